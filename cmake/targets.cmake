@@ -1,0 +1,25 @@
+# What every target of ours is compiled with.
+add_library(dunlin_flags INTERFACE)
+target_include_directories(dunlin_flags INTERFACE ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
+target_compile_options(dunlin_flags INTERFACE -Wall -Wextra -Wshadow -Wno-missing-field-initializers
+                       -fno-math-errno $<$<BOOL:${DUNLIN_WARNINGS_AS_ERRORS}>:-Werror>)
+target_compile_definitions(dunlin_flags INTERFACE DUNLIN_VERSION="${PROJECT_VERSION}")
+
+# dunlin_library(NAME [dependencies...]) builds every source below this folder as dunlin_NAME.
+function(dunlin_library name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  add_library(dunlin_${name} STATIC ${sources})
+  target_link_libraries(dunlin_${name} PUBLIC dunlin_flags ${ARGN})
+endfunction()
+
+# dunlin_test(NAME [dependencies...]) builds every source below this folder as one test program.
+function(dunlin_test name)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  add_executable(test_${name} ${sources})
+  target_include_directories(test_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  target_compile_definitions(test_${name} PRIVATE DUNLIN_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+  # Tests spend their time in the libraries, and compile much faster like this.
+  target_compile_options(test_${name} PRIVATE -O1)
+  target_link_libraries(test_${name} PRIVATE dunlin_flags GTest::gmock GTest::gtest_main ${ARGN})
+  gtest_discover_tests(test_${name} TEST_PREFIX ${name}. DISCOVERY_MODE PRE_TEST)
+endfunction()

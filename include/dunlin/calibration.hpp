@@ -1,0 +1,47 @@
+// What a Navigator must know about its sensors.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "dunlin/types.hpp"
+
+namespace dunlin {
+
+enum class Distortion {
+  radial_tangential,  ///< k1, k2, p1, p2, k3, as in OpenCV
+  equidistant,        ///< k1, k2, k3, k4, as in Kalibr and OpenCV's fisheye model
+};
+
+struct CameraCalibration {
+  int width = 0, height = 0;
+  double fx = 0, fy = 0, cx = 0, cy = 0;
+  Distortion distortion = Distortion::radial_tangential;
+  std::array<double, 5> coefficients{};
+  /// The camera's x is right, y down and z along the optical axis. The rotation is refined in flight.
+  Pose body_T_camera;
+  /// IMU time = camera time + offset. Refined in flight.
+  double time_offset_s = 0;
+  /// From the top row's exposure to the bottom row's; 0 for a global shutter.
+  double readout_s = 0;
+  /// Empty, or width x height bytes, row by row: 0 where a pixel sees the airframe.
+  std::vector<std::uint8_t> mask;
+};
+
+/// A noise value of 0 is taken from the data.
+struct ImuCalibration {
+  Pose body_T_imu;
+  double gyro_noise = 0;   ///< rad/s/sqrt(Hz)
+  double gyro_walk = 0;    ///< rad/s^2/sqrt(Hz)
+  double accel_noise = 0;  ///< m/s^2/sqrt(Hz)
+  double accel_walk = 0;   ///< m/s^3/sqrt(Hz)
+};
+
+struct Calibration {
+  ImuCalibration imu;
+  std::optional<CameraCalibration> camera;
+};
+
+}  // namespace dunlin

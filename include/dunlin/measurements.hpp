@@ -1,0 +1,65 @@
+// What a Navigator takes in. Frames are stamped on the camera's clock, all else on the IMU's.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+#include "dunlin/types.hpp"
+
+namespace dunlin {
+
+struct ImuSample {
+  Nanoseconds time = 0;
+  Vector3 angular_rate{};    ///< rad/s, in the IMU's axes
+  Vector3 specific_force{};  ///< m/s^2; points up when at rest
+};
+
+/// An 8-bit grey image. The pixels are only read during the call that takes it.
+struct Frame {
+  Nanoseconds time = 0;  ///< of the middle row's exposure
+  int width = 0, height = 0;
+  std::ptrdiff_t stride = 0;  ///< bytes from one row to the next
+  const std::uint8_t* pixels = nullptr;
+};
+
+/// One sighting of a point. Pixel (0, 0) is the centre of the top left pixel of the raw image.
+struct TrackPoint {
+  std::uint64_t id = 0;  ///< the same for as long as the point is followed
+  double u = 0, v = 0;
+};
+
+/// Stands in for a Frame when the points are followed elsewhere.
+struct TrackedFrame {
+  Nanoseconds time = 0;
+  std::vector<TrackPoint> points;
+};
+
+struct BaroSample {
+  Nanoseconds time = 0;
+  double pressure = 0;  ///< static pressure, Pa
+};
+
+struct AirspeedSample {
+  Nanoseconds time = 0;
+  double true_airspeed = 0;
+};
+
+/// Another device's measurement of the body's velocity, in the body frame.
+struct VelocitySample {
+  Nanoseconds time = 0;
+  Vector3 velocity{};
+  double sigma = 0;  ///< per axis; 0 when the device gives none
+};
+
+struct GnssFix {
+  Nanoseconds time = 0;
+  double latitude_deg = 0, longitude_deg = 0;
+  double height = 0;  ///< above the WGS84 ellipsoid
+  bool has_velocity = false;
+  Vector3 velocity{};  ///< north, east, down
+  /// Per axis; 0 when the receiver gives none.
+  double sigma_horizontal = 0, sigma_vertical = 0, sigma_speed = 0;
+};
+
+}  // namespace dunlin

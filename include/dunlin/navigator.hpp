@@ -1,0 +1,51 @@
+// The estimator: measurements in, states and events out. It knows nothing of files or sockets.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "dunlin/calibration.hpp"
+#include "dunlin/measurements.hpp"
+#include "dunlin/results.hpp"
+#include "dunlin/settings.hpp"
+
+namespace dunlin {
+
+/// Add measurements as they arrive, from one thread at a time. The same measurements in the same
+/// order give the same results, bit for bit. Trouble in the estimator comes back as states and
+/// events; only unusable input throws, as InputError, and then leaves the Navigator as it was.
+class Navigator {
+ public:
+  explicit Navigator(const Calibration& calibration, const Settings& settings = {});
+  ~Navigator();
+  Navigator(Navigator&&) noexcept;
+  Navigator& operator=(Navigator&&) noexcept;
+
+  void add(const ImuSample& sample);
+  void add(const Frame& frame);
+  void add(const TrackedFrame& frame);
+  void add(const BaroSample& sample);
+  void add(const AirspeedSample& sample);
+  void add(const VelocitySample& sample);
+  void add(const GnssFix& fix);
+
+  /// Says that no more is coming, so that nothing is left waiting for the IMU.
+  void finish();
+
+  /// One state for each frame once tracking has started, with the events and edges since the last call.
+  [[nodiscard]] Output take();
+
+  /// The points followed in the newest frame that has been tracked.
+  [[nodiscard]] const TrackedFrame& tracks() const;
+
+  /// The states so far, each given everything added since. Empty if `smoothing.enabled` is off.
+  [[nodiscard]] std::vector<State> smoothed() const;
+
+  [[nodiscard]] Summary summary() const;
+
+ private:
+  class Pipeline;
+  std::unique_ptr<Pipeline> pipeline_;
+};
+
+}  // namespace dunlin

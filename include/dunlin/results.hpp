@@ -1,0 +1,80 @@
+// What a Navigator hands out. World frames are north-east-down; times are on the IMU's clock.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "dunlin/types.hpp"
+
+namespace dunlin {
+
+enum class Tracking { good, degraded, lost };
+enum class GnssTrust { none, trusted, suspect, rejected };
+
+struct Geodetic {
+  double latitude_deg = 0, longitude_deg = 0;
+  double height = 0;  ///< above the WGS84 ellipsoid
+};
+
+struct State {
+  Nanoseconds time = 0;
+
+  /// Continuous: it drifts and never jumps. Level, with its origin and heading where tracking began.
+  Pose odometry_T_body;
+  Vector3 odometry_velocity{};
+
+  /// The best estimate, which may jump.
+  Pose world_T_body;
+  Vector3 velocity{};
+  Vector3 position_sigma{};
+  Vector3 velocity_sigma{};
+  std::optional<Geodetic> place;
+
+  Tracking tracking = Tracking::good;
+  GnssTrust gnss = GnssTrust::none;
+};
+
+struct Event {
+  Nanoseconds time = 0;
+  std::string name;    ///< such as "started" or "tracking_lost"
+  std::string reason;  ///< in plain words
+};
+
+/// The motion from one keyframe to the next. A keyframe's frame is level, with its origin at the IMU.
+struct Edge {
+  Nanoseconds from_time = 0, to_time = 0;
+  Vector3 translation{};  ///< in the first keyframe's frame
+  double turn = 0;        ///< about the down axis, radians
+  /// Of translation and turn, row by row.
+  std::array<double, 16> covariance{};
+};
+
+/// Everything that became known since the last time it was taken.
+struct Output {
+  std::vector<State> states;
+  std::vector<Event> events;
+  std::vector<Edge> edges;
+};
+
+/// How one source's measurements fared.
+struct SourceSummary {
+  std::string name;
+  std::int64_t fused = 0, rejected = 0;
+  std::int64_t unused = 0;  ///< came before the start, too late, or outside the source's range
+};
+
+struct Summary {
+  std::int64_t frames = 0;
+  double time_offset_s = 0;  ///< IMU time = camera time + offset
+  Pose body_T_camera;        ///< as refined in flight
+  std::optional<Geodetic> origin;
+  std::vector<SourceSummary> sources;
+  std::vector<std::string> warnings;
+  /// Why tracking has not started; empty once it has.
+  std::string waiting_for;
+};
+
+}  // namespace dunlin

@@ -1,0 +1,1 @@
+dunlin_library(geometry Eigen3::Eigen)

@@ -1,0 +1,1 @@
+dunlin_library(sensors dunlin_geometry)

@@ -1,0 +1,59 @@
+// The one stream that logs, live links and the simulator all produce.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <variant>
+#include <vector>
+
+#include "dunlin/calibration.hpp"
+#include "dunlin/measurements.hpp"
+
+namespace dunlin {
+
+/// An 8-bit grey picture that owns its pixels, row by row with no padding.
+struct Image {
+  int width = 0, height = 0;
+  std::vector<std::uint8_t> pixels;
+};
+
+struct StampedImage {
+  Nanoseconds time = 0;
+  Image image;
+
+  [[nodiscard]] Frame frame() const {
+    return {time, image.width, image.height, image.width, image.pixels.data()};
+  }
+};
+
+using Measurement =
+    std::variant<ImuSample, StampedImage, TrackedFrame, BaroSample, AirspeedSample, VelocitySample, GnssFix>;
+
+inline Nanoseconds time_of(const Measurement& measurement) {
+  return std::visit([](const auto& m) { return m.time; }, measurement);
+}
+
+/// Measurements in the order of their stamps; at equal stamps, frames come last.
+class MeasurementStream {
+ public:
+  virtual ~MeasurementStream() = default;
+  [[nodiscard]] virtual const Calibration& calibration() const = 0;
+  /// Nothing at the end.
+  virtual std::optional<Measurement> next() = 0;
+};
+
+/// Hands a measurement to the matching `add` of a Navigator.
+template <class Sink>
+void feed(Sink& sink, const Measurement& measurement) {
+  std::visit(
+      [&](const auto& m) {
+        if constexpr (requires { m.frame(); }) {
+          sink.add(m.frame());
+        } else {
+          sink.add(m);
+        }
+      },
+      measurement);
+}
+
+}  // namespace dunlin

@@ -1,0 +1,1 @@
+dunlin_test(geometry dunlin_geometry)

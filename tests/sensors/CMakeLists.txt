@@ -1,0 +1,1 @@
+dunlin_test(sensors dunlin_sensors)
