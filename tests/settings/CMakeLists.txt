@@ -1,0 +1,1 @@
+dunlin_test(settings dunlin_settings)
