@@ -17,8 +17,11 @@ find_package(fmt REQUIRED)
 find_package(Threads REQUIRED)
 
 # In the order of the architecture: a folder includes only from those above it.
+add_subdirectory(src/settings)
 add_subdirectory(src/geometry)
 add_subdirectory(src/sensors)
+add_subdirectory(src/logs)
+add_subdirectory(app)
 
 if(DUNLIN_BUILD_TESTS)
   enable_testing()

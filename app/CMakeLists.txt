@@ -1,0 +1,13 @@
+find_package(CLI11 REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(dunlin ${sources})
+set_target_properties(dunlin PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+target_link_libraries(dunlin PRIVATE
+  CLI11::CLI11
+  dunlin_logs
+  Threads::Threads
+)
+
+# It runs once, and CLI11 compiles several times faster like this.
+set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)

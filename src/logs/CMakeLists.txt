@@ -1,0 +1,6 @@
+find_package(yaml-cpp REQUIRED)
+find_package(PNG REQUIRED)
+find_package(JPEG REQUIRED)
+
+dunlin_library(logs dunlin_sensors dunlin_settings)
+target_link_libraries(dunlin_logs PRIVATE yaml-cpp PNG::PNG JPEG::JPEG)
