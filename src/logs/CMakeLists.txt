@@ -1,6 +1,6 @@
 find_package(yaml-cpp REQUIRED)
 find_package(PNG REQUIRED)
-find_package(JPEG REQUIRED)
+find_library(TURBOJPEG_LIBRARY turbojpeg REQUIRED)
 
 dunlin_library(logs dunlin_sensors dunlin_settings)
-target_link_libraries(dunlin_logs PRIVATE yaml-cpp PNG::PNG JPEG::JPEG)
+target_link_libraries(dunlin_logs PRIVATE yaml-cpp PNG::PNG ${TURBOJPEG_LIBRARY})

@@ -1,0 +1,120 @@
+#include "logs/folder/sample_sources.hpp"
+
+#include <cmath>
+
+namespace dunlin {
+namespace {
+
+using RowReader = std::optional<Measurement> (*)(const TableReader& row);
+
+class SampleSource final : public Source {
+ public:
+  SampleSource(TableReader table, RowReader read) : Source(std::move(table)), read_(read) {}
+
+  std::optional<Measurement> take() override {
+    std::optional<Measurement> measurement = read_(table());
+    advance();
+    return measurement;
+  }
+
+ private:
+  RowReader read_;
+};
+
+std::unique_ptr<Source> open(const std::filesystem::path& table, const TableFormat& format, RowReader read,
+                             Warnings& warnings) {
+  return std::make_unique<SampleSource>(TableReader(table, format, warnings), read);
+}
+
+double optional_sigma(const TableReader& row, std::size_t column) {
+  return row.text(column).empty() ? 0 : row.number(column, 0);
+}
+
+constexpr Column kImu[] = {{"angular rate x", "wx wrssx gx gyrox gyrx angularratex angularvelocityx"},
+                           {"angular rate y", "wy wrssy gy gyroy gyry angularratey angularvelocityy"},
+                           {"angular rate z", "wz wrssz gz gyroz gyrz angularratez angularvelocityz"},
+                           {"specific force x", "ax arssx accelx accx specificforcex linearaccelerationx"},
+                           {"specific force y", "ay arssy accely accy specificforcey linearaccelerationy"},
+                           {"specific force z", "az arssz accelz accz specificforcez linearaccelerationz"}};
+
+std::optional<Measurement> read_imu(const TableReader& row) {
+  return ImuSample{row.time(), row.vector(0), row.vector(3)};
+}
+
+constexpr Column kGnss[] = {{"latitude", "latitude lat latitudedeg"},
+                            {"longitude", "longitude lon lng longitudedeg"},
+                            {"height", "height heightm altitude alt"},
+                            {"velocity north", "vnorth vn"},
+                            {"velocity east", "veast ve"},
+                            {"velocity down", "vdown vd"},
+                            {"horizontal sigma", "sigmahorizontal"},
+                            {"vertical sigma", "sigmavertical"},
+                            {"speed sigma", "sigmaspeed"}};
+
+/// Receivers write "no fix" as empty fields, as NaN or as zero.
+bool is_unset(std::string_view text) {
+  const std::optional<double> value = parse_number(text);
+  return text.empty() || (value && (*value == 0 || std::isnan(*value)));
+}
+
+std::optional<Measurement> read_gnss(const TableReader& row) {
+  if (is_unset(row.text(0)) && is_unset(row.text(1))) {
+    row.warn("no fix",
+             "the row has no fix (latitude and longitude are empty, NaN or zero), and was skipped.");
+    return std::nullopt;
+  }
+  GnssFix fix{row.time(), row.number(0, -90, 90), std::remainder(row.number(1, -180, 360), 360),
+              row.number(2, -1e4, 1e5)};
+  fix.has_velocity = !row.text(3).empty() || !row.text(4).empty() || !row.text(5).empty();
+  if (fix.has_velocity) fix.velocity = row.vector(3);
+  fix.sigma_horizontal = optional_sigma(row, 6);
+  fix.sigma_vertical = optional_sigma(row, 7);
+  fix.sigma_speed = optional_sigma(row, 8);
+  return fix;
+}
+
+constexpr Column kBaro[] = {{"pressure", "pressure pressurepa"}};
+
+std::optional<Measurement> read_baro(const TableReader& row) {
+  // The lower bound is 26 km up, and catches hectopascals.
+  return BaroSample{row.time(), row.number(0, 2'000, 200'000)};
+}
+
+constexpr Column kAirspeed[] = {{"true airspeed", "trueairspeed airspeed tas"}};
+
+std::optional<Measurement> read_airspeed(const TableReader& row) {
+  return AirspeedSample{row.time(), row.number(0)};
+}
+
+constexpr Column kVelocity[] = {{"velocity x", "vx velocityx"},
+                                {"velocity y", "vy velocityy"},
+                                {"velocity z", "vz velocityz"},
+                                {"sigma", "sigma"}};
+
+std::optional<Measurement> read_velocity(const TableReader& row) {
+  return VelocitySample{row.time(), row.vector(0), optional_sigma(row, 3)};
+}
+
+}  // namespace
+
+std::unique_ptr<Source> open_imu(const std::filesystem::path& table, Warnings& warnings) {
+  return open(table, {kImu, 6}, read_imu, warnings);
+}
+
+std::unique_ptr<Source> open_gnss(const std::filesystem::path& table, Warnings& warnings) {
+  return open(table, {kGnss, 3}, read_gnss, warnings);
+}
+
+std::unique_ptr<Source> open_baro(const std::filesystem::path& table, Warnings& warnings) {
+  return open(table, {kBaro, 1}, read_baro, warnings);
+}
+
+std::unique_ptr<Source> open_airspeed(const std::filesystem::path& table, Warnings& warnings) {
+  return open(table, {kAirspeed, 1}, read_airspeed, warnings);
+}
+
+std::unique_ptr<Source> open_velocity(const std::filesystem::path& table, Warnings& warnings) {
+  return open(table, {kVelocity, 3}, read_velocity, warnings);
+}
+
+}  // namespace dunlin

@@ -1,0 +1,144 @@
+#include "logs/image_file.hpp"
+
+#include <fmt/core.h>
+#include <png.h>
+#include <turbojpeg.h>
+
+#include <algorithm>
+#include <cctype>
+#include <memory>
+#include <stdexcept>
+
+#include "logs/file_handle.hpp"
+
+namespace dunlin {
+namespace {
+
+/// read_image puts the path before it.
+class BadImage : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+Image allocate(std::int64_t width, std::int64_t height) {
+  if (width < 1 || height < 1 || width > kMaxImageSide || height > kMaxImageSide) {
+    throw BadImage(
+        fmt::format("it is {} x {} pixels, and a side must be 1 to {}", width, height, kMaxImageSide));
+  }
+  return {static_cast<int>(width), static_cast<int>(height), std::vector<std::uint8_t>(width * height)};
+}
+
+void read_exactly(std::FILE* file, std::vector<std::uint8_t>& bytes) {
+  if (std::fread(bytes.data(), 1, bytes.size(), file) != bytes.size()) throw BadImage("it is cut short");
+}
+
+/// Also takes the one blank that follows the number.
+int read_pgm_number(std::FILE* file) {
+  constexpr int kMaxNumber = 1'000'000;
+  int c = std::getc(file);
+  for (bool comment = false; c != EOF && (comment || c == '#' || std::isspace(c)); c = std::getc(file)) {
+    comment = c == '#' || (comment && c != '\n');
+  }
+  int number = 0;
+  for (; std::isdigit(c) && number < kMaxNumber; c = std::getc(file)) number = 10 * number + (c - '0');
+  if (!std::isspace(c)) throw BadImage("its PGM header is damaged");
+  return number;
+}
+
+Image read_pgm(std::FILE* file) {
+  if (std::getc(file) != 'P' || std::getc(file) != '5') throw BadImage("it is not a binary (P5) PGM");
+  const int width = read_pgm_number(file), height = read_pgm_number(file), white = read_pgm_number(file);
+  if (white < 1 || white > 65535) throw BadImage("its PGM header is damaged");
+  Image image = allocate(width, height);
+  if (white == 255) {
+    read_exactly(file, image.pixels);
+    return image;
+  }
+  const bool wide = white > 255;
+  std::vector<std::uint8_t> raw(image.pixels.size() * (wide ? 2 : 1));
+  read_exactly(file, raw);
+  for (std::size_t i = 0; i < image.pixels.size(); ++i) {
+    const int level = wide ? raw[2 * i] << 8 | raw[2 * i + 1] : raw[i];
+    image.pixels[i] = (std::min(level, white) * 255 + white / 2) / white;
+  }
+  return image;
+}
+
+Image read_png(std::FILE* file) {
+  png_image png{};
+  png.version = PNG_IMAGE_VERSION;
+  const std::unique_ptr<png_image, decltype(&png_image_free)> cleanup(&png, png_image_free);
+  if (!png_image_begin_read_from_stdio(&png, file)) throw BadImage(png.message);
+  png.format = PNG_FORMAT_GRAY;
+  png.flags |= PNG_IMAGE_FLAG_16BIT_sRGB;  // scale 16 bits down, with no change of gamma
+  Image image = allocate(png.width, png.height);
+  if (!png_image_finish_read(&png, nullptr, image.pixels.data(), 0, nullptr)) throw BadImage(png.message);
+  return image;
+}
+
+using JpegCodec = std::unique_ptr<void, decltype(&tjDestroy)>;
+
+Image read_jpeg(std::FILE* file, std::uintmax_t size) {
+  std::vector<std::uint8_t> bytes(size);
+  read_exactly(file, bytes);
+  const JpegCodec codec(tjInitDecompress(), tjDestroy);
+  const auto check = [&](int status) {
+    if (status == 0) return;
+    const std::string message = tjGetErrorStr2(codec.get());
+    // Many cameras pad between segments; any other warning means that pixels were lost.
+    if (tjGetErrorCode(codec.get()) != TJERR_WARNING || message.find("extraneous") == std::string::npos) {
+      throw BadImage(message);
+    }
+  };
+  int width = 0, height = 0, subsampling = 0, colours = 0;
+  check(tjDecompressHeader3(codec.get(), bytes.data(), size, &width, &height, &subsampling, &colours));
+  Image image = allocate(width, height);
+  check(tjDecompress2(codec.get(), bytes.data(), size, image.pixels.data(), width, 0, height, TJPF_GRAY,
+                      TJFLAG_LIMITSCANS));
+  return image;
+}
+
+Image decode(const std::filesystem::path& path) {
+  constexpr std::uintmax_t kMaxFileBytes = 256 << 20;
+  std::error_code error;
+  const std::uintmax_t size = std::filesystem::file_size(path, error);
+  if (error) throw BadImage(error.message());
+  if (size > kMaxFileBytes)
+    throw BadImage(fmt::format("it is over the limit of {} MiB", kMaxFileBytes >> 20));
+  const FileHandle file = open_to_read(path);
+  switch (std::ungetc(std::getc(file.get()), file.get())) {
+    case 'P':
+      return read_pgm(file.get());
+    case 0x89:
+      return read_png(file.get());
+    case 0xFF:
+      return read_jpeg(file.get(), size);
+    default:
+      throw BadImage("it is not PNG, JPEG or PGM");
+  }
+}
+
+}  // namespace
+
+Image read_image(const std::filesystem::path& path) {
+  try {
+    return decode(path);
+  } catch (const BadImage& error) {
+    throw InputError(fmt::format("{}: not a readable image: {}.", path.string(), error.what()));
+  }
+}
+
+std::string encode_jpeg(const Image& image, int quality) {
+  const JpegCodec codec(tjInitCompress(), tjDestroy);
+  unsigned long size = tjBufSize(image.width, image.height, TJSAMP_GRAY);
+  std::string bytes(size, '\0');
+  auto* buffer = reinterpret_cast<unsigned char*>(bytes.data());
+  if (tjCompress2(codec.get(), image.pixels.data(), image.width, 0, image.height, TJPF_GRAY, &buffer, &size,
+                  TJSAMP_GRAY, quality, TJFLAG_NOREALLOC) != 0) {
+    throw std::runtime_error(tjGetErrorStr2(codec.get()));
+  }
+  bytes.resize(size);
+  return bytes;
+}
+
+}  // namespace dunlin

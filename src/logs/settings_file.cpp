@@ -1,0 +1,72 @@
+#include "logs/settings_file.hpp"
+
+#include <fmt/core.h>
+
+#include "logs/text/fields.hpp"
+#include "logs/text/yaml_file.hpp"
+#include "settings/table.hpp"
+
+namespace dunlin {
+namespace {
+
+constexpr std::string_view kVersion = "1";
+
+/// What is left of a section when all its keys are commented out.
+bool is_empty_section(const std::string& key, const YamlFile::Entry& entry) {
+  for (const SettingSpec& spec : settings_table()) {
+    if (spec.key.starts_with(key + ".")) return entry.values.empty();
+  }
+  return false;
+}
+
+void apply_file(const YamlFile& file, Settings& settings) {
+  if (file.has("version") && file.text("version") != kVersion) {
+    file.fail("version",
+              fmt::format("this dunlin reads settings of version {}. `dunlin config` prints such a file.",
+                          kVersion));
+  }
+  for (const auto& [key, entry] : file.entries()) {
+    if (key == "version" || is_empty_section(key, entry)) continue;
+    const std::string& value = file.text(key);
+    try {
+      settings.set(printable(key), printable(value));
+    } catch (const InputError& error) {
+      file.fail(key, error.what());
+    }
+  }
+}
+
+}  // namespace
+
+Settings load_settings(const std::filesystem::path& file, const std::vector<std::string>& assignments) {
+  Settings settings;
+  if (!file.empty()) apply_file(YamlFile(file), settings);
+  for (const std::string_view assignment : assignments) {
+    const std::size_t equals = assignment.find('=');
+    if (equals == std::string_view::npos) {
+      throw InputError(fmt::format("the setting '{}' has no value. Write KEY=VALUE.", printable(assignment)));
+    }
+    settings.set(trimmed(assignment.substr(0, equals)), trimmed(assignment.substr(equals + 1)));
+  }
+  return settings;
+}
+
+std::string format_settings(const Settings& settings) {
+  std::string text =
+      fmt::format("# Settings for dunlin --config. Any key may be left out.\nversion: {}\n", kVersion);
+  std::string_view section;
+  for (const SettingSpec& spec : settings_table()) {
+    const std::size_t dot = spec.key.find('.');
+    if (spec.key.substr(0, dot) != section) {
+      section = spec.key.substr(0, dot);
+      text += fmt::format("\n{}:\n", section);
+    }
+    text += fmt::format("  # {}{}: {}; default {}\n  {}: {}\n", spec.meaning,
+                        spec.unit.empty() ? "" : fmt::format(" [{}]", spec.unit), allowed_values(spec),
+                        spell(spec, spec.default_value), spec.key.substr(dot + 1),
+                        spell(spec, settings.get(spec.key)));
+  }
+  return text;
+}
+
+}  // namespace dunlin

@@ -1,0 +1,108 @@
+#include "logs/text/columns.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cctype>
+#include <optional>
+
+namespace dunlin {
+namespace {
+
+constexpr Column kTime{"time stamp", "timestamp time t stamp"};
+constexpr std::size_t kAbsent = ColumnMap::kAbsent;
+
+struct UnitName {
+  std::string_view aliases;
+  TimeUnit unit;
+};
+constexpr UnitName kTimeUnits[] = {{"ns nsec nanoseconds", TimeUnit::nanoseconds},
+                                   {"us usec microseconds", TimeUnit::microseconds},
+                                   {"ms msec milliseconds", TimeUnit::milliseconds},
+                                   {"s sec seconds", TimeUnit::seconds}};
+
+bool listed(std::string_view word, std::string_view aliases) {
+  return fmt::format(" {} ", aliases).find(fmt::format(" {} ", word)) != std::string::npos;
+}
+
+std::string simplified(std::string_view text) {
+  std::string result;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const auto c = static_cast<unsigned char>(text[i]);
+    if (std::isalnum(c)) result += static_cast<char>(std::tolower(c));
+    if (c == 0xB5 || c == 0xBC) result += 'u';  // the last byte of a micro sign or a mu
+  }
+  return result;
+}
+
+std::string without_unit(std::string_view heading) {
+  return simplified(heading.substr(0, heading.find_first_of("[(")));
+}
+
+/// Of a heading such as "timestamp [ns]" or "time_us".
+std::optional<TimeUnit> stated_time_unit(std::string_view heading) {
+  const std::size_t start = heading.find_last_of("[(_ ");
+  if (start == std::string_view::npos) return std::nullopt;
+  for (const UnitName& name : kTimeUnits) {
+    if (listed(simplified(heading.substr(start)), name.aliases)) return name.unit;
+  }
+  return std::nullopt;
+}
+
+template <class Matches>
+std::size_t find_heading(std::span<const std::string> header, const Column& column, std::string_view place,
+                         Matches matches) {
+  const auto found = std::find_if(header.begin(), header.end(), matches);
+  if (found == header.end()) return kAbsent;
+  if (std::any_of(found + 1, header.end(), matches)) {
+    throw InputError(
+        fmt::format("{}: two columns are named as the {}. Remove or rename one.", place, column.name));
+  }
+  return found - header.begin();
+}
+
+}  // namespace
+
+bool is_time_heading(std::string_view heading) {
+  if (stated_time_unit(heading)) heading = heading.substr(0, heading.find_last_of("[(_ "));
+  return listed(without_unit(heading), kTime.aliases);
+}
+
+ColumnMap map_columns(const TableFormat& format, std::span<const std::string> header,
+                      std::string_view place) {
+  std::vector<std::size_t> found{find_heading(header, kTime, place, is_time_heading)};
+  for (const Column& column : format.columns) {
+    found.push_back(find_heading(header, column, place, [&](const std::string& heading) {
+      return listed(without_unit(heading), column.aliases);
+    }));
+  }
+  bool in_order = true;
+  for (std::size_t i = 0; i < found.size(); ++i) in_order &= found[i] == kAbsent || found[i] == i;
+  const bool all_named = std::count(found.begin(), found.begin() + format.required + 1, kAbsent) == 0;
+  // Optional columns come in groups: one stray column, of notes say, is not the start of a group.
+  const bool positional =
+      in_order && (!all_named || header.size() >= found.size() || header.size() > format.required + 2);
+
+  for (std::size_t i = 0; i < found.size(); ++i) {
+    if (found[i] != kAbsent) continue;
+    if (positional) {
+      found[i] = i;
+    } else if (i <= format.required) {
+      const Column& column = i == 0 ? kTime : format.columns[i - 1];
+      throw InputError(fmt::format("{}: no column is named as the {}. Name it '{}', or use the order: {}.",
+                                   place, column.name, column.aliases.substr(0, column.aliases.find(' ')),
+                                   required_columns(format)));
+    }
+  }
+  ColumnMap map{found[0], format.time_unit, {found.begin() + 1, found.end()}};
+  if (map.time < header.size()) map.time_unit = stated_time_unit(header[map.time]).value_or(format.time_unit);
+  return map;
+}
+
+std::string required_columns(const TableFormat& format) {
+  std::string list(kTime.name);
+  for (const Column& column : format.columns.first(format.required)) list += fmt::format(", {}", column.name);
+  return list;
+}
+
+}  // namespace dunlin

@@ -1,0 +1,187 @@
+#include "logs/text/table_reader.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace dunlin {
+namespace {
+
+constexpr std::size_t kMaxPreambleLines = 200;
+constexpr char kDelimiters[] = {'\t', ';', '|', ',', ' '};  // at a tie, the earlier wins
+
+bool is_comment(std::string_view line) { return trimmed(line).starts_with('#'); }
+bool is_blank(std::string_view line) { return line.find_first_not_of(" \t,;|\"") == std::string_view::npos; }
+
+std::size_t count_numbers(const std::vector<std::string>& fields) {
+  return std::count_if(fields.begin(), fields.end(),
+                       [](const auto& f) { return parse_number(f).has_value(); });
+}
+
+/// Counts the point too.
+std::size_t decimals(std::string_view field) {
+  return field.size() - std::min(field.find_last_of(".,"), field.size());
+}
+
+}  // namespace
+
+TableReader::TableReader(const std::filesystem::path& path, const TableFormat& format, Warnings& warnings,
+                         Stamps stamps)
+    : lines_(path), format_(format), warnings_(warnings), stamps_(stamps) {
+  find_first_row();
+}
+
+void TableReader::find_first_row() {
+  std::vector<Line> preamble;
+  while (lines_.next()) {
+    if (is_blank(lines_.line())) continue;
+    row_waiting_ = !is_comment(lines_.line()) && choose_delimiter();
+    if (row_waiting_ || preamble.size() == kMaxPreambleLines) break;
+    preamble.push_back({lines_.number(), lines_.line()});
+  }
+  if (row_waiting_) return read_header(preamble);
+
+  // A header alone is an empty table; anything more is a file of another kind.
+  for (const Line& line : preamble) {
+    if (line.number == preamble.front().number || is_comment(line.text)) continue;
+    throw InputError(fmt::format("{}:{}: '{}' is not a row of this table. Each row needs: {}.", name(),
+                                 line.number, printable(line.text), required_columns(format_)));
+  }
+  if (preamble.size() == kMaxPreambleLines) {
+    fail(fmt::format("no row in the first {} lines. Shorten the comments above the table.",
+                     kMaxPreambleLines));
+  }
+}
+
+/// False if the line does not look like a row with any delimiter.
+bool TableReader::choose_delimiter() {
+  std::size_t most = 0;
+  for (const char delimiter : kDelimiters) {
+    split_fields(lines_.line(), delimiter, fields_);
+    const std::size_t numbers = count_numbers(fields_);
+    // Any title with a number in it would pass for a row split at its spaces.
+    if (delimiter == ' ' && (fields_.empty() || !parse_number(fields_[0]))) continue;
+    if (fields_.size() > 1 && numbers > most) {
+      most = numbers;
+      delimiter_ = delimiter;
+    }
+  }
+  return 2 * most > format_.required;
+}
+
+void TableReader::read_header(const std::vector<Line>& preamble) {
+  const Line* chosen = nullptr;
+  for (const Line& line : preamble) {
+    std::string_view text = trimmed(line.text);
+    if (text.starts_with('#')) text.remove_prefix(1);
+    split_fields(text, delimiter_, fields_);
+    const bool names_time = std::any_of(fields_.begin(), fields_.end(), is_time_heading);
+    // Between spaces a sentence has as many fields as a header, so only a known name marks one.
+    if (fields_.size() <= format_.required || (delimiter_ == ' ' && !names_time)) continue;
+    if (delimiter_ == ' ' && is_comment(line.text) && fields_.size() > format_.columns.size() + 1) continue;
+    if (chosen && std::any_of(header_.begin(), header_.end(), is_time_heading)) continue;
+    chosen = &line;
+    header_ = fields_;
+  }
+  for (const Line& line : preamble) {
+    if (is_comment(line.text) || (chosen && line.number <= chosen->number)) continue;
+    const std::string message =
+        fmt::format("{}:{}: '{}' is not a row", name(), line.number, printable(line.text));
+    if (chosen) throw InputError(fmt::format("{}. Each row needs: {}.", message, required_columns(format_)));
+    warnings_.add(name() + " title", message + ", and was skipped.");
+  }
+
+  columns_ = map_columns(format_, header_, fmt::format("{}:{}", name(), chosen ? chosen->number : 1));
+  min_fields_ = columns_.time + 1;
+  for (std::size_t i = 0; i < format_.required; ++i)
+    min_fields_ = std::max(min_fields_, columns_.fields[i] + 1);
+  max_fields_ = chosen ? header_.size() : format_.columns.size() + 1;
+}
+
+bool TableReader::next() {
+  while (std::exchange(row_waiting_, false) || lines_.next()) {
+    if (is_comment(lines_.line())) continue;
+    split_fields(lines_.line(), delimiter_, fields_);
+    if (fields_.empty() || fields_ == header_) continue;
+    if (is_cut()) {
+      warn("cut", "the last row is cut short, and was skipped.");
+      continue;
+    }
+    if (fields_.size() > max_fields_) {
+      fail(fmt::format(
+          "the row has {} fields where the table has {}. Look for a stray delimiter or a lost line break.",
+          fields_.size(), max_fields_));
+    }
+    fewest_fields_ = std::min(fewest_fields_, fields_.size());
+    fewest_last_decimals_ = std::min(fewest_last_decimals_, decimals(fields_.back()));
+
+    const Nanoseconds before = time_;
+    read_stamp();
+    if (rows_++ == 0 || time_ > before) return true;
+    if (time_ < before) {
+      fail(fmt::format("time runs backwards, by {} s. Sort the rows, or split the log where its clock jumps.",
+                       format_seconds(before - time_)));
+    }
+    if (stamps_ == Stamps::may_repeat) return true;
+    warn("repeat", "the row repeats the time stamp before it, and was skipped.");
+  }
+  return false;
+}
+
+// Editors also leave the last line unended, so it is cut only if it is shorter than every row before.
+bool TableReader::is_cut() const {
+  if (lines_.terminated()) return false;
+  if (rows_ == 0) return fields_.size() < min_fields_;
+  const std::string& last = fields_.back();
+  return fields_.size() < fewest_fields_ || decimals(last) < fewest_last_decimals_ ||
+         std::string_view("eE+-\0", 5).find(last.back()) != std::string_view::npos;
+}
+
+void TableReader::read_stamp() {
+  const ParsedTime parsed = parse_time(field(columns_.time), columns_.time_unit);
+  if (parsed.problem)
+    fail(fmt::format("the time stamp '{}' {}.", printable(field(columns_.time)), parsed.problem));
+  time_ = parsed.time;
+}
+
+std::string_view TableReader::field(std::size_t index) const {
+  return index < fields_.size() ? trimmed(fields_[index]) : std::string_view();
+}
+
+double TableReader::number(std::size_t column, double min, double max) const {
+  const std::string_view cell = text(column), what = format_.columns[column].name;
+  if (cell.empty())
+    fail(fmt::format("the {} is missing. Each row needs: {}.", what, required_columns(format_)));
+  const std::optional<double> value = parse_number(cell);
+  if (!value || !std::isfinite(*value)) {
+    fail(fmt::format("the {} is '{}', which is not a finite number. Correct or remove the row.", what,
+                     printable(cell)));
+  }
+  if (delimiter_ == ',' && may_be_thousands(cell)) {
+    fail(
+        fmt::format("the comma in the {} '{}' may mark decimals or thousands. Write it with a decimal point.",
+                    what, cell));
+  }
+  if (*value < min || *value > max) {
+    fail(fmt::format("the {} is {}, outside {} to {}. Check its unit and the order of the columns.", what,
+                     *value, min, max));
+  }
+  return *value;
+}
+
+Vector3 TableReader::vector(std::size_t first_column) const {
+  return {number(first_column), number(first_column + 1), number(first_column + 2)};
+}
+
+void TableReader::fail(std::string_view message) const {
+  throw InputError(fmt::format("{}:{}: {}", name(), lines_.number(), message));
+}
+
+void TableReader::warn(std::string_view kind, std::string_view message) const {
+  warnings_.add(fmt::format("{} {}", name(), kind),
+                fmt::format("{}:{}: {}", name(), lines_.number(), message));
+}
+
+}  // namespace dunlin
