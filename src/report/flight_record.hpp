@@ -1,0 +1,52 @@
+// What the report needs to remember of a run.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "dunlin/results.hpp"
+#include "report/frame_sampler.hpp"
+
+namespace dunlin {
+
+class FlightRecord {
+ public:
+  struct TrackingSpan {
+    Nanoseconds from = 0, to = 0;
+    Tracking tracking = Tracking::good;
+  };
+
+  explicit FlightRecord(const Calibration& calibration);
+
+  /// Measurements that the Navigator has been given, and its tracks after them.
+  void add(std::span<const Measurement> measurements, const TrackedFrame& tracks);
+  void add(const State& state);
+  void add(const Event& event);
+
+  /// Since the log's first measurement.
+  [[nodiscard]] double seconds(Nanoseconds time) const;
+  /// Thinned, but with the first and the last.
+  [[nodiscard]] std::vector<State> states() const;
+  /// Not thinned, so that no lapse is missed.
+  [[nodiscard]] const std::vector<TrackingSpan>& tracking() const { return tracking_; }
+  /// The first few hundred.
+  [[nodiscard]] const std::vector<Event>& events() const { return events_; }
+  [[nodiscard]] std::size_t event_count() const { return event_count_; }
+  [[nodiscard]] const std::vector<SampleFrame>& frames() const { return frames_.samples(); }
+  [[nodiscard]] int image_width() const { return image_width_; }
+  [[nodiscard]] int image_height() const { return image_height_; }
+
+ private:
+  static constexpr std::size_t kMaxStates = 4096, kMaxEvents = 300;
+
+  int image_width_, image_height_;
+  std::optional<Nanoseconds> start_;
+  Thinned<State> states_{kMaxStates};
+  State last_;
+  std::vector<TrackingSpan> tracking_;
+  std::vector<Event> events_;
+  std::size_t event_count_ = 0;
+  FrameSampler frames_;
+};
+
+}  // namespace dunlin

@@ -1,0 +1,46 @@
+// Line charts as inline SVG, of bounded size however many points they are given.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace dunlin {
+
+struct ChartPoint {
+  double x = 0, y = 0;
+};
+
+struct Series {
+  std::string_view label;
+  std::string_view colour;  ///< a class of the style sheet
+  std::vector<ChartPoint> points;
+};
+
+template <class Items, class ToPoint>
+Series make_series(std::string_view label, std::string_view colour, const Items& items, ToPoint to_point) {
+  Series series{label, colour};
+  for (const auto& item : items) series.points.push_back(to_point(item));
+  return series;
+}
+
+/// x is seconds, from 0 to `duration_s`; y includes zero. Later series are drawn on top.
+std::string time_chart(std::span<const Series> series, double duration_s, std::string_view y_label);
+
+/// Both axes to one scale, with a dot where the last series starts.
+std::string plan_chart(std::span<const Series> series, std::string_view x_label, std::string_view y_label);
+
+struct Band {
+  double from_s = 0, to_s = 0;
+  std::size_t state = 0;
+};
+
+struct BandState {
+  std::string_view label, colour;
+};
+
+/// One strip along time. Where bands are too short to tell apart, the later of `states` shows.
+std::string timeline(std::span<const Band> bands, std::span<const BandState> states, double duration_s);
+
+}  // namespace dunlin

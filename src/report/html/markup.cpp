@@ -1,0 +1,64 @@
+#include "report/html/markup.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace dunlin {
+namespace {
+
+std::string table_row(std::string_view tag, const TableRow& cells) {
+  std::string html = "<tr>";
+  for (const std::string& cell : cells) html += fmt::format("<{0}>{1}</{0}>", tag, escaped(cell));
+  return html + "</tr>\n";
+}
+
+}  // namespace
+
+std::string escaped(std::string_view text) {
+  constexpr std::string_view kSpecial = "&<>\"'";
+  std::string html;
+  for (const char c : text) {
+    if (kSpecial.find(c) == std::string_view::npos) {
+      html += c;
+    } else {
+      html += fmt::format("&#{};", static_cast<int>(c));
+    }
+  }
+  return html;
+}
+
+std::string base64(std::string_view bytes) {
+  constexpr std::string_view kDigits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  std::string text;
+  for (std::size_t at = 0; at < bytes.size(); at += 3) {
+    const std::size_t count = std::min<std::size_t>(3, bytes.size() - at);
+    unsigned group = 0;
+    for (std::size_t i = 0; i < 3; ++i)
+      group = group << 8 | (i < count ? static_cast<unsigned char>(bytes[at + i]) : 0);
+    for (std::size_t i = 0; i < 4; ++i) text += i <= count ? kDigits[group >> (18 - 6 * i) & 63] : '=';
+  }
+  return text;
+}
+
+std::string format_length(double metres) {
+  if (metres >= 1000) return fmt::format("{:.2f} km", metres / 1000);
+  return fmt::format("{:.{}f} m", metres, (metres < 100) + (metres < 10) + (metres < 1));
+}
+
+std::string card(std::string_view title, std::string_view note, std::string_view html, Width width) {
+  return fmt::format("<section class='{}'><h2>{}</h2><p class='note'>{}</p>\n{}</section>\n",
+                     width == Width::full ? "full" : "half", escaped(title), escaped(note), html);
+}
+
+std::string table(const TableRow& header, const std::vector<TableRow>& rows) {
+  std::string html = "<div class='scroll'><table>" + table_row("th", header);
+  for (const TableRow& row : rows) html += table_row("td", row);
+  return html + "</table></div>";
+}
+
+std::string legend_key(std::string_view colour, std::string_view label) {
+  return fmt::format("<span class='key'><i class='{}'></i>{}</span>", colour, escaped(label));
+}
+
+}  // namespace dunlin

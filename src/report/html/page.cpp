@@ -1,0 +1,39 @@
+#include "report/html/page.hpp"
+
+#include <fmt/core.h>
+
+#include "report/html/markup.hpp"
+#include "report/html/sections.hpp"
+#include "report/html/style.hpp"
+
+namespace dunlin {
+namespace {
+
+constexpr std::string (*kSections[])(const ReportData&) = {
+    headline_section, warnings_section, path_section,   height_section, speed_section,  error_section,
+    sigma_section,    tracking_section, frames_section, events_section, sources_section};
+
+constexpr std::string_view kPage = R"html(<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<title>{name} · dunlin</title>
+<style>{style}</style>
+<header><p>Flight report</p><h1>{name}</h1></header>
+<main>
+{sections}</main>
+<footer>Made by dunlin {version}. The charts are thinned; the files beside this one hold every row.</footer>
+</html>
+)html";
+
+}  // namespace
+
+std::string report_page(const ReportData& data) {
+  std::string sections;
+  for (const auto section : kSections) sections += section(data);
+  return fmt::format(kPage, fmt::arg("name", escaped(data.name)), fmt::arg("style", kStyleSheet),
+                     fmt::arg("sections", sections), fmt::arg("version", DUNLIN_VERSION));
+}
+
+}  // namespace dunlin

@@ -1,0 +1,21 @@
+// report.html: one file that opens offline, with no scripts.
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "report/flight_record.hpp"
+#include "report/run_summary.hpp"
+
+namespace dunlin {
+
+struct ReportData {
+  std::string name;
+  const RunSummary& summary;
+  const FlightRecord& record;
+  std::span<const State> smoothed;
+};
+
+std::string report_page(const ReportData& data);
+
+}  // namespace dunlin

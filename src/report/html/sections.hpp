@@ -1,0 +1,20 @@
+// The parts of the page. Each gives HTML, or nothing when it has nothing to show.
+#pragma once
+
+#include "report/html/page.hpp"
+
+namespace dunlin {
+
+std::string headline_section(const ReportData& data);
+std::string warnings_section(const ReportData& data);
+std::string path_section(const ReportData& data);
+std::string height_section(const ReportData& data);
+std::string speed_section(const ReportData& data);
+std::string error_section(const ReportData& data);
+std::string sigma_section(const ReportData& data);
+std::string tracking_section(const ReportData& data);
+std::string frames_section(const ReportData& data);
+std::string events_section(const ReportData& data);
+std::string sources_section(const ReportData& data);
+
+}  // namespace dunlin

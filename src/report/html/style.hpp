@@ -1,0 +1,53 @@
+#pragma once
+
+#include <string_view>
+
+namespace dunlin {
+
+// A colour class sets `color`, which lines, bands and legend keys all take up.
+constexpr std::string_view kStyleSheet = R"css(
+:root { color-scheme: light dark; --page: #f3f4f6; --card: #fff; --ink: #18212c; --soft: #5d6978; --rule: #e2e5ea }
+@media (prefers-color-scheme: dark) {
+  :root { --page: #11151b; --card: #1a2029; --ink: #e6eaf0; --soft: #98a4b3; --rule: #2c3542 }
+}
+* { box-sizing: border-box }
+body { max-width: 1216px; margin: auto; padding: 24px; background: var(--page); color: var(--ink);
+       font: 15px/1.45 system-ui, sans-serif; overflow-wrap: anywhere }
+header p, footer, .note, .key, figcaption, dt, th, small { color: var(--soft); font-size: 13px }
+header p, h1, h2, dl, dd, figure { margin: 0 }
+h1 { font-size: 28px; margin-bottom: 16px }
+h2 { font-size: 16px }
+footer { margin-top: 16px }
+main { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 14px }
+section, dl > div { background: var(--card); border: 1px solid var(--rule); border-radius: 10px; padding: 14px 18px }
+.full { grid-column: 1 / -1 }
+.tall { display: grid; grid-row: span 2 }
+@media (max-width: 800px) { main { grid-template-columns: minmax(0, 1fr) } }
+dl { display: grid; grid-template-columns: repeat(auto-fit, minmax(170px, 1fr)); gap: 14px }
+dd { font-size: 26px; font-weight: 600 }
+small { display: block; font-weight: 400 }
+.note { margin: 0 0 6px }
+ul { margin: 0; padding: 0; list-style: none }
+li { margin-top: 6px; padding-left: 10px; border-left: 3px solid #e69f00 }
+.key { margin-right: 14px; white-space: nowrap }
+.key i { display: inline-block; width: 14px; height: 4px; margin: 0 6px 3px 0; background: currentColor }
+svg { display: block; width: 100%; fill: currentColor }
+text { fill: var(--soft); font-size: 12px; text-anchor: middle }
+.end { text-anchor: end }
+.grid { stroke: var(--rule) }
+.line { fill: none; stroke: currentColor; stroke-width: 1.6; stroke-linejoin: round }
+.line.grey { stroke-width: 5; opacity: .55 }
+.blue { color: #2478d4 } .green { color: #12a077 } .amber { color: #e69f00 } .red { color: #d8402f }
+.grey { color: #9aa4b1 }
+.frames { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(320px, 100%), 1fr)); gap: 12px }
+.frames svg { border-radius: 6px; background: #222; fill: none; stroke-linecap: round }
+.frames path { vector-effect: non-scaling-stroke; stroke: #4dffa6; stroke-width: 1 }
+.frames .followed { stroke-width: 4 }
+.frames .new { stroke: #ffb52e; stroke-width: 4 }
+.scroll { max-height: 380px; overflow: auto }
+table { width: 100%; border-collapse: collapse; font-size: 14px; overflow-wrap: normal }
+th, td { padding: 5px 14px 5px 0; border-top: 1px solid var(--rule); text-align: left; vertical-align: top }
+th { border: 0; font-weight: 500; white-space: nowrap }
+)css";
+
+}  // namespace dunlin

@@ -1,0 +1,80 @@
+#include "report/json.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace dunlin {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr int kOneLine = -1, kIndent = 2;
+
+/// Paths in messages need not be UTF-8.
+std::string dump(const Json& json, int indent) {
+  return json.dump(indent, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+Json or_null(std::optional<double> value) { return value ? Json(*value) : Json(); }
+
+Json describe(const Evaluation& e) {
+  Json relative = Json::array();
+  for (const RelativeError& r : e.relative) {
+    relative.push_back({{"length_m", r.length_m},
+                        {"stretches", r.stretches},
+                        {"rms_m", r.rms_m},
+                        {"rotation_rms_deg", r.rotation_rms_deg}});
+  }
+  return {{"align", name_of(e.alignment)},
+          {"scale", e.scale},
+          {"poses", e.points.size()},
+          {"duration_s", e.duration_s},
+          {"path_m", e.path_m},
+          {"ate_m", e.ate_m},
+          {"ate_percent", or_null(e.percent_of_path(e.ate_m))},
+          {"ate_median_m", e.ate_median_m},
+          {"ate_max_m", e.ate_max_m},
+          {"rotation_rms_deg", e.rotation_rms_deg},
+          {"drift_m", e.drift_m},
+          {"drift_percent", or_null(e.percent_of_path(e.drift_m))},
+          {"relative", relative}};
+}
+
+Json describe_camera(const RunSummary& summary) {
+  if (!summary.camera_correction_deg) return nullptr;
+  const Quaternion& q = summary.estimator.body_T_camera.rotation;
+  return {{"rotation_xyzw", {q.x, q.y, q.z, q.w}}, {"correction_deg", *summary.camera_correction_deg}};
+}
+
+}  // namespace
+
+std::string event_json(const Event& event) {
+  return dump({{"timestamp_ns", event.time}, {"event", event.name}, {"reason", event.reason}}, kOneLine);
+}
+
+std::string summary_json(const RunSummary& summary) {
+  const Summary& estimator = summary.estimator;
+  Json sources = Json::array();
+  for (const SourceSummary& s : estimator.sources) {
+    sources.push_back({{"name", s.name}, {"fused", s.fused}, {"rejected", s.rejected}, {"unused", s.unused}});
+  }
+  const std::optional<Geodetic>& origin = estimator.origin;
+  return dump(
+      {{"format_version", kOutputFormatVersion},
+       {"dunlin_version", DUNLIN_VERSION},
+       {"frames", estimator.frames},
+       {"states", summary.states},
+       {"duration_s", summary.duration_s},
+       {"path_m", summary.path_m},
+       {"cpu_ms_per_frame", or_null(summary.cpu_ms_per_frame())},
+       {"origin", origin ? Json{origin->latitude_deg, origin->longitude_deg, origin->height} : Json()},
+       {"time_offset_s", estimator.time_offset_s},
+       {"camera", describe_camera(summary)},
+       {"sources", sources},
+       {"evaluation", summary.evaluation ? describe(*summary.evaluation) : Json()},
+       {"warnings", estimator.warnings}},
+      kIndent);
+}
+
+std::string evaluation_json(const Evaluation& evaluation) { return dump(describe(evaluation), kIndent); }
+
+}  // namespace dunlin

@@ -1,0 +1,17 @@
+// Every JSON document that dunlin writes; each ends in a line break.
+#pragma once
+
+#include <string>
+
+#include "report/run_summary.hpp"
+
+namespace dunlin {
+
+/// Of all the files of a run. It rises when a name or a meaning changes, not when one is added.
+constexpr int kOutputFormatVersion = 1;
+
+std::string event_json(const Event& event);
+std::string summary_json(const RunSummary& summary);
+std::string evaluation_json(const Evaluation& evaluation);
+
+}  // namespace dunlin

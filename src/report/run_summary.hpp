@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "dunlin/results.hpp"
+#include "report/evaluation.hpp"
+
+namespace dunlin {
+
+/// What is known of a run once it is over.
+struct RunSummary {
+  Summary estimator;      ///< its warnings include those of reading and writing
+  double duration_s = 0;  ///< of the log
+  double tracked_s = 0;   ///< from the first state to the last
+  double path_m = 0;
+  std::int64_t states = 0;
+  double cpu_s = 0;  ///< inside the Navigator
+  /// The camera's rotation as refined in flight, against its calibration. Nothing with no camera.
+  std::optional<double> camera_correction_deg;
+  std::optional<Evaluation> evaluation;  ///< of the causal trajectory
+
+  [[nodiscard]] std::optional<double> cpu_ms_per_frame() const {
+    if (estimator.frames == 0) return std::nullopt;
+    return 1e3 * cpu_s / static_cast<double>(estimator.frames);
+  }
+};
+
+}  // namespace dunlin

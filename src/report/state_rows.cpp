@@ -1,0 +1,51 @@
+#include "report/state_rows.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "geometry/transform.hpp"
+
+namespace dunlin {
+namespace {
+
+std::string triple(const Vector3& v) { return fmt::format("{:.5f},{:.5f},{:.5f}", v[0], v[1], v[2]); }
+
+bool finite(const Vector3& v) { return std::isfinite(v[0] + v[1] + v[2]); }
+
+bool finite(const Pose& pose) {
+  const Quaternion& q = pose.rotation;
+  return finite(pose.position) && std::isnormal(q.x * q.x + q.y * q.y + q.z * q.z + q.w * q.w);
+}
+
+}  // namespace
+
+std::string state_row(const State& state) {
+  const Vec3 euler_deg = degrees(1) * to_euler(to_rotation(state.world_T_body.rotation));
+  const std::optional<Geodetic>& place = state.place;
+  return fmt::format(
+      "{},{},{},{},{},{},{},{}\n", state.time, triple(state.world_T_body.position), triple(state.velocity),
+      triple(to_array(euler_deg)),
+      place ? fmt::format("{:.9f},{:.9f},{:.4f}", place->latitude_deg, place->longitude_deg, place->height)
+            : ",,",
+      triple(state.position_sigma), name_of(state.tracking), name_of(state.gnss));
+}
+
+std::string_view name_of(Tracking tracking) {
+  constexpr std::string_view kNames[] = {"good", "degraded", "lost"};
+  return kNames[static_cast<int>(tracking)];
+}
+
+std::string_view name_of(GnssTrust trust) {
+  constexpr std::string_view kNames[] = {"none", "trusted", "suspect", "rejected"};
+  return kNames[static_cast<int>(trust)];
+}
+
+bool is_finite(const State& state) {
+  const Geodetic place = state.place.value_or(Geodetic{});
+  return finite(state.odometry_T_body) && finite(state.world_T_body) && finite(state.velocity) &&
+         finite(state.position_sigma) &&
+         finite(Vector3{place.latitude_deg, place.longitude_deg, place.height});
+}
+
+}  // namespace dunlin
