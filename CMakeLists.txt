@@ -21,6 +21,8 @@ add_subdirectory(src/settings)
 add_subdirectory(src/geometry)
 add_subdirectory(src/sensors)
 add_subdirectory(src/logs)
+add_subdirectory(src/report)
+add_subdirectory(src/replay)
 add_subdirectory(app)
 
 if(DUNLIN_BUILD_TESTS)

@@ -1,11 +1,16 @@
 find_package(CLI11 REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+if(NOT TARGET dunlin_replay)
+  list(FILTER sources EXCLUDE REGEX run.cpp)
+endif()
 add_executable(dunlin ${sources})
 set_target_properties(dunlin PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_link_libraries(dunlin PRIVATE
   CLI11::CLI11
   dunlin_logs
+  dunlin_report
+  $<TARGET_NAME_IF_EXISTS:dunlin_replay>
   Threads::Threads
 )
 

@@ -1,0 +1,84 @@
+#include <fmt/core.h>
+
+#include "command.hpp"
+#include "logs/settings_file.hpp"
+#include "replay/replay.hpp"
+#include "report/run_files.hpp"
+#include "terminal.hpp"
+
+namespace dunlin {
+namespace {
+
+RunSummary replay_with_progress(ReplayOptions options) {
+  ProgressBar bar;
+  options.on_progress = [&](double share) { bar.show(share); };
+  return replay(options);
+}
+
+void print_summary(const RunSummary& summary, const ReplayOptions& options) {
+  fmt::print(stderr, "Tracked {:.1f} s of {:.1f} s, over {:.1f} m.\n", summary.tracked_s, summary.duration_s,
+             summary.path_m);
+  if (const std::optional<double> cpu = summary.cpu_ms_per_frame()) {
+    fmt::print(stderr,
+               "{} frames, {:.2f} ms of CPU each. Camera: time offset {:.1f} ms, rotation corrected by "
+               "{:.2f} deg.\n",
+               summary.estimator.frames, *cpu, 1e3 * summary.estimator.time_offset_s,
+               summary.camera_correction_deg.value_or(0));
+  }
+  if (summary.evaluation)
+    fmt::print(stderr, "Error against the truth: {:.3f} m RMS.\n", summary.evaluation->ate_m);
+  fmt::print(stderr, "Results: {}\n", options.out.string());
+  if (options.report) fmt::print(stderr, "Report:  {}\n", (options.out / kReportName).string());
+}
+
+class RunCommand final : public Command {
+ public:
+  void declare(Arguments& arguments) override {
+    arguments.required("LOG", "DIR", log_, "A log folder: mav0, or its parent");
+    arguments.required("--out", "DIR", out_, "Where the results go");
+    arguments.repeatable("--calib", "FILE", calibrations_,
+                         "A camera's or an IMU's calibration, in place of the log's");
+    arguments.option("--mask", "IMAGE", mask_, "Black where the camera sees the airframe");
+    arguments.option("--gnss", "FILE", gnss_, "GNSS fixes, in place of the log's");
+    arguments.flag("--no-gnss", no_gnss_, "Leave the log's GNSS unread");
+    arguments.option("--truth", "FILE", truth_,
+                     "A TUM file to judge the result by; the estimator never sees it");
+    arguments.option("--config", "FILE", config_, "A settings file; `dunlin config` prints one");
+    arguments.repeatable("--set", "KEY=VALUE", assignments_, "Change one setting");
+    arguments.integer("--threads", threads_, 1, 1024,
+                      "At most this many threads (default 2); results do not change");
+    arguments.flag("--no-report", no_report_, "Write no report.html");
+  }
+
+  void execute() override {
+    if (no_gnss_ && !gnss_.empty()) throw InputError("--gnss and --no-gnss contradict each other. Give one.");
+    if (out_.empty()) throw InputError("--out is empty. Give the folder for the results.");
+    const ReplayOptions options{.log = log_,
+                                .out = out_,
+                                .inputs = {.calibrations = {calibrations_.begin(), calibrations_.end()},
+                                           .gnss = gnss_,
+                                           .use_gnss = !no_gnss_,
+                                           .mask = mask_},
+                                .settings = load_settings(config_, assignments_),
+                                .truth = truth_,
+                                .threads = static_cast<int>(threads_),
+                                .report = !no_report_};
+    const RunSummary summary = replay_with_progress(options);
+    print_warnings(summary.estimator.warnings);
+    if (summary.states == 0) {
+      throw NoResult(fmt::format("{}: tracking never started: {}", log_, summary.estimator.waiting_for));
+    }
+    print_summary(summary, options);
+  }
+
+ private:
+  std::string log_, out_, mask_, gnss_, truth_, config_;
+  std::vector<std::string> calibrations_, assignments_;
+  std::int64_t threads_ = ReplayOptions().threads;
+  bool no_gnss_ = false, no_report_ = false;
+};
+
+const Registration<RunCommand> registration("run", "Turn a recorded flight into a trajectory and a report");
+
+}  // namespace
+}  // namespace dunlin

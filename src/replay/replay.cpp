@@ -1,0 +1,170 @@
+#include "replay/replay.hpp"
+
+#include <fmt/core.h>
+
+#include <ctime>
+
+#include "dunlin/navigator.hpp"
+#include "geometry/time.hpp"
+#include "geometry/transform.hpp"
+#include "logs/text/fields.hpp"
+#include "replay/batch_reader.hpp"
+#include "report/html/page.hpp"
+#include "report/run_files.hpp"
+#include "report/state_rows.hpp"
+
+namespace dunlin {
+namespace {
+
+double thread_cpu_s() {
+  timespec now{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return static_cast<double>(now.tv_sec) + to_seconds(now.tv_nsec);
+}
+
+std::string flight_name(const std::filesystem::path& log) {
+  const std::filesystem::path full = std::filesystem::canonical(log);
+  return (full.filename() == "mav0" ? full.parent_path() : full).filename().string();
+}
+
+class Replay {
+ public:
+  explicit Replay(const ReplayOptions& options)
+      : options_(options),
+        log_(open_log(options.log, options.inputs)),
+        truth_(read_truth()),
+        navigator_(log_->calibration(), options.settings),
+        files_(options.out) {
+    if (options.report) record_.emplace(log_->calibration());
+  }
+
+  RunSummary run() {
+    BatchReader reader(*log_, options_.threads > 1);
+    for (Batch batch; !(batch = reader.next()).measurements.empty();) {
+      process(batch.measurements);
+      if (options_.on_progress) options_.on_progress(batch.progress);
+    }
+    write(timed([&] {
+      navigator_.finish();
+      return navigator_.take();
+    }));
+    std::vector<State> smoothed = timed([&] { return navigator_.smoothed(); });
+    drop_non_finite(smoothed);
+    complete_summary();
+    if (summary_.states == 0) return summary_;
+
+    files_.add_smoothed(smoothed);
+    if (record_) files_.add_report(report_page({flight_name(options_.log), summary_, *record_, smoothed}));
+    files_.commit(summary_);
+    return summary_;
+  }
+
+ private:
+  Trajectory read_truth() {
+    if (!options_.truth.empty()) return read_tum(options_.truth, warnings_);
+    const std::filesystem::path own = log_->truth();
+    if (own.empty() || !options_.report) return {};
+    try {
+      return read_tum(own, warnings_);
+    } catch (const InputError& error) {
+      // Nobody asked for this file, so it must not stop the run.
+      warnings_.add(fmt::format("The truth was not used. {}", error.what()));
+      return {};
+    }
+  }
+
+  template <class Work>
+  std::invoke_result_t<Work> timed(Work work) {
+    const double start = thread_cpu_s();
+    auto result = work();
+    summary_.cpu_s += thread_cpu_s() - start;
+    return result;
+  }
+
+  void process(const std::vector<Measurement>& measurements) {
+    if (!log_start_) log_start_ = time_of(measurements.front());
+    summary_.duration_s = to_seconds(time_of(measurements.back()) - *log_start_);
+    write(timed([&] {
+      for (const Measurement& measurement : measurements) estimate(measurement);
+      return navigator_.take();
+    }));
+    if (record_) record_->add(measurements, navigator_.tracks());
+  }
+
+  void estimate(const Measurement& measurement) {
+    try {
+      feed(navigator_, measurement);
+    } catch (const InputError& error) {
+      throw InputError(
+          fmt::format("{}: at time stamp {}: {}", options_.log.string(), time_of(measurement), error.what()));
+    }
+  }
+
+  void drop_non_finite(std::vector<State>& states) {
+    std::erase_if(states, [&](const State& state) {
+      if (is_finite(state)) return false;
+      warnings_.add("not finite",
+                    fmt::format("The estimate at {} s was not finite, and its row was left out.",
+                                format_seconds(state.time)));
+      return true;
+    });
+  }
+
+  void write(Output output) {
+    drop_non_finite(output.states);
+    for (const State& state : output.states) {
+      files_.add(state);
+      count(state);
+      if (!truth_.empty()) estimate_.push_back({state.time, state.world_T_body});
+      if (record_) record_->add(state);
+    }
+    for (const Event& event : output.events) {
+      files_.add(event);
+      if (record_) record_->add(event);
+    }
+  }
+
+  void count(const State& state) {
+    if (summary_.states++ > 0) {
+      summary_.tracked_s += to_seconds(state.time - last_.time);
+      summary_.path_m += (to_vec(state.odometry_T_body.position) - to_vec(last_.pose.position)).norm();
+    }
+    last_ = {state.time, state.odometry_T_body};
+  }
+
+  void complete_summary() {
+    summary_.estimator = navigator_.summary();
+    if (const std::optional<CameraCalibration>& camera = log_->calibration().camera) {
+      const Mat3 given = to_rotation(camera->body_T_camera.rotation);
+      const Mat3 refined = to_rotation(summary_.estimator.body_T_camera.rotation);
+      summary_.camera_correction_deg = degrees(log_rotation(given.transpose() * refined).norm());
+    }
+    if (!estimate_.empty()) {
+      summary_.evaluation = evaluate(truth_, estimate_, Alignment::se3);
+      if (!summary_.evaluation)
+        warnings_.add("The truth was not used: it does not cover the estimate's times.");
+    }
+    std::vector<std::string>& all = summary_.estimator.warnings;
+    for (const std::vector<std::string>& more : {log_->warnings(), warnings_.messages()}) {
+      all.insert(all.end(), more.begin(), more.end());
+    }
+  }
+
+  const ReplayOptions& options_;
+  Warnings warnings_;
+  std::unique_ptr<Log> log_;
+  Trajectory truth_, estimate_;
+  Navigator navigator_;
+  RunFiles files_;
+  std::optional<FlightRecord> record_;
+
+  RunSummary summary_;
+  std::optional<Nanoseconds> log_start_;
+  StampedPose last_;
+};
+
+}  // namespace
+
+RunSummary replay(const ReplayOptions& options) { return Replay(options).run(); }
+
+}  // namespace dunlin
