@@ -128,6 +128,21 @@ Image read_image(const std::filesystem::path& path) {
   }
 }
 
+std::string encode_png(const Image& image) {
+  png_image png{};
+  png.version = PNG_IMAGE_VERSION;
+  png.width = image.width;
+  png.height = image.height;
+  png.format = PNG_FORMAT_GRAY;
+  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(png);
+  std::string bytes(size, '\0');
+  if (!png_image_write_to_memory(&png, bytes.data(), &size, 0, image.pixels.data(), 0, nullptr)) {
+    throw std::runtime_error(fmt::format("an image could not be encoded: {}", png.message));
+  }
+  bytes.resize(size);
+  return bytes;
+}
+
 std::string encode_jpeg(const Image& image, int quality) {
   const JpegCodec codec(tjInitCompress(), tjDestroy);
   unsigned long size = tjBufSize(image.width, image.height, TJSAMP_GRAY);

@@ -13,6 +13,8 @@ constexpr int kMaxImageSide = 8192;
 /// Throws InputError for a file that is missing, damaged, cut short or too large.
 Image read_image(const std::filesystem::path& path);
 
+std::string encode_png(const Image& image);
+
 /// `quality` runs from 1 to 100.
 std::string encode_jpeg(const Image& image, int quality);
 

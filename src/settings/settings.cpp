@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
 #include <charconv>
 #include <cmath>
 #include <optional>
@@ -11,6 +10,7 @@
 
 #include "dunlin/types.hpp"
 #include "settings/nearest.hpp"
+#include "settings/switch_word.hpp"
 #include "settings/table.hpp"
 
 namespace dunlin {
@@ -26,14 +26,6 @@ const SettingSpec& find_spec(std::string_view key) {
   for (const SettingSpec& spec : table) keys.push_back(spec.key);
   throw InputError(fmt::format("unknown setting '{}'. Did you mean '{}'? `dunlin config` lists them all.",
                                key, nearest_word(key, keys)));
-}
-
-std::optional<double> parse_switch(std::string_view text) {
-  std::string word(text);
-  for (char& c : word) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  if (word == "true" || word == "yes" || word == "on" || word == "1") return 1;
-  if (word == "false" || word == "no" || word == "off" || word == "0") return 0;
-  return std::nullopt;
 }
 
 std::optional<double> parse_value(const SettingSpec& spec, std::string_view text) {

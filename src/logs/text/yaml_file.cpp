@@ -67,9 +67,11 @@ class Flattener {
 
 }  // namespace
 
-YamlFile::YamlFile(const std::filesystem::path& path) : name_(path.string()) {
+YamlFile::YamlFile(const std::filesystem::path& path) : YamlFile(path.string(), read_text(path)) {}
+
+YamlFile::YamlFile(std::string name, const std::string& text) : name_(std::move(name)) {
   try {
-    const YAML::Node root = YAML::Load(read_text(path));
+    const YAML::Node root = YAML::Load(text);
     if (root.IsNull()) return;
     if (!root.IsMap()) throw YAML::Exception(root.Mark(), "it is not made of 'key: value' lines");
     Flattener(entries_).add(root, "", 1, 0);

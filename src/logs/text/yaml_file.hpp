@@ -18,6 +18,8 @@ class YamlFile {
   using Entries = std::map<std::string, Entry, std::less<>>;
 
   explicit YamlFile(const std::filesystem::path& path);
+  /// From text that is already in memory; `name` is for messages.
+  YamlFile(std::string name, const std::string& text);
 
   [[nodiscard]] const Entries& entries() const { return entries_; }
   [[nodiscard]] bool has(std::string_view key) const { return entries_.contains(key); }
