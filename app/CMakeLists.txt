@@ -10,6 +10,7 @@ target_link_libraries(dunlin PRIVATE
   CLI11::CLI11
   dunlin_logs
   dunlin_report
+  dunlin_sim
   $<TARGET_NAME_IF_EXISTS:dunlin_replay>
   Threads::Threads
 )

@@ -1,0 +1,3 @@
+# A fixed wing weaves without pause.
+version: 1
+vehicle: {path: s-turns}

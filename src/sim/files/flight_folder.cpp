@@ -1,0 +1,108 @@
+#include "sim/files/flight_folder.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <fstream>
+
+#include "logs/tum_file.hpp"
+#include "sim/files/log_writer.hpp"
+
+namespace dunlin::sim {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr Nanoseconds kTruthStep = 10'000'000;
+constexpr std::string_view kSignature =
+    R"({"generator": "dunlin simulate",)";  // the first line of flight.json
+
+std::string list(const Vec3& v) { return fmt::format("{:.10g}", fmt::join(to_array(v), ", ")); }
+
+std::string flight_json(const Simulation& simulation) {
+  const Scenario& scenario = simulation.scenario();
+  const Truth start = simulation.truth(simulation.start_time());
+  // Scores are also given from the onset on. With no fault, that is the whole flight.
+  const bool fault = scenario.gnss.enabled && scenario.gnss.fault != GnssFault::none &&
+                     scenario.gnss.onset_s < scenario.duration_s;
+  return fmt::format(R"({}
+ "version": 1,
+ "seed": {},
+ "seconds": {},
+ "onset": {},
+ "origin": [{}],
+ "real_earth": {},
+ "start_velocity": [{}],
+ "start_biases": [{}, {}]
+}}
+)",
+                     kSignature, simulation.seed(), scenario.duration_s, fault ? scenario.gnss.onset_s : 0.0,
+                     fmt::join(simulation.origin(), ", "), scenario.earth.real, list(start.velocity),
+                     list(start.gyro_bias), list(start.accel_bias));
+}
+
+void write_truth(const Simulation& simulation, const fs::path& folder) {
+  AtomicFile trajectory(folder / "trajectory.tum"), geodetic(folder / "geodetic.csv");
+  geodetic.write("#timestamp [ns],latitude [deg],longitude [deg],height [m]\n");
+  for (Nanoseconds time = simulation.start_time(); time <= simulation.end_time(); time += kTruthStep) {
+    const Transform world_T_body = simulation.truth(time).world_T_body;
+    const Vec3 place = simulation.to_geodetic(world_T_body.position);
+    trajectory.write(tum_row(time, to_pose(world_T_body)));
+    geodetic.write(fmt::format("{},{:.10f},{:.10f},{:.4f}\n", time, place.x(), place.y(), place.z()));
+  }
+  trajectory.commit();
+  geodetic.commit();
+  if (const auto& camera = simulation.true_calibration().camera)
+    write_file(folder / "camera.yaml", camera_yaml(*camera));
+  write_file(folder / "flight.json", flight_json(simulation));
+}
+
+void refuse_other_logs(const fs::path& folder) {
+  if (!fs::exists(folder / "mav0") && !fs::exists(folder / "truth")) return;
+  std::string first_line;
+  std::ifstream facts(folder / "truth/flight.json");
+  if (std::getline(facts, first_line) && first_line == kSignature) return;
+  throw InputError(fmt::format(
+      "{}: holds a mav0 or truth folder that `dunlin simulate` did not write. Choose another folder.",
+      folder.string()));
+}
+
+/// Its name is fixed, so that running again clears what a killed run left.
+struct Staging {
+  explicit Staging(const fs::path& folder) : path(folder / ".simulate.partial") { fs::remove_all(path); }
+  Staging(const Staging&) = delete;
+  Staging& operator=(const Staging&) = delete;
+  ~Staging() {
+    std::error_code ignored;
+    fs::remove_all(path, ignored);
+  }
+  fs::path path;
+};
+
+}  // namespace
+
+void write_flight(Simulation& simulation, const fs::path& folder,
+                  const std::function<void(double)>& progress) try {
+  refuse_other_logs(folder);
+  const Staging staging(folder);
+  LogWriter log(staging.path / "mav0", simulation.calibration());
+  while (const std::optional<Measurement> measurement = simulation.next()) {
+    feed(log, *measurement);
+    if (progress && std::holds_alternative<ImuSample>(*measurement)) {
+      progress(flight_seconds(time_of(*measurement)) / simulation.scenario().duration_s);
+    }
+  }
+  log.commit();
+  write_truth(simulation, staging.path / "truth");
+
+  // The log goes first and comes last, so that it is never there beside another flight's truth.
+  for (const std::string name : {"mav0", "truth"}) {
+    if (fs::exists(folder / name)) fs::rename(folder / name, staging.path / ("old_" + name));
+  }
+  for (const char* name : {"truth", "mav0"}) fs::rename(staging.path / name, folder / name);
+} catch (const fs::filesystem_error& error) {
+  throw InputError(fmt::format("{}: cannot be written: {}. Choose a folder that is writable.",
+                               folder.string(), error.code().message()));
+}
+
+}  // namespace dunlin::sim

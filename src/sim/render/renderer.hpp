@@ -1,0 +1,38 @@
+// Takes pictures of a world.
+#pragma once
+
+#include "sensors/measurement.hpp"
+#include "sim/render/ground_depth.hpp"
+
+namespace dunlin::sim {
+
+/// A picture depends on its shot alone: not on earlier ones, nor on the number of threads.
+class Renderer {
+ public:
+  Renderer(const CameraSpec& spec, const CameraCalibration& camera, const World& world, std::uint64_t seed,
+           int threads);
+  Renderer(const Renderer&) = delete;
+  Renderer& operator=(const Renderer&) = delete;
+
+  Image render(const Shot& shot);
+
+ private:
+  [[nodiscard]] Scene scene_of(const Shot& shot) const;
+  [[nodiscard]] std::vector<SceneSolid> solids_in_reach(const Vec3& eye) const;
+  void render_band(const Shot& shot, const Scene& scene, std::span<const SceneSolid> solids, int band,
+                   Image& image) const;
+  void render_tile(const Shot& shot, const Scene& scene, std::span<const SceneSolid* const> solids,
+                   int column, int row, Image& image) const;
+
+  double noise_, exposure_s_, readout_s_;
+  const World& world_;
+  std::uint64_t seed_;
+  int threads_;
+  PixelRays rays_;
+  GroundDepth depth_;
+  Textures fixed_textures_;
+  int block_columns_, bands_;  // a band is a row of blocks, and a block a square of tiles
+  std::vector<Cone> block_cones_;
+};
+
+}  // namespace dunlin::sim

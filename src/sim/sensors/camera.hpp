@@ -1,0 +1,32 @@
+#pragma once
+
+#include <functional>
+
+#include "sim/motion/flight.hpp"
+#include "sim/render/shot.hpp"
+#include "sim/sensors/source.hpp"
+
+namespace dunlin::sim {
+
+/// Decides when and from where each picture is taken, and how it is stamped.
+class Camera final : public Source {
+ public:
+  /// Makes an image or tracked points of a shot.
+  using Develop = std::function<Measurement(Nanoseconds stamp, const Shot&)>;
+
+  Camera(const CameraSpec& spec, const Pose& body_T_camera, const Flight& flight, std::uint64_t seed,
+         Develop develop);
+  std::optional<Measurement> next() override;
+
+ private:
+  [[nodiscard]] Shot shot_at(double t) const;
+
+  CameraSpec spec_;
+  Transform body_T_camera_;
+  const Flight& flight_;
+  Ticker ticker_;
+  Random timing_, exposure_, pixels_;
+  Develop develop_;
+};
+
+}  // namespace dunlin::sim

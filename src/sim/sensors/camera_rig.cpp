@@ -1,0 +1,69 @@
+#include "sim/sensors/camera_rig.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "geometry/transform.hpp"
+#include "sim/random.hpp"
+
+namespace dunlin::sim {
+namespace {
+
+/// The nose at the bottom of the picture, and a strut across its top right corner.
+std::vector<std::uint8_t> airframe_mask(int width, int height) {
+  std::vector<std::uint8_t> mask;
+  for (int row = 0; row < height; ++row) {
+    for (int column = 0; column < width; ++column) {
+      const double x = (column + 0.5) / width, y = (row + 0.5) / height;
+      const bool nose = square((x - 0.5) / 0.22) + square((y - 1.05) / 0.25) < 1;
+      const bool strut = std::abs(x - y - 0.75) < 0.025;
+      mask.push_back(nose || strut ? 0 : 255);
+    }
+  }
+  return mask;
+}
+
+}  // namespace
+
+CameraCalibration true_camera(const CameraSpec& spec, const Mat3& airframe_R_body) {
+  constexpr double kWidestPinholeDeg = 150;
+  if (spec.lens == Distortion::radial_tangential && spec.fov_deg > kWidestPinholeDeg) {
+    throw InputError("camera.fov_deg: above 150 degrees, set camera.lens to equidistant");
+  }
+  CameraCalibration camera{spec.width, spec.height};
+  const double half_fov = radians(spec.fov_deg) / 2;
+  camera.fx = camera.fy =
+      spec.width / 2.0 / (spec.lens == Distortion::equidistant ? half_fov : std::tan(half_fov));
+  camera.cx = (spec.width - 1) / 2.0;
+  camera.cy = (spec.height - 1) / 2.0;
+  camera.distortion = spec.lens;
+  const std::size_t most = spec.lens == Distortion::equidistant ? 4 : 5;
+  if (spec.distortion.size() > most)
+    throw InputError("camera.distortion: too many coefficients for this lens");
+  std::ranges::copy(spec.distortion, camera.coefficients.begin());
+
+  Mat3 mount_R_camera;  // the mount's axes are forward, right, down
+  mount_R_camera << 0, 0, 1, 1, 0, 0, 0, 1, 0;
+  const Mat3 airframe_R_mount = from_euler(radians(1) * Vec3(spec.roll_deg, -spec.tilt_deg, spec.pan_deg));
+  camera.body_T_camera = to_pose(Transform{airframe_R_body.transpose()} *
+                                 Transform{airframe_R_mount * mount_R_camera, to_vec(spec.position)});
+  camera.time_offset_s = spec.time_offset_s;
+  camera.readout_s = spec.readout_s;
+  if (spec.airframe) camera.mask = airframe_mask(spec.width, spec.height);
+  return camera;
+}
+
+CameraCalibration stated_camera(const CameraSpec& spec, const CameraCalibration& truth, std::uint64_t seed) {
+  CameraCalibration camera = truth;
+  const Vec3 axis = Random(seed, Stream::camera_errors).normal3().normalized();
+  camera.body_T_camera.rotation = to_quaternion(to_rotation(truth.body_T_camera.rotation) *
+                                                exp_rotation(radians(spec.rotation_error_deg) * axis));
+  camera.fx *= 1 + spec.focal_error;
+  camera.fy *= 1 + spec.focal_error;
+  if (!spec.state_time_offset) camera.time_offset_s = 0;
+  if (!spec.state_readout) camera.readout_s = 0;
+  if (!spec.state_mask) camera.mask.clear();
+  return camera;
+}
+
+}  // namespace dunlin::sim

@@ -1,0 +1,110 @@
+#include "sim/simulation.hpp"
+
+#include <utility>
+
+#include "sim/render/point_tracks.hpp"
+#include "sim/render/renderer.hpp"
+#include "sim/sensors/aiding.hpp"
+#include "sim/sensors/camera.hpp"
+#include "sim/sensors/camera_rig.hpp"
+#include "sim/sensors/gnss.hpp"
+#include "sim/sensors/imu.hpp"
+
+namespace dunlin::sim {
+
+struct Simulation::Parts {
+  /// A sensor, and its next measurement once that has been made.
+  struct Channel {
+    std::unique_ptr<Source> source;
+    std::optional<Measurement> head;
+    bool ended = false;
+  };
+
+  Parts(Scenario described, std::uint64_t random_seed)
+      : scenario(std::move(described)),
+        seed(random_seed),
+        flight(scenario, seed),
+        world(scenario.world, flight, seed) {}
+
+  void add(std::unique_ptr<Source> source) { channels.push_back({std::move(source)}); }
+
+  Camera::Develop developer(const CameraCalibration& camera, int threads) const {
+    if (scenario.fast) {
+      return [tracks = PointTracks(scenario.tracks, camera, world, seed)](Nanoseconds stamp,
+                                                                          const Shot& shot) mutable {
+        return TrackedFrame{stamp, tracks.observe(shot)};
+      };
+    }
+    return [renderer = std::make_shared<Renderer>(scenario.camera, camera, world, seed, threads)](
+               Nanoseconds stamp, const Shot& shot) {
+      return StampedImage{stamp, renderer->render(shot)};
+    };
+  }
+
+  Scenario scenario;
+  std::uint64_t seed;
+  Flight flight;
+  World world;
+  Calibration stated, actual;
+  const Imu* imu = nullptr;
+  std::vector<Channel> channels;  // at equal times, the earlier channel goes first
+};
+
+Simulation::Simulation(const Scenario& scenario, std::uint64_t seed, int threads)
+    : parts_(std::make_unique<Parts>(scenario, seed)) {
+  Parts& parts = *parts_;
+  const Flight& flight = parts.flight;
+  auto imu = std::make_unique<Imu>(scenario.imu, flight, seed);
+  parts.imu = imu.get();
+  parts.stated.imu = parts.actual.imu = imu->calibration();
+  parts.add(std::move(imu));
+  if (scenario.baro.enabled) parts.add(make_barometer(scenario.baro, flight, origin()[2], seed));
+  if (scenario.airspeed.enabled) parts.add(make_airspeed_sensor(scenario.airspeed, flight, seed));
+  if (scenario.velocity.enabled) parts.add(make_velocity_device(scenario.velocity, flight, seed));
+  if (scenario.gnss.enabled) parts.add(std::make_unique<GnssReceiver>(scenario.gnss, flight, seed));
+  if (scenario.camera.enabled) {
+    const CameraCalibration& camera =
+        parts.actual.camera.emplace(true_camera(scenario.camera, flight.airframe_R_body()));
+    parts.stated.camera = stated_camera(scenario.camera, camera, seed);
+    parts.add(std::make_unique<Camera>(scenario.camera, camera.body_T_camera, flight, seed,
+                                       parts.developer(camera, threads)));
+  }
+}
+
+Simulation::~Simulation() = default;
+
+std::optional<Measurement> Simulation::next() {
+  Parts::Channel* first = nullptr;
+  Nanoseconds earliest = 0;
+  for (Parts::Channel& channel : parts_->channels) {
+    if (!channel.head && !channel.ended) channel.head = channel.source->next();
+    channel.ended = !channel.head;
+    if (!channel.head) continue;
+    const Nanoseconds arrival = time_of(*channel.head) + to_nanoseconds(channel.source->delay_s());
+    if (!first || arrival < earliest) {
+      first = &channel;
+      earliest = arrival;
+    }
+  }
+  return first ? std::exchange(first->head, std::nullopt) : std::nullopt;
+}
+
+Truth Simulation::truth(Nanoseconds time) const {
+  const double t = flight_seconds(time);
+  const Motion motion = parts_->flight.motion(t);
+  return {motion.world_T_body, motion.velocity, parts_->flight.wind(t), parts_->imu->gyro_bias(t),
+          parts_->imu->accel_bias(t)};
+}
+
+const Calibration& Simulation::calibration() const { return parts_->stated; }
+const Calibration& Simulation::true_calibration() const { return parts_->actual; }
+Nanoseconds Simulation::end_time() const { return stamp_at(parts_->scenario.duration_s); }
+const Vector3& Simulation::origin() const { return parts_->flight.earth().origin(); }
+Vec3 Simulation::to_geodetic(const Vec3& position) const {
+  return parts_->flight.earth().to_geodetic(position);
+}
+const Scenario& Simulation::scenario() const { return parts_->scenario; }
+std::uint64_t Simulation::seed() const { return parts_->seed; }
+const World& Simulation::world() const { return parts_->world; }
+
+}  // namespace dunlin::sim

@@ -1,0 +1,20 @@
+// The things that stand on the ground and hide what is behind them.
+#pragma once
+
+#include <optional>
+
+#include "sim/world/solid_kind.hpp"
+#include "sim/world/terrain.hpp"
+
+namespace dunlin::sim {
+
+struct Solid {
+  SolidKind kind = SolidKind::building;
+  Vec3 centre, half_size;
+  double tone = 0;  ///< from -1, dark, to 1, light
+
+  [[nodiscard]] double radius() const { return kind == SolidKind::crown ? half_size.x() : half_size.norm(); }
+  [[nodiscard]] std::optional<double> cast(const Ray& ray) const;
+};
+
+}  // namespace dunlin::sim

@@ -1,0 +1,61 @@
+// What a camera can see: the ground, and the trees and buildings on it. It has no edge.
+#pragma once
+
+#include <memory>
+#include <set>
+#include <span>
+
+#include "sim/motion/flight.hpp"
+#include "sim/world/photo.hpp"
+#include "sim/world/solid.hpp"
+
+namespace dunlin::sim {
+
+/// Solids stand one to a square plot, and never reach over its edge.
+constexpr double kTownPlotM = 36;
+
+class World {
+ public:
+  /// Leaves out the solids that the flight would hit. Throws InputError if it hits the ground.
+  World(const WorldSpec& spec, const Flight& flight, std::uint64_t seed);
+
+  /// Distances to the first hit.
+  [[nodiscard]] std::optional<double> cast(const Ray& ray, double max_distance) const;
+  [[nodiscard]] std::optional<double> cast_ground(const Ray& ray, double max_distance) const;
+
+  [[nodiscard]] double ground_down(const Vec2& place) const;
+  [[nodiscard]] bool is_water(const Vec2& place) const;
+  /// Haze leaves exp(-extinction * metres) of the contrast.
+  [[nodiscard]] double extinction() const { return 3 / spec_.visibility; }
+
+  /// Appends the solids whose plots are within `reach` of a place.
+  void solids_near(const Vec2& place, double reach, std::vector<Solid>& solids) const;
+  /// 0 if there are no solids.
+  [[nodiscard]] double plot_size() const { return plot_size_; }
+  /// Null unless the ground is an orthophoto.
+  [[nodiscard]] const Photo* photo() const { return photo_.get(); }
+  [[nodiscard]] const WorldSpec& spec() const { return spec_; }
+
+ private:
+  using PlotIndex = std::array<std::int64_t, 2>;
+  struct Plot {
+    std::array<Solid, 2> storage;
+    std::size_t count = 0;
+    [[nodiscard]] std::span<const Solid> solids() const { return {storage.data(), count}; }
+  };
+
+  [[nodiscard]] PlotIndex plot_index(const Vec2& place) const;
+  [[nodiscard]] Plot plot(const PlotIndex& index) const;
+  [[nodiscard]] Ray flattened(const Ray& ray) const;
+  void make_way(const Flight& flight);
+
+  WorldSpec spec_;
+  const Earth& earth_;
+  Random random_;
+  std::unique_ptr<Terrain> terrain_;
+  std::unique_ptr<Photo> photo_;
+  double plot_size_ = 0, tallest_ = 0;
+  std::set<PlotIndex> cleared_;
+};
+
+}  // namespace dunlin::sim
