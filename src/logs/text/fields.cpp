@@ -94,7 +94,9 @@ std::string_view trimmed(std::string_view text) {
 
 std::string printable(std::string_view text) {
   constexpr std::size_t kMaxShown = 60;
-  std::string shown(text.substr(0, kMaxShown));
+  std::size_t length = std::min(text.size(), kMaxShown);
+  while (length > 0 && length < text.size() && (text[length] & 0xC0) == 0x80) --length;  // keep UTF-8 whole
+  std::string shown(text.substr(0, length));
   std::replace_if(
       shown.begin(), shown.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; }, '?');
   return text.size() > kMaxShown ? shown + "..." : shown;

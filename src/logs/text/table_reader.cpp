@@ -12,12 +12,24 @@ namespace {
 constexpr std::size_t kMaxPreambleLines = 200;
 constexpr char kDelimiters[] = {'\t', ';', '|', ',', ' '};  // at a tie, the earlier wins
 
-bool is_comment(std::string_view line) { return trimmed(line).starts_with('#'); }
+bool is_comment(std::string_view line) {
+  line = trimmed(line);
+  if (!line.starts_with('#')) return false;
+  constexpr std::string_view kSpreadsheetErrors[] = {"#DIV/0!", "#N/A",  "#NAME?",
+                                                     "#NUM!",   "#REF!", "#VALUE!"};
+  return std::none_of(std::begin(kSpreadsheetErrors), std::end(kSpreadsheetErrors),
+                      [&](std::string_view error) { return line.starts_with(error); });
+}
+
 bool is_blank(std::string_view line) { return line.find_first_not_of(" \t,;|\"") == std::string_view::npos; }
 
 std::size_t count_numbers(const std::vector<std::string>& fields) {
   return std::count_if(fields.begin(), fields.end(),
                        [](const auto& f) { return parse_number(f).has_value(); });
+}
+
+bool names_time(const std::vector<std::string>& fields) {
+  return std::any_of(fields.begin(), fields.end(), is_time_heading);
 }
 
 /// Counts the point too.
@@ -37,7 +49,7 @@ void TableReader::find_first_row() {
   std::vector<Line> preamble;
   while (lines_.next()) {
     if (is_blank(lines_.line())) continue;
-    row_waiting_ = !is_comment(lines_.line()) && choose_delimiter();
+    row_waiting_ = !is_comment(lines_.line()) && (choose_delimiter() || follows_header(preamble));
     if (row_waiting_ || preamble.size() == kMaxPreambleLines) break;
     preamble.push_back({lines_.number(), lines_.line()});
   }
@@ -71,17 +83,29 @@ bool TableReader::choose_delimiter() {
   return 2 * most > format_.required;
 }
 
+/// What comes after a clear header is a row, even one with few numbers, as from a receiver with no fix.
+bool TableReader::follows_header(const std::vector<Line>& preamble) {
+  if (preamble.empty()) return false;
+  for (const char delimiter : kDelimiters) {
+    split_fields(preamble.back().text, delimiter, fields_);
+    if (delimiter != ' ' && fields_.size() > format_.required && names_time(fields_)) {
+      delimiter_ = delimiter;
+      return true;
+    }
+  }
+  return false;
+}
+
 void TableReader::read_header(const std::vector<Line>& preamble) {
   const Line* chosen = nullptr;
   for (const Line& line : preamble) {
     std::string_view text = trimmed(line.text);
     if (text.starts_with('#')) text.remove_prefix(1);
     split_fields(text, delimiter_, fields_);
-    const bool names_time = std::any_of(fields_.begin(), fields_.end(), is_time_heading);
     // Between spaces a sentence has as many fields as a header, so only a known name marks one.
-    if (fields_.size() <= format_.required || (delimiter_ == ' ' && !names_time)) continue;
+    if (fields_.size() <= format_.required || (delimiter_ == ' ' && !names_time(fields_))) continue;
     if (delimiter_ == ' ' && is_comment(line.text) && fields_.size() > format_.columns.size() + 1) continue;
-    if (chosen && std::any_of(header_.begin(), header_.end(), is_time_heading)) continue;
+    if (chosen && names_time(header_)) continue;
     chosen = &line;
     header_ = fields_;
   }

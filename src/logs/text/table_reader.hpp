@@ -48,6 +48,7 @@ class TableReader {
 
   void find_first_row();
   bool choose_delimiter();
+  bool follows_header(const std::vector<Line>& preamble);
   void read_header(const std::vector<Line>& preamble);
   [[nodiscard]] bool is_cut() const;
   void read_stamp();

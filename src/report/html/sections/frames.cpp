@@ -42,11 +42,11 @@ std::string draw_frame(const SampleFrame& frame, const FlightRecord& record) {
 }  // namespace
 
 std::string frames_section(const ReportData& data) {
-  const std::vector<SampleFrame>& frames = data.record.frames();
+  std::span<const SampleFrame> frames = data.record.frames();
+  if (frames.size() > kFramesShown) frames = frames.subspan(1);  // the very first has no trails yet
   const std::size_t count = std::min(frames.size(), kFramesShown);
   if (count == 0) return {};
   std::string html;
-  // Counted back from the last, which leaves out the very first frame: it has no trails yet.
   for (std::size_t i = 1; i <= count; ++i)
     html += draw_frame(frames[i * frames.size() / count - 1], data.record);
   return card("What the camera followed", "Green points trail their last few positions; amber ones are new.",

@@ -30,7 +30,7 @@ std::string headline_section(const ReportData& data) {
   }
   if (summary.camera_correction_deg) {
     tiles += tile("Camera time offset", fmt::format("{:.1f} ms", 1e3 * summary.estimator.time_offset_s),
-                  "IMU time − camera time");
+                  "to the IMU's clock");
     tiles += tile("Camera rotation", fmt::format("{:.2f}°", *summary.camera_correction_deg),
                   "from its calibration");
   }

@@ -1,0 +1,1 @@
+dunlin_test(report dunlin_report)

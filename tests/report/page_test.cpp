@@ -1,0 +1,73 @@
+#include "report/html/page.hpp"
+
+#include <gmock/gmock.h>
+
+#include <cmath>
+
+#include "report/html/markup.hpp"
+
+namespace dunlin {
+namespace {
+
+using testing::HasSubstr;
+using testing::Not;
+
+constexpr Nanoseconds kStep = 50'000'000;
+
+/// Tracking is lost for one frame in the middle.
+std::string page_of_flight(int frames, const std::string& text = "flight") {
+  FlightRecord record({});
+  RunSummary summary{.estimator = {.sources = {{text}}, .warnings = {text}}, .duration_s = frames * 0.05};
+  for (int i = 0; i < frames; ++i) {
+    record.add(State{.time = i * kStep,
+                     .world_T_body = {{100 * std::sin(0.01 * i), 0.1 * i, 0}},
+                     .tracking = i == frames / 2 ? Tracking::lost : Tracking::good});
+    record.add(Event{i * kStep, text, text});
+  }
+  return report_page({text, summary, record, {}});
+}
+
+TEST(Page, SizeDoesNotGrowWithTheLog) {
+  EXPECT_LT(page_of_flight(500'000).size(), 1.1 * page_of_flight(5'000).size());
+}
+
+TEST(Page, OneLostFrameInHoursStillShows) {
+  EXPECT_THAT(page_of_flight(200'000), HasSubstr("<rect class='red'"));
+}
+
+TEST(Page, TextStaysText) {
+  const std::string page = page_of_flight(3, "<b onclick='x'>");
+  EXPECT_THAT(page, Not(HasSubstr("<b ")));
+  EXPECT_THAT(page, HasSubstr("&#60;b onclick=&#39;x&#39;&#62;"));
+}
+
+TEST(Page, SingleStateDrawsNoNan) {
+  EXPECT_THAT(page_of_flight(1), Not(testing::ContainsRegex("\\b(nan|inf)\\b")));
+}
+
+TEST(Page, Base64MatchesItsStandard) {
+  EXPECT_EQ(base64("f"), "Zg==");
+  EXPECT_EQ(base64("fo"), "Zm8=");
+  EXPECT_EQ(base64("foobar"), "Zm9vYmFy");
+  EXPECT_EQ(base64("\xFF\xFE\xFD"), "//79");
+}
+
+TEST(FrameSampler, PicturesMeetTheirOwnTracksAcrossTheFlightWhenTracksLag) {
+  for (const int lag : {0, 1, 3}) {
+    FrameSampler sampler;
+    for (int i = 1; i <= 1000; ++i) {
+      sampler.add_frame(i, {1, 1, {static_cast<std::uint8_t>(i)}});
+      if (i > lag) sampler.add_tracks({i - lag, {{7, 1.0 * (i - lag), 0}}});
+    }
+    ASSERT_GE(sampler.samples().size(), 8);
+    EXPECT_GT(sampler.samples().back().time, 850);
+    EXPECT_EQ(sampler.samples().back().trails.at(0).size(), 5);
+    for (const SampleFrame& sample : sampler.samples()) {
+      EXPECT_EQ(sample.picture.pixels.at(0), sample.time % 256);
+      EXPECT_EQ(sample.trails.at(0).at(0).u, sample.time);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace dunlin
