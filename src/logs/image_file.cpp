@@ -46,7 +46,8 @@ int read_pgm_number(std::FILE* file) {
 }
 
 Image read_pgm(std::FILE* file) {
-  if (std::getc(file) != 'P' || std::getc(file) != '5') throw BadImage("it is not a binary (P5) PGM");
+  const char magic[] = {static_cast<char>(std::getc(file)), static_cast<char>(std::getc(file))};
+  if (std::string_view(magic, 2) != "P5") throw BadImage("it is not a binary (P5) PGM");
   const int width = read_pgm_number(file), height = read_pgm_number(file), white = read_pgm_number(file);
   if (white < 1 || white > 65535) throw BadImage("its PGM header is damaged");
   Image image = allocate(width, height);
