@@ -9,8 +9,18 @@
 #include "sim/sensors/camera_rig.hpp"
 #include "sim/sensors/gnss.hpp"
 #include "sim/sensors/imu.hpp"
+#include "sim/world/map_grid.hpp"
 
 namespace dunlin::sim {
+
+namespace {
+
+Scenario placed(Scenario scenario) {
+  scenario.earth.origin = origin_of(scenario);
+  return scenario;
+}
+
+}  // namespace
 
 struct Simulation::Parts {
   /// A sensor, and its next measurement once that has been made.
@@ -21,7 +31,7 @@ struct Simulation::Parts {
   };
 
   Parts(Scenario described, std::uint64_t random_seed)
-      : scenario(std::move(described)),
+      : scenario(placed(std::move(described))),
         seed(random_seed),
         flight(scenario, seed),
         world(scenario.world, flight, seed) {}

@@ -30,26 +30,19 @@ GroundDepth::GroundDepth(const PixelRays& rays, double readout_s, const World& w
     : rays_(rays),
       readout_s_(readout_s),
       world_(world),
-      columns_((rays.columns - 1) / kTilesPerCell + 4),
+      runs_(((rays.columns - 1) / kTilesPerCell + 3) / kTilePixels + 1),
       rows_((rays.rows - 1) / kTilesPerCell + 4),
-      grid_(columns_, rows_) {
+      grid_(runs_ * kTilePixels, rows_) {
   for (int row = 0; row < rows_; ++row) {
-    for (int column = 0; column < columns_; ++column)
-      grid_rays_.push_back(rays.nearest_ray(kCellPx * Vec2(column - 1, row - 1)));
+    for (int run = 0; run < runs_; ++run) {
+      auto& [x, y] = grid_rays_.emplace_back();
+      for (int i = 0; i < kTilePixels; ++i) {
+        const Vec2 ray = rays.nearest_ray(kCellPx * Vec2(run * kTilePixels + i - 1, row - 1));
+        x[i] = static_cast<float>(ray.x());
+        y[i] = static_cast<float>(ray.y());
+      }
+    }
   }
-}
-
-Transform GroundDepth::pose_at(double v) const {
-  return readout_s_ == 0 ? shot_.world_T_camera : shot_.after(readout_s_ * rays_.model.row_phase(v));
-}
-
-float GroundDepth::cast(const Transform& world_T_camera, const Vec2& ray) const {
-  const Ray sight{world_T_camera.position, world_T_camera.rotation * Vec3(ray.x(), ray.y(), 1)};
-  const double reach = kReachInVisibilities * world_.spec().visibility;
-  if (const std::optional<double> depth = world_.cast_ground(sight, reach))
-    return static_cast<float>(1 / std::max(*depth, 1e-3));
-  // Carries on the values of a level plane, so that the horizon is no break in the grid.
-  return static_cast<float>(std::min(sight.direction.z() / height_, 1 / reach));
 }
 
 void GroundDepth::begin(const Shot& shot) {
@@ -59,10 +52,35 @@ void GroundDepth::begin(const Shot& shot) {
   height_ = std::max(world_.ground_down(eye.head<2>()) - eye.z(), kLeastHeightM);
 }
 
+void GroundDepth::cast(const TileValues& x, const TileValues& y, int v, int row_step,
+                       TileValues& inverse_depth) const {
+  RayTile sight;
+  Transform pose = shot_.world_T_camera;
+  for (int row = 0; row < kTileSide; ++row) {
+    if (readout_s_ != 0) pose = shot_.after(readout_s_ * rays_.model.row_phase(v + row * row_step));
+    if (row == 1) sight.origin = pose.position;  // it moves by millimetres within a tile
+    const Eigen::Matrix3f r = pose.rotation.cast<float>();
+    for (int axis = 0; axis < 3; ++axis) {
+      for (int i = row * kTileSide; i < (row + 1) * kTileSide; ++i)
+        sight.directions[axis][i] = r(axis, 0) * x[i] + r(axis, 1) * y[i] + r(axis, 2);
+    }
+  }
+  const auto reach = static_cast<float>(kReachInVisibilities * world_.spec().visibility);
+  TileValues depth;
+  world_.cast_ground(sight, reach, depth);
+  // A miss carries on the values of a level plane, so that the horizon is no break in the grid.
+  const auto per_height = static_cast<float>(1 / height_);
+  for (int i = 0; i < kTilePixels; ++i)
+    inverse_depth[i] = depth[i] > 0 ? 1 / depth[i] : std::min(sight.directions[2][i] * per_height, 1 / reach);
+}
+
 void GroundDepth::cast_row(int row) {
-  const Transform pose = pose_at(kCellPx * (row - 1));
-  for (int column = 0; column < columns_; ++column)
-    grid_(column, row) = cast(pose, grid_rays_[row * columns_ + column]);
+  for (int run = 0; run < runs_; ++run) {
+    const auto& [x, y] = grid_rays_[row * runs_ + run];
+    TileValues inverse_depth;
+    cast(x, y, kCellPx * (row - 1), 0, inverse_depth);
+    std::ranges::copy(inverse_depth, &grid_(run * kTilePixels, row));
+  }
 }
 
 void GroundDepth::fill(int tile_column, int tile_row, TileValues& inverse_depth) const {
@@ -80,11 +98,7 @@ void GroundDepth::fill(int tile_column, int tile_row, TileValues& inverse_depth)
     return;
   }
   const TileRays& tile = rays_.tiles[tile_row * rays_.columns + tile_column];
-  for (int v = 0; v < kTileSide; ++v) {
-    const Transform pose = pose_at(tile_row * kTileSide + v);
-    for (int i = v * kTileSide; i < (v + 1) * kTileSide; ++i)
-      inverse_depth[i] = cast(pose, {tile.x[i], tile.y[i]});
-  }
+  cast(tile.x, tile.y, tile_row * kTileSide, 1, inverse_depth);
 }
 
 }  // namespace dunlin::sim

@@ -22,15 +22,15 @@ class GroundDepth {
   void fill(int tile_column, int tile_row, TileValues& inverse_depth) const;
 
  private:
-  [[nodiscard]] Transform pose_at(double v) const;
-  [[nodiscard]] float cast(const Transform& world_T_camera, const Vec2& ray) const;
+  /// The rays are those of image row `v`, or, with a `row_step` of 1, of a tile whose top row that is.
+  void cast(const TileValues& x, const TileValues& y, int v, int row_step, TileValues& inverse_depth) const;
 
   const PixelRays& rays_;
   double readout_s_;
   const World& world_;
-  int columns_, rows_;
-  std::vector<Vec2> grid_rays_;
-  Eigen::MatrixXf grid_;  // column, row
+  int runs_, rows_;
+  std::vector<std::array<TileValues, 2>> grid_rays_;  // x and y, for each run of nodes along a row
+  Eigen::MatrixXf grid_;                              // column, row
   Shot shot_;
   double height_ = 0;  // of the camera above the ground
 };

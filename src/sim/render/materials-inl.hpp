@@ -71,7 +71,7 @@ HWY_INLINE Real windows(const Patch& p, Real sharp_x, Real sharp_y, float tone) 
 }
 
 HWY_INLINE Real leaves(const Textures& textures, const Patch& p, float tone) {
-  return 0.31F + 0.07F * tone + 0.075F * grain(std::span(textures.grain).subspan(4), own_part(p, tone));
+  return 0.31F + 0.07F * tone + 0.1F * grain(std::span(textures.grain).subspan(4), own_part(p, tone));
 }
 
 }  // namespace dunlin::sim::HWY_NAMESPACE

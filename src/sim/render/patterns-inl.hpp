@@ -6,7 +6,8 @@
 #define DUNLIN_SIM_PATTERNS_INL
 #endif
 
-#include "sim/render/lanes-inl.hpp"
+#include "sim/lanes-inl.hpp"
+#include "sim/render/scene.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace dunlin::sim::HWY_NAMESPACE {

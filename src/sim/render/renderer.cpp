@@ -35,6 +35,24 @@ Float3 to_floats(const Vec3& v) {
   return {static_cast<float>(v.x()), static_cast<float>(v.y()), static_cast<float>(v.z())};
 }
 
+/// How far the camera moves and turns while some rows are exposed.
+class Sweep {
+ public:
+  Sweep(const Shot& shot, double seconds)
+      : travel_(static_cast<float>(seconds * shot.velocity.norm())),
+        turn_(static_cast<float>(seconds * shot.turn_rate.norm())) {}
+
+  /// Around all that a ball covers meanwhile. Its centre is in the camera's frame.
+  [[nodiscard]] Cone around(const Eigen::Vector3f& centre, float radius) const {
+    const float per_distance = 1 / centre.norm(), sine = (radius + travel_) * per_distance;
+    return {centre * per_distance,
+            turn_ + (sine < 1 ? sine * (1 + 0.6F * sine * sine) : 4)};  // over its arcsine
+  }
+
+ private:
+  float travel_, turn_;
+};
+
 /// How far a point moves in the image, in pixels a second.
 Eigen::Vector2f image_flow(const Shot& shot, const TileRays& rays, const TileValues& inverse_depth) {
   constexpr int kMiddle = kTileSide + 1;
@@ -64,6 +82,8 @@ Renderer::Renderer(const CameraSpec& spec, const CameraCalibration& camera, cons
     for (int block = 0; block < block_columns_; ++block)
       block_cones_.push_back(rays_.cone_around(block * kBlockPx, band * kBlockPx, kBlockPx));
   }
+  for (const Cone& cone : block_cones_)
+    view_.angle = std::max(view_.angle, (cone.axis - view_.axis).norm() + cone.angle);
 }
 
 Scene Renderer::scene_of(const Shot& shot) const {
@@ -88,7 +108,9 @@ Scene Renderer::scene_of(const Shot& shot) const {
   return scene;
 }
 
-std::vector<SceneSolid> Renderer::solids_in_reach(const Vec3& eye) const {
+std::vector<SceneSolid> Renderer::solids_in_view(const Shot& shot) const {
+  const Vec3& eye = shot.world_T_camera.position;
+  const Sweep sweep(shot, readout_s_ + exposure_s_);
   const double plot_m = world_.plot_size(),
                reach = plot_m * std::min(rays_.model.focal_length() / kLeastPlotPx, kMostPlots);
   std::vector<Solid> solids;
@@ -103,6 +125,8 @@ std::vector<SceneSolid> Renderer::solids_in_reach(const Vec3& eye) const {
     const double opacity =
         (1 - offset.head<2>().norm() / (trunk ? kTrunkReachShare * reach : reach)) / kFadingShare;
     if (opacity <= 0) continue;
+    const Eigen::Vector3f centre = (shot.world_T_camera.rotation.transpose() * offset).cast<float>();
+    if (!sweep.around(centre, static_cast<float>(solid.radius())).meets(view_)) continue;
     const double steps =
         ((solid.centre.head<2>() / plot_m).array().floor() - (eye.head<2>() / plot_m).array().floor())
             .abs()
@@ -157,16 +181,12 @@ void Renderer::render_band(const Shot& shot, const Scene& scene, std::span<const
   const Transform pose = shot.after(readout_s_ * rays_.model.row_phase((band + 0.5) * kBlockPx));
   const Eigen::Matrix3f camera_R_world = pose.rotation.transpose().cast<float>();
   const Eigen::Vector3f moved = (pose.position - shot.world_T_camera.position).cast<float>();
-  const double open_s = readout_s_ * kBlockPx / image.height + exposure_s_;
-  const auto travel = static_cast<float>(open_s * shot.velocity.norm()),
-             turn = static_cast<float>(open_s * shot.turn_rate.norm());
+  const Sweep sweep(shot, readout_s_ * kBlockPx / image.height + exposure_s_);
   std::vector<Cone> cones;
   cones.reserve(solids.size());
   for (const SceneSolid& solid : solids) {
     const Eigen::Vector3f centre = camera_R_world * (Eigen::Vector3f(solid.centre.data()) - moved);
-    const float per_distance = 1 / centre.norm(), sine = (solid.radius + travel) * per_distance;
-    cones.push_back({centre * per_distance,
-                     turn + (sine < 1 ? sine * (1 + 0.6F * sine * sine) : 4)});  // at least its arcsine
+    cones.push_back(sweep.around(centre, solid.radius));
   }
 
   std::vector<std::size_t> in_block;
@@ -195,7 +215,7 @@ Image Renderer::render(const Shot& shot) {
   Image image{rays_.model.width(), rays_.model.height()};
   image.pixels.resize(static_cast<std::size_t>(image.width) * image.height);
   const Scene scene = scene_of(shot);
-  const std::vector<SceneSolid> solids = solids_in_reach(shot.world_T_camera.position);
+  const std::vector<SceneSolid> solids = solids_in_view(shot);
   depth_.begin(shot);
   in_parallel(threads_, depth_.grid_rows(), [&](int row) { depth_.cast_row(row); });
   in_parallel(threads_, bands_, [&](int band) { render_band(shot, scene, solids, band, image); });

@@ -18,7 +18,7 @@ class Renderer {
 
  private:
   [[nodiscard]] Scene scene_of(const Shot& shot) const;
-  [[nodiscard]] std::vector<SceneSolid> solids_in_reach(const Vec3& eye) const;
+  [[nodiscard]] std::vector<SceneSolid> solids_in_view(const Shot& shot) const;
   void render_band(const Shot& shot, const Scene& scene, std::span<const SceneSolid> solids, int band,
                    Image& image) const;
   void render_tile(const Shot& shot, const Scene& scene, std::span<const SceneSolid* const> solids,
@@ -33,6 +33,7 @@ class Renderer {
   Textures fixed_textures_;
   int block_columns_, bands_;  // a band is a row of blocks, and a block a square of tiles
   std::vector<Cone> block_cones_;
+  Cone view_{Eigen::Vector3f::UnitZ()};  // around all blocks
 };
 
 }  // namespace dunlin::sim

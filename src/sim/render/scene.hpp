@@ -6,18 +6,12 @@
 #include <span>
 
 #include "sim/scenario.hpp"
+#include "sim/tile.hpp"
 #include "sim/world/solid_kind.hpp"
 
 namespace dunlin::sim {
 
 class Photo;
-
-using Float3 = std::array<float, 3>;
-
-constexpr int kTileSide = 4;
-constexpr int kTilePixels = kTileSide * kTileSide;
-/// A value for each pixel of a tile, row by row.
-struct alignas(64) TileValues : std::array<float, kTilePixels> {};
 
 /// Steps of the hash from one cell of a lattice to the next.
 constexpr std::uint32_t kHashStepU = 0x8da6b343, kHashStepV = 0xd8163841;

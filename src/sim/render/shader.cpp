@@ -1,10 +1,9 @@
 // Finds what each pixel of a tile sees. Every outline and pattern has an exact share of the pixel, worked out
 // from its distance to the pixel's centre, so there is no supersampling and nothing snaps to the pixel grid.
+#include "sim/lane_targets.hpp"
 #include "sim/render/scene.hpp"
 #include "sim/world/photo.hpp"
 
-// Vectors are kept in structs, which instruction sets of unknown width do not allow.
-#define HWY_DISABLED_TARGETS (HWY_SVE | HWY_SVE2 | HWY_SVE_256 | HWY_SVE2_128 | HWY_RVV | HWY_SSSE3)
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "sim/render/shader.cpp"
 #include <hwy/foreach_target.h>

@@ -3,8 +3,25 @@
 #include <algorithm>
 #include <cmath>
 
+#include "sim/world/map_grid.hpp"
+#include "sim/world/mirrored.hpp"
+
 namespace dunlin::sim {
 namespace {
+
+/// Values that are not grey levels already, such as 16 bits or reflectances, are stretched to fit.
+Image to_grey(const MapGrid& grid) {
+  const auto [darkest, lightest] = std::ranges::minmax(grid.values);
+  const bool stretch = (darkest < 0 || lightest > 255.5F || lightest <= 2) && lightest > darkest;
+  const float black = stretch ? darkest : 0, gain = stretch ? 255 / (lightest - darkest) : 1;
+  Image image{grid.width, grid.height};
+  image.pixels.reserve(grid.values.size());
+  for (const float value : grid.values) {
+    image.pixels.push_back(
+        static_cast<std::uint8_t>(std::clamp(gain * (value - black) + 0.5F, 0.0F, 255.0F)));
+  }
+  return image;
+}
 
 /// With the binomial kernel 1 3 3 1, which is centred between the two pixels that merge.
 Image halved(const Image& fine) {
@@ -28,9 +45,9 @@ Image halved(const Image& fine) {
 
 }  // namespace
 
-Photo::Photo(Image picture, double north, double east, double metres_per_pixel)
-    : north_(north), east_(east), pixels_per_metre_(1 / metres_per_pixel) {
-  levels_.push_back({std::move(picture), 1});
+Photo::Photo(const MapGrid& grid)
+    : north_(grid.corner.x()), east_(grid.corner.y()), pixels_per_metre_(1 / grid.cell_m) {
+  levels_.push_back({to_grey(grid), 1});
   while (std::min(levels_.back().image.width, levels_.back().image.height) > 2) {
     levels_.push_back({halved(levels_.back().image), levels_.back().scale / 2});
   }

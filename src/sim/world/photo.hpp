@@ -2,23 +2,18 @@
 #pragma once
 
 #include <array>
-#include <cmath>
 #include <vector>
 
 #include "sensors/measurement.hpp"
 
 namespace dunlin::sim {
 
-/// Folds a coordinate back and forth into [0, size].
-inline double mirrored(double x, double size) {
-  return x >= 0 && x <= size ? x : std::abs(x - 2 * size * std::floor(x / (2 * size) + 0.5));
-}
+struct MapGrid;
 
 /// Past its edges the picture is mirrored, so the ground has no end.
 class Photo {
  public:
-  /// The picture is north up. `north` and `east` are those of its top left corner.
-  Photo(Image picture, double north, double east, double metres_per_pixel);
+  explicit Photo(const MapGrid& grid);
 
   /// From 0 to 1, averaged over a footprint with these second moments: north-north, north-east, east-east.
   [[nodiscard]] float brightness(double north, double east, const std::array<float, 3>& footprint) const;

@@ -4,7 +4,8 @@
 #include <array>
 #include <optional>
 
-#include "sim/random.hpp"
+#include "geometry/rotation.hpp"
+#include "sim/tile.hpp"
 
 namespace dunlin::sim {
 
@@ -12,6 +13,11 @@ namespace dunlin::sim {
 struct Ray {
   Vec3 origin, direction;
   [[nodiscard]] Vec3 at(double distance) const { return origin + distance * direction; }
+};
+
+struct RayTile {
+  Vec3 origin;
+  std::array<TileValues, 3> directions;  ///< north, east, down
 };
 
 struct Range {
@@ -34,23 +40,13 @@ class Terrain {
   /// The distance to the first hit.
   [[nodiscard]] std::optional<double> cast(const Ray& ray, double max_distance) const;
 
+  /// The same for a tile of rays. A miss has a negative distance.
+  virtual void cast_tile(const RayTile& rays, double max_distance, TileValues& distances) const;
+
  protected:
   Range heights_;
-  double max_curvature_ = 0;  ///< bounds the second derivative of the height along any line, 1/m
-};
-
-/// Endless rolling hills. They widen as they grow, so their slopes are the same for any relief.
-class Hills final : public Terrain {
- public:
-  Hills(double relief, std::uint64_t seed);
-  [[nodiscard]] Sample sample(const Vec2& place) const override;
-
- private:
-  static constexpr int kWaves = 8;
-  using PerWave = Eigen::Array<double, kWaves, 1>;
-  PerWave north_ = PerWave::Zero(), east_ = PerWave::Zero(), phase_ = PerWave::Zero();  // cycles/m, cycles
-  PerWave amplitude_ = PerWave::Zero();
-  double offset_ = 0;
+  // Bounds on the first and second derivative of the height along any line.
+  double max_slope_ = 0, max_curvature_ = 0;
 };
 
 }  // namespace dunlin::sim

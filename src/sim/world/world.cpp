@@ -5,6 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "sim/world/hills.hpp"
+#include "sim/world/mapped_terrain.hpp"
+
 namespace dunlin::sim {
 namespace {
 
@@ -35,8 +38,23 @@ Planting planting(WorldKind kind) {
   return {};
 }
 
+// Rasters are held in memory for the flight's surroundings only.
+constexpr MapGrid::Limits kOrthoLimits{0, 6000}, kDemLimits{2, 2000};
+constexpr double kSurroundingsM = 100, kSurroundingsPerHeight = 10;
+
+Eigen::AlignedBox2d surroundings(const Flight& flight) {
+  Eigen::AlignedBox2d area;
+  for (int second = 0; second <= flight.duration_s(); ++second) {
+    const Vec3 position = flight.position(second);
+    const Vec2 margin = Vec2::Constant(kSurroundingsM +
+                                       kSurroundingsPerHeight * flight.earth().height_above_origin(position));
+    area.extend(position.head<2>() - margin).extend(position.head<2>() + margin);
+  }
+  return area;
+}
+
 double default_relief(const WorldSpec& spec, const FlightPlan& plan) {
-  const bool level = spec.kind == WorldKind::water || spec.lake[2] > 0 || plan.lands;
+  const bool level = spec.kind == WorldKind::water || spec.lake[2] > 0 || plan.lands || !spec.ortho.empty();
   if (level) return 0;
   return (spec.kind == WorldKind::town ? 0.3 : 1) * kReliefPerHeight * plan.lowest_cruise;
 }
@@ -45,8 +63,15 @@ double default_relief(const WorldSpec& spec, const FlightPlan& plan) {
 
 World::World(const WorldSpec& spec, const Flight& flight, std::uint64_t seed)
     : spec_(spec), earth_(flight.earth()), random_(seed, Stream::solids) {
-  terrain_ = std::make_unique<Hills>(spec.relief.value_or(default_relief(spec, flight.plan())), seed);
-  if (spec.ortho.empty()) {
+  if (spec.dem.empty()) {
+    terrain_ = std::make_unique<Hills>(spec.relief.value_or(default_relief(spec, flight.plan())), seed);
+  } else {
+    terrain_ =
+        std::make_unique<MappedTerrain>(read_map_grid(spec.dem, earth_, surroundings(flight), kDemLimits));
+  }
+  if (!spec.ortho.empty()) {
+    photo_ = std::make_unique<Photo>(read_map_grid(spec.ortho, earth_, surroundings(flight), kOrthoLimits));
+  } else {
     plot_size_ = planting(spec.kind).plot_m;
     tallest_ = std::max(kTreeTopM, planting(spec.kind).building_height.high);
   }
@@ -146,12 +171,18 @@ Ray World::flattened(const Ray& ray) const {
   return flat;
 }
 
-std::optional<double> World::cast_ground(const Ray& ray, double max_distance) const {
-  return terrain_->cast(flattened(ray), max_distance);
+void World::cast_ground(RayTile rays, double max_distance, TileValues& distances) const {
+  auto& [north, east, down] = rays.directions;
+  if (earth_.real()) {
+    for (int i = 0; i < kTilePixels; ++i)
+      down[i] = static_cast<float>(flattened({rays.origin, {north[i], east[i], down[i]}}).direction.z());
+    rays.origin.z() -= earth_.drop(rays.origin.head<2>());
+  }
+  terrain_->cast_tile(rays, max_distance, distances);
 }
 
 std::optional<double> World::cast(const Ray& ray, double max_distance) const {
-  const std::optional<double> ground = cast_ground(ray, max_distance);
+  const std::optional<double> ground = terrain_->cast(flattened(ray), max_distance);
   if (plot_size_ == 0) return ground;
   const Range& heights = terrain_->heights();
   const auto [first, last] = clip_to_heights(flattened(ray), {0, ground.value_or(max_distance)},

@@ -19,9 +19,10 @@ class World {
   /// Leaves out the solids that the flight would hit. Throws InputError if it hits the ground.
   World(const WorldSpec& spec, const Flight& flight, std::uint64_t seed);
 
-  /// Distances to the first hit.
+  /// The distance to the first hit.
   [[nodiscard]] std::optional<double> cast(const Ray& ray, double max_distance) const;
-  [[nodiscard]] std::optional<double> cast_ground(const Ray& ray, double max_distance) const;
+  /// Without the solids. A miss has a negative distance.
+  void cast_ground(RayTile rays, double max_distance, TileValues& distances) const;
 
   [[nodiscard]] double ground_down(const Vec2& place) const;
   [[nodiscard]] bool is_water(const Vec2& place) const;

@@ -8,7 +8,7 @@
 
 #include <hwy/highway.h>
 
-#include "sim/render/scene.hpp"
+#include "sim/tile.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace dunlin::sim::HWY_NAMESPACE {

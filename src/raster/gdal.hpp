@@ -1,0 +1,44 @@
+// The few functions of GDAL's C interface that are used, loaded on first use. That interface has been
+// stable since GDAL 3.0, so the program builds without GDAL and runs with whichever version is installed.
+#pragma once
+
+namespace dunlin {
+
+struct Gdal {
+  using Handle = void*;
+  struct Colour {
+    short red, green, blue, alpha;
+  };
+  static constexpr unsigned kOpenRaster = 0x02, kVerboseError = 0x40;
+  static constexpr int kRead = 0, kFloat32 = 6, kAllValid = 0x01, kLongitudeFirst = 0;
+
+  Handle (*open)(const char*, unsigned, const char* const*, const char* const*, const char* const*);
+  void (*close)(Handle);
+  int (*width)(Handle);
+  int (*height)(Handle);
+  int (*band_count)(Handle);
+  Handle (*band)(Handle, int);
+  int (*geo_transform)(Handle, double*);
+  int (*invert_geo_transform)(double*, double*);
+  Handle (*spatial_reference)(Handle);
+  int (*read)(Handle, int, int, int, int, int, void*, int, int, int, int, int);
+  int (*mask_flags)(Handle);
+  Handle (*mask)(Handle);
+  double (*scale)(Handle, int*);
+  double (*offset)(Handle, int*);
+  Handle (*palette)(Handle);
+  const Colour* (*palette_colour)(Handle, int);
+  Handle (*new_reference)(const char*);
+  int (*set_well_known)(Handle, const char*);
+  void (*set_axis_order)(Handle, int);
+  void (*release_reference)(Handle);
+  Handle (*new_transformation)(Handle, Handle);
+  int (*transform)(Handle, int, double*, double*, double*);
+  void (*destroy_transformation)(Handle);
+  const char* (*last_error)();
+};
+
+/// Throws InputError if GDAL is not installed.
+const Gdal& gdal();
+
+}  // namespace dunlin
