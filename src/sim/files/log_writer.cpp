@@ -82,6 +82,7 @@ void LogWriter::add(const Frame& frame) {
 
 void LogWriter::add(const TrackedFrame& frame) {
   AtomicFile& file = table("cam0/tracks.csv", "id,u [px],v [px]");
+  if (frame.points.empty()) file.write(fmt::format("{},,,\n", frame.time));
   for (const auto& [id, u, v] : frame.points)
     file.write(fmt::format("{},{},{:.3f},{:.3f}\n", frame.time, id, u, v));
 }

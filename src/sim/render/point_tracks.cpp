@@ -13,7 +13,7 @@ constexpr double kWaterContrast = 0.075;
 constexpr double kWaveSpeed = 0.8, kWaveLifeS = 0.6;
 constexpr Range kSlipPx{3, 15};
 constexpr int kOcclusionEvery = 3;  // frames; casting rays is most of the work
-constexpr int kMostPerCell = 3;
+constexpr int kMostPerCell = 3, kDraws = 3;
 
 }  // namespace
 
@@ -98,6 +98,16 @@ bool PointTracks::start_track(const Shot& shot, const Vec2& pixel, double streng
   return true;
 }
 
+int PointTracks::crowding(const std::vector<int>& filled, int cell) const {
+  const int row = cell / columns_, column = cell % columns_;
+  int sum = 0;
+  for (int v = std::max(row - 1, 0); v <= std::min(row + 1, rows_ - 1); ++v) {
+    for (int u = std::max(column - 1, 0); u <= std::min(column + 1, columns_ - 1); ++u)
+      sum += filled[v * columns_ + u];
+  }
+  return sum;
+}
+
 // Fills the emptiest cells of a grid first. A cell that gives nothing is not tried again in this shot.
 void PointTracks::replenish(const Shot& shot) {
   const Vec2 cell_size(static_cast<double>(camera_.width) / columns_,
@@ -115,7 +125,13 @@ void PointTracks::replenish(const Shot& shot) {
     }
     while (!open.empty()) {
       if (std::ssize(tracks_) >= spec_.count) return;
-      std::swap(open[random_.bits() % open.size()], open.back());
+      // The loneliest of a few, or the edge where new ground comes into view would stay bare.
+      std::size_t best = random_.bits() % open.size();
+      for (int draw = 1; draw < kDraws; ++draw) {
+        const std::size_t other = random_.bits() % open.size();
+        if (crowding(filled, open[other]) < crowding(filled, open[best])) best = other;
+      }
+      std::swap(open[best], open.back());
       const int cell = open.back(), row = cell / columns_;
       open.pop_back();
       const double u = cell % columns_ + random_.uniform(), v = row + random_.uniform();

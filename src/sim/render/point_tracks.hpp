@@ -30,6 +30,7 @@ class PointTracks {
   [[nodiscard]] bool usable(const Vec2& pixel) const;
   [[nodiscard]] bool hidden(const Shot& shot, const Vec3& position) const;
   bool follow(const Shot& shot, Track& track) const;
+  [[nodiscard]] int crowding(const std::vector<int>& filled, int cell) const;
   void replenish(const Shot& shot);
   bool start_track(const Shot& shot, const Vec2& pixel, double strength);
 

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "geometry/transform.hpp"
+#include "sensors/camera_model.hpp"
 #include "sim/random.hpp"
 
 namespace dunlin::sim {
@@ -21,6 +22,21 @@ std::vector<std::uint8_t> airframe_mask(int width, int height) {
     }
   }
   return mask;
+}
+
+/// Past the reach of the lens the picture is black, and that rim stands as still as the airframe does.
+void mask_dark_corners(CameraCalibration& camera) {
+  const CameraModel model(camera);
+  const double right = camera.width - 1, bottom = camera.height - 1;
+  const std::array<Vec2, 4> corners{{{0, 0}, {right, 0}, {0, bottom}, {right, bottom}}};
+  if (std::ranges::all_of(corners, [&](const Vec2& pixel) { return model.unproject(pixel).has_value(); }))
+    return;
+  camera.mask.resize(static_cast<std::size_t>(camera.width) * camera.height, 255);
+  for (int v = 0; v < camera.height; ++v) {
+    for (int u = 0; u < camera.width; ++u) {
+      if (!model.unproject(Vec2(u, v))) camera.mask[v * camera.width + u] = 0;
+    }
+  }
 }
 
 }  // namespace
@@ -50,6 +66,7 @@ CameraCalibration true_camera(const CameraSpec& spec, const Mat3& airframe_R_bod
   camera.time_offset_s = spec.time_offset_s;
   camera.readout_s = spec.readout_s;
   if (spec.airframe) camera.mask = airframe_mask(spec.width, spec.height);
+  mask_dark_corners(camera);
   return camera;
 }
 

@@ -1,0 +1,1 @@
+dunlin_test(sim dunlin_sim)
