@@ -45,8 +45,8 @@ struct Simulation::Parts {
         return TrackedFrame{stamp, tracks.observe(shot)};
       };
     }
-    return [renderer = std::make_shared<Renderer>(scenario.camera, camera, world, seed, threads)](
-               Nanoseconds stamp, const Shot& shot) {
+    return [renderer = std::make_shared<Renderer>(camera, world, seed, threads)](Nanoseconds stamp,
+                                                                                 const Shot& shot) {
       return StampedImage{stamp, renderer->render(shot)};
     };
   }

@@ -21,6 +21,7 @@ class YamlFile {
   /// From text that is already in memory; `name` is for messages.
   YamlFile(std::string name, const std::string& text);
 
+  [[nodiscard]] const std::string& name() const { return name_; }
   [[nodiscard]] const Entries& entries() const { return entries_; }
   [[nodiscard]] bool has(std::string_view key) const { return entries_.contains(key); }
 

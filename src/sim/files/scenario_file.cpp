@@ -32,6 +32,8 @@ bool is_empty_section(const std::string& key, const YamlFile::Entry& entry) {
 
 Scenario read_scenario(const YamlFile& file, const fs::path& folder,
                        const std::vector<std::string>& overrides) {
+  if (!file.has("version"))
+    throw InputError(fmt::format("{}: has no version. Begin it with 'version: 1'.", file.name()));
   if (file.text("version") != "1") file.fail("version", "this dunlin reads scenarios of version 1.");
   Scenario scenario;
   for (const auto& [key, entry] : file.entries()) {

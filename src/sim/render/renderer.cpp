@@ -20,6 +20,8 @@ constexpr double kLeastPlotPx = 7, kMostPlots = 60, kFadingShare = 0.2, kTrunkRe
 // A streak's variance is its length squared over 12, and the lens's is a quarter of a pixel squared.
 constexpr float kStreakMoment = 4.0F / 12;
 
+constexpr double kLongestPartPx = 1.5, kMostParts = 8;
+
 template <class Job>
 void in_parallel(int threads, int jobs, const Job& job) {
   std::atomic<int> next = 0;
@@ -65,11 +67,8 @@ Eigen::Vector2f image_flow(const Shot& shot, const TileRays& rays, const TileVal
 
 }  // namespace
 
-Renderer::Renderer(const CameraSpec& spec, const CameraCalibration& camera, const World& world,
-                   std::uint64_t seed, int threads)
-    : noise_(spec.noise),
-      exposure_s_(spec.exposure_s),
-      readout_s_(camera.readout_s),
+Renderer::Renderer(const CameraCalibration& camera, const World& world, std::uint64_t seed, int threads)
+    : readout_s_(camera.readout_s),
       world_(world),
       seed_(seed),
       threads_(threads),
@@ -104,13 +103,13 @@ Scene Renderer::scene_of(const Shot& shot) const {
   scene.extinction = static_cast<float>(world_.extinction());
   scene.cloud = static_cast<float>(shot.cloud);
   scene.gain = shot.blank ? 0 : static_cast<float>(shot.gain);
-  scene.noise = static_cast<float>(noise_);
+  scene.noise = static_cast<float>(shot.noise);
   return scene;
 }
 
 std::vector<SceneSolid> Renderer::solids_in_view(const Shot& shot) const {
   const Vec3& eye = shot.world_T_camera.position;
-  const Sweep sweep(shot, readout_s_ + exposure_s_);
+  const Sweep sweep(shot, readout_s_ + shot.exposure_s);
   const double plot_m = world_.plot_size(),
                reach = plot_m * std::min(rays_.model.focal_length() / kLeastPlotPx, kMostPlots);
   std::vector<Solid> solids;
@@ -154,9 +153,9 @@ void Renderer::render_tile(const Shot& shot, const Scene& scene, std::span<const
   depth_.fill(column, row, tile.inverse_depth);
   tile.ray_per_pixel = {rays.ray_per_pixel(0, 0), rays.ray_per_pixel(0, 1), rays.ray_per_pixel(1, 0),
                         rays.ray_per_pixel(1, 1)};
-  if (exposure_s_ > 0) {
+  if (shot.exposure_s > 0) {
     const Eigen::Vector2f streak =
-        static_cast<float>(exposure_s_) * image_flow(shot, rays, tile.inverse_depth);
+        static_cast<float>(shot.exposure_s) * image_flow(shot, rays, tile.inverse_depth);
     tile.blur = {1 + kStreakMoment * streak.x() * streak.x(), kStreakMoment * streak.x() * streak.y(),
                  1 + kStreakMoment * streak.y() * streak.y()};
   }
@@ -181,7 +180,7 @@ void Renderer::render_band(const Shot& shot, const Scene& scene, std::span<const
   const Transform pose = shot.after(readout_s_ * rays_.model.row_phase((band + 0.5) * kBlockPx));
   const Eigen::Matrix3f camera_R_world = pose.rotation.transpose().cast<float>();
   const Eigen::Vector3f moved = (pose.position - shot.world_T_camera.position).cast<float>();
-  const Sweep sweep(shot, readout_s_ * kBlockPx / image.height + exposure_s_);
+  const Sweep sweep(shot, readout_s_ * kBlockPx / image.height + shot.exposure_s);
   std::vector<Cone> cones;
   cones.reserve(solids.size());
   for (const SceneSolid& solid : solids) {
@@ -211,7 +210,7 @@ void Renderer::render_band(const Shot& shot, const Scene& scene, std::span<const
   }
 }
 
-Image Renderer::render(const Shot& shot) {
+Image Renderer::render_once(const Shot& shot) {
   Image image{rays_.model.width(), rays_.model.height()};
   image.pixels.resize(static_cast<std::size_t>(image.width) * image.height);
   const Scene scene = scene_of(shot);
@@ -219,6 +218,32 @@ Image Renderer::render(const Shot& shot) {
   depth_.begin(shot);
   in_parallel(threads_, depth_.grid_rows(), [&](int row) { depth_.cast_row(row); });
   in_parallel(threads_, bands_, [&](int band) { render_band(shot, scene, solids, band, image); });
+  return image;
+}
+
+// A stretched footprint is a good blur for a pixel or two. A longer streak is cut into parts of that length.
+Image Renderer::render(const Shot& shot) {
+  const Vec3& eye = shot.world_T_camera.position;
+  const double height = std::abs(world_.ground_down(eye.head<2>()) - eye.z());
+  const double streak_px =
+      rays_.model.focal_length() * shot.exposure_s * (shot.turn_rate.norm() + shot.velocity.norm() / height);
+  if (!(streak_px > kLongestPartPx)) return render_once(shot);
+
+  const int parts = static_cast<int>(std::min(std::ceil(streak_px / kLongestPartPx), kMostParts));
+  Image image;
+  std::vector<int> sums;
+  for (int i = 0; i < parts; ++i) {
+    Shot part = shot;
+    part.world_T_camera = shot.after(shot.exposure_s * ((i + 0.5) / parts - 0.5));
+    part.exposure_s /= parts;
+    part.noise *= std::sqrt(parts);
+    part.noise_seed += static_cast<std::uint32_t>(i * rays_.tiles.size() * kTilePixels);
+    image = render_once(part);
+    sums.resize(image.pixels.size());
+    for (std::size_t k = 0; k < sums.size(); ++k) sums[k] += image.pixels[k];
+  }
+  for (std::size_t k = 0; k < sums.size(); ++k)
+    image.pixels[k] = static_cast<std::uint8_t>((sums[k] + parts / 2) / parts);
   return image;
 }
 

@@ -9,14 +9,14 @@ namespace dunlin::sim {
 /// A picture depends on its shot alone: not on earlier ones, nor on the number of threads.
 class Renderer {
  public:
-  Renderer(const CameraSpec& spec, const CameraCalibration& camera, const World& world, std::uint64_t seed,
-           int threads);
+  Renderer(const CameraCalibration& camera, const World& world, std::uint64_t seed, int threads);
   Renderer(const Renderer&) = delete;
   Renderer& operator=(const Renderer&) = delete;
 
   Image render(const Shot& shot);
 
  private:
+  Image render_once(const Shot& shot);
   [[nodiscard]] Scene scene_of(const Shot& shot) const;
   [[nodiscard]] std::vector<SceneSolid> solids_in_view(const Shot& shot) const;
   void render_band(const Shot& shot, const Scene& scene, std::span<const SceneSolid> solids, int band,
@@ -24,7 +24,7 @@ class Renderer {
   void render_tile(const Shot& shot, const Scene& scene, std::span<const SceneSolid* const> solids,
                    int column, int row, Image& image) const;
 
-  double noise_, exposure_s_, readout_s_;
+  double readout_s_;
   const World& world_;
   std::uint64_t seed_;
   int threads_;

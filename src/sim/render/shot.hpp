@@ -12,7 +12,8 @@ struct Shot {
   Transform world_T_camera;
   Vec3 velocity = Vec3::Zero();   ///< in the world's axes
   Vec3 turn_rate = Vec3::Zero();  ///< in the camera's axes
-  double gain = 1;
+  double exposure_s = 0, gain = 1;
+  double noise = 0;  ///< grey levels
   double cloud = 0;  ///< from 0, clear, to 1, white
   bool blank = false;
   std::uint32_t noise_seed = 0;

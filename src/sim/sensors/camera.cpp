@@ -38,6 +38,8 @@ Shot Camera::shot_at(double t) const {
   shot.turn_rate = body_T_camera_.rotation.transpose() * body.turn_rate;
   const auto step = static_cast<std::int64_t>(t / spec_.exposure_step_every_s);
   shot.gain = std::pow(1 + spec_.exposure_step, exposure_.at(step).uniform(-1, 1));
+  shot.exposure_s = spec_.exposure_s;
+  shot.noise = spec_.noise;
   shot.cloud = cloud_at(spec_.cloud, t);
   shot.blank = contains(spec_.blank, t);
   shot.noise_seed = static_cast<std::uint32_t>(pixels_.at(to_nanoseconds(t)).bits());
