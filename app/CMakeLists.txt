@@ -1,9 +1,6 @@
 find_package(CLI11 REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-if(NOT TARGET dunlin_replay)
-  list(FILTER sources EXCLUDE REGEX run.cpp)
-endif()
 add_executable(dunlin ${sources})
 set_target_properties(dunlin PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_link_libraries(dunlin PRIVATE
@@ -11,7 +8,7 @@ target_link_libraries(dunlin PRIVATE
   dunlin_logs
   dunlin_report
   dunlin_sim
-  $<TARGET_NAME_IF_EXISTS:dunlin_replay>
+  dunlin_replay
   Threads::Threads
 )
 

@@ -5,10 +5,25 @@ target_compile_options(dunlin_flags INTERFACE -Wall -Wextra -Wshadow -Wno-missin
                        -fno-math-errno $<$<BOOL:${DUNLIN_WARNINGS_AS_ERRORS}>:-Werror>)
 target_compile_definitions(dunlin_flags INTERFACE DUNLIN_VERSION="${PROJECT_VERSION}")
 
+# Compiles each folder's sources as one, so that Eigen is parsed and instantiated once for all of them.
+# Names must then be unique within a folder. Sources that Highway includes once per processor stay apart.
+function(dunlin_join_sources target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  foreach(source IN LISTS ARGN)
+    file(STRINGS ${source} dispatched REGEX "foreach_target")
+    cmake_path(GET source PARENT_PATH folder)
+    cmake_path(GET folder FILENAME group)
+    if(NOT dispatched)
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+  endforeach()
+endfunction()
+
 # dunlin_library(NAME [dependencies...]) builds every source below this folder as dunlin_NAME.
 function(dunlin_library name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
   add_library(dunlin_${name} STATIC ${sources})
+  dunlin_join_sources(dunlin_${name} ${sources})
   target_link_libraries(dunlin_${name} PUBLIC dunlin_flags ${ARGN})
 endfunction()
 
@@ -16,6 +31,7 @@ endfunction()
 function(dunlin_test name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
   add_executable(test_${name} ${sources})
+  dunlin_join_sources(test_${name} ${sources})
   target_include_directories(test_${name} PRIVATE ${PROJECT_SOURCE_DIR}/tests)
   target_compile_definitions(test_${name} PRIVATE DUNLIN_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   # Tests spend their time in the libraries, and compile much faster like this.

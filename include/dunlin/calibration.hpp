@@ -39,9 +39,16 @@ struct ImuCalibration {
   double accel_walk = 0;   ///< m/s^3/sqrt(Hz)
 };
 
+struct GnssCalibration {
+  Vector3 antenna{};  ///< in the body frame
+  /// A fix describes the antenna this long before its stamp. Refined in flight.
+  double latency_s = 0;
+};
+
 struct Calibration {
   ImuCalibration imu;
   std::optional<CameraCalibration> camera;
+  GnssCalibration gnss;
 };
 
 }  // namespace dunlin

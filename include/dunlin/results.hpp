@@ -43,9 +43,16 @@ struct Event {
   std::string reason;  ///< in plain words
 };
 
-/// The motion from one keyframe to the next. A keyframe's frame is level, with its origin at the IMU.
+/// A keyframe has a frame of its own: level, with its origin at the body.
+struct Keyframe {
+  Nanoseconds time = 0;
+  Quaternion keyframe_R_body;
+  Vector3 velocity{};  ///< in the keyframe's frame
+};
+
+/// The motion from one keyframe to the next. Each edge begins at the keyframe where the last one ended.
 struct Edge {
-  Nanoseconds from_time = 0, to_time = 0;
+  Keyframe from, to;
   Vector3 translation{};  ///< in the first keyframe's frame
   double turn = 0;        ///< about the down axis, radians
   /// Of translation and turn, row by row.

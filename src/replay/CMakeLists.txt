@@ -1,3 +1,1 @@
-if(TARGET dunlin_navigator)
-  dunlin_library(replay dunlin_report dunlin_navigator Threads::Threads)
-endif()
+dunlin_library(replay dunlin_report dunlin_navigator Threads::Threads)

@@ -1,9 +1,5 @@
 find_library(GEOGRAPHICLIB_LIBRARY GeographicLib REQUIRED)
 
-if(NOT TARGET dunlin_raster)
-  add_subdirectory(../raster ../raster)
-endif()
-
 dunlin_library(sim dunlin_logs dunlin_raster hwy::hwy Threads::Threads ${GEOGRAPHICLIB_LIBRARY})
 
 # The files in scenarios/ become the built-in scenarios.

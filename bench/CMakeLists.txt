@@ -1,0 +1,6 @@
+add_library(dunlin_trial STATIC trial.cpp)
+target_include_directories(dunlin_trial PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(dunlin_trial PUBLIC dunlin_navigator dunlin_report dunlin_sim)
+
+add_executable(dunlin_fly fly.cpp)
+target_link_libraries(dunlin_fly PRIVATE dunlin_trial)

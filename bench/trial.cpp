@@ -1,0 +1,149 @@
+#include "bench/trial.hpp"
+
+#include <malloc.h>
+
+#include <Eigen/LU>
+#include <ctime>
+
+#include "geometry/time.hpp"
+#include "odometry/filter/keyframe.hpp"
+#include "report/evaluation.hpp"
+#include "sim/files/scenario_file.hpp"
+
+namespace dunlin {
+namespace {
+
+double thread_cpu_ms() {
+  timespec now{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return 1e3 * static_cast<double>(now.tv_sec) + 1e-6 * static_cast<double>(now.tv_nsec);
+}
+
+double heap_bytes() {
+  const struct mallinfo2 heap = mallinfo2();
+  return static_cast<double>(heap.uordblks + heap.hblkhd);
+}
+
+template <class T>
+void append(std::vector<T>& all, const std::vector<T>& more) {
+  all.insert(all.end(), more.begin(), more.end());
+}
+
+LevelFrame level_frame(const Transform& pose) { return {heading_of(pose.rotation), pose.position}; }
+
+}  // namespace
+
+Trial::Trial(const std::string& scenario, const std::vector<std::string>& changes, std::uint64_t seed,
+             const Settings& settings)
+    : simulation_(sim::load_scenario(scenario, changes), seed) {
+  fly(settings);
+  figures_["started"] = output_.states.size() >= kMinComparedPoses ? 1 : 0;
+  if (figures_["started"] == 0) return;
+  judge_path();
+  judge_sigmas();
+  judge_edges();
+}
+
+double Trial::seconds(Nanoseconds time) const { return to_seconds(time - simulation_.start_time()); }
+
+std::vector<double> Trial::times_of(const std::string& event) const {
+  std::vector<double> times;
+  for (const Event& candidate : output_.events) {
+    if (candidate.name == event) times.push_back(seconds(candidate.time));
+  }
+  return times;
+}
+
+void Trial::fly(const Settings& settings) {
+  const sim::Scenario& scenario = simulation_.scenario();
+  // Reserved, so that the heap grows only if the Navigator's or the simulator's does.
+  output_.states.reserve(static_cast<std::size_t>(scenario.duration_s * scenario.camera.rate_hz) + 1);
+  output_.edges.reserve(static_cast<std::size_t>(2 * scenario.duration_s));
+  Navigator navigator(simulation_.calibration(), settings);
+  constexpr int kParts = 10;
+  std::array<double, kParts> cpu_ms{}, heap{};
+  const auto collect = [&] {
+    const Output output = navigator.take();
+    append(output_.states, output.states);
+    append(output_.events, output.events);
+    append(output_.edges, output.edges);
+  };
+  for (int count = 0; const auto measurement = simulation_.next(); ++count) {
+    const int part = std::clamp(
+        static_cast<int>(kParts * seconds(time_of(*measurement)) / scenario.duration_s), 0, kParts - 1);
+    const double before = thread_cpu_ms();
+    feed(navigator, *measurement);
+    cpu_ms[part] += thread_cpu_ms() - before;
+    collect();
+    if (count % 1000 == 0) heap[part] = std::max(heap[part], heap_bytes());
+  }
+  navigator.finish();
+  collect();
+  summary_ = navigator.summary();
+  // The first part holds the start.
+  figures_["late_over_early_cpu"] = cpu_ms.back() / std::max(cpu_ms[1], 1e-9);
+  figures_["heap_growth_mb"] = heap[1] > 0 ? (heap.back() - heap[1]) / 1e6 : 0;
+}
+
+void Trial::judge_path() {
+  Trajectory truth, estimate;
+  double worst_step = 0;
+  for (const State& state : output_.states) {
+    if (!estimate.empty()) {
+      const Vec3 expected = to_seconds(state.time - estimate.back().time) * to_vec(state.odometry_velocity);
+      const Vec3 step = to_vec(state.odometry_T_body.position) - to_vec(estimate.back().pose.position);
+      worst_step = std::max(worst_step, (step - expected).norm() / (0.05 + 0.1 * expected.norm()));
+    }
+    truth.push_back({state.time, to_pose(simulation_.truth(state.time).world_T_body)});
+    estimate.push_back({state.time, state.odometry_T_body});
+  }
+  const Evaluation rigid = evaluate(truth, estimate, Alignment::se3).value();
+  const Transform true_camera = to_transform(simulation_.true_calibration().camera.value().body_T_camera);
+  figures_.insert({
+      {"start_s", seconds(estimate.front().time)},
+      {"ate_m", rigid.ate_m},
+      {"ate_percent", rigid.percent_of_path(rigid.ate_m).value_or(0)},
+      {"scale", 1 / evaluate(truth, estimate, Alignment::sim3).value().scale},
+      {"worst_step", worst_step},
+      {"losses", static_cast<double>(times_of("tracking_lost").size())},
+      {"offset_error_ms", 1e3 * (summary_.time_offset_s - simulation_.scenario().camera.time_offset_s)},
+      {"rotation_error_deg",
+       degrees(log_rotation(true_camera.rotation.transpose() * to_rotation(summary_.body_T_camera.rotation))
+                   .norm())},
+  });
+}
+
+void Trial::judge_sigmas() {
+  const State& first = output_.states.front();
+  const Transform start_T_world =
+      level_frame(simulation_.truth(first.time).world_T_body).transform().inverse();
+  double within = 0, speed_nees = 0;
+  for (const State& state : output_.states) {
+    const sim::Truth truth = simulation_.truth(state.time);
+    const Vec3 miss = to_vec(state.world_T_body.position) - start_T_world * truth.world_T_body.position;
+    within += (miss.cwiseAbs().array() <= 3 * to_vec(state.position_sigma).array() + 0.01).all() ? 1 : 0;
+    const double speed_miss = to_vec(state.velocity).norm() - truth.velocity.norm();
+    speed_nees += square(speed_miss) / to_vec(state.velocity_sigma).squaredNorm();
+    figures_["final_error_m"] = miss.norm();
+    figures_["final_sigma_m"] = to_vec(state.position_sigma).norm();
+    figures_["final_speed_error"] = speed_miss;
+    figures_["final_speed_sigma"] = to_vec(state.velocity_sigma).norm();
+  }
+  figures_["within_3_sigma"] = within / static_cast<double>(output_.states.size());
+  figures_["speed_nees"] = speed_nees / static_cast<double>(output_.states.size());
+}
+
+void Trial::judge_edges() {
+  double sum = 0;
+  for (const Edge& edge : output_.edges) {
+    const LevelFrame from = level_frame(simulation_.truth(edge.from.time).world_T_body);
+    const LevelFrame to = level_frame(simulation_.truth(edge.to.time).world_T_body);
+    Vec<4> miss;
+    miss << to_vec(edge.translation) - from.transform().inverse() * to.position,
+        wrap_angle(edge.turn - to.heading + from.heading);
+    sum += miss.dot(Mat<4>(edge.covariance.data()).inverse() * miss) / 4;
+  }
+  figures_["edge_nees"] = sum / std::max<double>(1, static_cast<double>(output_.edges.size()));
+}
+
+}  // namespace dunlin

@@ -1,0 +1,1 @@
+dunlin_library(algebra hwy::hwy)

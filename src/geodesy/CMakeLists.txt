@@ -1,0 +1,3 @@
+find_library(GEOGRAPHICLIB_LIBRARY GeographicLib REQUIRED)
+dunlin_library(geodesy dunlin_geometry)
+target_link_libraries(dunlin_geodesy PRIVATE ${GEOGRAPHICLIB_LIBRARY})

@@ -1,0 +1,1 @@
+dunlin_library(inertial dunlin_geometry)

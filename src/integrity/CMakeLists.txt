@@ -1,0 +1,1 @@
+dunlin_library(integrity dunlin_geodesy fmt::fmt)

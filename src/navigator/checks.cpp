@@ -1,0 +1,129 @@
+#include "navigator/checks.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <string_view>
+
+namespace dunlin {
+namespace {
+
+constexpr int kMinSide = 64, kMaxSide = 16384;
+constexpr std::size_t kMaxPoints = 5000;
+// Far beyond any sensor, and small enough that no product of them overflows.
+constexpr double kMaxRate = 1e4, kMaxForce = 1e5, kMaxSpeed = 1e4;
+constexpr Nanoseconds kMaxTime = 4'500'000'000'000'000'000;
+
+class Checker {
+ public:
+  explicit Checker(std::string_view what) : what_(what) {}
+  Checker(std::string_view what, Nanoseconds time) : what_(what), time_(time) {
+    if (time < -kMaxTime || time > kMaxTime)
+      fail("its stamp is beyond the year 2112; stamps are in nanoseconds");
+  }
+
+  [[noreturn]] void fail(std::string_view cause) const {
+    throw InputError(time_ ? fmt::format("{} at {} ns: {}", what_, *time_, cause)
+                           : fmt::format("{}: {}", what_, cause));
+  }
+  void range(std::string_view field, double value, double low, double high) const {
+    if (!(value >= low && value <= high))
+      fail(fmt::format("{} is {}; it must be from {} to {}", field, value, low, high));
+  }
+  void size(std::string_view field, const Vector3& vector, double limit) const {
+    for (const double value : vector) range(field, value, -limit, limit);
+  }
+  void pose(std::string_view field, const Pose& pose) const {
+    size(fmt::format("{}.position", field), pose.position, 100);
+    const auto [x, y, z, w] = pose.rotation;
+    range(fmt::format("the length of {}.rotation", field), std::sqrt(x * x + y * y + z * z + w * w), 0.99,
+          1.01);
+  }
+
+ private:
+  std::string_view what_;
+  std::optional<Nanoseconds> time_;
+};
+
+}  // namespace
+
+void check(const Calibration& calibration) {
+  const Checker imu("IMU calibration");
+  imu.pose("body_T_imu", calibration.imu.body_T_imu);
+  imu.range("gyro_noise", calibration.imu.gyro_noise, 0, 10);
+  imu.range("gyro_walk", calibration.imu.gyro_walk, 0, 10);
+  imu.range("accel_noise", calibration.imu.accel_noise, 0, 10);
+  imu.range("accel_walk", calibration.imu.accel_walk, 0, 10);
+  if (!calibration.camera) return;
+
+  const CameraCalibration& camera = *calibration.camera;
+  const Checker lens("camera calibration");
+  lens.range("width", camera.width, kMinSide, kMaxSide);
+  lens.range("height", camera.height, kMinSide, kMaxSide);
+  lens.range("fx", camera.fx, 10, 1e6);
+  lens.range("fy", camera.fy, 10, 1e6);
+  lens.range("cx", camera.cx, -camera.width, 2 * camera.width);
+  lens.range("cy", camera.cy, -camera.height, 2 * camera.height);
+  for (const double value : camera.coefficients) lens.range("a distortion coefficient", value, -1e4, 1e4);
+  lens.pose("body_T_camera", camera.body_T_camera);
+  lens.range("time_offset_s", camera.time_offset_s, -1e5, 1e5);
+  lens.range("readout_s", camera.readout_s, -0.2, 0.2);
+  if (!camera.mask.empty() && std::ssize(camera.mask) != camera.width * camera.height) {
+    lens.fail(fmt::format("the mask has {} pixels, but the image is {} x {}", camera.mask.size(),
+                          camera.width, camera.height));
+  }
+}
+
+void check(const ImuSample& sample) {
+  const Checker checker("IMU sample", sample.time);
+  checker.size("angular_rate", sample.angular_rate, kMaxRate);
+  checker.size("specific_force", sample.specific_force, kMaxForce);
+}
+
+void check(const Frame& frame, const CameraCalibration& camera) {
+  const Checker checker("frame", frame.time);
+  if (frame.width != camera.width || frame.height != camera.height) {
+    checker.fail(fmt::format("it is {} x {}, but the calibration is for {} x {}", frame.width, frame.height,
+                             camera.width, camera.height));
+  }
+  if (frame.pixels == nullptr) checker.fail("it has no pixels");
+  if (std::abs(frame.stride) < frame.width)
+    checker.fail(fmt::format("its stride, {}, is less than its width", frame.stride));
+}
+
+void check(const TrackedFrame& frame) {
+  const Checker checker("tracked frame", frame.time);
+  checker.range("the number of points", static_cast<double>(frame.points.size()), 0, kMaxPoints);
+  for (const TrackPoint& point : frame.points) {
+    checker.range("u", point.u, -kMaxSide, 2 * kMaxSide);
+    checker.range("v", point.v, -kMaxSide, 2 * kMaxSide);
+  }
+}
+
+void check(const BaroSample& sample) {
+  Checker("barometer sample", sample.time).range("pressure", sample.pressure, -1e7, 1e7);
+}
+
+void check(const AirspeedSample& sample) {
+  Checker("airspeed sample", sample.time).range("true_airspeed", sample.true_airspeed, -kMaxSpeed, kMaxSpeed);
+}
+
+void check(const VelocitySample& sample) {
+  const Checker checker("velocity sample", sample.time);
+  checker.size("velocity", sample.velocity, kMaxSpeed);
+  checker.range("sigma", sample.sigma, 0, 1e9);
+}
+
+void check(const GnssFix& fix) {
+  const Checker checker("GNSS fix", fix.time);
+  checker.range("latitude_deg", fix.latitude_deg, -90, 90);
+  checker.range("longitude_deg", fix.longitude_deg, -180, 360);
+  checker.range("height", fix.height, -1e5, 1e6);
+  checker.size("velocity", fix.velocity, kMaxSpeed);
+  checker.range("sigma_horizontal", fix.sigma_horizontal, 0, 1e10);
+  checker.range("sigma_vertical", fix.sigma_vertical, 0, 1e10);
+  checker.range("sigma_speed", fix.sigma_speed, 0, 1e10);
+}
+
+}  // namespace dunlin

@@ -1,0 +1,18 @@
+// What a Navigator refuses. Each throws InputError and names the field.
+#pragma once
+
+#include "dunlin/calibration.hpp"
+#include "dunlin/measurements.hpp"
+
+namespace dunlin {
+
+void check(const Calibration& calibration);
+void check(const ImuSample& sample);
+void check(const Frame& frame, const CameraCalibration& camera);
+void check(const TrackedFrame& frame);
+void check(const BaroSample& sample);
+void check(const AirspeedSample& sample);
+void check(const VelocitySample& sample);
+void check(const GnssFix& fix);
+
+}  // namespace dunlin

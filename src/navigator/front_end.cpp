@@ -1,0 +1,88 @@
+#include "navigator/front_end.hpp"
+
+#include <algorithm>
+
+namespace dunlin {
+namespace {
+
+constexpr std::size_t kMaxWaiting = 64;
+constexpr double kGivenSigmaPixels = 0.4;  // a first guess; the filter learns the real one
+
+}  // namespace
+
+FrontEnd::FrontEnd(const CameraCalibration& calibration, const CameraMount& mount, int features)
+    : camera_(calibration),
+      mask_(calibration),
+      imu_R_camera_(mount.imu_T_camera.rotation),
+      offset_(to_nanoseconds(mount.time_offset_s)),
+      tracker_(calibration, features) {}
+
+FrontEnd::Waiting* FrontEnd::enqueue(Nanoseconds time) {
+  if ((newest_stamp_ && time <= *newest_stamp_) || waiting_ == kMaxWaiting) return nullptr;
+  newest_stamp_ = time;
+  if (waiting_ == queue_.size()) queue_.emplace_back();
+  Waiting& waiting = queue_[waiting_++];
+  waiting.picture.time = time;
+  waiting.picture.image.pixels.clear();
+  return &waiting;
+}
+
+bool FrontEnd::add(const Frame& frame) {
+  Waiting* waiting = enqueue(frame.time);
+  if (waiting == nullptr) return false;
+  Image& image = waiting->picture.image;
+  image.width = frame.width;
+  image.height = frame.height;
+  for (int y = 0; y < frame.height; ++y) {
+    const std::uint8_t* row = frame.pixels + y * frame.stride;
+    image.pixels.insert(image.pixels.end(), row, row + frame.width);
+  }
+  return true;
+}
+
+bool FrontEnd::add(const TrackedFrame& frame) {
+  Waiting* waiting = enqueue(frame.time);
+  if (waiting != nullptr) waiting->given = frame;
+  return waiting != nullptr;
+}
+
+bool FrontEnd::ready(Nanoseconds time) const {
+  return waiting_ > 0 && queue_[0].picture.time + offset_ <= time;
+}
+
+void FrontEnd::pop(const ImuHistory& imu, FrameInput& input) {
+  const Waiting& waiting = queue_[0];
+  static_cast<FrameTime&>(input) = clock_.add(waiting.picture.time);
+
+  if (waiting.picture.image.pixels.empty()) {
+    points_ = waiting.given;
+    convert_points(input.sightings);
+  } else {
+    const ImuSpan samples = imu.until(input.stamp + offset_);
+    const Nanoseconds before = last_time_.value_or(input.time - 1);
+    const Mat3 turn = samples.empty() ? Mat3::Identity()
+                                      : samples.turn(before + offset_, input.time + offset_, Vec3::Zero());
+    tracker_.track(waiting.picture.frame(), imu_R_camera_.transpose() * turn.transpose() * imu_R_camera_,
+                   to_seconds(input.time - before));
+    last_time_ = input.time;
+    points_ = tracker_.points();
+    input.sightings = tracker_.sightings();
+  }
+  std::rotate(queue_.begin(), queue_.begin() + 1, queue_.end());
+  --waiting_;
+}
+
+void FrontEnd::convert_points(Sightings& sightings) const {
+  sightings.clear();
+  for (const TrackPoint& point : points_.points) {
+    const Vec2 pixel(point.u, point.v);
+    if (!mask_.allows(pixel)) continue;
+    if (const auto sighting =
+            make_sighting(camera_, point.id, pixel, square(kGivenSigmaPixels) * Mat2::Identity()))
+      sightings.push_back(*sighting);
+  }
+  std::ranges::sort(sightings, {}, &Sighting::id);
+  sightings.erase(std::ranges::unique(sightings, {}, &Sighting::id).begin(), sightings.end());
+}
+
+}  // namespace dunlin

@@ -1,0 +1,50 @@
+// From frames, or from points tracked elsewhere, to the odometry's input. A frame waits here until the
+// gyro has covered it.
+#pragma once
+
+#include <vector>
+
+#include "odometry/inputs.hpp"
+#include "sensors/frame_clock.hpp"
+#include "sensors/measurement.hpp"
+#include "vision/tracker.hpp"
+
+namespace dunlin {
+
+class FrontEnd {
+ public:
+  FrontEnd(const CameraCalibration& calibration, const CameraMount& mount, int features);
+
+  /// False if it is not newer than the last one, or if too many are waiting for the IMU.
+  bool add(const Frame& frame);
+  bool add(const TrackedFrame& frame);
+
+  /// Whether a frame is waiting whose IMU time is at or before `time`.
+  [[nodiscard]] bool ready(Nanoseconds time) const;
+  void pop(const ImuHistory& imu, FrameInput& input);
+
+  [[nodiscard]] const TrackedFrame& points() const { return points_; }
+  [[nodiscard]] const FrameClock& clock() const { return clock_; }
+
+ private:
+  struct Waiting {
+    StampedImage picture;  // with no pixels when the points were given
+    TrackedFrame given;
+  };
+
+  Waiting* enqueue(Nanoseconds time);
+  void convert_points(Sightings& sightings) const;
+
+  CameraModel camera_;
+  Mask mask_;
+  Mat3 imu_R_camera_;
+  Nanoseconds offset_;
+  Tracker tracker_;
+  FrameClock clock_;
+  std::vector<Waiting> queue_;  // those past waiting_ are spare
+  std::size_t waiting_ = 0;
+  std::optional<Nanoseconds> newest_stamp_, last_time_;
+  TrackedFrame points_;
+};
+
+}  // namespace dunlin

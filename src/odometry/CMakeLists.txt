@@ -1,0 +1,1 @@
+dunlin_library(odometry dunlin_algebra dunlin_inertial dunlin_sensors fmt::fmt)

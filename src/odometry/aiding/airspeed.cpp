@@ -1,0 +1,56 @@
+#include "odometry/aiding/airspeed.hpp"
+
+#include <Eigen/Geometry>
+
+namespace dunlin {
+namespace {
+
+constexpr int kGain = at::kSensors + kAirspeedScale;
+constexpr double kSpeedNoise = 0.5;  // m/s, with gusts
+constexpr double kMinAirspeed = 6;   // m/s; a pitot tube reads mostly noise below this
+constexpr double kWindSigma = 6;     // m/s
+constexpr double kWindWalk = 0.03;   // m/s/sqrt(s)
+constexpr double kWindShear = 0.03;  // m/s for each metre climbed
+constexpr double kGainSigma = 0.07;
+
+Vec3 wind_of(const FilterState& state) { return {state.wind.x(), state.wind.y(), 0}; }
+
+}  // namespace
+
+void measure_airspeed(const FilterState& state, double airspeed, double sigma) {
+  const Vec3 air = state.velocity - wind_of(state);
+  const double gain = (1 + state.sensors[kAirspeedScale]) / sigma;
+  const Mat<1, 3> along = gain * air.normalized().transpose();
+  Mat<1, 3> on_attitude = -along * skew(state.velocity);
+  on_attitude.z() = 0;  // velocity and wind turn together
+  state.rows.clear();
+  state.rows.measure(Vec<1>(airspeed / sigma - gain * air.norm()), on(at::kAttitude, on_attitude),
+                     on(at::kVelocity, along), on(at::kWind, -along.head<2>()),
+                     on(kGain, air.norm() / sigma));
+}
+
+Airspeed::Airspeed() : Source("airspeed"), roughness_(kSpeedNoise) {}
+
+void Airspeed::add(FilterState& state, const AirspeedSample& sample, std::vector<Event>& events) {
+  if (sample.true_airspeed < kMinAirspeed) return count_unused();
+  const double noise = roughness_.add(sample.true_airspeed, active() ? interval_s(state.time) : 1);
+  if (!active()) {
+    start(state.time, events);
+    state.wind.setZero();
+    state.sensors[kAirspeedScale] = 0;
+    for (const int axis : {0, 1}) state.covariance.restart(at::kWind + axis, square(kWindSigma));
+    state.covariance.restart(kGain, square(kGainSigma));
+  }
+  // The wind changes with height as though over ten metres at a time.
+  constexpr double kLayer = 10;
+  const double walk = square(kWindWalk) + square(kWindShear) * kLayer * std::abs(state.velocity.z());
+  for (const int axis : {0, 1}) state.covariance.add(at::kWind + axis, walk * interval_s(state.time));
+
+  // While the crosswind is unknown, the length of the air velocity is far from linear in it.
+  const double curvature = state.covariance.block<2>(at::kWind, at::kWind).trace() / sample.true_airspeed;
+  const double sigma = std::hypot(noise, curvature);
+  measure_airspeed(state, sample.true_airspeed, sigma);
+  fuse<1>(state, sigma);
+}
+
+}  // namespace dunlin

@@ -1,0 +1,23 @@
+// Pressure altitude = bias + (1 + scale) * height above the origin.
+#pragma once
+
+#include "odometry/aiding/source.hpp"
+
+namespace dunlin {
+
+/// Metres, in the standard atmosphere.
+double pressure_altitude(double pressure);
+
+/// Writes the measurement's row, divided by `sigma`, to the state's rows.
+void measure_altitude(const FilterState& state, double altitude, double sigma);
+
+class Barometer : public Source {
+ public:
+  Barometer();
+  void add(FilterState& state, const BaroSample& sample, std::vector<Event>& events);
+
+ private:
+  Roughness roughness_;
+};
+
+}  // namespace dunlin

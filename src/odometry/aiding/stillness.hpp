@@ -1,0 +1,24 @@
+// A picture that does not move says that the vehicle does not either. This holds the filter through
+// a stop or a hover when no point has had the parallax to become a landmark.
+#pragma once
+
+#include "odometry/aiding/source.hpp"
+
+namespace dunlin {
+
+class Stillness {
+ public:
+  explicit Stillness(double pixel_angle) : pixel_angle_(pixel_angle) {}
+
+  /// True if the filter was told that it stands still.
+  bool add(FilterState& state, const ImuSpan& imu, const Sightings& sightings, double scene_inverse_depth);
+
+ private:
+  double pixel_angle_;
+  Sightings reference_;
+  Nanoseconds since_ = 0, latest_ = 0;
+  Mat3 reference_R_now_ = Mat3::Identity();  // of the IMU
+  Scratch<std::vector<double>> scratch_;
+};
+
+}  // namespace dunlin

@@ -1,0 +1,88 @@
+#include "odometry/filter/covariance.hpp"
+
+namespace dunlin {
+
+void Covariance::resize(int size) {
+  for (int index = size; index < size_; ++index) restart(index, 0);
+  size_ = size;
+}
+
+void Covariance::restart(int index, double variance) {
+  for (int other = 0; other < size_; ++other) matrix_[index][other] = matrix_[other][index] = 0;
+  matrix_[index][index] = variance;
+}
+
+void Covariance::assign(const Rows& rows) {
+  const int count = rows.size();
+  Dense& product = work_.system;
+  product.reset(count, size_);
+  for (int i = 0; i < count; ++i) combine_rows(rows.terms(i), matrix_, size_, product[i]);
+  for (int i = 0; i < count; ++i) std::copy_n(product[i], size_, matrix_[rows.target(i)]);
+  for (int other = 0; other < size_; ++other) {
+    for (int i = 0; i < count; ++i) matrix_[other][rows.target(i)] = product[i][other];
+  }
+  for (int i = 0; i < count; ++i) {
+    for (int j = i; j < count; ++j) {
+      matrix_[rows.target(i)][rows.target(j)] = matrix_[rows.target(j)][rows.target(i)] =
+          rows.dot(j, product[i]);
+    }
+  }
+}
+
+std::span<const double> Covariance::with(std::span<const Term> function) {
+  work_.system.reset(2, size_);
+  combine_rows(function, matrix_, size_, work_.system[0]);
+  return {work_.system[0], static_cast<std::size_t>(size_)};
+}
+
+// P gains shift u^T + u shift^T, where u = P probe + (probe^T P probe) shift / 2.
+void Covariance::shear(std::span<const Term> probe, std::span<const double> shift) {
+  Dense& pair = work_.system;
+  with(probe);
+  double* u = pair[0];
+  double variance = 0;
+  for (const Term& term : probe) variance += term.weight * u[term.index];
+  for (int i = 0; i < size_; ++i) {
+    pair[1][i] = shift[i];
+    u[i] += 0.5 * variance * shift[i];
+  }
+  add_symmetric_product(pair, size_, matrix_);
+}
+
+// With S = H P H^T + I = U^T U and W = U^-T H P, the error is W^T U^-T r and P loses W^T W.
+std::span<const double> Covariance::update(const Rows& rows, std::span<const double> kept) {
+  const int count = rows.size(), gain = Dense::padded(count), residual = gain + Dense::padded(size_);
+  Dense& system = work_.system;
+  system.reset(count + 1, residual + 1);
+  for (int i = 0; i < count; ++i) {
+    combine_rows(rows.terms(i), matrix_, size_, system[i] + gain);
+    for (int j = i; j < count; ++j) system[i][j] = rows.dot(j, system[i] + gain);
+    system[i][i] += 1;
+    system[i][residual] = rows.residual(i);
+  }
+  factor_rows(system, count, residual + 1, 1e-14);
+
+  work_.weights.clear();
+  for (int i = 0; i < count; ++i) work_.weights.push_back({i, system[i][residual]});
+  combine_rows(work_.weights, system, residual, system[count]);
+  double* error = system[count] + gain;
+
+  work_.partial.clear();
+  work_.prior.clear();
+  for (int i = 0; i < std::ssize(kept); ++i) {
+    if (kept[i] > 0) work_.partial.push_back(i);
+  }
+  for (const int i : work_.partial) {
+    for (const int j : work_.partial) work_.prior.push_back(matrix_[i][j]);
+  }
+  subtract_gram(system, count, gain, size_, matrix_);
+  mirror_upper(matrix_, size_);
+  auto prior = work_.prior.begin();
+  for (const int i : work_.partial) {
+    error[i] *= 1 - kept[i];
+    for (const int j : work_.partial) matrix_[i][j] += kept[i] * kept[j] * (*prior++ - matrix_[i][j]);
+  }
+  return {error, static_cast<std::size_t>(size_)};
+}
+
+}  // namespace dunlin

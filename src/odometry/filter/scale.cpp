@@ -1,0 +1,82 @@
+#include "odometry/filter/scale.hpp"
+
+#include <Eigen/Geometry>
+
+#include "odometry/filter/state.hpp"
+
+namespace dunlin {
+namespace {
+
+// The filter in effect fits the camera's motion to the accelerometer. Noise in the thing fitted to
+// shrinks the slope, which makes the scale too large: by 3% on a multirotor. The likelihood's gradient
+// lacks the term -n^T Q^-1 n for the noise n that the update has explained. A double integrator in
+// steady state, whose bandwidth is (Q * information rate)^(1/4), explains bandwidth / sqrt(8) of it a second.
+double explained_noise(const Pace& pace, const Vec3& velocity_step) {
+  // The filter overstates a sighting's noise, and so explains more than this model of it has it.
+  constexpr double kOverstatement = 2;
+  // Larger steps come from a start or a recovery, not from noise.
+  constexpr double kMostNoise = 30;
+  if (pace.position_information == 0) return 0;
+  const double power = square(pace.accel_noise);
+  const double bandwidth = std::pow(power * pace.position_information / pace.interval_s, 0.25);
+  const double seconds_of_noise = std::min(velocity_step.squaredNorm() / power, kMostNoise * pace.interval_s);
+  return kOverstatement * bandwidth / std::sqrt(8.0) * seconds_of_noise;
+}
+
+}  // namespace
+
+// The error that makes the whole scene, and the motion through it, larger.
+void ScaleKeeper::add_scaling(const FilterState& state, double factor) {
+  const auto add = [&](int index, const Vec3& vector) {
+    Vec3::Map(&scaling_change_[index]) += factor * vector;
+  };
+  add(at::kPosition, state.pose.position);
+  add(at::kVelocity, state.velocity);
+  for (int slot = 0; slot < std::ssize(state.clones); ++slot)
+    add(at::clone(slot) + 3, state.clones[slot].position);
+  for (std::size_t i = 0; i < state.landmarks.size(); ++i) {
+    scaling_change_[state.landmark_at(i) + 2] -= factor * state.landmarks[i].point.z();
+  }
+}
+
+// The scale's error as a function of the state's: from velocity and depths, each as far as it is known.
+void ScaleKeeper::choose_probe(const FilterState& state) {
+  constexpr double kUnknownBelow = 9;  // a value under three sigmas says little of the scale
+  double total = 0;
+  probe_.clear();
+  const auto read = [&](int index, double value, double variance) {
+    probe_.push_back({index, value / variance});
+    total += square(value) / variance;
+  };
+  const double speed_variance = state.covariance.block<3>(at::kVelocity, at::kVelocity).trace();
+  for (int axis = 0; axis < 3; ++axis) read(at::kVelocity + axis, state.velocity[axis], speed_variance);
+  for (std::size_t i = 0; i < state.landmarks.size(); ++i) {
+    const int index = state.landmark_at(i) + 2;
+    read(index, -state.landmarks[i].point.z(), state.covariance(index, index));
+  }
+  for (Term& term : probe_) term.weight /= std::max(total, kUnknownBelow);
+}
+
+void ScaleKeeper::correct(FilterState& state, std::span<const double> error, const Pace& pace) {
+  error_.assign(error.begin(), error.end());
+  choose_probe(state);
+  const double push = -explained_noise(pace, Vec3(&error_[at::kVelocity]));
+  const auto with_scale = state.covariance.with(probe_);
+  for (std::size_t i = 0; i < error_.size(); ++i) {
+    error_[i] += push * with_scale[i] * (i < state.kept.size() ? 1 - state.kept[i] : 1);
+  }
+  if (!Eigen::Map<const Eigen::ArrayXd>(error_.data(), std::ssize(error_)).allFinite()) return;
+
+  // The scaling depends on the estimate. Were the covariance left pointing along the old one, the next
+  // frame would seem to measure it. The acceleration scales too, and its estimate has just changed.
+  scaling_change_.assign(error_.size(), 0.0);
+  Vec3::Map(&scaling_change_[at::kAccelBias]) =
+      Vec3(&error_[at::kAccelBias]) -
+      state.pose.rotation.transpose() * gravity_vector().cross(Vec3(&error_[at::kAttitude]));
+  add_scaling(state, -1);
+  state.correct(error_);
+  add_scaling(state, 1);
+  state.covariance.shear(probe_, scaling_change_);
+}
+
+}  // namespace dunlin

@@ -1,0 +1,34 @@
+// A camera cannot see scale, but a Kalman filter left to itself believes that it does, and is then
+// wrong in the same direction on every flight. This corrects the two causes after each update.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "algebra/dense.hpp"
+
+namespace dunlin {
+
+struct FilterState;
+
+/// How closely an update makes the filter follow the camera; all zero for other sensors.
+struct Pace {
+  double interval_s = 0;
+  double accel_noise = 0;
+  double position_information = 0;  ///< for each axis, were the landmarks known
+};
+
+class ScaleKeeper {
+ public:
+  /// Applies an update's estimate of the error to the state.
+  void correct(FilterState& state, std::span<const double> error, const Pace& pace);
+
+ private:
+  void add_scaling(const FilterState& state, double factor);
+  void choose_probe(const FilterState& state);
+
+  std::vector<double> error_, scaling_change_;
+  std::vector<Term> probe_;
+};
+
+}  // namespace dunlin

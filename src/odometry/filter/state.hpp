@@ -1,0 +1,105 @@
+// Everything that the odometry estimates, in the level frame of the current keyframe.
+//
+// Errors of poses are right-invariant: with error (a, d), the true rotation is exp(a) R and the true
+// position exp(a) p + d; velocity and wind turn with the body's `a` likewise. A shift or a turn of the
+// whole world is then the same error whatever the estimate, so no update can learn anything about it.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <vector>
+
+#include "geometry/transform.hpp"
+#include "inertial/preintegration.hpp"
+#include "odometry/filter/covariance.hpp"
+#include "odometry/filter/scale.hpp"
+#include "sensors/sighting.hpp"
+
+namespace dunlin {
+
+/// Corrections to the camera's calibration, applied to a ray.
+enum Optic { kReadout, kFocal, kAspect, kCentreX, kCentreY, kRadial, kOptics };
+using Optics = Vec<kOptics>;
+
+/// The other sensors' own states.
+enum SensorState { kAirspeedScale, kBaroBias, kBaroScale, kVelocityDelay, kSensorStates };
+
+/// Where each error is in the covariance.
+namespace at {
+constexpr int kAttitude = 0, kPosition = 3, kVelocity = 6, kGyroBias = 9, kAccelBias = 12;
+constexpr int kCameraRotation = 15, kTimeOffset = 18;
+constexpr int kStarted = 19;  ///< the states before this one are what a start provides
+constexpr int kWind = 19, kSensors = 21;
+constexpr int kOrigin = kSensors + kSensorStates, kPrevious = kOrigin + 4;
+constexpr int kOptic = kPrevious + 4, kClones = kOptic + kOptics;
+constexpr int clone(int slot) { return kClones + 6 * slot; }
+}  // namespace at
+
+/// A level frame: its errors are a heading and a position.
+struct LevelFrame {
+  double heading = 0;
+  Vec3 position = Vec3::Zero();
+
+  [[nodiscard]] Transform transform() const { return {yaw_rotation(heading), position}; }
+};
+
+/// The camera at the time of a frame. Its motion, in its own axes, is for a rolling shutter.
+struct CameraPose : Transform {
+  Vec3 rate = Vec3::Zero(), velocity = Vec3::Zero();
+};
+
+/// The point (x, y, 1) / inverse depth in the frame of an anchoring clone.
+struct Landmark {
+  std::uint64_t id = 0;
+  int anchor = 0;
+  Vec3 point = Vec3::Zero();  ///< x, y, inverse depth
+  int misses = 0;
+};
+
+/// How the camera sits on the IMU, and on its clock.
+struct CameraMount {
+  Transform imu_T_camera;
+  double time_offset_s = 0;
+};
+
+struct FilterState {
+  FilterState(int clone_slots, int max_landmarks);
+
+  Nanoseconds time = 0;
+  Transform pose;  ///< of the IMU
+  Vec3 velocity = Vec3::Zero();
+  ImuBias bias;
+  CameraMount mount;
+  Vec2 wind = Vec2::Zero();
+  Vec<kSensorStates> sensors = Vec<kSensorStates>::Zero();
+  LevelFrame origin;    ///< where tracking began
+  LevelFrame previous;  ///< the keyframe before the current one
+  Optics optics = Optics::Zero();
+  std::vector<CameraPose> clones;
+  std::vector<Landmark> landmarks;
+  Covariance covariance;
+  /// The share of its prior that each weakly observed state keeps in an update.
+  std::array<double, at::kClones> kept{};
+
+  [[nodiscard]] int landmark_at(std::size_t index) const {
+    return at::clone(static_cast<int>(clones.size())) + 3 * static_cast<int>(index);
+  }
+
+  void update(const Rows& rows, const Pace& pace = {});
+  /// Applies an estimate of the error, and leaves the covariance as it is.
+  void correct(std::span<const double> error);
+  /// The last landmark takes its place.
+  void remove_landmark(std::size_t index);
+
+  /// Of the velocity itself, not of its invariant error.
+  [[nodiscard]] Mat3 velocity_covariance() const;
+  [[nodiscard]] bool finite() const;
+
+  /// For whoever builds rows; cleared by each user.
+  mutable Scratch<Rows> rows;
+
+ private:
+  Scratch<ScaleKeeper> scale_keeper_;
+};
+
+}  // namespace dunlin

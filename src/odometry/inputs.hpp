@@ -1,0 +1,46 @@
+// What the odometry runs on. It is a pure function of these, so it can be rewound and run again.
+#pragma once
+
+#include <variant>
+#include <vector>
+
+#include "inertial/imu_history.hpp"
+#include "odometry/filter/state.hpp"
+#include "sensors/frame_clock.hpp"
+
+namespace dunlin {
+
+/// Times are on the camera's clock.
+struct FrameInput : FrameTime {
+  Sightings sightings;
+};
+
+using Aiding = std::variant<BaroSample, AirspeedSample, VelocitySample, GnssFix>;
+
+inline Nanoseconds time_of(const Aiding& aiding) {
+  return std::visit([](const auto& sample) { return sample.time; }, aiding);
+}
+
+struct SensorHistory {
+  ImuHistory imu;
+  std::vector<Aiding> aiding;  ///< by time, then by kind
+
+  /// After `from`, up to and including `to`.
+  [[nodiscard]] std::span<const Aiding> aiding_between(Nanoseconds from, Nanoseconds to) const {
+    const auto by_time = [](const Aiding& sample) { return time_of(sample); };
+    const auto first = std::ranges::upper_bound(aiding, from, {}, by_time);
+    return {first, std::ranges::upper_bound(first, aiding.end(), to, {}, by_time)};
+  }
+};
+
+/// The sensors as calibrated, and the filter's size.
+struct Rig {
+  ImuCalibration imu;
+  CameraMount mount;
+  double readout_s = 0;
+  double view_angle = 1;   ///< the image's diagonal over the focal length
+  double pixel_angle = 0;  ///< radians
+  int clones = 0, landmarks = 0;
+};
+
+}  // namespace dunlin

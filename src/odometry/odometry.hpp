@@ -1,0 +1,72 @@
+// Local, smooth navigation from frames, the IMU and aiding sources. It never takes a global position.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "odometry/aiding/airspeed.hpp"
+#include "odometry/aiding/barometer.hpp"
+#include "odometry/aiding/stillness.hpp"
+#include "odometry/aiding/velocity.hpp"
+#include "odometry/edges.hpp"
+#include "odometry/filter/keyframe.hpp"
+#include "odometry/health.hpp"
+#include "odometry/local_state.hpp"
+#include "odometry/start/starter.hpp"
+
+namespace dunlin {
+
+/// A value: a copy carries on exactly as the original would.
+class Odometry {
+ public:
+  explicit Odometry(const Rig& rig);
+
+  /// The IMU time up to which `add` will use the other sensors for this frame.
+  [[nodiscard]] Nanoseconds horizon(const FrameInput& frame) const;
+  /// Appends what became known to `out`.
+  void add(const FrameInput& frame, const SensorHistory& sensors, OdometryOutput& out);
+
+  /// Publishes the edges that were still open.
+  void finish(OdometryOutput& out);
+
+  /// The horizon of the last frame: anything older that arrives now is late.
+  [[nodiscard]] Nanoseconds consumed_until() const { return consumed_until_; }
+  [[nodiscard]] const CameraMount& mount() const { return filter_ ? filter_->state.mount : rig_.mount; }
+  /// Null until the start.
+  [[nodiscard]] const FilterState* state() const { return filter_ ? &filter_->state : nullptr; }
+  [[nodiscard]] std::string waiting_for() const { return filter_ ? "" : starter_->waiting_for(); }
+  [[nodiscard]] std::vector<SourceSummary> sources() const;
+
+  /// Begins from a start that was found elsewhere.
+  void begin(const Start& start, const ImuSpan& imu, OdometryOutput& out);
+
+ private:
+  struct Filter {
+    FilterState state;
+    VisualUpdate visual;
+  };
+
+  void apply_aiding(std::span<const Aiding> aiding, const ImuSpan& imu, std::vector<Event>& events);
+  void apply_frame(const FrameInput& frame, const ImuSpan& imu, Nanoseconds now, std::vector<Event>& events);
+  void look_for_start(const FrameInput& frame, const SensorHistory& sensors, Nanoseconds now,
+                      OdometryOutput& out);
+  [[nodiscard]] LocalState describe(const ImuSpan& imu, Nanoseconds now) const;
+
+  Rig rig_;
+  ImuNoiseMeter imu_noise_;
+  std::optional<Starter> starter_;
+  std::optional<Filter> filter_;
+  Health health_;
+  Stillness stillness_;
+  Barometer barometer_;
+  Airspeed airspeed_;
+  VelocityDevice velocity_;
+  Edges edges_;
+  SourceSummary tracks_{"camera"};
+
+  Nanoseconds consumed_until_ = std::numeric_limits<Nanoseconds>::min() / 2;
+  Nanoseconds aided_until_ = 0;
+  Sightings last_sightings_;
+};
+
+}  // namespace dunlin

@@ -1,0 +1,68 @@
+// Visual-inertial bundle adjustment over the frames of a start.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "odometry/start/inertial_terms.hpp"
+#include "odometry/start/visual_terms.hpp"
+
+namespace dunlin {
+
+/// A speed from another sensor, which makes the scale observable in steady flight.
+struct SpeedHint {
+  int node;
+  double speed, sigma;
+};
+
+class Bundle {
+ public:
+  /// `stated` holds the calibration, about which the priors are centred.
+  Bundle(StartFrames frames, const ImuSpan& imu, const ImuNoise& noise, const Rig& rig, const Common& guess);
+
+  /// Shape and rotations, from the tracks and the gyro.
+  void fit_shape(int iterations);
+  /// Everything, with the accelerometer.
+  void fit_metric(int iterations, std::vector<SpeedHint> hints);
+
+  [[nodiscard]] const Estimate& estimate() const { return estimate_; }
+  [[nodiscard]] const TrackMisfits& misfits() const { return best_.misfits; }
+  /// The whole robust cost, with sightings taken to be off by `noise` times their sigma.
+  [[nodiscard]] double cost(double noise) const {
+    return best_.misfits.cost(noise) + best_.inertial + best_.priors;
+  }
+  /// The chi-square of the IMU's terms and the priors, for each link between nodes.
+  [[nodiscard]] double inertial_misfit() const;
+
+  /// The state at the last node, after `fit_metric`.
+  [[nodiscard]] Start start() const;
+
+ private:
+  struct Linearised {
+    Dense normal;
+    TrackMisfits misfits;
+    double inertial = 0, priors = 0;
+  };
+
+  void seed_cameras();
+  void minimise(int iterations);
+  Linearised linearise(const Estimate& estimate, double noise);
+  double add_priors(const Estimate& estimate, Dense& normal) const;
+  void fix_gauge(const Estimate& estimate, Dense& normal) const;
+  [[nodiscard]] Start read_out(const Node& last, const Common& common) const;
+
+  StartFrames frames_;
+  ImuSpan imu_;
+  ImuNoise imu_noise_;
+  Rig rig_;
+  double searched_offset_s_;
+  Estimate estimate_;
+  InertialTerms inertial_;
+  VisualTerms visual_;
+  bool metric_ = false;
+  std::vector<SpeedHint> hints_;
+  double noise_ = 0;
+  Linearised best_;
+};
+
+}  // namespace dunlin

@@ -1,0 +1,57 @@
+// The unknowns of a start in motion. The cameras are in the frame of the first, at the pictures' own
+// scale, so that the metric scale is one number on which the IMU's terms depend linearly.
+#pragma once
+
+#include <vector>
+
+#include "odometry/start/start.hpp"
+
+namespace dunlin {
+
+/// What all the frames have in common.
+struct Common {
+  enum Index {
+    kGyroBias = 0,
+    kAccelBias = 3,
+    kCameraRotation = 6,
+    kTimeOffset = 9,
+    kScale,
+    kTilt,
+    kSize = kTilt + 2
+  };
+
+  ImuBias bias;
+  CameraMount mount;
+  double scale = 1;  ///< metres to a unit of the cameras' positions
+  Mat3 world_R_level = Mat3::Identity();
+
+  [[nodiscard]] Common moved(const double* step) const;
+};
+
+/// The camera at one frame, and the IMU's velocity then, in metres a second.
+struct Node {
+  static constexpr int kSize = 9;
+
+  Transform camera;
+  Vec3 velocity = Vec3::Zero();
+
+  /// The pose's step is an invariant error, as a clone's is.
+  [[nodiscard]] Node moved(const double* pose_step, const double* velocity_step) const;
+};
+
+struct Estimate {
+  std::vector<Node> nodes;
+  Common common;
+  Optics optics = Optics::Zero();
+
+  // The steps are ordered optics, poses, velocities, common.
+  [[nodiscard]] int count() const { return static_cast<int>(nodes.size()); }
+  static int pose_at(int node) { return kOptics + 6 * node; }
+  [[nodiscard]] int velocity_at(int node) const { return pose_at(count()) + 3 * node; }
+  [[nodiscard]] int common_at() const { return velocity_at(count()); }
+  [[nodiscard]] int size() const { return common_at() + Common::kSize; }
+
+  [[nodiscard]] Estimate moved(const double* step) const;
+};
+
+}  // namespace dunlin

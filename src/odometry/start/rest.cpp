@@ -1,0 +1,100 @@
+#include "odometry/start/rest.hpp"
+
+#include "odometry/visual/parallax.hpp"
+
+namespace dunlin {
+namespace {
+
+constexpr double kShortestSeconds = 0.9;
+constexpr int kMinPoints = 15;
+// Travel over distance to the scene, a second. An aircraft at 1000 m makes five times this or more.
+constexpr double kStillRate = 0.002;
+constexpr double kMaxTravel = 0.03;      // in all; beyond it there is parallax to start from
+constexpr double kAssumedDistance = 20;  // m
+
+// Over flat ground most of a sideways move looks like a turn; the rest grows with the width of the view.
+double share_unlike_a_turn(const Sightings& sightings) {
+  Vec2 sum = Vec2::Zero();
+  double squares = 0;
+  for (const Sighting& sighting : sightings) {
+    sum += sighting.ray;
+    squares += sighting.ray.squaredNorm();
+  }
+  const auto count = static_cast<double>(sightings.size());
+  return std::min(0.3 * (squares / count - (sum / count).squaredNorm()), 0.3) + 1e-9;
+}
+
+struct Still {
+  Nanoseconds from, to;  // IMU time
+  Mat3 first_R_last;     // of the IMU
+  double travel;         // over the distance to the scene
+};
+
+std::optional<Still> find_still(StartFrames frames, const Rig& rig) {
+  const Sightings& last = *frames.back().sightings;
+  if (std::ssize(last) < kMinPoints) return std::nullopt;
+  const double unlike = share_unlike_a_turn(last);
+  std::vector<double> scratch;
+  double travel = 0;
+  for (auto frame = frames.rbegin() + 1; frame != frames.rend() && travel < kMaxTravel; ++frame) {
+    const Mat3 turn = apparent_turn(last, *frame->sightings);
+    const Parallax raw = parallax(last, *frame->sightings, Mat3::Identity(), 0.7, scratch);
+    if (raw.shared < std::max<double>(kMinPoints, 0.5 * static_cast<double>(last.size()))) break;
+    travel = std::max(
+        travel, std::min(raw.angle, parallax(last, *frame->sightings, turn, 0.7, scratch).angle / unlike));
+    const double seconds = to_seconds(frames.back().time - frame->time);
+    if (seconds >= kShortestSeconds && travel < kStillRate * seconds) {
+      const Nanoseconds offset = to_nanoseconds(rig.mount.time_offset_s);
+      const Mat3& imu_R_camera = rig.mount.imu_T_camera.rotation;
+      return Still{frame->time + offset, frames.back().time + offset,
+                   imu_R_camera * turn * imu_R_camera.transpose(), travel};
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<Start> start_at_rest(StartFrames frames, const ImuSpan& imu, const ImuNoise& noise,
+                                   const Rig& rig) {
+  const auto still = find_still(frames, rig);
+  if (!still) return std::nullopt;
+
+  Start start{.time = still->to, .mount = rig.mount, .covariance = prior_covariance()};
+  start.optics[kReadout] = rig.readout_s;
+  const double seconds = to_seconds(still->to - still->from);
+  Preintegration sum;
+  for (int iteration = 0; iteration < 3; ++iteration) {
+    sum = preintegrate(imu, still->from, still->to, start.bias);
+    start.bias.gyro -=
+        sum.rotation.transpose() * log_rotation(still->first_R_last * sum.rotation.transpose()) / seconds;
+  }
+  const Vec3 force = sum.rotation.transpose() * sum.velocity / seconds;
+  // Still pictures with an IMU that turns or does not feel gravity: the camera is stuck, or sees only the
+  // airframe.
+  if (start.bias.gyro.norm() > 4 * prior::kGyroBias || std::abs(force.norm() - kGravity) > 0.1 * kGravity) {
+    return std::nullopt;
+  }
+  start.rotation = rotation_between(force, -gravity_vector());
+
+  const double speed_sigma = 0.01 + kAssumedDistance * still->travel;
+  const double force_variance = square(noise.accel) / seconds + square(speed_sigma / seconds);
+  const double turn_sigma =
+      still->travel + rig.pixel_angle + prior::kCameraRotation * log_rotation(still->first_R_last).norm();
+  auto& covariance = start.covariance;
+  covariance.diagonal().segment<2>(at::kAttitude).fill(force_variance / square(kGravity));
+  covariance.diagonal().segment<3>(at::kVelocity).fill(square(speed_sigma));
+  covariance.diagonal()
+      .segment<3>(at::kGyroBias)
+      .fill(square(noise.gyro) / seconds + square(turn_sigma / seconds));
+  // At rest a tilt and a sideways bias of the accelerometer cannot be told apart.
+  Mat<Start::kSize> coupled = Mat<Start::kSize>::Identity();
+  coupled.block<3, 3>(at::kAttitude, at::kAccelBias) =
+      -skew(gravity_vector()) * start.rotation / square(kGravity);
+  const Mat<Start::kSize> half = coupled.lazyProduct(covariance);
+  covariance = half.lazyProduct(coupled.transpose());
+  start.scene_inverse_depth = 0.3;
+  return start;
+}
+
+}  // namespace dunlin

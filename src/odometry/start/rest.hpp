@@ -1,0 +1,15 @@
+// A start while standing or hovering, when there is no parallax to measure.
+#pragma once
+
+#include <optional>
+
+#include "odometry/start/start.hpp"
+#include "odometry/start/window.hpp"
+
+namespace dunlin {
+
+/// Nothing unless the newest frames show that the camera has stayed where it is.
+std::optional<Start> start_at_rest(StartFrames frames, const ImuSpan& imu, const ImuNoise& noise,
+                                   const Rig& rig);
+
+}  // namespace dunlin

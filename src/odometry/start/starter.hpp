@@ -1,0 +1,36 @@
+// Gathers frames until they fix a start, and says what is missing until then.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "odometry/start/start.hpp"
+#include "odometry/start/window.hpp"
+
+namespace dunlin {
+
+class Starter {
+ public:
+  static constexpr double kLongestWindowSeconds = 12;
+
+  explicit Starter(const Rig& rig) : rig_(rig) {}
+
+  /// Uses the sensors up to `now`.
+  std::optional<Start> add(const FrameInput& frame, const SensorHistory& sensors, Nanoseconds now,
+                           const ImuNoise& noise);
+
+  [[nodiscard]] const std::string& waiting_for() const { return waiting_for_; }
+
+ private:
+  void gather(const FrameInput& frame);
+  std::optional<Start> start_in_motion(const SensorHistory& sensors, const ImuSpan& imu,
+                                       const ImuNoise& noise);
+
+  Rig rig_;
+  std::vector<StartFrame> frames_;
+  Nanoseconds next_attempt_ = std::numeric_limits<Nanoseconds>::min();
+  std::string waiting_for_ =
+      "there are too few frames with IMU samples around them; a start takes a second or more";
+};
+
+}  // namespace dunlin

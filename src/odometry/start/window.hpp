@@ -1,0 +1,20 @@
+// The frames gathered while waiting to start.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "odometry/inputs.hpp"
+
+namespace dunlin {
+
+struct StartFrame {
+  Nanoseconds time;  ///< on the camera's clock
+  std::int64_t tick;
+  std::shared_ptr<const Sightings> sightings;
+  Mat3 apparent_turn;  ///< now_R_before, from the frame before it in the window
+};
+
+using StartFrames = std::span<const StartFrame>;
+
+}  // namespace dunlin

@@ -1,0 +1,1 @@
+dunlin_library(vision dunlin_sensors hwy::hwy)

@@ -1,0 +1,16 @@
+// Shi and Tomasi's measure of how well a pixel can be tracked.
+#pragma once
+
+#include <vector>
+
+#include "vision/pyramid.hpp"
+
+namespace dunlin {
+
+/// Floats from one row of strengths to the next, with room for a whole vector past the end.
+constexpr int strength_stride(int width) { return width + 32; }
+
+/// For each pixel, the smaller eigenvalue of the gradient's mean outer product over 5 x 5 pixels.
+void corner_strength(const Plane& plane, std::vector<float>& strength, std::vector<float>& scratch);
+
+}  // namespace dunlin

@@ -1,0 +1,82 @@
+#include "vision/corners.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "vision/corner_strength.hpp"
+
+namespace dunlin {
+namespace {
+
+constexpr int kMargin = 5;  // half-size pixels; leaves room for a patch
+// Mean squared gradient, in grey levels per half-size pixel, in the weakest direction.
+// Sensor noise of three grey levels gives about a third of this.
+constexpr float kMinStrength = 1.0F;
+
+}  // namespace
+
+CornerGrid::CornerGrid(int width, int height, int cells)
+    : width_(width / 2),
+      height_(height / 2),
+      spacing_(std::max(std::sqrt(1.0 * width * height / cells), 8.0)),
+      columns_(std::max(1, static_cast<int>(std::lround(width / spacing_)))),
+      rows_(std::max(1, static_cast<int>(std::lround(height / spacing_)))),
+      stride_(strength_stride(width_)),
+      strength_(stride_ * height_),
+      occupied_(columns_ * rows_) {
+  found_.reserve(occupied_.size());
+}
+
+int CornerGrid::cell_of(const Vec2& pixel) const {
+  const int column = std::clamp(static_cast<int>(pixel.x() * columns_ / (2 * width_)), 0, columns_ - 1);
+  const int row = std::clamp(static_cast<int>(pixel.y() * rows_ / (2 * height_)), 0, rows_ - 1);
+  return row * columns_ + column;
+}
+
+void CornerGrid::keep_clear(const Vec2& pixel) {
+  const int reach = static_cast<int>(0.2 * spacing_) + 1;
+  const int x = static_cast<int>(pixel.x() / 2), y = static_cast<int>(pixel.y() / 2);
+  const int left = std::clamp(x - reach, 0, width_), right = std::clamp(x + reach + 1, 0, width_);
+  for (int row = std::max(y - reach, 0); row <= std::min(y + reach, height_ - 1); ++row) {
+    std::fill(&strength_[row * stride_ + left], &strength_[row * stride_ + right], 0.0F);
+  }
+}
+
+Corner CornerGrid::best_in(int column, int row, const Mask& mask) const {
+  const int left = std::max(column * width_ / columns_, kMargin);
+  const int right = std::min((column + 1) * width_ / columns_, width_ - kMargin);
+  const int top = std::max(row * height_ / rows_, kMargin);
+  const int bottom = std::min((row + 1) * height_ / rows_, height_ - kMargin);
+  Corner best{Vec2::Zero(), 0};
+  for (int y = top; y < bottom; ++y) {
+    const float* strength = &strength_[y * stride_];
+    for (int x = left; x < right; ++x) {
+      if (strength[x] <= best.strength) continue;
+      const Vec2 pixel(2 * x + 0.5, 2 * y + 0.5);
+      if (mask.allows(pixel)) best = {pixel, strength[x]};
+    }
+  }
+  return best;
+}
+
+std::span<const Corner> CornerGrid::find(const Pyramid& pyramid, const Mask& mask,
+                                         std::span<const Vec2> taken) {
+  corner_strength(pyramid[1], strength_, scratch_);
+  std::ranges::fill(occupied_, 0);
+  for (const Vec2& pixel : taken) {
+    occupied_[cell_of(pixel)] = 1;
+    keep_clear(pixel);
+  }
+  found_.clear();
+  for (int cell = 0; cell < columns_ * rows_; ++cell) {
+    if (occupied_[cell] != 0) continue;
+    const Corner best = best_in(cell % columns_, cell / columns_, mask);
+    if (best.strength < kMinStrength) continue;
+    found_.push_back(best);
+    keep_clear(best.pixel);
+  }
+  std::ranges::sort(found_, std::greater{}, &Corner::strength);
+  return found_;
+}
+
+}  // namespace dunlin
