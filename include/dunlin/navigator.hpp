@@ -44,8 +44,8 @@ class Navigator {
   [[nodiscard]] Summary summary() const;
 
  private:
-  class Pipeline;
-  std::unique_ptr<Pipeline> pipeline_;
+  struct Parts;
+  std::unique_ptr<Parts> parts_;
 };
 
 }  // namespace dunlin

@@ -35,6 +35,8 @@ struct State {
 
   Tracking tracking = Tracking::good;
   GnssTrust gnss = GnssTrust::none;
+  /// The slowest drag-off of GNSS that would be caught now, in m/s. Nothing when none would be.
+  std::optional<double> detectable_drag;
 };
 
 struct Event {
@@ -73,12 +75,21 @@ struct SourceSummary {
   std::int64_t unused = 0;  ///< came before the start, too late, or outside the source's range
 };
 
+/// Measurements that had been fused, and were taken back when their source was rejected.
+struct Rollback {
+  std::string source;
+  Nanoseconds from = 0, to = 0;
+  double shift = 0;  ///< how far that moved the estimate
+};
+
 struct Summary {
   std::int64_t frames = 0;
   double time_offset_s = 0;  ///< IMU time = camera time + offset
   Pose body_T_camera;        ///< as refined in flight
   std::optional<Geodetic> origin;
+  double gnss_latency_s = 0;  ///< as refined in flight
   std::vector<SourceSummary> sources;
+  std::vector<Rollback> rollbacks;
   std::vector<std::string> warnings;
   /// Why tracking has not started; empty once it has.
   std::string waiting_for;

@@ -1,13 +1,25 @@
 #include "dunlin/navigator.hpp"
 
+#include "navigator/camera_pipeline.hpp"
 #include "navigator/checks.hpp"
-#include "navigator/pipeline.hpp"
 
 namespace dunlin {
 
+struct Navigator::Parts {
+  Calibration calibration;
+  std::unique_ptr<Pipeline> pipeline;
+
+  const CameraCalibration& camera() const {
+    if (!calibration.camera) throw InputError("a frame was added, but the calibration has no camera");
+    return *calibration.camera;
+  }
+};
+
 Navigator::Navigator(const Calibration& calibration, const Settings& settings) {
   check(calibration);
-  pipeline_ = std::make_unique<Pipeline>(calibration, settings);
+  parts_ = std::make_unique<Parts>(Parts{calibration});
+  static_cast<void>(parts_->camera());
+  parts_->pipeline = std::make_unique<CameraPipeline>(calibration, settings);
 }
 
 Navigator::~Navigator() = default;
@@ -16,43 +28,44 @@ Navigator& Navigator::operator=(Navigator&&) noexcept = default;
 
 void Navigator::add(const ImuSample& sample) {
   check(sample);
-  pipeline_->add(sample);
+  parts_->pipeline->add(sample);
 }
 
 void Navigator::add(const Frame& frame) {
-  check(frame, pipeline_->camera());
-  pipeline_->add(frame);
+  check(frame, parts_->camera());
+  parts_->pipeline->add(frame);
 }
 
 void Navigator::add(const TrackedFrame& frame) {
+  static_cast<void>(parts_->camera());
   check(frame);
-  pipeline_->add(frame);
+  parts_->pipeline->add(frame);
 }
 
 void Navigator::add(const BaroSample& sample) {
   check(sample);
-  pipeline_->add(Aiding(sample));
+  parts_->pipeline->add(Aiding(sample));
 }
 
 void Navigator::add(const AirspeedSample& sample) {
   check(sample);
-  pipeline_->add(Aiding(sample));
+  parts_->pipeline->add(Aiding(sample));
 }
 
 void Navigator::add(const VelocitySample& sample) {
   check(sample);
-  pipeline_->add(Aiding(sample));
+  parts_->pipeline->add(Aiding(sample));
 }
 
 void Navigator::add(const GnssFix& fix) {
   check(fix);
-  pipeline_->add(Aiding(fix));
+  parts_->pipeline->add(Aiding(fix));
 }
 
-void Navigator::finish() { pipeline_->finish(); }
-Output Navigator::take() { return pipeline_->take(); }
-const TrackedFrame& Navigator::tracks() const { return pipeline_->tracks(); }
-std::vector<State> Navigator::smoothed() const { return pipeline_->smoothed(); }
-Summary Navigator::summary() const { return pipeline_->summary(); }
+void Navigator::finish() { parts_->pipeline->finish(); }
+Output Navigator::take() { return parts_->pipeline->take(); }
+const TrackedFrame& Navigator::tracks() const { return parts_->pipeline->tracks(); }
+std::vector<State> Navigator::smoothed() const { return parts_->pipeline->smoothed(); }
+Summary Navigator::summary() const { return parts_->pipeline->summary(); }
 
 }  // namespace dunlin

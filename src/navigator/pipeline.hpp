@@ -1,52 +1,27 @@
-// Connects the stages behind a Navigator. Its input has been checked.
+// What stands behind a Navigator. Its input has been checked.
 #pragma once
 
-#include "dunlin/navigator.hpp"
-#include "navigator/continuous_path.hpp"
-#include "navigator/front_end.hpp"
-#include "odometry/timeline.hpp"
+#include "dunlin/results.hpp"
+#include "dunlin/settings.hpp"
+#include "odometry/inputs.hpp"
 
 namespace dunlin {
 
-class Navigator::Pipeline {
+class Pipeline {
  public:
-  Pipeline(const Calibration& calibration, const Settings& settings);
+  virtual ~Pipeline() = default;
 
-  /// Throws InputError if the calibration has none.
-  [[nodiscard]] const CameraCalibration& camera() const;
+  virtual void add(const ImuSample& sample) = 0;
+  virtual void add(const Aiding& sample) = 0;
+  /// Frames come only if the calibration has a camera.
+  virtual void add(const Frame& frame) = 0;
+  virtual void add(const TrackedFrame& frame) = 0;
+  virtual void finish() = 0;
 
-  void add(const ImuSample& sample);
-  void add(const Frame& frame);
-  void add(const TrackedFrame& frame);
-  void add(const Aiding& sample);
-  void finish();
-
-  Output take() { return std::exchange(output_, {}); }
-  [[nodiscard]] const TrackedFrame& tracks() const;
-  [[nodiscard]] std::vector<State> smoothed() const { return history_; }
-  [[nodiscard]] Summary summary() const;
-
- private:
-  FrontEnd& front_end();
-  void advance(Nanoseconds time);
-  void pass_on();
-  State to_body(const LocalState& local);
-
-  Calibration calibration_;
-  Rig rig_;
-  bool smoothing_;
-  std::optional<FrontEnd> front_end_;
-  Timeline timeline_;
-  ContinuousPath path_;
-  std::optional<Transform> start_T_origin_;
-  std::optional<Nanoseconds> imu_time_;
-  Nanoseconds imu_period_ = 0;
-  OdometryOutput local_;
-  Output output_;
-  std::vector<State> history_;
-  std::int64_t frames_ = 0, frames_unused_ = 0;
-  SourceSummary imu_{"imu"};
-  std::array<std::int64_t, std::variant_size_v<Aiding>> aiding_given_{};
+  virtual Output take() = 0;
+  [[nodiscard]] virtual const TrackedFrame& tracks() const = 0;
+  [[nodiscard]] virtual std::vector<State> smoothed() const = 0;
+  [[nodiscard]] virtual Summary summary() const = 0;
 };
 
 }  // namespace dunlin

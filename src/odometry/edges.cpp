@@ -1,5 +1,7 @@
 #include "odometry/edges.hpp"
 
+#include <utility>
+
 #include "odometry/filter/keyframe.hpp"
 
 namespace dunlin {

@@ -1,4 +1,4 @@
-#include "navigator/pipeline.hpp"
+#include "navigator/camera_pipeline.hpp"
 
 #include <Eigen/Geometry>
 
@@ -21,26 +21,14 @@ Rig make_rig(const Calibration& calibration, const Settings& settings) {
 
 }  // namespace
 
-Navigator::Pipeline::Pipeline(const Calibration& calibration, const Settings& settings)
+CameraPipeline::CameraPipeline(const Calibration& calibration, const Settings& settings)
     : calibration_(calibration),
       rig_(make_rig(calibration, settings)),
       smoothing_(settings.get("smoothing.enabled") != 0),
-      timeline_(rig_, settings.get("filter.max_latency_s")) {
-  if (calibration.camera)
-    front_end_.emplace(*calibration.camera, rig_.mount, static_cast<int>(settings.get("tracker.features")));
-}
+      front_end_(calibration.camera.value(), rig_.mount, static_cast<int>(settings.get("tracker.features"))),
+      timeline_(rig_, settings.get("filter.max_latency_s")) {}
 
-const CameraCalibration& Navigator::Pipeline::camera() const {
-  if (!calibration_.camera) throw InputError("a frame was added, but the calibration has no camera");
-  return *calibration_.camera;
-}
-
-FrontEnd& Navigator::Pipeline::front_end() {
-  static_cast<void>(camera());
-  return *front_end_;
-}
-
-void Navigator::Pipeline::add(const ImuSample& sample) {
+void CameraPipeline::add(const ImuSample& sample) {
   ++(timeline_.add(sample) ? imu_.fused : imu_.unused);
   if (imu_time_ && sample.time <= *imu_time_) return;
   imu_period_ = sample.time - imu_time_.value_or(sample.time);
@@ -48,36 +36,35 @@ void Navigator::Pipeline::add(const ImuSample& sample) {
   advance(sample.time);
 }
 
-void Navigator::Pipeline::add(const Frame& frame) {
-  ++(front_end().add(frame) ? frames_ : frames_unused_);
+void CameraPipeline::add(const Frame& frame) {
+  ++(front_end_.add(frame) ? frames_ : frames_unused_);
   if (imu_time_) advance(*imu_time_);
 }
 
-void Navigator::Pipeline::add(const TrackedFrame& frame) {
-  ++(front_end().add(frame) ? frames_ : frames_unused_);
+void CameraPipeline::add(const TrackedFrame& frame) {
+  ++(front_end_.add(frame) ? frames_ : frames_unused_);
   if (imu_time_) advance(*imu_time_);
 }
 
-void Navigator::Pipeline::add(const Aiding& sample) {
+void CameraPipeline::add(const Aiding& sample) {
   ++aiding_given_[sample.index()];
   timeline_.add(sample);
 }
 
 // Up to when the next sample was due, nothing that it would have brought is used anyway.
-void Navigator::Pipeline::finish() {
+void CameraPipeline::finish() {
   if (imu_time_) advance(*imu_time_ + imu_period_ * 9 / 10);
   timeline_.finish(local_);
   pass_on();
 }
 
-void Navigator::Pipeline::advance(Nanoseconds time) {
-  while (front_end_ && front_end_->ready(time))
-    front_end_->pop(timeline_.sensors().imu, timeline_.add_frame());
+void CameraPipeline::advance(Nanoseconds time) {
+  while (front_end_.ready(time)) front_end_.pop(timeline_.sensors().imu, timeline_.add_frame());
   timeline_.advance(time, local_);
   pass_on();
 }
 
-void Navigator::Pipeline::pass_on() {
+void CameraPipeline::pass_on() {
   for (const LocalState& local : local_.states) {
     output_.states.push_back(to_body(local));
     if (smoothing_) history_.push_back(output_.states.back());
@@ -89,7 +76,7 @@ void Navigator::Pipeline::pass_on() {
   local_.edges.clear();
 }
 
-State Navigator::Pipeline::to_body(const LocalState& local) {
+State CameraPipeline::to_body(const LocalState& local) {
   const Transform imu_T_body = to_transform(calibration_.imu.body_T_imu).inverse();
   const Transform origin_T_body = local.pose * imu_T_body;
   if (!start_T_origin_)
@@ -112,12 +99,9 @@ State Navigator::Pipeline::to_body(const LocalState& local) {
           .tracking = local.tracking};
 }
 
-const TrackedFrame& Navigator::Pipeline::tracks() const {
-  static const TrackedFrame none;
-  return front_end_ ? front_end_->points() : none;
-}
+const TrackedFrame& CameraPipeline::tracks() const { return front_end_.points(); }
 
-Summary Navigator::Pipeline::summary() const {
+Summary CameraPipeline::summary() const {
   const Odometry& odometry = timeline_.odometry();
   Summary summary{
       .frames = frames_,

@@ -1,0 +1,48 @@
+// Connects the stages behind a Navigator that has a camera.
+#pragma once
+
+#include "navigator/continuous_path.hpp"
+#include "navigator/front_end.hpp"
+#include "navigator/pipeline.hpp"
+#include "odometry/timeline.hpp"
+
+namespace dunlin {
+
+class CameraPipeline final : public Pipeline {
+ public:
+  CameraPipeline(const Calibration& calibration, const Settings& settings);
+
+  void add(const ImuSample& sample) override;
+  void add(const Frame& frame) override;
+  void add(const TrackedFrame& frame) override;
+  void add(const Aiding& sample) override;
+  void finish() override;
+
+  Output take() override { return std::exchange(output_, {}); }
+  [[nodiscard]] const TrackedFrame& tracks() const override;
+  [[nodiscard]] std::vector<State> smoothed() const override { return history_; }
+  [[nodiscard]] Summary summary() const override;
+
+ private:
+  void advance(Nanoseconds time);
+  void pass_on();
+  State to_body(const LocalState& local);
+
+  Calibration calibration_;
+  Rig rig_;
+  bool smoothing_;
+  FrontEnd front_end_;
+  Timeline timeline_;
+  ContinuousPath path_;
+  std::optional<Transform> start_T_origin_;
+  std::optional<Nanoseconds> imu_time_;
+  Nanoseconds imu_period_ = 0;
+  OdometryOutput local_;
+  Output output_;
+  std::vector<State> history_;
+  std::int64_t frames_ = 0, frames_unused_ = 0;
+  SourceSummary imu_{"imu"};
+  std::array<std::int64_t, std::variant_size_v<Aiding>> aiding_given_{};
+};
+
+}  // namespace dunlin
