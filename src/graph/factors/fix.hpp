@@ -1,0 +1,26 @@
+// A measured position or velocity in the world. Variables: two nodes and, for a source whose error
+// wanders, that error in sigmas.
+#pragma once
+
+#include "graph/factors/path_vector.hpp"
+
+namespace dunlin::graph {
+
+class FixFactor final : public Factor {
+ public:
+  /// `wander_gain` is in white sigmas for each sigma of the wandering error, and zero if there is none.
+  FixFactor(const PathVector& predicted, const Vec3& measured, const Mat3& whitening,
+            const Vec3& wander_gain = Vec3::Zero())
+      : predicted_(predicted), measured_(measured), whitening_(whitening), wander_gain_(wander_gain) {}
+
+  [[nodiscard]] int rows() const override { return 3; }
+  [[nodiscard]] Linearised at(const Values& values) const override;
+
+ private:
+  PathVector predicted_;
+  Vec3 measured_;
+  Mat3 whitening_;
+  Vec3 wander_gain_;
+};
+
+}  // namespace dunlin::graph

@@ -1,0 +1,34 @@
+// A position or a velocity between two nodes, as a function of those nodes.
+#pragma once
+
+#include <array>
+
+#include "graph/solver/factor.hpp"
+
+namespace dunlin::graph {
+
+/// A node is x, y, z in the world, and the turn about the vertical that the odometry's axes need there.
+constexpr int kNodeSize = 4;
+
+/// The sum over both nodes of weight * position + world_R_level * yaw(turn) * offset. Any measurement
+/// of a vehicle at any time is made from one of these.
+struct PathVector {
+  static constexpr int kColumns = 2 * kNodeSize;
+
+  struct End {
+    double weight;
+    Vec3 offset;
+    const Mat3* world_R_level;  ///< the path's, which follows the Earth's curvature between solves
+  };
+  struct Result {
+    Vec3 value;
+    Mat<3, kColumns> jacobian;
+  };
+
+  /// `first` is where the two nodes start among the values.
+  [[nodiscard]] Result at(const Values& values, int first = 0) const;
+
+  std::array<End, 2> ends;
+};
+
+}  // namespace dunlin::graph

@@ -1,0 +1,141 @@
+#include "graph/gnss.hpp"
+
+#include <algorithm>
+
+#include "algebra/statistics.hpp"
+#include "geometry/time.hpp"
+#include "graph/factors/fix.hpp"
+#include "graph/factors/markov.hpp"
+#include "graph/factors/prior.hpp"
+
+namespace dunlin::graph {
+namespace {
+
+// For a receiver that states none; m and m/s.
+constexpr double kUsualHorizontalSigma = 1.5, kUsualVerticalSigma = 3, kUsualSpeedSigma = 0.2;
+constexpr double kFinestSigma = 0.005;
+// Most of a receiver's error wanders slowly, and does not average away.
+constexpr double kReceiverMemorySeconds = 60;
+constexpr double kWhiteSigmaShare = 0.3;
+
+double stated_or(double sigma, double usual) { return sigma > 0 ? std::max(sigma, kFinestSigma) : usual; }
+
+RowLevels add_receiver_levels(Graph& graph, double least) {
+  constexpr double kRoughest = 30;
+  const Level horizontal = graph.add_level(least, kRoughest);
+  return {horizontal, horizontal, graph.add_level(least, kRoughest)};
+}
+
+// What a vector of the odometry must be turned by to lie along one of the world, as a weighted vote.
+Vec2 turn_vote(const Vec3& odometry, const Vec3& world) {
+  return {odometry.head<2>().dot(world.head<2>()), odometry.x() * world.y() - odometry.y() * world.x()};
+}
+
+}  // namespace
+
+std::vector<WorldFix> to_world(std::span<const GnssFix> fixes, double latency_s, const WorldFrame& earth,
+                               const Path& path) {
+  std::vector<WorldFix> placed;
+  for (const GnssFix& fix : fixes) {
+    const Nanoseconds time = fix.time - to_nanoseconds(latency_s);
+    if (!path.covers(time)) continue;
+    const Geodetic place{fix.latitude_deg, fix.longitude_deg, fix.height};
+    const Mat3 world_R_ned = earth.world_R_ned(place);
+    const double horizontal = stated_or(fix.sigma_horizontal, kUsualHorizontalSigma);
+    placed.push_back({time, earth.position_of(place), std::nullopt, world_R_ned.transpose(),
+                      Vec3(horizontal, horizontal, stated_or(fix.sigma_vertical, kUsualVerticalSigma)),
+                      stated_or(fix.sigma_speed, kUsualSpeedSigma)});
+    if (fix.has_velocity) placed.back().velocity = world_R_ned * to_vec(fix.velocity);
+  }
+  std::ranges::stable_sort(placed, {}, &WorldFix::time);
+  return placed;
+}
+
+PlacementFit fit_to_fixes(const Path& path, std::span<const WorldFix> fixes, const Mat3& axes) {
+  constexpr int kRounds = 10;
+  std::vector<Motion::Sample> own;
+  for (const WorldFix& fix : fixes) own.push_back(path.track().motion.at(fix.time));
+  std::vector<double> weights(fixes.size(), 1), misses(fixes.size());
+  PlacementFit fit{{axes}};
+  for (int round = 0; round < kRounds; ++round) {
+    Vec3 own_centre = Vec3::Zero(), centre = Vec3::Zero();
+    double total = 0;
+    for (std::size_t i = 0; i < fixes.size(); ++i) {
+      own_centre += weights[i] * own[i].pose.position;
+      centre += weights[i] * fixes[i].position;
+      total += weights[i];
+    }
+    own_centre /= total;
+    centre /= total;
+    Vec2 votes = Vec2::Zero();
+    for (std::size_t i = 0; i < fixes.size(); ++i) {
+      const WorldFix& fix = fixes[i];
+      votes += weights[i] / square(fix.sigma.x()) *
+               turn_vote(own[i].pose.position - own_centre, axes.transpose() * (fix.position - centre));
+      if (fix.velocity)
+        votes += weights[i] / square(fix.speed_sigma) *
+                 turn_vote(own[i].velocity, axes.transpose() * *fix.velocity);
+    }
+    fit.placement.turn = std::atan2(votes.y(), votes.x());
+    const Mat3 rotation = fit.placement.transform().rotation;
+    fit.placement.position = centre - rotation * own_centre;
+
+    for (std::size_t i = 0; i < fixes.size(); ++i)
+      misses[i] = (rotation * own[i].pose.position + fit.placement.position - fixes[i].position).norm();
+    std::vector<double> sorted = misses;
+    fit.miss = median(sorted);
+    for (std::size_t i = 0; i < fixes.size(); ++i)
+      weights[i] = 1 / (1 + square(misses[i] / (2 * fit.miss + fixes[i].sigma.x())));
+  }
+  return fit;
+}
+
+std::vector<int> add_fixes(Graph& graph, const Path& path, std::span<const WorldFix> fixes,
+                           const Vec3& antenna) {
+  // Only an odometry far better than the receiver could show that the slow error is smaller than stated.
+  const RowLevels slow = add_receiver_levels(graph, 1);
+  const RowLevels white = add_receiver_levels(graph, 0.5), doppler = add_receiver_levels(graph, 0.5);
+  struct Wander {
+    Variable variable;
+    std::size_t leg;
+    Nanoseconds time;
+  };
+  // One value of the slow error serves all the fixes of a leg.
+  std::optional<Wander> wander;
+  std::vector<int> terms;
+  for (const WorldFix& fix : fixes) {
+    const Attachment point = path.position(fix.time, antenna);
+    const bool long_leg = wander && to_seconds(fix.time - wander->time) > kReceiverMemorySeconds / 10;
+    if (!wander || wander->leg != point.leg || long_leg) {
+      const Variable next = graph.add_variable(3);
+      if (wander) {
+        constexpr double kShortestSeconds = 0.1;
+        const double seconds = std::max(to_seconds(fix.time - wander->time), kShortestSeconds);
+        graph.add(
+            {std::make_unique<MarkovFactor>(3, Vec<4>::Constant(std::exp(-seconds / kReceiverMemorySeconds))),
+             {wander->variable, next},
+             slow});
+      } else {
+        graph.add({std::make_unique<PriorFactor>(3, 1), {next}, slow});
+      }
+      wander = {next, point.leg, fix.time};
+    }
+    const Vec3 gain = ((kWhiteSigmaShare * fix.sigma).array().square() + square(point.sigma)).rsqrt();
+    terms.push_back(graph.add(
+        {std::make_unique<FixFactor>(point.vector, fix.position, gain.asDiagonal() * fix.ned_R_world,
+                                     gain.cwiseProduct(fix.sigma)),
+         {point.nodes[0], point.nodes[1], wander->variable},
+         white,
+         true}));
+    if (!fix.velocity) continue;
+    const Attachment velocity = path.velocity(fix.time, antenna);
+    graph.add({std::make_unique<FixFactor>(velocity.vector, *fix.velocity,
+                                           fix.ned_R_world / std::hypot(fix.speed_sigma, velocity.sigma)),
+               {velocity.nodes[0], velocity.nodes[1]},
+               doppler,
+               true});
+  }
+  return terms;
+}
+
+}  // namespace dunlin::graph

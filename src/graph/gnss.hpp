@@ -1,0 +1,37 @@
+// A receiver's fixes as terms of a graph.
+#pragma once
+
+#include "dunlin/calibration.hpp"
+#include "dunlin/measurements.hpp"
+#include "graph/path.hpp"
+
+namespace dunlin::graph {
+
+/// A fix in the world frame, at the time that it describes.
+struct WorldFix {
+  Nanoseconds time = 0;
+  Vec3 position;
+  std::optional<Vec3> velocity;
+  Mat3 ned_R_world;
+  Vec3 sigma;  ///< north, east, down
+  double speed_sigma = 0;
+};
+
+/// Those that fall on the path, in the order of time.
+std::vector<WorldFix> to_world(std::span<const GnssFix> fixes, double latency_s, const WorldFrame& earth,
+                               const Path& path);
+
+struct PlacementFit {
+  Placement placement;
+  double miss = 0;  ///< m; the median distance that is left
+};
+
+/// The rigid fit of the odometry, with these axes, to one fix or more. It shrugs off outliers.
+PlacementFit fit_to_fixes(const Path& path, std::span<const WorldFix> fixes,
+                          const Mat3& axes = Mat3::Identity());
+
+/// Returns the terms of the positions.
+std::vector<int> add_fixes(Graph& graph, const Path& path, std::span<const WorldFix> fixes,
+                           const Vec3& antenna);
+
+}  // namespace dunlin::graph

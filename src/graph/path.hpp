@@ -1,0 +1,71 @@
+// One vehicle in a graph: a chain of nodes, tied by its odometry. Measurements attach to it at any time.
+#pragma once
+
+#include "geodesy/world_frame.hpp"
+#include "graph/factors/path_vector.hpp"
+#include "graph/solver/graph.hpp"
+#include "graph/track.hpp"
+
+namespace dunlin::graph {
+
+/// A position or a velocity, with the nodes that it depends on.
+struct Attachment {
+  PathVector vector;
+  std::array<Variable, 2> nodes;
+  std::size_t leg;
+  double sigma;  ///< of what the nodes do not know: the odometry's error inside the leg
+
+  [[nodiscard]] Vec3 value(const Graph& graph) const { return vector.at(graph.values(nodes)).value; }
+};
+
+/// How an odometry's frame lies in the world: world_T_odometry = {axes * yaw(turn), position}.
+struct Placement {
+  Mat3 axes = Mat3::Identity();  ///< turns over an odometry whose z points the other way
+  double turn = 0;
+  Vec3 position = Vec3::Zero();
+
+  [[nodiscard]] Transform transform() const { return {axes * yaw_rotation(turn), position}; }
+};
+
+/// The graph's factors point into it, so it stays where it is made.
+class Path {
+ public:
+  /// Adds its nodes and legs to the graph, and lies as the odometry does.
+  Path(Graph& graph, Track track);
+  Path(const Path&) = delete;
+  Path& operator=(const Path&) = delete;
+
+  /// Lays the odometry down rigidly.
+  void place(const Placement& placement);
+  /// Puts every node after this one where the odometry says.
+  void reckon_from(std::size_t node);
+  /// Ties the first node to where it is now: firmly, or only so that the graph has a solution.
+  void hold_start(bool known);
+  /// Tips each node to the level under it.
+  void follow(const WorldFrame& earth);
+
+  [[nodiscard]] bool covers(Nanoseconds time) const;
+  /// Of a point on the body.
+  [[nodiscard]] Attachment position(Nanoseconds time, const Vec3& arm = Vec3::Zero()) const;
+  [[nodiscard]] Attachment velocity(Nanoseconds time, const Vec3& arm = Vec3::Zero()) const;
+  [[nodiscard]] Transform pose(Nanoseconds time) const;
+
+  [[nodiscard]] const Track& track() const { return track_; }
+  /// The leg that holds a time, or the nearest.
+  [[nodiscard]] std::size_t leg_at(Nanoseconds time) const;
+  /// Leg i runs from node i to node i + 1.
+  [[nodiscard]] Variable node(std::size_t index) const { return nodes_[index]; }
+
+ private:
+  [[nodiscard]] double share(std::size_t leg, Nanoseconds time) const;
+  [[nodiscard]] std::array<Vec3, 2> offsets(std::size_t leg, const Vec3& point) const;
+
+  Graph& graph_;
+  Track track_;
+  Mat3 axes_ = Mat3::Identity();
+  std::vector<Variable> nodes_;
+  std::vector<Vec3> odometry_positions_;
+  std::vector<Mat3> world_R_level_;
+};
+
+}  // namespace dunlin::graph

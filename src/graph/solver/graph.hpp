@@ -1,0 +1,77 @@
+// Variables, the terms that tie them, and the noise levels of those terms.
+#pragma once
+
+#include <array>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "dunlin/types.hpp"
+#include "graph/solver/factor.hpp"
+
+namespace dunlin::graph {
+
+using Variable = int;
+constexpr int kMaxVariableSize = 4;
+
+/// How many times noisier than stated a kind of residual is. It is learned between the two bounds.
+struct NoiseLevel {
+  double least = 1, most = 1, scale = 1;
+};
+
+/// Level 0 is always 1.
+using Level = int;
+using RowLevels = std::array<Level, kMaxRows>;
+
+struct Term {
+  std::unique_ptr<Factor> factor;
+  std::vector<Variable> variables;
+  RowLevels levels{};
+  bool robust = false;  ///< may be an outlier, and so gets a Cauchy kernel
+};
+
+class Graph {
+ public:
+  /// It starts at zero.
+  Variable add_variable(int size);
+  Level add_level(double least, double most);
+  /// Returns its place in terms().
+  int add(Term term);
+
+  [[nodiscard]] int variable_count() const { return static_cast<int>(offsets_.size()) - 1; }
+  [[nodiscard]] int size(Variable variable) const { return offsets_[variable + 1] - offsets_[variable]; }
+  double* data(Variable variable) { return &values_[offsets_[variable]]; }
+  [[nodiscard]] const double* data(Variable variable) const { return &values_[offsets_[variable]]; }
+  template <int Size>
+  Eigen::Map<Vec<Size>> value(Variable variable) {
+    return Eigen::Map<Vec<Size>>(data(variable));
+  }
+  [[nodiscard]] Values values(std::span<const Variable> variables) const;
+
+  [[nodiscard]] const std::vector<Term>& terms() const { return terms_; }
+  std::vector<NoiseLevel>& levels() { return levels_; }
+  [[nodiscard]] const std::vector<NoiseLevel>& levels() const { return levels_; }
+
+  /// Divided by the noise levels, and with no kernel.
+  [[nodiscard]] Linearised linearise(const Term& term, const Values& values) const;
+  [[nodiscard]] Linearised linearise(const Term& term) const {
+    return linearise(term, values(term.variables));
+  }
+
+ private:
+  std::vector<double> values_;
+  std::vector<int> offsets_{0};
+  std::vector<Term> terms_;
+  std::vector<NoiseLevel> levels_{{}};
+};
+
+/// The squared residual, in sigmas, at which the Cauchy kernel halves a robust term's weight.
+inline double kernel_width_squared(const Term& term) { return 6.0 + 3 * term.factor->rows(); }
+
+/// From 1 for a term that fits to 0 for a gross outlier.
+double kernel_weight(const Term& term, const Linearised& linearised);
+
+/// How many of these terms the kernel all but ignores.
+int count_outliers(const Graph& graph, std::span<const int> terms);
+
+}  // namespace dunlin::graph

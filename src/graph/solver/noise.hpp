@@ -1,0 +1,12 @@
+// Learns the noise levels from the residuals, by Förstner's variance component estimation.
+#pragma once
+
+#include "graph/solver/marginals.hpp"
+#include "graph/solver/solve.hpp"
+
+namespace dunlin::graph {
+
+/// Takes a solved graph, and learns and solves in turn until the levels settle.
+SolveSummary learn_noise(Graph& graph, int max_rounds);
+
+}  // namespace dunlin::graph

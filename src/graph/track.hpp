@@ -1,0 +1,33 @@
+// One vehicle's odometry, cut into legs, with a model of its errors.
+#pragma once
+
+#include "graph/factors/odometry.hpp"
+#include "graph/motion.hpp"
+
+namespace dunlin::graph {
+
+/// From one node to the next.
+struct Leg {
+  Nanoseconds from = 0, to = 0;
+  Step step;
+  Vec<4> memory;     ///< the correlation of its bias with that of the leg before
+  double slack = 0;  ///< m/s; how far the motion's velocity wanders about its mean error within the leg
+};
+
+struct Track {
+  Motion motion;
+  std::vector<Leg> legs;     ///< at least one, end to end
+  bool stated_noise = true;  ///< else the sigmas are a first guess
+  bool planar = false;
+};
+
+/// `motion` covers the edges; where it runs on past them, legs are added.
+Track track_of_edges(Motion motion, std::span<const Edge> edges);
+
+/// For bare poses, two or more, whose z axis is vertical.
+Track track_of_poses(Motion motion);
+
+/// Takes the legs' errors as independent, each with the variance that it had.
+void remove_bias(Track& track);
+
+}  // namespace dunlin::graph
