@@ -1,6 +1,6 @@
 #include "navigator/camera_pipeline.hpp"
 
-#include <Eigen/Geometry>
+#include <algorithm>
 
 namespace dunlin {
 namespace {
@@ -26,7 +26,9 @@ CameraPipeline::CameraPipeline(const Calibration& calibration, const Settings& s
       rig_(make_rig(calibration, settings)),
       smoothing_(settings.get("smoothing.enabled") != 0),
       front_end_(calibration.camera.value(), rig_.mount, static_cast<int>(settings.get("tracker.features"))),
-      timeline_(rig_, settings.get("filter.max_latency_s")) {}
+      timeline_(rig_, settings.get("filter.max_latency_s")),
+      body_(to_transform(calibration.imu.body_T_imu)),
+      global_(calibration.gnss, settings.get("filter.max_latency_s"), smoothing_) {}
 
 void CameraPipeline::add(const ImuSample& sample) {
   ++(timeline_.add(sample) ? imu_.fused : imu_.unused);
@@ -49,6 +51,7 @@ void CameraPipeline::add(const TrackedFrame& frame) {
 void CameraPipeline::add(const Aiding& sample) {
   ++aiding_given_[sample.index()];
   timeline_.add(sample);
+  if (const auto* fix = std::get_if<GnssFix>(&sample)) global_.add(*fix);
 }
 
 // Up to when the next sample was due, nothing that it would have brought is used anyway.
@@ -65,38 +68,16 @@ void CameraPipeline::advance(Nanoseconds time) {
 }
 
 void CameraPipeline::pass_on() {
-  for (const LocalState& local : local_.states) {
-    output_.states.push_back(to_body(local));
-    if (smoothing_) history_.push_back(output_.states.back());
-  }
   std::ranges::move(local_.events, std::back_inserter(output_.events));
+  for (const LocalState& local : local_.states) {
+    State& state = output_.states.emplace_back(body_.state(local));
+    global_.add(body_.step(local), state, output_.events);
+    if (smoothing_) history_.push_back(state);
+  }
   output_.edges.insert(output_.edges.end(), local_.edges.begin(), local_.edges.end());
   local_.states.clear();
   local_.events.clear();
   local_.edges.clear();
-}
-
-State CameraPipeline::to_body(const LocalState& local) {
-  const Transform imu_T_body = to_transform(calibration_.imu.body_T_imu).inverse();
-  const Transform origin_T_body = local.pose * imu_T_body;
-  if (!start_T_origin_)
-    start_T_origin_ =
-        LevelFrame{heading_of(origin_T_body.rotation), origin_T_body.position}.transform().inverse();
-  const Mat3& rotation = start_T_origin_->rotation;
-  const Transform pose = *start_T_origin_ * origin_T_body;
-  const Vec3 velocity =
-      rotation * (local.velocity + local.pose.rotation * local.rate.cross(imu_T_body.position));
-  const auto sigmas = [&](const Mat3& covariance) {
-    return to_array((rotation * covariance * rotation.transpose()).diagonal().cwiseMax(0).cwiseSqrt());
-  };
-  return {.time = local.time,
-          .odometry_T_body = to_pose(path_.follow(local.time, pose, velocity)),
-          .odometry_velocity = to_array(velocity),
-          .world_T_body = to_pose(pose),
-          .velocity = to_array(velocity),
-          .position_sigma = sigmas(local.position_covariance),
-          .velocity_sigma = sigmas(local.velocity_covariance),
-          .tracking = local.tracking};
 }
 
 const TrackedFrame& CameraPipeline::tracks() const { return front_end_.points(); }
@@ -109,6 +90,7 @@ Summary CameraPipeline::summary() const {
       .body_T_camera = to_pose(to_transform(calibration_.imu.body_T_imu) * odometry.mount().imu_T_camera),
       .sources = odometry.sources(),
       .waiting_for = odometry.waiting_for()};
+  global_.summarise(summary);
   return summary;
 }
 

@@ -1,8 +1,9 @@
 // Connects the stages behind a Navigator that has a camera.
 #pragma once
 
-#include "navigator/continuous_path.hpp"
+#include "navigator/body_view.hpp"
 #include "navigator/front_end.hpp"
+#include "navigator/global_estimator.hpp"
 #include "navigator/pipeline.hpp"
 #include "odometry/timeline.hpp"
 
@@ -26,15 +27,14 @@ class CameraPipeline final : public Pipeline {
  private:
   void advance(Nanoseconds time);
   void pass_on();
-  State to_body(const LocalState& local);
 
   Calibration calibration_;
   Rig rig_;
   bool smoothing_;
   FrontEnd front_end_;
   Timeline timeline_;
-  ContinuousPath path_;
-  std::optional<Transform> start_T_origin_;
+  BodyView body_;
+  GlobalEstimator global_;
   std::optional<Nanoseconds> imu_time_;
   Nanoseconds imu_period_ = 0;
   OdometryOutput local_;

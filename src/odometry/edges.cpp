@@ -44,6 +44,7 @@ void Edges::publish(const FilterState& state, std::vector<Edge>& edges) const {
 void Edges::move(FilterState& state, std::vector<Edge>& edges) {
   publish(state, edges);
   move_keyframe(state);
+  chain_ = chain_ * state.previous.transform().inverse();
   previous_ = std::exchange(current_, keyframe_of(state));
 }
 

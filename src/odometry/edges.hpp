@@ -23,12 +23,15 @@ class Edges {
   /// Publishes everything up to the filter's time, when the filter has no more to learn.
   void close(FilterState& state, std::vector<Edge>& edges);
 
+  /// The current keyframe, as the sum of the motions that were believed when each keyframe was declared.
+  [[nodiscard]] const Transform& chain() const { return chain_; }
+
  private:
   [[nodiscard]] Keyframe keyframe_of(const FilterState& state) const;
   void publish(const FilterState& state, std::vector<Edge>& edges) const;
   void move(FilterState& state, std::vector<Edge>& edges);
 
-  Transform imu_T_body_;
+  Transform imu_T_body_, chain_;
   Keyframe current_;
   std::optional<Keyframe> previous_;
   Nanoseconds stamp_ = 0;

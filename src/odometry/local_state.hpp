@@ -15,6 +15,10 @@ struct LocalState {
   Vec3 velocity = Vec3::Zero();
   Vec3 rate = Vec3::Zero();  ///< in the IMU's axes
   Mat3 position_covariance = Mat3::Zero(), velocity_covariance = Mat3::Zero();
+  /// The same as a chain of keyframes that are never revised. When the filter learns its scale it
+  /// corrects `pose` for the whole flight, which a global source may have done already.
+  Transform chained_pose;
+  double scale_sigma = 0, turn_rate_sigma = 0;
   Tracking tracking = Tracking::good;
 };
 

@@ -130,12 +130,16 @@ LocalState Odometry::describe(const ImuSpan& imu, Nanoseconds now) const {
   const Transform origin_T_keyframe = state.origin.transform().inverse();
   const Mat3& rotation = origin_T_keyframe.rotation;
   const Motion motion = predict(state, imu, now);
+  const Vec3 down = motion.pose.rotation.row(2);
   return {now,
           origin_T_keyframe * motion.pose,
           rotation * motion.velocity,
           imu.at(now).rate - state.bias.gyro,
           from_origin(state).covariance.topLeftCorner<3, 3>(),
           rotation * state.velocity_covariance() * rotation.transpose(),
+          edges_.chain() * motion.pose,
+          state.scale_sigma(),
+          std::sqrt(down.dot(state.covariance.block<3>(at::kGyroBias, at::kGyroBias) * down)),
           health_.tracking()};
 }
 

@@ -57,6 +57,15 @@ void ScaleKeeper::choose_probe(const FilterState& state) {
   for (Term& term : probe_) term.weight /= std::max(total, kUnknownBelow);
 }
 
+double ScaleKeeper::sigma(const FilterState& state) {
+  choose_probe(state);
+  double variance = 0;
+  for (const Term& a : probe_) {
+    for (const Term& b : probe_) variance += a.weight * b.weight * state.covariance(a.index, b.index);
+  }
+  return variance > 0 ? std::sqrt(variance) : 0;
+}
+
 void ScaleKeeper::correct(FilterState& state, std::span<const double> error, const Pace& pace) {
   error_.assign(error.begin(), error.end());
   choose_probe(state);

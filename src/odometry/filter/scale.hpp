@@ -23,6 +23,8 @@ class ScaleKeeper {
   /// Applies an update's estimate of the error to the state.
   void correct(FilterState& state, std::span<const double> error, const Pace& pace);
 
+  double sigma(const FilterState& state);
+
  private:
   void add_scaling(const FilterState& state, double factor);
   void choose_probe(const FilterState& state);

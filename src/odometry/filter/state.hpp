@@ -93,13 +93,15 @@ struct FilterState {
 
   /// Of the velocity itself, not of its invariant error.
   [[nodiscard]] Mat3 velocity_covariance() const;
+  /// As a share; 0 when there is neither motion nor a landmark to have a scale.
+  [[nodiscard]] double scale_sigma() const { return scale_keeper_.sigma(*this); }
   [[nodiscard]] bool finite() const;
 
   /// For whoever builds rows; cleared by each user.
   mutable Scratch<Rows> rows;
 
  private:
-  Scratch<ScaleKeeper> scale_keeper_;
+  mutable Scratch<ScaleKeeper> scale_keeper_;
 };
 
 }  // namespace dunlin

@@ -1,0 +1,1 @@
+dunlin_library(global dunlin_geodesy)

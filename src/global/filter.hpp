@@ -1,0 +1,95 @@
+// The causal solution of the pose graph, with every node but the newest marginalised: where the
+// odometry is in the world, and the errors in it that last. Its cost does not grow with the flight.
+#pragma once
+
+#include "dunlin/calibration.hpp"
+#include "geodesy/world_frame.hpp"
+#include "global/witness.hpp"
+
+namespace dunlin {
+
+namespace global_at {
+constexpr int kPosition = 0;
+/// Until the heading is found these two are its cosine and sine, in which everything is linear.
+constexpr int kScale = 3, kHeading = 4;
+constexpr int kTurnRate = 5, kSlip = 6;
+constexpr int kFixBias = 9, kDopplerBias = 12, kAntenna = 15, kLatency = 18, kDopplerLag = 19;
+constexpr int kSize = 20;
+}  // namespace global_at
+
+using GlobalVector = Vec<global_at::kSize>;
+using GlobalMatrix = Mat<global_at::kSize>;
+
+/// A measurement of up to six values against the filter. Unused rows are zero, with a noise of 1.
+struct Comparison {
+  Vec<6> residual = Vec<6>::Zero();
+  Mat<6, global_at::kSize> jacobian = Mat<6, global_at::kSize>::Zero();
+  Vec<6> noise = Vec<6>::Ones();  ///< variances
+};
+
+/// What an update did, for those who follow how a fault would have spread.
+struct Gain {
+  Mat<global_at::kSize, 6> gain;
+  Mat<6> information;  ///< the inverse of the residual's covariance
+};
+
+/// A value: a copy is a checkpoint.
+class GlobalFilter {
+ public:
+  /// A vector of the odometry's, in the world, and how it depends on the scale and heading states.
+  struct Carried {
+    Vec3 value;
+    Mat<3, 2> on_gain;
+  };
+
+  /// At that step, somewhere near `position`, with any heading.
+  GlobalFilter(const WorldFrame& world, const GnssCalibration& gnss, Witness::Index index, const Step& step,
+               const Vec3& position);
+
+  void advance(const Witness& witness, Witness::Index to);
+  /// Carries a first-order Gauss-Markov state over `lifetimes` of its correlation time, while its sigma
+  /// changes. A falling sigma means that the error was partly removed, so less of it is remembered.
+  void age(int state, double lifetimes, double sigma);
+  /// Lets a state change by about that much, at once.
+  void loosen(int state, double sigma) { covariance_(state, state) += square(sigma); }
+  [[nodiscard]] Mat<6> covariance_of(const Comparison& comparison) const;
+  Gain update(const Comparison& comparison);
+
+  /// How many sigmas the world's distances are from the odometry's; 0 once aligned.
+  [[nodiscard]] double scale_surprise(const Step& step) const;
+  /// Changes to scale and heading if the heading is known well enough; says whether it did.
+  bool try_to_align(const Step& step);
+  [[nodiscard]] bool aligned() const { return aligned_; }
+
+  /// How the state's errors were carried since the last call.
+  GlobalMatrix take_transition();
+
+  [[nodiscard]] Witness::Index index() const { return index_; }
+  [[nodiscard]] const WorldFrame& world() const { return world_; }
+  [[nodiscard]] const GlobalVector& state() const { return state_; }
+  [[nodiscard]] const GlobalMatrix& covariance() const { return covariance_; }
+  [[nodiscard]] Vec3 part(int state) const { return state_.segment<3>(state); }
+  [[nodiscard]] Mat3 world_M_odometry() const;
+  [[nodiscard]] Carried carry(const Vec3& vector) const;
+  /// Fills in the world's side of a state, for the filter's own step.
+  void describe(const Step& step, State& state) const;
+
+  /// For checking Jacobians.
+  void nudge(const GlobalVector& change) { state_ += change; }
+
+ private:
+  void take_step(const Step& from, const Step& to);
+  /// The errors from `first` on gain `by` times those from `source` on.
+  template <int Height, int Width>
+  void spread(int first, int source, const Mat<Height, Width>& by);
+
+  WorldFrame world_;
+  Mat3 world_R_level_;
+  Witness::Index index_;
+  bool aligned_ = false;
+  GlobalVector state_ = GlobalVector::Zero();
+  GlobalVector sigmas_ = GlobalVector::Zero();  // that each Gauss-Markov state has when unmeasured
+  GlobalMatrix covariance_ = GlobalMatrix::Zero(), transition_ = GlobalMatrix::Identity();
+};
+
+}  // namespace dunlin

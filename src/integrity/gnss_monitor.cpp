@@ -1,0 +1,224 @@
+#include "integrity/gnss_monitor.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "integrity/reasons.hpp"
+
+namespace dunlin {
+namespace {
+
+// Chi-squares with three degrees of freedom.
+constexpr double kFixGate = 30, kGrossMiss = 200;
+constexpr double kSuspectDrag = 20, kRejectedDrag = 32;
+constexpr double kReadmitted = 14;
+// How long misses must last before they are more than a glitch.
+constexpr double kGrossSeconds = 0.55, kMissSeconds = 3;
+// A careful spoofer builds up slowly, so the fitted onset is late.
+constexpr Nanoseconds kOnsetMargin = 7'000'000'000, kMissMargin = 1'000'000'000;
+constexpr Nanoseconds kCheckpointSpacing = 1'000'000'000;
+constexpr double kRemovableSeconds = DragTests::kLongestSeconds + 30;
+// Fixes over less than this cannot outvote those that follow; a receiver's first ones are its worst.
+constexpr double kEstablishedSeconds = 3;
+constexpr double kWrongScaleSigmas = 6;
+
+}  // namespace
+
+void GnssMonitor::add(const GnssFix& given, const Witness& witness, std::vector<Event>& events) {
+  if (!solution_) {
+    begin(given, WorldFrame({given.latitude_deg, given.longitude_deg, given.height}), witness);
+    trust_.agree(given.time, "the first fix places the flight; there is nothing yet to check it against",
+                 events);
+    return;
+  }
+  const WorldFix fix(given, solution_->filter.world());
+  const bool aligned = solution_->filter.aligned();
+  if (trust_.barred()) {
+    judge_probation(given, fix, witness, events);
+  } else {
+    judge(given, fix, witness, events);
+  }
+  if (!aligned && solution_->filter.aligned())
+    events.push_back({fix.time, "heading_found", "GNSS has seen the vehicle move"});
+  last_position_ = fix.position;
+  save(witness);
+}
+
+void GnssMonitor::begin(const GnssFix& given, const WorldFrame& world, const Witness& witness) {
+  const WorldFix fix(given, world);
+  const Witness::Index index = witness.first_from(fix.time);
+  solution_ = Solution{GlobalFilter(world, calibration_, index, witness[index], fix.position)};
+  solution_->fuse(witness, fix, solution_->check(witness, fix));
+  checkpoints_.clear();
+  standing_.clear();
+  first_miss_.reset();
+  fused_ = 0;
+  begun_ = fix.time;
+  keep(given);
+  save(witness);
+}
+
+void GnssMonitor::judge(const GnssFix& given, const WorldFix& fix, const Witness& witness,
+                        std::vector<Event>& events) {
+  Solution& solution = *solution_;
+  const FixCheck check = solution.check(witness, fix);
+  solution.learn(fix, check);
+  const bool unproven = to_seconds(last_fused_ - begun_) < kEstablishedSeconds;
+  const bool missed = check.velocity_chi_square > kFixGate ||
+                      (check.position_chi_square > kFixGate && !solution.excuse_step(fix, check));
+  if (missed && unproven && first_miss_ && to_seconds(fix.time - *first_miss_) >= kGrossSeconds) {
+    rollbacks_.push_back({"gnss", begun_, last_fused_, check.position_miss().norm()});
+    return begin(given, WorldFrame(solution.filter.world()), witness);
+  }
+  if (missed) return judge_miss(fix, check, witness, events);
+
+  first_miss_.reset();
+  solution.fuse(witness, fix, check);
+  keep(given);
+  if (solution.filter.scale_surprise(witness[solution.filter.index()]) > kWrongScaleSigmas) {
+    trust_.doubt(fix.time, "GNSS and the odometry disagree about how far the vehicle has moved", events);
+    return begin(given, WorldFrame(solution.filter.world()), witness);
+  }
+  const Drag drag = solution.tests.likeliest();
+  if (drag.chi_square > kRejectedDrag) {
+    reject(fix.time, drag.onset - kOnsetMargin, explain_drag(drag, fix.time), witness, events);
+    dragged_at_ = drag.velocity.norm();
+  } else if (drag.chi_square > kSuspectDrag) {
+    trust_.doubt(fix.time, explain_drag(drag, fix.time), events);
+  } else {
+    trust_.agree(fix.time, explain_agreement(fix, check), events);
+  }
+}
+
+void GnssMonitor::judge_miss(const WorldFix& fix, const FixCheck& check, const Witness& witness,
+                             std::vector<Event>& events) {
+  first_miss_ = first_miss_.value_or(fix.time);
+  const bool gross = std::max(check.position_chi_square, check.velocity_chi_square) > kGrossMiss;
+  const std::string reason =
+      explain_miss(check, fix.position == last_position_, replay_lag(fix, check, witness));
+  if (to_seconds(fix.time - *first_miss_) < (gross ? kGrossSeconds : kMissSeconds))
+    return trust_.doubt(fix.time, reason, events);
+
+  // A drag may have been building up before it broke the gate.
+  const Drag& drag = solution_->tests.likeliest();
+  const bool dragged = drag.chi_square > kReadmitted || check.velocity_chi_square > check.position_chi_square;
+  reject(fix.time, dragged ? drag.onset - kOnsetMargin : *first_miss_ - kMissMargin, reason, witness, events);
+}
+
+// Readmission needs a position inside the coasting covariance: after a jump, the motion agrees again
+// while the fix is still wrong.
+void GnssMonitor::judge_probation(const GnssFix& given, const WorldFix& fix, const Witness& witness,
+                                  std::vector<Event>& events) {
+  const FixCheck coasting = solution_->check(witness, fix);
+  constexpr double kBreakSigmas = 4;
+  if ((coasting.position_miss() - std::exchange(last_miss_, coasting.position_miss())).norm() >
+      kBreakSigmas * fix.sigma.norm())
+    dragged_at_.reset();
+  if (trust_.stage() == Trust::Stage::rejected) {
+    candidate_ = Solution{solution_->filter, solution_->receiver};
+    on_probation_.clear();
+  }
+  bool passed = coasting.position_chi_square < kReadmitted && coasting.velocity_chi_square < kFixGate;
+  if (passed) {
+    const FixCheck check = candidate_->check(witness, fix);
+    candidate_->learn(fix, check);
+    passed = check.position_chi_square < kFixGate || candidate_->excuse_step(fix, check);
+    candidate_->fuse(witness, fix, check);
+    on_probation_.push_back(given);
+    // As the coasting covariance grows it would come to admit the very drag that was caught.
+    constexpr double kMeasuredSeconds = 8, kStillDragged = 0.6;
+    const bool measured = to_seconds(fix.time - on_probation_.front().time) > kMeasuredSeconds;
+    passed = passed && candidate_->tests.likeliest().chi_square < kReadmitted &&
+             !(measured && dragged_at_ &&
+               candidate_->tests.longest().velocity.norm() > kStillDragged * *dragged_at_);
+  }
+  if (!passed) return trust_.doubt(fix.time, "", events);
+
+  trust_.agree(fix.time, explain_agreement(fix, coasting), events);
+  if (trust_.barred()) return;
+  readmitted_ = on_probation_.front().time;
+  solution_ = std::exchange(candidate_, std::nullopt);
+  dragged_at_.reset();
+  for (const GnssFix& proven : on_probation_) keep(proven);
+}
+
+void GnssMonitor::reject(Nanoseconds now, Nanoseconds cut, const std::string& reason, const Witness& witness,
+                         std::vector<Event>& events) {
+  // A relapse means that the readmission was a mistake too.
+  constexpr double kRelapseSeconds = 60;
+  if (readmitted_ && to_seconds(cut - *readmitted_) < kRelapseSeconds) cut = std::min(cut, *readmitted_ - 1);
+  // Without a heading the earlier fixes would be of no use.
+  while (checkpoints_.size() > 1 && checkpoints_.back().time > cut &&
+         checkpoints_[checkpoints_.size() - 2].filter.aligned() == checkpoints_.back().filter.aligned())
+    checkpoints_.pop_back();
+  const Checkpoint& checkpoint = checkpoints_.back();
+  const GlobalFilter believed = solution_->filter;
+  solution_ = Solution{checkpoint.filter, checkpoint.receiver};
+  solution_->filter.advance(witness, believed.index());
+  const double shift =
+      (solution_->filter.part(global_at::kPosition) - believed.part(global_at::kPosition)).norm();
+  const std::int64_t withdrawn = fused_ - checkpoint.fused;
+  std::string undone;
+  if (withdrawn > 0) {
+    rollbacks_.push_back({"gnss", checkpoint.time, last_fused_, shift});
+    undone =
+        fmt::format("; the fixes of the last {:.0f} s were taken back, which moved the estimate by {:.1f} m",
+                    to_seconds(now - checkpoint.time), shift);
+    last_fused_ = checkpoint.time;
+  }
+  fused_ = checkpoint.fused;
+  if (remember_) standing_.resize(fused_);
+  first_miss_.reset();
+  last_miss_.setZero();
+  trust_.reject(now, reason + undone, events);
+}
+
+void GnssMonitor::keep(const GnssFix& fix) {
+  ++fused_;
+  last_fused_ = fix.time;
+  if (remember_) standing_.push_back(fix);
+}
+
+void GnssMonitor::save(const Witness& witness) {
+  const Nanoseconds time = witness[solution_->filter.index()].time;
+  if (!checkpoints_.empty() && time - checkpoints_.back().time < kCheckpointSpacing) return;
+  checkpoints_.push_back({time, solution_->filter, solution_->receiver, fused_});
+  while (checkpoints_.size() > 1 && to_seconds(time - checkpoints_[1].time) > kRemovableSeconds)
+    checkpoints_.pop_front();
+}
+
+void GnssMonitor::watch(const Witness& witness, Nanoseconds settled, std::vector<Event>& events) {
+  if (!solution_) return;
+  trust_.watch(witness[witness.newest()].time, events);
+  solution_->filter.advance(witness, witness.first_from(settled) - 1);
+  save(witness);
+}
+
+std::optional<Witness::Index> GnssMonitor::oldest_needed() const {
+  if (checkpoints_.empty()) return std::nullopt;
+  return checkpoints_.front().filter.index();
+}
+
+std::optional<double> GnssMonitor::detectable_drag() const {
+  if (trust() != GnssTrust::trusted && trust() != GnssTrust::suspect) return std::nullopt;
+  return solution_->tests.detectable(kRejectedDrag);
+}
+
+// Only to name the fault. A fix that is merely behind on a straight leg needs the old velocity too.
+std::optional<double> GnssMonitor::replay_lag(const WorldFix& fix, const FixCheck& check,
+                                              const Witness& witness) const {
+  const double near = 2 * fix.sigma.norm();
+  if (check.position_miss().norm() < 5 * near) return std::nullopt;
+  for (const Checkpoint& old : checkpoints_) {
+    const Vec3 velocity = old.filter.carry(witness[old.filter.index()].velocity).value;
+    const Vec3 away = fix.position - old.filter.part(global_at::kPosition);
+    const double later_s = std::clamp(away.dot(velocity) / (velocity.squaredNorm() + 1e-9), -1.0, 1.0);
+    const bool alike = !fix.velocity || (*fix.velocity - velocity).norm() < 0.3 * velocity.norm();
+    if (alike && (away - later_s * velocity).norm() < near) return to_seconds(fix.time - old.time) - later_s;
+  }
+  return std::nullopt;
+}
+
+}  // namespace dunlin

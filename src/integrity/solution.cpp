@@ -1,0 +1,42 @@
+#include "integrity/solution.hpp"
+
+#include <Eigen/LU>
+
+namespace dunlin {
+
+FixCheck Solution::check(const Witness& witness, const WorldFix& fix) {
+  filter.advance(witness, witness.first_from(fix.time));
+  FixCheck check{receiver.compare(filter, witness, fix)};
+  const Mat<6> covariance = filter.covariance_of(check.comparison);
+  const auto judge = [&](int row, double& chi_square, double& sigma) {
+    const Vec3 miss = check.comparison.residual.segment<3>(row);
+    const Mat3 expected = covariance.block<3, 3>(row, row);
+    chi_square = miss.dot(expected.inverse() * miss);
+    sigma = chi_square > 0 ? miss.norm() / std::sqrt(chi_square) : std::sqrt(expected(0, 0));
+  };
+  judge(0, check.position_chi_square, check.position_sigma);
+  judge(3, check.velocity_chi_square, check.velocity_sigma);
+  return check;
+}
+
+bool Solution::excuse_step(const WorldFix& fix, const FixCheck& check) {
+  constexpr double kMostSigmas = 5;
+  if (check.position_miss().cwiseQuotient(receiver.wander(fix)).norm() > kMostSigmas) return false;
+  for (int axis = 0; axis < 3; ++axis) filter.loosen(global_at::kFixBias + axis, check.position_miss()[axis]);
+  return true;
+}
+
+void Solution::learn(const WorldFix& fix, const FixCheck& check) {
+  if (!fix.velocity && !filter.aligned()) return;
+  receiver.learn(fix, check.comparison, -check.comparison.jacobian.block<3, 1>(0, global_at::kLatency));
+}
+
+void Solution::fuse(const Witness& witness, const WorldFix& fix, const FixCheck& check) {
+  const GlobalMatrix transition = filter.take_transition();
+  tests.add(fix, receiver.wander(fix), transition, check.comparison, filter.update(check.comparison));
+  const Step& step = witness[filter.index()];
+  constexpr double kAgreedSigmas = 4;
+  if (filter.scale_surprise(step) < kAgreedSigmas && filter.try_to_align(step)) tests = {};
+}
+
+}  // namespace dunlin

@@ -1,0 +1,30 @@
+// The odometry follows the IMU; everything after it follows the body.
+#pragma once
+
+#include <optional>
+
+#include "global/witness.hpp"
+#include "navigator/continuous_path.hpp"
+#include "odometry/local_state.hpp"
+
+namespace dunlin {
+
+class BodyView {
+ public:
+  explicit BodyView(const Transform& body_T_imu) : imu_T_body_(body_T_imu.inverse()) {}
+
+  /// With no global source: its world is the level frame of the body's first pose.
+  State state(const LocalState& local);
+  /// For the global estimator. Call it after `state`.
+  Step step(const LocalState& local);
+
+ private:
+  [[nodiscard]] Vec3 velocity(const LocalState& local) const;
+
+  Transform imu_T_body_;
+  std::optional<Transform> start_T_origin_;
+  ContinuousPath path_;
+  std::optional<Nanoseconds> lost_since_;
+};
+
+}  // namespace dunlin

@@ -1,0 +1,81 @@
+#include "navigator/global_estimator.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+namespace dunlin {
+namespace {
+
+constexpr std::size_t kMaxWaitingFixes = 1000;
+// A fix looks back by its latency, and one from just before the start can still place it.
+constexpr Nanoseconds kLookBack = 2'000'000'000, kBeforeStart = 250'000'000;
+
+}  // namespace
+
+GlobalEstimator::GlobalEstimator(const GnssCalibration& calibration, double max_latency_s, bool remember)
+    : calibration_(calibration),
+      max_latency_(to_nanoseconds(max_latency_s)),
+      monitor_(calibration, remember) {}
+
+void GlobalEstimator::add(const GnssFix& fix) {
+  ++given_;
+  if (fix.latitude_deg == 0 && fix.longitude_deg == 0) {
+    ++nowhere_;
+    return;
+  }
+  const auto at = std::ranges::lower_bound(waiting_, fix.time, {}, &GnssFix::time);
+  if (at == waiting_.end() || at->time != fix.time) waiting_.insert(at, fix);
+  if (waiting_.size() > kMaxWaitingFixes) waiting_.pop_front();
+}
+
+void GlobalEstimator::add(const Step& step, State& state, std::vector<Event>& events) {
+  witness_.add(step);
+  settled_ = settled_.value_or(step.time - kBeforeStart);
+  for (; !waiting_.empty() && waiting_.front().time <= step.time; waiting_.pop_front()) {
+    if (waiting_.front().time <= *settled_) continue;
+    settled_ = waiting_.front().time;
+    monitor_.add(waiting_.front(), witness_, events);
+    present_ = *monitor_.filter();
+    ++judged_;
+  }
+  settled_ = std::max(*settled_, step.time - max_latency_);
+  monitor_.watch(witness_, *settled_, events);
+  const Witness::Index recent =
+      witness_.first_from(*settled_ - kLookBack - to_nanoseconds(std::abs(calibration_.latency_s))) - 1;
+  witness_.forget_before(std::min(recent, monitor_.oldest_needed().value_or(recent)));
+
+  if (!present_) return;
+  present_->advance(witness_, witness_.newest());
+  present_->describe(step, state);
+  state.gnss = monitor_.trust();
+  state.detectable_drag = monitor_.detectable_drag();
+}
+
+GnssCalibration GlobalEstimator::calibration() const {
+  if (!present_) return calibration_;
+  return {to_array(present_->part(global_at::kAntenna)), present_->state()[global_at::kLatency]};
+}
+
+void GlobalEstimator::summarise(Summary& summary) const {
+  summary.gnss_latency_s = calibration().latency_s;
+  summary.rollbacks = monitor_.rollbacks();
+  summary.sources.push_back({"gnss", monitor_.fused(), judged_ - monitor_.fused(), given_ - judged_});
+  if (nowhere_ > 0)
+    summary.warnings.push_back(
+        fmt::format("{} GNSS fixes at latitude and longitude zero were not used.", nowhere_));
+  if (!present_) {
+    if (given_ > nowhere_ && !witness_.empty())
+      summary.warnings.emplace_back(
+          "No GNSS fix fell within the time that was tracked. Check that the fixes are stamped on the IMU's "
+          "clock.");
+    return;
+  }
+  summary.origin = present_->world().origin();
+  if (!present_->aligned())
+    summary.warnings.emplace_back(
+        "GNSS never saw the vehicle move far enough to find north, so the heading is counted from where "
+        "tracking began.");
+}
+
+}  // namespace dunlin
