@@ -1,0 +1,1 @@
+dunlin_test(algebra dunlin_algebra dunlin_geometry)

@@ -1,0 +1,1 @@
+dunlin_test(geodesy dunlin_geodesy)

@@ -1,0 +1,1 @@
+dunlin_test(inertial dunlin_inertial)

@@ -1,0 +1,1 @@
+dunlin_test(odometry dunlin_odometry)

@@ -1,0 +1,1 @@
+dunlin_test(vision dunlin_vision dunlin_logs)

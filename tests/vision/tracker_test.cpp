@@ -1,0 +1,98 @@
+#include "support/vector_targets.hpp"
+#include "views.hpp"
+
+namespace dunlin::test {
+namespace {
+
+TEST(Tracker, RecoversAKnownShift) {
+  for (const double shift : {0.3, 4.7, 9.2}) {
+    TrackerRun run;
+    run.show({});
+    const auto outcome = run.show(view_at(shift, -0.6 * shift));
+    EXPECT_GT(outcome.followed, 75) << shift;
+    EXPECT_LT(outcome.rms, 0.05) << shift;
+  }
+}
+
+TEST(Tracker, FollowsAFastTurnThatTheGyroMeasured) {
+  TrackerRun run;
+  run.show({});
+  const auto outcome = run.show(view_at(0, 0, {0.1, -0.15, 0.15}));
+  EXPECT_GT(outcome.followed, 50);
+  EXPECT_LT(outcome.rms, 0.15);
+}
+
+TEST(Tracker, DoesNotCreepThroughALongTurnThatTheGyroMissed) {
+  TrackerRun run;
+  TrackerRun::Outcome outcome;
+  for (int frame = 0; frame < 25; ++frame)
+    outcome = run.show(view_at(frame, 0, {0, 0, 0.02 * frame}), 0.05, false);
+  EXPECT_GT(outcome.followed, 85);
+  EXPECT_LT(outcome.rms, 0.1);
+}
+
+TEST(Tracker, IsBlindToAStepInExposure) {
+  TrackerRun run;
+  run.show({});
+  const auto outcome = run.show({view_at(3.3, 2.1).pose, 10, 60});
+  EXPECT_GT(outcome.followed, 85);
+  EXPECT_LT(outcome.rms, 0.06);
+}
+
+TEST(Tracker, FindsNothingInABlankFrame) {
+  TrackerRun run;
+  run.show({});
+  run.show({.gain = 0});
+  EXPECT_TRUE(run.points().empty());
+}
+
+TEST(Tracker, KeepsEveryPatchOffTheMask) {
+  CameraCalibration camera = kCamera;
+  for (int i = 0; i < camera.width * camera.height; ++i)
+    camera.mask.push_back(i % camera.width < 150 ? 0 : 255);
+  TrackerRun run(camera);
+  for (int frame = 0; frame < 5; ++frame) {
+    run.show(view_at(8 * frame, 0));
+    EXPECT_GT(run.points().size(), 50);
+    for (const TrackPoint& point : run.points()) EXPECT_GT(point.u, 150 + Window::kHalf);
+  }
+}
+
+TEST(Tracker, CornersReachAllFourEdges) {
+  TrackerRun run;
+  run.show({});
+  const auto near_edge = [&](auto distance) {
+    return std::ranges::count_if(run.points(), [&](const TrackPoint& p) { return distance(p) < 30; });
+  };
+  EXPECT_GE(near_edge([](const TrackPoint& p) { return p.u; }), 3);
+  EXPECT_GE(near_edge([](const TrackPoint& p) { return p.v; }), 3);
+  EXPECT_GE(near_edge([](const TrackPoint& p) { return kCamera.width - p.u; }), 3);
+  EXPECT_GE(near_edge([](const TrackPoint& p) { return kCamera.height - p.v; }), 3);
+}
+
+// Every target must give the points of the first.
+void expect_targets_agree(const std::vector<View>& views, double interval_s, bool gyro) {
+  std::vector<Image> images;
+  for (const View& view : views) images.push_back(view.image());
+  std::vector<TrackPoint> first;
+  on_every_target([&] {
+    TrackerRun run;
+    int followed = 0;
+    for (std::size_t i = 0; i < views.size(); ++i)
+      followed = run.show(views[i], images[i], interval_s, gyro).followed;
+    EXPECT_GT(followed, 30);
+    if (first.empty()) first = run.points();
+    ASSERT_EQ(run.points().size(), first.size());
+    for (std::size_t i = 0; i < first.size(); ++i) {
+      EXPECT_EQ(run.points()[i].id, first[i].id);
+      EXPECT_LT(std::hypot(run.points()[i].u - first[i].u, run.points()[i].v - first[i].v), 0.01);
+    }
+  });
+}
+
+TEST(Tracker, VectorAndScalarCodeAgree) {
+  expect_targets_agree({{}, view_at(5.2, 1, {0.01, 0, 0.03}), view_at(11, 3.5, {0.02, 0, 0.05})}, 0.05, true);
+}
+
+}  // namespace
+}  // namespace dunlin::test
