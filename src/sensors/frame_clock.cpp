@@ -12,7 +12,8 @@ constexpr double kExactSeconds = 2e-4;  // less jitter than this moves nothing b
 // Stamps with no clock behind them scatter by 0.29 of any period.
 constexpr double kMaxScatterShare = 0.26;
 constexpr double kOddsAgainstADrop = 4;  // as a logarithm
-constexpr int kMaxSurprises = 4;
+// At a new rate some stamps still fall on the old ticks, so a surprise outweighs a stamp that fits.
+constexpr int kSurprise = 2, kMaxSurprises = 4 * kSurprise;
 
 }  // namespace
 
@@ -27,7 +28,7 @@ FrameTime FrameClock::add(Nanoseconds stamp) {
   const std::int64_t tick = next_tick(seconds);
   const bool surprising =
       line_.period > 0 && std::abs(seconds - line_.at(tick)) > 4 * line_.scatter + kExactSeconds;
-  surprises_ = surprising ? surprises_ + 1 : 0;
+  surprises_ = surprising ? surprises_ + kSurprise : std::max(surprises_ - 1, 0);
 
   if (stamps_.size() == kMostStamps) stamps_.erase(stamps_.begin());
   stamps_.push_back({seconds, tick});
@@ -105,9 +106,14 @@ void FrameClock::fit() {
   // Jitter is forgotten by the next frame, so it changes by twice its variance. A wandering clock does not.
   line_.steady =
       line_.scatter > kExactSeconds && line_.scatter < kMaxScatterShare * line_.period && changes > squares;
+  // A few irregular stamps often fit a line by chance.
+  const bool proven = stamps_.size() > 3 * kFewestStamps;
+  line_.steady = line_.steady && (proven || !doubted_);
   // A bad beginning would otherwise be remembered for a minute.
-  if (line_.scatter >= kMaxScatterShare * line_.period && stamps_.size() > 3 * kFewestStamps)
+  if (line_.scatter >= kMaxScatterShare * line_.period && proven) {
     surprises_ = kMaxSurprises;
+    doubted_ = true;
+  }
 }
 
 }  // namespace dunlin

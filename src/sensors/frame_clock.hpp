@@ -47,6 +47,7 @@ class FrameClock {
 
   Nanoseconds first_ = 0, last_time_ = 0;
   bool begun_ = false;
+  bool doubted_ = false;  // an earlier line did not fit
   std::vector<Stamp> stamps_;
   Line line_;
   int surprises_ = 0;
