@@ -34,6 +34,7 @@ add_subdirectory(src/raster)
 add_subdirectory(src/sim)
 add_subdirectory(src/report)
 add_subdirectory(src/replay)
+add_subdirectory(src/fuse)
 add_subdirectory(app)
 
 if(DUNLIN_BUILD_TESTS)

@@ -4,3 +4,6 @@ target_link_libraries(dunlin_trial PUBLIC dunlin_navigator dunlin_report dunlin_
 
 add_executable(dunlin_fly fly.cpp)
 target_link_libraries(dunlin_fly PRIVATE dunlin_trial)
+
+add_executable(dunlin_fuse_unbiased unbiased.cpp)
+target_link_libraries(dunlin_fuse_unbiased PRIVATE dunlin_fuse)

@@ -33,13 +33,19 @@ Vec2 turn_vote(const Vec3& odometry, const Vec3& world) {
 
 }  // namespace
 
+void WorldFix::move(const Transform& new_T_old) {
+  position = new_T_old * position;
+  if (velocity) velocity = new_T_old.rotation * *velocity;
+  ned_R_world *= new_T_old.rotation.transpose();
+}
+
 std::vector<WorldFix> to_world(std::span<const GnssFix> fixes, double latency_s, const WorldFrame& earth,
-                               const Path& path) {
+                               const Track& track) {
   std::vector<WorldFix> placed;
   for (const GnssFix& fix : fixes) {
     const Nanoseconds time = fix.time - to_nanoseconds(latency_s);
-    if (!path.covers(time)) continue;
-    const Geodetic place{fix.latitude_deg, fix.longitude_deg, fix.height};
+    if (!track.covers(time)) continue;
+    const Geodetic place = place_of(fix);
     const Mat3 world_R_ned = earth.world_R_ned(place);
     const double horizontal = stated_or(fix.sigma_horizontal, kUsualHorizontalSigma);
     placed.push_back({time, earth.position_of(place), std::nullopt, world_R_ned.transpose(),
@@ -51,10 +57,10 @@ std::vector<WorldFix> to_world(std::span<const GnssFix> fixes, double latency_s,
   return placed;
 }
 
-PlacementFit fit_to_fixes(const Path& path, std::span<const WorldFix> fixes, const Mat3& axes) {
+PlacementFit fit_to_fixes(const Track& track, std::span<const WorldFix> fixes, const Mat3& axes) {
   constexpr int kRounds = 10;
   std::vector<Motion::Sample> own;
-  for (const WorldFix& fix : fixes) own.push_back(path.track().motion.at(fix.time));
+  for (const WorldFix& fix : fixes) own.push_back(track.motion.at(fix.time));
   std::vector<double> weights(fixes.size(), 1), misses(fixes.size());
   PlacementFit fit{{axes}};
   for (int round = 0; round < kRounds; ++round) {
@@ -90,8 +96,15 @@ PlacementFit fit_to_fixes(const Path& path, std::span<const WorldFix> fixes, con
   return fit;
 }
 
+Variable add_datum(Graph& graph, bool known) {
+  const Variable datum = graph.add_variable(kNodeSize);
+  const Vec<4> sigma = known ? Vec<4>(1e-6, 1e-6, 1e-6, 1e-11) : Vec<4>(1e3, 1e3, 1e3, kPi);
+  graph.add({std::make_unique<PriorFactor>(kNodeSize, Vec<4>::Zero(), sigma), {datum}});
+  return datum;
+}
+
 std::vector<int> add_fixes(Graph& graph, const Path& path, std::span<const WorldFix> fixes,
-                           const Vec3& antenna) {
+                           const Vec3& antenna, Variable datum) {
   // Only an odometry far better than the receiver could show that the slow error is smaller than stated.
   const RowLevels slow = add_receiver_levels(graph, 1);
   const RowLevels white = add_receiver_levels(graph, 0.5), doppler = add_receiver_levels(graph, 0.5);
@@ -102,12 +115,13 @@ std::vector<int> add_fixes(Graph& graph, const Path& path, std::span<const World
   };
   // One value of the slow error serves all the fixes of a leg.
   std::optional<Wander> wander;
+  Series velocities;
   std::vector<int> terms;
   for (const WorldFix& fix : fixes) {
     const Attachment point = path.position(fix.time, antenna);
     const bool long_leg = wander && to_seconds(fix.time - wander->time) > kReceiverMemorySeconds / 10;
     if (!wander || wander->leg != point.leg || long_leg) {
-      const Variable next = graph.add_variable(3);
+      const Variable next = graph.add_variable(3, graph.time(point.nodes[1]));
       if (wander) {
         constexpr double kShortestSeconds = 0.1;
         const double seconds = std::max(to_seconds(fix.time - wander->time), kShortestSeconds);
@@ -122,18 +136,20 @@ std::vector<int> add_fixes(Graph& graph, const Path& path, std::span<const World
     }
     const Vec3 gain = ((kWhiteSigmaShare * fix.sigma).array().square() + square(point.sigma)).rsqrt();
     terms.push_back(graph.add(
-        {std::make_unique<FixFactor>(point.vector, fix.position, gain.asDiagonal() * fix.ned_R_world,
-                                     gain.cwiseProduct(fix.sigma)),
-         {point.nodes[0], point.nodes[1], wander->variable},
+        {std::make_unique<FixFactor>(FixFactor::Of::position, point.vector, fix.position,
+                                     gain.asDiagonal() * fix.ned_R_world, gain.cwiseProduct(fix.sigma)),
+         {point.nodes[0], point.nodes[1], datum, wander->variable},
          white,
          true}));
     if (!fix.velocity) continue;
     const Attachment velocity = path.velocity(fix.time, antenna);
-    graph.add({std::make_unique<FixFactor>(velocity.vector, *fix.velocity,
-                                           fix.ned_R_world / std::hypot(fix.speed_sigma, velocity.sigma)),
-               {velocity.nodes[0], velocity.nodes[1]},
-               doppler,
-               true});
+    velocities.add(
+        graph, fix.time,
+        {std::make_unique<FixFactor>(FixFactor::Of::velocity, velocity.vector, *fix.velocity,
+                                     fix.ned_R_world / std::hypot(fix.speed_sigma, velocity.sigma)),
+         {velocity.nodes[0], velocity.nodes[1], datum},
+         doppler,
+         true});
   }
   return terms;
 }

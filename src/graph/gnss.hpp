@@ -15,11 +15,15 @@ struct WorldFix {
   Mat3 ned_R_world;
   Vec3 sigma;  ///< north, east, down
   double speed_sigma = 0;
+
+  void move(const Transform& new_T_old);
 };
 
-/// Those that fall on the path, in the order of time.
+inline Geodetic place_of(const GnssFix& fix) { return {fix.latitude_deg, fix.longitude_deg, fix.height}; }
+
+/// Those that fall on the track, in the order of time.
 std::vector<WorldFix> to_world(std::span<const GnssFix> fixes, double latency_s, const WorldFrame& earth,
-                               const Path& path);
+                               const Track& track);
 
 struct PlacementFit {
   Placement placement;
@@ -27,11 +31,14 @@ struct PlacementFit {
 };
 
 /// The rigid fit of the odometry, with these axes, to one fix or more. It shrugs off outliers.
-PlacementFit fit_to_fixes(const Path& path, std::span<const WorldFix> fixes,
+PlacementFit fit_to_fixes(const Track& track, std::span<const WorldFix> fixes,
                           const Mat3& axes = Mat3::Identity());
+
+/// The variable that shifts and turns the fixes' frame into the graph's. A known one stays at zero.
+Variable add_datum(Graph& graph, bool known);
 
 /// Returns the terms of the positions.
 std::vector<int> add_fixes(Graph& graph, const Path& path, std::span<const WorldFix> fixes,
-                           const Vec3& antenna);
+                           const Vec3& antenna, Variable datum);
 
 }  // namespace dunlin::graph

@@ -15,18 +15,20 @@ RowLevels add_odometry_levels(Graph& graph, const Track& track) {
   constexpr double kWidest = 30;
   RowLevels levels{};
   for (int row = 0; row < kNodeSize; ++row) {
-    if (row != 2 || !track.planar)
-      levels[row] = graph.add_level(track.stated_noise ? 1 : 1 / kWidest, kWidest);
+    if (row != 2 || !track.planar) levels[row] = graph.add_level(track.from_edges ? 1 : 1 / kWidest, kWidest);
   }
   return levels;
 }
 
 }  // namespace
 
-Path::Path(Graph& graph, Track track)
-    : graph_(graph), track_(std::move(track)), world_R_level_(track_.legs.size() + 1, Mat3::Identity()) {
+Path::Path(Graph& graph, Track track, const Placement& placement, Start start)
+    : graph_(graph),
+      track_(std::move(track)),
+      axes_(placement.axes),
+      world_R_level_(track_.legs.size() + 1, axes_) {
   const auto add_node = [&](Nanoseconds time) {
-    nodes_.push_back(graph.add_variable(kNodeSize));
+    nodes_.push_back(graph.add_variable(kNodeSize, time));
     odometry_positions_.push_back(track_.motion.at(time).pose.position);
   };
   const RowLevels white = add_odometry_levels(graph, track_), slow = add_odometry_levels(graph, track_);
@@ -34,7 +36,7 @@ Path::Path(Graph& graph, Track track)
   Variable last_bias = 0;
   for (std::size_t i = 0; i < track_.legs.size(); ++i) {
     const Leg& leg = track_.legs[i];
-    const Variable bias = graph.add_variable(kNodeSize);
+    const Variable bias = graph.add_variable(kNodeSize, leg.to);
     add_node(leg.to);
     graph.add({std::make_unique<OdometryFactor>(leg.step, world_R_level_[i]),
                {nodes_[i], nodes_[i + 1], bias},
@@ -46,14 +48,15 @@ Path::Path(Graph& graph, Track track)
     }
     last_bias = bias;
   }
-  place({});
-}
 
-void Path::place(const Placement& placement) {
-  axes_ = placement.axes;
-  std::ranges::fill(world_R_level_, axes_);
-  graph_.value<kNodeSize>(nodes_[0]) << placement.transform() * odometry_positions_[0], placement.turn;
+  const Vec3 first = placement.transform() * odometry_positions_[0];
+  graph.value<kNodeSize>(nodes_[0]) << first, placement.turn;
   reckon_from(0);
+  // Even an unknown start is tied loosely, so that the graph has a solution.
+  Vec<4> sigma = start == Start::known ? Vec<4>(1e-4, 1e-4, 1e-4, 1e-5) : Vec<4>(1e3, 1e3, 1e3, kPi);
+  if (start == Start::height_known) sigma.z() = 1e-4;
+  graph.add(
+      {std::make_unique<PriorFactor>(kNodeSize, graph.value<kNodeSize>(nodes_[0]), sigma), {nodes_[0]}});
 }
 
 void Path::reckon_from(std::size_t node) {
@@ -66,21 +69,18 @@ void Path::reckon_from(std::size_t node) {
   }
 }
 
-void Path::hold_start(bool known) {
-  const Vec<4> sigma = known ? Vec<4>(1e-4, 1e-4, 1e-4, 1e-5) : Vec<4>(1e3, 1e3, 1e3, kPi);
-  graph_.add(
-      {std::make_unique<PriorFactor>(kNodeSize, graph_.value<kNodeSize>(nodes_[0]), sigma), {nodes_[0]}});
+void Path::flatten() {
+  if (!track_.planar) return;
+  const Vec3 up = axes_.col(2), first = graph_.value<3>(nodes_[0]);
+  for (const Variable node : nodes_) graph_.value<3>(node) -= up * up.dot(graph_.value<3>(node) - first);
 }
 
-void Path::follow(const WorldFrame& earth) {
+void Path::follow(const WorldFrame& earth, const Transform& earth_T_world) {
   if (track_.planar) return;
+  const Mat3& turn = earth_T_world.rotation;
   for (std::size_t i = 0; i < nodes_.size(); ++i)
-    world_R_level_[i] = earth.world_R_level(graph_.value<3>(nodes_[i])) * axes_;
-}
-
-bool Path::covers(Nanoseconds time) const {
-  constexpr Nanoseconds kReach = 200'000'000;
-  return time >= track_.legs.front().from - kReach && time <= track_.legs.back().to + kReach;
+    world_R_level_[i] = turn.transpose() *
+                        earth.world_R_level(earth_T_world * Vec3(graph_.value<3>(nodes_[i]))) * turn * axes_;
 }
 
 std::size_t Path::leg_at(Nanoseconds time) const {

@@ -27,24 +27,27 @@ struct Placement {
   [[nodiscard]] Transform transform() const { return {axes * yaw_rotation(turn), position}; }
 };
 
+/// From z up to z down, or back.
+inline Mat3 turned_over() { return Vec3(1, -1, -1).asDiagonal(); }
+
 /// The graph's factors point into it, so it stays where it is made.
 class Path {
  public:
-  /// Adds its nodes and legs to the graph, and lies as the odometry does.
-  Path(Graph& graph, Track track);
+  /// How much of the first pose, as placed, is certain.
+  enum class Start { known, height_known, unknown };
+
+  /// Adds its nodes and legs to the graph.
+  Path(Graph& graph, Track track, const Placement& placement, Start start);
   Path(const Path&) = delete;
   Path& operator=(const Path&) = delete;
 
-  /// Lays the odometry down rigidly.
-  void place(const Placement& placement);
   /// Puts every node after this one where the odometry says.
   void reckon_from(std::size_t node);
-  /// Ties the first node to where it is now: firmly, or only so that the graph has a solution.
-  void hold_start(bool known);
+  /// Puts a planar odometry's nodes exactly in the plane of the first.
+  void flatten();
   /// Tips each node to the level under it.
-  void follow(const WorldFrame& earth);
+  void follow(const WorldFrame& earth, const Transform& earth_T_world = {});
 
-  [[nodiscard]] bool covers(Nanoseconds time) const;
   /// Of a point on the body.
   [[nodiscard]] Attachment position(Nanoseconds time, const Vec3& arm = Vec3::Zero()) const;
   [[nodiscard]] Attachment velocity(Nanoseconds time, const Vec3& arm = Vec3::Zero()) const;
@@ -62,7 +65,7 @@ class Path {
 
   Graph& graph_;
   Track track_;
-  Mat3 axes_ = Mat3::Identity();
+  Mat3 axes_;
   std::vector<Variable> nodes_;
   std::vector<Vec3> odometry_positions_;
   std::vector<Mat3> world_R_level_;

@@ -60,12 +60,19 @@ Leg guessed_leg(const Motion& motion, Nanoseconds from, Nanoseconds to, bool pla
 
 // The heading of a keyframe's frame in the motion's.
 double frame_heading(const Motion& motion, const Keyframe& keyframe) {
-  const Mat3 turn =
-      motion.at(keyframe.time).pose.rotation * to_rotation(keyframe.keyframe_R_body).transpose();
-  return std::atan2(turn(1, 0) - turn(0, 1), turn(0, 0) + turn(1, 1));
+  return turn_of(motion.at(keyframe.time).pose.rotation * to_rotation(keyframe.keyframe_R_body).transpose());
 }
 
 }  // namespace
+
+bool Track::covers(Nanoseconds time) const {
+  constexpr Nanoseconds kReach = 200'000'000;
+  return time >= legs.front().from - kReach && time <= legs.back().to + kReach;
+}
+
+double turn_of(const Mat3& rotation) {
+  return std::atan2(rotation(1, 0) - rotation(0, 1), rotation(0, 0) + rotation(1, 1));
+}
 
 Track track_of_edges(Motion motion, std::span<const Edge> edges) {
   Track track{std::move(motion)};
@@ -112,7 +119,7 @@ Track track_of_edges(Motion motion, std::span<const Edge> edges) {
 }
 
 Track track_of_poses(Motion motion) {
-  Track track{.motion = std::move(motion), .stated_noise = false};
+  Track track{.motion = std::move(motion), .from_edges = false};
   const std::vector<Motion::Sample>& samples = track.motion.samples();
   track.planar = std::ranges::all_of(samples, [&](const Motion::Sample& sample) {
     return std::abs(sample.pose.position.z() - samples.front().pose.position.z()) < kPlanarTolerance;

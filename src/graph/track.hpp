@@ -16,10 +16,15 @@ struct Leg {
 
 struct Track {
   Motion motion;
-  std::vector<Leg> legs;     ///< at least one, end to end
-  bool stated_noise = true;  ///< else the sigmas are a first guess
+  std::vector<Leg> legs;   ///< at least one, end to end
+  bool from_edges = true;  ///< then its z points down and its sigmas are stated; else they are a first guess
   bool planar = false;
+
+  [[nodiscard]] bool covers(Nanoseconds time) const;
 };
+
+/// The angle about z of a rotation that is nearly all about z.
+double turn_of(const Mat3& rotation);
 
 /// `motion` covers the edges; where it runs on past them, legs are added.
 Track track_of_edges(Motion motion, std::span<const Edge> edges);

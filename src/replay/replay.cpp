@@ -7,6 +7,7 @@
 #include "dunlin/navigator.hpp"
 #include "geometry/time.hpp"
 #include "geometry/transform.hpp"
+#include "logs/edge_file.hpp"
 #include "logs/text/fields.hpp"
 #include "replay/batch_reader.hpp"
 #include "report/html/page.hpp"
@@ -50,6 +51,7 @@ class Replay {
     }));
     std::vector<State> smoothed = timed([&] { return navigator_.smoothed(); });
     drop_non_finite(smoothed);
+    write_edges();
     complete_summary();
     if (summary_.states == 0) return summary_;
 
@@ -122,6 +124,16 @@ class Replay {
       files_.add(event);
       if (record_) record_->add(event);
     }
+    edges_.insert(edges_.end(), output.edges.begin(), output.edges.end());
+  }
+
+  void write_edges() {
+    if (const std::optional<std::string> bytes = encode_edges(edges_)) {
+      files_.add_edge_file(*bytes);
+    } else if (!edges_.empty()) {
+      warnings_.add(fmt::format("{} was not written: an edge is not finite, or there are over {}.",
+                                kEdgeFileName, kMaxEdges));
+    }
   }
 
   void count(const State& state) {
@@ -156,6 +168,7 @@ class Replay {
   Trajectory truth_, estimate_;
   Navigator navigator_;
   RunFiles files_;
+  std::vector<Edge> edges_;
   std::optional<FlightRecord> record_;
 
   RunSummary summary_;

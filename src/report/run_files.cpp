@@ -40,16 +40,19 @@ void RunFiles::add_smoothed(std::span<const State> states) {
   }
 }
 
+void RunFiles::add_edge_file(std::string_view bytes) { edges_.emplace(folder_ / kEdgeFileName).write(bytes); }
+
 void RunFiles::add_report(std::string_view html) { report_.emplace(folder_ / kReportName).write(html); }
 
 void RunFiles::commit(const RunSummary& summary) {
-  for (const char* name : {"summary.json", "smoothed.tum", "smoothed.csv", kReportName}) {
+  for (const char* name : {"summary.json", "smoothed.tum", "smoothed.csv", kEdgeFileName, kReportName}) {
     std::filesystem::remove(folder_ / name);
   }
   odometry_.commit();
   events_.commit();
   causal_.commit();
   if (smoothed_) smoothed_->commit();
+  if (edges_) edges_->commit();
   if (report_) report_->commit();
   write_file(folder_ / "summary.json", summary_json(summary));
 }

@@ -12,6 +12,7 @@
 namespace dunlin {
 
 constexpr const char* kReportName = "report.html";
+constexpr const char* kEdgeFileName = "odometry.edges";
 
 /// Rows go to disk as they come, but nothing in the folder changes until commit().
 class RunFiles {
@@ -21,6 +22,7 @@ class RunFiles {
   void add(const State& state);
   void add(const Event& event);
   void add_smoothed(std::span<const State> states);
+  void add_edge_file(std::string_view bytes);
   void add_report(std::string_view html);
 
   /// Also removes what an earlier run wrote and this one did not. summary.json comes last, so a
@@ -40,7 +42,7 @@ class RunFiles {
   AtomicFile odometry_, events_;
   TrajectoryFiles causal_;
   std::optional<TrajectoryFiles> smoothed_;
-  std::optional<AtomicFile> report_;
+  std::optional<AtomicFile> edges_, report_;
 };
 
 }  // namespace dunlin

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from program import PROGRAM, dunlin
 
-CAUSAL = ["odometry.tum", "trajectory.tum", "trajectory.csv", "events.jsonl"]
+CAUSAL = ["odometry.tum", "trajectory.tum", "trajectory.csv", "events.jsonl", "odometry.edges"]
 SMOOTHED = ["smoothed.tum", "smoothed.csv"]
 
 

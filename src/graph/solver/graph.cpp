@@ -1,10 +1,14 @@
 #include "graph/solver/graph.hpp"
 
 #include <algorithm>
+#include <numeric>
+
+#include "geometry/time.hpp"
 
 namespace dunlin::graph {
 
-Variable Graph::add_variable(int size) {
+Variable Graph::add_variable(int size, Nanoseconds time) {
+  times_.push_back(time);
   offsets_.push_back(offsets_.back() + size);
   values_.resize(offsets_.back());
   return variable_count() - 1;
@@ -20,11 +24,26 @@ int Graph::add(Term term) {
   return static_cast<int>(terms_.size()) - 1;
 }
 
+std::vector<int> Graph::all_or(std::span<const int> terms) const {
+  if (!terms.empty()) return {terms.begin(), terms.end()};
+  std::vector<int> all(terms_.size());
+  std::iota(all.begin(), all.end(), 0);
+  return all;
+}
+
 Values Graph::values(std::span<const Variable> variables) const {
   Values joined = Values::Zero();
   double* end = joined.data();
   for (const Variable variable : variables) end = std::copy_n(data(variable), size(variable), end);
   return joined;
+}
+
+// (1 - r) / (1 + r) for a correlation r, which is each sample's weight in the mean of a Gauss-Markov process.
+double Graph::news(const Term& term) const {
+  constexpr double kLeastNews = 1e-3;
+  const double memory_s = levels_[term.levels[0]].memory_s;
+  return term.before && memory_s > 0 ? std::max(std::tanh(term.before->gap_s / (2 * memory_s)), kLeastNews)
+                                     : 1;
 }
 
 Linearised Graph::linearise(const Term& term, const Values& values) const {
@@ -36,6 +55,12 @@ Linearised Graph::linearise(const Term& term, const Values& values) const {
     result.jacobian.row(row) *= gain;
   }
   return result;
+}
+
+int Series::add(Graph& graph, Nanoseconds time, Term term) {
+  if (last_) term.before = {*last_, to_seconds(time - time_)};
+  time_ = time;
+  return last_.emplace(graph.add(std::move(term)));
 }
 
 double kernel_weight(const Term& term, const Linearised& linearised) {

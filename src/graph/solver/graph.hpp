@@ -2,7 +2,9 @@
 #pragma once
 
 #include <array>
+#include <limits>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -13,10 +15,12 @@ namespace dunlin::graph {
 
 using Variable = int;
 constexpr int kMaxVariableSize = 4;
+constexpr Nanoseconds kTimeless = std::numeric_limits<Nanoseconds>::min();
 
 /// How many times noisier than stated a kind of residual is. It is learned between the two bounds.
 struct NoiseLevel {
   double least = 1, most = 1, scale = 1;
+  double memory_s = 0;  ///< how long an error lasts in a series of terms; it is learned too
 };
 
 /// Level 0 is always 1.
@@ -28,18 +32,25 @@ struct Term {
   std::vector<Variable> variables;
   RowLevels levels{};
   bool robust = false;  ///< may be an outlier, and so gets a Cauchy kernel
+  /// For a robust term: the one before it from the same source, whose error it may share.
+  struct Before {
+    int term;
+    double gap_s;
+  };
+  std::optional<Before> before;
 };
 
 class Graph {
  public:
   /// It starts at zero.
-  Variable add_variable(int size);
+  Variable add_variable(int size, Nanoseconds time = kTimeless);
   Level add_level(double least, double most);
   /// Returns its place in terms().
   int add(Term term);
 
   [[nodiscard]] int variable_count() const { return static_cast<int>(offsets_.size()) - 1; }
   [[nodiscard]] int size(Variable variable) const { return offsets_[variable + 1] - offsets_[variable]; }
+  [[nodiscard]] Nanoseconds time(Variable variable) const { return times_[variable]; }
   double* data(Variable variable) { return &values_[offsets_[variable]]; }
   [[nodiscard]] const double* data(Variable variable) const { return &values_[offsets_[variable]]; }
   template <int Size>
@@ -49,8 +60,13 @@ class Graph {
   [[nodiscard]] Values values(std::span<const Variable> variables) const;
 
   [[nodiscard]] const std::vector<Term>& terms() const { return terms_; }
+  /// These, or every term if they are none.
+  [[nodiscard]] std::vector<int> all_or(std::span<const int> terms) const;
   std::vector<NoiseLevel>& levels() { return levels_; }
   [[nodiscard]] const std::vector<NoiseLevel>& levels() const { return levels_; }
+
+  /// How much of a term is news: less than 1 if it comes soon after one with much the same error.
+  [[nodiscard]] double news(const Term& term) const;
 
   /// Divided by the noise levels, and with no kernel.
   [[nodiscard]] Linearised linearise(const Term& term, const Values& values) const;
@@ -61,8 +77,19 @@ class Graph {
  private:
   std::vector<double> values_;
   std::vector<int> offsets_{0};
+  std::vector<Nanoseconds> times_;
   std::vector<Term> terms_;
   std::vector<NoiseLevel> levels_{{}};
+};
+
+/// Adds the terms of one source, in the order of time, each tied to the one before.
+class Series {
+ public:
+  int add(Graph& graph, Nanoseconds time, Term term);
+
+ private:
+  std::optional<int> last_;
+  Nanoseconds time_ = 0;
 };
 
 /// The squared residual, in sigmas, at which the Cauchy kernel halves a robust term's weight.

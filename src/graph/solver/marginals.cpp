@@ -77,11 +77,12 @@ class SelectedInverse {
 
 }  // namespace
 
-Marginals::Marginals(const Graph& graph) : graph_(graph) {
-  for (const Term& term : graph.terms()) {
+Marginals::Marginals(const Graph& graph, std::span<const int> terms) : graph_(graph) {
+  for (const int index : graph.all_or(terms)) {
+    const Term& term = graph.terms()[index];
     const Linearised linear = graph.linearise(term);
-    const Mat<kMaxColumns> information =
-        kernel_weight(term, linear) * linear.jacobian.transpose().lazyProduct(linear.jacobian);
+    const Mat<kMaxColumns> information = graph.news(term) * kernel_weight(term, linear) *
+                                         linear.jacobian.transpose().lazyProduct(linear.jacobian);
     for_each_pair(graph, term.variables, [&](Variable a, Variable b, int row, int column) {
       if (a < b) return;
       auto& block = blocks_.try_emplace({a, b}, Mat<kMaxVariableSize>::Zero()).first->second;
@@ -89,6 +90,10 @@ Marginals::Marginals(const Graph& graph) : graph_(graph) {
           information.block(row, column, graph.size(a), graph.size(b));
     });
   }
+
+  // A variable that no term touches must not make the whole singular.
+  for (Variable i = 0; i < graph.variable_count(); ++i)
+    blocks_.try_emplace({i, i}, Mat<kMaxVariableSize>::Identity());
 
   const auto offset = [&](Variable variable) {
     return static_cast<int>(graph.data(variable) - graph.data(0));

@@ -10,7 +10,8 @@ namespace dunlin::graph {
 /// It costs about as much as one step of the solver: for a chain, time in proportion to its length.
 class Marginals {
  public:
-  explicit Marginals(const Graph& graph);
+  /// Given these terms, or all if they are none.
+  explicit Marginals(const Graph& graph, std::span<const int> terms = {});
 
   /// Each pair of the variables must share a term. Laid out like Values; NaN for a singular graph.
   [[nodiscard]] Mat<kMaxColumns> joint(std::span<const Variable> variables) const;

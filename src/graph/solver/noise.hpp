@@ -7,6 +7,6 @@
 namespace dunlin::graph {
 
 /// Takes a solved graph, and learns and solves in turn until the levels settle.
-SolveSummary learn_noise(Graph& graph, int max_rounds);
+SolveSummary learn_noise(Graph& graph, int max_rounds, const SolveOptions& options = {.tolerance = 1e-5});
 
 }  // namespace dunlin::graph

@@ -7,7 +7,6 @@
 #include <glog/logging.h>
 
 #include <deque>
-#include <numeric>
 
 #include "algebra/statistics.hpp"
 
@@ -43,12 +42,19 @@ class CeresTerm final : public ceres::CostFunction {
   const Term& term_;
 };
 
-std::vector<int> chosen_terms(const Graph& graph, const SolveOptions& options) {
-  if (!options.terms.empty()) return {options.terms.begin(), options.terms.end()};
-  std::vector<int> all(graph.terms().size());
-  std::iota(all.begin(), all.end(), 0);
-  return all;
-}
+class CeresKernel final : public ceres::LossFunction {
+ public:
+  CeresKernel(double width_squared, double news) : cauchy_(std::sqrt(width_squared)), news_(news) {}
+
+  void Evaluate(double squared_norm, double* derivatives) const override {
+    cauchy_.Evaluate(squared_norm, derivatives);
+    for (int i = 0; i < 3; ++i) derivatives[i] *= news_;
+  }
+
+ private:
+  ceres::CauchyLoss cauchy_;
+  double news_;
+};
 
 ceres::Solver::Options ceres_options(const SolveOptions& options) {
   ceres::Solver::Options chosen;
@@ -71,7 +77,7 @@ double typical_miss(const Graph& graph, const SolveOptions& options) {
   // Above the median, because the good half may all be of one kind, such as velocities.
   constexpr double kTypicalShare = 0.7;
   std::vector<double> misses;
-  for (const int index : chosen_terms(graph, options)) {
+  for (const int index : graph.all_or(options.terms)) {
     const Term& term = graph.terms()[index];
     if (term.robust)
       misses.push_back(graph.linearise(term).residual.squaredNorm() / kernel_width_squared(term));
@@ -86,26 +92,27 @@ SolveSummary solve(Graph& graph, const SolveOptions& options) {
   [[maybe_unused]] static const auto quiet = FLAGS_minloglevel = google::GLOG_FATAL;
 
   std::deque<CeresTerm> costs;
-  std::array<std::unique_ptr<ceres::LossFunction>, kMaxRows + 1> kernels;
+  std::deque<CeresKernel> kernels;
   ceres::Problem::Options ownership;
   ownership.cost_function_ownership = ownership.loss_function_ownership = ceres::DO_NOT_TAKE_OWNERSHIP;
   ceres::Problem problem(ownership);
   std::vector<double*> blocks;
-  for (const int index : chosen_terms(graph, options)) {
+  for (const int index : graph.all_or(options.terms)) {
     const Term& term = graph.terms()[index];
-    auto& kernel = kernels[term.robust ? term.factor->rows() : 0];
-    if (term.robust && !kernel)
-      kernel = std::make_unique<ceres::CauchyLoss>(options.kernel_widening *
-                                                   std::sqrt(kernel_width_squared(term)));
+    ceres::LossFunction* kernel =
+        term.robust ? &kernels.emplace_back(square(options.kernel_widening) * kernel_width_squared(term),
+                                            graph.news(term))
+                    : nullptr;
     blocks.clear();
     for (const Variable variable : term.variables) blocks.push_back(graph.data(variable));
-    problem.AddResidualBlock(&costs.emplace_back(graph, term), kernel.get(), blocks);
+    problem.AddResidualBlock(&costs.emplace_back(graph, term), kernel, blocks);
     for (const Variable variable : term.variables) {
       if (options.held && options.held(variable)) problem.SetParameterBlockConstant(graph.data(variable));
     }
   }
   ceres::Solver::Summary summary;
   ceres::Solve(ceres_options(options), &problem, &summary);
+
   return {summary.initial_cost, summary.final_cost, static_cast<int>(summary.iterations.size()),
           summary.termination_type == ceres::CONVERGENCE};
 }

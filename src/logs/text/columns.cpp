@@ -63,6 +63,10 @@ std::size_t find_heading(std::span<const std::string> header, const Column& colu
 
 }  // namespace
 
+bool is_heading_of(std::string_view heading, const Column& column) {
+  return listed(without_unit(heading), column.aliases);
+}
+
 bool is_time_heading(std::string_view heading) {
   if (stated_time_unit(heading)) heading = heading.substr(0, heading.find_last_of("[(_ "));
   return listed(without_unit(heading), kTime.aliases);
@@ -72,9 +76,8 @@ ColumnMap map_columns(const TableFormat& format, std::span<const std::string> he
                       std::string_view place) {
   std::vector<std::size_t> found{find_heading(header, kTime, place, is_time_heading)};
   for (const Column& column : format.columns) {
-    found.push_back(find_heading(header, column, place, [&](const std::string& heading) {
-      return listed(without_unit(heading), column.aliases);
-    }));
+    found.push_back(find_heading(header, column, place,
+                                 [&](const std::string& heading) { return is_heading_of(heading, column); }));
   }
   bool in_order = true;
   for (std::size_t i = 0; i < found.size(); ++i) in_order &= found[i] == kAbsent || found[i] == i;

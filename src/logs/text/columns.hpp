@@ -29,6 +29,7 @@ struct ColumnMap {
   std::vector<std::size_t> fields;  ///< for each of the format's columns
 };
 
+bool is_heading_of(std::string_view heading, const Column& column);
 bool is_time_heading(std::string_view heading);
 
 /// By name where the header's names are known, else by position; `header` may be empty.

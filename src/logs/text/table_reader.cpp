@@ -143,7 +143,7 @@ bool TableReader::next() {
 
     const Nanoseconds before = time_;
     read_stamp();
-    if (rows_++ == 0 || time_ > before) return true;
+    if (rows_++ == 0 || time_ > before || stamps_ == Stamps::any_order) return true;
     if (time_ < before) {
       fail(fmt::format("time runs backwards, by {} s. Sort the rows, or split the log where its clock jumps.",
                        format_seconds(before - time_)));

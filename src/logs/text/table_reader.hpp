@@ -14,7 +14,7 @@ namespace dunlin {
 /// time never runs backwards. A `column` counts through the format's columns, wherever the file has them.
 class TableReader {
  public:
-  enum class Stamps { distinct, may_repeat };
+  enum class Stamps { distinct, may_repeat, any_order };
 
   /// With distinct stamps, a row that repeats the one before's is skipped and counted.
   TableReader(const std::filesystem::path& path, const TableFormat& format, Warnings& warnings,

@@ -1,0 +1,22 @@
+// Surveyed stations: a name, and x, y, z or latitude, longitude, height.
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <optional>
+
+#include "dunlin/results.hpp"
+#include "geometry/rotation.hpp"
+#include "logs/warnings.hpp"
+
+namespace dunlin {
+
+struct Anchors {
+  std::map<std::string, Vec3, std::less<>> positions;
+  /// For latitudes and longitudes: the first anchor, about which the positions are north, east and down.
+  std::optional<Geodetic> origin;
+};
+
+Anchors read_anchors(const std::filesystem::path& path, Warnings& warnings);
+
+}  // namespace dunlin

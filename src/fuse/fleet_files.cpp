@@ -1,0 +1,137 @@
+#include "fuse/fleet_files.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "fuse/range_file.hpp"
+#include "logs/edge_file.hpp"
+#include "logs/folder/sample_sources.hpp"
+#include "logs/tum_file.hpp"
+#include "settings/nearest.hpp"
+
+namespace dunlin {
+namespace {
+
+constexpr std::size_t kMaxVehicles = 64, kMaxNameBytes = 100;
+
+// The uses of one option, as names and values.
+std::vector<std::pair<std::string, std::string>> named_values(const char* option, const char* value_kind,
+                                                              const std::vector<std::string>& words) {
+  std::vector<std::pair<std::string, std::string>> values;
+  std::set<std::string> seen;
+  for (const std::string& word : words) {
+    const std::size_t equals = word.find('=');
+    if (equals == 0 || equals == std::string::npos || equals + 1 == word.size())
+      throw InputError(fmt::format("{} '{}': write it as NAME={}.", option, printable(word), value_kind));
+    const std::string name = word.substr(0, equals);
+    if (name.size() > kMaxNameBytes || name.starts_with('.') ||
+        std::ranges::any_of(name, [](unsigned char c) { return c < ' ' || c == '/' || c == '\\'; })) {
+      throw InputError(
+          fmt::format("{} '{}': the name becomes a file's, so keep it to {} bytes, with no slash and no "
+                      "dot first.",
+                      option, printable(name), kMaxNameBytes));
+    }
+    if (!seen.insert(name).second)
+      throw InputError(fmt::format("{} is given twice for '{}'. Give it once.", option, name));
+    values.emplace_back(name, word.substr(equals + 1));
+  }
+  return values;
+}
+
+graph::Vehicle& vehicle_named(graph::Fleet& fleet, const char* option, const std::string& name) {
+  const auto found = std::ranges::find(fleet.vehicles, name, &graph::Vehicle::name);
+  if (found != fleet.vehicles.end()) return *found;
+  std::vector<std::string_view> names;
+  for (const graph::Vehicle& vehicle : fleet.vehicles) names.emplace_back(vehicle.name);
+  throw InputError(fmt::format("{}: no --odometry is named '{}'. Did you mean '{}'?", option, name,
+                               nearest_word(name, names)));
+}
+
+graph::Track read_track(const std::filesystem::path& path, Warnings& warnings) {
+  if (is_edge_file(path) || path.extension() == ".edges") {
+    const std::vector<Edge> edges = read_edges(path);
+    return graph::track_of_edges(graph::Motion::of_edges(edges), edges);
+  }
+  std::vector<graph::Motion::Sample> samples;
+  for (const auto& [time, pose] : read_tum(path, warnings)) samples.push_back({time, to_transform(pose)});
+  if (samples.size() < 2)
+    throw InputError(fmt::format("{}: there is one pose in it, and odometry needs two.", path.string()));
+  return graph::track_of_poses(graph::Motion::of_poses(std::move(samples)));
+}
+
+Transform parse_start(const std::string& name, const std::string& text) {
+  const auto refuse = [&](const char* cause) {
+    throw InputError(
+        fmt::format("--start {}={}: {}. Write X,Y,Z,QX,QY,QZ,QW.", name, printable(text), cause));
+  };
+  std::vector<std::string> fields;
+  split_fields(text, ',', fields);
+  Vec<7> values;
+  if (std::ssize(fields) != values.size()) refuse("it needs seven numbers");
+  for (int i = 0; i < values.size(); ++i) values[i] = parse_number(fields[i]).value_or(NAN);
+  if (!(values.array().abs() <= TableReader::kMaxMagnitude).all())
+    refuse("one of them is not a number under 1e9");
+  if (std::abs(values.tail<4>().norm() - 1) > 0.1) refuse("the quaternion's length is not 1");
+  return {to_rotation({values[3], values[4], values[5], values[6]}), values.head<3>()};
+}
+
+std::vector<GnssFix> read_fixes(const std::filesystem::path& path, Warnings& warnings) {
+  std::vector<GnssFix> fixes;
+  for (const std::unique_ptr<Source> source = open_gnss(path, warnings); !source->finished();) {
+    if (const std::optional<Measurement> row = source->take()) fixes.push_back(std::get<GnssFix>(*row));
+  }
+  if (fixes.empty()) warnings.add(fmt::format("{}: there is no fix in it.", path.string()));
+  return fixes;
+}
+
+// A vehicle's results take its name, which its inputs may well have too.
+void check_inputs_survive(const FuseOptions& options, const graph::Fleet& fleet) {
+  std::vector<std::filesystem::path> inputs{options.ranges, options.anchors};
+  for (const auto* words : {&options.odometry, &options.gnss}) {
+    for (const std::string& word : *words) inputs.emplace_back(word.substr(word.find('=') + 1));
+  }
+  for (const graph::Vehicle& vehicle : fleet.vehicles) {
+    for (const char* extension : {".tum", ".csv"}) {
+      for (const std::filesystem::path& input : inputs) {
+        if (std::error_code absent;
+            std::filesystem::equivalent(input, options.out / (vehicle.name + extension), absent))
+          throw InputError(
+              fmt::format("{}: a result would replace this input. Give another --out.", input.string()));
+      }
+    }
+  }
+}
+
+}  // namespace
+
+FleetInput read_fleet(const FuseOptions& options, Warnings& warnings) {
+  if (options.odometry.size() > kMaxVehicles)
+    throw InputError(fmt::format("--odometry is given {} times, and the limit is {}.",
+                                 options.odometry.size(), kMaxVehicles));
+  FleetInput input;
+  graph::Fleet& fleet = input.fleet;
+  for (const auto& [name, path] : named_values("--odometry", "FILE", options.odometry)) {
+    fleet.vehicles.push_back({name, read_track(path, warnings)});
+    if (!options.edge_bias) graph::remove_bias(fleet.vehicles.back().track);
+  }
+  for (const auto& [name, text] : named_values("--start", "X,Y,Z,QX,QY,QZ,QW", options.starts))
+    vehicle_named(fleet, "--start", name).start = parse_start(name, text);
+  for (const auto& [name, path] : named_values("--gnss", "FILE", options.gnss))
+    vehicle_named(fleet, "--gnss", name).fixes = read_fixes(path, warnings);
+  check_inputs_survive(options, fleet);
+
+  const Anchors anchors = options.anchors.empty() ? Anchors() : read_anchors(options.anchors, warnings);
+  for (const graph::Vehicle& vehicle : fleet.vehicles) {
+    if (anchors.positions.contains(vehicle.name))
+      throw InputError(fmt::format("{}: '{}' is also a vehicle's name. Rename one.", options.anchors.string(),
+                                   vehicle.name));
+  }
+  fleet.origin = anchors.origin;
+  fleet.has_anchors = !anchors.positions.empty();
+  if (!options.ranges.empty()) input.skipped_ranges = read_ranges(options.ranges, anchors, fleet, warnings);
+  return input;
+}
+
+}  // namespace dunlin

@@ -1,0 +1,16 @@
+// From the options of `fuse` to a fleet.
+#pragma once
+
+#include "fuse/fuse.hpp"
+#include "graph/fleet/fleet.hpp"
+
+namespace dunlin {
+
+struct FleetInput {
+  graph::Fleet fleet;
+  std::int64_t skipped_ranges = 0;
+};
+
+FleetInput read_fleet(const FuseOptions& options, Warnings& warnings);
+
+}  // namespace dunlin

@@ -1,0 +1,223 @@
+#include "graph/fleet/fleet.hpp"
+
+#include <algorithm>
+
+#include "graph/estimate.hpp"
+#include "graph/fleet/ranging.hpp"
+#include "graph/fleet/sweep.hpp"
+#include "graph/fleet/trilateration.hpp"
+#include "graph/gnss.hpp"
+#include "graph/solver/noise.hpp"
+
+namespace dunlin::graph {
+namespace {
+
+constexpr int kFleetNoiseRounds = 12;
+
+Placement placement_at_start(const Vehicle& vehicle) {
+  // Less than this is the error of one row's attitude, which must not tip the whole path.
+  constexpr double kAttitudeError = radians(3);
+  const Transform& first = vehicle.track.motion.samples().front().pose;
+  const Mat3 rotation = vehicle.start->rotation * first.rotation.transpose();
+  Placement placement{rotation};
+  if (vehicle.track.from_edges || std::abs(rotation(2, 2)) > std::cos(kAttitudeError)) {
+    placement.axes = rotation(2, 2) > 0 ? Mat3::Identity() : turned_over();
+    placement.turn = turn_of(placement.axes.transpose() * rotation);
+  }
+  placement.position = vehicle.start->position - placement.transform().rotation * first.position;
+  return placement;
+}
+
+// Other odometries than ours mostly have z up, which only a path that bends or climbs can show.
+Placement placement_on_earth(const Track& track, std::span<const WorldFix> fixes) {
+  constexpr double kClearlyBetter = 0.7;
+  const PlacementFit down = fit_to_fixes(track, fixes);
+  if (track.from_edges) return down.placement;
+  const PlacementFit up = fit_to_fixes(track, fixes, turned_over());
+  return (up.miss + fixes.front().sigma.x() < kClearlyBetter * (down.miss + fixes.front().sigma.x()) ? up
+                                                                                                     : down)
+      .placement;
+}
+
+// Vehicles join the graph one by one, each placed by what is already in it.
+class Fusion {
+ public:
+  explicit Fusion(const Fleet& fleet) : fleet_(fleet), members_(fleet.vehicles.size()), ranging_(graph_) {
+    result_.vehicles.resize(members_.size());
+    if (fleet.origin) earth_.emplace(*fleet.origin);
+    for (std::size_t i = 0; i < members_.size(); ++i) {
+      const Vehicle& vehicle = fleet.vehicles[i];
+      const auto first = std::ranges::find_if(
+          vehicle.fixes, [&](const GnssFix& fix) { return vehicle.track.covers(fix.time); });
+      if (first == vehicle.fixes.end()) continue;
+      if (!earth_) earth_.emplace(place_of(*first));
+      members_[i].fixes = to_world(vehicle.fixes, 0, *earth_, vehicle.track);
+    }
+  }
+
+  FleetResult run() {
+    begin();
+    do {
+      join_by_fixes();
+      if (graph_.terms().size() > solved_terms_) settle();
+    } while (join_by_ranges());
+    if (swept_.empty()) return result_;
+    follow_earth();
+    result_.converged = learn_noise(graph_, kFleetNoiseRounds).converged;
+    describe();
+    return result_;
+  }
+
+ private:
+  struct Member {
+    std::vector<WorldFix> fixes;  // north-east-down about the Earth's origin
+    std::unique_ptr<Path> path;
+    Placement placement;
+    std::vector<int> fix_terms;
+  };
+
+  // Chooses the frame, and puts in those whose place in it is given.
+  void begin() {
+    const bool frame_is_given =
+        fleet_.has_anchors ||
+        std::ranges::any_of(fleet_.vehicles, [](const Vehicle& v) { return v.start.has_value(); });
+    if (fleet_.origin || (earth_ && !frame_is_given)) datum_ = add_datum(graph_, true);
+    for (std::size_t i = 0; i < members_.size(); ++i) {
+      if (fleet_.vehicles[i].start) join(i, placement_at_start(fleet_.vehicles[i]), Path::Start::known);
+    }
+    if (!frame_is_given && !earth_) join(0, {}, Path::Start::known);
+    solved_terms_ = swept_.empty() ? graph_.terms().size() : 0;
+  }
+
+  void join(std::size_t index, const Placement& placement, Path::Start start,
+            Nanoseconds placed_at = kTimeless) {
+    Member& member = members_[index];
+    member.path = std::make_unique<Path>(graph_, fleet_.vehicles[index].track, placement, start);
+    member.placement = placement;
+    swept_.push_back({member.path.get(), placed_at});
+    for (const Range& range : fleet_.ranges) {
+      if (range.vehicle != index && range.other != index) continue;
+      const Path *near = members_[range.vehicle].path.get(),
+                 *far = range.other ? members_[*range.other].path.get() : nullptr;
+      if (near && (far || !range.other)) ranging_.add(range, *near, far);
+    }
+  }
+
+  void join_by_fixes() {
+    // The first vehicle that is in the frame and has fixes says where the frame is on the Earth.
+    for (const Member& member : members_) {
+      if (datum_ || !member.path || member.fixes.empty()) continue;
+      frame_T_earth_ = member.placement.transform() *
+                       placement_on_earth(member.path->track(), member.fixes).transform().inverse();
+      datum_ = add_datum(graph_, false);
+    }
+    for (std::size_t i = 0; datum_ && i < members_.size(); ++i) {
+      Member& member = members_[i];
+      if (member.fixes.empty() || !member.fix_terms.empty()) continue;
+      if (!member.path) {
+        const Placement on_earth = placement_on_earth(fleet_.vehicles[i].track, member.fixes);
+        join(i, {frame_T_earth_.rotation * on_earth.axes, on_earth.turn, frame_T_earth_ * on_earth.position},
+             Path::Start::unknown);
+      }
+      for (WorldFix& fix : member.fixes) fix.move(frame_T_earth_);
+      member.fix_terms = add_fixes(graph_, *member.path, member.fixes, Vec3::Zero(), *datum_);
+    }
+  }
+
+  [[nodiscard]] std::vector<Sounding> soundings_of(std::size_t index) const {
+    std::vector<Sounding> soundings;
+    for (const Range& range : fleet_.ranges) {
+      if (range.vehicle != index && range.other != index) continue;
+      const Path* far =
+          range.other ? members_[range.vehicle == index ? *range.other : range.vehicle].path.get() : nullptr;
+      if (range.other && !far) continue;
+      soundings.push_back({range.time, fleet_.vehicles[index].track.motion.at(range.time).pose.position,
+                           far ? far->position(range.time).value(graph_) : range.anchor, range.range});
+    }
+    std::ranges::stable_sort(soundings, {}, &Sounding::time);
+    return soundings;
+  }
+
+  // All whose ranges are clear; failing that, one whose are not. False if there is none.
+  bool join_by_ranges() {
+    std::vector<std::pair<std::size_t, Trilateration>> found;
+    const auto height_of = [&](const Track& track) {
+      return track.planar && !earth_ ? Height::held : (track.from_edges ? Height::above : Height::own);
+    };
+    for (std::size_t i = 0; i < members_.size(); ++i) {
+      if (members_[i].path) continue;
+      const std::vector<Sounding> soundings = soundings_of(i);
+      if (!soundings.empty())
+        found.emplace_back(i, trilaterate(soundings, height_of(fleet_.vehicles[i].track)));
+    }
+    const auto doubtful =
+        std::ranges::stable_partition(found, [](const auto& one) { return !one.second.ambiguous; });
+    found.resize(std::max(found.size() - doubtful.size(), std::min<std::size_t>(found.size(), 1)));
+    for (const auto& [index, fit] : found) {
+      const bool level = height_of(fleet_.vehicles[index].track) == Height::held;
+      join(index, fit.placement, level ? Path::Start::height_known : Path::Start::unknown, fit.until);
+      result_.vehicles[index].ambiguous = fit.ambiguous;
+    }
+    return !found.empty();
+  }
+
+  void settle() {
+    follow_earth();
+    if (!std::ranges::all_of(swept_, [](const SweptPath& swept) { return swept.path->track().from_edges; }))
+      sweep(graph_, swept_);
+    solve_from_afar(graph_, {.tolerance = 1e-3});
+    solved_terms_ = graph_.terms().size();
+  }
+
+  [[nodiscard]] Transform earth_T_frame() const {
+    const double* datum = graph_.data(*datum_);
+    return (Transform{yaw_rotation(datum[3]), Vec3(datum)} * frame_T_earth_).inverse();
+  }
+
+  void follow_earth() {
+    if (!datum_) return;
+    for (const SweptPath& swept : swept_) swept.path->follow(*earth_, earth_T_frame());
+  }
+
+  void describe() {
+    const Marginals marginals(graph_);
+    for (std::size_t i = 0; i < members_.size(); ++i) {
+      const Member& member = members_[i];
+      VehicleResult& vehicle = result_.vehicles[i];
+      vehicle.gnss.rejected = count_outliers(graph_, member.fix_terms);
+      vehicle.gnss.fused = std::ssize(member.fix_terms) - vehicle.gnss.rejected;
+      vehicle.gnss.unused = std::ssize(fleet_.vehicles[i].fixes) - std::ssize(member.fix_terms);
+      if (!member.path) continue;
+      member.path->flatten();
+      for (const Motion::Sample& sample : member.path->track().motion.samples()) {
+        State& state = vehicle.states.emplace_back(State{sample.time});
+        estimate(graph_, marginals, *member.path, state);
+        if (datum_) state.place = earth_->place_of(earth_T_frame() * to_vec(state.world_T_body.position));
+      }
+    }
+    ranging_.describe(result_);
+    result_.ranges.unused = std::ssize(fleet_.ranges) - result_.ranges.fused - result_.ranges.rejected;
+
+    if (!datum_) return;
+    const Transform frame = earth_T_frame();
+    result_.origin = earth_->place_of(frame.position);
+    result_.heading = to_euler(earth_->world_R_ned(*result_.origin).transpose() * frame.rotation).z();
+  }
+
+  const Fleet& fleet_;
+  Graph graph_;
+  std::vector<Member> members_;
+  std::vector<SweptPath> swept_;
+  Ranging ranging_;
+  std::size_t solved_terms_ = 0;
+  std::optional<WorldFrame> earth_;
+  Transform frame_T_earth_;  // as first guessed; the datum corrects it
+  std::optional<Variable> datum_;
+  FleetResult result_;
+};
+
+}  // namespace
+
+FleetResult fuse(const Fleet& fleet) { return Fusion(fleet).run(); }
+
+}  // namespace dunlin::graph
