@@ -7,6 +7,10 @@
 
 namespace dunlin {
 
+/// Mean squared gradient, in grey levels per half-size pixel, in the weakest direction.
+/// Sensor noise of three grey levels gives about a third of this.
+constexpr float kMinCornerStrength = 1.0F;
+
 /// Floats from one row of strengths to the next, with room for a whole vector past the end.
 constexpr int strength_stride(int width) { return width + 32; }
 

@@ -9,9 +9,6 @@ namespace dunlin {
 namespace {
 
 constexpr int kMargin = 5;  // half-size pixels; leaves room for a patch
-// Mean squared gradient, in grey levels per half-size pixel, in the weakest direction.
-// Sensor noise of three grey levels gives about a third of this.
-constexpr float kMinStrength = 1.0F;
 
 }  // namespace
 
@@ -71,7 +68,7 @@ std::span<const Corner> CornerGrid::find(const Pyramid& pyramid, const Mask& mas
   for (int cell = 0; cell < columns_ * rows_; ++cell) {
     if (occupied_[cell] != 0) continue;
     const Corner best = best_in(cell % columns_, cell / columns_, mask);
-    if (best.strength < kMinStrength) continue;
+    if (best.strength < kMinCornerStrength) continue;
     found_.push_back(best);
     keep_clear(best.pixel);
   }

@@ -18,6 +18,8 @@ struct PatchFit {
 
 class Patch {
  public:
+  static constexpr double kMinCorrelation = 0.8;  ///< of a fit that can be believed
+
   /// Takes the square around a pixel. False if it is blank or not wholly inside the image.
   bool cut(const Plane& plane, const Vec2& pixel);
 

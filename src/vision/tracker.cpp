@@ -11,7 +11,6 @@ namespace {
 
 constexpr double kCellsPerFeature = 1.5;
 constexpr double kMinFlowCorrelation = 0.8;
-constexpr double kMinPatchCorrelation = 0.8;
 constexpr double kMaxStretch = 1.4;
 // What the fit cannot know of: the lens model's error, and that the surface is not flat.
 constexpr double kFloorPixels = 0.1;
@@ -21,6 +20,15 @@ constexpr double kFirstSigmaPixels = 0.03;  // the first sighting defines the po
 constexpr double kMaxSigmaPixels = 1.5;
 constexpr double kMaxDisagreement = 1.5;  // pixels, between the flow and the patch's fit
 constexpr double kMaxReturnMiss = 1.0;    // pixels, after tracking there and back
+
+// Lost points are sought when less than this share was followed. Between slow frames the distance moved
+// is the usual cause, so it takes fewer losses among the points that should still be in view.
+constexpr double kFlowSuffices = 0.4, kSlowFlowSuffices = 0.8;
+constexpr double kSlowSeconds = 0.15;
+constexpr double kGapShare = 0.5;  // of the usual count, below which the view is taken to be blocked
+constexpr double kUsualSeconds = 3;
+constexpr double kLongestGapSeconds = 5;
+constexpr double kRestSeconds = 0.15;  // between searches, which bounds their cost at a high frame rate
 
 // Whether the surface is now seen so differently that the patch should be cut again.
 bool outgrown(const Mat2& shape) {
@@ -35,8 +43,9 @@ Tracker::Tracker(const CameraCalibration& calibration, int features)
     : camera_(calibration),
       mask_(calibration),
       features_(features),
-      before_(calibration.width, calibration.height),
+      before_{Pyramid(calibration.width, calibration.height)},
       now_(before_),
+      held_(before_),
       corners_(calibration.width, calibration.height, static_cast<int>(kCellsPerFeature * features)),
       patches_(features),
       free_patches_(features) {
@@ -44,18 +53,26 @@ Tracker::Tracker(const CameraCalibration& calibration, int features)
   tracks_.reserve(features);
 }
 
-void Tracker::track(const Frame& frame, const Mat3& now_R_before, double interval_s) {
-  std::swap(before_, now_);
-  now_.build(frame);
+template <class Predicate>
+void Tracker::drop_tracks(const Predicate& unwanted) {
   auto kept = tracks_.begin();
   for (Track& track : tracks_) {
-    if (advance(track, now_R_before, interval_s)) {
-      *kept++ = track;
-    } else {
+    if (unwanted(track)) {
       free_patches_.push_back(track.patch);
+    } else {
+      *kept++ = track;
     }
   }
   tracks_.erase(kept, tracks_.end());
+}
+
+void Tracker::track(const Frame& frame, const Mat3& now_R_before, double interval_s) {
+  std::swap(before_, now_);
+  now_.pyramid.build(frame);
+  now_.keypoints.reset();
+  missed_in_view_ = 0;
+  drop_tracks([&](Track& track) { return !advance(track, now_R_before, interval_s); });
+  recover_lost(now_R_before, interval_s);
 
   // Searching costs as much for one corner as for many.
   constexpr int kMaxFramesUnsearched = 5;
@@ -66,6 +83,7 @@ void Tracker::track(const Frame& frame, const Mat3& now_R_before, double interva
     frames_since_search_ = 0;
   }
 
+  list_points();
   sightings_.clear();
   points_.time = frame.time;
   points_.points.clear();
@@ -73,6 +91,11 @@ void Tracker::track(const Frame& frame, const Mat3& now_R_before, double interva
     sightings_.push_back(track.sighting);
     points_.points.push_back({track.sighting.id, track.pixel.x(), track.pixel.y()});
   }
+}
+
+void Tracker::list_points() {
+  now_.points.clear();
+  for (const Track& track : tracks_) now_.points.push_back({track.sighting.id, track.pixel, track.earlier});
 }
 
 std::optional<Tracker::Prediction> Tracker::predict(const Track& track, const Mat3& now_R_before) const {
@@ -88,14 +111,15 @@ std::optional<Tracker::Prediction> Tracker::predict(const Track& track, const Ma
 
 std::optional<PatchFit> Tracker::search(const Track& track, const Vec2& guess, const Mat2& shape,
                                         int coarsest) const {
-  const auto flow = follow(before_, now_, track.pixel, guess, coarsest, 1);
+  const auto flow = follow(before_.pyramid, now_.pyramid, track.pixel, guess, coarsest, 1);
   if (!flow || flow->correlation < kMinFlowCorrelation) return std::nullopt;
-  const auto fit = patches_[track.patch].fit(now_[0], flow->pixel, shape);
-  if (!fit || fit->correlation < kMinPatchCorrelation) return std::nullopt;
+  const auto fit = patches_[track.patch].fit(now_.pyramid[0], flow->pixel, shape);
+  if (!fit || fit->correlation < Patch::kMinCorrelation) return std::nullopt;
   if ((fit->pixel - flow->pixel).norm() > kMaxDisagreement) return std::nullopt;
   if (coarsest > 1) {
     // A wide search can land on a look-alike; from there the way back leads elsewhere.
-    const auto back = follow(now_, before_, flow->pixel, track.pixel + flow->pixel - guess, coarsest, 1);
+    const auto back =
+        follow(now_.pyramid, before_.pyramid, flow->pixel, track.pixel + flow->pixel - guess, coarsest, 1);
     if (!back || (back->pixel - track.pixel).norm() > kMaxReturnMiss) return std::nullopt;
   }
   return fit;
@@ -105,7 +129,7 @@ bool Tracker::advance(Track& track, const Mat3& now_R_before, double interval_s)
   const auto predicted = predict(track, now_R_before);
   if (!predicted) return false;
   const Vec2 guess = predicted->turned + interval_s * track.drift;
-  const int top = now_.levels() - 1;
+  const int top = now_.pyramid.levels() - 1;
 
   std::optional<PatchFit> fit;
   if (!track.fresh) fit = search(track, guess, predicted->shape, 1);
@@ -113,15 +137,21 @@ bool Tracker::advance(Track& track, const Mat3& now_R_before, double interval_s)
   if (!fit && track.fresh) fit = search(track, guess, predicted->shape, std::min(2, top));
   // The gyro misleads when the camera's clock or mounting is far from its calibration.
   if (!fit) fit = search(track, track.pixel + interval_s * track.speed, track.shape, top);
-  if (!fit) return false;
+  if (!fit) {
+    if (mask_.allows(guess)) ++missed_in_view_;
+    return false;
+  }
 
-  track.drift = (fit->pixel - predicted->turned) / interval_s;
-  track.speed = (fit->pixel - track.pixel) / interval_s;
-  track.fresh = false;
+  const Vec2 earlier = track.pixel;
   if (!place(track, *fit)) return false;
+  note_motion(track, earlier, predicted->turned, interval_s);
+  return renew_patch(track);
+}
+
+bool Tracker::renew_patch(Track& track) {
   if (!outgrown(track.shape)) return true;
   track.shape.setIdentity();
-  return patches_[track.patch].cut(now_[0], track.pixel);
+  return patches_[track.patch].cut(now_.pyramid[0], track.pixel);
 }
 
 bool Tracker::place(Track& track, const PatchFit& fit) {
@@ -135,18 +165,91 @@ bool Tracker::place(Track& track, const PatchFit& fit) {
   return true;
 }
 
+void Tracker::recover_lost(const Mat3& now_R_before, double interval_s) {
+  const auto count = [&] { return static_cast<double>(tracks_.size()); };
+  const auto blocked = [&] { return count() < kGapShare * usual_count_; };
+  rest_s_ -= interval_s;
+  held_for_s_ += interval_s;
+  if (held_for_s_ > kLongestGapSeconds) held_.points.clear();
+  const bool rested = rest_s_ <= 0;
+  if (rested) {
+    if (count() < kFlowSuffices * static_cast<double>(before_.points.size()) ||
+        (interval_s > kSlowSeconds && count() < kSlowFlowSuffices * (count() + missed_in_view_)))
+      recover_from(before_, now_R_before, interval_s);
+    // Also when a later gap begins, since what was followed in between may have been the cloud.
+    if (!held_.points.empty() && (in_gap_ || blocked()) && recover_from(held_, now_R_before, interval_s))
+      held_.points.clear();
+    if (now_.keypoints && !now_.keypoints->points.empty()) rest_s_ = kRestSeconds;
+  }
+  if (blocked() && !in_gap_) {
+    std::swap(held_, before_);
+    held_for_s_ = interval_s;
+  }
+  // A gap ends only with a search of the clear view.
+  in_gap_ = blocked() || (in_gap_ && !rested);
+  usual_count_ = std::max(count(), usual_count_ * std::exp(-interval_s / kUsualSeconds));
+}
+
+bool Tracker::recover_from(Picture& picture, const Mat3& now_R_before, double interval_s) {
+  list_points();
+  const auto recovery = recover(picture, now_, camera_, mask_);
+  if (!recovery) return false;
+  drop_tracks(
+      [&](const Track& track) { return std::ranges::binary_search(recovery->wrong, track.sighting.id); });
+  // An old point is worth more than a young one.
+  for (; free_patches_.size() < recovery->found.size(); tracks_.pop_back())
+    free_patches_.push_back(tracks_.back().patch);
+
+  const auto followed = std::ssize(tracks_);
+  for (const auto& [point, fit] : recovery->found) {
+    Track* track = begin_track(point->id, picture.pyramid[0], point->pixel, fit);
+    if (track == nullptr) continue;
+    const auto turned = camera_.project_point(now_R_before * lift(camera_.unproject(point->pixel).value()));
+    if (&picture == &before_ && turned) {
+      note_motion(*track, point->pixel, *turned, interval_s);
+    } else {
+      borrow_motion(*track, followed);
+    }
+  }
+  std::ranges::sort(tracks_, {}, [](const Track& track) { return track.sighting.id; });
+  return true;
+}
+
+// The patch is cut around `pixel` of `plane`, and `fit` says where that is now.
+Tracker::Track* Tracker::begin_track(std::uint64_t id, const Plane& plane, const Vec2& pixel,
+                                     const PatchFit& fit) {
+  Track track{{id},         fit.pixel,    std::nullopt,         fit.shape,
+              Vec2::Zero(), Vec2::Zero(), free_patches_.back(), true};
+  if (!patches_[track.patch].cut(plane, pixel) || !place(track, fit) || !renew_patch(track)) return nullptr;
+  free_patches_.pop_back();
+  return &tracks_.emplace_back(track);
+}
+
+void Tracker::note_motion(Track& track, const Vec2& earlier, const Vec2& turned, double interval_s) {
+  track.drift = (track.pixel - turned) / interval_s;
+  track.speed = (track.pixel - earlier) / interval_s;
+  track.earlier = earlier;
+  track.fresh = false;
+}
+
+// From the nearest of the first `lenders` tracks.
+void Tracker::borrow_motion(Track& track, std::ptrdiff_t lenders) const {
+  if (lenders == 0) return;
+  const Track& nearest = *std::ranges::min_element(
+      tracks_.begin(), tracks_.begin() + lenders, {},
+      [&](const Track& other) { return (other.pixel - track.pixel).squaredNorm(); });
+  track.drift = nearest.drift;
+  track.speed = nearest.speed;
+}
+
 // Tracks that have run together say the same thing twice, and keep new ground from being tracked.
 void Tracker::thin() {
   const double closest = 0.3 * corners_.spacing();
   taken_.clear();
-  std::erase_if(tracks_, [&](const Track& track) {
+  drop_tracks([&](const Track& track) {
     const bool crowded = std::ranges::any_of(
         taken_, [&](const Vec2& older) { return (older - track.pixel).squaredNorm() < square(closest); });
-    if (crowded) {
-      free_patches_.push_back(track.patch);
-    } else {
-      taken_.push_back(track.pixel);
-    }
+    if (!crowded) taken_.push_back(track.pixel);
     return crowded;
   });
 }
@@ -154,23 +257,12 @@ void Tracker::thin() {
 void Tracker::replenish() {
   if (free_patches_.empty()) return;
   const auto followed = std::ssize(tracks_);
-  for (const Corner& corner : corners_.find(now_, mask_, taken_)) {
+  for (const Corner& corner : corners_.find(now_.pyramid, mask_, taken_)) {
     if (free_patches_.empty()) break;
-    Track track{{next_id_},           corner.pixel, Mat2::Identity(), Vec2::Zero(), Vec2::Zero(),
-                free_patches_.back(), true};
-    Patch& patch = patches_[track.patch];
-    if (!patch.cut(now_[0], corner.pixel)) continue;
-    if (!place(track, {corner.pixel, Mat2::Identity(), square(kFirstSigmaPixels) * Mat2::Identity(), 1}))
-      continue;
-    if (followed > 0) {
-      const Track& nearest = *std::ranges::min_element(
-          tracks_.begin(), tracks_.begin() + followed, {},
-          [&](const Track& other) { return (other.pixel - corner.pixel).squaredNorm(); });
-      track.drift = nearest.drift;
-      track.speed = nearest.speed;
-    }
-    tracks_.push_back(track);
-    free_patches_.pop_back();
+    const PatchFit first{corner.pixel, Mat2::Identity(), square(kFirstSigmaPixels) * Mat2::Identity(), 1};
+    Track* track = begin_track(next_id_, now_.pyramid[0], corner.pixel, first);
+    if (track == nullptr) continue;
+    borrow_motion(*track, followed);
     ++next_id_;
   }
 }

@@ -8,6 +8,7 @@
 #include "sensors/sighting.hpp"
 #include "vision/corners.hpp"
 #include "vision/mask.hpp"
+#include "vision/matching/recovery.hpp"
 #include "vision/patch.hpp"
 
 namespace dunlin {
@@ -26,6 +27,7 @@ class Tracker {
   struct Track {
     Sighting sighting;
     Vec2 pixel;
+    std::optional<Vec2> earlier;  // in the last frame
     Mat2 shape;
     Vec2 drift;  // pixels a second that the gyro does not explain
     Vec2 speed;  // pixels a second in all
@@ -42,13 +44,27 @@ class Tracker {
                                                int coarsest) const;
   bool advance(Track& track, const Mat3& now_R_before, double interval_s);
   bool place(Track& track, const PatchFit& fit);
+  void recover_lost(const Mat3& now_R_before, double interval_s);
+  bool recover_from(Picture& picture, const Mat3& now_R_before, double interval_s);
+  Track* begin_track(std::uint64_t id, const Plane& plane, const Vec2& pixel, const PatchFit& fit);
+  static void note_motion(Track& track, const Vec2& earlier, const Vec2& turned, double interval_s);
+  void borrow_motion(Track& track, std::ptrdiff_t lenders) const;
+  bool renew_patch(Track& track);
+  template <class Predicate>
+  void drop_tracks(const Predicate& unwanted);
+  void list_points();
   void thin();
   void replenish();
 
   CameraModel camera_;
   Mask mask_;
   int features_;
-  Pyramid before_, now_;
+  Picture before_, now_;
+  Picture held_;  // the last one before most points were lost; it has no points when there is none
+  double held_for_s_ = 0, rest_s_ = 0;
+  bool in_gap_ = false;
+  int missed_in_view_ = 0;
+  double usual_count_ = 0;  // of points that last from one frame to the next
   CornerGrid corners_;
   std::vector<Track> tracks_;  // oldest first
   std::vector<Patch> patches_;

@@ -7,6 +7,8 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "vision/bilinear-inl.hpp"
+
 HWY_BEFORE_NAMESPACE();
 namespace dunlin::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
@@ -158,25 +160,10 @@ HWY_INLINE WarpedSums sums_of(const Window& window, const Pixels& pixels) {
 
 WarpedSums warped(const Window& window, const Plane& plane, const Warp& warp) {
   const Floats d;
-  const hn::RebindToSigned<Floats> ints;
-  // One gathered word holds a pixel and its right neighbour.
-  const auto* upper = reinterpret_cast<const std::int32_t*>(plane.row(0));
-  const auto* lower = reinterpret_cast<const std::int32_t*>(plane.row(1));
   return sums_of(window, [&](FloatVec x, FloatVec y, int) HWY_ATTR {
     const auto u = hn::MulAdd(x, hn::Set(d, warp.xx), hn::MulAdd(y, hn::Set(d, warp.xy), hn::Set(d, warp.x)));
     const auto v = hn::MulAdd(x, hn::Set(d, warp.yx), hn::MulAdd(y, hn::Set(d, warp.yy), hn::Set(d, warp.y)));
-    const auto column = hn::ConvertTo(ints, u), row = hn::ConvertTo(ints, v);
-    const auto right = hn::Sub(u, hn::ConvertTo(d, column)), down = hn::Sub(v, hn::ConvertTo(d, row));
-    const auto offset =
-        hn::Add(hn::Mul(row, hn::Set(ints, static_cast<std::int32_t>(plane.stride()))), column);
-    const auto across = [&](const std::int32_t* base) HWY_ATTR {
-      const auto word = hn::GatherOffset(ints, base, offset);
-      const auto a = hn::ConvertTo(d, hn::And(word, hn::Set(ints, 0xFF)));
-      const auto b = hn::ConvertTo(d, hn::And(hn::ShiftRight<8>(word), hn::Set(ints, 0xFF)));
-      return hn::MulAdd(right, hn::Sub(b, a), a);
-    };
-    const auto top = across(upper);
-    const auto grey = hn::MulAdd(down, hn::Sub(across(lower), top), top);
+    const auto grey = bilinear(d, plane.row(0), plane.stride(), u, v);
     return hn::MulAdd(grey, hn::Set(d, Window::kPerGreyLevel), hn::Set(d, -kMidGrey));
   });
 }

@@ -94,5 +94,9 @@ TEST(Tracker, VectorAndScalarCodeAgree) {
   expect_targets_agree({{}, view_at(5.2, 1, {0.01, 0, 0.03}), view_at(11, 3.5, {0.02, 0, 0.05})}, 0.05, true);
 }
 
+TEST(Tracker, VectorAndScalarCodeFindTheSamePointsAgain) {
+  expect_targets_agree({{}, view_at(40, 10, {0, 0, 1})}, 0.5, false);
+}
+
 }  // namespace
 }  // namespace dunlin::test

@@ -1,0 +1,39 @@
+// Finds an earlier picture's points again when the flow has lost them. Matched keypoints say roughly
+// where each part of the scene went, and each point's own patch then says exactly where.
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "sensors/camera_model.hpp"
+#include "vision/matching/keypoints.hpp"
+#include "vision/patch.hpp"
+
+namespace dunlin {
+
+struct PicturePoint {
+  std::uint64_t id;
+  Vec2 pixel;
+  std::optional<Vec2> earlier;  ///< in the picture before
+};
+
+struct Picture {
+  Pyramid pyramid;
+  std::vector<PicturePoint> points;    ///< in the order of their ids
+  std::optional<Keypoints> keypoints;  ///< found when first needed
+};
+
+struct Recovery {
+  struct Found {
+    const PicturePoint* point;
+    PatchFit fit;  ///< of the patch around it in the earlier picture
+  };
+
+  std::vector<std::uint64_t> wrong;  ///< followed to a place that the scene's geometry rules out
+  std::vector<Found> found;          ///< may include some of the wrong ones, in their right place
+};
+
+/// `to.points` are those followed so far. Nothing if the pictures have too little in common.
+std::optional<Recovery> recover(Picture& from, Picture& to, const CameraModel& camera, const Mask& mask);
+
+}  // namespace dunlin

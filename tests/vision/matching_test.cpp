@@ -1,0 +1,162 @@
+#include <gtest/gtest.h>
+
+#include <filesystem>
+
+#include "algebra/statistics.hpp"
+#include "logs/image_file.hpp"
+#include "views.hpp"
+#include "vision/matching/epipolar.hpp"
+#include "vision/matching/transfer.hpp"
+
+namespace dunlin::test {
+namespace {
+
+Keypoints keypoints_of(const Image& image) {
+  Pyramid pyramid(image.width, image.height);
+  pyramid.build(frame_of(image));
+  return find_keypoints(pyramid, Mask({image.width, image.height}));
+}
+
+TEST(Keypoints, MatchAtAnyRotationAndAcrossAChangeOfSizeAndExposure) {
+  const Keypoints first = keypoints_of(View().image());
+  for (int step = 0; step < 8; ++step) {
+    View view{view_at(20, -10, {0, 0, radians(47 * step)}).pose, 15, 90};
+    view.pose.position.z() = -0.08 * step;
+    const std::vector<Match> matches = match_keypoints(first, keypoints_of(view.image()));
+    const auto right = std::ranges::count_if(matches, [&](const Match& match) {
+      return (View().place_of(match.from) - view.place_of(match.to)).norm() < 4;
+    });
+    EXPECT_GT(right, 40) << step;
+    EXPECT_GT(right, 0.95 * std::ssize(matches)) << step;
+  }
+}
+
+TEST(Keypoints, DifferentGroundGivesNoMatches) {
+  const Keypoints first = keypoints_of(View().image());
+  EXPECT_TRUE(match_keypoints(first, keypoints_of(view_at(500, 450).image())).empty());
+  EXPECT_TRUE(match_keypoints(first, keypoints_of(View{.gain = 0}.image())).empty());
+}
+
+// Points at many depths, seen from three places along the x axis, so that the epipolar lines are rows.
+std::vector<Triple> rough_scene() {
+  Random random;
+  std::vector<Triple> triples;
+  for (int i = 0; i < 150; ++i) {
+    const Vec2 pixel(random.uniform(50, 350), random.uniform(0, 300)), parallax(random.uniform(10, 40), 0);
+    triples.push_back(
+        {{pixel, pixel + 1.3 * parallax + random.vector<2>(0.2)}, pixel - parallax + random.vector<2>(0.2)});
+  }
+  return triples;
+}
+
+TEST(EpipolarGeometry, PassesTheTrueMatchesAndNoneOffTheirLines) {
+  const CameraModel camera(kCamera);
+  const std::vector<Triple> triples = rough_scene();
+  std::vector<Match> matches(triples.begin(), triples.end());
+  Random random;
+  for (std::size_t i = 0; i < matches.size(); i += 4)
+    matches[i].to.y() += (i % 8 == 0 ? 1 : -1) * random.uniform(5, 50);
+  const auto geometry = EpipolarGeometry::fit(camera, matches);
+  ASSERT_TRUE(geometry);
+  for (std::size_t i = 0; i < matches.size(); ++i) EXPECT_EQ(geometry->allows(matches[i]), i % 4 != 0) << i;
+
+  for (Match& match : matches) match.to = {random.uniform(0, 400), random.uniform(0, 300)};
+  EXPECT_FALSE(EpipolarGeometry::fit(camera, matches));
+}
+
+TEST(ThreePictures, CatchALookAlikeOnTheEpipolarLine) {
+  std::vector<Triple> triples = rough_scene();
+  for (std::size_t i = 0; i < triples.size(); ++i) {
+    EXPECT_TRUE(fits_three_pictures(triples, i)) << i;
+    triples[i].to.x() += 8;
+    EXPECT_FALSE(fits_three_pictures(triples, i)) << i;
+    triples[i].to.x() -= 8;
+  }
+}
+
+TEST(Recovery, KeepsIdsThroughAJumpAndATurnThatNothingForetold) {
+  TrackerRun run;
+  run.show({});
+  const auto outcome = run.show(view_at(70, 30, {0.1, 0, 2.5}), 0.5, false);
+  EXPECT_GT(outcome.followed, 45);
+  EXPECT_LT(outcome.rms, 0.2);
+  EXPECT_LT(outcome.worst, 1);
+  EXPECT_TRUE(std::ranges::is_sorted(run.points(), {}, &TrackPoint::id));
+}
+
+// How many of the points from before a second of `blocked` frames are there afterwards.
+template <class Blocked>
+std::ptrdiff_t kept_through(const Blocked& blocked, const View& after) {
+  TrackerRun run;
+  for (int frame = 0; frame < 2; ++frame) run.show({});
+  const std::uint64_t last_id = run.points().back().id;
+  for (int frame = 0; frame < 20; ++frame) run.show(blocked(frame));
+  for (int frame = 0; frame < 5; ++frame) EXPECT_LT(run.show(after).worst, 1);
+  return std::ranges::count_if(run.points(), [&](const TrackPoint& point) { return point.id <= last_id; });
+}
+
+TEST(Recovery, BridgesBlankFrames) {
+  EXPECT_GT(kept_through([](int) { return View{.gain = 0}; }, view_at(60, 20, {0, 0, 0.3})), 55);
+}
+
+TEST(Recovery, BridgesACloudWithATextureOfItsOwn) {
+  const auto cloud = [](int frame) { return view_at(600 + 3 * frame, 500); };
+  EXPECT_GT(kept_through(cloud, view_at(60, 20, {0, 0, 0.3})), 55);
+}
+
+TEST(Recovery, GivesNoOldIdToNewGround) {
+  EXPECT_EQ(kept_through([](int) { return View{.gain = 0}; }, view_at(500, 450)), 0);
+}
+
+// A drone's photos, 13 m apart from 40 m above the ground, with the top of each picture ahead.
+class SurveyPhotos : public testing::Test {
+ protected:
+  void SetUp() override {
+    if (!std::filesystem::exists(folder_)) GTEST_SKIP() << folder_ << " is absent";
+  }
+  [[nodiscard]] Image photo(int number) const {
+    return read_image(folder_ / ("DJI_00" + std::to_string(number) + ".JPG"));
+  }
+
+ private:
+  std::filesystem::path folder_ = DUNLIN_SOURCE_DIR "/../shared/data/aerial/brighton-beach";
+};
+
+TEST_F(SurveyPhotos, PointsMoveAsFarAsTheRecordedPositionsSay) {
+  constexpr double kFocal = 575, kGroundShift = kFocal * 13.5 / 40;
+  Tracker tracker({1000, 562, kFocal, kFocal, 499.5, 280.5}, 200);
+  std::map<std::uint64_t, Vec2> last;
+  for (int number = 30; number <= 35; ++number) {
+    tracker.track(frame_of(photo(number)), Mat3::Identity(), 7);
+    std::map<std::uint64_t, Vec2> now;
+    std::vector<double> shifts;
+    for (const TrackPoint& point : tracker.points().points) {
+      now[point.id] = {point.u, point.v};
+      if (last.contains(point.id)) shifts.push_back(point.v - last[point.id].y());
+    }
+    last = now;
+    if (number == 30) continue;
+    EXPECT_GT(shifts.size(), 30) << number;
+    EXPECT_NEAR(median(shifts), kGroundShift, 0.15 * kGroundShift) << number;
+    EXPECT_GT(quantile(shifts, 0), 0.7 * kGroundShift) << number;
+  }
+}
+
+TEST_F(SurveyPhotos, NeighbouringLinesMatchEvenWithOneTurnedAbout) {
+  constexpr double kLineShift = 575 * 26.0 / 40;
+  Image turned = photo(27);
+  std::ranges::reverse(turned.pixels);
+  const std::vector<Match> matches = match_keypoints(keypoints_of(turned), keypoints_of(photo(32)));
+  std::vector<double> shifts;
+  for (const Match& match : matches) shifts.push_back(999 - match.from.x() - match.to.x());
+  EXPECT_GT(matches.size(), 30);
+  EXPECT_NEAR(median(shifts), kLineShift, 0.15 * kLineShift);
+}
+
+TEST_F(SurveyPhotos, OnesThatDoNotOverlapGiveNoMatches) {
+  for (const int first : {18, 24, 30})
+    EXPECT_TRUE(match_keypoints(keypoints_of(photo(first)), keypoints_of(photo(first + 5))).empty());
+}
+
+}  // namespace
+}  // namespace dunlin::test
