@@ -108,6 +108,22 @@ TEST(Recovery, GivesNoOldIdToNewGround) {
   EXPECT_EQ(kept_through([](int) { return View{.gain = 0}; }, view_at(500, 450)), 0);
 }
 
+TEST(Recovery, FindsNothingAgainInNoiseOfAnySize) {
+  Random random;
+  for (const auto& [width, height] : {std::pair(32, 32), {97, 81}, {1001, 43}, {323, 241}}) {
+    Tracker tracker({width, height, 200, 200, width / 2.0, height / 2.0}, 30);
+    Image image{width, height, std::vector<std::uint8_t>(static_cast<std::size_t>(width) * height)};
+    std::uint64_t last_id = 0;
+    for (int frame = 0; frame < 4; ++frame) {
+      for (std::uint8_t& pixel : image.pixels) pixel = static_cast<std::uint8_t>(random.uniform(0, 256));
+      tracker.track(frame_of(image), Mat3::Identity(), 0.5);
+      ASSERT_FALSE(tracker.points().points.empty()) << width;
+      EXPECT_GT(tracker.points().points.front().id, last_id) << width;
+      last_id = tracker.points().points.back().id;
+    }
+  }
+}
+
 // A drone's photos, 13 m apart from 40 m above the ground, with the top of each picture ahead.
 class SurveyPhotos : public testing::Test {
  protected:

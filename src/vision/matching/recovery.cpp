@@ -13,7 +13,13 @@ constexpr int kCoarsestAligned = 2;
 constexpr double kMinCoarseCorrelation = 0.6;
 constexpr int kGrowthRounds = 2;  // each point found guides the search for its neighbours
 
-Vec2 to_level(const Vec2& pixel, int level) { return (pixel.array() + 0.5) / (1 << level) - 0.5; }
+Vec2 to_level(const Vec2& pixel, int level) {
+  return pixel.cast<float>().unaryExpr([&](float x) { return Pyramid::to_level(x, level); }).cast<double>();
+}
+
+Vec2 from_level(const Vec2& pixel, int level) {
+  return pixel.cast<float>().unaryExpr([&](float x) { return Pyramid::from_level(x, level); }).cast<double>();
+}
 
 // Aligns a point's patch from coarse to fine. A coarse level that fails, as near an edge, is passed over.
 class PatchSearch {
@@ -28,7 +34,7 @@ class PatchSearch {
       if (!usable_[level]) continue;
       const auto fit = patches_[level].fit(to[level], to_level(pixel, level), shape);
       if (!fit || fit->correlation < kMinCoarseCorrelation) continue;
-      pixel = (fit->pixel.array() + 0.5) * (1 << level) - 0.5;
+      pixel = from_level(fit->pixel, level);
       shape = fit->shape;
     }
     const auto fit = usable_[0] ? patches_[0].fit(to[0], pixel, shape) : std::nullopt;
