@@ -113,7 +113,7 @@ std::optional<PatchFit> Tracker::search(const Track& track, const Vec2& guess, c
                                         int coarsest) const {
   const auto flow = follow(before_.pyramid, now_.pyramid, track.pixel, guess, coarsest, 1);
   if (!flow || flow->correlation < kMinFlowCorrelation) return std::nullopt;
-  const auto fit = patches_[track.patch].fit(now_.pyramid[0], flow->pixel, shape);
+  auto fit = patches_[track.patch].fit(now_.pyramid[0], flow->pixel, shape);
   if (!fit || fit->correlation < Patch::kMinCorrelation) return std::nullopt;
   if ((fit->pixel - flow->pixel).norm() > kMaxDisagreement) return std::nullopt;
   if (coarsest > 1) {
