@@ -73,7 +73,9 @@ def recorded_table(program: Path, work: Path) -> str:
     rows = []
     for name, only in [("plaza1", ""), ("plaza2", ""), ("mrclam7", ""), ("mrclam7", "robot1")]:
         errors = [recorded_error(program, DATA / "range" / name, work / name, s, only) for s in (True, False)]
-        rows.append([name + (f", only {only} ranges to beacons" if only else ""), *(f"{e:.2f} m" for e in errors)])
+        rows.append(
+            [name + (f", only {only} ranges to beacons" if only else ""), *(f"{e:.2f} m" for e in errors)]
+        )
     return table(["recording", "starts given", "starts unknown"], rows)
 
 
@@ -97,7 +99,9 @@ def g2o_costs(program: Path, source: Path, out: Path, guess: bool = True) -> tup
 def g2o_table(program: Path, work: Path) -> str:
     rows = []
     for source in sorted(DATA.glob("g2o/*/*.g2o")):
-        (guessed, best), (unguessed, _) = (g2o_costs(program, source, work / source.stem, g) for g in (True, False))
+        (guessed, best), (unguessed, _) = (
+            g2o_costs(program, source, work / source.stem, g) for g in (True, False)
+        )
         rows.append([source.stem, *(f"{cost:.7g}" for cost in (best, guessed, unguessed))])
     return table(["file", "GTSAM's optimum", "ours", "ours with no guess"], rows)
 
@@ -160,7 +164,9 @@ def station_options(flight: Flight, seed: int) -> list[str]:
 
 def mutual_options(flights: Sequence[Flight], seed: int) -> list[str]:
     times = np.arange(flights[0].truth[0, 0] + 15, flights[0].truth[-1, 0], MUTUAL_PERIOD_S)
-    rows = [(t, a.name, b.name, a.at(t) - b.at(t)) for t in times for a, b in itertools.combinations(flights, 2)]
+    rows = [
+        (t, a.name, b.name, a.at(t) - b.at(t)) for t in times for a, b in itertools.combinations(flights, 2)
+    ]
     return range_options(flights[0].folder / "mutual.csv", rows, seed)
 
 

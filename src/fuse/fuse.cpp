@@ -37,10 +37,10 @@ void warn_of(const graph::Fleet& fleet, const graph::FleetResult& result, Warnin
                                vehicle.gnss.unused, name));
     }
     if (vehicle.ambiguous) {
-      warnings.add(
-          fmt::format("The ranges of {0} fit another place or heading about as well. Give --start {0}=... to "
-                      "settle it.",
-                      name));
+      warnings.add(fmt::format(
+          "The ranges of {0} fit another place, height or heading about as well. Give --start {0}=... to "
+          "settle it.",
+          name));
     }
   }
   if (!result.converged) warnings.add(kUnsettled);

@@ -52,8 +52,11 @@ Path::Path(Graph& graph, Track track, const Placement& placement, Start start)
   const Vec3 first = placement.transform() * odometry_positions_[0];
   graph.value<kNodeSize>(nodes_[0]) << first, placement.turn;
   reckon_from(0);
-  // Even an unknown start is tied loosely, so that the graph has a solution.
-  Vec<4> sigma = start == Start::known ? Vec<4>(1e-4, 1e-4, 1e-4, 1e-5) : Vec<4>(1e3, 1e3, 1e3, kPi);
+  // Even an unknown start is tied, so that the graph has a solution; loosely enough to swing about its far
+  // end.
+  double reach = 1e3;
+  for (const Leg& leg : track_.legs) reach += 3 * leg.step.translation.norm();
+  Vec<4> sigma = start == Start::known ? Vec<4>(1e-4, 1e-4, 1e-4, 1e-5) : Vec<4>(reach, reach, reach, kPi);
   if (start == Start::height_known) sigma.z() = 1e-4;
   graph.add(
       {std::make_unique<PriorFactor>(kNodeSize, graph.value<kNodeSize>(nodes_[0]), sigma), {nodes_[0]}});

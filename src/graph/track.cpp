@@ -10,8 +10,8 @@ namespace dunlin::graph {
 namespace {
 
 // Along the track, across it, vertical and turn, from the autocorrelation of simulated edges' errors.
-const Vec<4> kEdgeBiasShare(0.97, 0.85, 0.95, 0.15);  // of an edge's variance
-const Vec<4> kEdgeMemorySeconds(100, 10, 25, 30);
+const Vec<4> kEdgeBiasShare(0.99, 0.85, 0.95, 0.15);  // of an edge's variance
+const Vec<4> kEdgeMemorySeconds(300, 10, 25, 30);
 const Vec<4> kEdgeFloor(2e-3, 2e-3, 2e-3, 2e-5);  // m and rad; a standstill claims less than it keeps
 constexpr double kSlackShare = 0.3;               // of the velocity's sigma
 constexpr double kLeastSlack = 0.01;              // m/s

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "graph/estimate.hpp"
+#include "graph/factors/prior.hpp"
 #include "graph/fleet/ranging.hpp"
 #include "graph/fleet/sweep.hpp"
 #include "graph/fleet/trilateration.hpp"
@@ -81,7 +82,8 @@ class Fusion {
     const bool frame_is_given =
         fleet_.has_anchors ||
         std::ranges::any_of(fleet_.vehicles, [](const Vehicle& v) { return v.start.has_value(); });
-    if (fleet_.origin || (earth_ && !frame_is_given)) datum_ = add_datum(graph_, true);
+    earth_is_frame_ = fleet_.origin || (earth_ && !frame_is_given);
+    if (earth_is_frame_) datum_ = add_datum(graph_, true);
     for (std::size_t i = 0; i < members_.size(); ++i) {
       if (fleet_.vehicles[i].start) join(i, placement_at_start(fleet_.vehicles[i]), Path::Start::known);
     }
@@ -103,6 +105,18 @@ class Fusion {
     }
   }
 
+  // A frame with z down is usually north-east-down, and saying so lets a few fixes correct the heading's
+  // drift. The kernel gives way for any other frame.
+  void expect_true_north() {
+    constexpr double kNorthSigma = 3e-4;  // rad
+    if (frame_T_earth_.rotation(2, 2) < 0) return;
+    graph_.add({std::make_unique<PriorFactor>(kNodeSize, Vec<4>(0, 0, 0, -turn_of(frame_T_earth_.rotation)),
+                                              Vec<4>(HUGE_VAL, HUGE_VAL, HUGE_VAL, kNorthSigma)),
+                {*datum_},
+                {},
+                true});
+  }
+
   void join_by_fixes() {
     // The first vehicle that is in the frame and has fixes says where the frame is on the Earth.
     for (const Member& member : members_) {
@@ -110,6 +124,7 @@ class Fusion {
       frame_T_earth_ = member.placement.transform() *
                        placement_on_earth(member.path->track(), member.fixes).transform().inverse();
       datum_ = add_datum(graph_, false);
+      expect_true_north();
     }
     for (std::size_t i = 0; datum_ && i < members_.size(); ++i) {
       Member& member = members_[i];
@@ -142,7 +157,8 @@ class Fusion {
   bool join_by_ranges() {
     std::vector<std::pair<std::size_t, Trilateration>> found;
     const auto height_of = [&](const Track& track) {
-      return track.planar && !earth_ ? Height::held : (track.from_edges ? Height::above : Height::own);
+      return track.planar && !earth_is_frame_ ? Height::held
+                                              : (track.from_edges ? Height::above : Height::own);
     };
     for (std::size_t i = 0; i < members_.size(); ++i) {
       if (members_[i].path) continue;
@@ -211,6 +227,7 @@ class Fusion {
   Ranging ranging_;
   std::size_t solved_terms_ = 0;
   std::optional<WorldFrame> earth_;
+  bool earth_is_frame_ = false;
   Transform frame_T_earth_;  // as first guessed; the datum corrects it
   std::optional<Variable> datum_;
   FleetResult result_;

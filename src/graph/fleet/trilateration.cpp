@@ -45,6 +45,8 @@ class Stretch {
   [[nodiscard]] double miss() const { return best_.miss; }
   /// How many times worse the best different placement fits.
   [[nodiscard]] double margin() const { return margin_; }
+  /// Its mirror image in height fits about as well.
+  [[nodiscard]] bool mirrored() const { return mirrored_; }
   [[nodiscard]] Placement placement() const {
     return {axes_, best_.pose[3], axes_ * (best_.pose.head<3>() - yaw_rotation(best_.pose[3]) * centre_)};
   }
@@ -68,9 +70,9 @@ class Stretch {
     best_ = std::ranges::min(candidates, {}, &Candidate::miss);
     const Candidate closest = best_;
     for (const Candidate& candidate : candidates) {
-      if (is_mirror(candidate, closest) && candidate.miss < kClearly * closest.miss &&
-          doubt(candidate) < doubt(best_))
-        best_ = candidate;
+      if (!is_mirror(candidate, closest) || candidate.miss > kClearly * closest.miss) continue;
+      mirrored_ = true;
+      if (doubt(candidate) < doubt(best_)) best_ = candidate;
     }
     for (const double side : {-1.1, 1.1})
       candidates.push_back(refine(best_.pose + side * kRivalTurn * Vec<4>::UnitW(), false));
@@ -131,6 +133,7 @@ class Stretch {
   Vec3 centre_ = Vec3::Zero();
   Candidate best_;
   double margin_ = HUGE_VAL;
+  bool mirrored_ = false;
 };
 
 // How many soundings each span holds, as it doubles.
@@ -161,10 +164,12 @@ Trilateration trilaterate(std::span<const Sounding> soundings, Height height) {
     for_upright = std::max(for_upright, turned / as_is);
   }
   const std::vector<Stretch>& stretches = for_over > kClearly * for_upright ? over : upright;
-  auto chosen =
-      std::ranges::find_if(stretches, [](const Stretch& stretch) { return stretch.margin() > kClearly; });
+  const auto is_placed = [](const Stretch& stretch) { return stretch.margin() > kClearly; };
+  auto chosen = std::ranges::find_if(
+      stretches, [&](const Stretch& stretch) { return is_placed(stretch) && !stretch.mirrored(); });
   const bool ambiguous = chosen == stretches.end();
-  if (ambiguous) chosen = std::ranges::max_element(stretches, {}, &Stretch::margin);
+  if (ambiguous) chosen = std::ranges::find_if(stretches, is_placed);
+  if (chosen == stretches.end()) chosen = std::ranges::max_element(stretches, {}, &Stretch::margin);
   constexpr std::size_t kUnknowns = 4;
   return {chosen->placement(), soundings[counts[chosen - stretches.begin()] - 1].time,
           ambiguous || soundings.size() <= kUnknowns};

@@ -7,7 +7,7 @@ namespace {
 
 using Sparse = Eigen::SparseMatrix<double>;
 
-// Of each diagonal entry. It keeps rounding from making a pivot negative.
+// Of each diagonal entry, for when rounding has made a pivot negative.
 constexpr double kRelativeDamping = 1e-14;
 
 // Calls visit(a, b, where a starts, where b starts) for each ordered pair of the variables.
@@ -29,7 +29,9 @@ void for_each_pair(const Graph& graph, std::span<const Variable> variables, Visi
 class SelectedInverse {
  public:
   explicit SelectedInverse(const Sparse& lower) {
-    const Eigen::SimplicialLDLT<Sparse> factors(lower);
+    Eigen::SimplicialLDLT<Sparse> factors(lower);
+    if (factors.info() != Eigen::Success || factors.vectorD().minCoeff() <= 0)
+      factors.setShift(0, 1 + kRelativeDamping).factorize(lower);
     if (factors.info() != Eigen::Success) return;
     const Eigen::VectorXi& order = factors.permutationP().indices();
     order_.assign(order.begin(), order.end());
@@ -108,8 +110,7 @@ Marginals::Marginals(const Graph& graph, std::span<const int> terms) : graph_(gr
   };
   std::vector<Eigen::Triplet<double>> entries;
   for_each_entry([&](int row, int column, double value) {
-    if (row >= column)
-      entries.emplace_back(row, column, row == column ? value * (1 + kRelativeDamping) : value);
+    if (row >= column) entries.emplace_back(row, column, value);
   });
   const Variable last = graph.variable_count() - 1;
   Sparse lower(offset(last) + graph.size(last), offset(last) + graph.size(last));

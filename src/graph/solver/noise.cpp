@@ -72,8 +72,10 @@ double update_levels(Graph& graph, std::span<const int> terms) {
   double largest = 1;
   for (std::size_t i = 0; i < evidence.size(); ++i) {
     NoiseLevel& level = graph.levels()[i];
+    const double count = evidence[i].redundancy;
+    // A geometric mean with the stated 1, so that a level far from it, either way, can be reached.
     const double variance =
-        (square(level.scale) * evidence[i].squares + kStatedWorth) / (evidence[i].redundancy + kStatedWorth);
+        std::pow(square(level.scale) * evidence[i].squares / count, count / (count + kStatedWorth));
     if (!std::isfinite(variance)) continue;
     const double scale = std::clamp(std::sqrt(variance), level.least, level.most);
     largest = std::max({largest, scale / level.scale, level.scale / scale});

@@ -1,0 +1,1 @@
+dunlin_test(graph dunlin_graph dunlin_trial)

@@ -1,0 +1,75 @@
+#include <gtest/gtest.h>
+
+#include "graph/factors/between.hpp"
+#include "graph/factors/fix.hpp"
+#include "graph/factors/linear.hpp"
+#include "graph/factors/markov.hpp"
+#include "graph/factors/odometry.hpp"
+#include "graph/factors/prior.hpp"
+#include "graph/factors/range.hpp"
+#include "support/jacobian.hpp"
+#include "support/random.hpp"
+
+namespace dunlin::graph {
+namespace {
+
+class Factors : public testing::TestWithParam<unsigned> {
+ protected:
+  template <int Size>
+  Mat<Size> matrix() {
+    return Mat<Size>(random_.vector<Size * Size>().data());
+  }
+  PathVector path_vector() {
+    return {{{{random_.normal(), random_.vector(5), &levels_[0]},
+              {random_.normal(), random_.vector(5), &levels_[1]}}}};
+  }
+  static void expect_slope(const Factor& factor, const Values& values) {
+    test::expect_jacobian(
+        [&](const Eigen::VectorXd& step) -> Eigen::VectorXd { return factor.at(values + step).residual; },
+        factor.at(values).jacobian);
+  }
+  void expect_slope(const Factor& factor) { expect_slope(factor, random_.vector<kMaxColumns>(0.7)); }
+
+  test::Random random_{GetParam()};
+  const std::array<Mat3, 2> levels_{random_.rotation(), random_.rotation()};
+};
+
+INSTANTIATE_TEST_SUITE_P(Seeds, Factors, testing::Range(1U, 5U));
+
+TEST_P(Factors, OdometryHasItsJacobian) {
+  const Step step{random_.vector(10), random_.normal(0.3), matrix<4>(), random_.vector<4>()};
+  expect_slope(OdometryFactor(step, levels_[0]));
+}
+
+TEST_P(Factors, FixHasItsJacobian) {
+  for (const FixFactor::Of kind : {FixFactor::Of::position, FixFactor::Of::velocity})
+    expect_slope(FixFactor(kind, path_vector(), random_.vector(10), matrix<3>(), random_.vector()));
+}
+
+TEST_P(Factors, RangeHasItsJacobian) {
+  expect_slope(RangeFactor(path_vector(), random_.vector(10), 7));
+  expect_slope(RangeFactor(path_vector(), path_vector(), 7));
+}
+
+TEST_P(Factors, LinearOnesHaveTheirJacobians) {
+  expect_slope(MarkovFactor(4, {0, 0.3, 0.9, 0.99}));
+  expect_slope(PriorFactor(3, random_.vector<4>(), {1, 2, 3, 4}));
+  expect_slope(LinearFactor(matrix<3>(), random_.vector(), 2));
+}
+
+TEST_P(Factors, BetweenHasItsJacobianForLargeAndSmallMisses) {
+  expect_slope(BetweenFactor(random_.transform(3), matrix<6>()));
+  expect_slope(BetweenFactor({}, matrix<6>()), random_.vector<kMaxColumns>(0.01));
+  expect_slope(PlanarBetweenFactor({yaw_rotation(random_.normal()), {2, -1, 0}}, matrix<6>()));
+}
+
+TEST(Between, MeasuresAlongTheArc) {
+  // A quarter of the unit circle: 1 ahead, 1 aside and turned by a right angle.
+  Values values = Values::Zero();
+  values.segment<3>(3) << 1, 1, kPi / 2;
+  const Vec3 residual = PlanarBetweenFactor({}, Mat<6>::Identity()).at(values).residual.head<3>();
+  EXPECT_LT((residual - Vec3(kPi / 2, 0, kPi / 2)).norm(), 1e-12);
+}
+
+}  // namespace
+}  // namespace dunlin::graph
