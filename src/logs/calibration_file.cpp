@@ -13,6 +13,8 @@
 namespace dunlin {
 namespace {
 
+constexpr double kMaxLeverArm = 20;  // m
+
 bool has_type(const YamlFile& file, std::string_view type) {
   return file.has("sensor_type") && file.text("sensor_type") == type;
 }
@@ -23,7 +25,6 @@ double number_or_zero(const YamlFile& file, std::string_view key, double min, do
 
 Pose read_body_T_sensor(const YamlFile& file) {
   constexpr double kRounding = 0.02;  // lets a rotation typed with two decimals pass
-  constexpr double kMaxLeverArm = 20;
 
   const std::string_view key = file.has("T_BS.data") ? "T_BS.data" : "T_BS";
   const std::vector<double> values = file.numbers(key, 16, 16);
@@ -92,6 +93,10 @@ bool describes_imu(const YamlFile& file) {
   return has_type(file, "imu") || file.has("gyroscope_noise_density");
 }
 
+bool describes_gnss(const YamlFile& file) {
+  return has_type(file, "gnss") || file.has("antenna") || file.has("latency_s");
+}
+
 CameraCalibration read_camera_calibration(const YamlFile& file) {
   CameraCalibration camera;
   read_projection(file, camera);
@@ -110,6 +115,25 @@ ImuCalibration read_imu_calibration(const YamlFile& file) {
   imu.accel_noise = number_or_zero(file, "accelerometer_noise_density", 0, 10);
   imu.accel_walk = number_or_zero(file, "accelerometer_random_walk", 0, 10);
   return imu;
+}
+
+GnssCalibration read_gnss_calibration(const YamlFile& file, Warnings& warnings) {
+  GnssCalibration gnss{.latency_s = number_or_zero(file, "latency_s", -1, 1)};
+  if (file.has("antenna")) {
+    std::ranges::copy(file.numbers("antenna", 3, 3), gnss.antenna.begin());
+    if (const double length = to_vec(gnss.antenna).norm(); length > kMaxLeverArm)
+      file.fail("antenna", fmt::format("'antenna' is {:.4g} m from the body's origin. Give metres.", length));
+  } else if (file.has("T_BS") || file.has("T_BS.data")) {
+    gnss.antenna = read_body_T_sensor(file).position;
+  }
+  constexpr std::string_view kKnown[] = {"sensor_type", "comment", "rate_hz", "antenna", "latency_s"};
+  for (const auto& [key, entry] : file.entries()) {
+    if (key.starts_with("T_BS") || std::ranges::count(kKnown, key) > 0) continue;
+    warnings.add(file.name(),
+                 fmt::format("{}:{}: the key '{}' was not used. A receiver has 'antenna' and 'latency_s'.",
+                             file.name(), entry.line, printable(key)));
+  }
+  return gnss;
 }
 
 void read_mask(const std::filesystem::path& path, CameraCalibration& camera) {

@@ -55,6 +55,9 @@ void check(const Calibration& calibration) {
   imu.range("gyro_walk", calibration.imu.gyro_walk, 0, 10);
   imu.range("accel_noise", calibration.imu.accel_noise, 0, 10);
   imu.range("accel_walk", calibration.imu.accel_walk, 0, 10);
+  const Checker receiver("GNSS calibration");
+  receiver.size("antenna", calibration.gnss.antenna, 100);
+  receiver.range("latency_s", calibration.gnss.latency_s, -1, 1);
   if (!calibration.camera) return;
 
   const CameraCalibration& camera = *calibration.camera;

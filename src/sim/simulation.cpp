@@ -72,6 +72,8 @@ Simulation::Simulation(const Scenario& scenario, std::uint64_t seed, int threads
   if (scenario.airspeed.enabled) parts.add(make_airspeed_sensor(scenario.airspeed, flight, seed));
   if (scenario.velocity.enabled) parts.add(make_velocity_device(scenario.velocity, flight, seed));
   if (scenario.gnss.enabled) parts.add(std::make_unique<GnssReceiver>(scenario.gnss, flight, seed));
+  parts.stated.gnss.antenna = parts.actual.gnss.antenna =
+      to_array(flight.airframe_R_body().transpose() * to_vec(scenario.gnss.lever_arm));
   if (scenario.camera.enabled) {
     const CameraCalibration& camera =
         parts.actual.camera.emplace(true_camera(scenario.camera, flight.airframe_R_body()));

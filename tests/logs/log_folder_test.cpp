@@ -151,14 +151,50 @@ TEST_F(LogFolderTest, TracksStandInForFrames) {
 
 TEST_F(LogFolderTest, RowsWithNoFixAreCountedAndOptionalColumnsMayBeEmpty) {
   write("gnss0/data.csv",
-        "time,lat,lon,height,vn,ve,vd,sigma_horizontal\n1,,,\n2,0,0,0\n3,47,8,500\n4,47,350,500,1,2,3,1.5\n");
+        "time,lat,lon,height,vn,ve,vd,sigma_horizontal\n0,47,8,nan\n1,,,\n2,0,0,0\n3,47,8,500,nan,nan,nan,"
+        "nan\n4,47,350,500,1,2,3,1.5\n");
   const auto fixes = read_only<GnssFix>();
   ASSERT_EQ(fixes.size(), 2);
   EXPECT_FALSE(fixes[0].has_velocity);
   EXPECT_THAT(fixes[1].velocity, ElementsAre(1, 2, 3));
   EXPECT_EQ(fixes[1].longitude_deg, -10);
   EXPECT_EQ(fixes[1].sigma_horizontal, 1.5);
-  EXPECT_THAT(log_->warnings(), ElementsAre(AllOf(HasSubstr("no fix"), HasSubstr("2 like this"))));
+  EXPECT_THAT(log_->warnings(),
+              ElementsAre(AllOf(HasSubstr("data.csv:2: the row has no fix"), HasSubstr("2 like this")),
+                          HasSubstr("data.csv:4: the fix is at latitude and longitude zero")));
+}
+
+TEST_F(LogFolderTest, ReceiverCalibrationIsReadAndAStrayKeyIsNamed) {
+  write("gnss0/data.csv", "3,47,8,500\n");
+  write("gnss0/sensor.yaml", "antenna: [0.1, 0, -0.3]\nlatency_s: 0.2\ndelay: 3\n");
+  read();
+  EXPECT_THAT(log_->calibration().gnss.antenna, ElementsAre(0.1, 0, -0.3));
+  EXPECT_EQ(log_->calibration().gnss.latency_s, 0.2);
+  EXPECT_THAT(log_->warnings(), ElementsAre(HasSubstr("sensor.yaml:3: the key 'delay'")));
+
+  options_.calibrations = {
+      folder_.write("other.yaml", "sensor_type: gnss\nT_BS: [1,0,0,4, 0,1,0,5, 0,0,1,6, 0,0,0,1]\n")};
+  read();
+  EXPECT_THAT(log_->calibration().gnss.antenna, ElementsAre(4, 5, 6));
+}
+
+TEST_F(LogFolderTest, ReceiverCalibrationInMillimetresOrMillisecondsIsRefused) {
+  write("gnss0/sensor.yaml", "antenna: [100, 0, -300]\n");
+  EXPECT_THAT(refusal(), AllOf(HasSubstr("sensor.yaml:1"), HasSubstr("Give metres")));
+  write("gnss0/sensor.yaml", "latency_s: 200\n");
+  EXPECT_THAT(refusal(), AllOf(HasSubstr("sensor.yaml:1"), HasSubstr("latency_s")));
+}
+
+TEST_F(LogFolderTest, DegreesPerSecondAndGAreConvertedWhereTheHeaderSaysSo) {
+  using testing::DoubleEq;
+  for (const char* header : {"t,wx [deg/s],wy (°/s),wz [rad/s],ax [g],ay [m/s^2],az",
+                             "t,gyro_x_dps,w_RS_S_y [deg s^-1],gyro_z,accel_x_g,accel_y,accel_z",
+                             "t,roll rate deg/s,pitch rate [deg/sec],yaw rate,surge (g),sway,heave"}) {
+    write("imu0/data.csv", header + "\n10,180,90,3,2,5,6\n"s);
+    const ImuSample sample = read_only<ImuSample>().at(0);
+    EXPECT_THAT(sample.angular_rate, ElementsAre(DoubleEq(M_PI), DoubleEq(M_PI / 2), 3)) << header;
+    EXPECT_THAT(sample.specific_force, ElementsAre(DoubleEq(19.6133), 5, 6)) << header;
+  }
 }
 
 TEST_F(LogFolderTest, GnssCanBeLeftOutOrReplaced) {

@@ -81,7 +81,7 @@ class LogFolder final : public Log {
   }
 
   void read_calibrations(const std::vector<fs::path>& given) {
-    bool imu_given = false;
+    bool imu_given = false, gnss_given = false;
     for (const fs::path& path : given) {
       const YamlFile file(path);
       if (describes_camera(file)) {
@@ -89,14 +89,21 @@ class LogFolder final : public Log {
       } else if (describes_imu(file)) {
         calibration_.imu = read_imu_calibration(file);
         imu_given = true;
+      } else if (describes_gnss(file)) {
+        calibration_.gnss = read_gnss_calibration(file, warnings_);
+        gnss_given = true;
       } else {
-        throw InputError(fmt::format(
-            "{}: it describes neither a camera nor an IMU. Give a sensor.yaml as in docs/formats.md.",
-            path.string()));
+        throw InputError(
+            fmt::format("{}: it describes neither a camera nor an IMU nor a receiver. Give a sensor.yaml as "
+                        "in docs/formats.md.",
+                        path.string()));
       }
     }
     const fs::path own = folder_ / "imu0/sensor.yaml";
     if (!imu_given && fs::exists(own)) calibration_.imu = read_imu_calibration(YamlFile(own));
+    const fs::path receiver = folder_ / "gnss0/sensor.yaml";
+    if (!gnss_given && fs::exists(receiver))
+      calibration_.gnss = read_gnss_calibration(YamlFile(receiver), warnings_);
   }
 
   void open_camera(const fs::path& given_mask) {

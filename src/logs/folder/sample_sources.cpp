@@ -1,6 +1,7 @@
 #include "logs/folder/sample_sources.hpp"
 
 #include <cmath>
+#include <numbers>
 
 namespace dunlin {
 namespace {
@@ -26,16 +27,24 @@ std::unique_ptr<Source> open(const std::filesystem::path& table, const TableForm
   return std::make_unique<SampleSource>(TableReader(table, format, warnings), read);
 }
 
+/// Devices write "not known" as an empty field or as NaN.
+bool is_unknown(std::string_view text) { return text.empty() || std::isnan(parse_number(text).value_or(0)); }
+
 double optional_sigma(const TableReader& row, std::size_t column) {
-  return row.text(column).empty() ? 0 : row.number(column, 0);
+  return is_unknown(row.text(column)) ? 0 : row.number(column, 0);
 }
 
-constexpr Column kImu[] = {{"angular rate x", "wx wrssx gx gyrox gyrx angularratex angularvelocityx"},
-                           {"angular rate y", "wy wrssy gy gyroy gyry angularratey angularvelocityy"},
-                           {"angular rate z", "wz wrssz gz gyroz gyrz angularratez angularvelocityz"},
-                           {"specific force x", "ax arssx accelx accx specificforcex linearaccelerationx"},
-                           {"specific force y", "ay arssy accely accy specificforcey linearaccelerationy"},
-                           {"specific force z", "az arssz accelz accz specificforcez linearaccelerationz"}};
+constexpr Unit kDegreesPerSecond{
+    "degs degs1 degsec degpers degpersec degreess degreessec degreespersecond dps", std::numbers::pi / 180};
+constexpr Unit kStandardGravity{"g", 9.80665};
+
+constexpr Column kImu[] = {
+    {"angular rate x", "wx wrssx gx gyrox gyrx angularratex angularvelocityx", kDegreesPerSecond},
+    {"angular rate y", "wy wrssy gy gyroy gyry angularratey angularvelocityy", kDegreesPerSecond},
+    {"angular rate z", "wz wrssz gz gyroz gyrz angularratez angularvelocityz", kDegreesPerSecond},
+    {"specific force x", "ax arssx accelx accx specificforcex linearaccelerationx", kStandardGravity},
+    {"specific force y", "ay arssy accely accy specificforcey linearaccelerationy", kStandardGravity},
+    {"specific force z", "az arssz accelz accz specificforcez linearaccelerationz", kStandardGravity}};
 
 std::optional<Measurement> read_imu(const TableReader& row) {
   return ImuSample{row.time(), row.vector(0), row.vector(3)};
@@ -51,21 +60,19 @@ constexpr Column kGnss[] = {{"latitude", "latitude lat latitudedeg"},
                             {"vertical sigma", "sigmavertical"},
                             {"speed sigma", "sigmaspeed"}};
 
-/// Receivers write "no fix" as empty fields, as NaN or as zero.
-bool is_unset(std::string_view text) {
-  const std::optional<double> value = parse_number(text);
-  return text.empty() || (value && (*value == 0 || std::isnan(*value)));
-}
-
 std::optional<Measurement> read_gnss(const TableReader& row) {
-  if (is_unset(row.text(0)) && is_unset(row.text(1))) {
+  if (parse_number(row.text(0)) == 0 && parse_number(row.text(1)) == 0) {
+    row.warn("zero fix", "the fix is at latitude and longitude zero, which means no fix, and was skipped.");
+    return std::nullopt;
+  }
+  if (is_unknown(row.text(0)) || is_unknown(row.text(1)) || is_unknown(row.text(2))) {
     row.warn("no fix",
-             "the row has no fix (latitude and longitude are empty, NaN or zero), and was skipped.");
+             "the row has no fix (its latitude, longitude or height is empty or NaN), and was skipped.");
     return std::nullopt;
   }
   GnssFix fix{row.time(), row.number(0, -90, 90), std::remainder(row.number(1, -180, 360), 360),
               row.number(2, -1e4, 1e5)};
-  fix.has_velocity = !row.text(3).empty() || !row.text(4).empty() || !row.text(5).empty();
+  fix.has_velocity = !is_unknown(row.text(3)) || !is_unknown(row.text(4)) || !is_unknown(row.text(5));
   if (fix.has_velocity) fix.velocity = row.vector(3);
   fix.sigma_horizontal = optional_sigma(row, 6);
   fix.sigma_vertical = optional_sigma(row, 7);

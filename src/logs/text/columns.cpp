@@ -31,6 +31,7 @@ std::string simplified(std::string_view text) {
     const auto c = static_cast<unsigned char>(text[i]);
     if (std::isalnum(c)) result += static_cast<char>(std::tolower(c));
     if (c == 0xB5 || c == 0xBC) result += 'u';  // the last byte of a micro sign or a mu
+    if (c == 0xB0) result += "deg";             // and of a degree sign
   }
   return result;
 }
@@ -45,6 +46,15 @@ std::optional<TimeUnit> stated_time_unit(std::string_view heading) {
   if (start == std::string_view::npos) return std::nullopt;
   for (const UnitName& name : kTimeUnits) {
     if (listed(simplified(heading.substr(start)), name.aliases)) return name.unit;
+  }
+  return std::nullopt;
+}
+
+/// The length of the heading before the unit, as in "wx [deg/s]" or "gyro_x_dps"; nothing if it is not there.
+std::optional<std::size_t> find_unit(std::string_view heading, const Unit& unit) {
+  if (unit.aliases.empty()) return std::nullopt;
+  for (std::size_t at = 0; (at = heading.find_first_of("[(_ ", at)) != std::string_view::npos; ++at) {
+    if (listed(simplified(heading.substr(at)), unit.aliases)) return at;
   }
   return std::nullopt;
 }
@@ -76,8 +86,10 @@ ColumnMap map_columns(const TableFormat& format, std::span<const std::string> he
                       std::string_view place) {
   std::vector<std::size_t> found{find_heading(header, kTime, place, is_time_heading)};
   for (const Column& column : format.columns) {
-    found.push_back(find_heading(header, column, place,
-                                 [&](const std::string& heading) { return is_heading_of(heading, column); }));
+    found.push_back(find_heading(header, column, place, [&](const std::string& heading) {
+      return is_heading_of(heading.substr(0, find_unit(heading, column.other_unit).value_or(heading.size())),
+                           column);
+    }));
   }
   bool in_order = true;
   for (std::size_t i = 0; i < found.size(); ++i) in_order &= found[i] == kAbsent || found[i] == i;
@@ -99,6 +111,11 @@ ColumnMap map_columns(const TableFormat& format, std::span<const std::string> he
   }
   ColumnMap map{found[0], format.time_unit, {found.begin() + 1, found.end()}};
   if (map.time < header.size()) map.time_unit = stated_time_unit(header[map.time]).value_or(format.time_unit);
+  for (std::size_t i = 0; i < map.fields.size(); ++i) {
+    const Unit& unit = format.columns[i].other_unit;
+    map.in_si.push_back(map.fields[i] < header.size() && find_unit(header[map.fields[i]], unit) ? unit.in_si
+                                                                                                : 1);
+  }
   return map;
 }
 

@@ -10,9 +10,16 @@
 
 namespace dunlin {
 
+/// A unit that a heading may state in place of the SI one.
+struct Unit {
+  std::string_view aliases;  ///< as a Column's
+  double in_si = 1;
+};
+
 struct Column {
   std::string_view name;     ///< for messages
   std::string_view aliases;  ///< between spaces: header names in lower case, letters and digits only
+  Unit other_unit{};
 };
 
 /// A table whose first column, not listed, is a time stamp.
@@ -27,6 +34,7 @@ struct ColumnMap {
   std::size_t time = 0;
   TimeUnit time_unit = TimeUnit::nanoseconds;
   std::vector<std::size_t> fields;  ///< for each of the format's columns
+  std::vector<double> in_si;        ///< what each one's numbers are multiplied by
 };
 
 bool is_heading_of(std::string_view heading, const Column& column);

@@ -192,7 +192,7 @@ double TableReader::number(std::size_t column, double min, double max) const {
     fail(fmt::format("the {} is {}, outside {} to {}. Check its unit and the order of the columns.", what,
                      *value, min, max));
   }
-  return *value;
+  return *value * columns_.in_si[column];
 }
 
 Vector3 TableReader::vector(std::size_t first_column) const {

@@ -45,6 +45,9 @@ std::string camera_yaml(const CameraCalibration& camera) {
 LogWriter::LogWriter(std::filesystem::path folder, const Calibration& calibration)
     : folder_(std::move(folder)) {
   write_file(folder_ / "imu0/sensor.yaml", imu_yaml(calibration.imu));
+  if (const Vector3& antenna = calibration.gnss.antenna; antenna != Vector3{})
+    write_file(folder_ / "gnss0/sensor.yaml",
+               fmt::format("sensor_type: gnss\nantenna: [{}]\n", fmt::join(antenna, ", ")));
   if (!calibration.camera) return;
   const CameraCalibration& camera = *calibration.camera;
   write_file(folder_ / "cam0/sensor.yaml", camera_yaml(camera));
