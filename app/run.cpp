@@ -25,6 +25,7 @@ void print_summary(const RunSummary& summary, const ReplayOptions& options) {
                summary.estimator.frames, *cpu, 1e3 * summary.estimator.time_offset_s,
                summary.camera_correction_deg.value_or(0));
   }
+  if (const std::string gnss = gnss_sentence(summary); !gnss.empty()) fmt::print(stderr, "GNSS: {}\n", gnss);
   if (summary.evaluation)
     fmt::print(stderr, "Error against the truth: {:.3f} m RMS.\n", summary.evaluation->ate_m);
   fmt::print(stderr, "Results: {}\n", options.out.string());
@@ -37,7 +38,7 @@ class RunCommand final : public Command {
     arguments.required("LOG", "DIR", log_, "A log folder: mav0, or its parent");
     arguments.required("--out", "DIR", out_, "Where the results go");
     arguments.repeatable("--calib", "FILE", calibrations_,
-                         "A camera's or an IMU's calibration, in place of the log's");
+                         "A camera's, IMU's or receiver's calibration, in place of the log's");
     arguments.option("--mask", "IMAGE", mask_, "Black where the camera sees the airframe");
     arguments.option("--gnss", "FILE", gnss_, "GNSS fixes, in place of the log's");
     arguments.flag("--no-gnss", no_gnss_, "Leave the log's GNSS unread");

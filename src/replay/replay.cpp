@@ -139,6 +139,7 @@ class Replay {
   void count(const State& state) {
     if (summary_.states++ > 0) {
       summary_.tracked_s += to_seconds(state.time - last_.time);
+      summary_.gnss_s[static_cast<std::size_t>(state.gnss)] += to_seconds(state.time - last_.time);
       summary_.path_m += (to_vec(state.odometry_T_body.position) - to_vec(last_.pose.position)).norm();
     }
     last_ = {state.time, state.odometry_T_body};

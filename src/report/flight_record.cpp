@@ -3,10 +3,19 @@
 #include "geometry/time.hpp"
 
 namespace dunlin {
+namespace {
+
+void extend(std::vector<FlightRecord::Span>& spans, Nanoseconds time, std::size_t value) {
+  if (!spans.empty()) spans.back().to = time;
+  if (spans.empty() || spans.back().value != value) spans.push_back({time, time, value});
+}
+
+}  // namespace
 
 FlightRecord::FlightRecord(const Calibration& calibration)
     : image_width_(calibration.camera ? calibration.camera->width : 0),
-      image_height_(calibration.camera ? calibration.camera->height : 0) {}
+      image_height_(calibration.camera ? calibration.camera->height : 0),
+      fixes_(calibration.gnss.antenna) {}
 
 void FlightRecord::add(std::span<const Measurement> measurements, const TrackedFrame& tracks) {
   for (const Measurement& measurement : measurements) {
@@ -14,17 +23,18 @@ void FlightRecord::add(std::span<const Measurement> measurements, const TrackedF
     if (const auto* frame = std::get_if<StampedImage>(&measurement))
       frames_.add_frame(frame->time, frame->image);
     if (const auto* frame = std::get_if<TrackedFrame>(&measurement)) frames_.add_frame(frame->time, {});
+    if (const auto* fix = std::get_if<GnssFix>(&measurement)) fixes_.add(*fix);
   }
+  if (!measurements.empty()) fixes_.settle(time_of(measurements.back()));
   frames_.add_tracks(tracks);
 }
 
 void FlightRecord::add(const State& state) {
   if (states_.due()) states_.keep(state);
   last_ = state;
-  if (!tracking_.empty()) tracking_.back().to = state.time;
-  if (tracking_.empty() || tracking_.back().tracking != state.tracking) {
-    tracking_.push_back({state.time, state.time, state.tracking});
-  }
+  extend(tracking_, state.time, static_cast<std::size_t>(state.tracking));
+  extend(trust_, state.time, static_cast<std::size_t>(state.gnss));
+  fixes_.add(state);
 }
 
 void FlightRecord::add(const Event& event) {

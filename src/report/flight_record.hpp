@@ -5,15 +5,17 @@
 #include <vector>
 
 #include "dunlin/results.hpp"
+#include "report/fix_record.hpp"
 #include "report/frame_sampler.hpp"
 
 namespace dunlin {
 
 class FlightRecord {
  public:
-  struct TrackingSpan {
+  /// A time over which a Tracking or a GnssTrust kept one value.
+  struct Span {
     Nanoseconds from = 0, to = 0;
-    Tracking tracking = Tracking::good;
+    std::size_t value = 0;
   };
 
   explicit FlightRecord(const Calibration& calibration);
@@ -28,7 +30,9 @@ class FlightRecord {
   /// Thinned, but with the first and the last.
   [[nodiscard]] std::vector<State> states() const;
   /// Not thinned, so that no lapse is missed.
-  [[nodiscard]] const std::vector<TrackingSpan>& tracking() const { return tracking_; }
+  [[nodiscard]] const std::vector<Span>& tracking() const { return tracking_; }
+  [[nodiscard]] const std::vector<Span>& trust() const { return trust_; }
+  [[nodiscard]] const std::vector<ReportedFix>& fixes() const { return fixes_.fixes(); }
   /// The first few hundred.
   [[nodiscard]] const std::vector<Event>& events() const { return events_; }
   [[nodiscard]] std::size_t event_count() const { return event_count_; }
@@ -43,7 +47,8 @@ class FlightRecord {
   std::optional<Nanoseconds> start_;
   Thinned<State> states_{kMaxStates};
   State last_;
-  std::vector<TrackingSpan> tracking_;
+  std::vector<Span> tracking_, trust_;
+  FixRecord fixes_;
   std::vector<Event> events_;
   std::size_t event_count_ = 0;
   FrameSampler frames_;

@@ -57,6 +57,9 @@ std::string summary_json(const RunSummary& summary) {
   for (const SourceSummary& s : estimator.sources) {
     sources.push_back({{"name", s.name}, {"fused", s.fused}, {"rejected", s.rejected}, {"unused", s.unused}});
   }
+  Json rollbacks = Json::array();
+  for (const Rollback& r : estimator.rollbacks)
+    rollbacks.push_back({{"source", r.source}, {"from_ns", r.from}, {"to_ns", r.to}, {"shift_m", r.shift}});
   const std::optional<Geodetic>& origin = estimator.origin;
   return dump(
       {{"format_version", kOutputFormatVersion},
@@ -69,7 +72,9 @@ std::string summary_json(const RunSummary& summary) {
        {"origin", origin ? Json{origin->latitude_deg, origin->longitude_deg, origin->height} : Json()},
        {"time_offset_s", estimator.time_offset_s},
        {"camera", describe_camera(summary)},
+       {"gnss_latency_s", origin ? Json(estimator.gnss_latency_s) : Json()},
        {"sources", sources},
+       {"rollbacks", rollbacks},
        {"evaluation", summary.evaluation ? describe(*summary.evaluation) : Json()},
        {"warnings", estimator.warnings}},
       kIndent);

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <optional>
+#include <string>
 
 #include "dunlin/results.hpp"
 #include "report/evaluation.hpp"
@@ -14,6 +16,7 @@ struct RunSummary {
   double duration_s = 0;  ///< of the log
   double tracked_s = 0;   ///< from the first state to the last
   double path_m = 0;
+  std::array<double, 4> gnss_s{};  ///< how long GNSS was in each GnssTrust
   std::int64_t states = 0;
   double cpu_s = 0;  ///< inside the Navigator
   /// The camera's rotation as refined in flight, against its calibration. Nothing with no camera.
@@ -25,5 +28,8 @@ struct RunSummary {
     return 1e3 * cpu_s / static_cast<double>(estimator.frames);
   }
 };
+
+/// How GNSS fared, in one line; empty if the run had no fix.
+std::string gnss_sentence(const RunSummary& summary);
 
 }  // namespace dunlin

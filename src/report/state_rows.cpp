@@ -24,11 +24,12 @@ std::string state_row(const State& state) {
   const Vec3 euler_deg = degrees(1) * to_euler(to_rotation(state.world_T_body.rotation));
   const std::optional<Geodetic>& place = state.place;
   return fmt::format(
-      "{},{},{},{},{},{},{},{}\n", state.time, triple(state.world_T_body.position), triple(state.velocity),
+      "{},{},{},{},{},{},{},{},{}\n", state.time, triple(state.world_T_body.position), triple(state.velocity),
       triple(to_array(euler_deg)),
       place ? fmt::format("{:.9f},{:.9f},{:.4f}", place->latitude_deg, place->longitude_deg, place->height)
             : ",,",
-      triple(state.position_sigma), name_of(state.tracking), name_of(state.gnss));
+      triple(state.position_sigma), name_of(state.tracking), name_of(state.gnss),
+      state.detectable_drag ? fmt::format("{:.2f}", *state.detectable_drag) : "");
 }
 
 std::string_view name_of(Tracking tracking) {
@@ -44,7 +45,7 @@ std::string_view name_of(GnssTrust trust) {
 bool is_finite(const State& state) {
   const Geodetic place = state.place.value_or(Geodetic{});
   return finite(state.odometry_T_body) && finite(state.world_T_body) && finite(state.velocity) &&
-         finite(state.position_sigma) &&
+         finite(state.position_sigma) && std::isfinite(state.detectable_drag.value_or(0)) &&
          finite(Vector3{place.latitude_deg, place.longitude_deg, place.height});
 }
 

@@ -45,6 +45,52 @@ TEST(Page, SingleStateDrawsNoNan) {
   EXPECT_THAT(page_of_flight(1), Not(testing::ContainsRegex("\\b(nan|inf)\\b")));
 }
 
+/// Standing at the origin for a minute. From 30 s on, the fixes are `north_deg` away, and rejected.
+std::string page_of_spoof(double north_deg) {
+  constexpr Geodetic kOrigin{0, 10, 0};
+  FlightRecord record({});
+  const RunSummary summary{
+      .estimator = {.origin = kOrigin, .rollbacks = {{"gnss", 500 * kStep, 600 * kStep, 12.5}}},
+      .duration_s = 60};
+  for (int i = 0; i < 1200; ++i) {
+    const bool spoofed = i >= 600;
+    record.add(State{
+        .time = i * kStep, .place = kOrigin, .gnss = spoofed ? GnssTrust::rejected : GnssTrust::trusted});
+    const Measurement fix[] = {GnssFix{i * kStep, spoofed ? north_deg : 0, 10, 0}};
+    record.add(fix, {});
+  }
+  return report_page({"flight", summary, record, {}});
+}
+
+TEST(Page, RejectedFixesAndTheirRollbackAreShown) {
+  const std::string page = page_of_spoof(0.001);
+  EXPECT_THAT(page, HasSubstr("<path class='dots red'"));
+  EXPECT_THAT(page, HasSubstr("<rect class='violet'"));
+  EXPECT_THAT(page, HasSubstr("<td>25.00</td><td>30.00</td><td>12.5 m</td>"));
+  EXPECT_THAT(page_of_flight(10), Not(HasSubstr("GNSS")));
+}
+
+TEST(Page, FarFixesDoNotShrinkThePath) {
+  const std::string page = page_of_spoof(40);
+  EXPECT_THAT(page, Not(HasSubstr("<path class='dots red'")));
+  EXPECT_THAT(page, HasSubstr("too far away to be drawn"));
+}
+
+TEST(FixRecord, AFixMeetsTheAntennaAtItsOwnStampWhicheverComesFirst) {
+  for (const bool fix_first : {true, false}) {
+    FixRecord record({0, 0, -1});
+    if (fix_first) record.add(GnssFix{.time = kStep});
+    record.settle(kStep);
+    record.add(
+        State{.time = 3 * kStep, .world_T_body = {{10, 0, 0}}, .velocity = {20, 0, 0}, .place = Geodetic{}});
+    if (!fix_first) record.add(GnssFix{.time = kStep});
+    record.settle(3 * kStep);
+    ASSERT_EQ(record.fixes().size(), 1);
+    EXPECT_THAT(record.fixes()[0].estimate.value().position,
+                testing::ElementsAre(testing::DoubleEq(8), 0, -1));
+  }
+}
+
 TEST(Page, Base64MatchesItsStandard) {
   EXPECT_EQ(base64("f"), "Zg==");
   EXPECT_EQ(base64("fo"), "Zm8=");

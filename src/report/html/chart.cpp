@@ -71,6 +71,13 @@ std::string draw_y_axis(const Axis& y, const Axis& x, double spacing, std::strin
 std::string draw_lines(std::span<const Series> series, const Axis& x, const Axis& y) {
   std::string svg;
   for (const Series& line : series) {
+    if (line.dots) {
+      svg += fmt::format("<path class='dots {}' d='", line.colour);
+      for (const ChartPoint& p : decimated(line.points))
+        svg += fmt::format("M{:.1f} {:.1f}h0", x.place(p.x), y.place(p.y));
+      svg += "'/>\n";
+      continue;
+    }
     svg += fmt::format("<polyline class='line {}' points='", line.colour);
     for (const ChartPoint& p : decimated(line.points))
       svg += fmt::format("{:.1f},{:.1f} ", x.place(p.x), y.place(p.y));

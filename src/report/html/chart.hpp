@@ -16,6 +16,7 @@ struct Series {
   std::string_view label;
   std::string_view colour;  ///< a class of the style sheet
   std::vector<ChartPoint> points;
+  bool dots = false;  ///< the points are not joined
 };
 
 template <class Items, class ToPoint>

@@ -18,7 +18,7 @@ header p, h1, h2, dl, dd, figure { margin: 0 }
 h1 { font-size: 28px; margin-bottom: 16px }
 h2 { font-size: 16px }
 footer { margin-top: 16px }
-main { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); gap: 14px }
+main { display: grid; grid-template-columns: repeat(2, minmax(0, 1fr)); grid-auto-flow: dense; gap: 14px }
 section, dl > div { background: var(--card); border: 1px solid var(--rule); border-radius: 10px; padding: 14px 18px }
 .full { grid-column: 1 / -1 }
 .tall { display: grid; grid-row: span 2 }
@@ -37,8 +37,9 @@ text { fill: var(--soft); font-size: 12px; text-anchor: middle }
 .grid { stroke: var(--rule) }
 .line { fill: none; stroke: currentColor; stroke-width: 1.6; stroke-linejoin: round }
 .line.grey { stroke-width: 5; opacity: .55 }
+.dots { stroke: currentColor; stroke-width: 3; stroke-linecap: round }
 .blue { color: #2478d4 } .green { color: #12a077 } .amber { color: #e69f00 } .red { color: #d8402f }
-.grey { color: #9aa4b1 }
+.grey { color: #9aa4b1 } .violet { color: #9a62d6 }
 .frames { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(320px, 100%), 1fr)); gap: 12px }
 .frames svg { border-radius: 6px; background: #222; fill: none; stroke-linecap: round }
 .frames path { vector-effect: non-scaling-stroke; stroke: #4dffa6; stroke-width: 1 }

@@ -1,6 +1,8 @@
 // Where the vehicle went, and how fast.
 #include <cmath>
 
+#include "geodesy/world_frame.hpp"
+#include "geometry/transform.hpp"
 #include "report/html/chart.hpp"
 #include "report/html/markup.hpp"
 #include "report/html/sections.hpp"
@@ -8,15 +10,51 @@
 namespace dunlin {
 namespace {
 
-/// The truth, the smoothed and the causal positions, whichever exist, through `view(time, position)`.
+/// Fixes that are much farther from the path than it is wide would shrink it to a dot.
+class PlottedFixes {
+ public:
+  explicit PlottedFixes(const ReportData& data) {
+    constexpr double kLeastReach = 200;  // m
+    if (!data.summary.estimator.origin) return;
+    Eigen::Array3d low = Eigen::Array3d::Constant(HUGE_VAL), high = -low;
+    for (const State& state : data.record.states()) {
+      low = low.min(to_vec(state.world_T_body.position).array());
+      high = high.max(to_vec(state.world_T_body.position).array());
+    }
+    const double reach = std::max((high - low).maxCoeff(), kLeastReach);
+    const WorldFrame world(*data.summary.estimator.origin);
+    for (const ReportedFix& fix : data.record.fixes()) {
+      const Vec3 position = world.position_of(fix.place);
+      if ((position.array() < low - reach).any() || (position.array() > high + reach).any()) {
+        some_left_out = true;
+      } else {
+        (fix.trust > GnssTrust::trusted ? doubted : others).emplace_back(fix.time, to_array(position));
+      }
+    }
+  }
+
+  std::vector<std::pair<Nanoseconds, Vector3>> doubted, others;
+  bool some_left_out = false;
+};
+
+/// The truth, the fixes, and the smoothed and causal positions, whichever exist, through `view(time,
+/// position)`.
 template <class View>
-std::vector<Series> position_series(const ReportData& data, View view) {
+std::vector<Series> position_series(const ReportData& data, const PlottedFixes& fixes, View view) {
   const auto of_state = [&](const State& s) { return view(s.time, s.world_T_body.position); };
   std::vector<Series> series;
   if (data.summary.evaluation) {
     series.push_back(make_series("truth, aligned", "grey", data.summary.evaluation->points,
                                  [&](const ComparedPoint& p) { return view(p.time, p.truth); }));
   }
+  const auto add_fixes = [&](std::string_view label, std::string_view colour, const auto& chosen) {
+    if (chosen.empty()) return;
+    series.push_back(
+        make_series(label, colour, chosen, [&](const auto& fix) { return view(fix.first, fix.second); }));
+    series.back().dots = true;
+  };
+  add_fixes("GNSS", "violet", fixes.others);
+  add_fixes("GNSS, doubted", "red", fixes.doubted);
   if (!data.smoothed.empty()) series.push_back(make_series("smoothed", "amber", data.smoothed, of_state));
   series.push_back(make_series("estimate", "blue", data.record.states(), of_state));
   return series;
@@ -25,18 +63,20 @@ std::vector<Series> position_series(const ReportData& data, View view) {
 }  // namespace
 
 std::string path_section(const ReportData& data) {
-  const auto series = position_series(data, [](Nanoseconds, const Vector3& p) {
+  const PlottedFixes fixes(data);
+  const auto series = position_series(data, fixes, [](Nanoseconds, const Vector3& p) {
     return ChartPoint{p[1], p[0]};
   });
-  const char* note = data.summary.estimator.origin
+  std::string note = data.summary.estimator.origin
                          ? "From above. The dot is the start."
                          : "From above. “North” is the heading at the start, which is the dot.";
+  if (fixes.some_left_out) note += " Some fixes lie too far away to be drawn.";
   return "<div class='tall'>" + card("Path", note, plan_chart(series, "east (m)", "north (m)"), Width::half) +
          "</div>";
 }
 
 std::string height_section(const ReportData& data) {
-  const auto series = position_series(data, [&](Nanoseconds time, const Vector3& p) {
+  const auto series = position_series(data, PlottedFixes(data), [&](Nanoseconds time, const Vector3& p) {
     return ChartPoint{data.record.seconds(time), -p[2]};
   });
   return card("Height", "", time_chart(series, data.summary.duration_s, "above the origin (m)"), Width::half);

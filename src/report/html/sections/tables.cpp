@@ -16,7 +16,7 @@ std::string events_section(const ReportData& data) {
   const std::string note =
       total > rows.size() ? fmt::format("The first {} of {}; events.jsonl has them all.", rows.size(), total)
                           : "";
-  return card("Events", note, table({"time (s)", "event", "reason"}, rows), Width::half);
+  return card("Events", note, table({"time (s)", "event", "reason"}, rows), Width::full);
 }
 
 std::string sources_section(const ReportData& data) {

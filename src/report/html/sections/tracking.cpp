@@ -12,9 +12,8 @@ std::string tracking_section(const ReportData& data) {
       {"good", "green"}, {"degraded", "amber"}, {"lost", "red"}};  // as in Tracking
   double seconds[std::size(kStates)] = {};
   std::vector<Band> bands;
-  for (const FlightRecord::TrackingSpan& span : data.record.tracking()) {
-    bands.push_back({data.record.seconds(span.from), data.record.seconds(span.to),
-                     static_cast<std::size_t>(span.tracking)});
+  for (const FlightRecord::Span& span : data.record.tracking()) {
+    bands.push_back({data.record.seconds(span.from), data.record.seconds(span.to), span.value});
     seconds[bands.back().state] += to_seconds(span.to - span.from);
   }
   return card("Tracking",
