@@ -2,6 +2,7 @@
 
 #include "navigator/camera_pipeline.hpp"
 #include "navigator/checks.hpp"
+#include "navigator/inertial_pipeline.hpp"
 
 namespace dunlin {
 
@@ -18,8 +19,8 @@ struct Navigator::Parts {
 Navigator::Navigator(const Calibration& calibration, const Settings& settings) {
   check(calibration);
   parts_ = std::make_unique<Parts>(Parts{calibration});
-  static_cast<void>(parts_->camera());
-  parts_->pipeline = std::make_unique<CameraPipeline>(calibration, settings);
+  parts_->pipeline = calibration.camera ? std::make_unique<CameraPipeline>(calibration, settings)
+                                        : make_inertial_pipeline(calibration, settings);
 }
 
 Navigator::~Navigator() = default;

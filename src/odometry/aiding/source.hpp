@@ -31,6 +31,7 @@ class Source {
   [[nodiscard]] const SourceSummary& counts() const { return counts_; }
 
   void start(Nanoseconds time, std::vector<Event>& events);
+  void record(const Innovation& innovation);
   void count_unused() { ++counts_.unused; }
   /// For a new filter, whose states for this source are blank.
   void forget() { active_ = false; }
@@ -53,8 +54,6 @@ class Source {
 
  private:
   static constexpr double kGateSigmas = 3.5;
-
-  void record(const Innovation& innovation);
 
   SourceSummary counts_;
   Innovation latest_;

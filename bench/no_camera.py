@@ -1,0 +1,326 @@
+"""The campaign behind docs/no-camera.md: real logs, gaps cut from an RTK drive, and simulated flights.
+
+python bench/no_camera.py build/release WORK [real gaps flights faults]
+"""
+
+import json
+import subprocess
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+REAL_LOGS = Path(__file__).resolve().parents[2] / "shared/data/imu-gnss"
+GAP_S, GAP_EVERY_S = 15, 45
+FIRST_GAPS_S = (60, 67.5, 75, 82.5, 90, 97.5)
+SEEDS = (1, 2, 3)
+ONSET_S = 50  # the simulator's default
+
+MULTIROTOR = "multirotor duration_s=90"
+AIR_DATA = "baro.enabled=true airspeed.enabled=true"
+DRAG = "square gnss.fault=drag-off gnss.fault_size="
+# A scenario's name, then its changes.
+FLIGHTS = {
+    "square": "square",
+    "starts in a turn": "square vehicle.path=circle",
+    "air data": f"straight {AIR_DATA}",
+    "never turns": "square vehicle.path=straight",
+    "multirotor, from rest": f"{MULTIROTOR} baro.enabled=true",
+    "hover": "hover",
+    "IMU at 25 Hz, on its side": "square imu.rate_hz=25 imu.mount_deg=100,-50,160",
+    "IMU at 1000 Hz, upside down": "square imu.rate_hz=1000 imu.mount_deg=180,0,90",
+    "poor IMU, vibration": "square imu.grade=poor imu.scale_error=0.02 "
+    "imu.gyro_vibration=0.2 imu.accel_vibration=3",
+    "gyro bias of 3 deg/s": f"{MULTIROTOR} imu.gyro_bias=0.05 vehicle.heading_deg=200",
+    "latency 0.3 s, antenna 1 m away": "s-turns gnss.latency_s=0.3 gnss.lever_arm=-0.8,0.3,-0.5",
+    "positions only": "square gnss.position_only=true imu.mount_deg=0,0,130",
+    "a fix every 5 s": "s-turns gnss.rate_hz=0.2 imu.mount_deg=0,0,130",
+    "first fix at 40 s": f"{MULTIROTOR} gnss.intervals=40,90 velocity.enabled=true vehicle.heading_deg=200",
+    "20 s with no fix": f"square gnss.fault=gap {AIR_DATA}",
+    "100 km on the round Earth": "square vehicle.path=s-then-straight vehicle.speed=50 vehicle.height=1500 "
+    f"world.relief=0 duration_s=2000 imu.rate_hz=50 earth.real=true {AIR_DATA}",
+}
+FAULTS = {
+    "jump of 50 m": "square gnss.fault=jump",
+    "jump of 50 m for 10 s": "square gnss.fault=jump gnss.fault_duration_s=10",
+    "frozen for 20 s": "square gnss.fault=frozen gnss.fault_duration_s=20",
+    "replayed for 10 s": "square gnss.fault=replayed gnss.fault_duration_s=10",
+    "height off by 40 m, barometer": "square gnss.fault=height-only baro.enabled=true",
+    "multipath of 8 m for 20 s": "square gnss.fault=multipath gnss.fault_duration_s=20",
+    "drag-off at 10 m/s": f"{DRAG}10",
+    "drag-off at 3 m/s": f"{DRAG}3",
+    "drag-off at 1 m/s": f"{DRAG}1",
+    "drag-off at 3 m/s, velocity device": f"{DRAG}3 velocity.enabled=true",
+}
+
+
+@dataclass
+class Track:
+    """A trajectory CSV file."""
+
+    time: Array
+    place: Array
+    attitude: Array
+    sigma: Array
+    drag: Array
+    tracking: NDArray[np.str_]
+    gnss: NDArray[np.str_]
+
+    @staticmethod
+    def read(path: Path) -> "Track":
+        header, *rows = (line.split(",") for line in path.read_text().splitlines())
+        columns = dict(zip(header, zip(*rows, strict=True), strict=True))
+
+        def numbers(*names: str) -> Array:
+            return np.array([[float(text or "nan") for text in columns[name]] for name in names]).T
+
+        return Track(
+            numbers("timestamp_ns")[:, 0] * 1e-9,
+            numbers("latitude", "longitude", "height_m"),
+            numbers("roll_deg", "pitch_deg", "yaw_deg"),
+            numbers("sigma_north_m", "sigma_east_m", "sigma_down_m"),
+            numbers("detectable_drag")[:, 0],
+            np.array(columns["tracking"]),
+            np.array(columns["gnss"]),
+        )
+
+
+def interpolate(time: Array, known: Array, rows: Array) -> Array:
+    return np.column_stack([np.interp(time, known, column) for column in rows.T])
+
+
+def offset(place: Array, reference: Array) -> Array:
+    """North, east and up in metres, between places that are near each other."""
+    latitude = np.radians(reference[:, 0])
+    flattened = 1 - 6.69438e-3 * np.sin(latitude) ** 2
+    across = 6378137 / np.sqrt(flattened)
+    scale = np.radians([across * (1 - 6.69438e-3) / flattened, across * np.cos(latitude)]).T
+    return np.asarray((place - reference) * np.column_stack([scale, np.ones(len(place))]))
+
+
+def quaternions(attitude_deg: Array) -> Array:
+    (cr, cp, cy), (sr, sp, sy) = (
+        np.cos(np.radians(attitude_deg.T) / 2),
+        np.sin(np.radians(attitude_deg.T) / 2),
+    )
+    return np.column_stack(
+        [
+            sr * cp * cy - cr * sp * sy,
+            cr * sp * cy + sr * cp * sy,
+            cr * cp * sy - sr * sp * cy,
+            cr * cp * cy + sr * sp * sy,
+        ]
+    )
+
+
+def rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(np.square(values))))
+
+
+def table(header: str, rows: Iterable[Sequence[str]]) -> str:
+    lines = [header, " | ".join("---" for _ in header.split("|")), *(" | ".join(row) for row in rows)]
+    return "".join(f"| {line} |\n" for line in lines)
+
+
+def spans(time: Array, chosen: NDArray[np.bool_]) -> str:
+    edges = np.flatnonzero(np.diff(np.concatenate([[0], chosen, [0]]))).reshape(-1, 2)
+    return ", ".join(f"{time[first]:.1f} to {time[end - 1]:.1f}" for first, end in edges) or "never"
+
+
+class Campaign:
+    def __init__(self, program_dir: Path, work: Path) -> None:
+        self.program, self.work, self.out = program_dir / "dunlin", work, work / "out"
+        work.mkdir(parents=True, exist_ok=True)
+
+    def call(self, *arguments: str | Path) -> None:
+        done = subprocess.run([self.program, *arguments], capture_output=True, text=True, check=False)
+        if done.returncode != 0:
+            raise RuntimeError(done.stderr)
+
+    def navigate(self, log: Path, *options: str | Path, smooth: bool = False) -> Track:
+        self.call(
+            "run", log, "--out", self.out, "--no-report", "--set", f"smoothing.enabled={smooth}", *options
+        )
+        return Track.read(self.out / "trajectory.csv")
+
+    def simulate(self, words: str, seed: int) -> Path:
+        """The IMU's noise is not stated to the navigator."""
+        name, *changes = words.split()
+        flight = self.work / "flight"
+        settings = [f"--set={change}" for change in ("camera.enabled=false", "gnss.enabled=true", *changes)]
+        self.call("simulate", name, "--out", flight, "--seed", str(seed), *settings)
+        (flight / "mav0/imu0/sensor.yaml").unlink()
+        return flight
+
+    def real(self) -> str:
+        rows = []
+        for log in sorted(REAL_LOGS.iterdir()):
+            track = self.navigate(log)
+            since = (
+                track.time
+                - float(np.loadtxt(log / "mav0/imu0/data.csv", delimiter=",", skiprows=1, max_rows=2)[0, 0])
+                * 1e-9
+            )
+            good = track.tracking == "good"
+            apart = "no reference"
+            if (log / "autopilot_attitude.csv").exists():
+                logged = np.loadtxt(log / "autopilot_attitude.csv", delimiter=",")
+                theirs = interpolate(
+                    track.time, logged[:, 0] * 1e-9, np.unwrap(logged[:, 1:], period=360, axis=0)
+                )
+                medians = np.median(np.abs((track.attitude - theirs + 180) % 360 - 180)[good], axis=0)
+                apart = ", ".join(f"{median:.1f}" for median in medians)
+            latency = json.loads((self.out / "summary.json").read_text())["gnss_latency_s"]
+            rows.append(
+                [
+                    log.name,
+                    spans(since, track.gnss == "suspect"),
+                    spans(since, track.gnss == "rejected"),
+                    f"{since[good][0]:.0f}",
+                    f"{latency:.2f}",
+                    apart,
+                ]
+            )
+        return table(
+            "log | suspect (s) | rejected (s) | heading found (s) | latency (s) | "
+            "roll, pitch, yaw from the autopilot's (deg)",
+            rows,
+        )
+
+    def gaps(self) -> str:
+        log = REAL_LOGS / "rtk-drive"
+        header, *lines = (log / "mav0/gnss0/data.csv").read_text().splitlines()
+        fixes = np.loadtxt(lines, delimiter=",")
+        time = fixes[:, 0] * 1e-9
+        rows = []
+        for first in FIRST_GAPS_S:
+            since = np.round(time - time[0] - first, 3)
+            cut = (since >= 0) & (since % GAP_EVERY_S < GAP_S)
+            last = (cut & ~np.append(cut[1:], True))[cut]
+            kept = self.work / "kept.csv"
+            kept.write_text("\n".join([header, *np.array(lines)[~cut], ""]))
+            causal = self.navigate(log, "--gnss", kept, smooth=True)
+            row = [f"{first:g}", str(last.sum())]
+            for track in (causal, Track.read(self.out / "smoothed.csv")):
+                error = offset(interpolate(time[cut], track.time, track.place), fixes[cut, 1:4])
+                inside = (np.abs(error) < 3 * interpolate(time[cut], track.time, track.sigma)).all(axis=1)
+                miss = np.hypot(error[:, 0], error[:, 1])
+                row += [f"{100 * inside.mean():.1f}%", f"{rms(miss):.1f}"]
+                if track is causal:
+                    row += [f"{np.median(miss[last]):.1f}, {miss[last].max():.1f}"]
+            rows.append([*row, spans(causal.time - time[0], causal.gnss == "rejected")])
+        return table(
+            "first gap (s) | gaps | within 3 sigma | RMS (m) | at a gap's end: median, worst (m) | "
+            "smoothed: within 3 sigma | RMS (m) | rejected",
+            rows,
+        )
+
+    @staticmethod
+    def errors(track: Track, flight: Path) -> tuple[Array, Array, Array]:
+        """Horizontal error, whether within 3 sigma on every axis, and attitude error while good."""
+        places = np.loadtxt(flight / "truth/geodetic.csv", delimiter=",")
+        poses = np.loadtxt(flight / "truth/trajectory.tum")
+        error = offset(track.place, interpolate(track.time, places[:, 0] * 1e-9, places[:, 1:]))
+        placed = np.isfinite(error[:, 0])
+        true = poses[np.searchsorted(poses[:, 0], track.time - 0.005).clip(max=len(poses) - 1), 4:]
+        angle = 2 * np.degrees(
+            np.arccos(np.abs((true * quaternions(track.attitude)).sum(axis=1)).clip(max=1))
+        )
+        inside = (np.abs(error) < 3 * track.sigma).all(axis=1).astype(float)
+        return (
+            np.hypot(error[:, 0], error[:, 1])[placed],
+            inside[placed],
+            angle[placed & (track.tracking == "good")],
+        )
+
+    def flights(self) -> str:
+        rows = []
+        for name, words in FLIGHTS.items():
+            causal, smoothed, doubted, good = [], [], [], []
+            for seed in SEEDS[: 1 if "earth.real" in words else None]:
+                flight = self.simulate(words, seed)
+                track = self.navigate(flight, smooth=True)
+                causal.append(self.errors(track, flight))
+                smoothed.append(self.errors(Track.read(self.out / "smoothed.csv"), flight))
+                doubted.append(np.isin(track.gnss, ["suspect", "rejected"]).mean())
+                good.append((track.tracking == "good").mean())
+            row = [name]
+            for results in (causal, smoothed):
+                miss, inside, angle = (np.concatenate(part) for part in zip(*results, strict=True))
+                row += [
+                    f"{rms(miss):.1f}",
+                    f"{100 * inside.mean():.0f}%",
+                    f"{rms(angle):.1f}" if len(angle) else "unknown",
+                ]
+            rows.append([*row, f"{100 * np.mean(good):.0f}%", f"{100 * np.mean(doubted):.0f}%"])
+        return table(
+            "flight | RMS (m) | within 3 sigma | attitude (deg) | smoothed: RMS (m) | within 3 sigma | "
+            "attitude (deg) | tracking good | GNSS doubted",
+            rows,
+        )
+
+    def faults(self) -> str:
+        rows = []
+        for name, words in FAULTS.items():
+            doubted: list[str] = []
+            rejected: list[str] = []
+            drags, worst, final, ends = [], [], [], []
+            for seed in SEEDS:
+                flight = self.simulate(words, seed)
+                track = self.navigate(flight)
+                since = track.time - np.loadtxt(flight / "truth/trajectory.tum", max_rows=1)[0] - ONSET_S
+                for found, stages in ((doubted, ["suspect", "rejected"]), (rejected, ["rejected"])):
+                    times = since[np.isin(track.gnss, stages)]
+                    found.append(f"{times[0]:.1f}" if len(times) else "no")
+                miss = self.errors(track, flight)[0]
+                drags.append(np.nanmedian(track.drag[(since > -10) & (since < 0)]))
+                worst.append(miss.max())
+                final.append(miss[-1])
+                ends.append(str(track.gnss[-1]))
+            rows.append(
+                [
+                    name,
+                    ", ".join(doubted),
+                    ", ".join(rejected),
+                    f"{max(drags):.1f}",
+                    f"{max(worst):.0f}",
+                    f"{max(final):.0f}",
+                    " or ".join(sorted(set(ends))),
+                ]
+            )
+        return table(
+            "fault | doubted after (s) | rejected after (s) | detectable drag (m/s) | worst error (m) | "
+            "final error (m) | at the end",
+            rows,
+        )
+
+
+PARTS: dict[str, tuple[str, Callable[[Campaign], str]]] = {
+    "real": ("Real logs", Campaign.real),
+    "gaps": (f"Gaps of {GAP_S} s cut from rtk-drive", Campaign.gaps),
+    "flights": ("Simulated flights", Campaign.flights),
+    "faults": ("Simulated faults", Campaign.faults),
+}
+
+
+def run(program_dir: Path, work: Path, parts: Iterable[str] = tuple(PARTS)) -> str:
+    """Runs the campaign with the program in `program_dir`, and returns its tables as Markdown."""
+    campaign = Campaign(program_dir, work)
+    sections = []
+    for part in parts:
+        title, measure = PARTS[part]
+        absent = part in ("real", "gaps") and not REAL_LOGS.exists()
+        sections.append(
+            f"### {title}\n\n"
+            + ("Skipped: ../shared/data/imu-gnss is absent.\n" if absent else measure(campaign))
+        )
+    return "\n".join(sections)
+
+
+if __name__ == "__main__":
+    print(run(Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3:] or PARTS))

@@ -1,0 +1,1 @@
+dunlin_library(ins dunlin_odometry dunlin_integrity)

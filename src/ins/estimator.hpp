@@ -1,0 +1,65 @@
+// Inertial navigation aided by GNSS, a barometer, airspeed and another device's velocity. It cuts the
+// IMU's samples into steps, and takes the bank of filters and the monitor through each.
+#pragma once
+
+#include "ins/coasting_noise.hpp"
+#include "ins/condition.hpp"
+#include "ins/inbox.hpp"
+#include "ins/monitor.hpp"
+
+namespace dunlin::ins {
+
+class Estimator {
+ public:
+  struct Options {
+    double max_latency_s = 1;
+    bool smoothing = true;  ///< keeps every step; without it, memory is bounded
+  };
+
+  Estimator(const Calibration& calibration, const Options& options);
+
+  /// Returns a solution if the sample ends a step and tracking has started.
+  std::optional<Solution> add(const ImuSample& sample, std::vector<Event>& events);
+  void add(const Aiding& sample) { inbox_.add(sample); }
+  /// Ends the step that is open.
+  std::optional<Solution> finish(std::vector<Event>& events);
+
+  [[nodiscard]] const std::optional<WorldFrame>& world() const { return journal_.platform.world; }
+  [[nodiscard]] std::vector<Solution> smoothed() const;
+  [[nodiscard]] Summary summary() const;
+
+ private:
+  /// What a smoothed solution takes over from the causal one.
+  struct Labels {
+    Tracking tracking;
+    GnssTrust gnss;
+    std::optional<double> detectable_drag;
+    Vec3 constant_variance;
+  };
+
+  std::optional<Solution> take_step(std::vector<Event>& events);
+  void prepare(Step& step, const std::optional<GnssFix>& fix);
+  bool start(Step& step, std::vector<Event>& events);
+  Solution conclude(const Step& step, const Stride& stride, std::vector<Event>& events);
+
+  Options options_;
+  double stated_latency_s_;
+  Journal journal_;
+  Inbox inbox_;
+  CoastingNoise noise_;
+  Receiver receiver_;
+  Monitor monitor_;
+  Condition condition_;
+  std::optional<Bank> bank_;
+
+  std::optional<Nanoseconds> first_sample_;
+  Nanoseconds stepped_to_ = 0, newest_ = 0, last_aided_ = 0;
+  double acceleration_ = 0;                // a recent peak, m/s^2
+  Vec3 constant_variance_ = Vec3::Zero();  // of the last fix that was fused
+  SourceSummary imu_{"imu"};
+  std::int64_t gaps_ = 0;
+  double longest_gap_s_ = 0, headless_s_ = 0;
+  std::vector<Labels> labels_;
+};
+
+}  // namespace dunlin::ins

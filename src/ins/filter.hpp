@@ -1,0 +1,69 @@
+// One error-state Kalman filter. A step is `predict`, `aid`, and then `fuse` if the fix is believed.
+#pragma once
+
+#include "ins/observations.hpp"
+#include "odometry/aiding/source.hpp"
+
+namespace dunlin::ins {
+
+/// Past this sigma the tilt is better taken from the accelerometer again.
+constexpr double kLostTilt = radians(30);
+
+/// How far a measurement is from what was expected, and how far it may be.
+struct Miss {
+  Vec3 value = Vec3::Zero();
+  Mat3 covariance = Mat3::Identity();
+
+  /// Squared Mahalanobis lengths, with `slack` added to each axis's sigma.
+  [[nodiscard]] double horizontal(double slack = 0) const;
+  [[nodiscard]] double vertical(double slack = 0) const;
+};
+
+struct FixMiss {
+  Miss position, velocity;
+};
+
+/// What became of a step's other measurements.
+struct Aided {
+  Innovation altitude, airspeed, velocity;
+};
+
+class Filter {
+ public:
+  /// Its first step must restart everything.
+  Filter(Nanoseconds time, double gnss_latency_s);
+
+  void predict(const Step& step, const Stride& stride);
+  Aided aid(const Step& step, const Stride& stride);
+  [[nodiscard]] FixMiss compare(const Fix& fix, const Stride& stride) const;
+  void fuse(const Fix& fix, const Stride& stride, Use use);
+
+  /// From 0 when the motion hides the heading, to 1.
+  [[nodiscard]] double heading_gain() const { return heading_gain_; }
+  /// The log likelihood of the measurements that can tell headings apart, since the last call.
+  double take_evidence() { return std::exchange(evidence_, 0); }
+
+  Belief belief;
+
+ private:
+  void restart(const Step& step, const Stride& stride);
+  void age_sensors(const Step& step, const Stride& stride);
+  void forget_air();
+  void forget_sensors();
+  void hold_still(const Step& step, const Stride& stride);
+  [[nodiscard]] bool coasting() const;
+  [[nodiscard]] Vec3 position_noise(const Fix& fix) const;
+
+  /// `crowding` is how many measurements share one error.
+  template <int Size>
+  Innovation fuse_gated(const Observation<Size>& seen, double sigma,
+                        Belief::Sensor sensor = Belief::Sensor::carried, double crowding = 1);
+  void fuse_fix(const Observation<3>& seen, const Vec3& sigma, Use use);
+
+  double gnss_latency_s_;
+  Vec2 acceleration_ = Vec2::Zero();  // horizontal, smoothed
+  double heading_gain_ = 0, evidence_ = 0;
+  std::optional<Nanoseconds> last_fix_;
+};
+
+}  // namespace dunlin::ins

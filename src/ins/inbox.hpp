@@ -1,0 +1,51 @@
+// Holds the aiding measurements until the step that covers them, and keeps each source's account.
+#pragma once
+
+#include <map>
+
+#include "ins/filter.hpp"
+#include "odometry/inputs.hpp"
+
+namespace dunlin::ins {
+
+class Inbox {
+ public:
+  explicit Inbox(double max_latency_s) : max_latency_(to_nanoseconds(max_latency_s)) {}
+
+  void add(const Aiding& sample);
+
+  /// Moves what is due into the step, and returns its fix. Of several fixes or velocities it takes the
+  /// newest.
+  std::optional<GnssFix> fill(Step& step);
+  /// Says what became of the step that was last filled.
+  void settle(const Step& step, const Aided& aided, std::vector<Event>& events);
+
+  [[nodiscard]] bool has_velocity() const { return velocity_.source.active(); }
+  /// Of the sources that gave anything, but for GNSS.
+  [[nodiscard]] std::vector<SourceSummary> summaries() const;
+  [[nodiscard]] std::int64_t fixes_given() const { return fixes_given_; }
+
+ private:
+  struct Account {
+    Source source;
+    std::int64_t given = 0;
+    int in_step = 0;  // samples behind the step's measurement
+
+    void settle(Nanoseconds now, const Innovation* innovation, std::vector<Event>& events);
+  };
+  struct Mean;
+
+  static std::optional<Reading> reading_of(const Mean& mean, Account& account, Roughness& roughness,
+                                           Nanoseconds now);
+  bool is_news(const GnssFix& fix);
+
+  Nanoseconds max_latency_;
+  std::multimap<Nanoseconds, Aiding> waiting_;
+  Account altitude_{Source("barometer")}, airspeed_{Source("airspeed")}, velocity_{Source("velocity")};
+  Roughness altitude_noise_{0.5}, airspeed_noise_{1.0};  // m and m/s, with gusts
+  std::optional<GnssFix> last_fix_;
+  Nanoseconds changed_at_ = 0;
+  std::int64_t fixes_given_ = 0;
+};
+
+}  // namespace dunlin::ins

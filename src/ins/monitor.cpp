@@ -1,0 +1,213 @@
+#include "ins/monitor.hpp"
+
+#include <fmt/core.h>
+
+namespace dunlin::ins {
+namespace {
+
+// A rejection costs at least the probation in coasting, so a short or mild failure is only sat out.
+constexpr double kGrossRatio = 4, kGrossSeconds = 0.7;
+constexpr double kMildSeconds = 6;
+constexpr int kLeastFailures = 3;
+constexpr Nanoseconds kOnsetMargin = 1'000'000'000;
+constexpr double kReadmissionRatio = 0.4;  // about 3.5 sigma
+
+constexpr double kTrialLeeway = 2;
+
+// After this long the filter is likelier to be wrong than a receiver that agrees with itself. It is
+// longer if the filter still foretells the velocity, and longer again if a barometer, for height, or
+// a velocity device backs it up.
+constexpr double kPatienceSeconds = 5, kSoundPatienceSeconds = 30, kAidedPatienceSeconds = 120;
+constexpr double kAgreeing = 14;  // a squared Mahalanobis length
+constexpr Nanoseconds kDeviceSilence = 2'000'000'000;
+
+constexpr double kFrozenSeconds = 1.2, kFrozenMetres = 4;
+
+Use passing(const Findings& findings) {
+  return findings.horizontal.ratio > 1 ? Use::nothing
+         : findings.vertical.ratio > 1 ? Use::horizontal
+                                       : Use::all;
+}
+
+}  // namespace
+
+void Monitor::judge(Bank& bank, Journal& journal, const Stride& stride, Receiver& receiver,
+                    std::vector<Event>& events) {
+  Step& step = journal.steps.back();
+  witnesses_.advance(step, stride);
+  if (step.restart != Restart::nothing) began_ = step.to;
+  if (step.velocity) last_device_ = step.to;
+  if (!step.at_rest) repeat_.travelled += bank.belief().velocity().norm() * stride.sum.seconds;
+  if (trial_) trial_->bank.advance(step, stride);
+  if (step.fix) {
+    ++judged_;
+    if (step.fix->position != repeat_.position || step.at_rest) repeat_ = {step.fix->position, step.to};
+    if (trust_.barred()) {
+      try_out(bank, journal, stride, receiver, events);
+    } else {
+      screen(bank, journal, stride, receiver, events);
+    }
+    last_fix_ = step.to;
+  }
+  trust_.watch(step.to, events);
+  if (trust_.stage() != Trust::Stage::probation) trial_.reset();
+  before_step_.reset();
+  if (trust_.barred()) before_step_ = bank;
+}
+
+std::optional<std::string> Monitor::frozen(const Step& step) const {
+  const double seconds = to_seconds(step.to - repeat_.since);
+  if (seconds < kFrozenSeconds || repeat_.travelled < kFrozenMetres) return std::nullopt;
+  return fmt::format(
+      "the fix is frozen: it has not changed for {:.1f} s, in which the vehicle has moved {:.0f} m", seconds,
+      repeat_.travelled);
+}
+
+void Monitor::screen(Bank& bank, Journal& journal, const Stride& stride, Receiver& receiver,
+                     std::vector<Event>& events) {
+  Step& step = journal.steps.back();
+  const Nanoseconds now = step.to;
+  const FixMiss miss = bank.compare(*step.fix, stride);
+  const Findings own =
+      step.restart == Restart::nothing ? examine(miss, last_fused_, witnesses_.leeway()) : Findings{};
+  Findings findings = own;
+  witnesses_.question(*step.fix, stride, findings);
+  const Finding& worst = findings.worst();
+  const std::optional<std::string> stuck = frozen(step);
+  // What only a witness objects to is fused for now. It can be taken back, and a sound filter is not starved.
+  set_use(step, stuck ? Use::nothing : passing(own));
+  if (step.use != Use::nothing) receiver.learn(*step.fix, miss, step.use);
+  const bool searching = bank.searching();
+  bank.fuse(step, stride);
+  if (searching && !bank.searching()) witnesses_.forget_record();
+
+  const Use use = stuck ? Use::nothing : passing(findings);
+  const double interval = std::min(to_seconds(now - last_fix_), 1.0);
+  if (use == Use::all) {
+    failing_s_ = std::max(failing_s_ - interval, 0.0);
+    if (failing_s_ == 0) failures_ = 0;
+    trust_.agree(now,
+                 step.restart != Restart::nothing
+                     ? "the estimate starts from this fix, which nothing can check"
+                     : findings.reason(now),
+                 events);
+    if (trust_.stage() == Trust::Stage::trusted) witnesses_.recruit(bank);
+    return;
+  }
+  if (failures_++ > 0) failing_s_ += interval;
+  const bool lasting =
+      failures_ >= kLeastFailures && failing_s_ >= (worst.ratio > kGrossRatio ? kGrossSeconds : kMildSeconds);
+  if (!lasting && !stuck) return trust_.doubt(now, findings.reason(now), events);
+
+  height_only_ = use == Use::horizontal;
+  rejected_at_ = now;
+  failing_s_ = failures_ = 0;
+  std::string reason = stuck.value_or(findings.reason(now));
+  reason += roll_back(bank, journal, (stuck ? repeat_.since : worst.since) - kOnsetMargin, use);
+  if (height_only_) reason += "; its horizontal part is still used while it passes";
+  trust_.reject(now, reason, events);
+}
+
+std::string Monitor::roll_back(Bank& bank, Journal& journal, Nanoseconds onset, Use left) {
+  const Bank* checkpoint = witnesses_.checkpoint(onset);
+  if (checkpoint == nullptr) return "";
+  const Vec3 before = bank.belief().position();
+  bank = *checkpoint;
+  witnesses_.clear();
+  std::optional<Rollback> taken;
+  last_fused_ = bank.belief().time;
+  for (auto step = journal.after(last_fused_); step != journal.steps.end(); ++step) {
+    if (step->use > left) {
+      if (!taken) taken = Rollback{"gnss", step->to};
+      taken->to = step->to;
+    }
+    set_use(*step, std::min(step->use, left));
+    const Stride stride = journal.stride(*step);
+    bank.advance(*step, stride);
+    bank.fuse(*step, stride);
+  }
+  if (!taken) return "";
+  taken->shift = (bank.belief().position() - before).norm();
+  rollbacks_.push_back(*taken);
+  return fmt::format("; the last {:.1f} s of fixes were taken back, which moved the estimate {:.1f} m",
+                     to_seconds(bank.belief().time - taken->from), taken->shift);
+}
+
+void Monitor::try_out(Bank& bank, Journal& journal, const Stride& stride, Receiver& receiver,
+                      std::vector<Event>& events) {
+  Step& step = journal.steps.back();
+  const Nanoseconds now = step.to;
+  const FixMiss coasting_miss = bank.compare(*step.fix, stride);
+  const Findings coasting = examine(coasting_miss, height_only_ ? rejected_at_ : last_fused_, 1);
+  if (const std::optional<std::string> stuck = frozen(step)) return trust_.reject(now, *stuck, events);
+  if (height_only_ && coasting.horizontal.ratio <= 1) set_use(step, Use::horizontal);
+  bank.fuse(step, stride);
+
+  Step tried = step;
+  tried.use = Use::all;
+  if (!trial_) {
+    if (coasting.worst().ratio > kReadmissionRatio) {
+      if (to_seconds(now - rejected_at_) < patience_s(step, coasting_miss))
+        return trust_.reject(now, coasting.reason(now), events);
+      tried.restart = step.use == Use::horizontal ? Restart::height : Restart::afresh;
+    } else if (bank.belief().tilt_sigma() > kLostTilt) {
+      tried.restart = Restart::all;
+    }
+    trial_ = Trial{*before_step_, now, tried.restart};
+    trial_->bank.advance(tried, stride);
+  } else {
+    const FixMiss miss = trial_->bank.compare(*step.fix, stride);
+    const Findings own = examine(miss, last_fix_, kTrialLeeway);
+    if (own.worst().ratio > 1) {
+      // A receiver that has become rougher for good is learnt, within bounds, and gets back in.
+      receiver.learn(*tried.fix, miss, Use::all);
+      return trust_.doubt(now, own.reason(now), events);
+    }
+    if (trial_->restart == Restart::nothing && coasting.worst().ratio > 1)
+      return trust_.doubt(now, coasting.reason(now), events);
+    receiver.learn(*tried.fix, miss, Use::all);
+  }
+  trial_->bank.fuse(tried, stride);
+  trust_.agree(now,
+               trial_->restart == Restart::nothing
+                   ? coasting.reason(now)
+                   : fmt::format("the fixes agree with each other, and after {:.0f} s the other sensors can "
+                                 "no longer overrule "
+                                 "them; the estimate starts again from them, {:.0f} m away",
+                                 to_seconds(now - rejected_at_),
+                                 (trial_->bank.belief().position() - bank.belief().position()).norm()),
+               events);
+  if (trust_.barred()) return;
+
+  bank = trial_->bank;
+  const auto first = journal.after(trial_->since - 1);
+  first->restart = trial_->restart;
+  if (trial_->restart > Restart::height) witnesses_.forget_record();
+  for (auto each = first; each != journal.steps.end(); ++each) {
+    if (each->fix) set_use(*each, Use::all);
+  }
+}
+
+double Monitor::patience_s(const Step& step, const FixMiss& miss) const {
+  double patience = kPatienceSeconds;
+  if (step.fix->has_velocity && miss.velocity.horizontal() < kAgreeing) patience = kSoundPatienceSeconds;
+  if (step.use == Use::horizontal || last_device_ > step.to - kDeviceSilence)
+    patience = kAidedPatienceSeconds;
+  // A receiver's first fixes can be far out, and those that follow are then the better ones.
+  return std::min(patience, to_seconds(rejected_at_ - began_));
+}
+
+void Monitor::set_use(Step& step, Use use) {
+  fused_ += static_cast<int>(use != Use::nothing) - static_cast<int>(step.use != Use::nothing);
+  step.use = use;
+  if (use != Use::nothing) last_fused_ = step.to;
+}
+
+std::optional<double> Monitor::detectable_drag() const {
+  const bool watching = trust_.stage() == Trust::Stage::trusted || trust_.stage() == Trust::Stage::suspect;
+  const std::optional<double> doubted = witnesses_.doubted_drag();
+  if (!watching || !doubted) return std::nullopt;
+  return std::sqrt(kGrossRatio) * *doubted;
+}
+
+}  // namespace dunlin::ins

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "dunlin/results.hpp"
+#include "geometry/transform.hpp"
+
+namespace dunlin::ins {
+
+/// The IMU in the world frame; before the first fix, in the level frame where tracking began.
+struct Solution {
+  Nanoseconds time = 0;
+  Transform pose;
+  Vec3 velocity = Vec3::Zero();
+  Vec3 rate = Vec3::Zero();  ///< in the IMU's axes
+  Vec3 position_variance = Vec3::Zero(), velocity_variance = Vec3::Zero();
+  bool placed = false;  ///< in the world frame
+  bool heading_known = false;
+  Tracking tracking = Tracking::good;
+  GnssTrust gnss = GnssTrust::none;
+  std::optional<double> detectable_drag;
+};
+
+}  // namespace dunlin::ins

@@ -1,0 +1,1 @@
+dunlin_test(ins dunlin_ins dunlin_navigator dunlin_sim)
