@@ -1,6 +1,6 @@
 """The campaign behind docs/no-camera.md: real logs, gaps cut from an RTK drive, and simulated flights.
 
-python bench/no_camera.py build/release WORK [real gaps flights faults]
+python bench/no_camera.py build/release WORK [real gaps flights faults quiet]
 """
 
 import json
@@ -42,8 +42,11 @@ FLIGHTS = {
     "a fix every 5 s": "s-turns gnss.rate_hz=0.2 imu.mount_deg=0,0,130",
     "first fix at 40 s": f"{MULTIROTOR} gnss.intervals=40,90 velocity.enabled=true vehicle.heading_deg=200",
     "20 s with no fix": f"square gnss.fault=gap {AIR_DATA}",
-    "100 km on the round Earth": "square vehicle.path=s-then-straight vehicle.speed=50 vehicle.height=1500 "
-    f"world.relief=0 duration_s=2000 imu.rate_hz=50 earth.real=true {AIR_DATA}",
+}
+QUIET = {
+    "survey legs, air data": f"survey {AIR_DATA}",
+    "straight for 65 km": "straight",
+    "hover, velocity device": "hover velocity.enabled=true baro.enabled=true",
 }
 FAULTS = {
     "jump of 50 m": "square gnss.fault=jump",
@@ -242,7 +245,7 @@ class Campaign:
         rows = []
         for name, words in FLIGHTS.items():
             causal, smoothed, doubted, good = [], [], [], []
-            for seed in SEEDS[: 1 if "earth.real" in words else None]:
+            for seed in SEEDS:
                 flight = self.simulate(words, seed)
                 track = self.navigate(flight, smooth=True)
                 causal.append(self.errors(track, flight))
@@ -299,12 +302,26 @@ class Campaign:
             rows,
         )
 
+    def quiet(self) -> str:
+        rows = []
+        for name, words in QUIET.items():
+            flight = self.simulate(
+                f"{words} duration_s=3600 imu.rate_hz=50 earth.real=true world.relief=0", SEEDS[0]
+            )
+            track = self.navigate(flight)
+            miss, inside, _ = self.errors(track, flight)
+            since = track.time - track.time[0]
+            doubts = [spans(since, track.gnss == stage) for stage in ("suspect", "rejected")]
+            rows.append([name, f"{rms(miss):.1f}", f"{100 * inside.mean():.1f}%", *doubts])
+        return table("flight | RMS (m) | within 3 sigma | suspect (s) | rejected (s)", rows)
+
 
 PARTS: dict[str, tuple[str, Callable[[Campaign], str]]] = {
     "real": ("Real logs", Campaign.real),
     "gaps": (f"Gaps of {GAP_S} s cut from rtk-drive", Campaign.gaps),
     "flights": ("Simulated flights", Campaign.flights),
     "faults": ("Simulated faults", Campaign.faults),
+    "quiet": ("Simulated hours with an honest receiver", Campaign.quiet),
 }
 
 

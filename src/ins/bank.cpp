@@ -4,7 +4,7 @@ namespace dunlin::ins {
 namespace {
 
 constexpr int kHeadings = 8;
-constexpr double kFoundSigma = radians(9), kNarrowedSigma = radians(15), kWidestSigma = radians(30);
+constexpr double kNarrowedSigma = radians(15), kWidestSigma = radians(30);
 // Real errors last longer than the filter thinks, so each fix is less than a whole proof.
 constexpr double kEvidenceShare = 0.4;
 constexpr double kLeastLogWeight = -20;  // from which a member can still come back

@@ -9,6 +9,9 @@
 
 namespace dunlin::ins {
 
+/// Under this sigma the heading counts as known.
+constexpr double kFoundSigma = radians(9);
+
 /// The attitude that a filter was turned to, just after the prediction to `time`.
 struct Choice {
   Nanoseconds time = 0;

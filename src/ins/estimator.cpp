@@ -130,7 +130,8 @@ Solution Estimator::conclude(const Step& step, const Stride& stride, std::vector
       condition_.judge(solution, belief.sigma(at::kHeading), to_seconds(step.to - last_aided_), events);
   if (!solution.heading_known) headless_s_ += stride.sum.seconds;
   if (options_.smoothing)
-    labels_.push_back({solution.tracking, solution.gnss, solution.detectable_drag, constant_variance_});
+    labels_.push_back(
+        {solution.tracking, solution.gnss, solution.detectable_drag, constant_variance_, bank_->searching()});
   return solution;
 }
 
@@ -140,7 +141,10 @@ std::vector<Solution> Estimator::smoothed() const {
   for (std::size_t i = 0; i < solutions.size(); ++i) {
     Solution& solution = solutions[i];
     solution.position_variance += labels_[i].constant_variance;
-    solution.tracking = labels_[i].tracking;
+    // A heading that was found later holds for the time before, too.
+    const bool cured =
+        labels_[i].searching && labels_[i].gnss == GnssTrust::trusted && solution.heading_known;
+    solution.tracking = cured ? Tracking::good : labels_[i].tracking;
     solution.gnss = labels_[i].gnss;
     solution.detectable_drag = labels_[i].detectable_drag;
     for (const Rollback& rollback : monitor_.rollbacks()) {

@@ -35,6 +35,7 @@ class Estimator {
     GnssTrust gnss;
     std::optional<double> detectable_drag;
     Vec3 constant_variance;
+    bool searching;
   };
 
   std::optional<Solution> take_step(std::vector<Event>& events);

@@ -164,7 +164,8 @@ void Filter::restart(const Step& step, const Stride& stride) {
     for (const int axis : {0, 1})
       belief.restart(axis, 0, speed < kSlowSpeed ? kSlowTiltSigma : kFastTiltSigma);
   }
-  belief.restart(at::kHeading, 0, fix ? kHypothesisSigma : belief.sigma(at::kHeading) + kExact);
+  if (step.restart >= Restart::place)
+    belief.restart(at::kHeading, 0, fix ? kHypothesisSigma : belief.sigma(at::kHeading) + kExact);
 
   Vec3 velocity = Vec3::Zero();
   if (doppler) velocity = fix->velocity;

@@ -12,13 +12,18 @@ constexpr int kLeastFailures = 3;
 constexpr Nanoseconds kOnsetMargin = 1'000'000'000;
 constexpr double kReadmissionRatio = 0.4;  // about 3.5 sigma
 
+constexpr double kCreepingRatio = 0.25;
 constexpr double kTrialLeeway = 2;
+// Between fixes this far apart the receiver counts as lost, so it could never serve a probation.
+constexpr double kSparseFixSeconds = 20;
+constexpr int kSparseFixes = 2;
 
 // After this long the filter is likelier to be wrong than a receiver that agrees with itself. It is
 // longer if the filter still foretells the velocity, and longer again if a barometer, for height, or
 // a velocity device backs it up.
 constexpr double kPatienceSeconds = 5, kSoundPatienceSeconds = 30, kAidedPatienceSeconds = 120;
-constexpr double kAgreeing = 14;  // a squared Mahalanobis length
+constexpr double kPatienceEarned = 3;  // for each second of fixes that were believed
+constexpr double kAgreeing = 14;       // a squared Mahalanobis length
 constexpr Nanoseconds kDeviceSilence = 2'000'000'000;
 
 constexpr double kFrozenSeconds = 1.2, kFrozenMetres = 4;
@@ -27,6 +32,16 @@ Use passing(const Findings& findings) {
   return findings.horizontal.ratio > 1 ? Use::nothing
          : findings.vertical.ratio > 1 ? Use::horizontal
                                        : Use::all;
+}
+
+/// `ratio` is the fix's against the coasting filter, and `use` what that still takes of it.
+Restart restart_for_trial(double ratio, Use use, const Belief& coasting) {
+  if (ratio > kCreepingRatio && use == Use::horizontal) return Restart::height;
+  if (ratio > kReadmissionRatio) return Restart::afresh;
+  if (coasting.tilt_sigma() > kLostTilt) return Restart::all;
+  // A fix at the very edge is as far out as it was, and only the sigma has grown to meet it. Taken
+  // for drift, a false offset would spoil the attitude and the biases.
+  return ratio > kCreepingRatio ? Restart::motion : Restart::nothing;
 }
 
 }  // namespace
@@ -47,6 +62,7 @@ void Monitor::judge(Bank& bank, Journal& journal, const Stride& stride, Receiver
     } else {
       screen(bank, journal, stride, receiver, events);
     }
+    sparse_ = to_seconds(step.to - last_fix_) > kSparseFixSeconds ? std::min(sparse_ + 1, kSparseFixes) : 0;
     last_fix_ = step.to;
   }
   trust_.watch(step.to, events);
@@ -146,13 +162,10 @@ void Monitor::try_out(Bank& bank, Journal& journal, const Stride& stride, Receiv
   Step tried = step;
   tried.use = Use::all;
   if (!trial_) {
-    if (coasting.worst().ratio > kReadmissionRatio) {
-      if (to_seconds(now - rejected_at_) < patience_s(step, coasting_miss))
-        return trust_.reject(now, coasting.reason(now), events);
-      tried.restart = step.use == Use::horizontal ? Restart::height : Restart::afresh;
-    } else if (bank.belief().tilt_sigma() > kLostTilt) {
-      tried.restart = Restart::all;
-    }
+    const double ratio = coasting.worst().ratio;
+    if (ratio > kReadmissionRatio && to_seconds(now - rejected_at_) < patience_s(step, coasting_miss))
+      return trust_.reject(now, coasting.reason(now), events);
+    tried.restart = restart_for_trial(ratio, step.use, bank.belief());
     trial_ = Trial{*before_step_, now, tried.restart};
     trial_->bank.advance(tried, stride);
   } else {
@@ -168,17 +181,16 @@ void Monitor::try_out(Bank& bank, Journal& journal, const Stride& stride, Receiv
     receiver.learn(*tried.fix, miss, Use::all);
   }
   trial_->bank.fuse(tried, stride);
-  trust_.agree(now,
-               trial_->restart == Restart::nothing
-                   ? coasting.reason(now)
-                   : fmt::format("the fixes agree with each other, and after {:.0f} s the other sensors can "
-                                 "no longer overrule "
-                                 "them; the estimate starts again from them, {:.0f} m away",
-                                 to_seconds(now - rejected_at_),
-                                 (trial_->bank.belief().position() - bank.belief().position()).norm()),
-               events);
-  if (trust_.barred()) return;
+  if (sparse_ == kSparseFixes) trust_ = Trust("gnss");
+  const std::string overruled = fmt::format(
+      "the fixes agree with each other, and after {:.0f} s the other sensors can no longer overrule them; "
+      "the estimate starts again from them, {:.0f} m away",
+      to_seconds(now - rejected_at_), (trial_->bank.belief().position() - bank.belief().position()).norm());
+  trust_.agree(now, trial_->restart == Restart::nothing ? coasting.reason(now) : overruled, events);
+  if (!trust_.barred()) admit(bank, journal);
+}
 
+void Monitor::admit(Bank& bank, Journal& journal) {
   bank = trial_->bank;
   const auto first = journal.after(trial_->since - 1);
   first->restart = trial_->restart;
@@ -194,7 +206,7 @@ double Monitor::patience_s(const Step& step, const FixMiss& miss) const {
   if (step.use == Use::horizontal || last_device_ > step.to - kDeviceSilence)
     patience = kAidedPatienceSeconds;
   // A receiver's first fixes can be far out, and those that follow are then the better ones.
-  return std::min(patience, to_seconds(rejected_at_ - began_));
+  return std::min(patience, kPatienceEarned * to_seconds(rejected_at_ - began_));
 }
 
 void Monitor::set_use(Step& step, Use use) {

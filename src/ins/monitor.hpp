@@ -43,6 +43,8 @@ class Monitor {
               std::vector<Event>& events);
   void try_out(Bank& bank, Journal& journal, const Stride& stride, Receiver& receiver,
                std::vector<Event>& events);
+  /// The trial has passed: its filter becomes the bank, and its fixes count as fused.
+  void admit(Bank& bank, Journal& journal);
   /// Returns words for the event.
   std::string roll_back(Bank& bank, Journal& journal, Nanoseconds onset, Use left);
   [[nodiscard]] double patience_s(const Step& step, const FixMiss& miss) const;
@@ -56,6 +58,7 @@ class Monitor {
   Repeat repeat_;
   double failing_s_ = 0;
   int failures_ = 0;
+  int sparse_ = 0;            // long waits for a fix, in a row
   bool height_only_ = false;  // what the rejection is for
   Nanoseconds began_ = 0, last_fix_ = 0, last_fused_ = 0,
               last_device_ = std::numeric_limits<Nanoseconds>::min(), rejected_at_ = 0;

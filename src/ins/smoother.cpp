@@ -66,7 +66,8 @@ class Pass {
                                      link.rate - smoothed.vector(at::kGyroBias),
                                      variances.segment<3>(at::kPosition),
                                      variances.segment<3>(at::kVelocity),
-                                     journal_.steps[first + i].placed};
+                                     journal_.steps[first + i].placed,
+                                     variances[at::kHeading] < square(kFoundSigma)};
         }
         later = link;
       }

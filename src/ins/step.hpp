@@ -35,7 +35,8 @@ enum class Use { nothing, horizontal, all };
 enum class Restart {
   nothing,
   height,
-  place,   ///< position, velocity and heading
+  motion,  ///< position and velocity
+  place,   ///< and the heading
   all,     ///< and the tilt
   afresh,  ///< and all that was learnt of the sensors
 };

@@ -18,6 +18,14 @@ TEST(InertialMonitor, JumpIsRejectedAtOnceAndTrustReturnsWhenItEnds) {
   for (const State& state : flown.smoothed()) ASSERT_LT(flown.miss(state), 4);
 }
 
+TEST(InertialMonitor, JumpThatPersistsIsAcceptedInTheEndAndSpoilsNothingElse) {
+  const Flown flown("square", {"gnss.fault=jump", "duration_s=110"});
+  EXPECT_EQ(flown.at(kOnset + 20).gnss, GnssTrust::rejected);
+  EXPECT_EQ(flown.states.back().gnss, GnssTrust::trusted);
+  EXPECT_NEAR(flown.miss(flown.states.back()), 50, 4);
+  EXPECT_LT(flown.attitude_error_deg(flown.states.back()), 1);
+}
+
 TEST(InertialMonitor, OneWildFixIsDoubtedAndNotFollowed) {
   const Flown flown("square", {}, [](Measurement& m, double t) {
     if (auto* fix = std::get_if<GnssFix>(&m); fix && std::abs(t - kOnset) < 0.1) fix->latitude_deg += 1;
@@ -92,6 +100,13 @@ TEST(InertialMonitor, HonestReceiverGetsBackInAfterTheImuHasLied) {
   EXPECT_EQ(flown.at(kOnset + 25).gnss, GnssTrust::trusted);
   EXPECT_LT(flown.miss(flown.states.back()), 4);
   EXPECT_LT(flown.attitude_error_deg(flown.states.back()), 5);
+}
+
+TEST(InertialMonitor, RejectedReceiverThatTurnsSparseStillGetsBackIn) {
+  const Flown flown("square", {"gnss.fault=jump", "gnss.fault_duration_s=5", "gnss.intervals=0,55",
+                               "gnss.times=90,125,160", "duration_s=161"});
+  EXPECT_TRUE(flown.has("gnss_rejected"));
+  EXPECT_LT(flown.miss(flown.at(160.1)), 6);
 }
 
 TEST(InertialMonitor, FalseFirstFixesDoNotShutOutTheTrueOnes) {
