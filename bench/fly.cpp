@@ -1,4 +1,5 @@
-// dunlin_fly SCENARIO SEED [KEY=VALUE...] prints the figures of one simulated flight as JSON.
+// dunlin_fly SCENARIO SEED [KEY=VALUE...] prints the figures of one simulated flight as JSON,
+// and its events on stderr.
 // A key is the scenario's, or one of the Navigator's after "navigator.".
 #include <fmt/core.h>
 
@@ -27,6 +28,10 @@ int main(int count, char** words) try {
     lead = ',';
   }
   fmt::print("}}\n");
+  for (const dunlin::Event& event : trial.output().events)
+    fmt::print(stderr, "{:.1f} s {}: {}\n", trial.seconds(event.time), event.name, event.reason);
+  for (const std::string& warning : trial.summary().warnings) fmt::print(stderr, "{}\n", warning);
+  if (!trial.summary().waiting_for.empty()) fmt::print(stderr, "{}\n", trial.summary().waiting_for);
   return 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

@@ -5,6 +5,7 @@
 #include <Eigen/LU>
 #include <ctime>
 
+#include "geodesy/world_frame.hpp"
 #include "geometry/time.hpp"
 #include "odometry/filter/keyframe.hpp"
 #include "report/evaluation.hpp"
@@ -40,8 +41,13 @@ Trial::Trial(const std::string& scenario, const std::vector<std::string>& change
   figures_["started"] = output_.states.size() >= kMinComparedPoses ? 1 : 0;
   if (figures_["started"] == 0) return;
   judge_path();
-  judge_sigmas();
   judge_edges();
+  if (!summary_.origin) {
+    judge_sigmas();
+    return;
+  }
+  judge_places();
+  judge_trust();
 }
 
 double Trial::seconds(Nanoseconds time) const { return to_seconds(time - simulation_.start_time()); }
@@ -80,6 +86,7 @@ void Trial::fly(const Settings& settings) {
   navigator.finish();
   collect();
   summary_ = navigator.summary();
+  smoothed_ = navigator.smoothed();
   // The first part holds the start.
   figures_["late_over_early_cpu"] = cpu_ms.back() / std::max(cpu_ms[1], 1e-9);
   figures_["heap_growth_mb"] = heap[1] > 0 ? (heap.back() - heap[1]) / 1e6 : 0;
@@ -131,6 +138,42 @@ void Trial::judge_sigmas() {
   }
   figures_["within_3_sigma"] = within / static_cast<double>(output_.states.size());
   figures_["speed_nees"] = speed_nees / static_cast<double>(output_.states.size());
+}
+
+void Trial::judge_places() {
+  const Vector3& origin = simulation_.origin();
+  const WorldFrame world({origin[0], origin[1], origin[2]});
+  const auto judge = [&](const std::vector<State>& states, const std::string& prefix) {
+    double count = 0, squares = 0, within = 0, worst = 0;
+    for (const State& state : states) {
+      if (!state.place) continue;
+      const Vec2 miss =
+          (world.position_of(*state.place) - simulation_.truth(state.time).world_T_body.position).head<2>();
+      const Vec2 sigma = to_vec(state.position_sigma).head<2>();
+      ++count;
+      squares += miss.squaredNorm();
+      within += (miss.cwiseAbs().array() <= 3 * sigma.array()).all() ? 1 : 0;
+      figures_[prefix + "worst_error_m"] = worst = std::max(worst, miss.norm());
+      figures_[prefix + "rms_error_m"] = std::sqrt(squares / count);
+      figures_[prefix + "within_3_sigma"] = within / count;
+      figures_[prefix + "final_error_m"] = miss.norm();
+      figures_[prefix + "final_sigma_m"] = sigma.norm();
+    }
+  };
+  judge(output_.states, "");
+  judge(smoothed_, "smoothed_");
+}
+
+void Trial::judge_trust() {
+  const std::vector<double> rejections = times_of("gnss_rejected");
+  const State& last = output_.states.back();
+  figures_["rejections"] = static_cast<double>(rejections.size());
+  figures_["doubts"] = static_cast<double>(times_of("gnss_suspect").size());
+  figures_["ends_trusted"] = last.gnss == GnssTrust::trusted ? 1 : 0;
+  figures_["latency_error_ms"] = 1e3 * (summary_.gnss_latency_s - simulation_.scenario().gnss.latency_s);
+  if (last.detectable_drag) figures_["detectable_drag"] = *last.detectable_drag;
+  if (!rejections.empty())
+    figures_["rejected_after_s"] = rejections.front() - simulation_.scenario().gnss.onset_s;
 }
 
 void Trial::judge_edges() {

@@ -32,10 +32,13 @@ class Trial {
   void judge_path();
   void judge_sigmas();
   void judge_edges();
+  void judge_places();
+  void judge_trust();
 
   sim::Simulation simulation_;
   Output output_;
   Summary summary_;
+  std::vector<State> smoothed_;
   std::map<std::string, double> figures_;
 };
 

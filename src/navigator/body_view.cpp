@@ -7,8 +7,10 @@
 namespace dunlin {
 namespace {
 
-// No calibration is exact, so the odometry is never held to better than these.
-constexpr double kLeastScaleSigma = 0.002, kLeastSlip = 0.01, kLeastTurnRate = 5e-5;
+// Tracks can slide together, over water, crops or a moving shadow, and the filter cannot tell. So the
+// odometry is never held to better than these. On rendered flights its velocity strays by up to 1%.
+constexpr double kLeastScaleSigma = 0.003, kLeastSlipShare = 0.003;
+constexpr double kLeastSlip = 0.01, kLeastTurnRate = 1e-4;  // m/s, rad/s
 // A filter that is lost may be wrong about its own covariance too. In m/s for each second lost.
 constexpr double kLostSlip = 0.3;
 
@@ -59,7 +61,9 @@ Step BodyView::step(const LocalState& local) {
           .velocity = chained.rotation * local.pose.rotation.transpose() * velocity(local),
           .rate = imu_T_body_.rotation.transpose() * local.rate,
           .scale_sigma = std::hypot(local.scale_sigma, kLeastScaleSigma),
-          .slip_sigma = (variance.array() + square(kLeastSlip) + square(lost)).sqrt(),
+          .slip_sigma = (variance.array() + square(kLeastSlip) +
+                         square(kLeastSlipShare) * local.velocity.squaredNorm() + square(lost))
+                            .sqrt(),
           .turn_rate_sigma = std::hypot(local.turn_rate_sigma, kLeastTurnRate)};
 }
 

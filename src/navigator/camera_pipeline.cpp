@@ -1,25 +1,14 @@
 #include "navigator/camera_pipeline.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 
+#include "graph/smoother.hpp"
+#include "navigator/findings.hpp"
+#include "navigator/rig.hpp"
+
 namespace dunlin {
-namespace {
-
-Rig make_rig(const Calibration& calibration, const Settings& settings) {
-  Rig rig{.imu = calibration.imu,
-          .clones = static_cast<int>(settings.get("filter.clones")),
-          .landmarks = static_cast<int>(settings.get("filter.landmarks"))};
-  if (const auto& camera = calibration.camera) {
-    rig.mount = {to_transform(calibration.imu.body_T_imu).inverse() * to_transform(camera->body_T_camera),
-                 camera->time_offset_s};
-    rig.readout_s = camera->readout_s;
-    rig.pixel_angle = 2 / (camera->fx + camera->fy);
-    rig.view_angle = std::hypot(camera->width, camera->height) * rig.pixel_angle;
-  }
-  return rig;
-}
-
-}  // namespace
 
 CameraPipeline::CameraPipeline(const Calibration& calibration, const Settings& settings)
     : calibration_(calibration),
@@ -50,7 +39,7 @@ void CameraPipeline::add(const TrackedFrame& frame) {
 
 void CameraPipeline::add(const Aiding& sample) {
   ++aiding_given_[sample.index()];
-  timeline_.add(sample);
+  if (!timeline_.add(sample)) ++too_late_;
   if (const auto* fix = std::get_if<GnssFix>(&sample)) global_.add(*fix);
 }
 
@@ -75,12 +64,19 @@ void CameraPipeline::pass_on() {
     if (smoothing_) history_.push_back(state);
   }
   output_.edges.insert(output_.edges.end(), local_.edges.begin(), local_.edges.end());
+  if (smoothing_) edges_.insert(edges_.end(), local_.edges.begin(), local_.edges.end());
   local_.states.clear();
   local_.events.clear();
   local_.edges.clear();
 }
 
 const TrackedFrame& CameraPipeline::tracks() const { return front_end_.points(); }
+
+std::vector<State> CameraPipeline::smoothed() const {
+  const GlobalFilter* filter = global_.monitor().filter();
+  return graph::smooth(history_, edges_, global_.monitor().standing(), global_.calibration(),
+                       filter != nullptr ? std::optional(filter->world().origin()) : std::nullopt);
+}
 
 Summary CameraPipeline::summary() const {
   const Odometry& odometry = timeline_.odometry();
@@ -90,7 +86,24 @@ Summary CameraPipeline::summary() const {
       .body_T_camera = to_pose(to_transform(calibration_.imu.body_T_imu) * odometry.mount().imu_T_camera),
       .sources = odometry.sources(),
       .waiting_for = odometry.waiting_for()};
+  // The odometry lists the camera, and then its aiding sources in the order of Aiding.
+  for (std::size_t i = 1; i < summary.sources.size(); ++i) {
+    SourceSummary& source = summary.sources[i];
+    source.unused = aiding_given_[i - 1] - source.fused - source.rejected;
+  }
+  summary.sources.front().unused = frames_unused_;
+  summary.sources.push_back(imu_);
+  warn_of_calibration(rig_, odometry, front_end_.clock().jitter_s(), summary.warnings);
+  warn_of_sources(summary.sources, summary.warnings);
+  if (const std::int64_t lost = too_late_ + imu_.unused + frames_unused_; lost > 0) {
+    summary.warnings.push_back(fmt::format(
+        "{} measurements were not used: they repeated a stamp, or came more than filter.max_latency_s late.",
+        lost));
+  }
   global_.summarise(summary);
+  std::erase_if(summary.sources, [](const SourceSummary& source) {
+    return source.fused + source.rejected + source.unused == 0;
+  });
   return summary;
 }
 

@@ -21,7 +21,7 @@ class CameraPipeline final : public Pipeline {
 
   Output take() override { return std::exchange(output_, {}); }
   [[nodiscard]] const TrackedFrame& tracks() const override;
-  [[nodiscard]] std::vector<State> smoothed() const override { return history_; }
+  [[nodiscard]] std::vector<State> smoothed() const override;
   [[nodiscard]] Summary summary() const override;
 
  private:
@@ -40,9 +40,11 @@ class CameraPipeline final : public Pipeline {
   OdometryOutput local_;
   Output output_;
   std::vector<State> history_;
+  std::vector<Edge> edges_;
   std::int64_t frames_ = 0, frames_unused_ = 0;
   SourceSummary imu_{"imu"};
   std::array<std::int64_t, std::variant_size_v<Aiding>> aiding_given_{};
+  std::int64_t too_late_ = 0;
 };
 
 }  // namespace dunlin

@@ -21,7 +21,7 @@ std::string describe_start(const Start& start) {
 Odometry::Odometry(const Rig& rig)
     : rig_(rig),
       imu_noise_(rig.imu),
-      starter_(rig),
+      starter_(std::in_place, rig, true),
       stillness_(rig.pixel_angle),
       velocity_(to_transform(rig.imu.body_T_imu)),
       edges_(to_transform(rig.imu.body_T_imu)) {}
@@ -41,6 +41,7 @@ void Odometry::add(const FrameInput& frame, const SensorHistory& sensors, Odomet
     apply_aiding(sensors.aiding_between(aided_until_, exposure), imu, out.events);
     aided_until_ = std::max(aided_until_, exposure);
     apply_frame(frame, imu, now, out.events);
+    if (!filter_->state.finite()) fall_back(imu, now, out.events);
   }
   if (!filter_ || health_.wants_restart()) {
     look_for_start(frame, sensors, now, out);
@@ -51,7 +52,10 @@ void Odometry::add(const FrameInput& frame, const SensorHistory& sensors, Odomet
   last_sightings_ = frame.sightings;
   if (!filter_) return;
 
-  if (edges_.due(frame)) edges_.declare(filter_->state, frame, out.edges);
+  if (edges_.due(frame)) {
+    edges_.declare(filter_->state, frame, out.edges);
+    fallback_ = std::make_shared<const Filter>(*filter_);
+  }
   out.states.push_back(describe(imu, now));
 }
 
@@ -85,15 +89,21 @@ void Odometry::apply_frame(const FrameInput& frame, const ImuSpan& imu, Nanoseco
   health_.add(now, shared_points(last_sightings_, frame.sightings), outcome, still, events);
 }
 
+void Odometry::fall_back(const ImuSpan& imu, Nanoseconds now, std::vector<Event>& events) {
+  filter_ = *fallback_;
+  propagate(filter_->state, imu, imu_noise_.noise(), imu.last_time());
+  health_.lose(now, "the filter's numbers broke down, so it went back to its last keyframe", events);
+}
+
 void Odometry::look_for_start(const FrameInput& frame, const SensorHistory& sensors, Nanoseconds now,
                               OdometryOutput& out) {
-  if (!starter_) starter_.emplace(rig_);
+  if (!starter_) starter_.emplace(rig_, !filter_);
   const auto start = starter_->add(frame, sensors, now, imu_noise_.noise());
   if (!start) return;
   starter_.reset();
   const bool first = !filter_;
   begin(*start, sensors.imu.until(now), out);
-  health_ = Health(now);
+
   out.events.push_back(
       {now, first ? "started" : "tracking_recovered", (first ? "" : "restarted ") + describe_start(*start)});
 }
@@ -118,6 +128,8 @@ void Odometry::begin(const Start& start, const ImuSpan& imu, OdometryOutput& out
   aided_until_ = state.time;
   edges_.begin(state, state.time - to_nanoseconds(rig_.mount.time_offset_s));
   filter_ = std::move(next);
+  fallback_ = std::make_shared<const Filter>(*filter_);
+  health_ = Health(imu.last_time());
   for (Source* source : std::initializer_list<Source*>{&barometer_, &airspeed_, &velocity_}) source->forget();
 }
 

@@ -1,6 +1,7 @@
 // Local, smooth navigation from frames, the IMU and aiding sources. It never takes a global position.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -48,6 +49,7 @@ class Odometry {
 
   void apply_aiding(std::span<const Aiding> aiding, const ImuSpan& imu, std::vector<Event>& events);
   void apply_frame(const FrameInput& frame, const ImuSpan& imu, Nanoseconds now, std::vector<Event>& events);
+  void fall_back(const ImuSpan& imu, Nanoseconds now, std::vector<Event>& events);
   void look_for_start(const FrameInput& frame, const SensorHistory& sensors, Nanoseconds now,
                       OdometryOutput& out);
   [[nodiscard]] LocalState describe(const ImuSpan& imu, Nanoseconds now) const;
@@ -56,6 +58,8 @@ class Odometry {
   ImuNoiseMeter imu_noise_;
   std::optional<Starter> starter_;
   std::optional<Filter> filter_;
+  std::shared_ptr<const Filter> fallback_;  // as it was at the keyframe
+
   Health health_;
   Stillness stillness_;
   Barometer barometer_;

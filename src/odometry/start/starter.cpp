@@ -53,7 +53,7 @@ Vec3 bias_if_only_turning(StartFrames frames, const ImuSpan& imu, const CameraMo
 }
 
 std::vector<SpeedHint> speed_hints(StartFrames nodes, const SensorHistory& sensors, Nanoseconds offset,
-                                   Nanoseconds now) {
+                                   Nanoseconds now, bool use_gnss) {
   constexpr Nanoseconds kNear = 110'000'000;
   constexpr double kUnstatedSigma = 0.3;  // m/s
   constexpr double kTimingSigma = 0.15;   // m/s, for the sensor's latency and the time to the node
@@ -63,7 +63,7 @@ std::vector<SpeedHint> speed_hints(StartFrames nodes, const SensorHistory& senso
     for (const Aiding& aiding : sensors.aiding_between(time - kNear, std::min(time + kNear, now))) {
       const auto* fix = std::get_if<GnssFix>(&aiding);
       const auto* device = std::get_if<VelocitySample>(&aiding);
-      if (device == nullptr && (fix == nullptr || !fix->has_velocity)) continue;
+      if (device == nullptr && (fix == nullptr || !use_gnss || !fix->has_velocity)) continue;
       const double speed = to_vec(device != nullptr ? device->velocity : fix->velocity).norm();
       const double stated = device != nullptr ? device->sigma : fix->sigma_speed;
       const double sigma = std::hypot(stated > 0 ? stated : kUnstatedSigma, kTimingSigma);
@@ -121,7 +121,7 @@ std::optional<Start> Starter::add(const FrameInput& frame, const SensorHistory& 
   // The newest frame may be a little ahead of the last sample.
   const StartFrames settled(frames_.data(), frames_.size() - 1);
   const Nanoseconds offset = to_nanoseconds(rig_.mount.time_offset_s);
-  if (settled.size() >= 2 && speed_hints(settled.last(1), sensors, offset, now).empty()) {
+  if (settled.size() >= 2 && speed_hints(settled.last(1), sensors, offset, now, use_gnss_).empty()) {
     if (auto start = start_at_rest(settled, imu, noise, rig_)) return start;
   }
   const double seconds = to_seconds(frame.time - frames_.front().time);
@@ -154,7 +154,7 @@ std::optional<Start> Starter::start_in_motion(const SensorHistory& sensors, cons
   }
   const double least_noise = std::min(bundles[0].misfits().noise(), bundles[1].misfits().noise());
   Bundle& bundle = bundles[bundles[0].cost(least_noise) <= bundles[1].cost(least_noise) ? 0 : 1];
-  bundle.fit_metric(kMetricIterations, speed_hints(nodes, sensors, offset, imu.last_time()));
+  bundle.fit_metric(kMetricIterations, speed_hints(nodes, sensors, offset, imu.last_time(), use_gnss_));
 
   Start start = bundle.start();
   const double doubt = std::max(1.0, bundle.inertial_misfit() / 6);

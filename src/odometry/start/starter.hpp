@@ -13,7 +13,8 @@ class Starter {
  public:
   static constexpr double kLongestWindowSeconds = 12;
 
-  explicit Starter(const Rig& rig) : rig_(rig) {}
+  /// Only the first start may use GNSS speed: after it, the odometry is the witness against GNSS.
+  Starter(const Rig& rig, bool use_gnss) : rig_(rig), use_gnss_(use_gnss) {}
 
   /// Uses the sensors up to `now`.
   std::optional<Start> add(const FrameInput& frame, const SensorHistory& sensors, Nanoseconds now,
@@ -27,6 +28,7 @@ class Starter {
                                        const ImuNoise& noise);
 
   Rig rig_;
+  bool use_gnss_;
   std::vector<StartFrame> frames_;
   Nanoseconds next_attempt_ = std::numeric_limits<Nanoseconds>::min();
   std::string waiting_for_ =

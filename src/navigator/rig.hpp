@@ -1,0 +1,10 @@
+#pragma once
+
+#include "dunlin/settings.hpp"
+#include "odometry/inputs.hpp"
+
+namespace dunlin {
+
+Rig make_rig(const Calibration& calibration, const Settings& settings);
+
+}  // namespace dunlin
