@@ -14,7 +14,8 @@ constexpr double kHeadingWalk = 3e-4;  // rad/sqrt(s)
 constexpr double kStepWalk = 0.01;     // m/sqrt(m); the filter's corrections since its keyframe
 constexpr double kUnknownPosition = 1000, kAntennaSigma = 0.15;  // m
 constexpr double kLatencySigma = 0.12, kDopplerLagSigma = 0.06;  // s
-constexpr double kAlignedSigma = 0.08;                           // rad; linear enough from here on
+constexpr double kLatencyWalk = 0.002;  // s/sqrt(s); also lets a badly linearised start be outgrown
+constexpr double kAlignedSigma = 0.08;  // rad; linear enough from here on
 
 }  // namespace
 
@@ -83,6 +84,8 @@ void GlobalFilter::take_step(const Step& from, const Step& to) {
     loosen(kHeading, (kHeadingWalk + to.turn_rate_sigma * std::sqrt(2 * kTurnRateSeconds)) * std::sqrt(dt));
     loosen(kPosition + 2, to.scale_sigma * std::abs(moved.z()) * std::sqrt(kScaleSeconds / dt));
   }
+
+  loosen(kLatency, kLatencyWalk * std::sqrt(dt));
 
   const Carried step = carry(moved);
   state_.segment<3>(kPosition) += step.value + dt * part(kSlip);

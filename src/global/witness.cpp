@@ -13,7 +13,7 @@ Witness::Index Witness::first_from(Nanoseconds time) const {
 }
 
 Witness::Moment Witness::at(Nanoseconds time, Index last) const {
-  // The filter's corrections make the velocity too rough to difference from one frame to the next.
+  // Differences of the velocity need a span that vibration averages out over.
   constexpr Nanoseconds kSpan = 150'000'000;
   const Index next = std::min(first_from(time), last);
   const Step &after = (*this)[next], &before = (*this)[std::max(next - 1, first_)];
@@ -22,12 +22,16 @@ Witness::Moment Witness::at(Nanoseconds time, Index last) const {
   const auto seconds = [](const Step& from, const Step& to) {
     return to_seconds(std::max<Nanoseconds>(to.time - from.time, 1));
   };
-  const Vec3 acceleration = (late.velocity - early.velocity) / seconds(early, late);
+  // What the filter has learnt since was already true then.
+  const auto velocity = [&](const Step& step) -> Vec3 {
+    return step.velocity - step.corrections + (*this)[last].corrections;
+  };
+  const Vec3 acceleration = (velocity(late) - velocity(early)) / seconds(early, late);
 
   const double share = std::clamp(to_seconds(time - before.time) / seconds(before, after), 0.0, 1.0);
   const double beyond = to_seconds(time - std::clamp(time, before.time, after.time));
   Moment moment{interpolate(before.pose, after.pose, share),
-                before.velocity + share * (after.velocity - before.velocity), acceleration,
+                velocity(before) + share * (velocity(after) - velocity(before)), acceleration,
                 before.rate + share * (after.rate - before.rate)};
   moment.pose.position += beyond * moment.velocity;
   moment.velocity += beyond * acceleration;

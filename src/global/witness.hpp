@@ -13,7 +13,8 @@ struct Step {
   Nanoseconds time = 0;
   Transform pose;
   Vec3 velocity = Vec3::Zero();
-  Vec3 rate = Vec3::Zero();  ///< in the body's axes
+  Vec3 corrections = Vec3::Zero();  ///< the part of the velocity that the IMU did not feel
+  Vec3 rate = Vec3::Zero();         ///< in the body's axes
 
   // How sure the odometry is now. These errors last, so they are no white noise.
   double scale_sigma = 0;          ///< as a share

@@ -8,7 +8,7 @@ constexpr double kMemorySeconds = 1;
 constexpr ImuNoise kTypical{2e-4, 2.5e-3, 3e-5, 2e-3};
 // Vibration mostly cancels when integrated; this much of its density acts as white noise.
 constexpr double kGyroShare = 0.05;
-constexpr double kAccelShare = 0.3;
+constexpr double kAccelShare = 0.5;
 
 double stated_or(double stated, double typical) { return stated > 0 ? stated : typical; }
 

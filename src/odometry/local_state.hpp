@@ -18,6 +18,8 @@ struct LocalState {
   /// The same as a chain of keyframes that are never revised. When the filter learns its scale it
   /// corrects `pose` for the whole flight, which a global source may have done already.
   Transform chained_pose;
+  Vec3 corrections = Vec3::Zero();  ///< all that updates have added to the velocity, in that frame
+
   double scale_sigma = 0, turn_rate_sigma = 0;
   Tracking tracking = Tracking::good;
 };

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "odometry/filter/propagation.hpp"
+#include "odometry/visual/scene_slip.hpp"
 
 namespace dunlin {
 namespace {
@@ -37,11 +38,13 @@ void Odometry::add(const FrameInput& frame, const SensorHistory& sensors, Odomet
   if (imu.empty()) return;
   imu_noise_.measure(imu);
   if (filter_) {
+    const Vec3 inertial = predict(filter_->state, imu, now).velocity;
     const Nanoseconds exposure = frame.time + to_nanoseconds(mount().time_offset_s);
     apply_aiding(sensors.aiding_between(aided_until_, exposure), imu, out.events);
     aided_until_ = std::max(aided_until_, exposure);
     apply_frame(frame, imu, now, out.events);
     if (!filter_->state.finite()) fall_back(imu, now, out.events);
+    corrections_ += edges_.chain().rotation * (predict(filter_->state, imu, now).velocity - inertial);
   }
   if (!filter_ || health_.wants_restart()) {
     look_for_start(frame, sensors, now, out);
@@ -80,6 +83,7 @@ void Odometry::apply_frame(const FrameInput& frame, const ImuSpan& imu, Nanoseco
   propagate(state, imu, imu_noise_.noise(), std::min(exposure, imu.last_time()));
   state.covariance.add(at::kTimeOffset,
                        square(kOffsetWalk) * to_seconds(now - consumed_until_) + square(frame.wander_s));
+  let_scene_slip(state, visual.scene_inverse_depth(), to_seconds(now - consumed_until_));
   clone_camera(state, imu, exposure, frame.sigma_s, visual.free_slot());
   const VisualOutcome outcome = visual.update(state, exposure, frame.sightings, imu_noise_.noise().accel);
   const bool still = state.landmarks.size() < kEnoughLandmarks &&
@@ -150,6 +154,7 @@ LocalState Odometry::describe(const ImuSpan& imu, Nanoseconds now) const {
           from_origin(state).covariance.topLeftCorner<3, 3>(),
           rotation * state.velocity_covariance() * rotation.transpose(),
           edges_.chain() * motion.pose,
+          corrections_,
           state.scale_sigma(),
           std::sqrt(down.dot(state.covariance.block<3>(at::kGyroBias, at::kGyroBias) * down)),
           health_.tracking()};

@@ -71,6 +71,7 @@ class Odometry {
   Nanoseconds consumed_until_ = std::numeric_limits<Nanoseconds>::min() / 2;
   Nanoseconds aided_until_ = 0;
   Sightings last_sightings_;
+  Vec3 corrections_ = Vec3::Zero();
 };
 
 }  // namespace dunlin

@@ -7,6 +7,13 @@ void Covariance::resize(int size) {
   size_ = size;
 }
 
+void Covariance::add_shared(std::span<const Term> noise) {
+  for (const Term& a : noise) {
+    double* row = matrix_[a.index];
+    for (const Term& b : noise) row[b.index] += a.weight * b.weight;
+  }
+}
+
 void Covariance::restart(int index, double variance) {
   for (int other = 0; other < size_; ++other) matrix_[index][other] = matrix_[other][index] = 0;
   matrix_[index][index] = variance;

@@ -13,14 +13,19 @@ namespace {
 // steady state, whose bandwidth is (Q * information rate)^(1/4), explains bandwidth / sqrt(8) of it a second.
 double explained_noise(const Pace& pace, const Vec3& velocity_step) {
   // The filter overstates a sighting's noise, and so explains more than this model of it has it.
-  constexpr double kOverstatement = 2;
+  constexpr double kOverstatement = 3;
   // Larger steps come from a start or a recovery, not from noise.
   constexpr double kMostNoise = 30;
   if (pace.position_information == 0) return 0;
   const double power = square(pace.accel_noise);
-  const double bandwidth = std::pow(power * pace.position_information / pace.interval_s, 0.25);
+  const double bandwidth =
+      1 / std::hypot(std::pow(power * pace.position_information / pace.interval_s, -0.25),
+                     pace.scene_slip / pace.accel_noise);
   const double seconds_of_noise = std::min(velocity_step.squaredNorm() / power, kMostNoise * pace.interval_s);
-  return kOverstatement * bandwidth / std::sqrt(8.0) * seconds_of_noise;
+  // In a slow loop the steps come from errors of tilt, bias and scale instead.
+  constexpr double kSlowLoop = 1;  // rad/s
+  const double share = 1 / (1 + std::pow(kSlowLoop / bandwidth, 4));
+  return share * kOverstatement * bandwidth / std::sqrt(8.0) * seconds_of_noise;
 }
 
 }  // namespace

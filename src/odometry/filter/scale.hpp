@@ -15,6 +15,7 @@ struct FilterState;
 struct Pace {
   double interval_s = 0;
   double accel_noise = 0;
+  double scene_slip = 0;            ///< m/sqrt(s)
   double position_information = 0;  ///< for each axis, were the landmarks known
 };
 

@@ -5,10 +5,7 @@ namespace dunlin {
 namespace {
 
 // The share of its prior that a weakly observed state keeps in each update.
-constexpr double kOriginKept = 0.4;
-constexpr double kOpticsKept = 0;
-constexpr double kCameraRotationKept = 0;
-constexpr double kAccelBiasKept = 0;
+constexpr double kOriginKept = 0.4, kOpticsKept = 0.5;
 
 }  // namespace
 
@@ -46,8 +43,6 @@ FilterState make_state(const Start& start, int clone_slots, int max_landmarks) {
   state.covariance.assign(state.rows);
   std::fill_n(&state.kept[at::kOrigin], 4, kOriginKept);
   std::fill_n(&state.kept[at::kOptic], kOptics, kOpticsKept);
-  std::fill_n(&state.kept[at::kCameraRotation], 3, kCameraRotationKept);
-  std::fill_n(&state.kept[at::kAccelBias], 3, kAccelBiasKept);
   return state;
 }
 

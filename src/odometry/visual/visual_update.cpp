@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "odometry/visual/parallax.hpp"
+#include "odometry/visual/scene_slip.hpp"
 
 namespace dunlin {
 namespace {
@@ -53,8 +54,8 @@ VisualOutcome VisualUpdate::update(FilterState& state, Nanoseconds time, const S
     for (const Landmark& landmark : state.landmarks) window_.mark_used(landmark.id);
     measure_tracks(state, sightings, outcome);
   }
-  state.update(work_.rows,
-               {to_seconds(time - std::exchange(last_time_, time)), accel_noise, work_.position_information});
+  state.update(work_.rows, {to_seconds(time - std::exchange(last_time_, time)), accel_noise,
+                            scene_shift_density(state, scene_inverse_depth_), work_.position_information});
   if (window_.full()) drop_oldest_clone(state);
 
   if (state.landmarks.size() >= kFewLandmarks) {
