@@ -10,7 +10,7 @@ constexpr double kSlackMetres = 0.03, kSlackShare = 0.06;
 
 Transform ContinuousPath::follow(Nanoseconds time, const Transform& pose, const Vec3& velocity) {
   if (time_) {
-    const Vec3 step = to_seconds(time - *time_) * velocity;
+    const Vec3 step = to_seconds(time - *time_) * 0.5 * (velocity_ + velocity);
     const Vec3 owed = pose.position - position_ - step;
     const double slack = kSlackMetres + kSlackShare * step.norm();
     position_ += step + owed * (slack / std::max(owed.norm(), slack));
@@ -18,6 +18,7 @@ Transform ContinuousPath::follow(Nanoseconds time, const Transform& pose, const 
     position_ = pose.position;
   }
   time_ = time;
+  velocity_ = velocity;
   return {pose.rotation, position_};
 }
 

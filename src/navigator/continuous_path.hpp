@@ -1,5 +1,5 @@
-// Follows the filter's position without its jumps: each step is the velocity's, plus a small part of
-// whatever correction is still owed.
+// Follows the filter's position without its jumps: each step is the mean velocity's, plus a small part
+// of whatever correction is still owed.
 #pragma once
 
 #include <optional>
@@ -15,7 +15,7 @@ class ContinuousPath {
 
  private:
   std::optional<Nanoseconds> time_;
-  Vec3 position_ = Vec3::Zero();
+  Vec3 position_ = Vec3::Zero(), velocity_ = Vec3::Zero();
 };
 
 }  // namespace dunlin
