@@ -18,6 +18,13 @@ constexpr double kSpareSeconds = 10;      // of the journal, for latency and lat
 constexpr double kPeakSeconds = 0.7;
 constexpr double kRestSpeed = 0.15, kFastestRest = 2;  // m/s
 
+/// What the filter's position variance lacks: the receiver's constant error, and a doubt. When the filter
+/// puts more down to the receiver than its noise explains, half of that may be the filter's own error.
+Vec3 extra_variance(const Fix& fix, const Belief& belief) {
+  const Vec3 unexplained = belief.vector(at::kFixError).cwiseAbs2() - fix.error_sigma.cwiseAbs2();
+  return fix.constant_variance + square(0.5) * unexplained.cwiseMax(0);
+}
+
 }  // namespace
 
 Estimator::Estimator(const Calibration& calibration, const Options& options)
@@ -64,7 +71,7 @@ std::optional<Solution> Estimator::take_step(std::vector<Event>& events) {
   inbox_.settle(step, aided, events);
   monitor_.judge(*bank_, journal_, stride, receiver_, events);
   if (step.use != Use::nothing || aided.velocity.fused || step.at_rest) last_aided_ = step.to;
-  if (step.use != Use::nothing) constant_variance_ = step.fix->constant_variance;
+  if (step.use != Use::nothing) extra_variance_ = extra_variance(*step.fix, bank_->belief());
   return conclude(step, stride, events);
 }
 
@@ -120,7 +127,7 @@ Solution Estimator::conclude(const Step& step, const Stride& stride, std::vector
                     .pose = {belief.rotation, belief.position()},
                     .velocity = belief.velocity(),
                     .rate = stride.mean.rate - belief.vector(at::kGyroBias),
-                    .position_variance = bank_->covariance(at::kPosition).diagonal() + constant_variance_,
+                    .position_variance = bank_->covariance(at::kPosition).diagonal() + extra_variance_,
                     .velocity_variance = bank_->covariance(at::kVelocity).diagonal(),
                     .placed = step.placed,
                     .heading_known = !bank_->searching(),
@@ -131,7 +138,7 @@ Solution Estimator::conclude(const Step& step, const Stride& stride, std::vector
   if (!solution.heading_known) headless_s_ += stride.sum.seconds;
   if (options_.smoothing)
     labels_.push_back(
-        {solution.tracking, solution.gnss, solution.detectable_drag, constant_variance_, bank_->searching()});
+        {solution.tracking, solution.gnss, solution.detectable_drag, extra_variance_, bank_->searching()});
   return solution;
 }
 
@@ -140,7 +147,7 @@ std::vector<Solution> Estimator::smoothed() const {
   std::vector<Solution> solutions = smooth(journal_, *bank_);
   for (std::size_t i = 0; i < solutions.size(); ++i) {
     Solution& solution = solutions[i];
-    solution.position_variance += labels_[i].constant_variance;
+    solution.position_variance += labels_[i].extra_variance;
     // A heading that was found later holds for the time before, too.
     const bool cured =
         labels_[i].searching && labels_[i].gnss == GnssTrust::trusted && solution.heading_known;

@@ -34,7 +34,7 @@ class Estimator {
     Tracking tracking;
     GnssTrust gnss;
     std::optional<double> detectable_drag;
-    Vec3 constant_variance;
+    Vec3 extra_variance;
     bool searching;
   };
 
@@ -55,8 +55,8 @@ class Estimator {
 
   std::optional<Nanoseconds> first_sample_;
   Nanoseconds stepped_to_ = 0, newest_ = 0, last_aided_ = 0;
-  double acceleration_ = 0;                // a recent peak, m/s^2
-  Vec3 constant_variance_ = Vec3::Zero();  // of the last fix that was fused
+  double acceleration_ = 0;             // a recent peak, m/s^2
+  Vec3 extra_variance_ = Vec3::Zero();  // of the last fix that was fused
   SourceSummary imu_{"imu"};
   std::int64_t gaps_ = 0;
   double longest_gap_s_ = 0, headless_s_ = 0;
