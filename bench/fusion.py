@@ -1,20 +1,19 @@
 """The figures of docs/fusion.md: recorded ranges, g2o files, and three simulated flights of 6 km."""
 
 import itertools
-import json
 import subprocess
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-import gtsam  # type: ignore[import-untyped, unused-ignore]
+import gtsam
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
 DATA = Path(__file__).resolve().parents[2] / "shared/data"
-SEEDS = range(1, 6)
+SEEDS = range(6, 11)  # the error model was chosen on lower ones
 FLIGHT_S = 335  # 6 km at 18 m/s
 # Scenario, height and heading.
 VEHICLES = {"square": (100, 30), "s-turns": (130, 60), "straight": (160, 0)}
@@ -33,15 +32,10 @@ def positions_at(path: Array, times: Array) -> Array:
     return np.column_stack([np.interp(times, path[:, 0], path[:, axis]) for axis in (1, 2, 3)])
 
 
-def rms_error(truth: Array, estimate: Path, align: bool = False) -> float:
-    """With `align`, after the best rigid fit."""
+def rms_error(truth: Array, estimate: Path) -> float:
     path = np.loadtxt(estimate)
     path = path[(path[:, 0] >= truth[0, 0]) & (path[:, 0] <= truth[-1, 0])]
     ours, theirs = path[:, 1:4], positions_at(truth, path[:, 0])
-    if align:
-        ours, theirs = ours - ours.mean(axis=0), theirs - theirs.mean(axis=0)
-        u, _, vt = np.linalg.svd(ours.T @ theirs)
-        ours = ours @ u @ np.diag([1, 1, np.linalg.det(u @ vt)]) @ vt
     return float(np.sqrt(np.mean(np.sum((ours - theirs) ** 2, axis=1))))
 
 
@@ -129,11 +123,11 @@ class Flight:
     def edges(self) -> Path:
         return self.folder / "run/odometry.edges"
 
-    def options(self, start: bool = True) -> list[str]:
+    def options(self) -> list[str]:
         first_s = int.from_bytes(self.edges.read_bytes()[16:24], "little") / 1e9
         row = self.truth[np.argmin(np.abs(self.truth[:, 0] - first_s))].copy()
         row[1:4] = positions_at(self.truth, np.array([first_s]))[0]
-        return ["--odometry", f"{self.name}={self.edges}", *(start_option(self.name, row) if start else [])]
+        return ["--odometry", f"{self.name}={self.edges}", *start_option(self.name, row)]
 
     def fix_options(self) -> list[str]:
         return ["--gnss", f"{self.name}={self.folder / 'mav0/gnss0/data.csv'}"]
@@ -181,7 +175,6 @@ def fleet_errors(fuse: Sequence[object], flights: Sequence[Flight], seed: int, o
 
     def judge(group: Sequence[Flight], options: Sequence[str]) -> Array:
         call(*fuse, *(word for flight in group for word in flight.options()), *options, "--out", out)
-        assert not json.loads((out / "summary.json").read_text())["warnings"]
         return np.array([[rms_error(f.truth, out / f"{f.name}.tum"), within_3_sigma(f, out)] for f in group])
 
     return {

@@ -37,12 +37,17 @@ void warn_of(const graph::Fleet& fleet, const graph::FleetResult& result, Warnin
                                vehicle.gnss.unused, name));
     }
     if (vehicle.ambiguous) {
-      warnings.add(fmt::format(
-          "The ranges of {0} fit another place, height or heading about as well. Give --start {0}=... to "
-          "settle it.",
-          name));
+      warnings.add(
+          fmt::format("The measurements of {0} fit another place, height or heading about as well. Give "
+                      "--start {0}=... to "
+                      "settle it.",
+                      name));
     }
   }
+  constexpr double kOddScaleError = 0.2;
+  if (std::abs(result.range_scale - 1) > kOddScaleError || result.ranges.rejected > result.ranges.fused)
+    warnings.add(
+        "The ranges do not fit the odometry. Check their unit, their clock, the anchors and the starts.");
   if (!result.converged) warnings.add(kUnsettled);
 }
 

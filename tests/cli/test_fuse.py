@@ -178,6 +178,13 @@ def test_a_ring_or_a_mirror_image_is_called_ambiguous(tmp_path: Path, climb: flo
     assert "--start v=" in summary["warnings"][0]
 
 
+def test_ranges_in_feet_are_questioned(tmp_path: Path) -> None:
+    path = truth(1)
+    given = ranges(tmp_path, {"v": path}, to_anchors("v"), scale=3.28)
+    summary = fuse(tmp_path, odometry(tmp_path, "v", path), anchors(tmp_path), given, start("v", path))
+    assert any("Check their unit" in warning for warning in summary["warnings"])
+
+
 def test_no_placed_vehicle_is_no_result(tmp_path: Path) -> None:
     dunlin(
         "fuse", *odometry(tmp_path, "v", truth(1)), *anchors(tmp_path), "--out", tmp_path / "out", status=1
@@ -196,7 +203,8 @@ def test_an_edge_file_alone_is_chained(tmp_path: Path) -> None:
     "text",
     [
         "a,-60,-50,0\nb,70,-40,0\nc,50,80,0\nd,-40,60,0",
-        "Survey, 2024\n\nZ [m];Name;X [m];Y [m];Note\n0;a;-60,0;-50\n0;b;70;-40;mast\n0;c;50;80\n0;d;-40;60\n;;;\n",
+        "Survey, 2024\n\nZ [m];Name;X [m];Y [m];Note\n0;a;-60,0;-50\n0;b;70;-40;mast\n"
+        "0;c;50;80\n0;d;-40;60\n;;;\n",
         "# name x y z\na -60 -50 0\nb 70 -40 0\n# moved\nc 50 80 0\nd -40 60 0\n",
     ],
 )

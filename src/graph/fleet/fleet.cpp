@@ -204,6 +204,8 @@ class Fusion {
       vehicle.gnss.fused = std::ssize(member.fix_terms) - vehicle.gnss.rejected;
       vehicle.gnss.unused = std::ssize(fleet_.vehicles[i].fixes) - std::ssize(member.fix_terms);
       if (!member.path) continue;
+      constexpr double kUnknownHeading = 0.5;  // rad
+      vehicle.ambiguous |= marginals.joint(std::array{member.path->node(0)})(3, 3) > square(kUnknownHeading);
       member.path->flatten();
       for (const Motion::Sample& sample : member.path->track().motion.samples()) {
         State& state = vehicle.states.emplace_back(State{sample.time});

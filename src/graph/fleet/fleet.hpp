@@ -36,7 +36,7 @@ struct Fleet {
 struct VehicleResult {
   /// One for each sample of its motion; none if nothing ties the vehicle to the frame.
   std::vector<State> states;
-  bool ambiguous = false;  ///< its ranges fit another placement about as well
+  bool ambiguous = false;  ///< its measurements fit another placement about as well
   SourceSummary gnss{"gnss"};
 };
 
