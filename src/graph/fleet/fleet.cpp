@@ -166,9 +166,12 @@ class Fusion {
       if (!soundings.empty())
         found.emplace_back(i, trilaterate(soundings, height_of(fleet_.vehicles[i].track)));
     }
-    const auto doubtful =
-        std::ranges::stable_partition(found, [](const auto& one) { return !one.second.ambiguous; });
-    found.resize(std::max(found.size() - doubtful.size(), std::min<std::size_t>(found.size(), 1)));
+    const auto is_doubtful = [](const auto& one) { return one.second.ambiguous; };
+    if (!std::ranges::all_of(found, is_doubtful)) {
+      std::erase_if(found, is_doubtful);
+    } else if (!found.empty()) {
+      found.resize(1);
+    }
     for (const auto& [index, fit] : found) {
       const bool level = height_of(fleet_.vehicles[index].track) == Height::held;
       join(index, fit.placement, level ? Path::Start::height_known : Path::Start::unknown, fit.until);

@@ -117,7 +117,7 @@ SolveSummary solve(Graph& graph, const SolveOptions& options) {
           summary.termination_type == ceres::CONVERGENCE};
 }
 
-SolveSummary solve_from_afar(Graph& graph, SolveOptions options) {
+SolveSummary solve_from_afar(Graph& graph, const SolveOptions& options) {
   constexpr double kShrink = 3, kRoughTolerance = 1e-2;
   SolveOptions rough = options;
   rough.tolerance = kRoughTolerance;

@@ -25,6 +25,6 @@ struct SolveSummary {
 SolveSummary solve(Graph& graph, const SolveOptions& options = {});
 
 /// For a start at which most robust terms may lie outside their kernels: those begin wide, and shrink.
-SolveSummary solve_from_afar(Graph& graph, SolveOptions options = {});
+SolveSummary solve_from_afar(Graph& graph, const SolveOptions& options = {});
 
 }  // namespace dunlin::graph
