@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 
 DATA = Path(__file__).resolve().parents[2] / "shared/data"
-SEEDS = range(6, 11)  # the error model was chosen on lower ones
+SEEDS = range(11, 16)  # the error model was chosen on lower ones
 FLIGHT_S = 335  # 6 km at 18 m/s
 # Scenario, height and heading.
 VEHICLES = {"square": (100, 30), "s-turns": (130, 60), "straight": (160, 0)}
@@ -125,12 +125,23 @@ class Flight:
 
     def options(self) -> list[str]:
         first_s = int.from_bytes(self.edges.read_bytes()[16:24], "little") / 1e9
-        row = self.truth[np.argmin(np.abs(self.truth[:, 0] - first_s))].copy()
-        row[1:4] = positions_at(self.truth, np.array([first_s]))[0]
+        before, after = self.truth[np.searchsorted(self.truth[:, 0], first_s) - 1 :][:2].copy()
+        after[4:] *= np.sign(before[4:] @ after[4:])
+        row = before + (after - before) * (first_s - before[0]) / (after[0] - before[0])
         return ["--odometry", f"{self.name}={self.edges}", *start_option(self.name, row)]
 
     def fix_options(self) -> list[str]:
         return ["--gnss", f"{self.name}={self.folder / 'mav0/gnss0/data.csv'}"]
+
+    def fanned(self, place: int) -> "Flight":
+        """The same flight, begun further east and turned to the right."""
+        turn = np.exp(0.5j * place)
+        truth = self.truth.copy()
+        for columns, factor in [([1, 2], turn), ([4, 5], turn**0.5), ([7, 6], turn**0.5)]:
+            turned = truth[:, columns] @ [1, 1j] * factor
+            truth[:, columns] = np.column_stack([turned.real, turned.imag])
+        truth[:, 2] += 200 * place
+        return Flight(f"{self.name}-{place}", self.folder, truth)
 
     def at(self, time: float) -> Array:
         return positions_at(self.truth, np.array([time])).ravel()
@@ -170,24 +181,30 @@ def within_3_sigma(flight: Flight, out: Path) -> float:
     return float(np.mean(np.all(np.abs(misses) <= 3 * rows[:, 4:7], axis=1)))
 
 
-def fleet_errors(fuse: Sequence[object], flights: Sequence[Flight], seed: int, out: Path) -> dict[str, Array]:
+def fleet_errors(
+    fuse: Sequence[object], fleets: dict[int, list[Flight]], seed: int, out: Path
+) -> dict[str, Array]:
     """For each case, a row for each flight: its error, and its share of poses within 3 sigma."""
 
     def judge(group: Sequence[Flight], options: Sequence[str]) -> Array:
         call(*fuse, *(word for flight in group for word in flight.options()), *options, "--out", out)
         return np.array([[rms_error(f.truth, out / f"{f.name}.tum"), within_3_sigma(f, out)] for f in group])
 
+    flights = fleets[seed]
+    seeds = [seed, *np.roll(list(fleets), -list(fleets).index(seed))[1:3]]
+    alike = [[fleets[s][kind].fanned(place) for place, s in enumerate(seeds)] for kind in range(len(flights))]
     return {
         "odometry alone": judge(flights, []),
         "three fixes": np.vstack([judge([f], f.fix_options()) for f in flights]),
         "five ranges to two stations": np.vstack([judge([f], station_options(f, seed)) for f in flights]),
-        "mutual ranges": judge(flights, mutual_options(flights, seed)),
+        "mutual ranges, three alike": np.array([judge(g, mutual_options(g, seed))[0] for g in alike]),
+        "mutual ranges, one of each": judge(flights, mutual_options(flights, seed)),
     }
 
 
 def simulated_table(program_dir: Path, fleets: dict[int, list[Flight]], out: Path) -> str:
     def campaign(*fuse: object) -> dict[str, Array]:
-        runs = [fleet_errors(fuse, flights, seed, out) for seed, flights in fleets.items()]
+        runs = [fleet_errors(fuse, fleets, seed, out) for seed in fleets]
         return {case: np.array([run[case] for run in runs]) for case in runs[0]}
 
     def rms(errors: Array) -> str:

@@ -3,6 +3,7 @@
 #include <Eigen/Cholesky>
 #include <Eigen/LU>
 #include <algorithm>
+#include <utility>
 
 #include "geometry/time.hpp"
 
@@ -10,8 +11,10 @@ namespace dunlin::graph {
 namespace {
 
 // Along the track, across it, vertical and turn, from the autocorrelation of simulated edges' errors.
-const Vec<4> kEdgeBiasShare(0.99, 0.85, 0.95, 0.15);  // of an edge's variance
-const Vec<4> kEdgeMemorySeconds(300, 10, 25, 30);
+const Vec<4> kEdgeBiasShare(0.99, 0.85, 0.95, 0.05);  // of an edge's variance
+const Vec<4> kEdgeMemorySeconds(300, 10, 25, 60);
+const Vec<4> kEdgeMemoryBend(2, 1, HUGE_VAL, 0.5);  // rad; a bend in the path shows the filter its errors
+
 const Vec<4> kEdgeFloor(2e-3, 2e-3, 2e-3, 2e-5);  // m and rad; a standstill claims less than it keeps
 constexpr double kSlackShare = 0.3;               // of the velocity's sigma
 constexpr double kLeastSlack = 0.01;              // m/s
@@ -79,6 +82,7 @@ Track track_of_edges(Motion motion, std::span<const Edge> edges) {
   track.legs.reserve(edges.size() + 1);
   const Vec<4> white_share = (1 - kEdgeBiasShare.array()).sqrt();
   Vec<4> last_rate = Vec<4>::Zero();
+  double last_course = 0;
   for (std::size_t i = 0; i < edges.size(); ++i) {
     const Edge& edge = edges[i];
     const Keyframe& next = i + 1 < edges.size() ? edges[i + 1].from : edge.to;
@@ -98,8 +102,10 @@ Track track_of_edges(Motion motion, std::span<const Edge> edges) {
     // A filter's errors at two times are correlated by the ratio of their sigmas, whether it has learned
     // in between, as in a turn, or forgotten.
     const Vec<4> rate = root.diagonal() / seconds;
+    const double course = std::atan2(translation.y(), translation.x());
+    const double bend = std::abs(wrap_angle(course - std::exchange(last_course, course)));
     const Vec<4> memory = rate.cwiseMin(last_rate).array() / rate.cwiseMax(last_rate).array() *
-                          (-seconds / kEdgeMemorySeconds.array()).exp();
+                          (-seconds / kEdgeMemorySeconds.array() - bend / kEdgeMemoryBend.array()).exp();
     last_rate = rate;
     track.legs.push_back({edge.from.time,
                           next.time,
