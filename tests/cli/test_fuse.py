@@ -164,7 +164,13 @@ def test_what_cannot_be_used_is_counted_or_named(tmp_path: Path) -> None:
     assert summary["ranges"]["unused"] == 120 + 4
     assert summary["vehicles"][0]["gnss"] == {"fused": 61, "rejected": 0, "unused": 1}
     said = "\n".join(summary["warnings"])
-    for words in ["'ghost' is neither", "120 like this", "no fix", "2 like this", "nothing ties lonely"]:
+    for words in [
+        "'ghost' is neither",
+        "120 like this",
+        "fixes.csv:63: ",
+        "fixes.csv:64: ",
+        "nothing ties lonely",
+    ]:
         assert words in said
     assert not (tmp_path / "out/lonely.tum").exists()
 

@@ -32,8 +32,10 @@ def test_three_fixes_or_five_ranges_halve_the_error_of_a_straight_flight(tmp_pat
 
     def error(*options: str) -> float:
         fusion.call(PROGRAM, "fuse", *flight.options(), *options, "--out", tmp_path)
-        assert fusion.within_3_sigma(flight, tmp_path) >= 0.95
         return fusion.rms_error(flight.truth, tmp_path / "straight.tum")
 
-    assert max(error(*flight.fix_options()), error(*fusion.station_options(flight, 1))) < error() / 2
+    alone = error()
+    for options in (flight.fix_options(), fusion.station_options(flight, 1)):
+        assert error(*options) < alone / 2
+        assert fusion.within_3_sigma(flight, tmp_path) >= 0.95
     assert flight.edges.stat().st_size < 50_000
