@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "odometry/filter/propagation.hpp"
-#include "odometry/visual/scene_slip.hpp"
 
 namespace dunlin {
 namespace {
@@ -83,7 +82,7 @@ void Odometry::apply_frame(const FrameInput& frame, const ImuSpan& imu, Nanoseco
   propagate(state, imu, imu_noise_.noise(), std::min(exposure, imu.last_time()));
   state.covariance.add(at::kTimeOffset,
                        square(kOffsetWalk) * to_seconds(now - consumed_until_) + square(frame.wander_s));
-  let_scene_slip(state, visual.scene_inverse_depth(), to_seconds(now - consumed_until_));
+  scene_slip_.add(state, visual.scene_inverse_depth(), to_seconds(now - consumed_until_));
   clone_camera(state, imu, exposure, frame.sigma_s, visual.free_slot());
   const VisualOutcome outcome = visual.update(state, exposure, frame.sightings, imu_noise_.noise().accel);
   const bool still = state.landmarks.size() < kEnoughLandmarks &&

@@ -14,6 +14,7 @@
 #include "odometry/health.hpp"
 #include "odometry/local_state.hpp"
 #include "odometry/start/starter.hpp"
+#include "odometry/visual/scene_slip.hpp"
 
 namespace dunlin {
 
@@ -61,6 +62,7 @@ class Odometry {
   std::shared_ptr<const Filter> fallback_;  // as it was at the keyframe
 
   Health health_;
+  SceneSlip scene_slip_;
   Stillness stillness_;
   Barometer barometer_;
   Airspeed airspeed_;

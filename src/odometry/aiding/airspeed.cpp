@@ -9,7 +9,7 @@ constexpr int kGain = at::kSensors + kAirspeedScale;
 constexpr double kSpeedNoise = 0.5;  // m/s, with gusts
 constexpr double kMinAirspeed = 6;   // m/s; a pitot tube reads mostly noise below this
 constexpr double kWindSigma = 6;     // m/s
-constexpr double kWindWalk = 0.02;   // m/s/sqrt(s)
+constexpr double kWindWalk = 0.015;  // m/s/sqrt(s)
 constexpr double kWindShear = 0.03;  // m/s for each metre climbed
 constexpr double kGainSigma = 0.07;
 

@@ -8,7 +8,15 @@
 
 namespace dunlin {
 
-void let_scene_slip(FilterState& state, double scene_inverse_depth, double seconds);
+class SceneSlip {
+ public:
+  void add(FilterState& state, double scene_inverse_depth, double seconds);
+
+ private:
+  Vec3 course_ = Vec3::Zero();
+  double leg_s_ = 0;
+};
+
 /// Of the shift, in m/sqrt(s).
 double scene_shift_density(const FilterState& state, double scene_inverse_depth);
 

@@ -18,10 +18,10 @@ constexpr double kLongestUnkeptSeconds = 0.3;  // while there are too few landma
 constexpr std::size_t kFewLandmarks = 10;
 
 // A tracker's errors last for many frames, so they say less than their size suggests.
-constexpr double kTrackInflation = 2.0;
+constexpr double kTrackInflation = 3.0;
 constexpr double kLandmarkInflation = 5.0;
 constexpr double kGateSigmas = 2.0;
-constexpr double kLandmarkWander = 1;  // sigmas of a sighting, for each frame kept
+constexpr double kLandmarkWander = 3;  // sigmas of a sighting, for each frame kept
 constexpr double kLeastNoise = 0.3, kMostNoise = 5;
 constexpr int kMaxMisses = 2;
 constexpr int kMinViews = 3;
