@@ -12,7 +12,7 @@ namespace {
 
 // Chi-squares with three degrees of freedom.
 constexpr double kFixGate = 30, kGrossMiss = 200;
-constexpr double kSuspectDrag = 20, kRejectedDrag = 32;
+constexpr double kSuspectDrag = 20, kRejectedDrag = 34;
 constexpr double kReadmitted = 14;
 // How long misses must last before they are more than a glitch.
 constexpr double kGrossSeconds = 0.55, kMissSeconds = 3;

@@ -1,7 +1,6 @@
 #include "navigator/body_view.hpp"
 
 #include <Eigen/Geometry>
-#include <utility>
 
 #include "odometry/filter/keyframe.hpp"
 
@@ -10,9 +9,9 @@ namespace {
 
 // The odometry is never held to better than these.
 constexpr double kLeastScaleSigma = 0.002, kLeastSlipShare = 0.001;
-constexpr double kLeastSlip = 0.01, kLeastTurnRate = 5e-5;  // m/s, rad/s
-// While the filter is pulling its velocity about, either the old one or the new one is that far off.
-constexpr double kUnrestSeconds = 2, kUnrestFadeSeconds = 4, kUnrestShare = 0.5;
+constexpr double kLeastSlip = 0.01, kLeastTurnRate = 1e-4;  // m/s, rad/s
+// Until tilt and biases have been told apart, the velocity swings more quickly than its sigma shows.
+constexpr double kYoungSlipShare = 0.015, kYouthSeconds = 8;
 // A filter that is lost may be wrong about its own covariance too. In m/s for each second lost.
 constexpr double kLostSlip = 0.3;
 
@@ -57,14 +56,7 @@ Step BodyView::step(const LocalState& local) {
   const Vec2 variance(std::max(along.dot(slip * along), across.dot(slip * across)),
                       std::max(slip(2, 2), 0.0));
 
-  const double interval_s =
-      to_seconds(local.time - std::exchange(last_time_, local.time).value_or(local.time));
-  settled_corrections_ +=
-      (1 - std::exp(-interval_s / kUnrestSeconds)) * (local.corrections - settled_corrections_);
-  const Vec3 unrest = kUnrestShare * (local.corrections - settled_corrections_);
-  unrest_ = (std::exp(-interval_s / kUnrestFadeSeconds) * unrest_)
-                .cwiseMax(Vec2(unrest.head<2>().norm(), std::abs(unrest.z())));
-
+  const double share = kLeastSlipShare + kYoungSlipShare * std::exp(-local.age_s / kYouthSeconds);
   const Transform chained = start_T_origin_.value() * local.chained_pose;
   return {.time = local.time,
           .pose = chained * imu_T_body_,
@@ -72,8 +64,8 @@ Step BodyView::step(const LocalState& local) {
           .corrections = start_T_origin_->rotation * local.corrections,
           .rate = imu_T_body_.rotation.transpose() * local.rate,
           .scale_sigma = std::hypot(local.scale_sigma, kLeastScaleSigma),
-          .slip_sigma = (variance.array() + unrest_.array().square() + square(kLeastSlip) +
-                         square(kLeastSlipShare) * local.velocity.squaredNorm() + square(lost))
+          .slip_sigma = (variance.array() + square(kLeastSlip) +
+                         square(share) * local.velocity.squaredNorm() + square(lost))
                             .sqrt(),
           .turn_rate_sigma = std::hypot(local.turn_rate_sigma, kLeastTurnRate)};
 }

@@ -24,9 +24,7 @@ class BodyView {
   Transform imu_T_body_;
   std::optional<Transform> start_T_origin_;
   ContinuousPath path_;
-  std::optional<Nanoseconds> lost_since_, last_time_;
-  Vec3 settled_corrections_ = Vec3::Zero();
-  Vec2 unrest_ = Vec2::Zero();
+  std::optional<Nanoseconds> lost_since_;
 };
 
 }  // namespace dunlin

@@ -76,7 +76,7 @@ void Odometry::apply_aiding(std::span<const Aiding> aiding, const ImuSpan& imu, 
 
 void Odometry::apply_frame(const FrameInput& frame, const ImuSpan& imu, Nanoseconds now,
                            std::vector<Event>& events) {
-  auto& [state, visual] = *filter_;
+  auto& [state, visual, begun] = *filter_;
   const Nanoseconds exposure = frame.time + to_nanoseconds(state.mount.time_offset_s);
   // Only as far as the samples go: a guess at the next one would stay in the state for good.
   propagate(state, imu, imu_noise_.noise(), std::min(exposure, imu.last_time()));
@@ -114,7 +114,8 @@ void Odometry::look_for_start(const FrameInput& frame, const SensorHistory& sens
 void Odometry::begin(const Start& start, const ImuSpan& imu, OdometryOutput& out) {
   Filter next{make_state(start, rig_.clones + 1, rig_.landmarks),
               VisualUpdate(rig_.clones + 1, rig_.landmarks, rig_.view_angle, start.scene_inverse_depth,
-                           start.sighting_noise)};
+                           start.sighting_noise),
+              start.time};
   FilterState& state = next.state;
   propagate(state, imu, imu_noise_.noise(),
             filter_ ? filter_->state.time
@@ -156,6 +157,7 @@ LocalState Odometry::describe(const ImuSpan& imu, Nanoseconds now) const {
           corrections_,
           state.scale_sigma(),
           std::sqrt(down.dot(state.covariance.block<3>(at::kGyroBias, at::kGyroBias) * down)),
+          to_seconds(now - filter_->begun),
           health_.tracking()};
 }
 

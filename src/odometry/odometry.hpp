@@ -46,6 +46,7 @@ class Odometry {
   struct Filter {
     FilterState state;
     VisualUpdate visual;
+    Nanoseconds begun;
   };
 
   void apply_aiding(std::span<const Aiding> aiding, const ImuSpan& imu, std::vector<Event>& events);

@@ -1,0 +1,1 @@
+dunlin_test(flights dunlin_trial)

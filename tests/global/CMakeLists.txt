@@ -1,0 +1,1 @@
+dunlin_test(global dunlin_navigator dunlin_integrity)

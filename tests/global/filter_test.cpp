@@ -1,0 +1,110 @@
+#include <gtest/gtest.h>
+
+#include "global/circuit.hpp"
+#include "support/jacobian.hpp"
+
+namespace dunlin::test {
+namespace {
+
+struct Placed {
+  explicit Placed(bool aligned) {
+    for (int tick = 0; tick <= 200; ++tick) witness.add(Circuit::step(tick * 0.01));
+    filter.advance(witness, 150);
+    if (aligned) {
+      Receiver receiver;
+      filter.update(receiver.compare(filter, witness, fix));
+      EXPECT_TRUE(filter.try_to_align(witness[150]));
+    }
+    filter.nudge(Random().vector<global_at::kSize>(0.05));
+  }
+
+  Witness witness;
+  WorldFrame world{{47.4, 8.5, 480}};
+  WorldFix fix{{1'400'000'000, 47.4, 8.5, 480, true, {18, 2, 0}, 1, 1, 0.1}, world};
+  GlobalFilter filter{world, {{0.3, -0.2, 0.1}, 0.2}, 0, Circuit::step(0), Vec3::Zero()};
+};
+
+TEST(GlobalFilter, FixJacobianMatchesDifferences) {
+  for (const bool aligned : {false, true}) {
+    const Placed placed(aligned);
+    const auto predicted = [&](const Eigen::VectorXd& step) -> Eigen::VectorXd {
+      GlobalFilter moved = placed.filter;
+      moved.nudge(100 * step);  // times are whole nanoseconds
+      return -compare_fix(moved, placed.witness, placed.fix).residual / 100;
+    };
+    // The acceleration is a mean over 0.3 s.
+    expect_jacobian(predicted, compare_fix(placed.filter, placed.witness, placed.fix).jacobian, 5e-3);
+  }
+}
+
+TEST(GlobalFilter, TransitionMatchesDifferences) {
+  for (const bool aligned : {false, true}) {
+    Placed placed(aligned);
+    placed.filter.take_transition();
+    const auto advanced = [&](const Eigen::VectorXd& step) -> Eigen::VectorXd {
+      GlobalFilter moved = placed.filter;
+      moved.nudge(step);
+      moved.advance(placed.witness, 200);
+      return moved.state();
+    };
+    GlobalFilter moved = placed.filter;
+    moved.advance(placed.witness, 200);
+    expect_jacobian(advanced, moved.take_transition(), 1e-5);
+  }
+}
+
+TEST(GlobalFilter, FindsHeadingAndCoastsInsideItsSigma) {
+  const Circuit circuit(120, [](double t, auto& reading) { reading.present &= t < 50; });
+  EXPECT_NEAR(to_euler(to_rotation(circuit.at(30).world_T_body.rotation)).z(), 30 * Circuit::kTurnRate,
+              radians(0.3));
+  EXPECT_EQ(circuit.at(60).gnss, GnssTrust::none);
+  EXPECT_EQ(circuit.named("gnss_lost").size(), 1U);
+  EXPECT_LT(circuit.error(120), 4);
+  EXPECT_GT(circuit.at(120).position_sigma[0], 1.5 * circuit.at(49).position_sigma[0]);
+}
+
+TEST(GlobalFilter, TwoDistantPositionsGiveTheHeading) {
+  const Circuit circuit(60, [](double t, auto& reading) {
+    reading.present = t == 10 || t == 30;
+    reading.has_velocity = false;
+  });
+  EXPECT_FALSE(circuit.at(9).place);
+  EXPECT_GT(3 * to_vec(circuit.at(29).position_sigma).norm(), circuit.error(29));
+  EXPECT_LT(circuit.error(60), 8);
+}
+
+TEST(GlobalFilter, UnstatedLatencyIsNoFault) {
+  const Circuit circuit(120, [](double t, auto& reading) {
+    reading.position += Circuit::position(t - 0.25) - Circuit::position(t);
+    reading.velocity += Circuit::velocity(t - 0.25) - Circuit::velocity(t);
+  });
+  // On a steady circle a latency looks much like a heading error, and the sigma must allow for that.
+  EXPECT_TRUE(circuit.named("gnss_rejected").empty());
+  EXPECT_LT(circuit.error(120), 3 * to_vec(circuit.at(120).position_sigma).norm());
+}
+
+TEST(GlobalFilter, LateFixesGiveThePunctualAnswerOnceTheyHaveCome) {
+  const auto delayed = [](double delay_s) {
+    return Circuit(40, [=](double t, auto& reading) {
+      reading.present &= t > 2 && t < 38;
+      reading.delay_s = delay_s;
+    });
+  };
+  EXPECT_EQ(delayed(0).at(40).world_T_body.position, delayed(0.7).at(40).world_T_body.position);
+}
+
+TEST(GlobalFilter, FixAtLatitudeAndLongitudeZeroIsCountedAndNotFused) {
+  GlobalEstimator estimator({}, 1, false);
+  State state;
+  std::vector<Event> events;
+  estimator.add(GnssFix{});
+  estimator.add(Circuit::step(0), state, events);
+  Summary summary;
+  estimator.summarise(summary);
+  EXPECT_FALSE(state.place);
+  EXPECT_EQ(summary.sources.at(0).unused, 1);
+  EXPECT_EQ(summary.warnings.size(), 1U);
+}
+
+}  // namespace
+}  // namespace dunlin::test
