@@ -1,18 +1,14 @@
 """The figures of docs/fusion.md: recorded ranges, g2o files, and three simulated flights of 6 km."""
 
 import itertools
-import subprocess
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import gtsam
 import numpy as np
-from numpy.typing import NDArray
+from campaign import DATA, Array, Bench, call, table
 
-Array = NDArray[np.float64]
-
-DATA = Path(__file__).resolve().parents[2] / "shared/data"
 SEEDS = range(11, 16)  # the error model was chosen on lower ones
 FLIGHT_S = 335  # 6 km at 18 m/s
 # Scenario, height and heading.
@@ -20,12 +16,6 @@ VEHICLES = {"square": (100, 30), "s-turns": (130, 60), "straight": (160, 0)}
 STATIONS = {"west": (500.0, -800.0, 0.0), "east": (-300.0, 1200.0, 0.0)}
 RANGE_SIGMA = 0.5
 MUTUAL_PERIOD_S = 5
-
-
-def call(*command: object) -> None:
-    result = subprocess.run([str(word) for word in command], capture_output=True, text=True, check=False)
-    if result.returncode != 0:
-        raise RuntimeError(result.stderr)
 
 
 def positions_at(path: Array, times: Array) -> Array:
@@ -41,10 +31,6 @@ def rms_error(truth: Array, estimate: Path) -> float:
 
 def start_option(name: str, row: Array) -> list[str]:
     return ["--start", f"{name}={','.join(map(str, row[1:8]))}"]
-
-
-def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    return "".join(f"| {' | '.join(row)} |\n" for row in [header, ["---"] * len(header), *rows])
 
 
 def recorded_error(program: Path, folder: Path, out: Path, starts: bool = True, only: str = "") -> float:
@@ -70,7 +56,7 @@ def recorded_table(program: Path, work: Path) -> str:
         rows.append(
             [name + (f", only {only} ranges to beacons" if only else ""), *(f"{e:.2f} m" for e in errors)]
         )
-    return table(["recording", "starts given", "starts unknown"], rows)
+    return table("recording | starts given | starts unknown", rows)
 
 
 def g2o_costs(program: Path, source: Path, out: Path, guess: bool = True) -> tuple[float, float]:
@@ -97,7 +83,7 @@ def g2o_table(program: Path, work: Path) -> str:
             g2o_costs(program, source, work / source.stem, g) for g in (True, False)
         )
         rows.append([source.stem, *(f"{cost:.7g}" for cost in (best, guessed, unguessed))])
-    return table(["file", "GTSAM's optimum", "ours", "ours with no guess"], rows)
+    return table("file | GTSAM's optimum | ours | ours with no guess", rows)
 
 
 @dataclass
@@ -221,12 +207,12 @@ def simulated_table(program_dir: Path, fleets: dict[int, list[Flight]], out: Pat
         without = f"{rms(plain[..., 0])}, {plain[..., 1].mean():.0%}"
         rows.append([case, *map(rms, errors.T), rms(errors), counts, honesty, without])
     largest = max(sum(flight.edges.stat().st_size for flight in flights) for flights in fleets.values())
-    header = ["given", *VEHICLES, "all", "improved, halved", "within 3 sigma", "without the bias"]
+    header = f"given | {' | '.join(VEHICLES)} | all | improved, halved | within 3 sigma | without the bias"
     return f"{table(header, rows)}\nThe three edge files take at most {largest / 1e6:.3f} MB together.\n"
 
 
-def run(program_dir: Path, work: Path) -> str:
-    program, work = program_dir / "dunlin", work / "fusion"
+def run(bench: Bench) -> str:
+    program, work = bench.program, bench.work / "fusion"
     fleets = {
         seed: [
             Flight.fly(program, name, len(VEHICLES) * seed + i, work / f"{name}-{seed}")
@@ -234,7 +220,7 @@ def run(program_dir: Path, work: Path) -> str:
         ]
         for seed in SEEDS
     }
-    parts = [simulated_table(program_dir, fleets, work / "fused")]
+    parts = [simulated_table(bench.build, fleets, work / "fused")]
     if DATA.is_dir():
         parts += [recorded_table(program, work), g2o_table(program, work)]
     else:

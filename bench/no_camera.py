@@ -1,21 +1,15 @@
-"""The campaign behind docs/no-camera.md: real logs, gaps cut from an RTK drive, and simulated flights.
-
-python bench/no_camera.py build/release WORK [real gaps flights faults quiet]
-"""
+"""The figures of docs/no-camera.md: real logs, gaps cut from an RTK drive, and simulated flights."""
 
 import json
-import subprocess
-import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from campaign import DATA, Array, Bench, call, rms, table
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
-
-REAL_LOGS = Path(__file__).resolve().parents[2] / "shared/data/imu-gnss"
+REAL_LOGS = DATA / "imu-gnss"
 GAP_S, GAP_EVERY_S = 15, 45
 FIRST_GAPS_S = (60, 67.5, 75, 82.5, 90, 97.5)
 SEEDS = (1, 2, 3)
@@ -121,15 +115,6 @@ def quaternions(attitude_deg: Array) -> Array:
     )
 
 
-def rms(values: Array) -> float:
-    return float(np.sqrt(np.mean(np.square(values))))
-
-
-def table(header: str, rows: Iterable[Sequence[str]]) -> str:
-    lines = [header, " | ".join("---" for _ in header.split("|")), *(" | ".join(row) for row in rows)]
-    return "".join(f"| {line} |\n" for line in lines)
-
-
 def spans(time: Array, chosen: NDArray[np.bool_]) -> str:
     edges = np.flatnonzero(np.diff(np.concatenate([[0], chosen, [0]]))).reshape(-1, 2)
     return ", ".join(f"{time[first]:.1f} to {time[end - 1]:.1f}" for first, end in edges) or "never"
@@ -141,9 +126,7 @@ class Campaign:
         work.mkdir(parents=True, exist_ok=True)
 
     def call(self, *arguments: str | Path) -> None:
-        done = subprocess.run([self.program, *arguments], capture_output=True, text=True, check=False)
-        if done.returncode != 0:
-            raise RuntimeError(done.stderr)
+        call(self.program, *arguments)
 
     def navigate(self, log: Path, *options: str | Path, smooth: bool = False) -> Track:
         self.call(
@@ -325,19 +308,13 @@ PARTS: dict[str, tuple[str, Callable[[Campaign], str]]] = {
 }
 
 
-def run(program_dir: Path, work: Path, parts: Iterable[str] = tuple(PARTS)) -> str:
-    """Runs the campaign with the program in `program_dir`, and returns its tables as Markdown."""
-    campaign = Campaign(program_dir, work)
+def run(bench: Bench) -> str:
+    campaign = Campaign(bench.build, bench.work / "no-camera")
     sections = []
-    for part in parts:
-        title, measure = PARTS[part]
+    for part, (title, measure) in PARTS.items():
         absent = part in ("real", "gaps") and not REAL_LOGS.exists()
         sections.append(
             f"### {title}\n\n"
             + ("Skipped: ../shared/data/imu-gnss is absent.\n" if absent else measure(campaign))
         )
     return "\n".join(sections)
-
-
-if __name__ == "__main__":
-    print(run(Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3:] or PARTS))

@@ -1,0 +1,58 @@
+"""Reproduces the figures in the docs. Each part prints its tables, and saves them in WORK/PART.md."""
+
+import argparse
+from collections.abc import Callable
+from pathlib import Path
+
+import fusion
+import gnss
+import limits
+import monte_carlo
+import no_camera
+import speed
+from campaign import DATA, ROOT, Bench
+
+import odometry
+
+Part = Callable[[Bench], str]
+
+NEED_DATA: dict[str, Part] = {
+    "recordings": odometry.recordings,
+    "reference": odometry.reference,
+    "speed": speed.run,
+    "gnss": gnss.reference,
+}
+PARTS = NEED_DATA | {
+    "gnss-faults": gnss.faults,
+    "gnss-quiet": gnss.quiet,
+    "honesty": monte_carlo.honesty,
+    "long": monte_carlo.long,
+    "limits": limits.run,
+    "fusion": fusion.run,
+    "no-camera": no_camera.run,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {' '.join(PARTS)}; by default all")
+    parser.add_argument("--work", type=Path, default=ROOT / "build/bench", help="needs 5 GB for all parts")
+    parser.add_argument("--build", type=Path, default=ROOT / "build/release", help="holds the programs")
+    arguments = parser.parse_args()
+    if unknown := [name for name in arguments.parts if name not in PARTS]:
+        parser.error(f"there is no part {unknown[0]}; choose from: {' '.join(PARTS)}")
+
+    bench = Bench(arguments.build.resolve(), arguments.work.resolve())
+    bench.work.mkdir(parents=True, exist_ok=True)
+    for name in arguments.parts or PARTS:
+        print(f"## {name}\n", flush=True)
+        if name in NEED_DATA and not DATA.is_dir():
+            print(f"Skipped: {DATA} is not there.\n")
+            continue
+        tables = PARTS[name](bench)
+        (bench.work / f"{name}.md").write_text(tables)
+        print(tables, flush=True)
+
+
+if __name__ == "__main__":
+    main()
