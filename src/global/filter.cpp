@@ -13,7 +13,7 @@ constexpr double kScaleSeconds = 60, kSlipSeconds = 4, kTurnRateSeconds = 30;
 constexpr double kHeadingWalk = 3e-4;  // rad/sqrt(s)
 constexpr double kStepWalk = 0.01;     // m/sqrt(m); the filter's corrections since its keyframe
 constexpr double kUnknownPosition = 1000, kAntennaSigma = 0.15;  // m
-constexpr double kLatencySigma = 0.12, kDopplerLagSigma = 0.06;  // s
+constexpr double kLatencySigma = 0.15, kDopplerLagSigma = 0.06;  // s
 constexpr double kLatencyWalk = 0.002;  // s/sqrt(s); also lets a badly linearised start be outgrown
 constexpr double kAlignedSigma = 0.08;  // rad; linear enough from here on
 
@@ -134,6 +134,9 @@ bool GlobalFilter::try_to_align(const Step& step) {
   covariance_.middleCols<2>(kScale) = covariance_.middleCols<2>(kScale) * polar.transpose();
   state_.segment<2>(kScale) << gain.norm() - 1, std::atan2(gain.y(), gain.x());
   aligned_ = true;
+  // So far the fixes were taken to be on time. If they are late, the vehicle has moved on and turned.
+  spread(kPosition, kLatency, carry(step.velocity).value);
+  spread(kHeading, kLatency, Mat<1>((step.pose.rotation * step.rate).z()));
 
   // Only now can the odometry's own word on its scale be used.
   Comparison known;

@@ -87,6 +87,8 @@ Comparison Receiver::compare(GlobalFilter& filter, const Witness& witness, const
   }
   Comparison comparison = compare_fix(filter, witness, fix);
   comparison.noise = noise;
+  // With no heading, the velocity that a latency multiplies is unknown. Aligning makes up for this.
+  if (!filter.aligned()) comparison.jacobian.middleCols<2>(global_at::kLatency).setZero();
   return comparison;
 }
 

@@ -67,6 +67,12 @@ TEST(Flight, SigmaGrowsOnAStraightLegWithNoAirData) {
   EXPECT_LT(std::abs(trial["final_speed_error"]), 3 * trial["final_speed_sigma"]);
 }
 
+TEST(Flight, GustsDoNotBiasTheScaleThatTheAirspeedHolds) {
+  double sum = 0;
+  for (const int seed : {101, 102, 105}) sum += fly("straight", {"duration_s=80"}, seed)["scale"];
+  EXPECT_NEAR(sum / 3, 1, 0.015);
+}
+
 TEST(Flight, MultirotorStartsAtRestAndHoldsAHover) {
   const Trial trial = fly("hover");
   EXPECT_LT(trial["start_s"], 2);

@@ -23,7 +23,7 @@ void expect_measurement(const FilterState& state, const std::function<void(const
 }
 
 TEST(Airspeed, JacobianMatchesDifferences) {
-  expect_measurement(some_state(), [](const FilterState& s) { measure_airspeed(s, 17, 0.5); });
+  expect_measurement(some_state(), [](const FilterState& s) { measure_airspeed(s, 17, 18, 0.5); });
 }
 
 TEST(Barometer, JacobianMatchesDifferences) {

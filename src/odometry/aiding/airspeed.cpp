@@ -12,21 +12,21 @@ constexpr double kWindSigma = 6;     // m/s
 constexpr double kWindWalk = 0.015;  // m/s/sqrt(s)
 constexpr double kWindShear = 0.03;  // m/s for each metre climbed
 constexpr double kGainSigma = 0.07;
+constexpr double kUsualSamples = 30;
 
 Vec3 wind_of(const FilterState& state) { return {state.wind.x(), state.wind.y(), 0}; }
 
 }  // namespace
 
-void measure_airspeed(const FilterState& state, double airspeed, double sigma) {
+void measure_airspeed(const FilterState& state, double airspeed, double usual, double sigma) {
   const Vec3 air = state.velocity - wind_of(state);
-  const double gain = (1 + state.sensors[kAirspeedScale]) / sigma;
-  const Mat<1, 3> along = gain * air.normalized().transpose();
+  const Mat<1, 3> along = air.normalized().transpose() / sigma;
   Mat<1, 3> on_attitude = -along * skew(state.velocity);
   on_attitude.z() = 0;  // velocity and wind turn together
   state.rows.clear();
-  state.rows.measure(Vec<1>(airspeed / sigma - gain * air.norm()), on(at::kAttitude, on_attitude),
-                     on(at::kVelocity, along), on(at::kWind, -along.head<2>()),
-                     on(kGain, air.norm() / sigma));
+  state.rows.measure(Vec<1>((airspeed - state.sensors[kAirspeedScale] * usual - air.norm()) / sigma),
+                     on(at::kAttitude, on_attitude), on(at::kVelocity, along),
+                     on(at::kWind, -along.head<2>()), on(kGain, usual / sigma));
 }
 
 Airspeed::Airspeed() : Source("airspeed"), roughness_(kSpeedNoise) {}
@@ -36,6 +36,7 @@ void Airspeed::add(FilterState& state, const AirspeedSample& sample, std::vector
   const double noise = roughness_.add(sample.true_airspeed, active() ? interval_s(state.time) : 1);
   if (!active()) {
     start(state.time, events);
+    usual_ = RunningMean(kUsualSamples);
     state.wind.setZero();
     state.sensors[kAirspeedScale] = 0;
     for (const int axis : {0, 1}) state.covariance.restart(at::kWind + axis, square(kWindSigma));
@@ -49,7 +50,8 @@ void Airspeed::add(FilterState& state, const AirspeedSample& sample, std::vector
   // While the crosswind is unknown, the length of the air velocity is far from linear in it.
   const double curvature = state.covariance.block<2>(at::kWind, at::kWind).trace() / sample.true_airspeed;
   const double sigma = std::hypot(noise, curvature);
-  measure_airspeed(state, sample.true_airspeed, sigma);
+  usual_.add(sample.true_airspeed);
+  measure_airspeed(state, sample.true_airspeed, usual_.mean(), sigma);
   fuse<1>(state, sigma);
 }
 

@@ -1,13 +1,14 @@
-// Airspeed = (1 + scale) * |velocity - wind|. A turn separates out the wind; after that the airspeed
-// holds the odometry's scale along a straight leg.
+// Airspeed = |velocity - wind| + scale * the usual airspeed. A turn separates out the wind; after that the
+// airspeed holds the odometry's scale along a straight leg.
 #pragma once
 
 #include "odometry/aiding/source.hpp"
 
 namespace dunlin {
 
-/// Writes the measurement's row, divided by `sigma`, to the state's rows.
-void measure_airspeed(const FilterState& state, double airspeed, double sigma);
+/// Writes the measurement's row, divided by `sigma`, to the state's rows. The scale multiplies the
+/// `usual` reading: with the estimate there, gusts would pass for proof that the tube reads low.
+void measure_airspeed(const FilterState& state, double airspeed, double usual, double sigma);
 
 class Airspeed : public Source {
  public:
@@ -16,6 +17,7 @@ class Airspeed : public Source {
 
  private:
   Roughness roughness_;
+  RunningMean usual_{1};
 };
 
 }  // namespace dunlin
