@@ -9,7 +9,7 @@ namespace {
 using namespace global_at;
 
 // How long each of the odometry's errors lasts while its sigma is steady.
-constexpr double kScaleSeconds = 60, kSlipSeconds = 4, kTurnRateSeconds = 30;
+constexpr double kScaleSeconds = 60, kSlipSeconds = 4, kTurnRateSeconds = 45;
 constexpr double kHeadingWalk = 3e-4;  // rad/sqrt(s)
 constexpr double kStepWalk = 0.01;     // m/sqrt(m); the filter's corrections since its keyframe
 constexpr double kUnknownPosition = 1000, kAntennaSigma = 0.15;  // m

@@ -23,6 +23,8 @@ constexpr double kRemovableSeconds = DragTests::kLongestSeconds + 30;
 // Fixes over less than this cannot outvote those that follow; a receiver's first ones are its worst.
 constexpr double kEstablishedSeconds = 3;
 constexpr double kWrongScaleSigmas = 6;
+// Until a receiver's roughness has been learnt, a drag needs this many times more proof.
+constexpr double kStrangerProof = 2.5, kStrangerSeconds = 12;
 
 }  // namespace
 
@@ -82,10 +84,11 @@ void GnssMonitor::judge(const GnssFix& given, const WorldFix& fix, const Witness
     return begin(given, WorldFrame(solution.filter.world()), witness);
   }
   const Drag drag = solution.tests.likeliest();
-  if (drag.chi_square > kRejectedDrag) {
+  const double proof = 1 + kStrangerProof * std::exp(-to_seconds(fix.time - begun_) / kStrangerSeconds);
+  if (drag.chi_square > proof * kRejectedDrag) {
     reject(fix.time, drag.onset - kOnsetMargin, explain_drag(drag, fix.time), witness, events);
     dragged_at_ = drag.velocity.norm();
-  } else if (drag.chi_square > kSuspectDrag) {
+  } else if (drag.chi_square > proof * kSuspectDrag) {
     trust_.doubt(fix.time, explain_drag(drag, fix.time), events);
   } else {
     trust_.agree(fix.time, explain_agreement(fix, check), events);

@@ -9,7 +9,7 @@ namespace {
 
 // The odometry is never held to better than these.
 constexpr double kLeastScaleSigma = 0.002, kLeastSlipShare = 0.001;
-constexpr double kLeastSlip = 0.01, kLeastTurnRate = 1e-4;  // m/s, rad/s
+constexpr double kLeastSlip = 0.01, kLeastTurnRate = 2e-4;  // m/s, rad/s
 // Until tilt and biases have been told apart, the velocity swings more quickly than its sigma shows.
 constexpr double kYoungSlipShare = 0.015, kYouthSeconds = 8;
 // A filter that is lost may be wrong about its own covariance too. In m/s for each second lost.

@@ -82,7 +82,8 @@ void FrontEnd::convert_points(Sightings& sightings) const {
       sightings.push_back(*sighting);
   }
   std::ranges::sort(sightings, {}, &Sighting::id);
-  sightings.erase(std::ranges::unique(sightings, {}, &Sighting::id).begin(), sightings.end());
+  const auto same = [](const Sighting& a, const Sighting& b) { return a.id == b.id; };
+  sightings.erase(std::unique(sightings.begin(), sightings.end(), same), sightings.end());
 }
 
 }  // namespace dunlin

@@ -32,16 +32,19 @@ TEST(GnssMonitor, HonestReceiverIsNeverRejected) {
 }
 
 TEST(GnssMonitor, RoughReceiverIsLearntAndNotRejected) {
-  Random random(7);
-  Vec3 wander = Vec3::Zero();
-  const Circuit circuit(600, [&](double t, auto& reading) {
-    // It wanders four times as far as it says, steps now and then, and has a noisy velocity.
-    wander = 0.998 * wander + random.vector(std::fmod(t, 45) == 0 ? 1.5 : 0.23);
-    reading.position += wander;
-    reading.velocity += random.vector(0.2);
-  });
-  EXPECT_TRUE(circuit.named("gnss_rejected").empty());
-  EXPECT_GT(circuit.at(600).position_sigma[0], 1.3 * Circuit(600, nullptr).at(600).position_sigma[0]);
+  const double usual_sigma = Circuit(120, nullptr).at(120).position_sigma[2];
+  for (unsigned seed = 1; seed <= 12; ++seed) {
+    Random random(seed);
+    Vec3 wander = Vec3::Zero();
+    const Circuit circuit(120, [&](double t, auto& reading) {
+      // It wanders four times as far as it says, steps now and then, and has a noisy velocity.
+      wander = 0.998 * wander + random.vector(std::fmod(t, 45) == 0 ? 1.5 : 0.23);
+      reading.position += wander;
+      reading.velocity += random.vector(0.2);
+    });
+    EXPECT_TRUE(circuit.named("gnss_rejected").empty()) << "seed " << seed;
+    EXPECT_GT(circuit.at(120).position_sigma[2], 1.3 * usual_sigma);
+  }
 }
 
 TEST(GnssMonitor, SlowDragOffIsRejectedAndRolledBack) {

@@ -56,8 +56,7 @@ TEST(TableReader, EveryWayOfSavingGivesTheSameRows) {
       "t,a,b\r\n1000,1.5,-2.25\r\n2000,3.5,4.75\r\n",
       "t,a,b\r1000,1.5,-2.25\r2000,3.5,4.75\r",
       "time;speed;height\n1000;1,5;-2,25\n;;\n2000;3,5;4,75\n",
-      "time\tspeed\theight\n\n1000\t1.5\t\xE2\x88\x92"
-      "2.25\n2000\t+3.5\t4.75\n\n",
+      "time\tspeed\theight\n\n1000\t1.5\t\u22122.25\n2000\t+3.5\t4.75\n\n",
       "\"time\",\"speed\",\"height\"\n\"1000\", \"1,5\",\"-2.25\"\n2000 , 3.5,4.75,\n",
       "Flight 7 of 2024\n\ntime,speed,height\n1000,1.5,-2.25\n# turn\n2000,3.5,4.75\n",
       "HEIGHT [m],Note,Time (us),Speed\n-2.25,\"a, b\",1,1.5\n4.75,,2,3.5\n",

@@ -5,7 +5,7 @@ namespace dunlin {
 namespace {
 
 // The share of its prior that a weakly observed state keeps in each update.
-constexpr double kOriginKept = 0.4, kOpticsKept = 0.5;
+constexpr double kOriginKept = 0.2, kOpticsKept = 0.5;
 
 }  // namespace
 
