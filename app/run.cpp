@@ -1,7 +1,10 @@
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "command.hpp"
 #include "logs/settings_file.hpp"
+#include "logs/text/fields.hpp"
 #include "replay/replay.hpp"
 #include "report/run_files.hpp"
 #include "terminal.hpp"
@@ -15,6 +18,20 @@ RunSummary replay_with_progress(ReplayOptions options) {
   return replay(options);
 }
 
+StartArea parse_start_area(const std::string& text) {
+  std::vector<double> numbers;
+  for (std::size_t from = 0, to = 0; to != std::string::npos; from = to + 1) {
+    to = text.find(',', from);
+    numbers.push_back(parse_number(trimmed(std::string_view(text).substr(from, to - from))).value_or(NAN));
+  }
+  if (numbers.size() != 3 || !std::isfinite(numbers[0] + numbers[1] + numbers[2])) {
+    throw InputError(fmt::format(
+        "--start-near cannot be '{}'. Give latitude, longitude and a radius in metres, as in 47.4,8.5,800.",
+        printable(text)));
+  }
+  return {numbers[0], numbers[1], numbers[2]};
+}
+
 void print_summary(const RunSummary& summary, const ReplayOptions& options) {
   fmt::print(stderr, "Tracked {:.1f} s of {:.1f} s, over {:.1f} m.\n", summary.tracked_s, summary.duration_s,
              summary.path_m);
@@ -26,6 +43,8 @@ void print_summary(const RunSummary& summary, const ReplayOptions& options) {
                summary.camera_correction_deg.value_or(0));
   }
   if (const std::string gnss = gnss_sentence(summary); !gnss.empty()) fmt::print(stderr, "GNSS: {}\n", gnss);
+  if (const std::string ground = ground_sentence(summary); !ground.empty())
+    fmt::print(stderr, "Ground: {}\n", ground);
   if (summary.evaluation)
     fmt::print(stderr, "Error against the truth: {:.3f} m RMS.\n", summary.evaluation->ate_m);
   fmt::print(stderr, "Results: {}\n", options.out.string());
@@ -42,6 +61,12 @@ class RunCommand final : public Command {
     arguments.option("--mask", "IMAGE", mask_, "Black where the camera sees the airframe");
     arguments.option("--gnss", "FILE", gnss_, "GNSS fixes, in place of the log's");
     arguments.flag("--no-gnss", no_gnss_, "Leave the log's GNSS unread");
+    arguments.option("--ortho", "FILE", ortho_, "An orthophoto to match the ground against");
+    arguments.option("--dem", "FILE", dem_, "An elevation model for the orthophoto");
+    arguments.option("--start-near", "LAT,LON,RADIUS", start_near_,
+                     "With no GNSS: where on the orthophoto the log begins, within so many metres");
+    arguments.option("--landmarks", "FILE", landmarks_,
+                     "Surveyed points, and the pixels at which they were seen");
     arguments.option("--truth", "FILE", truth_,
                      "A TUM file to judge the result by; the estimator never sees it");
     arguments.option("--config", "FILE", config_, "A settings file; `dunlin config` prints one");
@@ -59,13 +84,16 @@ class RunCommand final : public Command {
                                 .inputs = {.calibrations = {calibrations_.begin(), calibrations_.end()},
                                            .gnss = gnss_,
                                            .use_gnss = !no_gnss_,
-                                           .mask = mask_},
+                                           .mask = mask_,
+                                           .landmarks = landmarks_},
                                 .settings = load_settings(config_, assignments_),
+                                .map = open_map(),
                                 .truth = truth_,
                                 .threads = static_cast<int>(threads_),
                                 .report = !no_report_};
     const RunSummary summary = replay_with_progress(options);
     print_warnings(summary.estimator.warnings);
+    if (!dem_.empty() && ortho_.empty()) print_warnings({"--dem was not used: it serves --ortho."});
     if (summary.states == 0) {
       throw NoResult(fmt::format("{}: tracking never started: {}", log_, summary.estimator.waiting_for));
     }
@@ -73,7 +101,18 @@ class RunCommand final : public Command {
   }
 
  private:
-  std::string log_, out_, mask_, gnss_, truth_, config_;
+  [[nodiscard]] Map open_map() const {
+    Map map;
+    if (!start_near_.empty()) {
+      if (ortho_.empty()) throw InputError("--start-near needs an orthophoto to look in. Give --ortho too.");
+      map.start_near = parse_start_area(start_near_);
+    }
+    if (!ortho_.empty()) map.orthophoto = open_orthophoto(ortho_);
+    if (!dem_.empty()) map.elevation = open_elevation(dem_);
+    return map;
+  }
+
+  std::string log_, out_, mask_, gnss_, truth_, config_, ortho_, dem_, start_near_, landmarks_;
   std::vector<std::string> calibrations_, assignments_;
   std::int64_t threads_ = ReplayOptions().threads;
   bool no_gnss_ = false, no_report_ = false;

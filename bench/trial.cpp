@@ -3,6 +3,7 @@
 #include <malloc.h>
 
 #include <Eigen/LU>
+#include <cstdio>
 #include <ctime>
 
 #include "geodesy/world_frame.hpp"
@@ -42,6 +43,7 @@ Trial::Trial(const std::string& scenario, const std::vector<std::string>& change
   if (figures_["started"] == 0) return;
   judge_path();
   judge_edges();
+  judge_loops();
   if (!summary_.origin) {
     judge_sigmas();
     return;
@@ -93,7 +95,7 @@ void Trial::fly(const Settings& settings) {
 }
 
 void Trial::judge_path() {
-  Trajectory truth, estimate;
+  Trajectory truth, estimate, causal, smoothed;
   double worst_step = 0;
   for (const State& state : output_.states) {
     if (!estimate.empty()) {
@@ -103,7 +105,12 @@ void Trial::judge_path() {
     }
     truth.push_back({state.time, to_pose(simulation_.truth(state.time).world_T_body)});
     estimate.push_back({state.time, state.odometry_T_body});
+    causal.push_back({state.time, state.world_T_body});
   }
+  for (const State& state : smoothed_) smoothed.push_back({state.time, state.world_T_body});
+  figures_["causal_ate_m"] = evaluate(truth, causal, Alignment::se3).value().ate_m;
+  if (const auto hindsight = evaluate(truth, smoothed, Alignment::se3))
+    figures_["smoothed_ate_m"] = hindsight->ate_m;
   const Evaluation rigid = evaluate(truth, estimate, Alignment::se3).value();
   const Transform true_camera = to_transform(simulation_.true_calibration().camera.value().body_T_camera);
   figures_.insert({
@@ -160,8 +167,46 @@ void Trial::judge_places() {
       figures_[prefix + "final_sigma_m"] = sigma.norm();
     }
   };
+  judge_axes(world);
   judge(output_.states, "");
   judge(smoothed_, "smoothed_");
+}
+
+void Trial::judge_axes(const WorldFrame& world) {
+  Eigen::Array3d position = Eigen::Array3d::Zero(), velocity = position, attitude = position;
+  double count = 1e-9;
+  for (const State& state : output_.states) {
+    if (!state.place) continue;
+    const sim::Truth truth = simulation_.truth(state.time);
+    position += (world.position_of(*state.place) - truth.world_T_body.position).array().square();
+    velocity += (to_vec(state.velocity) - truth.velocity).array().square();
+    attitude +=
+        log_rotation(to_rotation(state.world_T_body.rotation) * truth.world_T_body.rotation.transpose())
+            .array()
+            .square();
+    ++count;
+  }
+  figures_["axis_error_m"] = std::sqrt(position.maxCoeff() / count);
+  figures_["axis_speed_error"] = std::sqrt(velocity.maxCoeff() / count);
+  figures_["axis_angle_error_deg"] = degrees(std::sqrt(attitude.maxCoeff() / count));
+}
+
+// The event's own words are checked against the truth, so that nothing inside the Navigator is needed.
+void Trial::judge_loops() {
+  double count = 0, worst = 0;
+  for (const Event& event : output_.events) {
+    double ago_s = 0, away = 0;
+    if (event.name != "loop_closed") continue;
+    if (std::sscanf(event.reason.c_str(), "the ground was seen %lf s ago from %lf m away", &ago_s, &away) !=
+        2)
+      away = HUGE_VAL;
+    const Vec3 apart = simulation_.truth(event.time).world_T_body.position -
+                       simulation_.truth(event.time - to_nanoseconds(ago_s)).world_T_body.position;
+    worst = std::max(worst, std::abs(apart.norm() - away));
+    ++count;
+  }
+  figures_["loops"] = count;
+  figures_["worst_loop_m"] = worst;
 }
 
 void Trial::judge_trust() {

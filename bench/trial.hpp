@@ -10,6 +10,8 @@
 
 namespace dunlin {
 
+class WorldFrame;
+
 class Trial {
  public:
   /// Flies it. A change is KEY=VALUE, for the scenario.
@@ -33,6 +35,8 @@ class Trial {
   void judge_sigmas();
   void judge_edges();
   void judge_places();
+  void judge_axes(const WorldFrame& world);
+  void judge_loops();
   void judge_trust();
 
   sim::Simulation simulation_;

@@ -28,6 +28,8 @@ struct CameraCalibration {
   double readout_s = 0;
   /// Empty, or width x height bytes, row by row: 0 where a pixel sees the airframe.
   std::vector<std::uint8_t> mask;
+  /// False for a camera that gives sightings of landmarks, and no frames.
+  bool gives_frames = true;
 };
 
 /// A noise value of 0 is taken from the data.

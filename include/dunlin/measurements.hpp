@@ -1,4 +1,4 @@
-// What a Navigator takes in. Frames are stamped on the camera's clock, all else on the IMU's.
+// What a Navigator takes in. Frames and sightings are stamped on the camera's clock, all else on the IMU's.
 #pragma once
 
 #include <cstddef>
@@ -33,6 +33,14 @@ struct TrackPoint {
 struct TrackedFrame {
   Nanoseconds time = 0;
   std::vector<TrackPoint> points;
+};
+
+/// A surveyed point, and its raw pixel in the frame with that stamp.
+struct LandmarkSighting {
+  Nanoseconds time = 0;
+  double latitude_deg = 0, longitude_deg = 0;
+  double height = 0;  ///< above the WGS84 ellipsoid
+  double u = 0, v = 0;
 };
 
 struct BaroSample {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "dunlin/calibration.hpp"
+#include "dunlin/map.hpp"
 #include "dunlin/measurements.hpp"
 #include "dunlin/results.hpp"
 #include "dunlin/settings.hpp"
@@ -12,11 +13,12 @@
 namespace dunlin {
 
 /// Add measurements as they arrive, from one thread at a time. The same measurements in the same
-/// order give the same results, bit for bit. Trouble in the estimator comes back as states and
-/// events; only unusable input throws, as InputError, and then leaves the Navigator as it was.
+/// order give the same results, bit for bit, unless `ground.background` is on. Trouble in the estimator comes
+/// back as states and events; only unusable input throws, as InputError, and then leaves the Navigator as it
+/// was.
 class Navigator {
  public:
-  explicit Navigator(const Calibration& calibration, const Settings& settings = {});
+  explicit Navigator(const Calibration& calibration, const Settings& settings = {}, const Map& map = {});
   ~Navigator();
   Navigator(Navigator&&) noexcept;
   Navigator& operator=(Navigator&&) noexcept;
@@ -28,6 +30,7 @@ class Navigator {
   void add(const AirspeedSample& sample);
   void add(const VelocitySample& sample);
   void add(const GnssFix& fix);
+  void add(const LandmarkSighting& sighting);
 
   /// Says that no more is coming, so that nothing is left waiting for the IMU.
   void finish();

@@ -34,6 +34,11 @@ Geodetic WorldFrame::place_of(const Vec3& position) const {
   return place;
 }
 
+Vec2 WorldFrame::chart_position(const Vec3& position) const {
+  const Vec3 down = world_R_ned(place_of(position)).col(2);
+  return position.head<2>() - position.z() / down.z() * down.head<2>();
+}
+
 Mat3 WorldFrame::world_R_ned(const Geodetic& place) const {
   return earth_R_world_.transpose() * earth_R_ned(place);
 }

@@ -13,6 +13,8 @@ class WorldFrame {
   [[nodiscard]] const Geodetic& origin() const { return origin_; }
   [[nodiscard]] Vec3 position_of(const Geodetic& place) const;
   [[nodiscard]] Geodetic place_of(const Vec3& position) const;
+  /// Where the vertical through a position meets the plane z = 0. That plane is the world's chart.
+  [[nodiscard]] Vec2 chart_position(const Vec3& position) const;
 
   /// From north, east and down at a place, in which a receiver there gives its velocity.
   [[nodiscard]] Mat3 world_R_ned(const Geodetic& place) const;

@@ -42,6 +42,11 @@ Mat3 yaw_rotation(double angle) {
   return rotation;
 }
 
+double heading_between(const Mat3& from, const Mat3& to) {
+  const Mat3 turn = to * from.transpose();
+  return std::atan2(turn(1, 0) - turn(0, 1), turn(0, 0) + turn(1, 1));
+}
+
 Vec3 to_euler(const Mat3& rotation) {
   const double level = std::hypot(rotation(0, 0), rotation(1, 0));
   const double pitch = std::atan2(-rotation(2, 0), level);

@@ -36,6 +36,9 @@ Mat3 left_jacobian(const Vec3& vector);
 /// A turn about the third axis: clockwise from above when that axis points down.
 Mat3 yaw_rotation(double angle);
 
+/// The turn about the third axis that takes one attitude nearest to another.
+double heading_between(const Mat3& from, const Mat3& to);
+
 /// Roll, pitch and yaw of the aerospace sequence: R = Rz(yaw) Ry(pitch) Rx(roll).
 Vec3 to_euler(const Mat3& rotation);
 Mat3 from_euler(const Vec3& roll_pitch_yaw);

@@ -1,1 +1,1 @@
-dunlin_library(global dunlin_geodesy)
+dunlin_library(global dunlin_geodesy dunlin_sensors)

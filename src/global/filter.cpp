@@ -148,6 +148,23 @@ bool GlobalFilter::try_to_align(const Step& step) {
   return true;
 }
 
+void GlobalFilter::restart(int state, double value, double sigma) {
+  state_[state] = value;
+  transition_.row(state).setZero();
+  covariance_.row(state).setZero();
+  covariance_.col(state).setZero();
+  loosen(state, sigma);
+}
+
+void GlobalFilter::place(const Placing& placing, const Step& step) {
+  constexpr double kPlacedSigma = 10;  // m
+  for (int axis = 0; axis < placing.axes; ++axis)
+    restart(kPosition + axis, placing.position[axis], kPlacedSigma);
+  restart(kHeading, placing.heading, kAlignedSigma);
+  restart(kScale, 0, sigmas_[kScale] = step.scale_sigma);
+  aligned_ = true;
+}
+
 GlobalMatrix GlobalFilter::take_transition() { return std::exchange(transition_, GlobalMatrix::Identity()); }
 
 void GlobalFilter::describe(const Step& step, State& state) const {

@@ -14,7 +14,10 @@ constexpr int kPosition = 0;
 constexpr int kScale = 3, kHeading = 4;
 constexpr int kTurnRate = 5, kSlip = 6;
 constexpr int kFixBias = 9, kDopplerBias = 12, kAntenna = 15, kLatency = 18, kDopplerLag = 19;
-constexpr int kSize = 20;
+/// The map's own errors: a constant one, with that of its heights, and one that changes over the ground.
+constexpr int kMapShift = 20, kMapWarp = 23;
+constexpr int kTilt = 25;  ///< the odometry's, which only bearings feel
+constexpr int kSize = 27;
 }  // namespace global_at
 
 using GlobalVector = Vec<global_at::kSize>;
@@ -42,6 +45,13 @@ class GlobalFilter {
     Mat<3, 2> on_gain;
   };
 
+  /// A heading, and so many axes of a position, that owe nothing to the filter.
+  struct Placing {
+    double heading = 0;
+    Vec3 position = Vec3::Zero();
+    int axes = 0;
+  };
+
   /// At that step, somewhere near `position`, with any heading.
   GlobalFilter(const WorldFrame& world, const GnssCalibration& gnss, Witness::Index index, const Step& step,
                const Vec3& position);
@@ -59,6 +69,8 @@ class GlobalFilter {
   [[nodiscard]] double scale_surprise(const Step& step) const;
   /// Changes to scale and heading if the heading is known well enough; says whether it did.
   bool try_to_align(const Step& step);
+  /// Starts again from there, loosely, for the measurements that follow to refine.
+  void place(const Placing& placing, const Step& step);
   [[nodiscard]] bool aligned() const { return aligned_; }
 
   /// How the state's errors were carried since the last call.
@@ -66,6 +78,7 @@ class GlobalFilter {
 
   [[nodiscard]] Witness::Index index() const { return index_; }
   [[nodiscard]] const WorldFrame& world() const { return world_; }
+  [[nodiscard]] const Mat3& world_R_level() const { return world_R_level_; }
   [[nodiscard]] const GlobalVector& state() const { return state_; }
   [[nodiscard]] const GlobalMatrix& covariance() const { return covariance_; }
   [[nodiscard]] Vec3 part(int state) const { return state_.segment<3>(state); }
@@ -78,6 +91,7 @@ class GlobalFilter {
   void nudge(const GlobalVector& change) { state_ += change; }
 
  private:
+  void restart(int state, double value, double sigma);
   void take_step(const Step& from, const Step& to);
   /// The errors from `first` on gain `by` times those from `source` on.
   template <int Height, int Width>

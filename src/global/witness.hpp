@@ -37,6 +37,7 @@ class Witness {
   void forget_before(Index index);
 
   [[nodiscard]] bool empty() const { return steps_.empty(); }
+  [[nodiscard]] Index oldest() const { return first_; }
   [[nodiscard]] Index newest() const { return first_ + std::ssize(steps_) - 1; }
   const Step& operator[](Index index) const { return steps_[index - first_]; }
   /// The first step at or after `time`; one past the newest if there is none.

@@ -2,6 +2,7 @@
 
 #include "graph/estimate.hpp"
 #include "graph/gnss.hpp"
+#include "graph/ground.hpp"
 #include "graph/solver/noise.hpp"
 
 namespace dunlin::graph {
@@ -21,36 +22,59 @@ void thin(std::vector<WorldFix>& fixes) {
   fixes.resize(kept);
 }
 
+// A first guess for a flight with no GNSS: the causal estimate, wherever that had a place.
+Placement fit_to_states(const Track& track, std::span<const State> states) {
+  constexpr std::ptrdiff_t kPlenty = 500;
+  std::vector<WorldFix> fixes;
+  for (auto i = std::ssize(states) - 1; i >= 0 && states[i].place; i -= std::ssize(states) / kPlenty + 1) {
+    const State& state = states[i];
+    fixes.push_back({state.time, to_vec(state.world_T_body.position), to_vec(state.velocity),
+                     Mat3::Identity(), Vec3::Ones(), 1});
+  }
+  return fit_to_fixes(track, fixes).placement;
+}
+
 }  // namespace
 
 std::vector<State> smooth(std::span<const State> states, std::span<const Edge> edges,
                           std::span<const GnssFix> fixes, const GnssCalibration& receiver,
-                          const std::optional<Geodetic>& origin) {
+                          const std::optional<Geodetic>& origin, const GroundEvidence& ground) {
   constexpr int kNoiseRounds = 4;
-
+  std::vector<State> smoothed(states.begin(), states.end());
+  const bool grounded = !ground.fixes.empty() || !ground.bearings.empty();
   // Chaining the edges measures no better than the states, which also take in corrections to the past.
-  if (states.empty() || fixes.empty()) return {states.begin(), states.end()};
+  if (states.empty() || (fixes.empty() && !grounded && ground.loops.empty())) return smoothed;
 
-  const WorldFrame earth(origin.value_or(place_of(fixes.front())));
+  std::optional<WorldFrame> earth;
+  if (origin || !fixes.empty()) earth.emplace(origin ? *origin : place_of(fixes.front()));
   Track track = track_of_edges(Motion::of_states(states), edges);
-  std::vector<WorldFix> placed = to_world(fixes, receiver.latency_s, earth, track);
-  if (placed.empty()) return {states.begin(), states.end()};
+  std::vector<WorldFix> placed;
+  if (earth) {
+    placed = to_world(fixes, receiver.latency_s, *earth, track);
+    if (placed.empty() && !(grounded && states.back().place)) return smoothed;
+  }
   thin(placed);
 
   Graph graph;
-  const Placement placement = fit_to_fixes(track, placed).placement;
-  Path path(graph, std::move(track), placement, Path::Start::unknown);
-  path.follow(earth);
-  add_fixes(graph, path, placed, to_vec(receiver.antenna), add_datum(graph, true));
+  const Placement placement = !earth     ? Placement{}
+                              : grounded ? fit_to_states(track, states)
+                                         : fit_to_fixes(track, placed).placement;
+  Path path(graph, std::move(track), placement, earth ? Path::Start::unknown : Path::Start::known);
+  add_loops(graph, path, ground.loops);
+  if (earth) {
+    path.follow(*earth);
+    if (!placed.empty()) add_fixes(graph, path, placed, to_vec(receiver.antenna), add_datum(graph, true));
+    add_map_fixes(graph, path, ground.fixes, *earth);
+    add_bearings(graph, path, ground.bearings, *earth);
+  }
   solve_from_afar(graph, {.tolerance = 1e-3});
-  path.follow(earth);
+  if (earth) path.follow(*earth);
   learn_noise(graph, kNoiseRounds);
 
   const Marginals marginals(graph);
-  std::vector<State> smoothed(states.begin(), states.end());
   for (State& state : smoothed) {
     estimate(graph, marginals, path, state);
-    state.place = earth.place_of(to_vec(state.world_T_body.position));
+    if (earth) state.place = earth->place_of(to_vec(state.world_T_body.position));
   }
   return smoothed;
 }

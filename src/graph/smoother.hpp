@@ -7,15 +7,16 @@
 
 #include "dunlin/calibration.hpp"
 #include "dunlin/measurements.hpp"
-#include "dunlin/results.hpp"
+#include "sensors/ground_evidence.hpp"
 
 namespace dunlin::graph {
 
 /// Returns `states` with their world pose, velocity, sigmas and place smoothed; the rest is kept.
 /// `edges` may end before the states do. `fixes` are the trusted ones, with their own stamps.
-/// The world's origin is `origin`, or else the first fix. With no fix inside the flight nothing is solved.
+/// The world's origin is `origin`, or else the first fix. With nothing to add to the odometry, nothing is
+/// solved.
 std::vector<State> smooth(std::span<const State> states, std::span<const Edge> edges,
                           std::span<const GnssFix> fixes, const GnssCalibration& receiver,
-                          const std::optional<Geodetic>& origin);
+                          const std::optional<Geodetic>& origin, const GroundEvidence& ground = {});
 
 }  // namespace dunlin::graph

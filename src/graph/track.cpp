@@ -63,7 +63,7 @@ Leg guessed_leg(const Motion& motion, Nanoseconds from, Nanoseconds to, bool pla
 
 // The heading of a keyframe's frame in the motion's.
 double frame_heading(const Motion& motion, const Keyframe& keyframe) {
-  return turn_of(motion.at(keyframe.time).pose.rotation * to_rotation(keyframe.keyframe_R_body).transpose());
+  return heading_between(to_rotation(keyframe.keyframe_R_body), motion.at(keyframe.time).pose.rotation);
 }
 
 }  // namespace
@@ -71,10 +71,6 @@ double frame_heading(const Motion& motion, const Keyframe& keyframe) {
 bool Track::covers(Nanoseconds time) const {
   constexpr Nanoseconds kReach = 200'000'000;
   return time >= legs.front().from - kReach && time <= legs.back().to + kReach;
-}
-
-double turn_of(const Mat3& rotation) {
-  return std::atan2(rotation(1, 0) - rotation(0, 1), rotation(0, 0) + rotation(1, 1));
 }
 
 Track track_of_edges(Motion motion, std::span<const Edge> edges) {

@@ -23,9 +23,6 @@ struct Track {
   [[nodiscard]] bool covers(Nanoseconds time) const;
 };
 
-/// The angle about z of a rotation that is nearly all about z.
-double turn_of(const Mat3& rotation);
-
 /// `motion` covers the edges; where it runs on past them, legs are added.
 Track track_of_edges(Motion motion, std::span<const Edge> edges);
 

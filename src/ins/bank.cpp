@@ -19,7 +19,8 @@ Aided Bank::advance(const Step& step, const Stride& stride) {
   if (restarts) members_.erase(members_.begin() + 1, members_.end());
   for (Member& member : members_) member.filter.predict(step, stride);
   const bool too_wide = belief().sigma(at::kHeading) > kWidestSigma && (!searching() || narrowed_);
-  if (step.fix && (restarts || (too_wide && to_seconds(step.to - last_fix_) < kSparseSeconds)))
+  if (step.fix && !step.resected &&
+      (restarts || (too_wide && to_seconds(step.to - last_fix_) < kSparseSeconds)))
     spread(step, stride);
 
   Aided aided;

@@ -15,6 +15,7 @@ constexpr double kGapSeconds = 0.25;      // worth a warning
 constexpr double kBlindGapSeconds = 0.6;  // the attitude does not survive it
 constexpr double kSpareSeconds = 10;      // of the journal, for latency and late measurements
 
+constexpr double kSettledSpeedSigma = 0.25, kLongestSettlingSeconds = 3;
 constexpr double kPeakSeconds = 0.7;
 constexpr double kRestSpeed = 0.15, kFastestRest = 2;  // m/s
 
@@ -31,6 +32,7 @@ Estimator::Estimator(const Calibration& calibration, const Options& options)
     : options_(options),
       stated_latency_s_(calibration.gnss.latency_s),
       inbox_(options.max_latency_s),
+      landmarks_(options.max_latency_s),
       noise_(calibration.imu) {
   Platform& platform = journal_.platform;
   platform.body_T_imu = to_transform(calibration.imu.body_T_imu);
@@ -69,10 +71,18 @@ std::optional<Solution> Estimator::take_step(std::vector<Event>& events) {
   const Stride stride = journal_.stride(step);
   const Aided aided = bank_->advance(step, stride);
   inbox_.settle(step, aided, events);
+  landmarks_.settle(step, aided);
   monitor_.judge(*bank_, journal_, stride, receiver_, events);
-  if (step.use != Use::nothing || aided.velocity.fused || step.at_rest) last_aided_ = step.to;
+  if (step.use != Use::nothing || aided.velocity.fused || step.at_rest ||
+      std::ranges::any_of(aided.sights, &Innovation::fused))
+    last_aided_ = step.to;
   if (step.use != Use::nothing) extra_variance_ = extra_variance(*step.fix, bank_->belief());
-  return conclude(step, stride, events);
+  const Solution solution = conclude(step, stride, events);
+  if (settling_since_ && solution.velocity_variance.maxCoeff() > square(kSettledSpeedSigma) &&
+      to_seconds(step.to - *settling_since_) < kLongestSettlingSeconds)
+    return std::nullopt;
+  settling_since_.reset();
+  return solution;
 }
 
 void Estimator::prepare(Step& step, const std::optional<GnssFix>& fix) {
@@ -107,15 +117,19 @@ void Estimator::prepare(Step& step, const std::optional<GnssFix>& fix) {
   } else if (tilt_lost && !world() && (step.velocity || step.at_rest)) {
     step.restart = Restart::all;
   }
+  const bool anchored = bank_ && monitor_.trust().stage() == Trust::Stage::trusted;
+  landmarks_.fill(step, journal_, bank_ ? &*bank_ : nullptr, anchored);
   step.placed = world().has_value();
 }
 
 bool Estimator::start(Step& step, std::vector<Event>& events) {
-  if (!step.fix && !step.velocity && !step.at_rest) return false;
+  if (!step.fix && !step.velocity && !step.at_rest && !step.resected) return false;
+  if (step.resected) settling_since_ = step.to;
   step.restart = Restart::all;
   bank_.emplace(Filter(step.from, stated_latency_s_));
   events.push_back({step.to, "started",
-                    step.fix        ? "from a GNSS fix, with no camera"
+                    step.resected   ? "from sightings of landmarks, with no frames"
+                    : step.fix      ? "from a GNSS fix, with no camera"
                     : step.velocity ? "from another device's velocity, with no camera"
                                     : "from rest, with no camera"});
   return true;
@@ -171,18 +185,21 @@ Summary Estimator::summary() const {
         {"gnss", monitor_.fused(), monitor_.refused(), given - monitor_.fused() - monitor_.refused()});
   if (!bank_) {
     summary.waiting_for =
-        "with no camera it needs a GNSS fix, another device's velocity or a second at rest, and there has "
+        "with no camera it needs a GNSS fix, five landmarks in one view, another device's velocity or a "
+        "second at rest, and there has "
         "been none while the IMU ran";
     return summary;
   }
   std::vector<std::string>& warnings = summary.warnings;
   if (world()) {
     summary.origin = world()->origin();
-    warnings.emplace_back(
-        "With no camera, GNSS is checked only against the IMU and any air data or velocity device. That "
-        "catches glitches, jumps "
-        "and frozen fixes. A drag-off that builds up slowly is followed, and a false position that persists "
-        "is accepted in the end.");
+    if (inbox_.fixes_given() > 0)
+      warnings.emplace_back(
+          "With no camera, GNSS is checked only against the IMU and any air data or velocity device. That "
+          "catches glitches, jumps "
+          "and frozen fixes. A drag-off that builds up slowly is followed, and a false position that "
+          "persists "
+          "is accepted in the end.");
   } else {
     warnings.emplace_back(
         "With no camera and no GNSS fix, position and heading count from the start, and drift without bound. "

@@ -1,10 +1,11 @@
-// Inertial navigation aided by GNSS, a barometer, airspeed and another device's velocity. It cuts the
-// IMU's samples into steps, and takes the bank of filters and the monitor through each.
+// Inertial navigation aided by GNSS, a barometer, airspeed, another device's velocity and landmarks. It cuts
+// the IMU's samples into steps, and takes the bank of filters and the monitor through each.
 #pragma once
 
 #include "ins/coasting_noise.hpp"
 #include "ins/condition.hpp"
 #include "ins/inbox.hpp"
+#include "ins/landmarks.hpp"
 #include "ins/monitor.hpp"
 
 namespace dunlin::ins {
@@ -21,12 +22,14 @@ class Estimator {
   /// Returns a solution if the sample ends a step and tracking has started.
   std::optional<Solution> add(const ImuSample& sample, std::vector<Event>& events);
   void add(const Aiding& sample) { inbox_.add(sample); }
+  void add(const Bearing& bearing) { landmarks_.add(bearing); }
   /// Ends the step that is open.
   std::optional<Solution> finish(std::vector<Event>& events);
 
   [[nodiscard]] const std::optional<WorldFrame>& world() const { return journal_.platform.world; }
   [[nodiscard]] std::vector<Solution> smoothed() const;
   [[nodiscard]] Summary summary() const;
+  [[nodiscard]] const SourceSummary& landmark_counts() const { return landmarks_.counts(); }
 
  private:
   /// What a smoothed solution takes over from the causal one.
@@ -47,6 +50,7 @@ class Estimator {
   double stated_latency_s_;
   Journal journal_;
   Inbox inbox_;
+  Landmarks landmarks_;
   CoastingNoise noise_;
   Receiver receiver_;
   Monitor monitor_;
@@ -54,6 +58,7 @@ class Estimator {
   std::optional<Bank> bank_;
 
   std::optional<Nanoseconds> first_sample_;
+  std::optional<Nanoseconds> settling_since_;  // a start from landmarks has no velocity at first
   Nanoseconds stepped_to_ = 0, newest_ = 0, last_aided_ = 0;
   double acceleration_ = 0;             // a recent peak, m/s^2
   Vec3 extra_variance_ = Vec3::Zero();  // of the last fix that was fused

@@ -25,8 +25,7 @@ constexpr double kWindWalk = 0.12;  // m/s/sqrt(s), with gusts
 constexpr double kNoseWalk = 1e-3;  // 1/sqrt(s), as the trim changes
 // The angles of attack and of sideslip stray this far, and stay there for about this many steps.
 constexpr double kSlipSigma = 0.08, kSlipSamples = 10;
-constexpr double kBaroWalk = 0.15;  // m/sqrt(s)
-constexpr double kAidGateSigmas = 4;
+constexpr double kBaroWalk = 0.15;        // m/sqrt(s)
 constexpr double kRestRateSigma = 0.003;  // rad/s
 constexpr double kRestSpeedSigma = 0.05;  // m/s
 constexpr double kCoastingSeconds = 1.5;
@@ -112,6 +111,7 @@ void Filter::predict(const Step& step, const Stride& stride) {
   if (step.velocity) heading_gain_ = std::max(heading_gain_, above(before.head<2>().norm(), kQuietSpeed));
   age_sensors(step, stride);
   if (step.restart != Restart::nothing) restart(step, stride);
+  if (step.resected) restart_from_sights(*step.resected);
 }
 
 void Filter::age_sensors(const Step& step, const Stride& stride) {
@@ -181,6 +181,18 @@ void Filter::restart(const Step& step, const Stride& stride) {
   heading_gain_ = 0;
 }
 
+// Loosely, because the same sights are fused next.
+void Filter::restart_from_sights(const Transform& pose) {
+  constexpr double kResectedAngle = radians(2), kResectedPosition = 3;  // m
+  belief.rotation = pose.rotation;
+  for (int axis = 0; axis < 3; ++axis) {
+    belief.restart(at::kAttitude + axis, 0, kResectedAngle);
+    belief.restart(at::kPosition + axis, pose.position[axis], kResectedPosition);
+    belief.restart(at::kVelocity + axis, 0, axis < 2 ? kUnknownSpeed : kRoughSpeed);
+  }
+  belief.restart(at::kBaroBias, belief.values[at::kBaroBias], kUnknownBaroBias);
+}
+
 template <int Size>
 Innovation Filter::fuse_gated(const Observation<Size>& seen, double sigma, Belief::Sensor sensor,
                               double crowding) {
@@ -195,6 +207,17 @@ Innovation Filter::fuse_gated(const Observation<Size>& seen, double sigma, Belie
     belief.update(sensor);
   }
   return {belief.time, seen.residual[worst], spread(worst, worst), ratio, ratio <= 1};
+}
+
+Innovation Filter::fuse_sight(const Sight& sight, const Stride& stride) {
+  const Vec3 away = sight.line.point - belief.position();
+  if (!(away.dot(belief.rotation * sight.line.direction) > 0)) return {};
+  // What the linearisation leaves out while the pose is poorly known.
+  const double curved =
+      belief.covariance.block<3>(at::kPosition, at::kPosition).trace() / away.squaredNorm() +
+      belief.covariance.block<3>(at::kAttitude, at::kAttitude).trace();
+  return fuse_gated(observe_sight(belief, stride, sight), std::hypot(sight.line.sigma, curved),
+                    Belief::Sensor::fixed_to_earth);
 }
 
 Aided Filter::aid(const Step& step, const Stride& stride) {
@@ -222,6 +245,7 @@ Aided Filter::aid(const Step& step, const Stride& stride) {
     if (!coasting()) evidence_ += log_likelihood(miss_of(belief, seen, Vec3::Constant(sigma)));
     aided.velocity = fuse_gated(seen, sigma);
   }
+  for (const Sight& sight : step.sights) aided.sights.push_back(fuse_sight(sight, stride));
   if (step.at_rest) hold_still(step, stride);
   return aided;
 }

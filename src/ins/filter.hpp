@@ -8,6 +8,7 @@ namespace dunlin::ins {
 
 /// Past this sigma the tilt is better taken from the accelerometer again.
 constexpr double kLostTilt = radians(30);
+constexpr double kAidGateSigmas = 4;
 
 /// How far a measurement is from what was expected, and how far it may be.
 struct Miss {
@@ -26,6 +27,7 @@ struct FixMiss {
 /// What became of a step's other measurements.
 struct Aided {
   Innovation altitude, airspeed, velocity;
+  std::vector<Innovation> sights;
 };
 
 class Filter {
@@ -47,6 +49,8 @@ class Filter {
 
  private:
   void restart(const Step& step, const Stride& stride);
+  void restart_from_sights(const Transform& pose);
+  Innovation fuse_sight(const Sight& sight, const Stride& stride);
   void age_sensors(const Step& step, const Stride& stride);
   void forget_air();
   void forget_sensors();

@@ -20,7 +20,7 @@ constexpr int kSparseFixes = 2;
 
 // After this long the filter is likelier to be wrong than a receiver that agrees with itself. It is
 // longer if the filter still foretells the velocity, and longer again if a barometer, for height, or
-// a velocity device backs it up.
+// a velocity device or landmarks back it up.
 constexpr double kPatienceSeconds = 5, kSoundPatienceSeconds = 30, kAidedPatienceSeconds = 120;
 constexpr double kPatienceEarned = 3;  // for each second of fixes that were believed
 constexpr double kAgreeing = 14;       // a squared Mahalanobis length
@@ -51,7 +51,7 @@ void Monitor::judge(Bank& bank, Journal& journal, const Stride& stride, Receiver
   Step& step = journal.steps.back();
   witnesses_.advance(step, stride);
   if (step.restart != Restart::nothing) began_ = step.to;
-  if (step.velocity) last_device_ = step.to;
+  if (step.velocity || !step.sights.empty()) last_device_ = step.to;
   if (!step.at_rest) repeat_.travelled += bank.belief().velocity().norm() * stride.sum.seconds;
   if (trial_) trial_->bank.advance(step, stride);
   if (step.fix) {

@@ -54,6 +54,15 @@ Observation<3> observe_device(const Estimate& estimate, const Stride& stride, co
   return seen;
 }
 
+Observation<2> observe_sight(const Estimate& estimate, const Stride& stride, const Sight& sight) {
+  const Moment then = moment_at(estimate, stride, sight.time);
+  const Vec3 away = sight.line.point - then.position;
+  const OffLine off(sight.line.direction, then.rotation.transpose() * away - sight.line.origin);
+  const Mat<2, 3> on_away = off.on_vector * then.rotation.transpose();
+  return {-off.value, Mat<2, 3>(on_away * skew(away)).lazyProduct(then.on_attitude) -
+                          on_away.lazyProduct(then.on_position)};
+}
+
 Observation<1> observe_altitude(const Estimate& estimate, const Stride& stride, const Reading& altitude) {
   const double ahead = to_seconds(altitude.time - estimate.time);
   const Vec3 position = estimate.position() + ahead * estimate.velocity();

@@ -18,6 +18,9 @@ Observation<3> observe_doppler(const Estimate& estimate, const Stride& stride, c
 /// Another device's velocity in the body frame.
 Observation<3> observe_device(const Estimate& estimate, const Stride& stride, const VelocitySample& sample);
 
+/// How far a known point is off its line of sight, in radians. It must be in front.
+Observation<2> observe_sight(const Estimate& estimate, const Stride& stride, const Sight& sight);
+
 /// Pressure altitude = bias + (1 + scale) * height + port * the dynamic pressure as a height.
 Observation<1> observe_altitude(const Estimate& estimate, const Stride& stride, const Reading& altitude);
 

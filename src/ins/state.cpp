@@ -28,11 +28,6 @@ StateVector Estimate::error_to(const Estimate& other) const {
   return error;
 }
 
-double heading_between(const Mat3& from, const Mat3& to) {
-  const Mat3 turn = to * from.transpose();
-  return std::atan2(turn(1, 0) - turn(0, 1), turn(0, 0) + turn(1, 1));
-}
-
 void Belief::transform() {
   covariance.assign(rows);
   if (transition == nullptr) return;

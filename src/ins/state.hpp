@@ -41,9 +41,6 @@ struct Estimate {
   [[nodiscard]] StateVector error_to(const Estimate& other) const;
 };
 
-/// The turn about the vertical that takes one attitude nearest to another.
-double heading_between(const Mat3& from, const Mat3& to);
-
 /// An estimate with its covariance.
 struct Belief : Estimate {
   Belief() { covariance.resize(at::kSize); }

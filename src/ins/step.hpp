@@ -3,8 +3,10 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "geodesy/world_frame.hpp"
+#include "geometry/resection.hpp"
 #include "ins/state.hpp"
 
 namespace dunlin::ins {
@@ -28,10 +30,16 @@ struct Reading {
   bool fresh = false;  ///< the sensor starts here, and its own states begin anew
 };
 
+/// A line of sight in the IMU's frame.
+struct Sight {
+  Nanoseconds time = 0;
+  SightLine line;
+};
+
 /// Which parts of a fix are fused.
 enum class Use { nothing, horizontal, all };
 
-/// What begins anew, from the step's fix or velocity.
+/// What begins anew, from the step's fix, velocity or sights.
 enum class Restart {
   nothing,
   height,
@@ -51,6 +59,8 @@ struct Step {
   std::optional<Fix> fix;
   Use use = Use::nothing;
   Restart restart = Restart::nothing;
+  std::vector<Sight> sights;
+  std::optional<Transform> resected;  ///< the IMU by the sights alone, to restart from
 };
 
 /// The vehicle and the Earth, as far as they are known.

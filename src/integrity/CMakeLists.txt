@@ -1,1 +1,1 @@
-dunlin_library(integrity dunlin_global fmt::fmt)
+dunlin_library(integrity dunlin_global dunlin_ground fmt::fmt)

@@ -19,6 +19,20 @@ double largest_sigma(const Mat2& covariance) {
 
 }  // namespace
 
+void DragTests::Hypothesis::add(Mat<6, 3> left, const GlobalMatrix& transition, const Comparison& comparison,
+                                const Gain& gain) {
+  const Mat<global_at::kSize, 3> carried = transition.lazyProduct(swallowed);
+  left -= comparison.jacobian.lazyProduct(carried);
+  swallowed = carried + gain.gain.lazyProduct(left);
+  const Mat<3, 6> weighted = left.transpose().lazyProduct(gain.information);
+  information += weighted.lazyProduct(left);
+  evidence += weighted * comparison.residual;
+}
+
+void DragTests::add(const GlobalMatrix& transition, const Comparison& comparison, const Gain& gain) {
+  for (Hypothesis& hypothesis : hypotheses_) hypothesis.add(Mat<6, 3>::Zero(), transition, comparison, gain);
+}
+
 void DragTests::thin(Nanoseconds now) {
   const auto age = [&](std::size_t index) { return to_seconds(now - hypotheses_[index].onset); };
   for (std::size_t i = 0; i + 2 < hypotheses_.size();) {
@@ -47,14 +61,9 @@ void DragTests::add(const WorldFix& fix, const Vec3& wander, const GlobalMatrix&
   for (Hypothesis& hypothesis : hypotheses_) {
     const double age = to_seconds(fix.time - hypothesis.onset);
     const bool doppler = hypothesis.with_doppler && fix.velocity;
-    const Mat<global_at::kSize, 3> swallowed = transition.lazyProduct(hypothesis.swallowed);
-    Mat<6, 3> left;
-    left << age * Mat3::Identity(), (doppler ? 1.0 : 0.0) * Mat3::Identity();
-    left -= comparison.jacobian.lazyProduct(swallowed);
-    hypothesis.swallowed = swallowed + gain.gain.lazyProduct(left);
-    const Mat<3, 6> weighted = left.transpose().lazyProduct(gain.information);
-    hypothesis.information += weighted.lazyProduct(left);
-    hypothesis.evidence += weighted * comparison.residual;
+    Mat<6, 3> added;
+    added << age * Mat3::Identity(), (doppler ? 1.0 : 0.0) * Mat3::Identity();
+    hypothesis.add(added, transition, comparison, gain);
 
     constexpr double kNoInformation = 1e-6;
     Mat3 covariance = (hypothesis.information + kNoInformation * Mat3::Identity()).inverse();

@@ -25,6 +25,8 @@ class DragTests {
   /// For each fix that was fused. `transition` leads from the last such update to this one.
   void add(const WorldFix& fix, const Vec3& wander, const GlobalMatrix& transition,
            const Comparison& comparison, const Gain& gain);
+  /// For an update by another source, whose residual shows how far a drag has already pulled the estimate.
+  void add(const GlobalMatrix& transition, const Comparison& comparison, const Gain& gain);
 
   /// The drag that the residuals speak for most.
   [[nodiscard]] const Drag& likeliest() const { return likeliest_; }
@@ -41,6 +43,9 @@ class DragTests {
     Mat<global_at::kSize, 3> swallowed = Mat<global_at::kSize, 3>::Zero();  // by the estimate, per m/s
     Mat3 information = Mat3::Zero();
     Vec3 evidence = Vec3::Zero();
+
+    /// `left` is what a drag of 1 m/s would add to the measurement.
+    void add(Mat<6, 3> left, const GlobalMatrix& transition, const Comparison& comparison, const Gain& gain);
   };
 
   void thin(Nanoseconds now);

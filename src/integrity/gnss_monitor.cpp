@@ -18,8 +18,9 @@ constexpr double kReadmitted = 14;
 constexpr double kGrossSeconds = 0.55, kMissSeconds = 3;
 // A careful spoofer builds up slowly, so the fitted onset is late.
 constexpr Nanoseconds kOnsetMargin = 7'000'000'000, kMissMargin = 1'000'000'000;
-constexpr Nanoseconds kCheckpointSpacing = 1'000'000'000;
-constexpr double kRemovableSeconds = DragTests::kLongestSeconds + 30;
+// With two degrees of freedom. So slow a drag is well under way before it shows at all.
+constexpr double kSuspectGap = 15, kRejectedGap = 21;
+constexpr Nanoseconds kGapMargin = 25'000'000'000;
 // Fixes over less than this cannot outvote those that follow; a receiver's first ones are its worst.
 constexpr double kEstablishedSeconds = 3;
 constexpr double kWrongScaleSigmas = 6;
@@ -36,6 +37,7 @@ void GnssMonitor::add(const GnssFix& given, const Witness& witness, std::vector<
     return;
   }
   const WorldFix fix(given, solution_->filter.world());
+  if (fused_ == 0 && !trust_.barred()) begun_ = fix.time;
   const bool aligned = solution_->filter.aligned();
   if (trust_.barred()) {
     judge_probation(given, fix, witness, events);
@@ -45,7 +47,24 @@ void GnssMonitor::add(const GnssFix& given, const Witness& witness, std::vector<
   if (!aligned && solution_->filter.aligned())
     events.push_back({fix.time, "heading_found", "GNSS has seen the vehicle move"});
   last_position_ = fix.position;
-  save(witness);
+  history_.save(*solution_, witness, fused_);
+}
+
+void GnssMonitor::add(const GroundUpdate& update, const Witness& witness) {
+  grounded_ = true;
+  solution_->fuse(witness, update);
+  history_.record(update, solution_->filter.index());
+  cross_check_.add(update, solution_->filter, witness);
+  if (!candidate_) return;
+  candidate_->filter.advance(witness, solution_->filter.index());
+  candidate_->fuse(witness, update);
+}
+
+void GnssMonitor::begin_without_fix(const WorldFrame& world, const Witness& witness) {
+  const Witness::Index index =
+      settled_ ? std::max(witness.first_from(*settled_) - 1, witness.oldest()) : witness.oldest();
+  solution_ = Solution{GlobalFilter(world, calibration_, index, witness[index], Vec3::Zero())};
+  history_.save(*solution_, witness, fused_);
 }
 
 void GnssMonitor::begin(const GnssFix& given, const WorldFrame& world, const Witness& witness) {
@@ -53,13 +72,13 @@ void GnssMonitor::begin(const GnssFix& given, const WorldFrame& world, const Wit
   const Witness::Index index = witness.first_from(fix.time);
   solution_ = Solution{GlobalFilter(world, calibration_, index, witness[index], fix.position)};
   solution_->fuse(witness, fix, solution_->check(witness, fix));
-  checkpoints_.clear();
+  history_ = {};
   standing_.clear();
   first_miss_.reset();
   fused_ = 0;
   begun_ = fix.time;
   keep(given);
-  save(witness);
+  history_.save(*solution_, witness, fused_);
 }
 
 void GnssMonitor::judge(const GnssFix& given, const WorldFix& fix, const Witness& witness,
@@ -67,7 +86,7 @@ void GnssMonitor::judge(const GnssFix& given, const WorldFix& fix, const Witness
   Solution& solution = *solution_;
   const FixCheck check = solution.check(witness, fix);
   solution.learn(fix, check);
-  const bool unproven = to_seconds(last_fused_ - begun_) < kEstablishedSeconds;
+  const bool unproven = !grounded_ && to_seconds(last_fused_ - begun_) < kEstablishedSeconds;
   const bool missed = check.velocity_chi_square > kFixGate ||
                       (check.position_chi_square > kFixGate && !solution.excuse_step(fix, check));
   if (missed && unproven && first_miss_ && to_seconds(fix.time - *first_miss_) >= kGrossSeconds) {
@@ -83,11 +102,22 @@ void GnssMonitor::judge(const GnssFix& given, const WorldFix& fix, const Witness
     trust_.doubt(fix.time, "GNSS and the odometry disagree about how far the vehicle has moved", events);
     return begin(given, WorldFrame(solution.filter.world()), witness);
   }
-  const Drag drag = solution.tests.likeliest();
+  judge_drags(fix, check, witness, events);
+}
+
+void GnssMonitor::judge_drags(const WorldFix& fix, const FixCheck& check, const Witness& witness,
+                              std::vector<Event>& events) {
+  const Drag drag = solution_->tests.likeliest();
+  const CrossCheck::Gap gap =
+      cross_check_.measure(solution_->filter, fix.time, solution_->receiver.wander(fix).x());
   const double proof = 1 + kStrangerProof * std::exp(-to_seconds(fix.time - begun_) / kStrangerSeconds);
   if (drag.chi_square > proof * kRejectedDrag) {
     reject(fix.time, drag.onset - kOnsetMargin, explain_drag(drag, fix.time), witness, events);
     dragged_at_ = drag.velocity.norm();
+  } else if (gap.chi_square > proof * kRejectedGap) {
+    reject(fix.time, gap.onset - kGapMargin, explain_gap(gap, fix.time), witness, events);
+  } else if (gap.chi_square > proof * kSuspectGap) {
+    trust_.doubt(fix.time, explain_gap(gap, fix.time), events);
   } else if (drag.chi_square > proof * kSuspectDrag) {
     trust_.doubt(fix.time, explain_drag(drag, fix.time), events);
   } else {
@@ -152,17 +182,12 @@ void GnssMonitor::reject(Nanoseconds now, Nanoseconds cut, const std::string& re
   // A relapse means that the readmission was a mistake too.
   constexpr double kRelapseSeconds = 60;
   if (readmitted_ && to_seconds(cut - *readmitted_) < kRelapseSeconds) cut = std::min(cut, *readmitted_ - 1);
-  // Without a heading the earlier fixes would be of no use.
-  while (checkpoints_.size() > 1 && checkpoints_.back().time > cut &&
-         checkpoints_[checkpoints_.size() - 2].filter.aligned() == checkpoints_.back().filter.aligned())
-    checkpoints_.pop_back();
-  const Checkpoint& checkpoint = checkpoints_.back();
   const GlobalFilter believed = solution_->filter;
-  solution_ = Solution{checkpoint.filter, checkpoint.receiver};
-  solution_->filter.advance(witness, believed.index());
+  solution_ = history_.rewind(cut, witness, believed.index());
+  const History::Checkpoint& checkpoint = history_.checkpoints().back();
   const double shift =
       (solution_->filter.part(global_at::kPosition) - believed.part(global_at::kPosition)).norm();
-  const std::int64_t withdrawn = fused_ - checkpoint.fused;
+  const std::int64_t withdrawn = fused_ - checkpoint.fixes;
   std::string undone;
   if (withdrawn > 0) {
     rollbacks_.push_back({"gnss", checkpoint.time, last_fused_, shift});
@@ -171,7 +196,7 @@ void GnssMonitor::reject(Nanoseconds now, Nanoseconds cut, const std::string& re
                     to_seconds(now - checkpoint.time), shift);
     last_fused_ = checkpoint.time;
   }
-  fused_ = checkpoint.fused;
+  fused_ = checkpoint.fixes;
   if (remember_) standing_.resize(fused_);
   first_miss_.reset();
   last_miss_.setZero();
@@ -184,24 +209,17 @@ void GnssMonitor::keep(const GnssFix& fix) {
   if (remember_) standing_.push_back(fix);
 }
 
-void GnssMonitor::save(const Witness& witness) {
-  const Nanoseconds time = witness[solution_->filter.index()].time;
-  if (!checkpoints_.empty() && time - checkpoints_.back().time < kCheckpointSpacing) return;
-  checkpoints_.push_back({time, solution_->filter, solution_->receiver, fused_});
-  while (checkpoints_.size() > 1 && to_seconds(time - checkpoints_[1].time) > kRemovableSeconds)
-    checkpoints_.pop_front();
-}
-
 void GnssMonitor::watch(const Witness& witness, Nanoseconds settled, std::vector<Event>& events) {
+  settled_ = settled;
   if (!solution_) return;
   trust_.watch(witness[witness.newest()].time, events);
   solution_->filter.advance(witness, witness.first_from(settled) - 1);
-  save(witness);
+  history_.save(*solution_, witness, fused_);
 }
 
 std::optional<Witness::Index> GnssMonitor::oldest_needed() const {
-  if (checkpoints_.empty()) return std::nullopt;
-  return checkpoints_.front().filter.index();
+  if (history_.checkpoints().empty()) return std::nullopt;
+  return history_.checkpoints().front().filter.index();
 }
 
 std::optional<double> GnssMonitor::detectable_drag() const {
@@ -214,7 +232,7 @@ std::optional<double> GnssMonitor::replay_lag(const WorldFix& fix, const FixChec
                                               const Witness& witness) const {
   const double near = 2 * fix.sigma.norm();
   if (check.position_miss().norm() < 5 * near) return std::nullopt;
-  for (const Checkpoint& old : checkpoints_) {
+  for (const History::Checkpoint& old : history_.checkpoints()) {
     const Vec3 velocity = old.filter.carry(witness[old.filter.index()].velocity).value;
     const Vec3 away = fix.position - old.filter.part(global_at::kPosition);
     const double later_s = std::clamp(away.dot(velocity) / (velocity.squaredNorm() + 1e-9), -1.0, 1.0);

@@ -1,11 +1,11 @@
 // Decides which fixes reach the global filter, and takes them back when they turn out to be lies.
 #pragma once
 
-#include <deque>
 #include <optional>
 #include <vector>
 
-#include "integrity/solution.hpp"
+#include "integrity/cross_check.hpp"
+#include "integrity/history.hpp"
 #include "integrity/trust.hpp"
 
 namespace dunlin {
@@ -18,10 +18,14 @@ class GnssMonitor {
 
   /// Fixes come in order, once the witness has reached their time.
   void add(const GnssFix& fix, const Witness& witness, std::vector<Event>& events);
+  /// What another monitor has accepted. It outlasts any rollback of GNSS.
+  void add(const GroundUpdate& update, const Witness& witness);
+  /// For a flight that the ground places before any fix does. The first update must have a placing.
+  void begin_without_fix(const WorldFrame& world, const Witness& witness);
   /// No fix older than `settled` will come any more.
   void watch(const Witness& witness, Nanoseconds settled, std::vector<Event>& events);
 
-  /// Null until the first fix.
+  /// Null until the flight has a place.
   [[nodiscard]] const GlobalFilter* filter() const { return solution_ ? &solution_->filter : nullptr; }
   /// A rollback may need every step from this one on.
   [[nodiscard]] std::optional<Witness::Index> oldest_needed() const;
@@ -32,15 +36,10 @@ class GnssMonitor {
   [[nodiscard]] std::int64_t fused() const { return fused_; }
 
  private:
-  struct Checkpoint {
-    Nanoseconds time;  // no later fix is in it
-    GlobalFilter filter;
-    Receiver receiver;
-    std::int64_t fused;
-  };
-
   void begin(const GnssFix& fix, const WorldFrame& world, const Witness& witness);
   void judge(const GnssFix& given, const WorldFix& fix, const Witness& witness, std::vector<Event>& events);
+  void judge_drags(const WorldFix& fix, const FixCheck& check, const Witness& witness,
+                   std::vector<Event>& events);
   void judge_miss(const WorldFix& fix, const FixCheck& check, const Witness& witness,
                   std::vector<Event>& events);
   void judge_probation(const GnssFix& given, const WorldFix& fix, const Witness& witness,
@@ -48,7 +47,6 @@ class GnssMonitor {
   void reject(Nanoseconds now, Nanoseconds cut, const std::string& reason, const Witness& witness,
               std::vector<Event>& events);
   void keep(const GnssFix& fix);
-  void save(const Witness& witness);
   [[nodiscard]] std::optional<double> replay_lag(const WorldFix& fix, const FixCheck& check,
                                                  const Witness& witness) const;
 
@@ -58,10 +56,13 @@ class GnssMonitor {
   std::optional<Solution> solution_;
   std::optional<Solution> candidate_;  // has also fused the fixes of the probation
   std::vector<GnssFix> on_probation_, standing_;
-  std::deque<Checkpoint> checkpoints_;
+  History history_;
+  CrossCheck cross_check_;
+  bool grounded_ = false;  // another source has been fused
   std::vector<Rollback> rollbacks_;
   std::int64_t fused_ = 0;
   Nanoseconds begun_ = 0, last_fused_ = 0;
+  std::optional<Nanoseconds> settled_;
   std::optional<Nanoseconds> first_miss_, readmitted_;
   std::optional<double> dragged_at_;  // m/s, while the fixes that were rejected for it run on unbroken
   Vec3 last_position_ = Vec3::Zero(), last_miss_ = Vec3::Zero();

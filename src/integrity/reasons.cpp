@@ -42,6 +42,13 @@ std::string explain_miss(const FixCheck& check, bool frozen, std::optional<doubl
                      direction(miss), check.position_sigma);
 }
 
+std::string explain_gap(const CrossCheck::Gap& gap, Nanoseconds now) {
+  return fmt::format(
+      "in {:.0f} s the position has drifted {:.1f} m {} of where the ground puts it, which is {:.1f} sigmas",
+      to_seconds(now - gap.onset), gap.value.norm(), direction({gap.value.x(), gap.value.y(), 0}),
+      std::sqrt(gap.chi_square));
+}
+
 std::string explain_drag(const Drag& drag, Nanoseconds now) {
   return fmt::format(
       "for {:.0f} s the {} been drifting {} from the odometry at {:.2f} m/s, which is {:.1f} sigmas",

@@ -39,4 +39,12 @@ void Solution::fuse(const Witness& witness, const WorldFix& fix, const FixCheck&
   if (filter.scale_surprise(step) < kAgreedSigmas && filter.try_to_align(step)) tests = {};
 }
 
+void Solution::fuse(const Witness& witness, const GroundUpdate& update) {
+  const Comparison comparison = update.prepare(filter, witness);
+  if (!comparison.residual.allFinite()) return;
+  if (update.placing) tests = {};
+  const GlobalMatrix transition = filter.take_transition();
+  tests.add(transition, comparison, filter.update(comparison));
+}
+
 }  // namespace dunlin

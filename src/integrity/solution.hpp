@@ -1,6 +1,7 @@
 // One line of belief about a receiver: the filter that has fused its fixes, and the tests on them.
 #pragma once
 
+#include "global/ground_updates.hpp"
 #include "integrity/drag_tests.hpp"
 
 namespace dunlin {
@@ -28,6 +29,8 @@ struct Solution {
   /// Learns how rough the receiver is, whether or not the fix is fused.
   void learn(const WorldFix& fix, const FixCheck& check);
   void fuse(const Witness& witness, const WorldFix& fix, const FixCheck& check);
+  /// Where the filter stands.
+  void fuse(const Witness& witness, const GroundUpdate& update);
 };
 
 }  // namespace dunlin

@@ -15,7 +15,7 @@ struct LogOptions {
   std::vector<std::filesystem::path> calibrations;
   std::filesystem::path gnss;
   bool use_gnss = true;
-  std::filesystem::path mask;
+  std::filesystem::path mask, landmarks;
 };
 
 class Log : public MeasurementStream {

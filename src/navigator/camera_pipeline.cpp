@@ -10,20 +10,22 @@
 
 namespace dunlin {
 
-CameraPipeline::CameraPipeline(const Calibration& calibration, const Settings& settings)
+CameraPipeline::CameraPipeline(const Calibration& calibration, const Settings& settings, const Map& map)
     : calibration_(calibration),
       rig_(make_rig(calibration, settings)),
       smoothing_(settings.get("smoothing.enabled") != 0),
       front_end_(calibration.camera.value(), rig_.mount, static_cast<int>(settings.get("tracker.features"))),
       timeline_(rig_, settings.get("filter.max_latency_s")),
       body_(to_transform(calibration.imu.body_T_imu)),
-      global_(calibration.gnss, settings.get("filter.max_latency_s"), smoothing_) {}
+      global_(calibration.gnss, settings.get("filter.max_latency_s"), smoothing_, map),
+      ground_(calibration.camera.value(), map, settings) {}
 
 void CameraPipeline::add(const ImuSample& sample) {
   ++(timeline_.add(sample) ? imu_.fused : imu_.unused);
   if (imu_time_ && sample.time <= *imu_time_) return;
   imu_period_ = sample.time - imu_time_.value_or(sample.time);
   imu_time_ = sample.time;
+  first_sample_ = first_sample_.value_or(sample.time);
   advance(sample.time);
 }
 
@@ -43,15 +45,27 @@ void CameraPipeline::add(const Aiding& sample) {
   if (const auto* fix = std::get_if<GnssFix>(&sample)) global_.add(*fix);
 }
 
+void CameraPipeline::add(const LandmarkSighting& sighting) {
+  constexpr std::size_t kMaxWaiting = 20'000;
+  ++sightings_given_;
+  sightings_.insert(std::ranges::upper_bound(sightings_, sighting.time, {}, &LandmarkSighting::time),
+                    sighting);
+  if (sightings_.size() > kMaxWaiting) sightings_.pop_front();
+}
+
 // Up to when the next sample was due, nothing that it would have brought is used anyway.
 void CameraPipeline::finish() {
   if (imu_time_) advance(*imu_time_ + imu_period_ * 9 / 10);
   timeline_.finish(local_);
   pass_on();
+  hear_from_ground(true);
 }
 
 void CameraPipeline::advance(Nanoseconds time) {
-  while (front_end_.ready(time)) front_end_.pop(timeline_.sensors().imu, timeline_.add_frame());
+  while (front_end_.ready(time)) {
+    front_end_.pop(timeline_.sensors().imu, timeline_.add_frame());
+    ground_.offer(front_end_.picture(), timeline_.odometry().last_stamp());
+  }
   timeline_.advance(time, local_);
   pass_on();
 }
@@ -62,7 +76,10 @@ void CameraPipeline::pass_on() {
     State& state = output_.states.emplace_back(body_.state(local));
     global_.add(body_.step(local), state, output_.events);
     if (smoothing_) history_.push_back(state);
+    first_state_ = first_state_.value_or(state.time);
+    pass_on_sightings(state.time);
   }
+  if (!local_.states.empty()) look_at_ground(output_.states.back());
   output_.edges.insert(output_.edges.end(), local_.edges.begin(), local_.edges.end());
   if (smoothing_) edges_.insert(edges_.end(), local_.edges.begin(), local_.edges.end());
   local_.states.clear();
@@ -70,22 +87,59 @@ void CameraPipeline::pass_on() {
   local_.edges.clear();
 }
 
+Transform CameraPipeline::body_T_camera() const {
+  return to_transform(calibration_.imu.body_T_imu) * timeline_.odometry().mount().imu_T_camera;
+}
+
+void CameraPipeline::pass_on_sightings(Nanoseconds time) {
+  if (sightings_.empty()) return;
+  const CameraTiming timing{timeline_.odometry().mount().time_offset_s, rig_.readout_s};
+  std::vector<Bearing> bearings;
+  for (; !sightings_.empty() && sightings_.front().time + to_nanoseconds(timing.offset_s) <= time;
+       sightings_.pop_front()) {
+    if (const auto bearing = make_bearing(sightings_.front(), front_end_.camera(), body_T_camera(), timing))
+      bearings.push_back(*bearing);
+  }
+  global_.add(bearings, output_.events);
+}
+
+void CameraPipeline::look_at_ground(const State& state) {
+  const Odometry& odometry = timeline_.odometry();
+  if (ground_.holds(odometry.last_stamp()) && state.tracking != Tracking::lost) {
+    const Viewpoint viewpoint = global_.viewpoint(state);
+    const Transform view_T_imu =
+        Transform{viewpoint.odometry_T_body.rotation} * to_transform(calibration_.imu.body_T_imu);
+    ground_.look(odometry.scene(timeline_.sensors().imu, view_T_imu),
+                 {viewpoint, global_.expectation(to_seconds(*first_state_ - *first_sample_)),
+                  global_.oriented(), global_.adrift()});
+  }
+  hear_from_ground(false);
+}
+
+void CameraPipeline::hear_from_ground(bool wait) {
+  const std::optional<GroundWatch::Findings> findings = ground_.collect(wait);
+  if (!findings) return;
+  if (findings->map) global_.add(*findings->map, output_.events);
+  if (findings->loop) global_.add(*findings->loop, output_.events);
+  if (!findings->trouble.empty()) ground_trouble_ = findings->trouble;
+}
+
 const TrackedFrame& CameraPipeline::tracks() const { return front_end_.points(); }
 
 std::vector<State> CameraPipeline::smoothed() const {
   const GlobalFilter* filter = global_.monitor().filter();
   return graph::smooth(history_, edges_, global_.monitor().standing(), global_.calibration(),
-                       filter != nullptr ? std::optional(filter->world().origin()) : std::nullopt);
+                       filter != nullptr ? std::optional(filter->world().origin()) : std::nullopt,
+                       global_.evidence());
 }
 
 Summary CameraPipeline::summary() const {
   const Odometry& odometry = timeline_.odometry();
-  Summary summary{
-      .frames = frames_,
-      .time_offset_s = odometry.mount().time_offset_s,
-      .body_T_camera = to_pose(to_transform(calibration_.imu.body_T_imu) * odometry.mount().imu_T_camera),
-      .sources = odometry.sources(),
-      .waiting_for = odometry.waiting_for()};
+  Summary summary{.frames = frames_,
+                  .time_offset_s = odometry.mount().time_offset_s,
+                  .body_T_camera = to_pose(body_T_camera()),
+                  .sources = odometry.sources(),
+                  .waiting_for = odometry.waiting_for()};
   // The odometry lists the camera, and then its aiding sources in the order of Aiding.
   for (std::size_t i = 1; i < summary.sources.size(); ++i) {
     SourceSummary& source = summary.sources[i];
@@ -101,6 +155,10 @@ Summary CameraPipeline::summary() const {
         lost));
   }
   global_.summarise(summary);
+  SourceSummary& landmarks = summary.sources.back();
+  landmarks.unused = sightings_given_ - landmarks.fused - landmarks.rejected;
+  warn_of_landmarks(landmarks, summary.warnings);
+  if (!ground_trouble_.empty()) summary.warnings.push_back(ground_trouble_);
   std::erase_if(summary.sources, [](const SourceSummary& source) {
     return source.fused + source.rejected + source.unused == 0;
   });

@@ -4,6 +4,7 @@
 #include "navigator/body_view.hpp"
 #include "navigator/front_end.hpp"
 #include "navigator/global_estimator.hpp"
+#include "navigator/ground_watch.hpp"
 #include "navigator/pipeline.hpp"
 #include "odometry/timeline.hpp"
 
@@ -11,12 +12,13 @@ namespace dunlin {
 
 class CameraPipeline final : public Pipeline {
  public:
-  CameraPipeline(const Calibration& calibration, const Settings& settings);
+  CameraPipeline(const Calibration& calibration, const Settings& settings, const Map& map);
 
   void add(const ImuSample& sample) override;
   void add(const Frame& frame) override;
   void add(const TrackedFrame& frame) override;
   void add(const Aiding& sample) override;
+  void add(const LandmarkSighting& sighting) override;
   void finish() override;
 
   Output take() override { return std::exchange(output_, {}); }
@@ -27,6 +29,10 @@ class CameraPipeline final : public Pipeline {
  private:
   void advance(Nanoseconds time);
   void pass_on();
+  void pass_on_sightings(Nanoseconds time);
+  void look_at_ground(const State& state);
+  void hear_from_ground(bool wait);
+  [[nodiscard]] Transform body_T_camera() const;
 
   Calibration calibration_;
   Rig rig_;
@@ -35,7 +41,10 @@ class CameraPipeline final : public Pipeline {
   Timeline timeline_;
   BodyView body_;
   GlobalEstimator global_;
-  std::optional<Nanoseconds> imu_time_;
+  GroundWatch ground_;
+  std::string ground_trouble_;
+  std::deque<LandmarkSighting> sightings_;  // waiting for the odometry to reach their time
+  std::optional<Nanoseconds> first_sample_, first_state_, imu_time_;
   Nanoseconds imu_period_ = 0;
   OdometryOutput local_;
   Output output_;
@@ -44,7 +53,7 @@ class CameraPipeline final : public Pipeline {
   std::int64_t frames_ = 0, frames_unused_ = 0;
   SourceSummary imu_{"imu"};
   std::array<std::int64_t, std::variant_size_v<Aiding>> aiding_given_{};
-  std::int64_t too_late_ = 0;
+  std::int64_t too_late_ = 0, sightings_given_ = 0;
 };
 
 }  // namespace dunlin

@@ -11,6 +11,7 @@ namespace {
 
 constexpr int kMinSide = 64, kMaxSide = 16384;
 constexpr std::size_t kMaxPoints = 5000;
+constexpr double kMaxStartRadius = 10'000;
 // Far beyond any sensor, and small enough that no product of them overflows.
 constexpr double kMaxRate = 1e4, kMaxForce = 1e5, kMaxSpeed = 1e4;
 constexpr Nanoseconds kMaxTime = 4'500'000'000'000'000'000;
@@ -127,6 +128,24 @@ void check(const GnssFix& fix) {
   checker.range("sigma_horizontal", fix.sigma_horizontal, 0, 1e10);
   checker.range("sigma_vertical", fix.sigma_vertical, 0, 1e10);
   checker.range("sigma_speed", fix.sigma_speed, 0, 1e10);
+}
+
+void check(const LandmarkSighting& sighting, const CameraCalibration& camera) {
+  const Checker checker("landmark's sighting", sighting.time);
+  checker.range("latitude_deg", sighting.latitude_deg, -90, 90);
+  checker.range("longitude_deg", sighting.longitude_deg, -180, 360);
+  checker.range("height", sighting.height, -1e5, 1e6);
+  checker.range("u", sighting.u, -camera.width, 2 * camera.width);
+  checker.range("v", sighting.v, -camera.height, 2 * camera.height);
+}
+
+void check(const Map& map) {
+  if (!map.start_near) return;
+  const Checker checker("start area");
+  if (!map.orthophoto) checker.fail("it needs an orthophoto to look in");
+  checker.range("latitude", map.start_near->latitude_deg, -90, 90);
+  checker.range("longitude", map.start_near->longitude_deg, -180, 360);
+  checker.range("radius", map.start_near->radius, 0, kMaxStartRadius);
 }
 
 }  // namespace dunlin

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dunlin/calibration.hpp"
+#include "dunlin/map.hpp"
 #include "dunlin/measurements.hpp"
 
 namespace dunlin {
@@ -14,5 +15,7 @@ void check(const BaroSample& sample);
 void check(const AirspeedSample& sample);
 void check(const VelocitySample& sample);
 void check(const GnssFix& fix);
+void check(const LandmarkSighting& sighting, const CameraCalibration& camera);
+void check(const Map& map);
 
 }  // namespace dunlin

@@ -59,4 +59,19 @@ void warn_of_sources(const std::vector<SourceSummary>& sources, std::vector<std:
   }
 }
 
+void warn_of_landmarks(const SourceSummary& landmarks, std::vector<std::string>& warnings) {
+  if (landmarks.fused == 0 && landmarks.rejected == 0 && landmarks.unused > 0) {
+    warnings.emplace_back(
+        "No sighting of a landmark was used: they fell outside the time that was tracked, or never fixed a "
+        "pose. "
+        "Check their stamps, their pixels and the camera's calibration.");
+  } else if (static_cast<double>(landmarks.rejected) >
+             kNotableShare * static_cast<double>(landmarks.fused + landmarks.rejected)) {
+    warnings.push_back(
+        fmt::format("{} of {} sightings of landmarks disagreed with the other sensors. Check that their "
+                    "heights are above the ellipsoid.",
+                    landmarks.rejected, landmarks.fused + landmarks.rejected));
+  }
+}
+
 }  // namespace dunlin

@@ -11,5 +11,6 @@ namespace dunlin {
 void warn_of_calibration(const Rig& given, const Odometry& odometry, double jitter_s,
                          std::vector<std::string>& warnings);
 void warn_of_sources(const std::vector<SourceSummary>& sources, std::vector<std::string>& warnings);
+void warn_of_landmarks(const SourceSummary& landmarks, std::vector<std::string>& warnings);
 
 }  // namespace dunlin

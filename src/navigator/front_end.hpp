@@ -23,6 +23,9 @@ class FrontEnd {
   [[nodiscard]] bool ready(Nanoseconds time) const;
   void pop(const ImuHistory& imu, FrameInput& input);
 
+  /// The frame that has just been popped; with no pixels if its points were given.
+  [[nodiscard]] const StampedImage& picture() const { return queue_.back().picture; }
+  [[nodiscard]] const CameraModel& camera() const { return camera_; }
   [[nodiscard]] const TrackedFrame& points() const { return points_; }
   [[nodiscard]] const FrameClock& clock() const { return clock_; }
 

@@ -10,13 +10,17 @@ namespace {
 constexpr std::size_t kMaxWaitingFixes = 1000;
 // A fix looks back by its latency, and one from just before the start can still place it.
 constexpr Nanoseconds kLookBack = 2'000'000'000, kBeforeStart = 250'000'000;
+constexpr double kAdriftSeconds = 10;
 
 }  // namespace
 
-GlobalEstimator::GlobalEstimator(const GnssCalibration& calibration, double max_latency_s, bool remember)
+GlobalEstimator::GlobalEstimator(const GnssCalibration& calibration, double max_latency_s, bool remember,
+                                 const Map& map)
     : calibration_(calibration),
       max_latency_(to_nanoseconds(max_latency_s)),
-      monitor_(calibration, remember) {}
+      monitor_(calibration, remember),
+      map_(map),
+      remember_(remember) {}
 
 void GlobalEstimator::add(const GnssFix& fix) {
   ++given_;
@@ -30,12 +34,16 @@ void GlobalEstimator::add(const GnssFix& fix) {
 }
 
 void GlobalEstimator::add(const Step& step, State& state, std::vector<Event>& events) {
+  if (!witness_.empty())
+    travelled_ += (step.pose.position - witness_[witness_.newest()].pose.position).norm();
   witness_.add(step);
   settled_ = settled_.value_or(step.time - kBeforeStart);
   for (; !waiting_.empty() && waiting_.front().time <= step.time; waiting_.pop_front()) {
     if (waiting_.front().time <= *settled_) continue;
     settled_ = waiting_.front().time;
+    const std::int64_t fused = monitor_.fused();
     monitor_.add(waiting_.front(), witness_, events);
+    if (monitor_.fused() > fused) take_hold();
     present_ = *monitor_.filter();
     ++judged_;
   }
@@ -45,11 +53,61 @@ void GlobalEstimator::add(const Step& step, State& state, std::vector<Event>& ev
       witness_.first_from(*settled_ - kLookBack - to_nanoseconds(std::abs(calibration_.latency_s))) - 1;
   witness_.forget_before(std::min(recent, monitor_.oldest_needed().value_or(recent)));
 
-  if (!present_) return;
-  present_->advance(witness_, witness_.newest());
-  present_->describe(step, state);
-  state.gnss = monitor_.trust();
-  state.detectable_drag = monitor_.detectable_drag();
+  if (present_) {
+    present_->advance(witness_, witness_.newest());
+    present_->describe(step, state);
+    state.gnss = monitor_.trust();
+    state.detectable_drag = monitor_.detectable_drag();
+  }
+  loops_.correct(state, present_ ? &present_->world() : nullptr);
+}
+
+void GlobalEstimator::take_hold() {
+  present_ = *monitor_.filter();
+  held_ = witness_[witness_.newest()].time;
+  loops_.forget_drift();
+}
+
+void GlobalEstimator::add(std::span<const Bearing> bearings, std::vector<Event>& events) {
+  std::vector<Bearing> fused;
+  landmarks_.add(bearings, monitor_, witness_, fused, events);
+  if (!fused.empty()) take_hold();
+  if (remember_) evidence_.bearings.insert(evidence_.bearings.end(), fused.begin(), fused.end());
+}
+
+void GlobalEstimator::add(const ground::MapFinding& finding, std::vector<Event>& events) {
+  const std::optional<MapFix> fused = map_.add(finding, monitor_, witness_, events);
+  if (!fused) return;
+  take_hold();
+  if (remember_) evidence_.fixes.push_back(*fused);
+}
+
+void GlobalEstimator::add(const LoopClosure& loop, std::vector<Event>& events) {
+  const auto spoils = [&](const Rollback& rollback) {
+    return loop.from.time >= rollback.from && loop.from.time <= rollback.to;
+  };
+  const bool steer =
+      adrift() && loop.from.sigma < loop.to.sigma && std::ranges::none_of(monitor_.rollbacks(), spoils);
+  if (loops_.add(loop, steer, events) && remember_) evidence_.loops.push_back(loop);
+}
+
+Viewpoint GlobalEstimator::viewpoint(const State& state) const {
+  return {state.time,
+          witness_[witness_.newest()].pose,
+          to_transform(state.world_T_body),
+          std::max(state.position_sigma[0], state.position_sigma[1]),
+          travelled_,
+          present_.has_value()};
+}
+
+std::optional<ground::Expectation> GlobalEstimator::expectation(double blind_s) const {
+  std::optional<GlobalFilter> now = present_;
+  if (now) now->advance(witness_, witness_.newest());
+  return map_.expect(now ? &*now : nullptr, witness_[witness_.newest()], blind_s);
+}
+
+bool GlobalEstimator::adrift() const {
+  return !held_ || to_seconds(witness_[witness_.newest()].time - *held_) > kAdriftSeconds;
 }
 
 GnssCalibration GlobalEstimator::calibration() const {
@@ -61,6 +119,9 @@ void GlobalEstimator::summarise(Summary& summary) const {
   summary.gnss_latency_s = calibration().latency_s;
   summary.rollbacks = monitor_.rollbacks();
   summary.sources.push_back({"gnss", monitor_.fused(), judged_ - monitor_.fused(), given_ - judged_});
+  if (!witness_.empty()) map_.summarise(monitor_.filter(), summary);
+  summary.sources.push_back(loops_.counts());
+  summary.sources.push_back(landmarks_.counts());
   if (nowhere_ > 0)
     summary.warnings.push_back(
         fmt::format("{} GNSS fixes at latitude and longitude zero were not used.", nowhere_));

@@ -4,29 +4,56 @@
 
 #include <deque>
 
-#include "integrity/gnss_monitor.hpp"
+#include "integrity/landmark_monitor.hpp"
+#include "integrity/loop_monitor.hpp"
+#include "integrity/map_monitor.hpp"
 
 namespace dunlin {
 
 class GlobalEstimator {
  public:
-  GlobalEstimator(const GnssCalibration& calibration, double max_latency_s, bool remember);
+  GlobalEstimator(const GnssCalibration& calibration, double max_latency_s, bool remember,
+                  const Map& map = {});
 
   void add(const GnssFix& fix);
   /// Rewrites the world's side of the step's state, once there has been a fix.
   void add(const Step& step, State& state, std::vector<Event>& events);
 
+  /// These three take effect from the next step. A bearing's time must have been reached.
+  void add(std::span<const Bearing> bearings, std::vector<Event>& events);
+  void add(const ground::MapFinding& finding, std::vector<Event>& events);
+  void add(const LoopClosure& loop, std::vector<Event>& events);
+
+  /// Of the newest step, whose state that is.
+  [[nodiscard]] Viewpoint viewpoint(const State& state) const;
+  [[nodiscard]] std::optional<ground::Expectation> expectation(double blind_s) const;
+  /// Whether the states' headings can be compared with each other.
+  [[nodiscard]] bool oriented() const { return !present_ || present_->aligned(); }
+  /// No source has held the estimate for a while.
+  [[nodiscard]] bool adrift() const;
+
+  [[nodiscard]] const GroundEvidence& evidence() const { return evidence_; }
   [[nodiscard]] const GnssMonitor& monitor() const { return monitor_; }
   /// As refined in flight.
   [[nodiscard]] GnssCalibration calibration() const;
   void summarise(Summary& summary) const;
 
  private:
+  /// After a source has been fused.
+  void take_hold();
+
   GnssCalibration calibration_;
   Nanoseconds max_latency_;
   Witness witness_;
   GnssMonitor monitor_;
+  MapMonitor map_;
+  LandmarkMonitor landmarks_;
+  LoopMonitor loops_;
+  bool remember_;
+  GroundEvidence evidence_;
   std::optional<GlobalFilter> present_;
+  std::optional<Nanoseconds> held_;
+  double travelled_ = 0;
   std::deque<GnssFix> waiting_;         // for the odometry to reach their time
   std::optional<Nanoseconds> settled_;  // a fix at or before this can no longer be used
   std::int64_t given_ = 0, judged_ = 0, nowhere_ = 0;

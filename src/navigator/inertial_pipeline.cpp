@@ -2,6 +2,7 @@
 
 #include "ins/estimator.hpp"
 #include "navigator/continuous_path.hpp"
+#include "navigator/findings.hpp"
 
 namespace dunlin {
 namespace {
@@ -21,7 +22,7 @@ class InertialOdometry {
     Transform carried{last_.rotation * exp_rotation(dt * rate), last_.position + dt * last_velocity_};
     // Odometry that began before the first fix keeps its own heading, so the frame takes up the search.
     if (!time_ || (placed && rejoining_)) {
-      odometry_T_world_.rotation = yaw_rotation(ins::heading_between(pose.rotation, carried.rotation));
+      odometry_T_world_.rotation = yaw_rotation(heading_between(pose.rotation, carried.rotation));
       odometry_T_world_.position = carried.position - odometry_T_world_.rotation * pose.position;
       if (placed && heading_known) rejoining_ = false;
     }
@@ -51,20 +52,42 @@ class InertialOdometry {
 
 class InertialPipeline final : public Pipeline {
  public:
-  InertialPipeline(const Calibration& calibration, const Settings& settings)
-      : imu_T_body_(to_transform(calibration.imu.body_T_imu).inverse()),
+  InertialPipeline(const Calibration& calibration, const Settings& settings, const Map& map)
+      : camera_(calibration.camera),
+        mapped_(map.orthophoto != nullptr),
+        imu_T_body_(to_transform(calibration.imu.body_T_imu).inverse()),
         estimator_(calibration, {.max_latency_s = settings.get("filter.max_latency_s"),
-                                 .smoothing = settings.get("smoothing.enabled") != 0}) {}
+                                 .smoothing = settings.get("smoothing.enabled") != 0}) {
+    if (camera_) lens_.emplace(*camera_);
+  }
 
   void add(const ImuSample& sample) override { pass_on(estimator_.add(sample, output_.events)); }
   void add(const Aiding& sample) override { estimator_.add(sample); }
+  void add(const LandmarkSighting& sighting) override {
+    ++sightings_given_;
+    const CameraTiming timing{camera_->time_offset_s, camera_->readout_s};
+    if (const auto bearing = make_bearing(sighting, *lens_, to_transform(camera_->body_T_camera), timing))
+      estimator_.add(*bearing);
+  }
   void add(const Frame& /*frame*/) override {}
   void add(const TrackedFrame& /*frame*/) override {}
   void finish() override { pass_on(estimator_.finish(output_.events)); }
 
   Output take() override { return std::exchange(output_, {}); }
   [[nodiscard]] const TrackedFrame& tracks() const override { return no_tracks_; }
-  [[nodiscard]] Summary summary() const override { return estimator_.summary(); }
+
+  [[nodiscard]] Summary summary() const override {
+    Summary summary = estimator_.summary();
+    if (mapped_)
+      summary.warnings.emplace_back("The orthophoto was not used: there are no frames to match to it.");
+    if (!camera_) return summary;
+    summary.time_offset_s = camera_->time_offset_s;
+    summary.body_T_camera = camera_->body_T_camera;
+    SourceSummary& landmarks = summary.sources.emplace_back(estimator_.landmark_counts());
+    landmarks.unused = sightings_given_ - landmarks.fused - landmarks.rejected;
+    warn_of_landmarks(landmarks, summary.warnings);
+    return summary;
+  }
 
   [[nodiscard]] std::vector<State> smoothed() const override {
     std::vector<State> states;
@@ -102,6 +125,10 @@ class InertialPipeline final : public Pipeline {
     return state;
   }
 
+  std::optional<CameraCalibration> camera_;
+  std::optional<CameraModel> lens_;
+  std::int64_t sightings_given_ = 0;
+  bool mapped_;
   Transform imu_T_body_;
   ins::Estimator estimator_;
   InertialOdometry odometry_;
@@ -111,8 +138,9 @@ class InertialPipeline final : public Pipeline {
 
 }  // namespace
 
-std::unique_ptr<Pipeline> make_inertial_pipeline(const Calibration& calibration, const Settings& settings) {
-  return std::make_unique<InertialPipeline>(calibration, settings);
+std::unique_ptr<Pipeline> make_inertial_pipeline(const Calibration& calibration, const Settings& settings,
+                                                 const Map& map) {
+  return std::make_unique<InertialPipeline>(calibration, settings, map);
 }
 
 }  // namespace dunlin

@@ -1,4 +1,4 @@
-// What stands behind a Navigator that has no camera.
+// What stands behind a Navigator that gets no frames.
 #pragma once
 
 #include <memory>
@@ -7,6 +7,7 @@
 
 namespace dunlin {
 
-std::unique_ptr<Pipeline> make_inertial_pipeline(const Calibration& calibration, const Settings& settings);
+std::unique_ptr<Pipeline> make_inertial_pipeline(const Calibration& calibration, const Settings& settings,
+                                                 const Map& map);
 
 }  // namespace dunlin

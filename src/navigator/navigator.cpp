@@ -12,15 +12,19 @@ struct Navigator::Parts {
 
   const CameraCalibration& camera() const {
     if (!calibration.camera) throw InputError("a frame was added, but the calibration has no camera");
+    if (!calibration.camera->gives_frames)
+      throw InputError("a frame was added, but the camera's gives_frames is false");
     return *calibration.camera;
   }
 };
 
-Navigator::Navigator(const Calibration& calibration, const Settings& settings) {
+Navigator::Navigator(const Calibration& calibration, const Settings& settings, const Map& map) {
   check(calibration);
+  check(map);
   parts_ = std::make_unique<Parts>(Parts{calibration});
-  parts_->pipeline = calibration.camera ? std::make_unique<CameraPipeline>(calibration, settings)
-                                        : make_inertial_pipeline(calibration, settings);
+  parts_->pipeline = calibration.camera && calibration.camera->gives_frames
+                         ? std::make_unique<CameraPipeline>(calibration, settings, map)
+                         : make_inertial_pipeline(calibration, settings, map);
 }
 
 Navigator::~Navigator() = default;
@@ -61,6 +65,13 @@ void Navigator::add(const VelocitySample& sample) {
 void Navigator::add(const GnssFix& fix) {
   check(fix);
   parts_->pipeline->add(Aiding(fix));
+}
+
+void Navigator::add(const LandmarkSighting& sighting) {
+  if (!parts_->calibration.camera)
+    throw InputError("a landmark's sighting was added, but the calibration has no camera");
+  check(sighting, *parts_->calibration.camera);
+  parts_->pipeline->add(sighting);
 }
 
 void Navigator::finish() { parts_->pipeline->finish(); }

@@ -13,7 +13,8 @@ class Pipeline {
 
   virtual void add(const ImuSample& sample) = 0;
   virtual void add(const Aiding& sample) = 0;
-  /// Frames come only if the calibration has a camera.
+  /// These come only if the calibration has a camera.
+  virtual void add(const LandmarkSighting& sighting) = 0;
   virtual void add(const Frame& frame) = 0;
   virtual void add(const TrackedFrame& frame) = 0;
   virtual void finish() = 0;

@@ -51,6 +51,8 @@ void Odometry::add(const FrameInput& frame, const SensorHistory& sensors, Odomet
     starter_.reset();
   }
   consumed_until_ = now;
+  last_stamp_ = frame.stamp;
+  last_frame_time_ = frame.time;
   last_sightings_ = frame.sightings;
   if (!filter_) return;
 
@@ -159,6 +161,29 @@ LocalState Odometry::describe(const ImuSpan& imu, Nanoseconds now) const {
           std::sqrt(down.dot(state.covariance.block<3>(at::kGyroBias, at::kGyroBias) * down)),
           to_seconds(now - filter_->begun),
           health_.tracking()};
+}
+
+Scene Odometry::scene(const ImuHistory& history, const Transform& view_T_imu) const {
+  const FilterState& state = filter_->state;
+  const ImuSpan imu = history.until(consumed_until_);
+  const Transform view_T_keyframe = view_T_imu * predict(state, imu, consumed_until_).pose.inverse();
+  const CameraPose camera =
+      predict_camera(state, imu, last_frame_time_ + to_nanoseconds(mount().time_offset_s));
+  Scene scene{view_T_keyframe * camera, camera.rate, camera.velocity,
+              rig_.readout_s + state.optics[kReadout]};
+  const double scale_sigma = state.scale_sigma();
+  for (std::size_t i = 0; i < state.landmarks.size(); ++i) {
+    const Landmark& landmark = state.landmarks[i];
+    const double inverse_depth = landmark.point.z();
+    if (landmark.misses > 0 || !(inverse_depth > 0)) continue;
+    // The scale's error is common to all of them.
+    const int index = state.landmark_at(i) + 2;
+    const double own_variance = state.covariance(index, index) / square(inverse_depth) - square(scale_sigma);
+    scene.points.push_back({view_T_keyframe * (state.clones[landmark.anchor] *
+                                               Vec3(lift(landmark.point.head<2>()) / inverse_depth)),
+                            std::sqrt(std::max(own_variance, 0.0))});
+  }
+  return scene;
 }
 
 std::vector<SourceSummary> Odometry::sources() const {

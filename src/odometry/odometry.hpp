@@ -15,6 +15,7 @@
 #include "odometry/local_state.hpp"
 #include "odometry/start/starter.hpp"
 #include "odometry/visual/scene_slip.hpp"
+#include "sensors/scene.hpp"
 
 namespace dunlin {
 
@@ -34,6 +35,10 @@ class Odometry {
   /// The horizon of the last frame: anything older that arrives now is late.
   [[nodiscard]] Nanoseconds consumed_until() const { return consumed_until_; }
   [[nodiscard]] const CameraMount& mount() const { return filter_ ? filter_->state.mount : rig_.mount; }
+  /// Of the last frame that was run.
+  [[nodiscard]] Nanoseconds last_stamp() const { return last_stamp_; }
+  /// That frame's scene, once tracking has started. `view_T_imu` is the IMU in the frame to give it in.
+  [[nodiscard]] Scene scene(const ImuHistory& history, const Transform& view_T_imu) const;
   /// Null until the start.
   [[nodiscard]] const FilterState* state() const { return filter_ ? &filter_->state : nullptr; }
   [[nodiscard]] std::string waiting_for() const { return filter_ ? "" : starter_->waiting_for(); }
@@ -72,7 +77,7 @@ class Odometry {
   SourceSummary tracks_{"camera"};
 
   Nanoseconds consumed_until_ = std::numeric_limits<Nanoseconds>::min() / 2;
-  Nanoseconds aided_until_ = 0;
+  Nanoseconds aided_until_ = 0, last_stamp_ = consumed_until_, last_frame_time_ = 0;
   Sightings last_sightings_;
   Vec3 corrections_ = Vec3::Zero();
 };

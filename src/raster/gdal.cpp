@@ -3,6 +3,8 @@
 #include <dlfcn.h>
 #include <fmt/core.h>
 
+#include <cstdlib>
+
 #include "dunlin/types.hpp"
 
 namespace dunlin {
@@ -15,14 +17,16 @@ void* open_library() {
       return library;
   }
   throw InputError(
-      "reading a raster needs GDAL 3, which could not be loaded. On Debian: apt-get install gdal-bin");
+      "reading a raster needs GDAL 3.1 or later, which could not be loaded. On Debian: apt-get install "
+      "gdal-bin");
 }
 
 Gdal load() {
   void* library = open_library();
   const auto bind = [&]<class Function>(Function*& function, const char* name) {
     function = reinterpret_cast<Function*>(dlsym(library, name));
-    if (!function) throw InputError(fmt::format("the installed GDAL has no {}. Install GDAL 3.", name));
+    if (!function)
+      throw InputError(fmt::format("the installed GDAL has no {}. Install GDAL 3.1 or later.", name));
   };
   Gdal api{};
   bind(api.open, "GDALOpenEx");
@@ -34,7 +38,8 @@ Gdal load() {
   bind(api.geo_transform, "GDALGetGeoTransform");
   bind(api.invert_geo_transform, "GDALInvGeoTransform");
   bind(api.spatial_reference, "GDALGetSpatialRef");
-  bind(api.read, "GDALRasterIO");
+  bind(api.read, "GDALRasterIOEx");
+  bind(api.unit_name, "GDALGetRasterUnitType");
   bind(api.mask_flags, "GDALGetMaskFlags");
   bind(api.mask, "GDALGetMaskBand");
   bind(api.scale, "GDALGetRasterScale");
@@ -42,7 +47,11 @@ Gdal load() {
   bind(api.palette, "GDALGetRasterColorTable");
   bind(api.palette_colour, "GDALGetColorEntry");
   bind(api.new_reference, "OSRNewSpatialReference");
-  bind(api.set_well_known, "OSRSetWellKnownGeogCS");
+  bind(api.set_by_name, "OSRSetFromUserInput");
+  bind(api.set_from_wkt, "OSRImportFromWkt");
+  bind(api.attribute, "OSRGetAttrValue");
+  bind(api.axis_count, "OSRGetAxesCount");
+  bind(api.linear_unit, "OSRGetTargetLinearUnits");
   bind(api.set_axis_order, "OSRSetAxisMappingStrategy");
   bind(api.release_reference, "OSRRelease");
   bind(api.new_transformation, "OCTNewCoordinateTransformation");
@@ -60,6 +69,12 @@ Gdal load() {
   bind(register_formats, "GDALAllRegister");
   set_handler(quiet);
   register_formats();
+
+  // Left alone, it would keep up to a twentieth of the machine's memory in blocks that it has read.
+  constexpr std::int64_t kCacheBytes = 64 << 20;
+  void (*limit_cache)(std::int64_t) = nullptr;
+  bind(limit_cache, "GDALSetCacheMax64");
+  if (std::getenv("GDAL_CACHEMAX") == nullptr) limit_cache(kCacheBytes);
   return api;
 }
 

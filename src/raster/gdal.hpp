@@ -1,6 +1,8 @@
 // The few functions of GDAL's C interface that are used, loaded on first use. That interface has been
-// stable since GDAL 3.0, so the program builds without GDAL and runs with whichever version is installed.
+// stable since GDAL 3.1, so the program builds without GDAL and runs with whichever version is installed.
 #pragma once
+
+#include <cstdint>
 
 namespace dunlin {
 
@@ -8,6 +10,13 @@ struct Gdal {
   using Handle = void*;
   struct Colour {
     short red, green, blue, alpha;
+  };
+  /// GDALRasterIOExtraArg, set to average.
+  struct Averaging {
+    int version = 1, method = 5;
+    void *progress = nullptr, *progress_data = nullptr;
+    int has_window = 0;
+    double window[4]{};
   };
   static constexpr unsigned kOpenRaster = 0x02, kVerboseError = 0x40;
   static constexpr int kRead = 0, kFloat32 = 6, kAllValid = 0x01, kLongitudeFirst = 0;
@@ -21,7 +30,8 @@ struct Gdal {
   int (*geo_transform)(Handle, double*);
   int (*invert_geo_transform)(double*, double*);
   Handle (*spatial_reference)(Handle);
-  int (*read)(Handle, int, int, int, int, int, void*, int, int, int, int, int);
+  int (*read)(Handle, int, int, int, int, int, void*, int, int, int, std::int64_t, std::int64_t, Averaging*);
+  const char* (*unit_name)(Handle);
   int (*mask_flags)(Handle);
   Handle (*mask)(Handle);
   double (*scale)(Handle, int*);
@@ -29,7 +39,11 @@ struct Gdal {
   Handle (*palette)(Handle);
   const Colour* (*palette_colour)(Handle, int);
   Handle (*new_reference)(const char*);
-  int (*set_well_known)(Handle, const char*);
+  int (*set_by_name)(Handle, const char*);
+  int (*set_from_wkt)(Handle, char**);
+  const char* (*attribute)(Handle, const char*, int);
+  int (*axis_count)(Handle);
+  double (*linear_unit)(Handle, const char*, char**);
   void (*set_axis_order)(Handle, int);
   void (*release_reference)(Handle);
   Handle (*new_transformation)(Handle, Handle);

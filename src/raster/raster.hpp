@@ -23,9 +23,19 @@ struct RasterWindow {
   int left = 0, top = 0, width = 0, height = 0;
 };
 
+/// EGM96, over the ellipsoid; 0 if PROJ lacks its grid.
+double geoid_height(const LatLon& place);
+
 /// Not for several threads at once.
 class Raster {
  public:
+  /// What its values mean, if they are heights.
+  struct Heights {
+    enum class Above { unstated, geoid, ellipsoid };
+    double unit = 1;  ///< m
+    Above above = Above::unstated;
+  };
+
   /// Throws InputError for a file that cannot be read, or that does not say where it is.
   explicit Raster(std::string path);
 
@@ -42,14 +52,23 @@ class Raster {
 
   /// Row by row, in the file's units: the brightness of a colour raster, else its first band; NaN where it
   /// has no data. The window must lie inside the raster.
-  [[nodiscard]] std::vector<float> read(const RasterWindow& window) const;
+  [[nodiscard]] std::vector<float> read(const RasterWindow& window) const {
+    return read(window, window.width, window.height);
+  }
+  /// Averaged down to that size.
+  [[nodiscard]] std::vector<float> read(const RasterWindow& window, int width, int height) const;
+
+  [[nodiscard]] Heights heights() const;
 
  private:
   using Owned = std::unique_ptr<void, void (*)(void*)>;
-  [[nodiscard]] std::vector<float> read_band(void* band, const RasterWindow& window) const;
+  [[nodiscard]] std::vector<float> read_band(void* band, const RasterWindow& window, int width,
+                                             int height) const;
+  [[nodiscard]] void* find_projection();
 
   std::string path_;
-  Owned dataset_, to_map_, from_map_;
+  Owned dataset_, sidecar_, to_map_, from_map_;
+  void* projection_ = nullptr;  // the dataset's or the sidecar's
   int width_ = 0, height_ = 0;
   std::array<double, 6> map_from_pixel_{}, pixel_from_map_{};
 };

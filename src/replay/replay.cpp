@@ -34,7 +34,7 @@ class Replay {
       : options_(options),
         log_(open_log(options.log, options.inputs)),
         truth_(read_truth()),
-        navigator_(log_->calibration(), options.settings),
+        navigator_(log_->calibration(), options.settings, options.map),
         files_(options.out) {
     if (options.report) record_.emplace(log_->calibration());
   }
@@ -56,7 +56,9 @@ class Replay {
     if (summary_.states == 0) return summary_;
 
     files_.add_smoothed(smoothed);
-    if (record_) files_.add_report(report_page({flight_name(options_.log), summary_, *record_, smoothed}));
+    if (record_)
+      files_.add_report(report_page(
+          {flight_name(options_.log), summary_, *record_, smoothed, options_.map.orthophoto.get()}));
     files_.commit(summary_);
     return summary_;
   }

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <functional>
 
+#include "dunlin/map.hpp"
 #include "dunlin/settings.hpp"
 #include "logs/log.hpp"
 #include "report/run_summary.hpp"
@@ -14,6 +15,7 @@ struct ReplayOptions {
   std::filesystem::path log, out;
   LogOptions inputs;
   Settings settings;
+  Map map;
   /// Only to judge the result. If empty, the log's own is used for the report.
   std::filesystem::path truth;
   int threads = 2;

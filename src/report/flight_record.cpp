@@ -38,7 +38,11 @@ void FlightRecord::add(const State& state) {
 }
 
 void FlightRecord::add(const Event& event) {
-  if (event_count_++ < kMaxEvents) events_.push_back(event);
+  if (event.name == "map_fix" || event.name == "map_refused") {
+    if (map_looks_.due()) map_looks_.keep({event.time, event.name == "map_fix"});
+  } else if (event_count_++ < kMaxEvents) {
+    events_.push_back(event);
+  }
 }
 
 double FlightRecord::seconds(Nanoseconds time) const { return to_seconds(time - start_.value_or(0)); }

@@ -18,6 +18,11 @@ class FlightRecord {
     std::size_t value = 0;
   };
 
+  struct MapLook {
+    Nanoseconds time = 0;
+    bool accepted = false;
+  };
+
   explicit FlightRecord(const Calibration& calibration);
 
   /// Measurements that the Navigator has been given, and its tracks after them.
@@ -33,7 +38,8 @@ class FlightRecord {
   [[nodiscard]] const std::vector<Span>& tracking() const { return tracking_; }
   [[nodiscard]] const std::vector<Span>& trust() const { return trust_; }
   [[nodiscard]] const std::vector<ReportedFix>& fixes() const { return fixes_.fixes(); }
-  /// The first few hundred.
+  [[nodiscard]] const std::vector<MapLook>& map_looks() const { return map_looks_.items(); }
+  /// The first few hundred, apart from those of single map fixes.
   [[nodiscard]] const std::vector<Event>& events() const { return events_; }
   [[nodiscard]] std::size_t event_count() const { return event_count_; }
   [[nodiscard]] const std::vector<SampleFrame>& frames() const { return frames_.samples(); }
@@ -41,7 +47,7 @@ class FlightRecord {
   [[nodiscard]] int image_height() const { return image_height_; }
 
  private:
-  static constexpr std::size_t kMaxStates = 4096, kMaxEvents = 300;
+  static constexpr std::size_t kMaxStates = 4096, kMaxEvents = 300, kMaxMapLooks = 1024;
 
   int image_width_, image_height_;
   std::optional<Nanoseconds> start_;
@@ -49,6 +55,7 @@ class FlightRecord {
   State last_;
   std::vector<Span> tracking_, trust_;
   FixRecord fixes_;
+  Thinned<MapLook> map_looks_{kMaxMapLooks};
   std::vector<Event> events_;
   std::size_t event_count_ = 0;
   FrameSampler frames_;

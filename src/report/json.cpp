@@ -72,7 +72,7 @@ std::string summary_json(const RunSummary& summary) {
        {"origin", origin ? Json{origin->latitude_deg, origin->longitude_deg, origin->height} : Json()},
        {"time_offset_s", estimator.time_offset_s},
        {"camera", describe_camera(summary)},
-       {"gnss_latency_s", origin ? Json(estimator.gnss_latency_s) : Json()},
+       {"gnss_latency_s", had_gnss(summary) ? Json(estimator.gnss_latency_s) : Json()},
        {"sources", sources},
        {"rollbacks", rollbacks},
        {"evaluation", summary.evaluation ? describe(*summary.evaluation) : Json()},

@@ -29,6 +29,13 @@ struct RunSummary {
   }
 };
 
+/// Null if there was no such source.
+const SourceSummary* find_source(const RunSummary& summary, std::string_view name);
+/// Whether any fix was judged.
+bool had_gnss(const RunSummary& summary);
+
+/// How the map, landmarks and loops fared, in one line; empty if there were none.
+std::string ground_sentence(const RunSummary& summary);
 /// How GNSS fared, in one line; empty if the run had no fix.
 std::string gnss_sentence(const RunSummary& summary);
 

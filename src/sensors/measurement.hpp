@@ -26,8 +26,8 @@ struct StampedImage {
   }
 };
 
-using Measurement =
-    std::variant<ImuSample, StampedImage, TrackedFrame, BaroSample, AirspeedSample, VelocitySample, GnssFix>;
+using Measurement = std::variant<ImuSample, StampedImage, TrackedFrame, BaroSample, AirspeedSample,
+                                 VelocitySample, GnssFix, LandmarkSighting>;
 
 inline Nanoseconds time_of(const Measurement& measurement) {
   return std::visit([](const auto& m) { return m.time; }, measurement);

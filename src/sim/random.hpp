@@ -26,7 +26,8 @@ enum class Stream : std::uint8_t {
   airspeed,
   velocity,
   gnss,
-  gnss_fault
+  gnss_fault,
+  landmarks
 };
 
 /// SplitMix64.

@@ -83,6 +83,7 @@ struct TrackSpec {
 
 struct CameraSpec {
   bool enabled = true;
+  bool frames = true;  ///< without them it only sights landmarks
   double rate_hz = 20;
   int width = 640, height = 480;
   double fov_deg = 90;  ///< across the width, before the distortion coefficients
@@ -104,6 +105,15 @@ struct CameraSpec {
   // How the stated calibration differs from the true one.
   double rotation_error_deg = 0, focal_error = 0;
   bool state_readout = true, state_time_offset = false, state_mask = true;
+};
+
+struct LandmarkSpec {
+  bool enabled = false;
+  double rate_hz = 5;
+  int count = 10;       ///< at most: the nearest in view
+  double spacing = 45;  ///< one stands in each square of this side
+  double noise_px = 1;
+  double outliers = 0;  ///< share of the sightings
 };
 
 struct BaroSpec {
@@ -161,6 +171,7 @@ struct Scenario {
   ImuSpec imu;
   CameraSpec camera;
   TrackSpec tracks;
+  LandmarkSpec landmarks;
   BaroSpec baro;
   AirspeedSpec airspeed;
   VelocitySpec velocity;

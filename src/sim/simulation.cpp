@@ -9,6 +9,7 @@
 #include "sim/sensors/camera_rig.hpp"
 #include "sim/sensors/gnss.hpp"
 #include "sim/sensors/imu.hpp"
+#include "sim/sensors/landmarks.hpp"
 #include "sim/world/map_grid.hpp"
 
 namespace dunlin::sim {
@@ -78,8 +79,12 @@ Simulation::Simulation(const Scenario& scenario, std::uint64_t seed, int threads
     const CameraCalibration& camera =
         parts.actual.camera.emplace(true_camera(scenario.camera, flight.airframe_R_body()));
     parts.stated.camera = stated_camera(scenario.camera, camera, seed);
-    parts.add(std::make_unique<Camera>(scenario.camera, camera.body_T_camera, flight, seed,
-                                       parts.developer(camera, threads)));
+    parts.stated.camera->gives_frames = scenario.camera.frames;
+    if (scenario.landmarks.enabled)
+      parts.add(make_landmark_spotter(scenario, camera, flight, parts.world, seed));
+    if (scenario.camera.frames)
+      parts.add(std::make_unique<Camera>(scenario.camera, camera.body_T_camera, flight, seed,
+                                         parts.developer(camera, threads)));
   }
 }
 

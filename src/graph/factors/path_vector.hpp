@@ -27,6 +27,14 @@ struct PathVector {
 
   /// `first` is where the two nodes start among the values.
   [[nodiscard]] Result at(const Values& values, int first = 0) const;
+  /// For a position: the nodes' turns, blended likewise.
+  [[nodiscard]] double turn(const Values& values, int first = 0) const {
+    const double early = values[first + 3];
+    return early + ends[1].weight * wrap_angle(values[first + kNodeSize + 3] - early);
+  }
+  [[nodiscard]] Mat<1, kColumns> turn_jacobian() const {
+    return {0, 0, 0, 1 - ends[1].weight, 0, 0, 0, ends[1].weight};
+  }
 
   std::array<End, 2> ends;
 };

@@ -23,7 +23,7 @@ Placement placement_at_start(const Vehicle& vehicle) {
   Placement placement{rotation};
   if (vehicle.track.from_edges || std::abs(rotation(2, 2)) > std::cos(kAttitudeError)) {
     placement.axes = rotation(2, 2) > 0 ? Mat3::Identity() : turned_over();
-    placement.turn = turn_of(placement.axes.transpose() * rotation);
+    placement.turn = heading_between(Mat3::Identity(), placement.axes.transpose() * rotation);
   }
   placement.position = vehicle.start->position - placement.transform().rotation * first.position;
   return placement;
@@ -110,8 +110,9 @@ class Fusion {
   void expect_true_north() {
     constexpr double kNorthSigma = 3e-4;  // rad
     if (frame_T_earth_.rotation(2, 2) < 0) return;
-    graph_.add({std::make_unique<PriorFactor>(kNodeSize, Vec<4>(0, 0, 0, -turn_of(frame_T_earth_.rotation)),
-                                              Vec<4>(HUGE_VAL, HUGE_VAL, HUGE_VAL, kNorthSigma)),
+    graph_.add({std::make_unique<PriorFactor>(
+                    kNodeSize, Vec<4>(0, 0, 0, heading_between(frame_T_earth_.rotation, Mat3::Identity())),
+                    Vec<4>(HUGE_VAL, HUGE_VAL, HUGE_VAL, kNorthSigma)),
                 {*datum_},
                 {},
                 true});

@@ -32,7 +32,14 @@ class LogFolder final : public Log {
     add_if_present("baro0", open_baro);
     add_if_present("airspeed0", open_airspeed);
     add_if_present("velocity0", open_velocity);
-    open_camera(options.mask);  // last, so that at equal stamps frames come last
+    const std::size_t before_landmarks = sources_.size();
+    if (options.landmarks.empty()) {
+      add_if_present("landmarks0", open_landmarks);
+    } else {
+      add(open_landmarks(options.landmarks, warnings_));
+    }
+    open_camera(options.mask,
+                sources_.size() > before_landmarks);  // last, so that at equal stamps frames come last
   }
 
   [[nodiscard]] const Calibration& calibration() const override { return calibration_; }
@@ -106,9 +113,10 @@ class LogFolder final : public Log {
       calibration_.gnss = read_gnss_calibration(YamlFile(receiver), warnings_);
   }
 
-  void open_camera(const fs::path& given_mask) {
+  /// With `sightings` of landmarks, a calibration is needed and frames are not.
+  void open_camera(const fs::path& given_mask, bool sightings) {
     const fs::path folder = folder_ / "cam0", frames = folder / "data.csv", tracks = folder / "tracks.csv";
-    if (!fs::exists(folder)) {
+    if (!fs::exists(folder) && !sightings) {
       if (calibration_.camera || !given_mask.empty()) {
         warnings_.add(
             fmt::format("{}: there is no such folder, so the camera's calibration or mask was not used.",
@@ -117,7 +125,8 @@ class LogFolder final : public Log {
       calibration_.camera.reset();
       return;
     }
-    if (!fs::exists(frames) && !fs::exists(tracks)) {
+    const bool listed = fs::exists(frames) || fs::exists(tracks);
+    if (!listed && !sightings) {
       throw InputError(fmt::format("{}: the file is missing. List the frames in it: time stamp, file name.",
                                    frames.string()));
     }
@@ -131,8 +140,10 @@ class LogFolder final : public Log {
     }
     const fs::path mask = given_mask.empty() ? folder / "mask.png" : given_mask;
     if (!given_mask.empty() || fs::exists(mask)) read_mask(mask, *calibration_.camera);
-    add(fs::exists(frames) ? open_frames(frames, *calibration_.camera, warnings_)
-                           : open_tracks(tracks, warnings_));
+    if (listed)
+      add(fs::exists(frames) ? open_frames(frames, *calibration_.camera, warnings_)
+                             : open_tracks(tracks, warnings_));
+    calibration_.camera->gives_frames = !sightings || (listed && !sources_.back()->finished());
   }
 
   void add_if_present(const char* sensor, std::unique_ptr<Source> (*open)(const fs::path&, Warnings&)) {

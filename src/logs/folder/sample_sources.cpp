@@ -80,6 +80,18 @@ std::optional<Measurement> read_gnss(const TableReader& row) {
   return fix;
 }
 
+constexpr Column kLandmarks[] = {kGnss[0], kGnss[1], kGnss[2], {"u", "u x upx"}, {"v", "v y vpx"}};
+
+std::optional<Measurement> read_landmark(const TableReader& row) {
+  constexpr double kFarthestPixel = 2e4;
+  return LandmarkSighting{row.time(),
+                          row.number(0, -90, 90),
+                          std::remainder(row.number(1, -180, 360), 360),
+                          row.number(2, -1e4, 1e5),
+                          row.number(3, -kFarthestPixel, kFarthestPixel),
+                          row.number(4, -kFarthestPixel, kFarthestPixel)};
+}
+
 constexpr Column kBaro[] = {{"pressure", "pressure pressurepa"}};
 
 std::optional<Measurement> read_baro(const TableReader& row) {
@@ -110,6 +122,11 @@ std::unique_ptr<Source> open_imu(const std::filesystem::path& table, Warnings& w
 
 std::unique_ptr<Source> open_gnss(const std::filesystem::path& table, Warnings& warnings) {
   return open(table, {kGnss, 3}, read_gnss, warnings);
+}
+
+std::unique_ptr<Source> open_landmarks(const std::filesystem::path& table, Warnings& warnings) {
+  return std::make_unique<SampleSource>(
+      TableReader(table, {kLandmarks, 5}, warnings, TableReader::Stamps::may_repeat), read_landmark);
 }
 
 std::unique_ptr<Source> open_baro(const std::filesystem::path& table, Warnings& warnings) {

@@ -73,12 +73,18 @@ Motion predict(const FilterState& state, const ImuSpan& imu, Nanoseconds time) {
           velocity};
 }
 
-void clone_camera(FilterState& state, const ImuSpan& imu, Nanoseconds time, double time_sigma_s, int slot) {
+CameraPose predict_camera(const FilterState& state, const ImuSpan& imu, Nanoseconds time) {
   const Motion body = predict(state, imu, time);
   const Transform camera = body.pose * state.mount.imu_T_camera;
   const Vec3 rate = body.pose.rotation * (imu.mean(time - kRateSpan, time).rate - state.bias.gyro);
   const Vec3 velocity = body.velocity + rate.cross(camera.position - body.pose.position);
-  state.clones[slot] = {camera, camera.rotation.transpose() * rate, camera.rotation.transpose() * velocity};
+  return {camera, camera.rotation.transpose() * rate, camera.rotation.transpose() * velocity};
+}
+
+void clone_camera(FilterState& state, const ImuSpan& imu, Nanoseconds time, double time_sigma_s, int slot) {
+  const CameraPose& camera = state.clones[slot] = predict_camera(state, imu, time);
+  const Vec3 rate = camera.rotation * camera.rate, velocity = camera.rotation * camera.velocity;
+  const Mat3 attitude = camera.rotation * state.mount.imu_T_camera.rotation.transpose();
 
   // A turn about the camera's own centre, as an invariant error.
   Mat<6, 3> turn;
@@ -89,7 +95,7 @@ void clone_camera(FilterState& state, const ImuSpan& imu, Nanoseconds time, doub
   state.rows.clear();
   state.rows.assign(at::clone(slot), on(at::kAttitude, Mat<6>::Identity()),
                     on(at::kVelocity, to_seconds(time - state.time) * shift),
-                    on(at::kCameraRotation, turn * body.pose.rotation), on(at::kTimeOffset, on_time));
+                    on(at::kCameraRotation, turn * attitude), on(at::kTimeOffset, on_time));
   state.covariance.assign(state.rows);
   state.covariance.add<6>(at::clone(slot), square(time_sigma_s) * on_time * on_time.transpose());
 }

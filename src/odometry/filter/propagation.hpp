@@ -16,6 +16,8 @@ struct Motion {
 /// The IMU's motion at a nearby time, with the state left as it is.
 Motion predict(const FilterState& state, const ImuSpan& imu, Nanoseconds time);
 
+CameraPose predict_camera(const FilterState& state, const ImuSpan& imu, Nanoseconds time);
+
 /// Puts the camera's pose at `time`, which is close to the state's, into a clone's slot.
 /// `time_sigma_s` is the error of this one frame's stamp.
 void clone_camera(FilterState& state, const ImuSpan& imu, Nanoseconds time, double time_sigma_s, int slot);

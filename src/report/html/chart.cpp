@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "report/html/axis.hpp"
@@ -42,6 +43,15 @@ Axis fitted(std::span<const Series> series, double ChartPoint::*coordinate, doub
   }
   if (axis.low > axis.high) axis.low = axis.high = 0;
   return axis;
+}
+
+std::array<Axis, 2> plan_axes(std::span<const Series> series, double width, double least_span) {
+  Axis x = fitted(series, &ChartPoint::x, kLeft, width - kRight);
+  Axis y = fitted(series, &ChartPoint::y, kPlanHeight - kBottom, kTop);
+  const double scale = kMargin * std::max({x.value_per_unit(), y.value_per_unit(), least_span / width});
+  x.widen_to(scale * (x.end - x.start));
+  y.widen_to(scale * (y.start - y.end));
+  return {x, y};
 }
 
 Axis time_axis(double duration_s, double width) {
@@ -106,11 +116,7 @@ std::string time_chart(std::span<const Series> series, double duration_s, std::s
 }
 
 std::string plan_chart(std::span<const Series> series, std::string_view x_label, std::string_view y_label) {
-  Axis x = fitted(series, &ChartPoint::x, kLeft, kHalfWidth - kRight);
-  Axis y = fitted(series, &ChartPoint::y, kPlanHeight - kBottom, kTop);
-  const double scale = kMargin * std::max({x.value_per_unit(), y.value_per_unit(), kMinSpan / kHalfWidth});
-  x.widen_to(scale * (x.end - x.start));
-  y.widen_to(scale * (y.start - y.end));
+  const auto [x, y] = plan_axes(series, kHalfWidth, kMinSpan);
   std::string svg =
       draw_x_axis(x, y.end, y.start, x_label) + draw_y_axis(y, x, 50, y_label) + draw_lines(series, x, y);
   if (!series.empty() && !series.back().points.empty()) {
@@ -119,6 +125,19 @@ std::string plan_chart(std::span<const Series> series, std::string_view x_label,
                        x.place(start.x), y.place(start.y));
   }
   return figure(series, kHalfWidth, kPlanHeight, svg);
+}
+
+std::string map_chart(std::span<const Series> series, const Backdrop& backdrop) {
+  constexpr double kLeastSpan = 200;  // m
+  const auto [x, y] = plan_axes(series, kFullWidth, kLeastSpan);
+  std::string svg = draw_x_axis(x, y.end, y.start, "east (m)") + draw_y_axis(y, x, 50, "north (m)");
+  if (const std::string jpeg = backdrop({x.low, y.low}, {x.high, y.high}); !jpeg.empty()) {
+    svg += fmt::format(
+        "<image x='{}' y='{}' width='{}' height='{}' preserveAspectRatio='none' "
+        "href='data:image/jpeg;base64,{}'/>",
+        x.start, y.end, x.end - x.start, y.start - y.end, base64(jpeg));
+  }
+  return figure(series, kFullWidth, kPlanHeight, svg + draw_lines(series, x, y));
 }
 
 std::string timeline(std::span<const Band> bands, std::span<const BandState> states, double duration_s) {

@@ -1,6 +1,7 @@
 // Line charts as inline SVG, of bounded size however many points they are given.
 #pragma once
 
+#include <functional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -31,6 +32,11 @@ std::string time_chart(std::span<const Series> series, double duration_s, std::s
 
 /// Both axes to one scale, with a dot where the last series starts.
 std::string plan_chart(std::span<const Series> series, std::string_view x_label, std::string_view y_label);
+
+/// A JPEG of the ground between two corners; empty for none.
+using Backdrop = std::function<std::string(const ChartPoint& low, const ChartPoint& high)>;
+/// East and north to one scale, over the whole width of the page.
+std::string map_chart(std::span<const Series> series, const Backdrop& backdrop);
 
 struct Band {
   double from_s = 0, to_s = 0;

@@ -4,6 +4,7 @@
 #include <span>
 #include <string>
 
+#include "dunlin/map.hpp"
 #include "report/flight_record.hpp"
 #include "report/run_summary.hpp"
 
@@ -14,6 +15,7 @@ struct ReportData {
   const RunSummary& summary;
   const FlightRecord& record;
   std::span<const State> smoothed;
+  const MapLayer* orthophoto = nullptr;
 };
 
 std::string report_page(const ReportData& data);

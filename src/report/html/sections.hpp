@@ -7,6 +7,7 @@ namespace dunlin {
 
 std::string headline_section(const ReportData& data);
 std::string warnings_section(const ReportData& data);
+std::string map_section(const ReportData& data);
 std::string path_section(const ReportData& data);
 std::string height_section(const ReportData& data);
 std::string speed_section(const ReportData& data);

@@ -38,6 +38,7 @@ text { fill: var(--soft); font-size: 12px; text-anchor: middle }
 .line { fill: none; stroke: currentColor; stroke-width: 1.6; stroke-linejoin: round }
 .line.grey { stroke-width: 5; opacity: .55 }
 .dots { stroke: currentColor; stroke-width: 3; stroke-linecap: round }
+.dots.large { stroke-width: 7 }
 .blue { color: #2478d4 } .green { color: #12a077 } .amber { color: #e69f00 } .red { color: #d8402f }
 .grey { color: #9aa4b1 } .violet { color: #9a62d6 }
 .frames { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(320px, 100%), 1fr)); gap: 12px }

@@ -119,6 +119,13 @@ void LogWriter::add(const GnssFix& fix) {
   table("gnss0/data.csv", columns).write(row + "\n");
 }
 
+void LogWriter::add(const LandmarkSighting& sighting) {
+  const auto& [time, latitude, longitude, height, u, v] = sighting;
+  table("landmarks0/data.csv", "latitude [deg],longitude [deg],height [m],u [px],v [px]")
+      .write(
+          fmt::format("{},{:.10f},{:.10f},{:.4f},{:.3f},{:.3f}\n", time, latitude, longitude, height, u, v));
+}
+
 void LogWriter::commit() {
   for (auto& [name, file] : tables_) file.commit();
 }

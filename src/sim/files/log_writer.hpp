@@ -22,6 +22,7 @@ class LogWriter {
   void add(const AirspeedSample& sample);
   void add(const VelocitySample& sample);
   void add(const GnssFix& fix);
+  void add(const LandmarkSighting& sighting);
   void commit();
 
  private:

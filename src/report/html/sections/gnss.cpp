@@ -16,7 +16,7 @@ std::string trust_section(const ReportData& data) {
                                    {"suspect", "amber"},
                                    {"rejected", "red"},
                                    {"taken back", "violet"}};
-  if (!data.summary.estimator.origin) return {};
+  if (!had_gnss(data.summary)) return {};
   const FlightRecord& record = data.record;
   std::vector<Band> bands;
   for (const FlightRecord::Span& span : record.trust())
@@ -29,7 +29,7 @@ std::string trust_section(const ReportData& data) {
 
 std::string distance_section(const ReportData& data) {
   const Summary& summary = data.summary.estimator;
-  if (!summary.origin) return {};
+  if (!had_gnss(data.summary)) return {};
   const WorldFrame world(*summary.origin);
   Series series[] = {{"vertical", "green", {}, true}, {"horizontal", "blue", {}, true}};
   for (const ReportedFix& fix : data.record.fixes()) {
@@ -46,7 +46,7 @@ std::string distance_section(const ReportData& data) {
 }
 
 std::string drag_section(const ReportData& data) {
-  if (!data.summary.estimator.origin) return {};
+  if (!had_gnss(data.summary)) return {};
   Series series[] = {{"would be caught", "blue", {}, true}};
   for (const State& state : data.record.states()) {
     if (state.detectable_drag)

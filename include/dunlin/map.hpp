@@ -1,0 +1,27 @@
+// Aerial imagery for a Navigator to match the ground against. To open a file, link dunlin_raster.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+namespace dunlin {
+
+/// An open raster, which is read a piece at a time. It serves one Navigator at a time.
+class MapLayer;
+
+/// Both take any format, projection and unit that GDAL reads, and throw InputError.
+std::shared_ptr<const MapLayer> open_orthophoto(const std::string& path);
+std::shared_ptr<const MapLayer> open_elevation(const std::string& path);
+
+/// Where the log begins, for a flight with no GNSS.
+struct StartArea {
+  double latitude_deg = 0, longitude_deg = 0, radius = 0;
+};
+
+struct Map {
+  std::shared_ptr<const MapLayer> orthophoto, elevation;
+  std::optional<StartArea> start_near;
+};
+
+}  // namespace dunlin

@@ -1,0 +1,1 @@
+dunlin_library(ground dunlin_geodesy dunlin_vision fmt::fmt)

@@ -1,0 +1,31 @@
+// What stands behind the public MapLayer: a raster that is read a piece at a time.
+#pragma once
+
+#include <string>
+
+#include "dunlin/map.hpp"
+#include "geodesy/world_frame.hpp"
+#include "ground/layer.hpp"
+
+namespace dunlin {
+
+/// Not for several threads at once.
+class MapLayer {
+ public:
+  /// Of an elevation model that does not say what its heights are above.
+  struct UnstatedDatum {
+    double geoid = 0;  ///< its height over the ellipsoid there
+  };
+
+  virtual ~MapLayer() = default;
+
+  [[nodiscard]] virtual std::string name() const = 0;
+  [[nodiscard]] virtual Geodetic centre() const = 0;
+  /// The size of a pixel, m.
+  [[nodiscard]] virtual double resolution() const = 0;
+  [[nodiscard]] virtual std::optional<UnstatedDatum> unstated_datum() const { return std::nullopt; }
+  /// Brightness, or height above the ellipsoid, on a grid in the world's chart. Throws InputError.
+  [[nodiscard]] virtual ground::Layer read(const WorldFrame& world, const ground::Grid& grid) const = 0;
+};
+
+}  // namespace dunlin

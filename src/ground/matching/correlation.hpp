@@ -1,0 +1,30 @@
+// How well two sets of features agree at every shift at once.
+#pragma once
+
+#include "ground/matching/features.hpp"
+
+namespace dunlin::ground {
+
+class Spectrum {
+ public:
+  /// Padded with zeros to `side` cells each way: a power of two, from 64 up.
+  Spectrum(const Features& features, int side);
+
+  /// In sigmas of chance, for this one's first cell laid on each of the other's. Shifts wrap round.
+  [[nodiscard]] Layer correlate(const Spectrum& other) const;
+
+ private:
+  struct Complex {
+    Complex(const Layer& real_part, const Layer& imaginary_part, int side);
+    void transform(bool forward);
+    /// Adds the conjugate of `a` times `b`.
+    void add_product(const Complex& a, const Complex& b);
+
+    Layer real, imaginary;
+  };
+
+  Complex gradients_, edges_;
+  Complex energy_;  // of blocks of cells
+};
+
+}  // namespace dunlin::ground

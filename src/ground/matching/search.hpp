@@ -1,0 +1,32 @@
+// Where, roughly, a patch might lie on another picture.
+#pragma once
+
+#include <vector>
+
+#include "ground/view/patch.hpp"
+
+namespace dunlin::ground {
+
+struct SearchArea {
+  Similarity guess;       ///< map_S_patch
+  double radius = 0;      ///< for the patch's origin, m
+  double turn_range = 0;  ///< each way; pi for any heading
+};
+
+struct Peak {
+  Similarity map_S_patch;
+  double strength = 0;  ///< in sigmas of chance
+};
+
+struct Peaks {
+  std::vector<Peak> found;  ///< a few distinct ones, the strongest first
+  bool covered = false;     ///< the map has something there
+  int correlations = 0;     ///< what it cost
+};
+
+/// With cells of that size. An area too large for one call is searched a part at a time: `part` counts from
+/// its middle outward, and wraps round.
+Peaks find_peaks(const Patch& patch, const Picture& map, const SearchArea& area, double spacing,
+                 int part = 0);
+
+}  // namespace dunlin::ground

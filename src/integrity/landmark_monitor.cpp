@@ -1,0 +1,96 @@
+#include "integrity/landmark_monitor.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "geometry/resection.hpp"
+
+namespace dunlin {
+namespace {
+
+constexpr double kBearingGate = 16;         // chi-square
+constexpr double kSamePointSeconds = 0.35;  // sooner than this, another sighting adds little
+constexpr double kRecentSeconds = 20;
+constexpr std::size_t kMostRecent = 100;
+constexpr int kMissesToReplace = 10;
+constexpr double kOdometryAngle = 0.004;  // what the recent sightings' own frame is good to, rad
+
+}  // namespace
+
+bool LandmarkMonitor::is_news(const Bearing& bearing, const Witness& witness) {
+  const auto repeats = [&](const Seen& seen) {
+    return seen.bearing.place.latitude_deg == bearing.place.latitude_deg &&
+           seen.bearing.place.longitude_deg == bearing.place.longitude_deg &&
+           to_seconds(bearing.time - seen.bearing.time) < kSamePointSeconds;
+  };
+  if (bearing.time < witness[witness.oldest()].time || std::ranges::any_of(recent_, repeats)) return false;
+  const Transform body = witness.at(bearing.time, witness.newest()).pose;
+  recent_.push_back({bearing, body * bearing.origin, body.rotation * bearing.direction});
+  while (recent_.size() > kMostRecent ||
+         to_seconds(bearing.time - recent_.front().bearing.time) > kRecentSeconds)
+    recent_.pop_front();
+  return true;
+}
+
+std::optional<GlobalFilter::Placing> LandmarkMonitor::find_pose(GnssMonitor& monitor,
+                                                                const Witness& witness) const {
+  const GlobalFilter* filter = monitor.filter();
+  const WorldFrame world = filter != nullptr ? filter->world() : WorldFrame(recent_.back().bearing.place);
+  const Mat3 world_R_level = filter != nullptr ? filter->world_R_level() : Mat3::Identity();
+  const Vec3 here = recent_.back().origin;
+  std::vector<SightLine> lines;
+  for (const auto& [bearing, origin, direction] : recent_) {
+    lines.push_back({world_R_level.transpose() * world.position_of(bearing.place), origin - here, direction,
+                     std::hypot(noise_.scale() * bearing.sigma, kOdometryAngle)});
+  }
+  const std::optional<Resection> found = resect(lines, Tilt::known);
+  if (!found) return std::nullopt;
+  if (filter == nullptr) monitor.begin_without_fix(world, witness);
+  const Vec3 position = found->world_T_local * (witness[monitor.filter()->index()].pose.position - here);
+  return GlobalFilter::Placing{heading_between(Mat3::Identity(), found->world_T_local.rotation),
+                               world_R_level * position, monitor.trust() == GnssTrust::trusted ? 0 : 3};
+}
+
+void LandmarkMonitor::add(std::span<const Bearing> bearings, GnssMonitor& monitor, const Witness& witness,
+                          std::vector<Bearing>& fused, std::vector<Event>& events) {
+  std::vector<Bearing> news;
+  for (const Bearing& bearing : bearings) {
+    if (is_news(bearing, witness)) news.push_back(bearing);
+  }
+  if (news.empty()) return;
+  const bool headless = monitor.filter() == nullptr || !monitor.filter()->aligned();
+  std::optional<GlobalFilter::Placing> placing;
+  if (headless || (misses_ >= kMissesToReplace && monitor.trust() != GnssTrust::trusted))
+    placing = find_pose(monitor, witness);
+  if (headless && !placing) return;
+
+  int passed = 0;
+  for (Bearing& bearing : news) {
+    bearing.sigma *= noise_.scale();
+    const GroundUpdate update{bearing, placing,
+                              std::max(to_seconds(bearing.time - last_fused_.value_or(bearing.time)), 0.0)};
+    GlobalFilter trial = *monitor.filter();
+    const Comparison comparison = update.prepare(trial, witness);
+    const double chi_square = chi_square_of<2>(trial, comparison);
+    if (!(chi_square < kBearingGate)) {
+      ++counts_.rejected;
+      ++misses_;
+      continue;
+    }
+    noise_.add(chi_square);
+    monitor.add(update, witness);
+    fused.push_back(bearing);
+    placing.reset();
+    last_fused_ = bearing.time;
+    misses_ = 0;
+    ++counts_.fused;
+    ++passed;
+  }
+  const Nanoseconds now = news.back().time;
+  const std::string reason = fmt::format("{} of {} sightings agree with the estimate", passed, news.size());
+  if (2 * passed >= std::ssize(news)) return trust_.agree(now, reason, events);
+  trust_.doubt(now, reason, events);
+}
+
+}  // namespace dunlin

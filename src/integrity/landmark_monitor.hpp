@@ -1,0 +1,38 @@
+// Decides which sightings of surveyed points reach the global filter. With no GNSS they place the flight.
+#pragma once
+
+#include <deque>
+#include <span>
+
+#include "integrity/gnss_monitor.hpp"
+#include "sensors/bearing.hpp"
+
+namespace dunlin {
+
+class LandmarkMonitor {
+ public:
+  /// For bearings whose time the witness has reached. Appends those that were fused.
+  void add(std::span<const Bearing> bearings, GnssMonitor& monitor, const Witness& witness,
+           std::vector<Bearing>& fused, std::vector<Event>& events);
+
+  [[nodiscard]] const SourceSummary& counts() const { return counts_; }
+
+ private:
+  /// In the odometry's frame.
+  struct Seen {
+    Bearing bearing;
+    Vec3 origin, direction;
+  };
+
+  bool is_news(const Bearing& bearing, const Witness& witness);
+  std::optional<GlobalFilter::Placing> find_pose(GnssMonitor& monitor, const Witness& witness) const;
+
+  Trust trust_{"landmarks"};
+  std::deque<Seen> recent_;
+  std::optional<Nanoseconds> last_fused_;
+  int misses_ = 0;  // of the gate, since one passed
+  PixelNoise noise_;
+  SourceSummary counts_{"landmarks"};
+};
+
+}  // namespace dunlin

@@ -1,0 +1,1 @@
+dunlin_test(ground dunlin_ground dunlin_logs dunlin_raster)

@@ -1,0 +1,132 @@
+#include <gtest/gtest.h>
+
+#include <Eigen/LU>
+
+#include "ground/matching/correlation.hpp"
+#include "ground/matching/matcher.hpp"
+#include "ground/pictures.hpp"
+#include "support/random.hpp"
+#include "support/vector_targets.hpp"
+
+namespace dunlin::ground {
+namespace {
+
+using enum Matches::Verdict;
+
+Photo map_of(const Paint& paint, int cells = 500) {
+  return {Grid::around({0, 0}, 0, 1.5, cells, cells), paint};
+}
+
+TEST(Similarity, InverseAndProductAgreeWithPoints) {
+  test::Random random;
+  for (int i = 0; i < 100; ++i) {
+    const Similarity a{random.vector<2>(9), random.normal(2), random.uniform(0.2, 5)};
+    const Similarity b{random.vector<2>(9), random.normal(2), random.uniform(0.2, 5)};
+    const Vec2 point = random.vector<2>(9);
+    EXPECT_LT(((a * b) * point - a * (b * point)).norm(), 1e-10);
+    EXPECT_LT((a.inverse() * (a * point) - point).norm(), 1e-10);
+  }
+}
+
+TEST(Resample, KeepsARampExactAtAnySpacing) {
+  const auto ramp = [](const Vec2& place) { return 2 * place.x() - place.y(); };
+  const Photo photo = map_of(ramp, 200);
+  for (const double spacing : {0.4, 1.5, 4.0, 11.0}) {
+    const Grid grid = Grid::around({5, -8}, 1, spacing, 6, 9);
+    EXPECT_LT((photo.sample(grid) - Photo(grid, ramp).values()).abs().maxCoeff(), 1e-2);
+  }
+  EXPECT_EQ(known_share(photo.sample(Grid::around({500, 0}, 0, 1, 4, 4))), 0);
+}
+
+TEST(Spectrum, CorrelatesAsAPlainSumDoesOnEveryVectorTarget) {
+  const Features a = find_features(map_of(blotches(1), 24).values()),
+                 b = find_features(map_of(blotches(2), 64).values());
+  const auto plain = [&](int row, int column) {
+    double sum = 0;
+    for (std::size_t k = 0; k < a.size(); ++k) sum += (a[k] * b[k].block(row, column, 24, 24)).sum();
+    return sum;
+  };
+  test::on_every_target([&] {
+    // These four shifts share one normalisation.
+    const Layer scores = Spectrum(a, 64).correlate(Spectrum(b, 64));
+    for (const int row : {10, 13}) {
+      for (const int column : {18, 21})
+        EXPECT_NEAR(scores(row, column) / scores(12, 20), plain(row, column) / plain(12, 20), 1e-2);
+    }
+  });
+}
+
+TEST(Matcher, FindsThePlaceWithinItsOwnCovariance) {
+  const Paint ground = blotches(1), other = blotches(2);
+  // Another season: as much again of new texture, and every other field with its contrast turned over.
+  const Photo map = map_of([&](const Vec2& place) {
+    return other(place) +
+           (speckle(place.x() / 90, place.y() / 90, 5) < 0.3 ? 240 - ground(place) : ground(place));
+  });
+  test::Random random;
+  constexpr int kTrials = 12;
+  double nees = 0;
+  for (int i = 0; i < kTrials; ++i) {
+    const Similarity truth{random.vector<2>(50), random.uniform(-3, 3), 1 + random.normal(0.01)};
+    const Matches matches =
+        match(patch_of(ground, truth), map,
+              {{truth.shift + random.vector<2>(10), truth.turn + random.normal(0.02)}, 45, 0.06});
+    ASSERT_EQ(matches.verdict, found);
+    const Fit& fit = matches.fits.front();
+    Vec3 miss;
+    miss << fit.map_S_patch.shift - truth.shift, wrap_angle(fit.map_S_patch.turn - truth.turn);
+    EXPECT_LT(miss.head<2>().norm(), 1.5);
+    nees += miss.dot(fit.covariance.inverse() * miss) / 3 / kTrials;
+  }
+  EXPECT_GT(nees, 0.15);
+  EXPECT_LT(nees, 1.5);
+}
+
+TEST(Matcher, FindsThePlaceFromAnyHeading) {
+  const Similarity truth{{-130, 90}, 2.4};
+  const Matches matches = match(patch_of(blotches(1), truth), map_of(blotches(1)), {{}, 250, kPi});
+  ASSERT_EQ(matches.verdict, found);
+  EXPECT_LT((matches.fits.front().map_S_patch.shift - truth.shift).norm(), 0.3);
+}
+
+TEST(Matcher, IsLessSureAlongRowsThanAcrossThem) {
+  const auto streaks = [](int noise_seed) {
+    return [=](const Vec2& place) {
+      return 1.5 * blotches(1)({place.x() / 6, place.y()}) + 0.3 * blotches(noise_seed)(place);
+    };
+  };
+  const Matches matches = match(patch_of(streaks(2), {}), map_of(streaks(3)), {{}, 20, 0});
+  ASSERT_FALSE(matches.fits.empty());
+  EXPECT_GT(matches.fits[0].covariance(0, 0), 3 * matches.fits[0].covariance(1, 1));
+}
+
+TEST(Matcher, RefusesWhatCannotBePlaced) {
+  const auto verdict = [](const Paint& seen, const Paint& mapped) {
+    return match(patch_of(seen, {}), map_of(mapped), {{}, 40, 0.03}).verdict;
+  };
+  const auto water = [](int seed) {
+    return [=](const Vec2& place) { return 80 + 3 * speckle(place.x(), place.y(), seed); };
+  };
+  const auto orchard = [](const Vec2& place) {
+    return 120 + 40 * std::sin(place.x() / 3.3) * std::sin(place.y() / 4.1);
+  };
+  const auto furrows = [](const Vec2& place) { return 120 + 40 * std::sin(place.x() / 3); };
+  EXPECT_EQ(verdict(water(1), water(2)), unlike);
+  EXPECT_EQ(verdict([](const Vec2&) { return 90; }, blotches(1)), unlike);
+  EXPECT_EQ(verdict(blotches(1), blotches(2)), unlike);
+  EXPECT_NE(verdict(orchard, orchard), found);
+  EXPECT_NE(verdict(furrows, furrows), found);
+  EXPECT_EQ(verdict(blotches(1), [](const Vec2&) { return NAN; }), uncovered);
+  const Photo satellite(Grid::around({0, 0}, 0, 10, 80, 80), blotches(1));
+  EXPECT_EQ(match(patch_of(blotches(1), {}), satellite, {{}, 40, 0}).verdict, too_coarse);
+}
+
+TEST(Matcher, UsesWhatThereIsAtTheEdgeOfTheMap) {
+  const Photo half = map_of([](const Vec2& place) { return place.y() < -20 ? blotches(1)(place) : NAN; });
+  const Matches matches = match(patch_of(blotches(1), {}), half, {{{9, -14}}, 30, 0.03});
+  ASSERT_EQ(matches.verdict, found);
+  EXPECT_LT(matches.fits.front().map_S_patch.shift.norm(), 0.5);
+}
+
+}  // namespace
+}  // namespace dunlin::ground
