@@ -12,6 +12,7 @@ import no_camera
 import speed
 from campaign import DATA, ROOT, Bench
 
+import ground
 import odometry
 
 Part = Callable[[Bench], str]
@@ -21,6 +22,8 @@ NEED_DATA: dict[str, Part] = {
     "reference": odometry.reference,
     "speed": speed.run,
     "gnss": gnss.reference,
+    "maps": ground.maps,
+    "map-cost": ground.cost,
 }
 PARTS = NEED_DATA | {
     "gnss-faults": gnss.faults,
@@ -28,6 +31,8 @@ PARTS = NEED_DATA | {
     "honesty": monte_carlo.honesty,
     "long": monte_carlo.long,
     "limits": limits.run,
+    "loops": ground.loops,
+    "landmarks": ground.landmarks,
     "fusion": fusion.run,
     "no-camera": no_camera.run,
 }

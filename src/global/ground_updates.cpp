@@ -51,6 +51,8 @@ Comparison compare_map_fix(const GlobalFilter& filter, const Witness& witness, c
                                        filter.state().segment<2>(kMapWarp),
       wrap_angle(fix.heading - filter.state()[kHeading]);
   comparison.jacobian.topRows<2>() = on_body.topRows<2>();
+  // Verticals converge, but a height that is not known at all must not be fitted to that.
+  comparison.jacobian.block<2, 1>(0, kPosition + 2).setZero();
   comparison.jacobian.block<2, 2>(0, kMapShift).setIdentity();
   comparison.jacobian.block<2, 2>(0, kMapWarp).setIdentity();
   comparison.jacobian(2, kHeading) = 1;

@@ -1,5 +1,7 @@
 #include "graph/smoother.hpp"
 
+#include <algorithm>
+
 #include "graph/estimate.hpp"
 #include "graph/gnss.hpp"
 #include "graph/ground.hpp"
@@ -55,11 +57,17 @@ std::vector<State> smooth(std::span<const State> states, std::span<const Edge> e
   }
   thin(placed);
 
+  // Fixes on a map with no heights leave the height as unknown as the causal estimate has it.
+  const auto has_height = [](const MapFix& fix) { return fix.height_sigma.has_value(); };
+  const bool heightless =
+      earth && placed.empty() && ground.bearings.empty() && std::ranges::none_of(ground.fixes, has_height);
+  using enum Path::Start;
+
   Graph graph;
   const Placement placement = !earth     ? Placement{}
                               : grounded ? fit_to_states(track, states)
                                          : fit_to_fixes(track, placed).placement;
-  Path path(graph, std::move(track), placement, earth ? Path::Start::unknown : Path::Start::known);
+  Path path(graph, std::move(track), placement, heightless ? height_known : earth ? unknown : known);
   add_loops(graph, path, ground.loops);
   if (earth) {
     path.follow(*earth);
@@ -74,6 +82,7 @@ std::vector<State> smooth(std::span<const State> states, std::span<const Edge> e
   const Marginals marginals(graph);
   for (State& state : smoothed) {
     estimate(graph, marginals, path, state);
+    if (heightless) state.position_sigma[2] = states.back().position_sigma[2];
     if (earth) state.place = earth->place_of(to_vec(state.world_T_body.position));
   }
   return smoothed;

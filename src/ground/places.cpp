@@ -15,8 +15,6 @@ constexpr double kShortestLoop = 3, kShortestLoopSeconds = 20;
 constexpr double kOverlapping = 0.7, kLeastRadius = 0.1, kLargestRadius = 1.5;
 constexpr double kHeadingDrift = 3e-4;  // rad/s, three sigmas
 
-// One camera on one day agrees with itself far better than with a map, and a false loop costs more.
-constexpr double kRecognised = 11;
 constexpr double kMostStretch = 0.08;
 
 Similarity world_S_view(const Viewpoint& viewpoint) {

@@ -7,6 +7,10 @@
 
 namespace dunlin::ground {
 
+/// A loop needs this strength. One camera on one day agrees with itself far better than with a map, and a
+/// false loop costs more than a false fix.
+constexpr double kRecognised = 10;
+
 class Places {
  public:
   /// Whether the vehicle has moved far enough for another patch.

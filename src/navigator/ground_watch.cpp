@@ -3,7 +3,8 @@
 namespace dunlin {
 namespace {
 
-constexpr Nanoseconds kLookSpacing = 970'000'000;
+// Views in quick succession show much the same ground, so once the map is locked on fewer will do.
+constexpr Nanoseconds kLookSpacing = 970'000'000, kLockedSpacing = 1'470'000'000;
 
 }  // namespace
 
@@ -25,6 +26,7 @@ void GroundWatch::offer(const StampedImage& picture, Nanoseconds done) {
 }
 
 void GroundWatch::look(Scene scene, Task task) {
+  if (task.expectation && task.expectation->locked) due_ = *held_ + kLockedSpacing;
   held_.reset();
   task.keep_place &= loops_;
   looking_ = std::async(background_ ? std::launch::async : std::launch::deferred,

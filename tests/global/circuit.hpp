@@ -35,7 +35,10 @@ class Circuit {
             .turn_rate_sigma = 1e-4};
   }
 
-  Circuit(double seconds, const Fault& fault, unsigned seed = 1) {
+  /// Gives the estimator what the ground says, once a second.
+  using Ground = std::function<void(double, Circuit&)>;
+
+  Circuit(double seconds, const Fault& fault, unsigned seed = 1, const Ground& ground = {}) {
     Random random(seed);
     Vec3 wander = random.vector();
     std::vector<std::pair<double, GnssFix>> on_the_way;
@@ -49,6 +52,7 @@ class Circuit {
       std::erase_if(on_the_way,
                     [&](const auto& sent) { return sent.first <= t && (estimator.add(sent.second), true); });
       estimator.add(step(t), states.emplace_back(State{to_nanoseconds(t)}), events);
+      if (ground && tick % 10 == 0) ground(t, *this);
     }
     estimator.summarise(summary);
   }

@@ -37,6 +37,24 @@ TEST(GlobalFilter, FixJacobianMatchesDifferences) {
   }
 }
 
+TEST(GlobalFilter, GroundJacobiansMatchDifferences) {
+  const Placed placed(true);
+  const Geodetic near = placed.world.place_of(placed.filter.part(global_at::kPosition) + Vec3(1, 2, 3));
+  const MapFix fix{1'700'000'000, near, 0.4, (Mat3() << 2, 1, 0.01, 1, 3, 0, 0.01, 0, 0.001).finished(), 2.0};
+  const Vec3 down = Vec3(0.2, 0.1, 1).normalized();
+  const Bearing bearing{1'300'000'000, placed.world.place_of({20, -30, 100}), {0.3, 0.1, 0}, down, 1e-3};
+  const auto expect_slope = [&](const auto& compare, const auto& evidence) {
+    const auto predicted = [&](const Eigen::VectorXd& step) -> Eigen::VectorXd {
+      GlobalFilter moved = placed.filter;
+      moved.nudge(1000 * step);  // Earth-centred coordinates round to nanometres
+      return -compare(moved, placed.witness, evidence).residual / 1000;
+    };
+    expect_jacobian(predicted, compare(placed.filter, placed.witness, evidence).jacobian, 1e-3);
+  };
+  expect_slope(compare_map_fix, fix);
+  expect_slope(compare_bearing, bearing);
+}
+
 TEST(GlobalFilter, TransitionMatchesDifferences) {
   for (const bool aligned : {false, true}) {
     Placed placed(aligned);

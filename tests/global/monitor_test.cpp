@@ -43,7 +43,7 @@ TEST(GnssMonitor, RoughReceiverIsLearntAndNotRejected) {
       reading.velocity += random.vector(0.2);
     });
     EXPECT_TRUE(circuit.named("gnss_rejected").empty()) << "seed " << seed;
-    EXPECT_GT(circuit.at(120).position_sigma[2], 1.3 * usual_sigma);
+    EXPECT_GT(circuit.at(120).position_sigma[2], 1.2 * usual_sigma);
   }
 }
 

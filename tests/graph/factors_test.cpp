@@ -1,8 +1,10 @@
 #include <gtest/gtest.h>
 
+#include "graph/factors/bearing.hpp"
 #include "graph/factors/between.hpp"
 #include "graph/factors/fix.hpp"
 #include "graph/factors/linear.hpp"
+#include "graph/factors/loop.hpp"
 #include "graph/factors/markov.hpp"
 #include "graph/factors/odometry.hpp"
 #include "graph/factors/prior.hpp"
@@ -39,6 +41,12 @@ INSTANTIATE_TEST_SUITE_P(Seeds, Factors, testing::Range(1U, 5U));
 TEST_P(Factors, OdometryHasItsJacobian) {
   const Step step{random_.vector(10), random_.normal(0.3), matrix<4>(), random_.vector<4>()};
   expect_slope(OdometryFactor(step, levels_[0]));
+}
+
+TEST_P(Factors, LoopAndBearingHaveTheirJacobians) {
+  expect_slope(LoopFactor(path_vector(), path_vector(), 0.2, {1, 2, 3, 0.5}));
+  expect_slope(
+      BearingFactor(path_vector(), levels_[0] * Vec3(10, 5, 100), Vec3(0.1, 0, 1).normalized(), 0.1));
 }
 
 TEST_P(Factors, FixHasItsJacobian) {

@@ -38,20 +38,15 @@ TEST(Resample, KeepsARampExactAtAnySpacing) {
   EXPECT_EQ(known_share(photo.sample(Grid::around({500, 0}, 0, 1, 4, 4))), 0);
 }
 
-TEST(Spectrum, CorrelatesAsAPlainSumDoesOnEveryVectorTarget) {
-  const Features a = find_features(map_of(blotches(1), 24).values()),
-                 b = find_features(map_of(blotches(2), 64).values());
-  const auto plain = [&](int row, int column) {
-    double sum = 0;
-    for (std::size_t k = 0; k < a.size(); ++k) sum += (a[k] * b[k].block(row, column, 24, 24)).sum();
-    return sum;
-  };
+TEST(Spectrum, PeaksAtTheShiftWhateverTheContrastOnEveryVectorTarget) {
+  const Layer map = map_of(blotches(1), 64).values(), piece = map.block(13, 29, 24, 24);
   test::on_every_target([&] {
-    // These four shifts share one normalisation.
-    const Layer scores = Spectrum(a, 64).correlate(Spectrum(b, 64));
-    for (const int row : {10, 13}) {
-      for (const int column : {18, 21})
-        EXPECT_NEAR(scores(row, column) / scores(12, 20), plain(row, column) / plain(12, 20), 1e-2);
+    for (const float contrast : {1.0F, -0.5F}) {
+      const Layer scores =
+          Spectrum(find_features(200 + contrast * piece), 64).correlate(Spectrum(find_features(map), 64));
+      Eigen::Index row = 0, column = 0;
+      EXPECT_GT(scores.maxCoeff(&row, &column), 8);
+      EXPECT_EQ(std::pair(row, column), std::pair(13L, 29L));
     }
   });
 }

@@ -7,6 +7,7 @@
 #include "geodesy/world_frame.hpp"
 #include "ground/matching/matcher.hpp"
 #include "ground/pictures.hpp"
+#include "ground/places.hpp"
 #include "logs/image_file.hpp"
 #include "raster/raster.hpp"
 
@@ -87,11 +88,7 @@ TEST(RealPhotos, SurveyPhotosAreMatchedOnlyWhereTheyOverlap) {
       beside += overlapping ? 1 : 0;
       apart += along > 42 ? 1 : 0;
       const Matches matches = match(patches[b], patches[a], {{}, 45, kPi});
-      if (std::getenv("DBG") && !matches.fits.empty())
-        std::printf("%zu %zu along %.0f d %.1f found %.1f z %.1f s %.2f v %d\n", a, b, along, between.norm(),
-                    matches.fits[0].map_S_patch.shift.norm(), matches.fits[0].strength,
-                    matches.fits[0].map_S_patch.scale, (int)matches.verdict);
-      if (matches.verdict != Matches::Verdict::found) continue;
+      if (matches.verdict != Matches::Verdict::found || matches.fits.front().strength < kRecognised) continue;
       EXPECT_LT(along, 42) << a << " and " << b;
       EXPECT_NEAR(matches.fits.front().map_S_patch.shift.norm(), between.norm(), 0.25 * between.norm())
           << a << " and " << b;

@@ -53,6 +53,14 @@ TEST_F(ModelTest, ErrorToUndoesACorrectionOfAnyHeading) {
   }
 }
 
+TEST_F(ModelTest, SightOfALandmarkHasItsDerivatives) {
+  const Vec3 direction = random_.vector().normalized();
+  const Sight sight{
+      kNow - kTick / 2,
+      {belief_.position() + 50 * belief_.rotation * direction + random_.vector(), {0.1, 0, 0.2}, direction}};
+  expect_derivatives([&](const Belief& belief) { return observe_sight(belief, stride_, sight); }, 1e-3);
+}
+
 TEST_F(ModelTest, PropagationFollowsAClosedFormMotion) {
   for (Nanoseconds time = kNow; time < 11 * kNow; time += kTick) {
     const Step step{.from = time, .to = time + kTick};

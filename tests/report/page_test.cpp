@@ -49,9 +49,10 @@ TEST(Page, SingleStateDrawsNoNan) {
 std::string page_of_spoof(double north_deg) {
   constexpr Geodetic kOrigin{0, 10, 0};
   FlightRecord record({});
-  const RunSummary summary{
-      .estimator = {.origin = kOrigin, .rollbacks = {{"gnss", 500 * kStep, 600 * kStep, 12.5}}},
-      .duration_s = 60};
+  const RunSummary summary{.estimator = {.origin = kOrigin,
+                                         .sources = {{"gnss", 500, 700}},
+                                         .rollbacks = {{"gnss", 500 * kStep, 600 * kStep, 12.5}}},
+                           .duration_s = 60};
   for (int i = 0; i < 1200; ++i) {
     const bool spoofed = i >= 600;
     record.add(State{

@@ -22,8 +22,8 @@ std::string error_in(const std::string& text) {
 TEST(ScenarioFile, EveryBuiltInFliesItsWholeLength) {
   ASSERT_GE(built_in_scenarios().size(), 11);
   for (const std::string_view name : built_in_scenarios()) {
-    const auto frames =
-        all<TrackedFrame>(fly(std::string(name), {"fast=true", "camera.rate_hz=1", "imu.rate_hz=10"}));
+    const auto frames = all<TrackedFrame>(
+        fly(std::string(name), {"fast=true", "camera.frames=true", "camera.rate_hz=1", "imu.rate_hz=10"}));
     EXPECT_GT(frames.front().points.size(), 100) << name;
   }
 }

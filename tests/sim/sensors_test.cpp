@@ -19,7 +19,7 @@ TEST(Sensors, StreamIsInOrderWithFramesLast) {
     previous = now;
     ++counts[measurement->index()];
   }
-  EXPECT_THAT(counts, testing::ElementsAre(1001, 0, 99, 50, 50, 75, 26));
+  EXPECT_THAT(counts, testing::ElementsAre(1001, 0, 99, 50, 50, 75, 26, 0));
 }
 
 TEST(Sensors, DelayedSamplesArriveLateWithTheirOwnStamps) {

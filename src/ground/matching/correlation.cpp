@@ -22,10 +22,11 @@ Layer block_energy(const Features& features) {
 
 }  // namespace
 
-Spectrum::Complex::Complex(const Layer& real_part, const Layer& imaginary_part, int side)
-    : real(Layer::Zero(side, side)), imaginary(Layer::Zero(side, side)) {
-  real.topLeftCorner(real_part.rows(), real_part.cols()) = real_part;
-  imaginary.topLeftCorner(imaginary_part.rows(), imaginary_part.cols()) = imaginary_part;
+Spectrum::Complex Spectrum::Complex::of(const Layer& real_part, const Layer& imaginary_part, int side) {
+  Complex padded{Layer::Zero(side, side), Layer::Zero(side, side)};
+  padded.real.topLeftCorner(real_part.rows(), real_part.cols()) = real_part;
+  padded.imaginary.topLeftCorner(imaginary_part.rows(), imaginary_part.cols()) = imaginary_part;
+  return padded;
 }
 
 void Spectrum::Complex::transform(bool forward) {
@@ -36,45 +37,44 @@ void Spectrum::Complex::transform(bool forward) {
   transform_columns(real.data(), imaginary.data(), side, forward);
 }
 
-void Spectrum::Complex::add_product(const Complex& a, const Complex& b) {
-  real += a.real * b.real + a.imaginary * b.imaginary;
-  imaginary += a.real * b.imaginary - a.imaginary * b.real;
+Layer Spectrum::Complex::correlate(const Complex& other) const {
+  Complex product{real * other.real + imaginary * other.imaginary,
+                  real * other.imaginary - imaginary * other.real};
+  product.transform(false);
+  return std::move(product.real);
 }
 
 Spectrum::Spectrum(const Features& features, int side)
-    : gradients_(features[0], features[1], side),
-      edges_(features[2], features[3], side),
-      energy_(block_energy(features), {}, side / kEnergyBlock) {
+    : gradients_(Complex::of(features[0], features[1], side)),
+      edges_(Complex::of(features[2], features[3], side)),
+      energy_(Complex::of(block_energy(features), {}, side / kEnergyBlock)) {
   for (Complex* part : {&gradients_, &edges_, &energy_}) part->transform(true);
 }
 
 Layer Spectrum::correlate(const Spectrum& other) const {
   const int side = static_cast<int>(edges_.real.rows()), blocks = side / kEnergyBlock;
-  Complex sum({}, {}, side), overlap({}, {}, blocks);
-  sum.add_product(gradients_, other.gradients_);
-  sum.add_product(edges_, other.edges_);
-  overlap.add_product(energy_, other.energy_);
-  sum.transform(false);
-  overlap.transform(false);
+  const Layer overlap = energy_.correlate(other.energy_);
+  const float least = kLeastOverlap * overlap.maxCoeff();
+  if (!(least > 0)) return Layer::Zero(side, side);
+  const Layer block_gain = overlap.max(least).rsqrt();
+  Layer edges = edges_.correlate(other.edges_), both = gradients_.correlate(other.gradients_);
+  both += edges;
 
   // Chance scores grow with the root of the overlap. Nearly every shift is a wrong one, and measures them.
-  const float least = kLeastOverlap * overlap.real.maxCoeff();
-  if (!(least > 0)) return Layer::Zero(side, side);
-  Layer& scores = sum.real;
   Layer gain(1, side), counted(1, side);
-  double size = 0, count = 0;
+  float edges_size = 1e-20F, both_size = 1e-20F, count = 0;
   for (int row = 0; row < side; ++row) {
-    const auto nearest = [&](int cell) { return (cell + kEnergyBlock / 2) / kEnergyBlock % blocks; };
+    const auto nearest = [&](int cell) { return (cell + kEnergyBlock / 2) / kEnergyBlock & (blocks - 1); };
     for (int column = 0; column < side && (row == 0 || nearest(row) != nearest(row - 1)); ++column) {
-      const float energy = overlap.real(nearest(row), nearest(column));
-      gain(column) = 1 / std::sqrt(std::max(energy, least));
-      counted(column) = energy > least ? 1 : 0;
+      gain(column) = block_gain(nearest(row), nearest(column));
+      counted(column) = overlap(nearest(row), nearest(column)) > least ? 1 : 0;
     }
-    scores.row(row) *= gain;
-    size += (scores.row(row).abs() * counted).sum();
+    edges_size += ((edges.row(row) *= gain).abs() * counted).sum();
+    both_size += ((both.row(row) *= gain).abs() * counted).sum();
     count += counted.sum();
   }
-  return scores * static_cast<float>(std::sqrt(2 / kPi) * count / std::max(size, 1e-20));
+  count *= static_cast<float>(std::sqrt(2 / kPi));
+  return (edges * (count / edges_size)).max(both * (count / both_size));
 }
 
 }  // namespace dunlin::ground

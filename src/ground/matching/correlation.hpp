@@ -10,15 +10,17 @@ class Spectrum {
   /// Padded with zeros to `side` cells each way: a power of two, from 64 up.
   Spectrum(const Features& features, int side);
 
-  /// In sigmas of chance, for this one's first cell laid on each of the other's. Shifts wrap round.
+  /// In sigmas of chance, for this one's first cell laid on each of the other's. Shifts wrap round. Each
+  /// score is the better of two: with the gradients, and without them, for ground whose contrast has turned
+  /// over.
   [[nodiscard]] Layer correlate(const Spectrum& other) const;
 
  private:
   struct Complex {
-    Complex(const Layer& real_part, const Layer& imaginary_part, int side);
+    /// Padded, and not yet transformed.
+    static Complex of(const Layer& real_part, const Layer& imaginary_part, int side);
     void transform(bool forward);
-    /// Adds the conjugate of `a` times `b`.
-    void add_product(const Complex& a, const Complex& b);
+    [[nodiscard]] Layer correlate(const Complex& other) const;
 
     Layer real, imaginary;
   };

@@ -21,7 +21,13 @@ constexpr double kNeighbourShare = 2;  // in variance: blocks side by side share
 struct Block {
   Vec2 offset;  // from the grid's middle, in cells
   Layer scores;
+  Layer edge_scores;  // without the gradients
 };
+
+std::vector<Block> edges_only(std::vector<Block> blocks) {
+  for (Block& block : blocks) block.scores = block.edge_scores;
+  return blocks;
+}
 
 Mat<2, 4> shift_on_move(const Vec2& offset) {
   Mat<2, 4> jacobian;
@@ -53,9 +59,11 @@ class Blocks {
         if ((features_[0].block<kBlockSide, kBlockSide>(row, column) == 0).all()) continue;
         Block block{Vec2(row, column) + Vec2::Constant((kBlockSide - 1) / 2.0) - grid_.middle_cell(),
                     Layer::Zero(span, span)};
-        for (std::size_t k = 0; k < other.size(); ++k)
+        for (const int k : {3, 2, 1, 0}) {
           add_block_scores(&features_[k](row, column), grid_.columns, &other[k](row + 1, column + 1),
                            other[k].cols(), span, block.scores.data());
+          if (k == 2) block.edge_scores = block.scores;
+        }
         if ((block.scores != 0).any()) blocks.push_back(std::move(block));
       }
     }
@@ -74,28 +82,29 @@ class Blocks {
   Features features_;
 };
 
-Move climb(const std::vector<Block>& blocks) {
-  const auto total = [&](const Move& move) {
+struct Summit {
+  Move move = Move::Zero();
+  double score = -HUGE_VAL;
+};
+
+Summit climb(const std::vector<Block>& blocks) {
+  Summit best;
+  const auto attempt = [&](const Move& move) {
     double sum = 0;
     for (const Block& block : blocks) {
       const float score =
           value_at(block.scores, Vec2(shift_on_move(block.offset) * move + Vec2::Constant(kWideReach)));
       sum += std::isnan(score) ? 0 : score;
     }
-    return sum;
+    if (sum > best.score) best = {move, sum};
   };
-  Move best = Move::Zero();
-  double most = total(best);
+  for (int row = 1 - kWideReach; row < kWideReach; ++row) {
+    for (int column = 1 - kWideReach; column < kWideReach; ++column) attempt(Move(row, column, 0, 0));
+  }
   for (double step = 1; step > 0.2;) {
-    const Move from = best;
-    for (int k = 0; k < 8; ++k) {
-      const Move move = from + (k < 4 ? step : -step) * Move::Unit(k % 4);
-      if (const double score = total(move); score > most) {
-        most = score;
-        best = move;
-      }
-    }
-    if (best == from) step /= 2;
+    const Move from = best.move;
+    for (int k = 0; k < 8; ++k) attempt(from + (k < 4 ? step : -step) * Move::Unit(k % 4));
+    if (best.move == from) step /= 2;
   }
   return best;
 }
@@ -165,13 +174,21 @@ std::optional<Top> find_top(const std::vector<Block>& blocks) {
 
 std::optional<Fit> refine(const Patch& patch, const Picture& map, const Similarity& guess, double spacing) {
   const Blocks blocks(patch, spacing);
-  const std::vector<Block> wide = blocks.score(map, guess, kWideReach);
-  const Move rough = climb(wide);
-  Similarity placed = blocks.moved(guess, rough);
-  std::optional<Top> top = find_top(blocks.score(map, placed, 1));
+  // Where dark fields have become bright ones, the gradients pull to one side of the true place.
+  const std::vector<Block> with = blocks.score(map, guess, kWideReach), without = edges_only(with);
+  const Summit first = climb(with), second = climb(without);
+  const double first_sigma = chance_sigma(with, first.move),
+               second_sigma = chance_sigma(without, second.move);
+  const bool turned_over = second.score / second_sigma > first.score / first_sigma;
+  Similarity placed = blocks.moved(guess, (turned_over ? second : first).move);
+  const auto top_there = [&] {
+    std::vector<Block> near = blocks.score(map, placed, 1);
+    return find_top(turned_over ? edges_only(std::move(near)) : near);
+  };
+  std::optional<Top> top = top_there();
   if (top && top->move.norm() > kSettledCells) {
     placed = blocks.moved(placed, top->move / std::max(top->move.norm(), 1.0));
-    top = find_top(blocks.score(map, placed, 1));
+    top = top_there();
   }
   if (!top || !(top->move.norm() < 1.5)) return std::nullopt;
 
@@ -186,7 +203,8 @@ std::optional<Fit> refine(const Patch& patch, const Picture& map, const Similari
   on_move << (placed * grid.plane_S_cell).matrix() *
                  shift_on_move(grid.plane_S_cell.inverse() * Vec2(Vec2::Zero()) - grid.middle_cell()),
       Move::Unit(2).transpose() / kLever;
-  return Fit{placed, on_move * top->covariance * on_move.transpose(), top->score / chance_sigma(wide, rough),
+  return Fit{placed, on_move * top->covariance * on_move.transpose(),
+             top->score / (turned_over ? second_sigma : first_sigma),
              grid.plane_S_cell * Vec2(grid.middle_cell() + top->focus)};
 }
 

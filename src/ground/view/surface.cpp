@@ -15,7 +15,7 @@ constexpr double kUnmappedShare = 0.25;  // of hills and slope, that an elevatio
 constexpr double kLeastScatter = 0.005, kRoughest = 0.12;
 // Trees and roofs stand on the ground, and nothing lies under it.
 constexpr double kAboveSigmas = 1.5, kBelowSigmas = 4;
-constexpr int kReweightings = 4;
+constexpr int kReweightings = 9;
 
 }  // namespace
 
