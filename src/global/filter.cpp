@@ -100,6 +100,13 @@ void GlobalFilter::advance(const Witness& witness, Witness::Index to) {
   for (; index_ < to; ++index_) take_step(witness[index_], witness[index_ + 1]);
 }
 
+void GlobalFilter::doubt_map(double sigma) {
+  for (int axis = 0; axis < 2 && sigmas_[kMapShift] > 0; ++axis) {
+    const GlobalVector together = GlobalVector::Unit(kPosition + axis) - GlobalVector::Unit(kMapShift + axis);
+    covariance_ += square(sigma) * together * together.transpose();
+  }
+}
+
 Mat<6> GlobalFilter::covariance_of(const Comparison& comparison) const {
   const Mat<6, kSize> half = comparison.jacobian.lazyProduct(covariance_);
   return half.lazyProduct(comparison.jacobian.transpose()) + Mat<6>(comparison.noise.asDiagonal());

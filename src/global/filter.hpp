@@ -62,6 +62,8 @@ class GlobalFilter {
   void age(int state, double lifetimes, double sigma);
   /// Lets a state change by about that much, at once.
   void loosen(int state, double sigma) { covariance_(state, state) += square(sigma); }
+  /// Lets the map, if one has been fused, and the position with it be off by about that much.
+  void doubt_map(double sigma);
   [[nodiscard]] Mat<6> covariance_of(const Comparison& comparison) const;
   Gain update(const Comparison& comparison);
 

@@ -10,7 +10,8 @@ namespace {
 // Evidence is strength beyond what chance gives, counted once for each patch of new ground.
 constexpr double kChance = 5.5, kProof = 6, kLead = 1.5;
 constexpr int kMostMisses = 3;
-constexpr std::size_t kMostHypotheses = 5;
+constexpr std::size_t kMostHypotheses = 5, kMostViews = 500;
+constexpr double kExpectedCells = 2;  // chance does not put a match this near to the estimate
 // Rivals must be seen even when the estimate is sure, so a search reaches this share of the patch further.
 constexpr double kSearchMargin = 0.1;
 constexpr double kDriftShare = 0.08;  // of the way between two views, with the heading's error
@@ -52,6 +53,8 @@ MapFinding Locator::locate(const Patch& patch, const Viewpoint& viewpoint, const
   area.radius += kSearchMargin * patch.extent();
   if (expected.locked) {
     hypotheses_.clear();
+    sweeps_ = 0;
+    next_search_.reset();
     const Matches matches = match(patch, *orthophoto_, area);
     if (matches.verdict != found) return {viewpoint.time, matches.verdict};
     return {viewpoint.time, found, fix_of(matches.fits.front(), patch, viewpoint.time)};
@@ -67,7 +70,7 @@ MapFinding Locator::locate(const Patch& patch, const Viewpoint& viewpoint, const
 
 void Locator::test_hypotheses(const Patch& patch, const Vec2& position) {
   for (Hypothesis& hypothesis : hypotheses_) {
-    const Vec2 moved = position - hypothesis.seen_from;
+    const Vec2 moved = position - hypothesis.seen_from.back();
     const Similarity last{hypothesis.fit.map_S_patch.shift, hypothesis.fit.map_S_patch.turn};
     const Matches matches =
         match(patch, *orthophoto_,
@@ -77,8 +80,14 @@ void Locator::test_hypotheses(const Patch& patch, const Vec2& position) {
       continue;
     }
     const Fit& fit = matches.fits.front();
-    const double news = std::min(moved.norm() / patch.extent(), 1.0);
-    hypothesis = {fit, position, hypothesis.evidence + news * (fit.strength - kChance), hypothesis.views + 1};
+    double news = 1;
+    for (const Vec2& earlier : hypothesis.seen_from)
+      news = std::min(news, (position - earlier).norm() / patch.extent());
+    hypothesis.evidence += news * (fit.strength - kChance);
+    hypothesis.fit = fit;
+    hypothesis.misses = 0;
+    if (hypothesis.seen_from.size() == kMostViews) hypothesis.seen_from.pop_back();
+    hypothesis.seen_from.push_back(position);
   }
   std::erase_if(hypotheses_, [](const Hypothesis& hypothesis) { return hypothesis.misses >= kMostMisses; });
   std::ranges::stable_sort(hypotheses_, std::greater{}, &Hypothesis::evidence);
@@ -94,11 +103,14 @@ Matches::Verdict Locator::add_hypotheses(const Patch& patch, const Viewpoint& vi
   const Vec2 position = viewpoint.odometry_T_body.position.head<2>();
   for (const Fit& fit : matches.fits) {
     const auto same = [&](const Hypothesis& other) {
-      const Vec2 carried = other.fit.map_S_patch * Vec2(position - other.seen_from + fit.focus);
+      const Vec2 carried = other.fit.map_S_patch * Vec2(position - other.seen_from.back() + fit.focus);
       return (carried - fit.map_S_patch * fit.focus).norm() < 4 * patch.resolution();
     };
+    const bool expected =
+        !matches.swept && fit.strength >= kCredible &&
+        (fit.map_S_patch.shift - area.guess.shift).norm() < kExpectedCells * patch.resolution();
     if (fit.strength > kChance && std::ranges::none_of(hypotheses_, same))
-      hypotheses_.push_back({fit, position, fit.strength - kChance});
+      hypotheses_.push_back({fit, {position}, fit.strength - kChance + (expected ? kProof : 0)});
   }
   std::ranges::stable_sort(hypotheses_, std::greater{}, &Hypothesis::evidence);
   if (hypotheses_.size() > kMostHypotheses) hypotheses_.resize(kMostHypotheses);
@@ -109,7 +121,7 @@ const Locator::Hypothesis* Locator::winner() const {
   if (hypotheses_.empty()) return nullptr;
   const Hypothesis& best = hypotheses_.front();
   const double rival = hypotheses_.size() > 1 ? hypotheses_[1].evidence : 0;
-  const bool seen_now = best.views > 1 && best.misses == 0 && best.fit.strength >= kCredible;
+  const bool seen_now = best.seen_from.size() > 1 && best.misses == 0 && best.fit.strength >= kCredible;
   return seen_now && best.evidence > kProof + kLead * rival ? &best : nullptr;
 }
 

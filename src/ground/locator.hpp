@@ -36,9 +36,9 @@ class Locator {
  private:
   struct Hypothesis {
     Fit fit;
-    Vec2 seen_from;  // in the odometry's frame
+    std::vector<Vec2> seen_from;  // in the odometry's frame; the last is the fit's
     double evidence = 0;
-    int views = 1, misses = 0;
+    int misses = 0;
   };
 
   void use_chart(const Geodetic& origin);

@@ -117,7 +117,7 @@ void Estimator::prepare(Step& step, const std::optional<GnssFix>& fix) {
   } else if (tilt_lost && !world() && (step.velocity || step.at_rest)) {
     step.restart = Restart::all;
   }
-  const bool anchored = bank_ && monitor_.trust().stage() == Trust::Stage::trusted;
+  const bool anchored = bank_ && monitor_.trust().stage() != Trust::Stage::none && !monitor_.trust().barred();
   landmarks_.fill(step, journal_, bank_ ? &*bank_ : nullptr, anchored);
   step.placed = world().has_value();
 }

@@ -16,7 +16,7 @@ class Landmarks {
 
   void add(const Bearing& bearing);
   /// Moves what is due into the step. If the filter is missing or cannot use them, and they fix a pose by
-  /// themselves, the step restarts from that. `anchored` says that GNSS is trusted.
+  /// themselves, the step restarts from that. `anchored` says that GNSS is believed.
   void fill(Step& step, Journal& journal, const Bank* bank, bool anchored);
   /// Says what became of them.
   void settle(const Step& step, const Aided& aided);

@@ -20,7 +20,7 @@ constexpr int kSparseFixes = 2;
 
 // After this long the filter is likelier to be wrong than a receiver that agrees with itself. It is
 // longer if the filter still foretells the velocity, and longer again if a barometer, for height, or
-// a velocity device or landmarks back it up.
+// a velocity device backs it up. Landmarks in view are never overruled.
 constexpr double kPatienceSeconds = 5, kSoundPatienceSeconds = 30, kAidedPatienceSeconds = 120;
 constexpr double kPatienceEarned = 3;  // for each second of fixes that were believed
 constexpr double kAgreeing = 14;       // a squared Mahalanobis length
@@ -50,8 +50,9 @@ void Monitor::judge(Bank& bank, Journal& journal, const Stride& stride, Receiver
                     std::vector<Event>& events) {
   Step& step = journal.steps.back();
   witnesses_.advance(step, stride);
-  if (step.restart != Restart::nothing) began_ = step.to;
-  if (step.velocity || !step.sights.empty()) last_device_ = step.to;
+  if (step.restart != Restart::nothing && !step.resected) began_ = step.to;
+  if (step.velocity) last_device_ = step.to;
+  if (!step.sights.empty()) last_sight_ = step.to;
   if (!step.at_rest) repeat_.travelled += bank.belief().velocity().norm() * stride.sum.seconds;
   if (trial_) trial_->bank.advance(step, stride);
   if (step.fix) {
@@ -84,8 +85,9 @@ void Monitor::screen(Bank& bank, Journal& journal, const Stride& stride, Receive
   Step& step = journal.steps.back();
   const Nanoseconds now = step.to;
   const FixMiss miss = bank.compare(*step.fix, stride);
-  const Findings own =
-      step.restart == Restart::nothing ? examine(miss, last_fused_, witnesses_.leeway()) : Findings{};
+  const Findings own = step.restart == Restart::nothing || (step.resected && fused_ > 0)
+                           ? examine(miss, last_fused_, witnesses_.leeway())
+                           : Findings{};
   Findings findings = own;
   witnesses_.question(*step.fix, stride, findings);
   const Finding& worst = findings.worst();
@@ -201,6 +203,7 @@ void Monitor::admit(Bank& bank, Journal& journal) {
 }
 
 double Monitor::patience_s(const Step& step, const FixMiss& miss) const {
+  if (last_sight_ && *last_sight_ > step.to - kDeviceSilence) return HUGE_VAL;
   double patience = kPatienceSeconds;
   if (step.fix->has_velocity && miss.velocity.horizontal() < kAgreeing) patience = kSoundPatienceSeconds;
   if (step.use == Use::horizontal || last_device_ > step.to - kDeviceSilence)

@@ -14,7 +14,7 @@ void CrossCheck::add(const GroundUpdate& update, const GlobalFilter& filter, con
   using namespace global_at;
   const auto* fix = std::get_if<MapFix>(&update.evidence);
   const Nanoseconds time = std::visit([](const auto& evidence) { return evidence.time; }, update.evidence);
-  if (update.placing || (fix != nullptr && fix->shift_sigma > 0)) *this = {};
+  if (fix != nullptr && fix->shift_sigma > 0) *this = {};
   const bool fresh = heard_ && to_seconds(time - *heard_) < kFreshSeconds;
   heard_ = time;
   if (fix == nullptr) {

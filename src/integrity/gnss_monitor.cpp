@@ -30,6 +30,12 @@ constexpr double kStrangerProof = 2.5, kStrangerSeconds = 12;
 }  // namespace
 
 void GnssMonitor::add(const GnssFix& given, const Witness& witness, std::vector<Event>& events) {
+  if (!std::exchange(heard_, true) && solution_) {
+    // A map that has placed the flight was taken at its word, and may be off.
+    solution_->filter.doubt_map(kUncheckedMapSigma);
+    cross_check_ = {};
+    begun_ = given.time;
+  }
   if (!solution_) {
     begin(given, WorldFrame({given.latitude_deg, given.longitude_deg, given.height}), witness);
     trust_.agree(given.time, "the first fix places the flight; there is nothing yet to check it against",
@@ -37,7 +43,7 @@ void GnssMonitor::add(const GnssFix& given, const Witness& witness, std::vector<
     return;
   }
   const WorldFix fix(given, solution_->filter.world());
-  if (fused_ == 0 && !trust_.barred()) begun_ = fix.time;
+
   const bool aligned = solution_->filter.aligned();
   if (trust_.barred()) {
     judge_probation(given, fix, witness, events);
@@ -220,6 +226,11 @@ void GnssMonitor::watch(const Witness& witness, Nanoseconds settled, std::vector
 std::optional<Witness::Index> GnssMonitor::oldest_needed() const {
   if (history_.checkpoints().empty()) return std::nullopt;
   return history_.checkpoints().front().filter.index();
+}
+
+bool GnssMonitor::believed(Nanoseconds now) const {
+  constexpr double kLatelySeconds = 10;
+  return !trust_.barred() && fused_ > 0 && to_seconds(now - last_fused_) < kLatelySeconds;
 }
 
 std::optional<double> GnssMonitor::detectable_drag() const {

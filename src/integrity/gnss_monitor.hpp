@@ -10,6 +10,9 @@
 
 namespace dunlin {
 
+/// How far off a map may turn out to be when the first fix comes, m.
+constexpr double kUncheckedMapSigma = 4;
+
 class GnssMonitor {
  public:
   /// `remember` keeps every fix that stands, for smoothing.
@@ -30,6 +33,8 @@ class GnssMonitor {
   /// A rollback may need every step from this one on.
   [[nodiscard]] std::optional<Witness::Index> oldest_needed() const;
   [[nodiscard]] GnssTrust trust() const { return trust_.shown(); }
+  /// Not rejected, and fused lately: a glitch or a short gap does not end that.
+  [[nodiscard]] bool believed(Nanoseconds now) const;
   [[nodiscard]] std::optional<double> detectable_drag() const;
   [[nodiscard]] const std::vector<GnssFix>& standing() const { return standing_; }
   [[nodiscard]] const std::vector<Rollback>& rollbacks() const { return rollbacks_; }
@@ -58,6 +63,7 @@ class GnssMonitor {
   std::vector<GnssFix> on_probation_, standing_;
   History history_;
   CrossCheck cross_check_;
+  bool heard_ = false;     // there has been a fix
   bool grounded_ = false;  // another source has been fused
   std::vector<Rollback> rollbacks_;
   std::int64_t fused_ = 0;

@@ -12,7 +12,7 @@ namespace {
 constexpr double kBearingGate = 16;         // chi-square
 constexpr double kSamePointSeconds = 0.35;  // sooner than this, another sighting adds little
 constexpr double kRecentSeconds = 20;
-constexpr std::size_t kMostRecent = 100;
+constexpr std::size_t kMostRecent = 100, kMostAtOnce = 30;
 constexpr int kMissesToReplace = 10;
 constexpr double kOdometryAngle = 0.004;  // what the recent sightings' own frame is good to, rad
 
@@ -24,7 +24,11 @@ bool LandmarkMonitor::is_news(const Bearing& bearing, const Witness& witness) {
            seen.bearing.place.longitude_deg == bearing.place.longitude_deg &&
            to_seconds(bearing.time - seen.bearing.time) < kSamePointSeconds;
   };
-  if (bearing.time < witness[witness.oldest()].time || std::ranges::any_of(recent_, repeats)) return false;
+  const bool plenty =
+      recent_.size() >= kMostAtOnce &&
+      to_seconds(bearing.time - recent_[recent_.size() - kMostAtOnce].bearing.time) < kSamePointSeconds;
+  if (plenty || bearing.time < witness[witness.oldest()].time || std::ranges::any_of(recent_, repeats))
+    return false;
   const Transform body = witness.at(bearing.time, witness.newest()).pose;
   recent_.push_back({bearing, body * bearing.origin, body.rotation * bearing.direction});
   while (recent_.size() > kMostRecent ||
@@ -49,7 +53,8 @@ std::optional<GlobalFilter::Placing> LandmarkMonitor::find_pose(GnssMonitor& mon
   if (filter == nullptr) monitor.begin_without_fix(world, witness);
   const Vec3 position = found->world_T_local * (witness[monitor.filter()->index()].pose.position - here);
   return GlobalFilter::Placing{heading_between(Mat3::Identity(), found->world_T_local.rotation),
-                               world_R_level * position, monitor.trust() == GnssTrust::trusted ? 0 : 3};
+                               world_R_level * position,
+                               monitor.believed(recent_.back().bearing.time) ? 0 : 3};
 }
 
 void LandmarkMonitor::add(std::span<const Bearing> bearings, GnssMonitor& monitor, const Witness& witness,
@@ -61,8 +66,9 @@ void LandmarkMonitor::add(std::span<const Bearing> bearings, GnssMonitor& monito
   if (news.empty()) return;
   const bool headless = monitor.filter() == nullptr || !monitor.filter()->aligned();
   std::optional<GlobalFilter::Placing> placing;
-  if (headless || (misses_ >= kMissesToReplace && monitor.trust() != GnssTrust::trusted))
-    placing = find_pose(monitor, witness);
+  const bool outvoted = misses_ >= kMissesToReplace && monitor.believed(news.back().time);
+  discredited_ = outvoted || (discredited_ && misses_ > 0);
+  if (headless || (misses_ >= kMissesToReplace && !discredited_)) placing = find_pose(monitor, witness);
   if (headless && !placing) return;
 
   int passed = 0;

@@ -30,7 +30,8 @@ class LandmarkMonitor {
   Trust trust_{"landmarks"};
   std::deque<Seen> recent_;
   std::optional<Nanoseconds> last_fused_;
-  int misses_ = 0;  // of the gate, since one passed
+  int misses_ = 0;            // of the gate, since one passed
+  bool discredited_ = false;  // they have disagreed with GNSS and the odometry together, and not agreed since
   PixelNoise noise_;
   SourceSummary counts_{"landmarks"};
 };

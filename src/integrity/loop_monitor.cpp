@@ -41,7 +41,10 @@ bool LoopMonitor::add(const LoopClosure& loop, bool steer, std::vector<Event>& e
   const double turn_drift =
       std::hypot(kTurnDrift * to_seconds(loop.to.time - since.time), loop.turn_sigma / 2);
   Vec3 shift = gain(drift, loop.horizontal_sigma) * miss;
-  shift.z() = gain(drift, loop.vertical_sigma) * miss.z();
+  // The height may have been given another datum since.
+  const double path_drift = kDriftOfPath * (loop.to.travelled - loop.from.travelled);
+  const bool comparable = std::abs(miss.z()) < kLoopGateSigmas * std::hypot(loop.vertical_sigma, path_drift);
+  shift.z() = comparable ? gain(drift, loop.vertical_sigma) * miss.z() : 0;
   const Mat3 rotation = yaw_rotation(gain(turn_drift, loop.turn_sigma) * turn);
   correction_ = Transform{rotation, believed.position + shift - rotation * believed.position} *
                 correction_.value_or(Transform{});

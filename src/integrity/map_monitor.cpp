@@ -14,6 +14,7 @@ constexpr double kLockSeconds = 15;
 constexpr int kMissesToUnlock = 3;
 constexpr double kMostCrowding = 10;    // fixes that count as one
 constexpr double kMisplacedMap = 15;    // m; how far off its own coordinates an orthophoto is looked for
+constexpr double kDriftShare = 0.03;    // of the way from the start
 constexpr double kLeastBlindSpeed = 5;  // m/s
 constexpr double kNotableShift = 3, kNotableHeight = 15;  // m
 
@@ -29,9 +30,10 @@ std::optional<ground::Expectation> MapMonitor::expect(const GlobalFilter* filter
   if (!map_.orthophoto || (filter == nullptr && !map_.start_near)) return std::nullopt;
   if (filter == nullptr) {
     const auto& [latitude, longitude, radius] = *map_.start_near;
-    const double flown =
-        step.pose.position.norm() + blind_s * std::max(step.velocity.norm(), kLeastBlindSpeed);
-    return ground::Expectation{{latitude, longitude, 0}, {{}, radius + flown, kPi}};
+    const double flown = step.pose.position.head<2>().norm();
+    const double blind = kDriftShare * flown + blind_s * std::max(step.velocity.norm(), kLeastBlindSpeed);
+    return ground::Expectation{{latitude, longitude, 0},
+                               {{}, radius + blind + flown, kPi, flown - radius - blind}};
   }
   const GlobalMatrix& covariance = filter->covariance();
   const Vec2 place =
@@ -86,6 +88,7 @@ std::optional<MapFix> MapMonitor::add(const ground::MapFinding& finding, GnssMon
   last_fused_ = fix.time;
   last_position_ = witness.at(fix.time, witness.newest()).pose.position;
   heights_ |= fix.height_sigma.has_value();
+  checked_ |= monitor.believed(fix.time);
   monitor.add(update, witness);
   return fix;
 }
@@ -95,7 +98,7 @@ bool MapMonitor::judge(GroundUpdate& update, bool confirmed, GnssMonitor& monito
   MapFix& fix = std::get<MapFix>(update.evidence);
   const bool first = monitor.filter() == nullptr;
   if (first) monitor.begin_without_fix(WorldFrame(fix.place), witness);
-  placed_the_flight_ |= first;
+
   const GlobalFilter& current = *monitor.filter();
   const WorldFrame& world = current.world();
   const Vec3 moved =
@@ -130,8 +133,9 @@ bool MapMonitor::judge(GroundUpdate& update, bool confirmed, GnssMonitor& monito
       events.push_back({fix.time, "map_refused", reason + ", which is too far"});
       return false;
     }
-    // Several views agree with each other. If GNSS and the odometry do too, it is the map that is out.
-    if (monitor.trust() == GnssTrust::trusted) {
+    // Several views agree with each other. If GNSS and the odometry do too, the map is out: from the
+    // start, or at a seam. But one that agreed with GNSS before a gap is believed after it.
+    if (monitor.believed(fix.time) && (!checked_ || misses_ >= kMissesToUnlock)) {
       fix.shift_sigma = miss;
     } else {
       update.placing = placing_here(world.place_of(expected).height);
@@ -149,6 +153,8 @@ std::string MapMonitor::why_no_fix(const GlobalFilter* filter) const {
   if (*commonest == 0)
     return "the camera gave no picture with enough ground in it. It must look 30 degrees or more below the "
            "horizon";
+  if (static_cast<Verdict>(commonest - verdicts_.begin()) == Verdict::found)
+    return "the views match it only weakly, and too little new ground came by to be sure";
   if (counts_.rejected > 0) {
     const bool coarse = static_cast<Verdict>(commonest - verdicts_.begin()) == Verdict::too_coarse;
     return coarse ? fmt::format("{}, at {:.1f} m", ground::explain(Verdict::too_coarse),
@@ -164,7 +170,9 @@ std::string MapMonitor::why_no_fix(const GlobalFilter* filter) const {
                      centre.latitude_deg, centre.longitude_deg, flight.position_of(centre).norm() / 1e3);
 }
 
-void MapMonitor::summarise(const GlobalFilter* filter, Summary& summary) const {
+void MapMonitor::summarise(const GnssMonitor& monitor, Summary& summary) const {
+  const GlobalFilter* filter = monitor.filter();
+  const bool alone = monitor.fused() == 0 && map_.start_near;
   if (!map_.orthophoto) return;
   summary.sources.push_back(counts_);
   std::vector<std::string>& warnings = summary.warnings;
@@ -184,7 +192,7 @@ void MapMonitor::summarise(const GlobalFilter* filter, Summary& summary) const {
     warnings.push_back(
         fmt::format("{}: gave no height: it does not cover the flight, or is in another unit than it says.",
                     map_.elevation->name()));
-  } else if (unstated && placed_the_flight_) {
+  } else if (unstated && alone) {
     warnings.push_back(
         fmt::format("{}: does not say what its heights are above, so the ellipsoid was assumed. If it is the "
                     "sea, add {:.0f} m to every height.",
@@ -196,7 +204,7 @@ void MapMonitor::summarise(const GlobalFilter* filter, Summary& summary) const {
                                    shift.z() > 0 ? "below" : "above",
                                    geoid ? ", so they are above the geoid" : ""));
   }
-  if (placed_the_flight_ && !heights_)
+  if (alone && !heights_)
     warnings.emplace_back(
         "With no GNSS and no elevation model, heights count from the ground at the first map fix.");
 }

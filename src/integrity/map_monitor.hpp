@@ -17,7 +17,7 @@ class MapMonitor {
   /// Returns the fix as it was fused, if it was.
   std::optional<MapFix> add(const ground::MapFinding& finding, GnssMonitor& monitor, const Witness& witness,
                             std::vector<Event>& events);
-  void summarise(const GlobalFilter* filter, Summary& summary) const;
+  void summarise(const GnssMonitor& monitor, Summary& summary) const;
 
  private:
   [[nodiscard]] bool locked(Nanoseconds now) const;
@@ -35,7 +35,7 @@ class MapMonitor {
   SourceSummary counts_{"map"};
   std::array<std::int64_t, 5> verdicts_{};
   bool heights_ = false;  // have been fused
-  bool placed_the_flight_ = false;
+  bool checked_ = false;  // against GNSS
 };
 
 }  // namespace dunlin

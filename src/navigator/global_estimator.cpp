@@ -44,6 +44,7 @@ void GlobalEstimator::add(const Step& step, State& state, std::vector<Event>& ev
     const std::int64_t fused = monitor_.fused();
     monitor_.add(waiting_.front(), witness_, events);
     if (monitor_.fused() > fused) take_hold();
+    if (judged_ == 0 && !evidence_.fixes.empty()) evidence_.fixes.front().shift_sigma = kUncheckedMapSigma;
     present_ = *monitor_.filter();
     ++judged_;
   }
@@ -76,9 +77,11 @@ void GlobalEstimator::add(std::span<const Bearing> bearings, std::vector<Event>&
 }
 
 void GlobalEstimator::add(const ground::MapFinding& finding, std::vector<Event>& events) {
-  const std::optional<MapFix> fused = map_.add(finding, monitor_, witness_, events);
+  std::optional<MapFix> fused = map_.add(finding, monitor_, witness_, events);
   if (!fused) return;
   take_hold();
+  // The smoother counts each shift from zero, and not from the one before.
+  if (fused->shift_sigma > 0) fused->shift_sigma += present_->part(global_at::kMapShift).head<2>().norm();
   if (remember_) evidence_.fixes.push_back(*fused);
 }
 
@@ -119,7 +122,7 @@ void GlobalEstimator::summarise(Summary& summary) const {
   summary.gnss_latency_s = calibration().latency_s;
   summary.rollbacks = monitor_.rollbacks();
   summary.sources.push_back({"gnss", monitor_.fused(), judged_ - monitor_.fused(), given_ - judged_});
-  if (!witness_.empty()) map_.summarise(monitor_.filter(), summary);
+  if (!witness_.empty()) map_.summarise(monitor_, summary);
   summary.sources.push_back(loops_.counts());
   summary.sources.push_back(landmarks_.counts());
   if (nowhere_ > 0)

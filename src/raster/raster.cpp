@@ -73,6 +73,8 @@ Raster::Raster(std::string path)
     throw InputError(fmt::format(
         "{}: does not name its projection. Add it with gdal_translate -a_srs, or as a .prj file beside it.",
         path_));
+  if (!api.attribute(map, "PROJCS", 0))
+    middle_longitude_ = affine(map_from_pixel_, width_ / 2.0, height_ / 2.0)[0];
   const Reference wgs84 = named_reference("WGS84");
   to_map_.reset(api.new_transformation(wgs84.get(), map));
   from_map_.reset(api.new_transformation(map, wgs84.get()));
@@ -117,6 +119,7 @@ Raster::Heights Raster::heights() const {
 std::optional<RasterPoint> Raster::locate(const LatLon& place) const {
   double x = place.longitude_deg, y = place.latitude_deg;
   if (!gdal().transform(to_map_.get(), 1, &x, &y, nullptr) || !std::isfinite(x + y)) return std::nullopt;
+  if (middle_longitude_) x = *middle_longitude_ + std::remainder(x - *middle_longitude_, 360);
   const auto [column, row] = affine(pixel_from_map_, x, y);
   return RasterPoint{column, row};
 }

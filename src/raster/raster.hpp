@@ -70,6 +70,7 @@ class Raster {
   Owned dataset_, sidecar_, to_map_, from_map_;
   void* projection_ = nullptr;  // the dataset's or the sidecar's
   int width_ = 0, height_ = 0;
+  std::optional<double> middle_longitude_;  // of a raster in degrees, which may run past 180
   std::array<double, 6> map_from_pixel_{}, pixel_from_map_{};
 };
 

@@ -5,7 +5,7 @@
 namespace dunlin::test {
 namespace {
 
-/// A map that is off by `shift(t)`, as its matcher would report it.
+/// A map that is off by `shift(t)`, or has no data where that is NaN, as its matcher would report it.
 Circuit::Ground map_with(const std::function<Vec3(double)>& shift) {
   return [=, random = Random(9)](double t, Circuit& circuit) mutable {
     const MapFix fix{.time = to_nanoseconds(t),
@@ -15,8 +15,9 @@ Circuit::Ground map_with(const std::function<Vec3(double)>& shift) {
                      .warp_sigma = 0.4,
                      .extent = 200};
     // As the locator does: a lock needs several views.
-    const bool confirmed = t == 2 || circuit.named("map_refused").size() % 5 == 4;
-    if (t >= 2)
+    const bool confirmed =
+        t == 2 || !shift(t - 1).allFinite() || circuit.named("map_refused").size() % 5 == 4;
+    if (t >= 2 && shift(t).allFinite())
       circuit.estimator.add({fix.time, ground::Matches::Verdict::found, fix, confirmed}, circuit.events);
   };
 }
@@ -48,6 +49,18 @@ TEST(MapMonitor, HonestReceiverIsNotBlamedForAMisplacedMapOrASeam) {
   }
 }
 
+TEST(MapMonitor, AGapInTheMapDoesNotHideADrag) {
+  const auto creep = [](double t, Circuit::Reading& reading) {
+    reading.position.y() += 0.08 * std::max(t - 60, 0.0);
+    reading.velocity.y() += t > 60 ? 0.08 : 0;
+  };
+  const Circuit circuit(230, creep, 1,
+                        map_with([](double t) { return Vec3(t > 60 && t < 200 ? NAN : 0, 0, 0); }));
+  EXPECT_EQ(circuit.at(199).gnss, GnssTrust::trusted);
+  EXPECT_EQ(circuit.at(210).gnss, GnssTrust::rejected);
+  EXPECT_LT(circuit.error(230), 4);
+}
+
 TEST(MapMonitor, OneWrongFixIsRefused) {
   const Circuit circuit(80, kNoGnss, 1, map_with([](double t) { return Vec3(t == 60 ? 25 : 0, 0, 0); }));
   EXPECT_EQ(circuit.named("map_refused").size(), 1U);
@@ -75,7 +88,7 @@ TEST(MapMonitor, LateGnssIsCheckedAgainstTheMap) {
         },
         1, kTrueMap);
   };
-  EXPECT_EQ(from_60(0).at(80).gnss, GnssTrust::trusted);
+  EXPECT_EQ(from_60(12).at(80).gnss, GnssTrust::trusted);
   EXPECT_EQ(from_60(50).at(80).gnss, GnssTrust::rejected);
   EXPECT_LT(from_60(50).error(80), 1);
 }

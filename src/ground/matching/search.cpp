@@ -22,13 +22,15 @@ struct Tile {
 };
 
 /// Of the tiles' centres from the area's, in steps, nearest first.
-std::vector<Vec2> tile_offsets(double radius_steps) {
+std::vector<Vec2> tile_offsets(double radius_steps, double inner_steps) {
   const int across = static_cast<int>(std::clamp<double>(std::ceil(2 * radius_steps), 1, kMostTilesAcross));
   std::vector<Vec2> offsets;
   for (int row = 0; row < across; ++row) {
     for (int column = 0; column < across; ++column) {
       const Vec2 offset = Vec2(row, column).array() - (across - 1) / 2.0;
-      if ((offset.cwiseAbs().array() - 0.5).max(0).matrix().norm() <= radius_steps) offsets.push_back(offset);
+      if ((offset.cwiseAbs().array() - 0.5).max(0).matrix().norm() <= radius_steps &&
+          offset.norm() + 1 > inner_steps)
+        offsets.push_back(offset);
     }
   }
   std::ranges::stable_sort(offsets, {}, [](const Vec2& offset) { return offset.squaredNorm(); });
@@ -86,7 +88,8 @@ Peaks find_peaks(const Patch& patch, const Picture& map, const SearchArea& area,
   const auto needed = static_cast<unsigned>(std::min<double>(cells.maxCoeff() + 2 * radius, kLargestSide));
   const int side = std::max(static_cast<int>(std::bit_ceil(needed)), kSmallestSide);
   const double stride = side - cells.maxCoeff();
-  const std::vector<Vec2> offsets = tile_offsets(radius / stride);
+  const std::vector<Vec2> offsets =
+      tile_offsets(radius / stride, (area.inner_radius - 2 * centre.norm()) / spacing / stride);
   const auto parts = (std::ssize(offsets) + kTilesInPart - 1) / kTilesInPart;
 
   Peaks peaks;

@@ -8,9 +8,10 @@
 namespace dunlin::ground {
 
 struct SearchArea {
-  Similarity guess;       ///< map_S_patch
-  double radius = 0;      ///< for the patch's origin, m
-  double turn_range = 0;  ///< each way; pi for any heading
+  Similarity guess;         ///< map_S_patch
+  double radius = 0;        ///< for the patch's origin, m
+  double turn_range = 0;    ///< each way; pi for any heading
+  double inner_radius = 0;  ///< what lies within it need not be searched
 };
 
 struct Peak {
