@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "command.hpp"
+#include "log_arguments.hpp"
 #include "logs/settings_file.hpp"
 #include "logs/text/fields.hpp"
 #include "replay/replay.hpp"
@@ -54,19 +54,12 @@ void print_summary(const RunSummary& summary, const ReplayOptions& options) {
 class RunCommand final : public Command {
  public:
   void declare(Arguments& arguments) override {
-    arguments.required("LOG", "DIR", log_, "A log folder: mav0, or its parent");
+    log_.declare(arguments);
     arguments.required("--out", "DIR", out_, "Where the results go");
-    arguments.repeatable("--calib", "FILE", calibrations_,
-                         "A camera's, IMU's or receiver's calibration, in place of the log's");
-    arguments.option("--mask", "IMAGE", mask_, "Black where the camera sees the airframe");
-    arguments.option("--gnss", "FILE", gnss_, "GNSS fixes, in place of the log's");
-    arguments.flag("--no-gnss", no_gnss_, "Leave the log's GNSS unread");
     arguments.option("--ortho", "FILE", ortho_, "An orthophoto to match the ground against");
     arguments.option("--dem", "FILE", dem_, "An elevation model for the orthophoto");
     arguments.option("--start-near", "LAT,LON,RADIUS", start_near_,
                      "With no GNSS: where on the orthophoto the log begins, within so many metres");
-    arguments.option("--landmarks", "FILE", landmarks_,
-                     "Surveyed points, and the pixels at which they were seen");
     arguments.option("--truth", "FILE", truth_,
                      "A TUM file to judge the result by; the estimator never sees it");
     arguments.option("--config", "FILE", config_, "A settings file; `dunlin config` prints one");
@@ -77,25 +70,21 @@ class RunCommand final : public Command {
   }
 
   void execute() override {
-    if (no_gnss_ && !gnss_.empty()) throw InputError("--gnss and --no-gnss contradict each other. Give one.");
     if (out_.empty()) throw InputError("--out is empty. Give the folder for the results.");
-    const ReplayOptions options{.log = log_,
+    const ReplayOptions options{.log = log_.path,
                                 .out = out_,
-                                .inputs = {.calibrations = {calibrations_.begin(), calibrations_.end()},
-                                           .gnss = gnss_,
-                                           .use_gnss = !no_gnss_,
-                                           .mask = mask_,
-                                           .landmarks = landmarks_},
+                                .inputs = log_.options(false),
                                 .settings = load_settings(config_, assignments_),
                                 .map = open_map(),
                                 .truth = truth_,
                                 .threads = static_cast<int>(threads_),
                                 .report = !no_report_};
     const RunSummary summary = replay_with_progress(options);
+    print_notes(summary.notes);
     print_warnings(summary.estimator.warnings);
     if (!dem_.empty() && ortho_.empty()) print_warnings({"--dem was not used: it serves --ortho."});
     if (summary.states == 0) {
-      throw NoResult(fmt::format("{}: tracking never started: {}", log_, summary.estimator.waiting_for));
+      throw NoResult(fmt::format("{}: tracking never started: {}", log_.path, summary.estimator.waiting_for));
     }
     print_summary(summary, options);
   }
@@ -112,10 +101,11 @@ class RunCommand final : public Command {
     return map;
   }
 
-  std::string log_, out_, mask_, gnss_, truth_, config_, ortho_, dem_, start_near_, landmarks_;
-  std::vector<std::string> calibrations_, assignments_;
+  LogArguments log_;
+  std::string out_, truth_, config_, ortho_, dem_, start_near_;
+  std::vector<std::string> assignments_;
   std::int64_t threads_ = ReplayOptions().threads;
-  bool no_gnss_ = false, no_report_ = false;
+  bool no_report_ = false;
 };
 
 const Registration<RunCommand> registration("run", "Turn a recorded flight into a trajectory and a report");

@@ -6,6 +6,7 @@
 
 namespace dunlin {
 
+void print_notes(const std::vector<std::string>& notes);
 void print_warnings(const std::vector<std::string>& warnings);
 
 /// Draws nothing unless stderr is a terminal, and erases itself.

@@ -7,3 +7,6 @@ target_link_libraries(dunlin_fly PRIVATE dunlin_trial)
 
 add_executable(dunlin_fuse_unbiased unbiased.cpp)
 target_link_libraries(dunlin_fuse_unbiased PRIVATE dunlin_fuse)
+
+add_executable(dunlin_read read.cpp)
+target_link_libraries(dunlin_read PRIVATE dunlin_logs)

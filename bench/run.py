@@ -9,6 +9,7 @@ import gnss
 import limits
 import monte_carlo
 import no_camera
+import reading
 import speed
 from campaign import DATA, ROOT, Bench
 
@@ -21,6 +22,7 @@ NEED_DATA: dict[str, Part] = {
     "recordings": odometry.recordings,
     "reference": odometry.reference,
     "speed": speed.run,
+    "reading": reading.run,
     "gnss": gnss.reference,
     "maps": ground.maps,
     "map-cost": ground.cost,

@@ -7,7 +7,7 @@
 
 #include "fuse/range_file.hpp"
 #include "logs/edge_file.hpp"
-#include "logs/folder/sample_sources.hpp"
+#include "logs/log.hpp"
 #include "logs/tum_file.hpp"
 #include "settings/nearest.hpp"
 
@@ -79,9 +79,11 @@ Transform parse_start(const std::string& name, const std::string& text) {
 
 std::vector<GnssFix> read_fixes(const std::filesystem::path& path, Warnings& warnings) {
   std::vector<GnssFix> fixes;
-  for (const std::unique_ptr<Source> source = open_gnss(path, warnings); !source->finished();) {
-    if (const std::optional<Measurement> row = source->take()) fixes.push_back(std::get<GnssFix>(*row));
-  }
+  Recording recording(path);
+  const Choice choice(recording, {.gnss = path, .lenient = true});
+  for (Stream::Reader rows(*choice[StreamKind::gnss]); const std::optional<SampleRow> row = rows.next();)
+    fixes.push_back(std::get<GnssFix>(to_measurement(StreamKind::gnss, *row)));
+  for (const std::string& warning : recording.warnings.messages()) warnings.add(warning);
   if (fixes.empty()) warnings.add(fmt::format("{}: there is no fix in it.", path.string()));
   return fixes;
 }

@@ -99,6 +99,19 @@ Image read_jpeg(std::FILE* file, std::uintmax_t size) {
   return image;
 }
 
+Image decode(std::FILE* file, std::uintmax_t size) {
+  switch (std::ungetc(std::getc(file), file)) {
+    case 'P':
+      return read_pgm(file);
+    case 0x89:
+      return read_png(file);
+    case 0xFF:
+      return read_jpeg(file, size);
+    default:
+      throw BadImage("it is not PNG, JPEG or PGM");
+  }
+}
+
 Image decode(const std::filesystem::path& path) {
   constexpr std::uintmax_t kMaxFileBytes = 256 << 20;
   std::error_code error;
@@ -106,17 +119,22 @@ Image decode(const std::filesystem::path& path) {
   if (error) throw BadImage(error.message());
   if (size > kMaxFileBytes)
     throw BadImage(fmt::format("it is over the limit of {} MiB", kMaxFileBytes >> 20));
-  const FileHandle file = open_to_read(path);
-  switch (std::ungetc(std::getc(file.get()), file.get())) {
-    case 'P':
-      return read_pgm(file.get());
-    case 0x89:
-      return read_png(file.get());
-    case 0xFF:
-      return read_jpeg(file.get(), size);
-    default:
-      throw BadImage("it is not PNG, JPEG or PGM");
-  }
+  return decode(open_to_read(path).get(), size);
+}
+
+std::string write_png(int width, int height, png_uint_32 format, const void* pixels) {
+  png_image png{};
+  png.version = PNG_IMAGE_VERSION;
+  png.width = width;
+  png.height = height;
+  png.format = format;
+  png.flags = PNG_IMAGE_FLAG_FAST;
+  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(png);
+  std::string bytes(size, '\0');
+  if (!png_image_write_to_memory(&png, bytes.data(), &size, 0, pixels, 0, nullptr))
+    throw std::runtime_error(fmt::format("an image could not be encoded: {}", png.message));
+  bytes.resize(size);
+  return bytes;
 }
 
 }  // namespace
@@ -129,19 +147,25 @@ Image read_image(const std::filesystem::path& path) {
   }
 }
 
+Image decode_image(std::string_view bytes) try {
+  const FileHandle file(bytes.empty() ? nullptr
+                                      : fmemopen(const_cast<char*>(bytes.data()), bytes.size(), "rb"));
+  if (!file) throw BadImage("it is empty");
+  return decode(file.get(), bytes.size());
+} catch (const BadImage& error) {
+  throw InputError(fmt::format("not a readable image: {}.", error.what()));
+}
+
+Image read_pgm_stream(std::FILE* stream) try { return read_pgm(stream); } catch (const BadImage& error) {
+  throw InputError(error.what());
+}
+
 std::string encode_png(const Image& image) {
-  png_image png{};
-  png.version = PNG_IMAGE_VERSION;
-  png.width = image.width;
-  png.height = image.height;
-  png.format = PNG_FORMAT_GRAY;
-  png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(png);
-  std::string bytes(size, '\0');
-  if (!png_image_write_to_memory(&png, bytes.data(), &size, 0, image.pixels.data(), 0, nullptr)) {
-    throw std::runtime_error(fmt::format("an image could not be encoded: {}", png.message));
-  }
-  bytes.resize(size);
-  return bytes;
+  return write_png(image.width, image.height, PNG_FORMAT_GRAY, image.pixels.data());
+}
+
+std::string encode_png(int width, int height, std::span<const std::uint16_t> values) {
+  return write_png(width, height, PNG_FORMAT_LINEAR_Y, values.data());
 }
 
 std::string encode_jpeg(const Image& image, int quality) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <span>
 #include <string>
 
 #include "sensors/measurement.hpp"
@@ -13,7 +14,12 @@ constexpr int kMaxImageSide = 8192;
 /// Throws InputError for a file that is missing, damaged, cut short or too large.
 Image read_image(const std::filesystem::path& path);
 
+/// The same for a file's bytes, and for the next PGM of a stream of them.
+Image decode_image(std::string_view bytes);
+Image read_pgm_stream(std::FILE* stream);
+
 std::string encode_png(const Image& image);
+std::string encode_png(int width, int height, std::span<const std::uint16_t> values);
 
 /// `quality` runs from 1 to 100.
 std::string encode_jpeg(const Image& image, int quality);

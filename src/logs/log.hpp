@@ -1,34 +1,88 @@
-// A recorded flight, whatever its format.
+// A recorded flight, whatever its format, as one stream of measurements in the order of time.
 #pragma once
 
-#include <filesystem>
-#include <memory>
-#include <string>
-#include <vector>
-
-#include "sensors/measurement.hpp"
+#include "logs/choice.hpp"
+#include "logs/frame_times.hpp"
 
 namespace dunlin {
 
-/// What to use in place of the log's own. An empty path replaces nothing.
-struct LogOptions {
-  std::vector<std::filesystem::path> calibrations;
-  std::filesystem::path gnss;
-  bool use_gnss = true;
-  std::filesystem::path mask, landmarks;
-};
-
-class Log : public MeasurementStream {
+/// The constructor and next() throw InputError for what cannot be used.
+class Log final : public MeasurementStream {
  public:
+  using Rows = std::function<std::optional<SampleRow>()>;
+
+  explicit Log(const std::filesystem::path& path, const LogOptions& options = {});
+
+  [[nodiscard]] const Calibration& calibration() const override { return choice_.calibration; }
+  std::optional<Measurement> next() override;
+  void rewind();
   /// From 0 to 1.
-  [[nodiscard]] virtual double progress() const = 0;
+  [[nodiscard]] double progress() const;
+
   /// What has been passed over so far.
-  [[nodiscard]] virtual std::vector<std::string> warnings() const = 0;
+  [[nodiscard]] std::vector<std::string> warnings() const { return recording_.warnings.messages(); }
+  void warn(std::string_view kind, std::string message) { recording_.warnings.add(kind, std::move(message)); }
   /// A TUM file of the true path that came with the log, or an empty path.
-  [[nodiscard]] virtual std::filesystem::path truth() const = 0;
+  [[nodiscard]] std::filesystem::path truth() const { return recording_.truth; }
+  [[nodiscard]] const Recording& recording() const { return recording_; }
+  [[nodiscard]] const Choice& choice() const { return choice_; }
+
+  /// Of the chosen stream, from its start. An IMU in two halves is joined at the gyro's stamps.
+  [[nodiscard]] Rows rows(StreamKind kind) const;
+  /// The stream that gives the IMU its stamps; null if there is none.
+  [[nodiscard]] const Stream* inertial() const;
+
+  /// A video's clock has nothing to do with the IMU's until it is placed.
+  [[nodiscard]] bool camera_adrift() const { return video_ && !camera_shift_; }
+  /// Added to the camera's stamps.
+  [[nodiscard]] Nanoseconds camera_shift() const { return camera_shift_.value_or(0); }
+  /// Both rewind.
+  void shift_camera(Nanoseconds shift);
+  void turn_camera(const Quaternion& body_R_camera);
+
+  /// The frames of any camera of the log, at their best times.
+  class Frames {
+   public:
+    Frames(const Log& log, const Stream& camera);
+    [[nodiscard]] std::optional<Nanoseconds> next_time() const {
+      return stamp_ ? std::optional(time_) : std::nullopt;
+    }
+    /// Moves on. Nothing if the frame is not there after all.
+    std::optional<StoredFrame> take();
+    [[nodiscard]] std::string place() const { return reader_->place(); }
+
+   private:
+    void advance();
+
+    const Stream* camera_;
+    Stream::Reader stamps_;
+    FrameTimes times_;
+    std::unique_ptr<FrameReader> reader_;
+    std::optional<SampleRow> stamp_;
+    Nanoseconds time_ = 0;
+  };
+
+ private:
+  struct Channel {
+    StreamKind kind;
+    Rows rows;
+    std::optional<SampleRow> head;
+  };
+
+  std::optional<Measurement> take_frame();
+
+  Recording recording_;
+  Choice choice_;
+  bool video_;
+  std::optional<Nanoseconds> camera_shift_;
+  std::vector<Channel> channels_;
+  std::optional<Frames> frames_;
+  Nanoseconds now_ = 0, frames_checked_to_ = std::numeric_limits<Nanoseconds>::min();
+  bool any_frame_ = false;
+  std::string last_problem_;
 };
 
-/// This and the log's next() throw InputError for what cannot be used.
-std::unique_ptr<Log> open_log(const std::filesystem::path& path, const LogOptions& options = {});
+/// For any kind but a camera's or a trigger's.
+Measurement to_measurement(StreamKind kind, const SampleRow& row);
 
 }  // namespace dunlin

@@ -35,16 +35,6 @@ Reference named_reference(const char* name) {
 
 }  // namespace
 
-double geoid_height(const LatLon& place) {
-  thread_local const Reference transformation(
-      gdal().new_transformation(named_reference("EPSG:4326+5773").get(), named_reference("EPSG:4979").get()),
-      gdal().destroy_transformation);
-  double x = place.longitude_deg, y = place.latitude_deg, height = 0;
-  return transformation && gdal().transform(transformation.get(), 1, &x, &y, &height) && std::isfinite(height)
-             ? height
-             : 0;
-}
-
 Raster::Raster(std::string path)
     : path_(std::move(path)),
       dataset_(nullptr, gdal().close),

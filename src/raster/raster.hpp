@@ -23,9 +23,6 @@ struct RasterWindow {
   int left = 0, top = 0, width = 0, height = 0;
 };
 
-/// EGM96, over the ellipsoid; 0 if PROJ lacks its grid.
-double geoid_height(const LatLon& place);
-
 /// Not for several threads at once.
 class Raster {
  public:

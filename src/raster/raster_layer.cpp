@@ -2,6 +2,7 @@
 #include <Eigen/Geometry>
 #include <algorithm>
 
+#include "geodesy/geoid.hpp"
 #include "ground/map_layer.hpp"
 #include "raster/raster.hpp"
 
@@ -28,7 +29,7 @@ class RasterLayer final : public MapLayer {
   [[nodiscard]] double resolution() const override { return resolution_; }
   [[nodiscard]] std::optional<UnstatedDatum> unstated_datum() const override {
     if (!heights_ || heights_->above != Raster::Heights::Above::unstated) return std::nullopt;
-    return UnstatedDatum{geoid_height({centre_.latitude_deg, centre_.longitude_deg})};
+    return UnstatedDatum{has_geoid() ? geoid_height(centre_.latitude_deg, centre_.longitude_deg) : 0};
   }
 
   [[nodiscard]] ground::Layer read(const WorldFrame& world, const ground::Grid& grid) const override {
@@ -44,8 +45,9 @@ class RasterLayer final : public MapLayer {
     }
     if (!heights_) return values;
     values *= static_cast<float>(heights_->unit);
+    const auto [latitude, longitude] = place_of(world, grid.centre());
     if (heights_->above == Raster::Heights::Above::geoid)
-      values += static_cast<float>(geoid_height(place_of(world, grid.centre())));
+      values += static_cast<float>(geoid_height(latitude, longitude));
     return values;
   }
 

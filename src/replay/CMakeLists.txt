@@ -1,1 +1,1 @@
-dunlin_library(replay dunlin_report dunlin_navigator Threads::Threads)
+dunlin_library(replay dunlin_inspect dunlin_report dunlin_navigator Threads::Threads)

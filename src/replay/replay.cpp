@@ -7,6 +7,9 @@
 #include "dunlin/navigator.hpp"
 #include "geometry/time.hpp"
 #include "geometry/transform.hpp"
+#include "inspect/inspection.hpp"
+#include "inspect/picture_check.hpp"
+#include "inspect/sample_checks.hpp"
 #include "logs/edge_file.hpp"
 #include "logs/text/fields.hpp"
 #include "replay/batch_reader.hpp"
@@ -32,19 +35,16 @@ class Replay {
  public:
   explicit Replay(const ReplayOptions& options)
       : options_(options),
-        log_(open_log(options.log, options.inputs)),
+        log_(options.log, options.inputs),
+        notes_(place_camera(log_)),
         truth_(read_truth()),
-        navigator_(log_->calibration(), options.settings, options.map),
+        navigator_(log_.calibration(), options.settings, options.map),
         files_(options.out) {
-    if (options.report) record_.emplace(log_->calibration());
+    if (options.report) record_.emplace(log_.calibration());
   }
 
   RunSummary run() {
-    BatchReader reader(*log_, options_.threads > 1);
-    for (Batch batch; !(batch = reader.next()).measurements.empty();) {
-      process(batch.measurements);
-      if (options_.on_progress) options_.on_progress(batch.progress);
-    }
+    read_through();
     write(timed([&] {
       navigator_.finish();
       return navigator_.take();
@@ -64,9 +64,17 @@ class Replay {
   }
 
  private:
+  void read_through() {
+    BatchReader reader(log_, options_.threads > 1);
+    for (Batch batch; !(batch = reader.next()).measurements.empty();) {
+      process(batch.measurements);
+      if (options_.on_progress) options_.on_progress(batch.progress);
+    }
+  }
+
   Trajectory read_truth() {
     if (!options_.truth.empty()) return read_tum(options_.truth, warnings_);
-    const std::filesystem::path own = log_->truth();
+    const std::filesystem::path own = log_.truth();
     if (own.empty() || !options_.report) return {};
     try {
       return read_tum(own, warnings_);
@@ -92,6 +100,7 @@ class Replay {
       for (const Measurement& measurement : measurements) estimate(measurement);
       return navigator_.take();
     }));
+    pictures_.add(measurements.back());
     if (record_) record_->add(measurements, navigator_.tracks());
   }
 
@@ -144,12 +153,31 @@ class Replay {
       summary_.gnss_s[static_cast<std::size_t>(state.gnss)] += to_seconds(state.time - last_.time);
       summary_.path_m += (to_vec(state.odometry_T_body.position) - to_vec(last_.pose.position)).norm();
     }
+    troubled_states_ += state.tracking == Tracking::good ? 0 : 1;
     last_ = {state.time, state.odometry_T_body};
+  }
+
+  /// The camera is checked against the IMU only after a run that went badly, because that takes a second
+  /// pass.
+  Findings check_input() {
+    constexpr std::int64_t kTroubledInOne = 20;
+    Findings findings;
+    check_streams(log_, findings);
+    check_imu(log_, findings);
+    const SourceSummary* camera = find_source(summary_, "camera");
+    const bool troubled = kTroubledInOne * troubled_states_ >= summary_.states ||
+                          2 * summary_.states < summary_.estimator.frames ||
+                          (camera != nullptr && kTroubledInOne * camera->rejected > camera->fused);
+    troubled ? check_camera(log_, findings) : pictures_.report(findings);
+    return findings;
   }
 
   void complete_summary() {
     summary_.estimator = navigator_.summary();
-    if (const std::optional<CameraCalibration>& camera = log_->calibration().camera) {
+    summary_.estimator.time_offset_s += to_seconds(log_.camera_shift());
+    summary_.notes = log_.choice().notes();
+    summary_.notes.insert(summary_.notes.end(), notes_.begin(), notes_.end());
+    if (const std::optional<CameraCalibration>& camera = log_.calibration().camera) {
       const Mat3 given = to_rotation(camera->body_T_camera.rotation);
       const Mat3 refined = to_rotation(summary_.estimator.body_T_camera.rotation);
       summary_.camera_correction_deg = degrees(log_rotation(given.transpose() * refined).norm());
@@ -160,14 +188,16 @@ class Replay {
         warnings_.add("The truth was not used: it does not cover the estimate's times.");
     }
     std::vector<std::string>& all = summary_.estimator.warnings;
-    for (const std::vector<std::string>& more : {log_->warnings(), warnings_.messages()}) {
+    for (const std::vector<std::string>& more : {log_.warnings(), check_input(), warnings_.messages()}) {
       all.insert(all.end(), more.begin(), more.end());
     }
   }
 
   const ReplayOptions& options_;
   Warnings warnings_;
-  std::unique_ptr<Log> log_;
+  Log log_;
+  std::vector<std::string> notes_;
+  PictureCheck pictures_;
   Trajectory truth_, estimate_;
   Navigator navigator_;
   RunFiles files_;
@@ -177,6 +207,7 @@ class Replay {
   RunSummary summary_;
   std::optional<Nanoseconds> log_start_;
   StampedPose last_;
+  std::int64_t troubled_states_ = 0;
 };
 
 }  // namespace

@@ -47,6 +47,22 @@ Json describe_camera(const RunSummary& summary) {
 
 }  // namespace
 
+std::string description_json(const LogDescription& log) {
+  Json streams = Json::array();
+  for (const auto& [name, kind, count, usable, rate_hz, used] : log.streams)
+    streams.push_back({{"name", name},
+                       {"kind", kind},
+                       {"count", count},
+                       {"rate_hz", rate_hz},
+                       {"usable", usable},
+                       {"used", used}});
+  return dump({{"format", log.format},
+               {"duration_s", log.duration_s},
+               {"streams", streams},
+               {"warnings", log.warnings}},
+              kIndent);
+}
+
 std::string event_json(const Event& event) {
   return dump({{"timestamp_ns", event.time}, {"event", event.name}, {"reason", event.reason}}, kOneLine);
 }
@@ -76,6 +92,7 @@ std::string summary_json(const RunSummary& summary) {
        {"sources", sources},
        {"rollbacks", rollbacks},
        {"evaluation", summary.evaluation ? describe(*summary.evaluation) : Json()},
+       {"notes", summary.notes},
        {"warnings", estimator.warnings}},
       kIndent);
 }

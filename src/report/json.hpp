@@ -3,6 +3,7 @@
 
 #include <string>
 
+#include "logs/description.hpp"
 #include "report/run_summary.hpp"
 
 namespace dunlin {
@@ -12,6 +13,7 @@ constexpr int kOutputFormatVersion = 1;
 
 std::string event_json(const Event& event);
 std::string summary_json(const RunSummary& summary);
+std::string description_json(const LogDescription& log);
 std::string evaluation_json(const Evaluation& evaluation);
 
 }  // namespace dunlin

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "logs/atomic_file.hpp"
+#include "report/exports.hpp"
 #include "report/run_summary.hpp"
 
 namespace dunlin {
@@ -39,7 +40,8 @@ class RunFiles {
   };
 
   std::filesystem::path folder_;
-  AtomicFile odometry_, events_;
+  AtomicFile odometry_, east_north_up_, events_;
+  Route route_;
   TrajectoryFiles causal_;
   std::optional<TrajectoryFiles> smoothed_;
   std::optional<AtomicFile> edges_, report_;

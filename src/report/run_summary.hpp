@@ -12,9 +12,10 @@ namespace dunlin {
 
 /// What is known of a run once it is over.
 struct RunSummary {
-  Summary estimator;      ///< its warnings include those of reading and writing
-  double duration_s = 0;  ///< of the log
-  double tracked_s = 0;   ///< from the first state to the last
+  Summary estimator;               ///< its warnings include those of reading and writing
+  std::vector<std::string> notes;  ///< what was chosen or found for the user
+  double duration_s = 0;           ///< of the log
+  double tracked_s = 0;            ///< from the first state to the last
   double path_m = 0;
   std::array<double, 4> gnss_s{};  ///< how long GNSS was in each GnssTrust
   std::int64_t states = 0;

@@ -10,7 +10,14 @@ from pathlib import Path
 import numpy as np
 from program import PROGRAM, dunlin
 
-CAUSAL = ["odometry.tum", "trajectory.tum", "trajectory.csv", "events.jsonl", "odometry.edges"]
+CAUSAL = [
+    "odometry.tum",
+    "trajectory.tum",
+    "trajectory_enu.tum",
+    "trajectory.csv",
+    "events.jsonl",
+    "odometry.edges",
+]
 SMOOTHED = ["smoothed.tum", "smoothed.csv"]
 
 

@@ -43,7 +43,7 @@ class LogFolderTest : public testing::Test {
   void remove(const std::string& name) { std::filesystem::remove_all(folder_.path() / "mav0" / name); }
 
   std::vector<Measurement> read() {
-    log_ = open_log(folder_.path(), options_);
+    log_ = std::make_unique<Log>(folder_.path(), options_);
     std::vector<Measurement> all;
     while (auto measurement = log_->next()) all.push_back(std::move(*measurement));
     return all;
@@ -206,10 +206,10 @@ TEST_F(LogFolderTest, GnssCanBeLeftOutOrReplaced) {
 }
 
 TEST_F(LogFolderTest, TruthIsFoundBesideTheSensors) {
-  EXPECT_EQ(open_log(folder_.path())->truth(), "");
+  EXPECT_EQ(Log(folder_.path()).truth(), "");
   const std::filesystem::path truth = folder_.write("truth/trajectory.tum", "");
   for (const char* log : {"", "mav0", "mav0/"}) {
-    EXPECT_TRUE(std::filesystem::equivalent(open_log(folder_.path() / log)->truth(), truth)) << log;
+    EXPECT_TRUE(std::filesystem::equivalent(Log(folder_.path() / log).truth(), truth)) << log;
   }
 }
 

@@ -75,7 +75,7 @@ TEST(FlightFolder, ReadsBackAsTheSameStreamAndReplacesAnEarlierOne) {
   for (const std::string mode : {"fast=false", "fast=true"}) {
     write({mode}, folder.path());
     Simulation simulation = fly("demo", kSmall + Overrides{mode});
-    const auto log = open_log(folder.path());
+    const auto log = std::make_unique<Log>(folder.path());
     const CameraCalibration read = log->calibration().camera.value(),
                             stated = simulation.calibration().camera.value();
     EXPECT_EQ(read.mask, stated.mask);

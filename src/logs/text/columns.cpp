@@ -9,7 +9,7 @@
 namespace dunlin {
 namespace {
 
-constexpr Column kTime{"time stamp", "timestamp time t stamp"};
+constexpr Column kTime{"time stamp", "timestamp time t stamp datetime utc"};
 constexpr std::size_t kAbsent = ColumnMap::kAbsent;
 
 struct UnitName {
@@ -82,6 +82,12 @@ bool is_time_heading(std::string_view heading) {
   return listed(without_unit(heading), kTime.aliases);
 }
 
+bool says_above_sea(std::string_view heading) {
+  const std::string name = simplified(heading);
+  return name.find("msl") != std::string::npos || name.find("sea") != std::string::npos ||
+         name.starts_with("ele");
+}
+
 ColumnMap map_columns(const TableFormat& format, std::span<const std::string> header,
                       std::string_view place) {
   std::vector<std::size_t> found{find_heading(header, kTime, place, is_time_heading)};
@@ -96,21 +102,29 @@ ColumnMap map_columns(const TableFormat& format, std::span<const std::string> he
   const bool all_named = std::count(found.begin(), found.begin() + format.required + 1, kAbsent) == 0;
   // Optional columns come in groups: one stray column, of notes say, is not the start of a group.
   const bool positional =
-      in_order && (!all_named || header.size() >= found.size() || header.size() > format.required + 2);
+      !format.by_name && in_order &&
+      (!all_named || header.size() >= found.size() || header.size() > format.required + 2);
 
   for (std::size_t i = 0; i < found.size(); ++i) {
     if (found[i] != kAbsent) continue;
     if (positional) {
       found[i] = i;
-    } else if (i <= format.required) {
+    } else if (i == 0 || (i <= format.required && !format.by_name)) {
       const Column& column = i == 0 ? kTime : format.columns[i - 1];
+      if (format.by_name)
+        throw InputError(fmt::format(
+            "{}: no column is named as the time stamp. Give the table a header with a 'timestamp'.", place));
       throw InputError(fmt::format("{}: no column is named as the {}. Name it '{}', or use the order: {}.",
                                    place, column.name, column.aliases.substr(0, column.aliases.find(' ')),
                                    required_columns(format)));
     }
   }
-  ColumnMap map{found[0], format.time_unit, {found.begin() + 1, found.end()}};
-  if (map.time < header.size()) map.time_unit = stated_time_unit(header[map.time]).value_or(format.time_unit);
+  const std::optional<TimeUnit> unit_of_time =
+      found[0] < header.size() ? stated_time_unit(header[found[0]]) : std::nullopt;
+  ColumnMap map{found[0],
+                unit_of_time.value_or(format.time_unit),
+                unit_of_time.has_value(),
+                {found.begin() + 1, found.end()}};
   for (std::size_t i = 0; i < map.fields.size(); ++i) {
     const Unit& unit = format.columns[i].other_unit;
     map.in_si.push_back(map.fields[i] < header.size() && find_unit(header[map.fields[i]], unit) ? unit.in_si

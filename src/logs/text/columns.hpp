@@ -27,18 +27,22 @@ struct TableFormat {
   std::span<const Column> columns;
   std::size_t required = 0;                    ///< how many of them, from the first
   TimeUnit time_unit = TimeUnit::nanoseconds;  ///< unless the header says otherwise
+  bool by_name = false;                        ///< none is required, and none is taken by its position
 };
 
 struct ColumnMap {
   static constexpr std::size_t kAbsent = -1;
   std::size_t time = 0;
   TimeUnit time_unit = TimeUnit::nanoseconds;
+  bool unit_stated = false;
   std::vector<std::size_t> fields;  ///< for each of the format's columns
   std::vector<double> in_si;        ///< what each one's numbers are multiplied by
 };
 
 bool is_heading_of(std::string_view heading, const Column& column);
 bool is_time_heading(std::string_view heading);
+/// Of a height, such as "alt_msl" or "height [m AMSL]".
+bool says_above_sea(std::string_view heading);
 
 /// By name where the header's names are known, else by position; `header` may be empty.
 /// Throws InputError, starting with `place`, when it could be either.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <chrono>
 #include <cstdlib>
 
 namespace dunlin {
@@ -136,12 +137,50 @@ bool may_be_thousands(std::string_view text) {
   return !whole.empty() && whole.size() <= 3 && whole[0] != '0';
 }
 
+std::optional<Nanoseconds> parse_date(std::string_view text) {
+  constexpr std::size_t kThroughSeconds = 19, kMostDecimals = 9;
+  if (text.size() < kThroughSeconds || text[4] != '-' || text[7] != '-' ||
+      (text[10] != 'T' && text[10] != ' ') || text[13] != ':' || text[16] != ':')
+    return std::nullopt;
+  bool sound = true;
+  const auto number = [&](std::string_view digits, int most) {
+    const int value = all_digits(digits) ? parse_whole<int>(digits).value_or(-1) : -1;
+    sound &= value >= 0 && value <= most;
+    return sound ? value : 0;
+  };
+  using namespace std::chrono;
+  const year_month_day date(year(number(text.substr(0, 4), 2100)), month(number(text.substr(5, 2), 12)),
+                            day(number(text.substr(8, 2), 31)));
+  if (!date.ok() || date.year() < year(1970)) return std::nullopt;
+  nanoseconds time = sys_days(date).time_since_epoch() + hours(number(text.substr(11, 2), 23)) +
+                     minutes(number(text.substr(14, 2), 59)) + seconds(number(text.substr(17, 2), 60));
+  text.remove_prefix(kThroughSeconds);
+  if (remove_prefix(text, ".") || remove_prefix(text, ",")) {
+    std::string digits(text.substr(0, text.find_first_not_of("0123456789")));
+    text.remove_prefix(digits.size());
+    digits.resize(kMostDecimals, '0');
+    time += nanoseconds(number(digits, 999'999'999));
+  }
+  if (text.size() >= 3 && (text[0] == '+' || text[0] == '-')) {
+    const minutes zone = hours(number(text.substr(1, 2), 14)) +
+                         minutes(text.size() > 3 ? number(text.substr(text[3] == ':' ? 4 : 3), 59) : 0);
+    time += text[0] == '+' ? -zone : zone;
+  } else {
+    sound &= text.empty() || text == "Z" || text == " UTC";
+  }
+  return sound ? std::optional(time.count()) : std::nullopt;
+}
+
 ParsedTime parse_time(std::string_view text, TimeUnit unit) {
-  constexpr Nanoseconds kMaxTime = 4'600'000'000'000'000'000;  // so that a difference cannot overflow
+  constexpr Nanoseconds kMaxTime = 4'400'000'000'000'000'000;  // so that a difference cannot overflow
   constexpr int kCoarsePlace = 7, kLongStampDigits = 14;       // 10 ms; over a day
 
   auto decimal = parse_decimal(trimmed(text));
-  if (!decimal) return {0, "is not a number. Write time as a count of nanoseconds or seconds"};
+  if (const std::optional<Nanoseconds> date = decimal ? std::nullopt : parse_date(trimmed(text)))
+    return {*date};
+  if (!decimal)
+    return {
+        0, "is not a number. Write time as a count of nanoseconds or seconds, or as 2024-05-17T09:30:00.25Z"};
   std::string& digits = decimal->digits;
   const int place = decimal->exponent + static_cast<int>(unit);  // of the last digit, in nanoseconds
   if (decimal->scientific && place >= kCoarsePlace && std::ssize(digits) + place > kLongStampDigits) {

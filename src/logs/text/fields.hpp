@@ -34,7 +34,10 @@ struct ParsedTime {
   const char* problem = nullptr;  ///< null on success; else completes "the time stamp ..."
 };
 
-/// Exact: it never goes through a double.
+/// ISO 8601, such as "2024-05-17T09:30:00.25+02:00", as Unix time. With no zone it is UTC.
+std::optional<Nanoseconds> parse_date(std::string_view text);
+
+/// A count of the unit, or a date. Exact: it never goes through a double.
 ParsedTime parse_time(std::string_view text, TimeUnit unit);
 
 /// With nine decimals, exactly.

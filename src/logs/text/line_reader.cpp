@@ -27,11 +27,7 @@ void append_utf8(std::string& text, char32_t code) {
 }  // namespace
 
 LineReader::LineReader(const std::filesystem::path& path)
-    : name_(path.string()), file_(open_to_read(path)), raw_(kBlockBytes) {
-  std::error_code error;
-  const std::uintmax_t size = std::filesystem::file_size(path, error);
-  if (!error) size_ = size;
-}
+    : name_(path.string()), file_(open_to_read(path)), raw_(kBlockBytes) {}
 
 bool LineReader::next() {
   line_.clear();
@@ -59,12 +55,6 @@ bool LineReader::next() {
   if (!terminated_ && line_.empty()) return false;
   ++number_;
   return true;
-}
-
-double LineReader::progress() const {
-  if (size_ == 0) return 0;
-  const double waiting = static_cast<double>((decoded_.size() - position_) * unit_bytes_);
-  return std::clamp((static_cast<double>(bytes_read_) - waiting) / static_cast<double>(size_), 0.0, 1.0);
 }
 
 bool LineReader::refill() {

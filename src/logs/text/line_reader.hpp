@@ -26,8 +26,6 @@ class LineReader {
   /// False for a last line with no line ending.
   [[nodiscard]] bool terminated() const { return terminated_; }
   [[nodiscard]] const std::string& name() const { return name_; }
-  /// The share of the file that has been read; 0 for a pipe.
-  [[nodiscard]] double progress() const;
 
  private:
   bool refill();
@@ -36,7 +34,7 @@ class LineReader {
 
   std::string name_;
   FileHandle file_;
-  std::uintmax_t size_ = 0, bytes_read_ = 0;
+  std::uintmax_t bytes_read_ = 0;
   std::size_t unit_bytes_ = 1;
   bool big_endian_ = false;
   char32_t high_surrogate_ = 0;

@@ -25,7 +25,7 @@ bool is_blank(std::string_view line) { return line.find_first_not_of(" \t,;|\"")
 
 std::size_t count_numbers(const std::vector<std::string>& fields) {
   return std::count_if(fields.begin(), fields.end(),
-                       [](const auto& f) { return parse_number(f).has_value(); });
+                       [](const auto& f) { return parse_number(f) || parse_date(f); });
 }
 
 bool names_time(const std::vector<std::string>& fields) {
@@ -55,6 +55,8 @@ void TableReader::find_first_row() {
   }
   if (row_waiting_) return read_header(preamble);
 
+  columns_.fields.assign(format_.columns.size(), ColumnMap::kAbsent);
+  if (format_.by_name) return;
   // A header alone is an empty table; anything more is a file of another kind.
   for (const Line& line : preamble) {
     if (line.number == preamble.front().number || is_comment(line.text)) continue;
@@ -119,7 +121,7 @@ void TableReader::read_header(const std::vector<Line>& preamble) {
 
   columns_ = map_columns(format_, header_, fmt::format("{}:{}", name(), chosen ? chosen->number : 1));
   min_fields_ = columns_.time + 1;
-  for (std::size_t i = 0; i < format_.required; ++i)
+  for (std::size_t i = 0; i < format_.required && !format_.by_name; ++i)
     min_fields_ = std::max(min_fields_, columns_.fields[i] + 1);
   max_fields_ = chosen ? header_.size() : format_.columns.size() + 1;
 }
@@ -145,11 +147,15 @@ bool TableReader::next() {
     read_stamp();
     if (rows_++ == 0 || time_ > before || stamps_ == Stamps::any_order) return true;
     if (time_ < before) {
-      fail(fmt::format("time runs backwards, by {} s. Sort the rows, or split the log where its clock jumps.",
-                       format_seconds(before - time_)));
+      const std::string message =
+          fmt::format("time runs backwards, by {} s. Sort the rows, or split the log where its clock jumps.",
+                      format_seconds(before - std::exchange(time_, before)));
+      if (!forgiving_) fail(message);
+      warn("backwards", message);
+      continue;
     }
     if (stamps_ == Stamps::may_repeat) return true;
-    warn("repeat", "the row repeats the time stamp before it, and was skipped.");
+    warn("repeat", "the row repeats the time stamp before it, and was skipped as a duplicate.");
   }
   return false;
 }
@@ -164,7 +170,13 @@ bool TableReader::is_cut() const {
 }
 
 void TableReader::read_stamp() {
-  const ParsedTime parsed = parse_time(field(columns_.time), columns_.time_unit);
+  const std::string_view text = field(columns_.time);
+  // With no unit stated, a fraction is of a second: nothing is stamped more finely than in nanoseconds.
+  constexpr std::size_t kMostSecondDigits = 11;
+  const bool fraction =
+      text.find_first_of(".,") <= kMostSecondDigits && text.find_first_of("eE") == std::string_view::npos;
+  if (!columns_.unit_stated && fraction && (rows_ == 0 || time_ == 0)) columns_.time_unit = TimeUnit::seconds;
+  const ParsedTime parsed = parse_time(text, columns_.time_unit);
   if (parsed.problem)
     fail(fmt::format("the time stamp '{}' {}.", printable(field(columns_.time)), parsed.problem));
   time_ = parsed.time;
@@ -188,16 +200,23 @@ double TableReader::number(std::size_t column, double min, double max) const {
         fmt::format("the comma in the {} '{}' may mark decimals or thousands. Write it with a decimal point.",
                     what, cell));
   }
-  if (*value < min || *value > max) {
+  const double in_si = *value * columns_.in_si[column];
+  if (in_si < min || in_si > max) {
     fail(fmt::format("the {} is {}, outside {} to {}. Check its unit and the order of the columns.", what,
                      *value, min, max));
   }
-  return *value * columns_.in_si[column];
+  return in_si;
 }
 
 Vector3 TableReader::vector(std::size_t first_column) const {
   return {number(first_column), number(first_column + 1), number(first_column + 2)};
 }
+
+bool TableReader::above_sea(std::size_t column) const {
+  return columns_.fields[column] < header_.size() && says_above_sea(header_[columns_.fields[column]]);
+}
+
+std::string TableReader::place() const { return fmt::format("{}:{}", name(), lines_.number()); }
 
 void TableReader::fail(std::string_view message) const {
   throw InputError(fmt::format("{}:{}: {}", name(), lines_.number(), message));

@@ -20,10 +20,18 @@ class TableReader {
   TableReader(const std::filesystem::path& path, const TableFormat& format, Warnings& warnings,
               Stamps stamps = Stamps::distinct);
 
+  /// A row whose time runs backwards is then skipped and counted, and no error.
+  void forgive_going_back(bool forgive) { forgiving_ = forgive; }
+
   /// Moves to the next row; false at the end.
   bool next();
 
   [[nodiscard]] Nanoseconds time() const { return time_; }
+  [[nodiscard]] bool has(std::size_t column) const {
+    return column < columns_.fields.size() && columns_.fields[column] != ColumnMap::kAbsent;
+  }
+  /// Whether its heading says so.
+  [[nodiscard]] bool above_sea(std::size_t column) const;
   /// Empty where the row has no such field.
   [[nodiscard]] std::string_view text(std::size_t column) const { return field(columns_.fields[column]); }
   [[nodiscard]] double number(std::size_t column, double min = -kMaxMagnitude,
@@ -35,7 +43,7 @@ class TableReader {
   void warn(std::string_view kind, std::string_view message) const;
 
   [[nodiscard]] const std::string& name() const { return lines_.name(); }
-  [[nodiscard]] double progress() const { return lines_.progress(); }
+  [[nodiscard]] std::string place() const;
 
   /// Beyond any sensor, and small enough that products stay finite.
   static constexpr double kMaxMagnitude = 1e9;
@@ -58,6 +66,7 @@ class TableReader {
   TableFormat format_;
   Warnings& warnings_;
   Stamps stamps_;
+  bool forgiving_ = false;
 
   char delimiter_ = ',';
   ColumnMap columns_;

@@ -47,7 +47,9 @@ class Flattener {
     YamlFile::Entry& entry = entries_.try_emplace(key, YamlFile::Entry{line}).first->second;
     if (node.IsScalar()) entry.values.push_back(node.Scalar());
     if (!node.IsSequence()) return;
-    for (const YAML::Node& item : node) add(item, key, line, depth + 1);
+    int index = 0;
+    for (const YAML::Node& item : node)
+      add(item, item.IsMap() ? fmt::format("{}.{}", key, index++) : key, line, depth + 1);
   }
 
  private:

@@ -13,7 +13,8 @@ class YamlFile {
  public:
   struct Entry {
     int line = 0;
-    std::vector<std::string> values;  ///< one for a scalar; nested lists are joined
+    std::vector<std::string>
+        values;  ///< one for a scalar; nested lists are joined, and maps in a list are numbered from 0
   };
   using Entries = std::map<std::string, Entry, std::less<>>;
 

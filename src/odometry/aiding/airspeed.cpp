@@ -49,7 +49,10 @@ void Airspeed::add(FilterState& state, const AirspeedSample& sample, std::vector
 
   // While the crosswind is unknown, the length of the air velocity is far from linear in it.
   const double curvature = state.covariance.block<2>(at::kWind, at::kWind).trace() / sample.true_airspeed;
-  const double sigma = std::hypot(noise, curvature);
+  // A gust lasts for seconds, so more samples of it are no more evidence.
+  constexpr double kGustDensity = 0.4;  // m/s sqrt(s)
+  const double sigma =
+      std::hypot(noise, curvature, kGustDensity / std::sqrt(std::max(interval_s(state.time), 0.005)));
   usual_.add(sample.true_airspeed);
   measure_airspeed(state, sample.true_airspeed, usual_.mean(), sigma);
   fuse<1>(state, sigma);

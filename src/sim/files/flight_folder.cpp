@@ -5,8 +5,9 @@
 #include <algorithm>
 #include <fstream>
 
+#include "logs/folder/log_writer.hpp"
+#include "logs/folder/staging.hpp"
 #include "logs/tum_file.hpp"
-#include "sim/files/log_writer.hpp"
 
 namespace dunlin::sim {
 namespace {
@@ -67,31 +68,20 @@ void refuse_other_logs(const fs::path& folder) {
       folder.string()));
 }
 
-/// Its name is fixed, so that running again clears what a killed run left.
-struct Staging {
-  explicit Staging(const fs::path& folder) : path(folder / ".simulate.partial") { fs::remove_all(path); }
-  Staging(const Staging&) = delete;
-  Staging& operator=(const Staging&) = delete;
-  ~Staging() {
-    std::error_code ignored;
-    fs::remove_all(path, ignored);
-  }
-  fs::path path;
-};
-
 }  // namespace
 
 void write_flight(Simulation& simulation, const fs::path& folder,
                   const std::function<void(double)>& progress) try {
   refuse_other_logs(folder);
   const Staging staging(folder);
-  LogWriter log(staging.path / "mav0", simulation.calibration());
+  LogWriter log(staging.path / "mav0");
   while (const std::optional<Measurement> measurement = simulation.next()) {
     feed(log, *measurement);
     if (progress && std::holds_alternative<ImuSample>(*measurement)) {
       progress(flight_seconds(time_of(*measurement)) / simulation.scenario().duration_s);
     }
   }
+  log.add_calibration(simulation.calibration());
   log.commit();
   write_truth(simulation, staging.path / "truth");
 

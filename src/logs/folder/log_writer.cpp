@@ -1,11 +1,11 @@
-#include "sim/files/log_writer.hpp"
+#include "logs/folder/log_writer.hpp"
 
 #include <fmt/format.h>
 
 #include "geometry/transform.hpp"
 #include "logs/image_file.hpp"
 
-namespace dunlin::sim {
+namespace dunlin {
 namespace {
 
 std::string mounting_yaml(std::string_view sensor_type, const Pose& body_T_sensor) {
@@ -28,10 +28,11 @@ std::string imu_yaml(const ImuCalibration& imu) {
 
 }  // namespace
 
-std::string camera_yaml(const CameraCalibration& camera) {
+std::string camera_yaml(const CameraCalibration& camera, bool mounted) {
   const bool equidistant = camera.distortion == Distortion::equidistant;
   const auto& k = camera.coefficients;
-  std::string text = mounting_yaml("camera", camera.body_T_camera);
+  std::string text =
+      mounted ? mounting_yaml("camera", camera.body_T_camera) : "sensor_type: camera\nT_BS: unknown\n";
   text += fmt::format("resolution: [{}, {}]\ncamera_model: pinhole\nintrinsics: [{:.9f}, {:.9f}, {}, {}]\n",
                       camera.width, camera.height, camera.fx, camera.fy, camera.cx, camera.cy);
   text += fmt::format("distortion_model: {}\ndistortion_coefficients: [{}]\n",
@@ -42,20 +43,32 @@ std::string camera_yaml(const CameraCalibration& camera) {
   return text;
 }
 
-LogWriter::LogWriter(std::filesystem::path folder, const Calibration& calibration)
-    : folder_(std::move(folder)) {
-  write_file(folder_ / "imu0/sensor.yaml", imu_yaml(calibration.imu));
-  if (const Vector3& antenna = calibration.gnss.antenna; antenna != Vector3{})
-    write_file(folder_ / "gnss0/sensor.yaml",
-               fmt::format("sensor_type: gnss\nantenna: [{}]\n", fmt::join(antenna, ", ")));
-  if (!calibration.camera) return;
-  const CameraCalibration& camera = *calibration.camera;
-  write_file(folder_ / "cam0/sensor.yaml", camera_yaml(camera));
-  if (!camera.mask.empty())
-    write_file(folder_ / "cam0/mask.png", encode_png({camera.width, camera.height, camera.mask}));
+void LogWriter::add_calibration(const Calibration& calibration, bool mounted) {
+  const ImuCalibration& imu = calibration.imu;
+  if (tables_.contains("imu0/data.csv")) write_file(folder_ / "imu0/sensor.yaml", imu_yaml(imu));
+  const auto& [antenna, latency_s] = calibration.gnss;
+  if (tables_.contains("gnss0/data.csv") && (antenna != Vector3{} || latency_s != 0))
+    write_file(folder_ / "gnss0/sensor.yaml", fmt::format("sensor_type: gnss\nantenna: [{}]\nlatency_s: {}\n",
+                                                          fmt::join(antenna, ", "), latency_s));
+  if (calibration.camera) add_calibration("cam0", *calibration.camera, mounted);
 }
 
-AtomicFile& LogWriter::table(std::string_view name, std::string_view columns) {
+void LogWriter::add_calibration(const std::string& camera, const CameraCalibration& calibration,
+                                bool mounted) {
+  write_file(folder_ / camera / "sensor.yaml", camera_yaml(calibration, mounted));
+  if (!calibration.mask.empty())
+    write_file(folder_ / camera / "mask.png",
+               encode_png({calibration.width, calibration.height, calibration.mask}));
+}
+
+void LogWriter::add_image(const std::string& camera, Nanoseconds time, std::string_view bytes,
+                          std::string_view extension) {
+  const std::string name = fmt::format("{}{}", time, extension);
+  write_file(folder_ / camera / "data" / name, bytes);
+  table(camera + "/data.csv", "filename").write(fmt::format("{},{}\n", time, name));
+}
+
+AtomicFile& LogWriter::table(const std::string& name, std::string_view columns) {
   auto found = tables_.find(name);
   if (found == tables_.end()) {
     found = tables_.try_emplace(name, folder_ / name).first;
@@ -67,24 +80,19 @@ AtomicFile& LogWriter::table(std::string_view name, std::string_view columns) {
 void LogWriter::add(const ImuSample& sample) {
   table("imu0/data.csv",
         "w_x [rad s^-1],w_y [rad s^-1],w_z [rad s^-1],a_x [m s^-2],a_y [m s^-2],a_z [m s^-2]")
-      .write(fmt::format("{},{:.9f},{:.9f}\n", sample.time, fmt::join(sample.angular_rate, ","),
+      .write(fmt::format("{},{},{}\n", sample.time, fmt::join(sample.angular_rate, ","),
                          fmt::join(sample.specific_force, ",")));
 }
 
 void LogWriter::add(const Frame& frame) {
-  const std::string name = fmt::format("{}.pgm", frame.time);
-  AtomicFile file(folder_ / "cam0/data" / name);
-  file.write(fmt::format("P5\n{} {}\n255\n", frame.width, frame.height));
-  for (int row = 0; row < frame.height; ++row) {
-    file.write({reinterpret_cast<const char*>(frame.pixels + row * frame.stride),
-                static_cast<std::size_t>(frame.width)});
-  }
-  file.commit();
-  table("cam0/data.csv", "filename").write(fmt::format("{},{}\n", frame.time, name));
+  std::string bytes = fmt::format("P5\n{} {}\n255\n", frame.width, frame.height);
+  for (int row = 0; row < frame.height; ++row)
+    bytes.append(reinterpret_cast<const char*>(frame.pixels + row * frame.stride), frame.width);
+  add_image("cam0", frame.time, bytes, ".pgm");
 }
 
-void LogWriter::add(const TrackedFrame& frame) {
-  AtomicFile& file = table("cam0/tracks.csv", "id,u [px],v [px]");
+void LogWriter::add(const TrackedFrame& frame, const std::string& camera) {
+  AtomicFile& file = table(camera + "/tracks.csv", "id,u [px],v [px]");
   if (frame.points.empty()) file.write(fmt::format("{},,,\n", frame.time));
   for (const auto& [id, u, v] : frame.points)
     file.write(fmt::format("{},{},{:.3f},{:.3f}\n", frame.time, id, u, v));
@@ -104,17 +112,18 @@ void LogWriter::add(const VelocitySample& sample) {
       .write(fmt::format("{},{:.5f},{}\n", sample.time, fmt::join(sample.velocity, ","), sample.sigma));
 }
 
-// The sigmas come after the velocity, so a receiver that gives no velocity can state none.
 void LogWriter::add(const GnssFix& fix) {
   std::string columns = "latitude [deg],longitude [deg],height [m]";
   std::string row =
       fmt::format("{},{:.10f},{:.10f},{:.4f}", fix.time, fix.latitude_deg, fix.longitude_deg, fix.height);
-  if (fix.has_velocity) {
+  if (detailed_fixes |= fix.has_velocity) {
+    const auto stated = [](double sigma) { return sigma > 0 ? sigma : NAN; };
     columns +=
         ",v_north [m s^-1],v_east [m s^-1],v_down [m s^-1],sigma_horizontal [m],sigma_vertical "
         "[m],sigma_speed [m s^-1]";
-    row += fmt::format(",{:.4f},{},{},{}", fmt::join(fix.velocity, ","), fix.sigma_horizontal,
-                       fix.sigma_vertical, fix.sigma_speed);
+    row += fmt::format(",{:.6f},{:.6g},{:.6g},{:.6g}",
+                       fmt::join(fix.has_velocity ? fix.velocity : Vector3{NAN, NAN, NAN}, ","),
+                       stated(fix.sigma_horizontal), stated(fix.sigma_vertical), stated(fix.sigma_speed));
   }
   table("gnss0/data.csv", columns).write(row + "\n");
 }
@@ -130,4 +139,4 @@ void LogWriter::commit() {
   for (auto& [name, file] : tables_) file.commit();
 }
 
-}  // namespace dunlin::sim
+}  // namespace dunlin

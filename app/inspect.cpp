@@ -1,0 +1,54 @@
+#include <fmt/format.h>
+
+#include "inspect/inspection.hpp"
+#include "log_arguments.hpp"
+#include "logs/description.hpp"
+#include "logs/text/fields.hpp"
+#include "report/json.hpp"
+
+namespace dunlin {
+namespace {
+
+void print_description(const LogDescription& log, const std::vector<std::string>& notes) {
+  fmt::print("{}, {:.1f} s\n\n{:<44} {:<14}{:>9}{:>10}\n", log.format, log.duration_s, "stream", "kind",
+             "count", "Hz");
+  std::vector<std::string> others;
+  for (const auto& [name, kind, count, usable, rate_hz, used] : log.streams) {
+    if (kind == "other") {
+      others.push_back(fmt::format("{} ({})", printable(name), count));
+      continue;
+    }
+    fmt::print("{:<44} {:<14}{:>9}{:>10.1f}{}{}\n", printable(name), kind, count, rate_hz,
+               used ? "  used" : "", usable < count ? fmt::format("  {} usable", usable) : "");
+  }
+  if (!others.empty()) fmt::print("\nAlso: {}\n", fmt::join(others, ", "));
+  for (const std::string& note : notes) fmt::print("\n{}\n", note);
+  for (const std::string& warning : log.warnings) fmt::print("\nwarning: {}\n", warning);
+  if (log.warnings.empty()) fmt::print("\nNothing wrong was found.\n");
+}
+
+class InspectCommand final : public Command {
+ public:
+  void declare(Arguments& arguments) override {
+    log_.declare(arguments);
+    arguments.flag("--json", json_, "Print JSON");
+  }
+
+  void execute() override {
+    Log log(log_.path, log_.options(true));
+    const Findings findings = inspect(log);
+    LogDescription description = describe(log);
+    description.warnings.insert(description.warnings.end(), findings.begin(), findings.end());
+    json_ ? fmt::print("{}", description_json(description))
+          : print_description(description, log.choice().notes());
+  }
+
+ private:
+  LogArguments log_;
+  bool json_ = false;
+};
+
+const Registration<InspectCommand> registration("inspect", "Say what a log holds, and what is wrong with it");
+
+}  // namespace
+}  // namespace dunlin

@@ -1,0 +1,196 @@
+"""Small valid inputs for each fuzz target. Public samples join them where they are at hand."""
+
+import io
+import struct
+import tempfile
+from collections.abc import Callable
+from functools import reduce
+from pathlib import Path
+
+import bags
+import numpy as np
+from campaign import DATA, ROOT
+from PIL import Image
+from pymavlink.dialects.v20 import common
+
+CAMERA = """T_BS: {data: [0, 0, 1, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 1]}
+resolution: [4, 2]
+intrinsics: [3, 3, 2, 1]
+distortion_model: radial-tangential
+distortion_coefficients: [0.01, 0, 0, 0]
+"""
+IMU = "#timestamp [ns],wx,wy,wz,ax,ay,az\n1000,0,0,0,0,0,9.8\n2000,0,0.5,0,0,0,9.8\n"
+
+
+def samples(pattern: str, most: int = 40_000) -> list[bytes]:
+    return [path.read_bytes()[:most] for path in sorted(DATA.glob(pattern))]
+
+
+def parts(*files: str) -> bytes:
+    return "\f".join(files).encode()
+
+
+def ulog() -> list[bytes]:
+    messages = [
+        (b"B", bytes(40)),
+        (b"F", b"inner:uint8_t[2] x;"),
+        (b"F", b"sensor_combined:uint64_t timestamp;float[3] gyro_rad;float[3] accelerometer_m_s2;inner i;"),
+        (
+            b"F",
+            b"vehicle_gps_position:uint64_t timestamp;int32_t lat;int32_t lon;int32_t alt;uint8_t fix_type;",
+        ),
+        (b"F", b"vehicle_air_data:uint64_t timestamp;float baro_pressure_pa;"),
+        (b"A", b"\0\0\0sensor_combined"),
+        (b"A", b"\0\1\0vehicle_gps_position"),
+        (b"A", b"\0\2\0vehicle_air_data"),
+        *((b"D", struct.pack("<HQ6f2x", 0, 5000 * k, 1, 2, 3, 4, 5, 6)) for k in (1, 2, 3)),
+        (b"S", bytes.fromhex("2f731320250cbb12")),
+        (b"D", struct.pack("<HQ3iB", 1, 6000, 474_000_000, 85_000_000, 400_000, 3)),
+        (b"D", struct.pack("<HQf", 2, 6000, 1e5)),
+        (b"O", b"\x10\0"),
+    ]
+    body = b"".join(struct.pack("<Hc", len(text), kind) + text for kind, text in messages)
+    return [b"ULog\x01\x12\x35\x01" + bytes(8) + body]
+
+
+def dataflash() -> list[bytes]:
+    kinds = [
+        (
+            b"IMU",
+            b"QBffffff",
+            b"TimeUS,I,GyrX,GyrY,GyrZ,AccX,AccY,AccZ",
+            struct.pack("<QB6f", 9, 0, *range(6)),
+        ),
+        (
+            b"GPS",
+            b"QBLLefff",
+            b"TimeUS,Status,Lat,Lng,Alt,Spd,GCrs,VZ",
+            struct.pack("<QB3i3f", 9, 3, *range(6)),
+        ),
+        (b"BARO", b"Qf", b"TimeUS,Press", struct.pack("<Qf", 9, 1e5)),
+    ]
+    log = b""
+    for number, (*description, record) in enumerate(kinds):
+        log += b"\xa3\x95\x80" + struct.pack("<BB4s16s64s", number, len(record) + 3, *description)
+        log += (b"\xa3\x95" + bytes([number]) + record) * 2
+    return [log, *samples("logs/dataflash/*/*.bin", 16_000)]
+
+
+def tlog() -> list[bytes]:
+    link = common.MAVLink(None, 1, 1)
+    messages = [
+        link.highres_imu_encode(5000, 4, 5, 6, 1, 2, 3, *[0] * 8),
+        link.raw_imu_encode(5000, *range(9)),
+        link.gps_raw_int_encode(5000, 3, 474_000_000, 85_000_000, 400_000, 0, 0, 0, 0, 9, 451_000, 1500),
+        link.scaled_pressure_encode(5, 1000, 2, 20),
+        link.attitude_encode(5, *[0] * 6),
+    ]
+    stamp = 1_700_000_000_000_000
+    log = b"".join(
+        struct.pack(">Q", stamp + k) + message.pack(link) for k, message in enumerate(messages * 2)
+    )
+    return [log, *samples("logs/tlog/*/*.tlog", 8000)]
+
+
+def picture(kind: str, mode: str) -> bytes:
+    saved = io.BytesIO()
+    Image.linear_gradient("L").resize((4, 2)).convert(mode).save(saved, kind)
+    return saved.getvalue()
+
+
+def bag(kind: str) -> bytes:
+    make = bags.Builder(kind)
+    status = make.make("sensor_msgs/NavSatStatus", 0, 1)
+    region = make.make("sensor_msgs/RegionOfInterest", 0, 0, 0, 0, False)
+    lens = (np.zeros(5), np.array([3.0, 0, 2, 0, 3, 1, 0, 0, 1]), np.zeros(9), np.zeros(12), 0, 0, region)
+    png = np.frombuffer(picture("PNG", "L"), np.uint8)
+    topics = {
+        "/imu": make.imu(9, [1, 2, 3, 4, 5, 6]),
+        "/a/image_raw": make.image(9, np.zeros((2, 4, 3), np.uint8), "rgb8"),
+        "/a/camera_info": make.stamped("sensor_msgs/CameraInfo", 9, 2, 4, "plumb_bob", *lens),
+        "/depth": make.image(9, np.zeros((2, 4), np.uint16), "16UC1"),
+        "/b/compressed": make.stamped("sensor_msgs/CompressedImage", 9, "png", png),
+        "/fix": make.stamped("sensor_msgs/NavSatFix", 9, status, 47, 8, 400, np.ones(9), 2),
+        "/baro": make.stamped("sensor_msgs/FluidPressure", 9, 1e5, 0),
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        path = bags.write_bag(
+            kind, Path(folder) / "bag", [(name, 9, value) for name, value in topics.items()]
+        )
+        return (path if path.is_file() else next(path.glob("bag*"))).read_bytes()
+
+
+def bags_of(container: str) -> Callable[[], list[bytes]]:
+    return lambda: [bag(kind) for kind in bags.KINDS if kind.startswith(container)]
+
+
+def nmea() -> list[bytes]:
+    sentences = (
+        "GPGGA,235959.5,4724.0,N,00830.0,E,1,08,0.9,400.0,M,47.4,M,,",
+        "GPRMC,235959.5,A,4724.0,N,00830.0,E,2.0,84.4,230324,,",
+        "GPGST,235959.5,1,2,3,4,1.5,1.5,3",
+        "GNGGA,000000.5,4724.1,S,00830.0,W,4,08,0.9,400.0,M,,M,,",
+    )
+    summed = "".join(f"${text}*{reduce(int.__xor__, text.encode()):02X}\r\n" for text in sentences)
+    return [summed.encode(), "".join(f"${text}\n" for text in sentences).encode()]
+
+
+def gpx() -> list[bytes]:
+    point = '<trkpt lat="47.4" lon="8.5"><ele>400</ele><time>2024-03-23T10:00:00.5Z</time>'
+    text = f"<gpx><trk><trkseg>{point}<geoidheight>47</geoidheight></trkpt></trkseg></trk></gpx>"
+    return [text.encode(), text.encode("utf-16")]
+
+
+def table() -> list[bytes]:
+    text = 'Flight\r\nLAT;LON;Alt MSL (m);Time;Note\r\n47,4;8,5;400;2023-11-14T23:13:20,5+01:00;"a;b"\r\n'
+    return [IMU.encode(), IMU.replace(",", "\t").encode("utf-8-sig"), text.encode(), text.encode("utf-16")]
+
+
+def folder() -> list[bytes]:
+    rows = ("47,8,400,1,2,3,1,2,0.1", "7,1.5,0.5", "a.png", "1e5", "18", "1,2,3", "47,8,400,1,1", "")
+    return [parts(IMU, *(f"#timestamp\n1000,{row}\n2000,{row}\n" for row in rows), CAMERA)]
+
+
+def kitti() -> list[bytes]:
+    time, turn = "2011-09-26 13:02:25.964389445\n", "R: 0 -1 0 0 0 -1 1 0 0\nT: 0 0 1\n"
+    lens = "S_rect_00: 2 2\nR_rect_00: 1 0 0 0 1 0 0 0 1\nP_rect_00: 3 0 1 0 0 3 1 0 0 0 1 0\n"
+    return [parts(time, " ".join(map(str, range(30))), time, lens, turn, turn)]
+
+
+def fleet() -> list[bytes]:
+    odometry, ranges = "1.5 0 0 0 0 0 0 1\n2 1 0 0 0 0 0 1\n", "timestamp,from,to,range\n1000,a,b,5\n"
+    headers = ("name,x,y,z", "name,latitude,longitude,height")
+    return [parts(odometry, f"{header}\na,1,2,3\nb,4,5,6\n", ranges) for header in headers]
+
+
+def g2o() -> list[bytes]:
+    weights = " ".join("1" + " 0" * zeros for zeros in range(5, -1, -1))
+    pose = "1 0 0 0 0 0 1"
+    return [
+        b"VERTEX_SE2 0 0 0 0\nVERTEX_SE2 1 1 0 0\nFIX 0\nEDGE_SE2 0 1 1 0 0 1 0 0 1 0 1\n",
+        f"VERTEX_SE3:QUAT 0 {pose}\nVERTEX_SE3:QUAT 1 {pose}\nEDGE_SE3:QUAT 0 1 {pose} {weights}\n".encode(),
+    ]
+
+
+SEEDS: dict[str, Callable[[], list[bytes]]] = {
+    "ulog": ulog,
+    "dataflash": dataflash,
+    "tlog": tlog,
+    "ros1": bags_of("ros1"),
+    "mcap": bags_of("mcap"),
+    "sqlite": bags_of("sqlite"),
+    "nmea": nmea,
+    "gpx": gpx,
+    "table": table,
+    "folder": folder,
+    "kitti": kitti,
+    "image": lambda: [picture(*how.split()) for how in ("PNG L", "PNG P", "PNG I;16", "JPEG RGB", "PPM L")],
+    "calibration": lambda: [CAMERA.encode(), *samples("calib/*/*.yaml"), *samples("calib/*/*.json")],
+    "settings": lambda: [
+        b"version: 1\nfilter: {clones: 11}\n",
+        *(path.read_bytes() for path in ROOT.glob("scenarios/*.yaml")),
+    ],
+    "fleet": fleet,
+    "g2o": g2o,
+    "edges": lambda: [path.read_bytes() for path in ROOT.glob("tests/samples/*.edges")],
+}

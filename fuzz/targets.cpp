@@ -1,0 +1,148 @@
+// A libFuzzer target for each parser, chosen by --target=NAME. Any exception but InputError is a finding.
+#include <fmt/core.h>
+
+#include <fstream>
+#include <span>
+
+#include "fuse/g2o_file.hpp"
+#include "fuse/range_file.hpp"
+#include "logs/description.hpp"
+#include "logs/edge_file.hpp"
+#include "logs/image_file.hpp"
+#include "logs/log.hpp"
+#include "logs/settings_file.hpp"
+#include "logs/tum_file.hpp"
+#include "sim/files/scenario_file.hpp"
+
+namespace dunlin {
+namespace {
+
+namespace fs = std::filesystem;
+using Bytes = std::string_view;
+
+/// Parsers read files, so each input is written to one, in the folder that the fuzzer was started in.
+fs::path saved(Bytes bytes, const fs::path& name = "input") {
+  const fs::path path = "scratch" / name;
+  fs::create_directories(path.parent_path());
+  std::ofstream(path, std::ios::binary) << bytes;
+  return path;
+}
+
+/// For several files at once: the input is cut at its form feeds.
+void save_parts(Bytes bytes, std::initializer_list<const char*> names) {
+  for (const char* name : names) {
+    const std::size_t end = std::min(bytes.find('\f'), bytes.size());
+    saved(bytes.substr(0, end), name);
+    bytes.remove_prefix(std::min(end + 1, bytes.size()));
+  }
+}
+
+template <class Call>
+void refusable(Call call) {
+  try {
+    call();
+  } catch (const InputError&) {
+    return;
+  }
+}
+
+/// As `inspect` opens a log, and then as `run` does.
+void read_whole(const fs::path& path) {
+  for (const bool lenient : {true, false}) {
+    Log log(path, {.lenient = lenient});
+    describe(log);
+    while (log.next()) continue;
+  }
+}
+
+/// Formats are told by their content, so the seeds keep each of these targets to its own.
+void read_log(Bytes bytes) { read_whole(saved(bytes)); }
+
+void read_folder(Bytes bytes) {
+  save_parts(bytes, {"imu0/data.csv", "gnss0/data.csv", "cam0/tracks.csv", "cam1/data.csv", "baro0/data.csv",
+                     "airspeed0/data.csv", "velocity0/data.csv", "landmarks0/data.csv", "trigger0/data.csv",
+                     "cam0/sensor.yaml"});
+  read_whole("scratch");
+}
+
+void read_drive(Bytes bytes) {
+  save_parts(bytes,
+             {"drive/oxts/timestamps.txt", "drive/oxts/data/0000000000.txt", "drive/image_00/timestamps.txt",
+              "calib_cam_to_cam.txt", "calib_velo_to_cam.txt", "calib_imu_to_velo.txt"});
+  saved("P5 2 2 255 abcd", "drive/image_00/data/0000000000.png");
+  read_whole("scratch/drive");
+}
+
+void read_picture(Bytes bytes) {
+  for (const bool depth : {false, true}) refusable([&] { to_file({0, PackedImage{bytes}}, depth); });
+  decode_image(bytes);
+}
+
+void read_calibration(Bytes bytes) {
+  Warnings warnings;
+  read_calibration_file(YamlFile(saved(bytes)), &warnings);
+}
+
+void read_configuration(Bytes bytes) {
+  const fs::path path = saved(bytes);
+  refusable([&] { load_settings(path, {}); });
+  sim::load_scenario(path);
+}
+
+void read_fleet(Bytes bytes) {
+  save_parts(bytes, {"odometry", "anchors", "ranges"});
+  Warnings warnings;
+  refusable([&] { read_tum("scratch/odometry", warnings); });
+  graph::Fleet fleet;
+  read_ranges("scratch/ranges", read_anchors("scratch/anchors", warnings), fleet, warnings);
+}
+
+void read_graph(Bytes bytes) {
+  Warnings warnings;
+  g2o_text(read_g2o(saved(bytes), warnings));
+}
+
+void read_edge_file(Bytes bytes) { read_edges(saved(bytes)); }
+
+struct Target {
+  std::string_view name;
+  void (*read)(Bytes);
+};
+constexpr Target kTargets[] = {{"ulog", read_log},
+                               {"dataflash", read_log},
+                               {"tlog", read_log},
+                               {"ros1", read_log},
+                               {"mcap", read_log},
+                               {"sqlite", read_log},
+                               {"nmea", read_log},
+                               {"gpx", read_log},
+                               {"table", read_log},
+                               {"folder", read_folder},
+                               {"kitti", read_drive},
+                               {"image", read_picture},
+                               {"calibration", read_calibration},
+                               {"settings", read_configuration},
+                               {"fleet", read_fleet},
+                               {"g2o", read_graph},
+                               {"edges", read_edge_file}};
+
+const Target* chosen = nullptr;
+
+}  // namespace
+}  // namespace dunlin
+
+extern "C" int LLVMFuzzerInitialize(const int* count, char*** words) {
+  for (const std::string_view word : std::span(*words, *count)) {
+    for (const dunlin::Target& target : dunlin::kTargets) {
+      if (word == fmt::format("--target={}", target.name)) dunlin::chosen = &target;
+    }
+  }
+  if (dunlin::chosen != nullptr) return 0;
+  fmt::print(stderr, "Give --target=NAME, with a name from fuzz/targets.cpp.\n");
+  std::exit(2);
+}
+
+extern "C" int LLVMFuzzerTestOneInput(const char* data, std::size_t size) {
+  dunlin::refusable([&] { dunlin::chosen->read({data, size}); });
+  return 0;
+}

@@ -1,0 +1,24 @@
+// Follows points through a log's frames with no help from the gyro, which may be the thing that is wrong.
+#pragma once
+
+#include "inspect/picture_check.hpp"
+#include "inspect/turns.hpp"
+#include "odometry/start/window.hpp"
+
+namespace dunlin {
+
+struct CameraSurvey {
+  /// Reads as much of the log as it needs, and rewinds it.
+  explicit CameraSurvey(Log& log);
+
+  PictureCheck pictures;
+  /// As though all were far away, and with the travel taken out. Either may be the better.
+  std::vector<CameraTurn> turns, rigid_turns;
+  /// A few stretches of some seconds each, thinned.
+  std::vector<std::vector<StartFrame>> stretches;
+  int frames = 0,
+      trackless =
+          0;  ///< of those that were tracked: all, and those that share too few points with the one before
+};
+
+}  // namespace dunlin

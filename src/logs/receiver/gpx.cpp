@@ -1,0 +1,144 @@
+// GPX: the points of its tracks. Their elevations are above sea level.
+#include <expat.h>
+#include <fmt/core.h>
+
+#include <cmath>
+#include <utility>
+
+#include "geodesy/geoid.hpp"
+#include "logs/binary/input.hpp"
+#include "logs/binary/limits.hpp"
+#include "logs/receiver/readers.hpp"
+#include "logs/text/fields.hpp"
+
+namespace dunlin {
+namespace {
+
+class GpxReader {
+ public:
+  GpxReader(const std::filesystem::path& path, Recording& recording)
+      : input_(path), recording_(recording), points_(recording.stream("trkpt", StreamKind::gnss)) {
+    // An editor that saves in UTF-16 leaves the declaration as it was.
+    const std::string_view start = input_.peek(2);
+    const bool wide = start.starts_with("\xFF\xFE") || start.starts_with("\xFE\xFF") ||
+                      start.substr(0, 2).find('\0') != std::string_view::npos;
+    parser_.reset(XML_ParserCreate(wide ? "UTF-16" : nullptr));
+    XML_SetUserData(parser_.get(), this);
+    XML_SetElementHandler(
+        parser_.get(),
+        [](void* self, const char* name, const char** attributes) { of(self).open(name, attributes); },
+        [](void* self, const char* name) { of(self).close(name); });
+    XML_SetCharacterDataHandler(parser_.get(), [](void* self, const char* text, int size) {
+      constexpr std::size_t kLongestValue = 256;
+      if (of(self).text_.size() < kLongestValue) of(self).text_.append(text, size);
+    });
+    XML_SetStartDoctypeDeclHandler(
+        parser_.get(), [](void* self, const char*, const char*, const char*, int inner) {
+          if (inner != 0) of(self).refuse("it declares entities, which have no limit on their size");
+        });
+  }
+
+  void read() {
+    constexpr std::size_t kBlock = 1 << 16, kLongestTag = 1 << 22;
+    for (bool last = false; !last;) {
+      const std::string_view bytes = input_.peek(kBlock).substr(0, kBlock);
+      last = bytes.empty();
+      const bool parsed = XML_Parse(parser_.get(), bytes.data(), static_cast<int>(bytes.size()),
+                                    last ? 1 : 0) == XML_STATUS_OK;
+      input_.skip(bytes.size());
+      for (const SampleRow& row : std::exchange(rows_, {})) add(row);
+      if ((unanswered_ += bytes.size()) > kLongestTag) refusal_ = "an element is over the limit of 4 MiB";
+      if (!refusal_.empty())
+        throw InputError(fmt::format("{}: {}. Export the track again.", place(), refusal_));
+      if (parsed) continue;
+      return recording_.damage(place(), last ? "the file is cut short"
+                                             : fmt::format("the XML is damaged ({})",
+                                                           XML_ErrorString(XML_GetErrorCode(parser_.get()))));
+    }
+  }
+
+ private:
+  struct Point {
+    double latitude = NAN, longitude = NAN, elevation = NAN, geoid = NAN;
+    std::optional<Nanoseconds> time;
+    bool fixed = true;
+  };
+
+  static GpxReader& of(void* self) { return *static_cast<GpxReader*>(self); }
+  static std::string_view local(std::string_view name) { return name.substr(name.rfind(':') + 1); }
+  [[nodiscard]] std::string place() const {
+    return fmt::format("{}:{}", input_.name(), XML_GetCurrentLineNumber(parser_.get()));
+  }
+
+  // Nothing may be thrown through the parser.
+  void refuse(std::string why) {
+    refusal_ = std::move(why);
+    XML_StopParser(parser_.get(), XML_FALSE);
+  }
+
+  void open(std::string_view name, const char** attributes) {
+    if (++depth_ > kMaxNesting)
+      refuse(fmt::format("it is nested beyond the limit of {} levels", kMaxNesting));
+    unanswered_ = 0;
+    text_.clear();
+    if (local(name) != "trkpt") return;
+    point_ = Point{};
+    for (; *attributes != nullptr; attributes += 2) {
+      if (std::string_view(attributes[0]) == "lat")
+        point_->latitude = parse_number(attributes[1]).value_or(NAN);
+      if (std::string_view(attributes[0]) == "lon")
+        point_->longitude = parse_number(attributes[1]).value_or(NAN);
+    }
+  }
+
+  void close(std::string_view name) {
+    --depth_;
+    if (!point_) return;
+    std::erase_if(text_, [](char c) { return c == '\n' || c == '\r'; });
+    name = local(name);
+    if (name == "ele") point_->elevation = parse_number(text_).value_or(NAN);
+    if (name == "geoidheight") point_->geoid = parse_number(text_).value_or(NAN);
+    if (name == "time") point_->time = parse_date(trimmed(text_));
+    if (name == "fix") point_->fixed = trimmed(text_) != "none";
+    if (name != "trkpt") return;
+    const auto [latitude, longitude, elevation, geoid, time, fixed] = *std::exchange(point_, std::nullopt);
+    rows_.push_back(
+        {time.value_or(kLatestStamp + 1), {latitude, longitude, elevation, geoid, fixed ? 1.0 : 0.0}});
+  }
+
+  void add(const SampleRow& point) {
+    constexpr double kNoElevationSigma = 1000;  // m
+    const auto& v = point.values;
+    if (point.time > kLatestStamp)
+      recording_.warnings.add("untimed", recording_.name + ": a point has no time, and was skipped.");
+    if (point.time > kLatestStamp || v[4] == 0) return points_.note(point.time);
+    const bool flat = std::isnan(v[2]);
+    if (flat)
+      recording_.warnings.add("flat",
+                              recording_.name + ": a point has no elevation, so sea level was assumed.");
+    const double height = (flat ? 0 : v[2]) + (std::isnan(v[3]) ? geoid_height(v[0], v[1]) : v[3]);
+    points_.add_checked(
+        {point.time, {v[0], v[1], height, NAN, NAN, NAN, NAN, flat ? kNoElevationSigma : NAN, NAN}});
+  }
+
+  Input input_;
+  Recording& recording_;
+  Stream& points_;
+  std::unique_ptr<XML_ParserStruct, decltype(&XML_ParserFree)> parser_{nullptr, XML_ParserFree};
+  std::optional<Point> point_;
+  std::vector<SampleRow> rows_;  // of the block in hand
+  std::string text_, refusal_;
+  std::size_t unanswered_ = 0;  // bytes since an element began
+  int depth_ = 0;
+};
+
+}  // namespace
+
+bool is_gpx(std::string_view start) { return start.find("<gpx") != std::string_view::npos; }
+
+void read_gpx(const std::filesystem::path& path, Recording& recording) {
+  recording.format = "gpx";
+  GpxReader(path, recording).read();
+}
+
+}  // namespace dunlin

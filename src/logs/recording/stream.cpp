@@ -1,0 +1,130 @@
+#include "logs/recording/stream.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "geometry/time.hpp"
+#include "logs/text/fields.hpp"
+
+namespace dunlin {
+namespace {
+
+// Stamps that go back by less were delivered out of order; by more, a clock was reset or a record damaged.
+constexpr Nanoseconds kClockJump = 1'000'000'000;
+
+struct KindSpec {
+  const char* name;
+  std::size_t width;
+};
+constexpr KindSpec kKinds[] = {{"imu", 6},    {"gyro", 6},     {"accelerometer", 6}, {"gnss", 9},
+                               {"baro", 1},   {"airspeed", 1}, {"velocity", 4},      {"landmarks", 5},
+                               {"camera", 0}, {"depth", 0},    {"trigger", 0},       {"other", 0}};
+
+bool within(double value, double low, double high) { return value >= low && value <= high; }
+
+bool possible(StreamKind kind, const std::array<double, 9>& v) {
+  const auto sized = [&](int first, double most) {
+    return within(v[first], -most, most) && within(v[first + 1], -most, most) &&
+           within(v[first + 2], -most, most);
+  };
+  switch (kind) {
+    case StreamKind::imu:
+    case StreamKind::gyro:
+    case StreamKind::accel:
+      return sized(0, 1e4) && sized(3, 1e5);
+    case StreamKind::gnss:
+      return within(v[0], -90, 90) && within(v[1], -180, 360) && within(v[2], -1e4, 1e5) &&
+             (std::isnan(v[3]) || sized(3, 1e4));
+    case StreamKind::baro:
+      return within(v[0], 2e3, 2e5);
+    case StreamKind::airspeed:
+      return within(v[0], -1e3, 1e3);
+    default:
+      return true;
+  }
+}
+
+}  // namespace
+
+const char* name_of(StreamKind kind) { return kKinds[static_cast<int>(kind)].name; }
+
+Stream::Stream(std::string stream_name, StreamKind stream_kind, int stream_rank)
+    : name(std::move(stream_name)),
+      kind(stream_kind),
+      rank(stream_rank),
+      rows_(kKinds[static_cast<int>(kind)].width) {}
+
+void Stream::note(Nanoseconds time) {
+  ++count_;
+  if (std::abs(time) > kLatestStamp || (time == 0 && kind == StreamKind::other)) return;
+  span_ = {std::min(time, span_ ? (*span_)[0] : time), std::max(time, span_ ? (*span_)[1] : time)};
+}
+
+void Stream::add(const SampleRow& row) {
+  note(row.time);
+  if (last_ && row.time <= *last_ && (row.time < *last_ || kind != StreamKind::landmarks)) {
+    if (repeats_ + backward_ == 0) first_oddity_ = *last_;
+    ++(row.time == *last_ ? repeats_ : backward_);
+    furthest_back_ = std::max(furthest_back_, *last_ - row.time);
+  }
+  last_ = row.time;
+  rows_.add(row);
+}
+
+void Stream::add_checked(const SampleRow& row) {
+  if (std::abs(row.time) <= kLatestStamp && possible(kind, row.values)) {
+    SampleRow clean = row;
+    for (std::size_t i = 6; i < clean.values.size(); ++i) {
+      if (!within(clean.values[i], 1e-9, 1e9)) clean.values[i] = NAN;  // a receiver's sigmas
+    }
+    return add(clean);
+  }
+  ++count_;
+  ++damaged_;
+}
+
+void Stream::finish(const std::string& log_name, Warnings& warnings) {
+  const std::string place = fmt::format("{}: {}", log_name, printable(name));
+  if (damaged_ > 0)
+    warnings.add(fmt::format("{}: {} records have a value that is NaN or impossible, and were skipped.",
+                             place, damaged_));
+  if (repeats_ > 0) {
+    warnings.add(
+        fmt::format("{}: {} records have a duplicate time stamp, from about {} s, and were skipped. Stamp "
+                    "each sample when it is taken.",
+                    place, repeats_, format_seconds(first_oddity_)));
+  }
+  if (backward_ == 0) return;
+  const bool sorted =
+      (kind == StreamKind::gnss || furthest_back_ < kClockJump) && !open_frames && rows_.sort();
+  warnings.add(fmt::format(
+      "{}: time runs backwards {} time{}, by up to {:.3f} s, from about {} s. {} Check the clock that stamps "
+      "them.",
+      place, backward_, backward_ > 1 ? "s" : "", to_seconds(furthest_back_), format_seconds(first_oddity_),
+      sorted ? "The records were sorted." : "Records that go back were skipped."));
+}
+
+double Stream::rate_hz() const {
+  const double seconds = span_ ? to_seconds((*span_)[1] - (*span_)[0]) : 0;
+  return seconds > 0 ? static_cast<double>(count_ - 1) / seconds : 0;
+}
+
+Stream::Reader::Reader(const Stream& stream)
+    : rows_(stream.rows_), ahead_(rows_.next()), may_repeat_(stream.kind == StreamKind::landmarks) {}
+
+std::optional<SampleRow> Stream::Reader::next() {
+  while (ahead_) {
+    const SampleRow row = *std::exchange(ahead_, rows_.next());
+    if (last_ && row.time < *last_ + (may_repeat_ ? 0 : 1)) continue;
+    // One stamp far in the future would make all the rest look late.
+    if (ahead_ && ahead_->time < row.time - kClockJump && (!last_ || ahead_->time > *last_)) continue;
+    last_ = row.time;
+    return row;
+  }
+  return std::nullopt;
+}
+
+}  // namespace dunlin
