@@ -31,7 +31,7 @@ class Builder:
         self.first = kind.startswith("ros1")
         self.store = get_typestore(Stores.ROS1_NOETIC if self.first else Stores.ROS2_HUMBLE)
 
-    def make(self, name: str, *values: object) -> Any:
+    def make(self, name: str, *values: Any) -> Any:
         package, kind = name.split("/")
         return self.store.types[f"{package}/msg/{kind}"](*values)
 

@@ -92,6 +92,21 @@ def test_a_table_with_named_columns_and_dates(tmp_path, encoding):
     assert tables["gnss0"][:, 3] == pytest.approx([400 + ZURICH_GEOID], abs=1)
 
 
+def test_units_in_a_row_of_their_own(tmp_path):
+    (tmp_path / "log").write_text("time,gx,gy,gz,ax,ay,az\nms,deg/s,deg/s,deg/s,g,g,m/s^2\n5,180,0,0,1,0,2\n")
+    assert converted(tmp_path / "log", tmp_path)["imu0"][0] == pytest.approx(
+        [5e6, np.pi, 0, 0, 9.80665, 0, 2]
+    )
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252", "gbk"])
+def test_gpx_in_any_encoding(tmp_path, encoding):
+    point = '<trkpt lat="47.4" lon="8.5"><ele>400</ele><time>2024-03-23T10:00:00Z</time></trkpt>'
+    text = f'<?xml version="1.0" encoding="{encoding}"?><gpx><trk><name>Zürich</name>{point}</trk></gpx>'
+    (tmp_path / "log").write_text(text, encoding)
+    assert converted(tmp_path / "log", tmp_path)["gnss0"][0, 1:3] == pytest.approx([47.4, 8.5])
+
+
 def test_kitti(tmp_path):
     drive = tmp_path / "drive"
     for sensor in ("oxts", "image_00"):

@@ -154,7 +154,11 @@ CameraFile read_basalt(const YamlFile& file, std::size_t index) {
       : model == "kb4"  ? LensWords{"pinhole", model, {}, numbers(at, {"k1", "k2", "k3", "k4"})}
       : model == "pinhole-radtan8"
           ? LensWords{"pinhole", "radtan", {}, numbers(at, {"k1", "k2", "p1", "p2", "k3", "k4", "k5", "k6"})}
-          : LensWords{"pinhole", model == "pinhole" ? "none" : model};
+          : LensWords{"pinhole", "none"};
+  if (lens.projection == "pinhole" && lens.distortion == "none" && model != "pinhole")
+    file.fail(lens_at + "camera_type",
+              fmt::format("the camera model '{}' is not supported. Calibrate as ds, eucm or kb4.",
+                          printable(model)));
   set_lens(file, lens_at + "camera_type", lens, own);
   const std::vector<double> p = numbers(pose_at, {"px", "py", "pz", "qx", "qy", "qz", "qw"});
   own.body_T_camera = to_pose(checked_transform(
@@ -168,10 +172,13 @@ CameraFile read_basalt(const YamlFile& file, std::size_t index) {
 
 std::vector<CameraFile> read_cameras(const YamlFile& file) {
   std::vector<CameraFile> cameras;
+  const auto has_under = [&](const std::string& prefix) {
+    const auto found = file.entries().lower_bound(prefix);
+    return found != file.entries().end() && found->first.starts_with(prefix);
+  };
   for (int i = 0; i < kMostCameras; ++i) {
-    if (file.has(fmt::format("cam{}.intrinsics", i)))
-      cameras.push_back(read_chained(file, fmt::format("cam{}", i)));
-    if (file.has(fmt::format("value0.intrinsics.{}.camera_type", i))) cameras.push_back(read_basalt(file, i));
+    if (has_under(fmt::format("cam{}.", i))) cameras.push_back(read_chained(file, fmt::format("cam{}", i)));
+    if (has_under(fmt::format("value0.intrinsics.{}.", i))) cameras.push_back(read_basalt(file, i));
   }
   if (cameras.empty())
     cameras.push_back(file.has("camera_matrix.data") ? read_ros_camera(file)

@@ -79,8 +79,11 @@ RowValues read_gnss(const TableReader& row, std::size_t at) {
   std::array<double, 9> v{row.number(at, -90, 90), row.number(at + 1, -180, 360),
                           row.number(at + kHeight, -1e4, 1e5)};
   if (row.above_sea(at + kHeight)) v[kHeight] += geoid_height(v[0], v[1]);
+  const bool no_velocity = (unknown(3) && unknown(4)) || unknown(5);
+  if (no_velocity && !unknown(3))
+    row.warn("flat velocity", "the velocity has no down part, and was left out.");
   for (std::size_t i = 3; i < 6; ++i) {
-    v[i] = unknown(3) && unknown(4) && unknown(5) ? NAN : row.number(at + i);
+    v[i] = no_velocity ? NAN : row.number(at + i);
     v[i + 3] = optional_sigma(row, at + i + 3);
   }
   return v;
@@ -164,6 +167,7 @@ void read_named_table(const std::filesystem::path& table, Recording& recording) 
   TableReader row(table, {.columns = columns, .required = 2, .by_name = true}, recording.warnings,
                   TableReader::Stamps::may_repeat);
   row.forgive_going_back(recording.lenient);
+  std::string lacking;
   for (Group& group : groups) {
     std::vector<std::string_view> missing;
     const std::size_t required = format_of(group.kind).required;
@@ -171,11 +175,12 @@ void read_named_table(const std::filesystem::path& table, Recording& recording) 
       if (!row.has(i)) missing.push_back(columns[i].name);
     }
     if (missing.empty()) group.stream = &recording.stream(name_of(group.kind), group.kind);
-    if (!missing.empty() && missing.size() < required)
-      recording.warnings.add(
-          fmt::format("{}: no column is named as the {}, so the {}'s others were not used.", row.name(),
-                      missing[0], name_of(group.kind)));
+    if (missing.empty() || missing.size() == required) continue;
+    lacking = fmt::format("{}: no column is named as the {}, so the {}'s others cannot be used.", row.name(),
+                          missing[0], name_of(group.kind));
+    recording.warnings.add(lacking);
   }
+  if (recording.streams.empty() && !lacking.empty()) throw InputError(lacking + " Add it, or rename it.");
   if (recording.streams.empty()) {
     throw InputError(
         fmt::format("{}: its header names no sensor's columns in full. Name them as in: timestamp, wx, wy, "
@@ -184,7 +189,10 @@ void read_named_table(const std::filesystem::path& table, Recording& recording) 
   }
   while (row.next()) {
     for (Group& group : groups) {
-      if (group.stream == nullptr || row.text(group.at).empty()) continue;
+      bool filled = false;
+      for (std::size_t i = 0; i < format_of(group.kind).required; ++i)
+        filled |= !row.text(group.at + i).empty();
+      if (group.stream == nullptr || !filled) continue;
       // A slower sensor's columns are often filled in with its last value.
       if (group.kind == StreamKind::gnss && groups.front().stream != nullptr) {
         const std::string now =

@@ -18,11 +18,12 @@ class GpxReader {
  public:
   GpxReader(const std::filesystem::path& path, Recording& recording)
       : input_(path), recording_(recording), points_(recording.stream("trkpt", StreamKind::gnss)) {
-    // An editor that saves in UTF-16 leaves the declaration as it was.
+    // Editors leave the declared encoding as it was. Only ASCII is used here, which Latin-1 keeps from any.
+    if (input_.peek(3).starts_with("\xEF\xBB\xBF")) input_.skip(3);
     const std::string_view start = input_.peek(2);
     const bool wide = start.starts_with("\xFF\xFE") || start.starts_with("\xFE\xFF") ||
                       start.substr(0, 2).find('\0') != std::string_view::npos;
-    parser_.reset(XML_ParserCreate(wide ? "UTF-16" : nullptr));
+    parser_.reset(XML_ParserCreate(wide ? "UTF-16" : "ISO-8859-1"));
     XML_SetUserData(parser_.get(), this);
     XML_SetElementHandler(
         parser_.get(),

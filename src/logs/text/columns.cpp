@@ -82,6 +82,8 @@ bool is_time_heading(std::string_view heading) {
   return listed(without_unit(heading), kTime.aliases);
 }
 
+bool is_time_unit(std::string_view word) { return stated_time_unit(fmt::format("[{}", word)).has_value(); }
+
 bool says_above_sea(std::string_view heading) {
   const std::string name = simplified(heading);
   return name.find("msl") != std::string::npos || name.find("sea") != std::string::npos ||

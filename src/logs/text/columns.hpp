@@ -41,6 +41,7 @@ struct ColumnMap {
 
 bool is_heading_of(std::string_view heading, const Column& column);
 bool is_time_heading(std::string_view heading);
+bool is_time_unit(std::string_view word);
 /// Of a height, such as "alt_msl" or "height [m AMSL]".
 bool says_above_sea(std::string_view heading);
 

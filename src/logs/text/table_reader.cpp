@@ -56,7 +56,11 @@ void TableReader::find_first_row() {
   if (row_waiting_) return read_header(preamble);
 
   columns_.fields.assign(format_.columns.size(), ColumnMap::kAbsent);
-  if (format_.by_name) return;
+  if (format_.by_name)
+    throw InputError(
+        fmt::format("{}: it is text, but has no rows of numbers. Give a table with a header and rows, or a "
+                    "log in a format that docs/logs.md lists.",
+                    name()));
   // A header alone is an empty table; anything more is a file of another kind.
   for (const Line& line : preamble) {
     if (line.number == preamble.front().number || is_comment(line.text)) continue;
@@ -119,11 +123,26 @@ void TableReader::read_header(const std::vector<Line>& preamble) {
     warnings_.add(name() + " title", message + ", and was skipped.");
   }
 
+  if (chosen) take_units();
   columns_ = map_columns(format_, header_, fmt::format("{}:{}", name(), chosen ? chosen->number : 1));
   min_fields_ = columns_.time + 1;
   for (std::size_t i = 0; i < format_.required && !format_.by_name; ++i)
     min_fields_ = std::max(min_fields_, columns_.fields[i] + 1);
   max_fields_ = chosen ? header_.size() : format_.columns.size() + 1;
+}
+
+/// Data loggers write the units in a row of their own, under the names.
+void TableReader::take_units() {
+  split_fields(lines_.line(), delimiter_, fields_);
+  const std::size_t time = std::ranges::find_if(header_, is_time_heading) - header_.begin();
+  if (time == header_.size() || count_numbers(fields_) > 0 || fields_.size() > header_.size() ||
+      !(field(time).empty() || field(time) == "-" || is_time_unit(field(time))))
+    return;
+  for (std::size_t i = 0; i < fields_.size(); ++i) {
+    if (header_[i].find_first_of("[(") == std::string::npos && !field(i).empty() && field(i) != "-")
+      header_[i] += fmt::format("[{}]", field(i));
+  }
+  row_waiting_ = false;
 }
 
 bool TableReader::next() {
@@ -188,6 +207,8 @@ std::string_view TableReader::field(std::size_t index) const {
 
 double TableReader::number(std::size_t column, double min, double max) const {
   const std::string_view cell = text(column), what = format_.columns[column].name;
+  if (cell.empty() && format_.by_name)
+    fail(fmt::format("the {} is missing. Fill it in, or remove the row.", what));
   if (cell.empty())
     fail(fmt::format("the {} is missing. Each row needs: {}.", what, required_columns(format_)));
   const std::optional<double> value = parse_number(cell);

@@ -58,6 +58,7 @@ class TableReader {
   bool choose_delimiter();
   bool follows_header(const std::vector<Line>& preamble);
   void read_header(const std::vector<Line>& preamble);
+  void take_units();
   [[nodiscard]] bool is_cut() const;
   void read_stamp();
   [[nodiscard]] std::string_view field(std::size_t index) const;
