@@ -8,7 +8,7 @@ from pathlib import Path
 import bags
 import numpy as np
 import pyulog
-from campaign import DATA, Bench, call, table
+from campaign import DATA, Array, Bench, call, table
 from pymavlink import mavutil
 
 import logs
@@ -96,28 +96,28 @@ def speed(bench: Bench) -> str:
     return table("log | peer | reading, times faster | all of `dunlin inspect`, times faster", rows)
 
 
+def follow_fixes(program: Path, log: Path, out: Path) -> tuple[Array, Array, float]:
+    """How far the causal path is from each fix, across and in height; and the share of rejected rows."""
+    call(program, "run", log, "--out", out, "--no-report")
+    call(program, "convert", log, "--out", out)
+    path = np.genfromtxt(out / "trajectory.csv", delimiter=",", names=True, dtype=None, encoding="utf-8")
+    path = path[np.isfinite(path["latitude"].astype(float))]
+    fixes = np.loadtxt(out / "mav0/gnss0/data.csv", delimiter=",", usecols=(0, 1, 2, 3))
+    north, east, up = (
+        np.interp(fixes[:, 0], path["timestamp_ns"], path[name]) - fixes[:, k]
+        for k, name in enumerate(("latitude", "longitude", "height_m"), 1)
+    )
+    across = 111_200 * np.hypot(north, east * np.cos(np.radians(fixes[:, 1])))
+    return across, np.abs(up), float(np.mean(path["gnss"] == "rejected"))
+
+
 def real_runs(bench: Bench) -> str:
     rows = []
     for folder in REAL_LOGS:
-        out = bench.work / "runs" / folder
-        call(bench.program, "run", log_in(folder), "--out", out, "--no-report")
-        call(bench.program, "convert", log_in(folder), "--out", out)
-        path = np.genfromtxt(out / "trajectory.csv", delimiter=",", names=True, dtype=None, encoding="utf-8")
-        path = path[np.isfinite(path["latitude"].astype(float))]
-        fixes = np.loadtxt(out / "mav0/gnss0/data.csv", delimiter=",", usecols=(0, 1, 2))
-        north, east = (
-            np.interp(fixes[:, 0], path["timestamp_ns"], path[name]) - fixes[:, k]
-            for k, name in ((1, "latitude"), (2, "longitude"))
-        )
-        apart = 111_200 * np.hypot(north, east * np.cos(np.radians(fixes[:, 1])))
-        rows.append(
-            [
-                Path(folder).name,
-                f"{np.median(apart):.1f}, {np.percentile(apart, 95):.1f}",
-                f"{np.mean(path['gnss'] == 'rejected'):.0%}",
-            ]
-        )
-    return table("log | from its fixes (m): median, 95% | GNSS rejected", rows)
+        *apart, rejected = follow_fixes(bench.program, log_in(folder), bench.work / "runs" / folder)
+        spreads = (f"{np.median(each):.1f}, {np.percentile(each, 95):.1f}" for each in apart)
+        rows.append([Path(folder).name, *spreads, f"{rejected:.0%}"])
+    return table("log | from its fixes (m): median, 95% | in height (m) | GNSS rejected", rows)
 
 
 def run(bench: Bench) -> str:

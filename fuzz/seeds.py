@@ -178,7 +178,7 @@ SEEDS: dict[str, Callable[[], list[bytes]]] = {
     "tlog": tlog,
     "ros1": bags_of("ros1"),
     "mcap": bags_of("mcap"),
-    "sqlite": bags_of("sqlite"),
+    "sqlite": lambda: [*bags_of("sqlite")(), bag("sqlite")[:-600]],
     "nmea": nmea,
     "gpx": gpx,
     "table": table,

@@ -10,8 +10,9 @@ class CoastingNoise {
  public:
   explicit CoastingNoise(const ImuCalibration& stated) : meter_(stated), unstated_({}) {}
 
-  /// `rate` and `acceleration` are the vehicle's now. The white noises are multiplied by `factor`.
-  ImuNoise measure(const ImuSpan& imu, double rate, double acceleration, double factor);
+  /// For the step that begins at `from`. `rate` and `acceleration` are the vehicle's now. The white noises
+  /// are multiplied by `factor`.
+  ImuNoise measure(const ImuSpan& imu, Nanoseconds from, double rate, double acceleration, double factor);
 
  private:
   ImuNoiseMeter meter_, unstated_;

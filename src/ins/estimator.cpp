@@ -104,7 +104,7 @@ void Estimator::prepare(Step& step, const std::optional<GnssFix>& fix) {
 
   // Both rise when the fixes show that the filter coasts worse than it claims.
   const double factor = world() ? std::max(receiver_.imu_factor(), monitor_.leeway()) : 1;
-  step.noise = noise_.measure(imu, mean.rate.norm(), acceleration, factor);
+  step.noise = noise_.measure(imu, step.from, mean.rate.norm(), acceleration, factor);
 
   const bool tilt_lost = bank_ && (bank_->belief().tilt_sigma() > kLostTilt || dt > kBlindGapSeconds);
   if (fix) {

@@ -25,7 +25,10 @@ constexpr double kWindWalk = 0.12;  // m/s/sqrt(s), with gusts
 constexpr double kNoseWalk = 1e-3;  // 1/sqrt(s), as the trim changes
 // The angles of attack and of sideslip stray this far, and stay there for about this many steps.
 constexpr double kSlipSigma = 0.08, kSlipSamples = 10;
-constexpr double kBaroWalk = 0.15;        // m/sqrt(s)
+constexpr double kBaroWalk = 0.15;  // m/sqrt(s)
+// A wing always meets the air alike. A multirotor does not.
+constexpr double kLeastDraught = 3, kSteadySwing = 0.15;  // m/s, rad/s
+constexpr double kPortSeconds = 4, kSwungPortSigma = 0.6;
 constexpr double kRestRateSigma = 0.003;  // rad/s
 constexpr double kRestSpeedSigma = 0.05;  // m/s
 constexpr double kCoastingSeconds = 1.5;
@@ -121,6 +124,7 @@ void Filter::age_sensors(const Step& step, const Stride& stride) {
     const double off = observe_altitude(belief, stride, *step.altitude).residual[0];
     belief.restart(at::kBaroBias, belief.values[at::kBaroBias] + off, kUnknownBaroBias);
   }
+  age_port(dt);
   belief.covariance.add<2>(at::kWind, square(kWindWalk) * dt * Mat2::Identity());
   belief.covariance.add<3>(at::kNose, square(kNoseWalk) * dt * Mat3::Identity());
   if (step.airspeed && step.airspeed->fresh) forget_air();
@@ -128,6 +132,19 @@ void Filter::age_sensors(const Step& step, const Stride& stride) {
     belief.values[at::kFixError + axis] *= step.fix->error_kept[axis];
     belief.fade(at::kFixError + axis, step.fix->error_kept[axis], step.fix->error_added[axis]);
   }
+}
+
+// The port's error is a share of the dynamic pressure, and another share when the air comes from elsewhere.
+void Filter::age_port(double dt) {
+  const Vec3 air = belief.velocity() - Vec3(belief.values[at::kWind], belief.values[at::kWind + 1], 0);
+  const Vec3 draught = belief.rotation.transpose() * air / std::max(air.norm(), kLeastDraught);
+  const Vec3 before = draught_.value_or(draught);
+  draught_ = before + std::min(dt / kSmoothingSeconds, 1.0) * (draught - before);
+  const double swing = (*draught_ - before).norm() / dt - kSteadySwing;
+  if (swing <= 0) return;
+  const double keep = std::exp(-kPortSeconds * square(swing) * dt);
+  belief.values[at::kBaroPort] *= keep;
+  belief.fade(at::kBaroPort, keep, square(kSwungPortSigma) * (1 - square(keep)));
 }
 
 void Filter::forget_air() {

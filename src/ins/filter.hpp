@@ -52,6 +52,7 @@ class Filter {
   void restart_from_sights(const Transform& pose);
   Innovation fuse_sight(const Sight& sight, const Stride& stride);
   void age_sensors(const Step& step, const Stride& stride);
+  void age_port(double dt);
   void forget_air();
   void forget_sensors();
   void hold_still(const Step& step, const Stride& stride);
@@ -66,6 +67,7 @@ class Filter {
 
   double gnss_latency_s_;
   Vec2 acceleration_ = Vec2::Zero();  // horizontal, smoothed
+  std::optional<Vec3> draught_;       // the direction of flight through the air, smoothed, in the IMU's frame
   double heading_gain_ = 0, evidence_ = 0;
   std::optional<Nanoseconds> last_fix_;
 };

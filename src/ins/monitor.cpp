@@ -51,6 +51,8 @@ void Monitor::judge(Bank& bank, Journal& journal, const Stride& stride, Receiver
   Step& step = journal.steps.back();
   witnesses_.advance(step, stride);
   if (step.restart != Restart::nothing && !step.resected) began_ = step.to;
+  if (step.altitude) last_altitude_ = step.to;
+  if (step.altitude && step.altitude->fresh) barometer_began_ = step.to;
   if (step.velocity) last_device_ = step.to;
   if (!step.sights.empty()) last_sight_ = step.to;
   if (!step.at_rest) repeat_.travelled += bank.belief().velocity().norm() * stride.sum.seconds;
@@ -206,8 +208,10 @@ double Monitor::patience_s(const Step& step, const FixMiss& miss) const {
   if (last_sight_ && *last_sight_ > step.to - kDeviceSilence) return HUGE_VAL;
   double patience = kPatienceSeconds;
   if (step.fix->has_velocity && miss.velocity.horizontal() < kAgreeing) patience = kSoundPatienceSeconds;
-  if (step.use == Use::horizontal || last_device_ > step.to - kDeviceSilence)
-    patience = kAidedPatienceSeconds;
+  // A barometer that has had to start again did not back the filter either.
+  if (step.use == Use::horizontal && last_altitude_ > step.to - kDeviceSilence)
+    patience = barometer_began_ < rejected_at_ ? kAidedPatienceSeconds : kPatienceSeconds;
+  if (last_device_ > step.to - kDeviceSilence) patience = kAidedPatienceSeconds;
   // A receiver's first fixes can be far out, and those that follow are then the better ones.
   return std::min(patience, kPatienceEarned * to_seconds(rejected_at_ - began_));
 }

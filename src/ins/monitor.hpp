@@ -64,7 +64,7 @@ class Monitor {
               last_device_ = std::numeric_limits<Nanoseconds>::min(), rejected_at_ = 0;
   std::int64_t judged_ = 0, fused_ = 0;
   std::vector<Rollback> rollbacks_;
-  std::optional<Nanoseconds> last_sight_;
+  std::optional<Nanoseconds> last_sight_, last_altitude_, barometer_began_;
 };
 
 }  // namespace dunlin::ins

@@ -12,13 +12,12 @@ namespace {
 constexpr double kNearAxis = 0.95;  // a cosine
 constexpr double kFittingMisfit = 12, kClearlyBetter = 0.4, kWorstMisfit = 1000;
 
-/// The mistakes that people make: one axis or all negated, two swapped, and the two common changes of
-/// convention.
+/// The mistakes that people make: any axes negated, two swapped, and east-north-up for north-east-down.
 std::vector<Mat3> usual_mistakes() {
-  std::vector<Mat3> mistakes{-Mat3::Identity(), Vec3(1, -1, -1).asDiagonal(),
-                             (Mat3() << 0, 1, 0, 1, 0, 0, 0, 0, -1).finished()};
+  std::vector<Mat3> mistakes{-Mat3::Identity(), (Mat3() << 0, 1, 0, 1, 0, 0, 0, 0, -1).finished()};
   for (int axis = 0; axis < 3; ++axis) {
     mistakes.emplace_back(Mat3::Identity())(axis, axis) = -1;
+    mistakes.emplace_back(-Mat3::Identity())(axis, axis) = 1;
     Mat3& swapped = mistakes.emplace_back(Mat3::Identity());
     swapped.row(axis).swap(swapped.row((axis + 1) % 3));
   }

@@ -19,6 +19,7 @@ constexpr std::size_t kMostWindows = 100'000;
 struct Stretch {
   Vec3 mean = Vec3::Zero();
   double roughness = 0;  // RMS on each axis, of what changes from sample to sample
+  double shaking = 0;    // the same, of what is faster than any manoeuvre
   double interval_s = 0;
 };
 
@@ -70,6 +71,17 @@ struct Sensor {
     stretch.roughness = std::sqrt(stretch.roughness);
     stretch.interval_s =
         to_seconds(window.back().time - window.front().time) / static_cast<double>(window.size() - 1);
+    // What is left when each tenth of a second has lost its mean.
+    constexpr double kPieces = 5;
+    const auto piece = std::max<std::size_t>(2, std::ceil(static_cast<double>(window.size()) / kPieces));
+    for (std::size_t from = 0; from < window.size(); from += piece) {
+      const std::size_t to = std::min(from + piece, window.size());
+      Vec3 mean = Vec3::Zero();
+      for (std::size_t i = from; i < to; ++i) mean += at(i) / (to - from);
+      for (std::size_t i = from; i < to; ++i)
+        stretch.shaking += (at(i) - mean).squaredNorm() / 3 / static_cast<double>(window.size());
+    }
+    stretch.shaking = std::sqrt(stretch.shaking);
     stretches.push_back(stretch);
   }
 
@@ -117,6 +129,11 @@ bool check_units(const Sensor& gyro, const Sensor& accel, Findings& findings) {
         fmt::format("The accelerometer reads {:.0f} where gravity is 9.81 m/s^2. Convert it from milli-g, "
                     "counts or whatever its unit is.",
                     force));
+  } else if (accel.size(0.1) > 1.25 * kG || accel.size(0.9) < 0.8 * kG) {
+    findings.push_back(
+        fmt::format("The accelerometer reads {:.1f} where gravity is 9.81 m/s^2. Check its scale, and that "
+                    "gravity has not been removed from one axis.",
+                    force));
   }
   return findings.size() == before;
 }
@@ -129,6 +146,19 @@ void check_clipping(const Sensor& sensor, Findings& findings) {
       "The {} is clipping: its {} axis is saturated at {:.4g} {} in {} samples. Set a wider range, or damp "
       "its mount.",
       sensor.name, "xyz"[k % 3], (k < 3 ? 1 : -1) * worst -> value(), sensor.unit, worst->clipped()));
+}
+
+void check_frozen(const Sensor& sensor, Findings& findings) {
+  constexpr double kLiveDensity = 1e-5, kDeadRoughness = 1e-12;
+  constexpr double kLongestInterval = 0.025;  // s; a few coarse readings can be equal by chance
+  const auto frozen = std::ranges::count_if(sensor.stretches, [](const Stretch& s) {
+    return s.roughness < kDeadRoughness && s.interval_s < kLongestInterval;
+  });
+  if (frozen > 1 && sensor.density(0.5) > kLiveDensity)
+    findings.push_back(
+        fmt::format("The {} is frozen for about {:.1f} s, in which it repeats one reading. Check its driver "
+                    "and its cable.",
+                    sensor.name, kWindowSeconds * static_cast<double>(frozen)));
 }
 
 /// Under propellers a sensor is tens of times rougher than on a bench, and that is allowed for.
@@ -148,6 +178,7 @@ void check_noise(const Sensor& sensor, const char* key, double stated, double be
 }  // namespace
 
 void check_imu(const Log& log, Findings& findings) {
+  if (log.inertial() != nullptr && log.inertial()->stamps_too_close()) return;
   Sensor gyro{"gyro", "rad/s"}, accel{"accelerometer", "m/s^2"};
   std::vector<SampleRow> window;
   constexpr std::size_t kMostInWindow = 20'000;
@@ -171,11 +202,13 @@ void check_imu(const Log& log, Findings& findings) {
   }
   check_clipping(gyro, findings);
   check_clipping(accel, findings);
+  check_frozen(gyro, findings);
+  check_frozen(accel, findings);
   if (!check_units(gyro, accel, findings)) return;
 
   constexpr double kShaken = 2.5, kShakenRate = 0.3;  // m/s^2 and rad/s
   constexpr double kSeesVibration = 0.025;            // s; a slower record cannot tell it from flying
-  const auto shaking = [](const Stretch& s) { return s.interval_s < kSeesVibration ? s.roughness : 0; };
+  const auto shaking = [](const Stretch& s) { return s.interval_s < kSeesVibration ? s.shaking : 0; };
   const double shake = accel.share(0.75, shaking), wobble = gyro.share(0.75, shaking);
   const ImuCalibration& stated = log.calibration().imu;
   if (shake > kShaken || wobble > kShakenRate) {
@@ -187,6 +220,12 @@ void check_imu(const Log& log, Findings& findings) {
     check_noise(gyro, "gyroscope_noise_density", stated.gyro_noise, 5e-6, findings);
     check_noise(accel, "accelerometer_noise_density", stated.accel_noise, 5e-5, findings);
   }
+  constexpr double kWorstGyroWalk = 5e-3, kWorstAccelWalk = 0.2;
+  if (stated.gyro_walk > kWorstGyroWalk || stated.accel_walk > kWorstAccelWalk)
+    findings.push_back(
+        fmt::format("The IMU's random walks are stated as {:.2g} and {:.2g}, which is more noise than any "
+                    "working IMU has. Check their units, or leave them out.",
+                    stated.gyro_walk, stated.accel_walk));
   constexpr double kLeastTurning = 0.03, kLeastPushing = 0.25;  // rad/s, m/s^2
   if (gyro.change() < kLeastTurning && accel.change() < kLeastPushing) {
     findings.push_back(

@@ -146,7 +146,7 @@ void check_camera(Log& log, Findings& findings) {
                     "apart for the motion.",
                     100 * survey.trackless / survey.frames));
   }
-  if (!log.calibration().camera || log.inertial() == nullptr) return;
+  if (!log.calibration().camera || log.inertial() == nullptr || log.inertial()->stamps_too_close()) return;
   const std::optional<TurnFit> fit = fit_to_gyro(log, survey);
   if (!fit) {
     constexpr int kLongEnough = 100;  // frames

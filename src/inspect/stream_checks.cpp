@@ -9,8 +9,7 @@
 namespace dunlin {
 namespace {
 
-constexpr double kSlowestImu = 25, kSlowestImuWithCamera = 45, kSlowestCamera = 1.9,
-                 kFastestSensor = 5e4;  // Hz
+constexpr double kSlowestImu = 25, kSlowestImuWithCamera = 45, kSlowestCamera = 1.9;  // Hz
 
 struct Pace {
   double interval_s = 0;  // the usual one
@@ -50,14 +49,7 @@ Pace pace_of(const Stream& stream, double gap_intervals, double least_gap_s) {
 double check_pace(const Stream& stream, const char* what, double least_gap_s, Findings& findings) {
   constexpr double kGapIntervals = 4.5;
   const Pace pace = pace_of(stream, kGapIntervals, least_gap_s);
-  if (pace.interval_s == 0) return 0;
-  if (1 / pace.interval_s > kFastestSensor) {
-    findings.push_back(
-        fmt::format("The {}'s stamps are {:.3g} ns apart, so they are not in nanoseconds. Name the unit in "
-                    "the header, as in 'timestamp [us]'.",
-                    what, 1e9 * pace.interval_s));
-    return 0;
-  }
+  if (pace.interval_s == 0 || stream.stamps_too_close()) return 0;
   if (pace.gaps > 0) {
     findings.push_back(fmt::format(
         "The {} ({}) has {} gap{} in its data; the longest is {:.2f} s, at {:.1f} s from its start. {}", what,
@@ -79,10 +71,14 @@ void check_streams(const Log& log, Findings& findings) {
     findings.emplace_back(
         "There is no IMU with both a gyro and an accelerometer, so this log cannot be run. Record one.");
   const double slowest = camera != nullptr ? kSlowestImuWithCamera : kSlowestImu;
-  if (const double rate = imu != nullptr ? check_pace(*imu, "IMU", 0.08, findings) : 0;
-      rate > 0 && rate < slowest)
-    findings.push_back(fmt::format(
-        "The IMU's rate is {:.1f} Hz, which is too slow to navigate by. Log it at 100 Hz or more.", rate));
+  const Stream* accel = log.choice()[StreamKind::accel];
+  for (const auto& [stream, what] : {std::pair(imu, "IMU"), std::pair(accel, "accelerometer")}) {
+    if (const double rate = stream != nullptr ? check_pace(*stream, what, 0.08, findings) : 0;
+        rate > 0 && rate < slowest)
+      findings.push_back(fmt::format(
+          "The {}'s rate is {:.1f} Hz, which is too slow to navigate by. Log it at 100 Hz or more.", what,
+          rate));
+  }
   if (const double rate = camera != nullptr ? check_pace(*camera, "camera", 0.3, findings) : 0;
       rate > 0 && rate < kSlowestCamera)
     findings.push_back(
@@ -97,7 +93,7 @@ void check_streams(const Log& log, Findings& findings) {
   }
 
   for (const Stream* other : {log.camera_adrift() ? nullptr : camera, receiver}) {
-    if (imu == nullptr || other == nullptr || other->usable() == 0) continue;
+    if (imu == nullptr || other == nullptr || other->usable() == 0 || imu->stamps_too_close()) continue;
     const Nanoseconds shift = other == camera ? log.camera_shift() : 0;
     const auto [first, last] = *imu->span();
     if ((*other->span())[0] + shift <= last && (*other->span())[1] + shift >= first) continue;

@@ -106,15 +106,25 @@ void Choice::choose_imu(const LogOptions& options, const std::string& preferred)
   };
   const bool halves = named(gyro) || named(accel);
   const Stream* whole = halves ? nullptr : choose(imu, options.imu, preferred, "--imu");
-  if (whole != nullptr && whole->usable() > 0) return;
+  constexpr double kFastEnough = 50;  // Hz
+  const bool usable = whole != nullptr && whole->usable() > 0;
+  if (usable && (whole->rate_hz() > kFastEnough || !options.imu.empty())) return;
+  const std::size_t notes_before = notes_.size();
   const Stream *turning = choose(gyro, named(gyro) ? options.imu : "", "", "--imu"),
                *feeling = choose(accel, named(accel) ? options.imu : "", "", nullptr);
-  if (turning != nullptr && feeling != nullptr && turning->usable() > 0 && feeling->usable() > 0) {
+  const std::size_t to_beat = usable ? 2 * whole->usable() : 0;
+  if (turning != nullptr && feeling != nullptr && std::min(turning->usable(), feeling->usable()) > to_beat) {
+    if (usable)
+      notes_.push_back(fmt::format("The IMU is {} with {}, which are faster than {}. --imu chooses another.",
+                                   printable(turning->name), printable(feeling->name),
+                                   printable(whole->name)));
     chosen_[static_cast<std::size_t>(imu)] = nullptr;
     return;
   }
-  chosen_[static_cast<std::size_t>(gyro)] = chosen_[static_cast<std::size_t>(accel)] =
-      chosen_[static_cast<std::size_t>(imu)] = nullptr;
+  notes_.resize(notes_before);
+  chosen_[static_cast<std::size_t>(gyro)] = chosen_[static_cast<std::size_t>(accel)] = nullptr;
+  if (usable) return;
+  chosen_[static_cast<std::size_t>(imu)] = nullptr;
   if (options.lenient) return;
   if (recording_.imu_table.empty())
     throw InputError(

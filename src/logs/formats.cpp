@@ -20,13 +20,18 @@ constexpr const char* kFormats =
     "named columns";
 
 /// Parts of a split bag, as in bag_9 and bag_10, in the order of their numbers.
-std::vector<fs::path> bags_in(const fs::path& folder) {
+std::vector<fs::path> bags_in(const fs::path& folder, Recording& recording) {
   std::vector<fs::path> bags;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
     const fs::path& path = entry.path();
     const bool unpacked_too = path.extension() == ".zstd" && fs::exists(fs::path(path).replace_extension());
-    if (entry.is_regular_file() && !unpacked_too && is_bag(Input(path).peek(kSniffedBytes)))
+    if (!entry.is_regular_file() || unpacked_too) continue;
+    if (is_bag(Input(path).peek(kSniffedBytes))) {
       bags.push_back(path);
+    } else if (const fs::path ending = path.extension();
+               ending == ".db3" || ending == ".mcap" || ending == ".bag" || ending == ".zstd") {
+      recording.damage(path.string(), "this part of the bag is empty, or its start is damaged");
+    }
   }
   std::ranges::sort(bags, {}, [](const fs::path& path) { return std::pair(path.native().size(), path); });
   return bags;
@@ -35,7 +40,7 @@ std::vector<fs::path> bags_in(const fs::path& folder) {
 void read_folder(const fs::path& folder, Recording& recording) {
   if (fs::exists(folder / "oxts/timestamps.txt")) return read_kitti(folder, recording);
   if (is_log_folder(folder)) return read_log_folder(folder, recording);
-  const std::vector<fs::path> bags = bags_in(folder);
+  const std::vector<fs::path> bags = bags_in(folder, recording);
   if (!bags.empty()) return read_bags(bags, recording);
   throw InputError(
       fmt::format("{}: the file is missing, and there is no bag here either. Is this the right folder?",

@@ -5,7 +5,8 @@ import json
 import numpy as np
 import pytest
 import pyulog
-from program import ROOT, converted, dunlin, streams_of
+import reading
+from program import PROGRAM, ROOT, converted, dunlin, streams_of
 from pymavlink import mavutil
 from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_typestore
@@ -76,6 +77,15 @@ def test_bags_agree_with_rosbags(path):
     with AnyReader([path], default_typestore=get_typestore(Stores.ROS2_HUMBLE)) as reader:
         theirs = {name: topic.msgcount for name, topic in reader.topics.items() if topic.msgcount}
     assert {name: stream["count"] for name, stream in streams_of(path).items()} == theirs
+
+
+@pytest.mark.parametrize(
+    "pattern", ["ulog/*fast/*.ulg", "ulog/*wing*/*.ulg", "dataflash/*/*.bin", "ros1/husky*/*.bag"]
+)
+def test_a_real_log_is_flown_along_its_fixes(pattern, tmp_path):
+    (path,) = find(pattern)
+    across, up, rejected = reading.follow_fixes(PROGRAM, path, tmp_path)
+    assert (np.percentile(across, 95) < 5, np.percentile(up, 95) < 8, rejected) == (True, True, 0)
 
 
 @pytest.mark.parametrize(

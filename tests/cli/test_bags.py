@@ -7,7 +7,7 @@ import bags
 import numpy as np
 import pytest
 from PIL import Image
-from program import dunlin, streams_of
+from program import converted, dunlin, streams_of
 
 import logs
 
@@ -70,6 +70,40 @@ def test_a_cut_or_damaged_bag_gives_what_is_left(short, tmp_path, kind):
         found = json.loads(dunlin("inspect", path, "--json").stdout)
         assert 1150 < found["streams"][0]["count"] < 1801
         assert any("damaged" in warning for warning in found["warnings"])
+
+
+@pytest.mark.parametrize("share", [0.3, 0.6, 0.9])
+def test_a_cut_sqlite_bag_is_read_without_its_tree(tmp_path, share):
+    make = bags.Builder("sqlite")
+    messages = [("/imu", k * 10**7, make.imu(k * 10**7, [k, 0, 0, 0, 0, 9])) for k in range(1, 9001)]
+    path = file_of(bags.write_bag("sqlite", tmp_path / "bag", messages))
+    path.write_bytes(path.read_bytes()[: int(share * path.stat().st_size)])
+    rates = converted(path, tmp_path)["imu0"][:, 1]
+    assert len(rates) == pytest.approx(9000 * share, rel=0.05)
+    assert (np.diff(rates) == 1).mean() > 0.999
+
+
+def test_rectified_ten_bit_frames_and_bare_vectors(tmp_path):
+    make = bags.Builder("mcap")
+    region = make.make("sensor_msgs/RegionOfInterest", 0, 0, 0, 0, False)
+    matrices = np.array([50.0, 0, 3, 0, 50, 2, 0, 0, 1]), np.eye(3).ravel()
+    projection = np.array([40.0, 0, 3, 0, 0, 40, 2, 0, 0, 0, 1, 0])
+    lens = ("plumb_bob", np.array([0.1, 0, 0, 0, 0]), *matrices, projection, 0, 0, region)
+    topics = {
+        "/depth_cam/camera_info": make.stamped("sensor_msgs/CameraInfo", 5, 4, 6, *lens),
+        "/depth_cam/image_rect": make.image(5, np.zeros((4, 6), np.uint8)),
+        "/ten/image": make.image(5, np.full((4, 6), 800, np.uint16), "mono16"),
+    }
+    for name, values in (("/gyro", (1, 2, 3)), ("/accel", (4, 5, 6))):
+        topics[name] = make.stamped(
+            "geometry_msgs/Vector3Stamped", 5, make.make("geometry_msgs/Vector3", *values)
+        )
+    bag = bags.write_bag("mcap", tmp_path / "bag", [(name, 5, message) for name, message in topics.items()])
+    (bag / "bag_1.mcap").touch()
+    assert "bag_1.mcap: this part of the bag is empty" in dunlin("convert", bag, "--out", tmp_path).stderr
+    assert logs.read_rows(tmp_path / "mav0/imu0/data.csv")[1] == [(5, "1,2,3,4,5,6")]
+    assert Image.open(tmp_path / "mav0/cam0/data/5.png").getpixel((0, 0)) == 200
+    assert "intrinsics: [40.0" in (tmp_path / "mav0/cam1/sensor.yaml").read_text()
 
 
 def test_halves_colour_depth_triggers_and_camera_info(tmp_path):

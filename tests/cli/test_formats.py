@@ -107,6 +107,32 @@ def test_gpx_in_any_encoding(tmp_path, encoding):
     assert converted(tmp_path / "log", tmp_path)["gnss0"][0, 1:3] == pytest.approx([47.4, 8.5])
 
 
+@pytest.mark.parametrize("kind", ["csv", "gpx"])
+@pytest.mark.parametrize(
+    "noise", [bytes(100_000), np.random.default_rng(2).bytes(3000)], ids=["zeros", "random"]
+)
+def test_a_damaged_block_of_text_costs_only_its_rows(tmp_path, kind, noise):
+    times = [f"2024-03-23T10:{k // 60:02}:{k % 60:02}Z" for k in range(900)]
+    if kind == "csv":
+        text = "time,lat,lon,height\n" + "".join(f"{time},47.4,8.5,400\n" for time in times)
+    else:
+        points = (f'<trkpt lat="47.4" lon="8.5"><ele>4</ele><time>{time}</time></trkpt>' for time in times)
+        text = f"<gpx><trk><trkseg>{''.join(points)}</trkseg></trk></gpx>"
+    (tmp_path / "log").write_bytes(text[:20_000].encode() + noise + text[20_050:].encode())
+    found = json.loads(dunlin("inspect", tmp_path / "log", "--json").stdout)
+    assert 897 <= found["streams"][0]["usable"] < 900
+    assert "damaged" in found["warnings"][0]
+
+
+def test_px4s_own_column_names(tmp_path):
+    names = [f"{vector}[{k}]" for vector in ("accelerometer_m_s2", "gyro_rad") for k in range(3)]
+    (tmp_path / "imu0").mkdir()
+    (tmp_path / "imu0/data.csv").write_text(f"timestamp,{','.join(names)}\n5,4,5,6,1,2,3\n")
+    assert converted(tmp_path, tmp_path / "out")["imu0"].tolist() == [[5, 1, 2, 3, 4, 5, 6]]
+    (tmp_path / "imu0/data.csv").write_text("timestamp,acc1,acc2,acc3,g1,g2,g3\n5,4,5,6,1,2,3\n")
+    assert "'acc1' stands where the angular rate" in dunlin("inspect", tmp_path, status=2).stderr
+
+
 def test_kitti(tmp_path):
     drive = tmp_path / "drive"
     for sensor in ("oxts", "image_00"):

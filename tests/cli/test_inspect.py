@@ -114,6 +114,12 @@ FAULTS = {
     "clipping": (columns(ACCEL, lambda f: np.clip(f, -11, 11)), "accelerometer is clipping: its x axis"),
     "gyro clipping": (columns(GYRO, lambda w: np.clip(w, -0.3, 0.3)), "gyro is clipping"),
     "vibration": (columns(ACCEL, shaken), "strong vibration"),
+    "slow vibration": (
+        columns(ACCEL, lambda f: f + 6 * np.sin(0.7 * np.arange(len(f)))[:, None]),
+        "strong vibration",
+    ),
+    "scaled": (columns(ACCEL, lambda f: 1.5 * f), "reads 14.. where gravity"),
+    "frozen": (imu(lambda v: v.__setitem__(slice(2000, 2600), v[2000])), "gyro is frozen"),
     "still": (columns(slice(0, 6), standing), "too little motion"),
     "blur": (frames(lambda image: image.filter(ImageFilter.GaussianBlur(3))), "are blurred"),
     "texture": (frames(lambda image: image.point(lambda grey: 120 + grey // 40)), "lack texture"),

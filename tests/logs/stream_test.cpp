@@ -41,6 +41,13 @@ TEST(Stream, DropsARepeatAndOneWildStamp) {
   EXPECT_EQ(warnings.messages().size(), 2);
 }
 
+TEST(Stream, DropsARunOfWildStampsButKeepsWhatFollowsAGap) {
+  Warnings warnings;
+  EXPECT_THAT(read_back({1, 2, 900'000, 900'001, 950'000, 3, 5000, 5001}, warnings),
+              testing::ElementsAre(1, 2, 3, 5000, 5001));
+  EXPECT_THAT(warnings.messages(), testing::ElementsAre(testing::HasSubstr("3 of its 8 records")));
+}
+
 TEST(Dates, AreReadToTheNanosecondInAnyZone) {
   for (const char* text : {"2001-09-09T01:46:40.000000001Z", "2001-09-09 03:46:40,000000001+02:00",
                            "2001-09-08T20:16:40.0000000019-0530"})

@@ -2,6 +2,7 @@
 #include <fmt/core.h>
 
 #include <charconv>
+#include <set>
 
 #include "logs/autopilot/readers.hpp"
 #include "logs/autopilot/ulog_topics.hpp"
@@ -36,14 +37,22 @@ class UlogReader {
     input_.skip(std::min(kUlogHeaderBytes, input_.peek(kUlogHeaderBytes).size()));
     for (std::string_view ahead; !(ahead = input_.peek(2 * kLargestMessage)).empty();) {
       const std::size_t size = kLeadBytes + number_at<std::uint16_t>(ahead, 0);
-      if (size <= ahead.size() && plausible(ahead)) {
+      // Data that was appended later, as after a crash, may begin in the middle of a message.
+      const auto appended = appended_.upper_bound(input_.position());
+      if (appended != appended_.end() &&
+          *appended - input_.position() < std::min(std::max(size, kLeadBytes), ahead.size())) {
+        input_.skip(*appended - input_.position());
+        continue;
+      }
+      if (size <= ahead.size() && acceptable(ahead, size)) {
         take(ahead[2], ahead.substr(kLeadBytes, size - kLeadBytes));
         input_.skip(size);
         continue;
       }
-      const bool cut = ahead.size() < kLeadBytes + 2 || plausible(ahead);
-      recording_.damage(input_, cut ? "the log is cut short" : "a block is damaged");
-      input_.find(2 * kLargestMessage, [&](std::string_view bytes) { return resumes(bytes); });
+      const std::string place = fmt::format("{}: at byte {}", input_.name(), input_.position());
+      const bool more =
+          input_.find(2 * kLargestMessage, [&](std::string_view bytes) { return resumes(bytes); });
+      recording_.damage(place, more ? "a block is damaged" : "the log is cut short");
     }
     if (dropouts_ > 0) {
       recording_.warnings.add(
@@ -75,6 +84,15 @@ class UlogReader {
            size >= 2 + subscriptions_[id].least_size && size <= 2 + subscriptions_[id].size;
   }
 
+  /// A long message, or one of a kind that is yet to be invented, needs another after it to vouch for it.
+  [[nodiscard]] bool acceptable(std::string_view bytes, std::size_t size) const {
+    constexpr std::size_t kLong = 512;
+    const bool vouched = bytes.size() < size + kLeadBytes + 2 || plausible(bytes.substr(size));
+    if (plausible(bytes)) return vouched || bytes[2] == 'D' || size < kLong;
+    return vouched && size > kLeadBytes && bytes[2] != 'D' &&
+           std::isalpha(static_cast<unsigned char>(bytes[2])) != 0;
+  }
+
   /// Noise passes for one message often enough, but not for data followed by another.
   [[nodiscard]] bool resumes(std::string_view bytes) const {
     if (!plausible(bytes) || (bytes[2] != 'D' && !subscriptions_.empty())) return false;
@@ -98,6 +116,8 @@ class UlogReader {
       const std::string_view key = cursor.bytes(cursor.get<std::uint8_t>());
       if (key.starts_with("float EKF2_") && parameters_.size() < kMaxStreams)
         parameters_.emplace(key.substr(6), cursor.get<float>());
+    } else if (type == 'B' && appended_.empty() && (number_at<std::uint8_t>(body, 8) & 1) != 0) {
+      for (const std::size_t at : {16, 24, 32}) appended_.insert(number_at<std::uint64_t>(body, at));
     } else if (type == 'O') {
       ++dropouts_;
       dropped_ms_ += number_at<std::uint16_t>(body, 0);
@@ -168,6 +188,7 @@ class UlogReader {
   std::size_t format_bytes_ = 0;
   std::vector<Subscription> subscriptions_;
   std::map<std::string, double, std::less<>> parameters_;
+  std::set<std::uint64_t> appended_;
   std::int64_t dropouts_ = 0;
   double dropped_ms_ = 0;
 };

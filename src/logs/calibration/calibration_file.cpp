@@ -35,7 +35,7 @@ ImuCalibration read_basalt_imu(const YamlFile& file) {
 CalibrationFile read_calibration_file(const YamlFile& file, Warnings* warnings) {
   CalibrationFile read;
   if (has_type(file, "camera") || has_any(file, {"intrinsics", "cam0.intrinsics", "camera_matrix.data",
-                                                 "model_type", "value0.resolution"}))
+                                                 "model_type", "cam0_calib", "value0.resolution"}))
     read.cameras = read_cameras(file);
   // VINS's noise values are for tuning its own filter, and are left out.
   if (has_type(file, "imu") || file.has("gyroscope_noise_density")) read.imu = read_imu_calibration(file);

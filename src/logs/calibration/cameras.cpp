@@ -87,7 +87,7 @@ CameraFile read_ros_camera(const YamlFile& file) {
   return camera;
 }
 
-CameraFile read_vins(const YamlFile& file) {
+CameraFile read_vins_lens(const YamlFile& file) {
   CameraFile camera = sized_camera(file);
   CameraCalibration& own = camera.calibration;
   const auto four = [&](const std::string& group, const std::array<const char*, 4>& names) {
@@ -115,7 +115,21 @@ CameraFile read_vins(const YamlFile& file) {
             {number_or_zero(file, "mirror_parameters.xi", 0, kAnyNumber)},
             {k.begin(), k.end()}},
            own);
+  return camera;
+}
 
+/// VINS-Fusion keeps the lens in a file of its own.
+CameraFile read_vins(const YamlFile& file) {
+  CameraFile camera =
+      file.has("model_type")
+          ? read_vins_lens(file)
+          : read_vins_lens(
+                YamlFile(std::filesystem::path(file.name()).replace_filename(file.text("cam0_calib"))));
+  CameraCalibration& own = camera.calibration;
+  if (file.has("body_T_cam0.data")) {
+    own.body_T_camera = to_pose(read_transform(file, "body_T_cam0"));
+    camera.mounting = Mounting::imu;
+  }
   constexpr double kNothingKnown = 2;
   if (file.has("extrinsicRotation.data") &&
       number_or_zero(file, "estimate_extrinsic", 0, 2) != kNothingKnown) {
@@ -127,7 +141,7 @@ CameraFile read_vins(const YamlFile& file) {
   own.time_offset_s = number_or_zero(file, "td", -kLongestOffset, kLongestOffset);
   own.readout_s = number_or_zero(file, "rolling_shutter", 0, 1) *
                   number_or_zero(file, "rolling_shutter_tr", 0, kLongestReadout);
-  camera.topic = text_or_empty(file, "image_topic");
+  camera.topic = text_or_empty(file, file.has("image0_topic") ? "image0_topic" : "image_topic");
   return camera;
 }
 
@@ -181,9 +195,9 @@ std::vector<CameraFile> read_cameras(const YamlFile& file) {
     if (has_under(fmt::format("value0.intrinsics.{}.", i))) cameras.push_back(read_basalt(file, i));
   }
   if (cameras.empty())
-    cameras.push_back(file.has("camera_matrix.data") ? read_ros_camera(file)
-                      : file.has("model_type")       ? read_vins(file)
-                                                     : read_chained(file, ""));
+    cameras.push_back(file.has("camera_matrix.data")                     ? read_ros_camera(file)
+                      : file.has("model_type") || file.has("cam0_calib") ? read_vins(file)
+                                                                         : read_chained(file, ""));
   for (CameraFile& camera : cameras) camera.file = file.name();
   return cameras;
 }

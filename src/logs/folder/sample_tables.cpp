@@ -20,33 +20,37 @@ constexpr Unit kDegreesPerSecond{
 constexpr Unit kStandardGravity{"g", 9.80665};
 
 constexpr Column kImu[] = {
-    {"angular rate x", "wx wrssx gx gyrox gyrx angularratex angularvelocityx gyroscopex xgyro",
+    {"angular rate x", "wx wrssx gx gyrox gyrx angularratex angularvelocityx gyroscopex xgyro gyrorad0",
      kDegreesPerSecond},
-    {"angular rate y", "wy wrssy gy gyroy gyry angularratey angularvelocityy gyroscopey ygyro",
+    {"angular rate y", "wy wrssy gy gyroy gyry angularratey angularvelocityy gyroscopey ygyro gyrorad1",
      kDegreesPerSecond},
-    {"angular rate z", "wz wrssz gz gyroz gyrz angularratez angularvelocityz gyroscopez zgyro",
+    {"angular rate z", "wz wrssz gz gyroz gyrz angularratez angularvelocityz gyroscopez zgyro gyrorad2",
      kDegreesPerSecond},
     {"specific force x",
-     "ax arssx accelx accx specificforcex linearaccelerationx accelerometerx accelerationx xacc",
+     "ax arssx accelx accx specificforcex linearaccelerationx accelerometerx accelerationx xacc "
+     "accelerometerms20",
      kStandardGravity},
     {"specific force y",
-     "ay arssy accely accy specificforcey linearaccelerationy accelerometery accelerationy yacc",
+     "ay arssy accely accy specificforcey linearaccelerationy accelerometery accelerationy yacc "
+     "accelerometerms21",
      kStandardGravity},
     {"specific force z",
-     "az arssz accelz accz specificforcez linearaccelerationz accelerometerz accelerationz zacc",
+     "az arssz accelz accz specificforcez linearaccelerationz accelerometerz accelerationz zacc "
+     "accelerometerms22",
      kStandardGravity}};
 
-constexpr Column kGnss[] = {
-    {"latitude", "latitude lat latitudedeg"},
-    {"longitude", "longitude lon lng longitudedeg"},
-    {"height",
-     "height heightm altitude alt ellipsoidalheight hae altmsl altitudemsl heightmsl msl amsl ele elevation"},
-    {"velocity north", "vnorth vn"},
-    {"velocity east", "veast ve"},
-    {"velocity down", "vdown vd"},
-    {"horizontal sigma", "sigmahorizontal"},
-    {"vertical sigma", "sigmavertical"},
-    {"speed sigma", "sigmaspeed"}};
+constexpr Column kGnss[] = {{"latitude", "latitude lat latitudedeg"},
+                            {"longitude", "longitude lon lng longitudedeg"},
+                            {"height",
+                             "height heightm altitude alt ellipsoidalheight hae altmsl altitudemsl heightmsl "
+                             "msl amsl ele elevation altamsl altitudeamsl heightamsl altasl altm altitudem",
+                             {"ft feet", 0.3048}},
+                            {"velocity north", "vnorth vn"},
+                            {"velocity east", "veast ve"},
+                            {"velocity down", "vdown vd"},
+                            {"horizontal sigma", "sigmahorizontal"},
+                            {"vertical sigma", "sigmavertical"},
+                            {"speed sigma", "sigmaspeed"}};
 
 constexpr Column kLandmarks[] = {kGnss[0], kGnss[1], kGnss[2], {"u", "u x upx"}, {"v", "v y vpx"}};
 constexpr Column kBaro[] = {{"pressure", "pressure pressurepa", {"hpa mbar", 100}}};
@@ -143,6 +147,12 @@ void read_sample_table(const std::filesystem::path& table, Stream& stream, Recor
   TableReader row(table, format_of(stream.kind), recording.warnings,
                   stream.kind == StreamKind::landmarks ? may_repeat : distinct);
   row.forgive_going_back(recording.lenient);
+  for (const char* word : {"acc", "Acc", "ACC"}) {
+    if (stream.kind == StreamKind::imu && row.heading(0).find(word) != std::string_view::npos)
+      row.fail(fmt::format(
+          "the column '{}' stands where the angular rate x belongs. Name the columns wx, wy, wz, ax, ay, az.",
+          printable(row.heading(0))));
+  }
   while (row.next()) {
     const RowValues values = read_values(stream.kind, row, 0);
     values ? stream.add({row.time(), *values}) : stream.note(row.time());

@@ -5,9 +5,9 @@
 #include <cmath>
 #include <utility>
 
-#include "geodesy/geoid.hpp"
 #include "logs/binary/input.hpp"
 #include "logs/binary/limits.hpp"
+#include "logs/receiver/heights.hpp"
 #include "logs/receiver/readers.hpp"
 #include "logs/text/fields.hpp"
 
@@ -19,11 +19,53 @@ class GpxReader {
   GpxReader(const std::filesystem::path& path, Recording& recording)
       : input_(path), recording_(recording), points_(recording.stream("trkpt", StreamKind::gnss)) {
     // Editors leave the declared encoding as it was. Only ASCII is used here, which Latin-1 keeps from any.
-    if (input_.peek(3).starts_with("\xEF\xBB\xBF")) input_.skip(3);
     const std::string_view start = input_.peek(2);
-    const bool wide = start.starts_with("\xFF\xFE") || start.starts_with("\xFE\xFF") ||
-                      start.substr(0, 2).find('\0') != std::string_view::npos;
-    parser_.reset(XML_ParserCreate(wide ? "UTF-16" : "ISO-8859-1"));
+    wide_ = start.starts_with("\xFF\xFE") || start.starts_with("\xFE\xFF") ||
+            start.substr(0, 2).find('\0') != std::string_view::npos;
+    if (!wide_ && !start.starts_with('<'))
+      input_.find(1, [](std::string_view bytes) { return bytes[0] == '<'; });
+    restart();
+  }
+
+  void read() {
+    constexpr std::size_t kBlock = 1 << 16, kLongestTag = 1 << 22;
+    std::int64_t fed = 0;
+    for (bool last = false; !last;) {
+      const std::string_view bytes = input_.peek(kBlock).substr(0, kBlock);
+      last = bytes.empty();
+      const bool parsed = feed(bytes);
+      for (const SampleRow& row : std::exchange(rows_, {})) add(row);
+      const auto taken = static_cast<std::size_t>(
+          parsed
+              ? std::ssize(bytes)
+              : std::clamp<std::int64_t>(XML_GetCurrentByteIndex(parser_.get()) - fed, 0, std::ssize(bytes)));
+      input_.skip(taken);
+      fed += std::ssize(bytes);
+      if ((unanswered_ += taken) > kLongestTag) refusal_ = "an element is over the limit of 4 MiB";
+      if (!refusal_.empty())
+        throw InputError(fmt::format("{}: {}. Export the track again.", place(), refusal_));
+      if (parsed) continue;
+      recording_.damage(place(), last ? "the file is cut short" : "the XML is damaged");
+      constexpr std::string_view kPoint = "<trkpt", kAround = "<gpx><trk><trkseg>";
+      if (!input_.find(kPoint.size(), [&](std::string_view ahead) { return ahead.starts_with(kPoint); }))
+        return;
+      restart();
+      feed(kAround);
+      fed = std::ssize(kAround);
+    }
+  }
+
+ private:
+  /// No bytes mean the end.
+  bool feed(std::string_view bytes) {
+    return XML_Parse(parser_.get(), bytes.data(), static_cast<int>(bytes.size()), bytes.empty() ? 1 : 0) ==
+           XML_STATUS_OK;
+  }
+
+  void restart() {
+    depth_ = 0;
+    point_.reset();
+    parser_.reset(XML_ParserCreate(wide_ ? "UTF-16" : "ISO-8859-1"));
     XML_SetUserData(parser_.get(), this);
     XML_SetElementHandler(
         parser_.get(),
@@ -39,26 +81,6 @@ class GpxReader {
         });
   }
 
-  void read() {
-    constexpr std::size_t kBlock = 1 << 16, kLongestTag = 1 << 22;
-    for (bool last = false; !last;) {
-      const std::string_view bytes = input_.peek(kBlock).substr(0, kBlock);
-      last = bytes.empty();
-      const bool parsed = XML_Parse(parser_.get(), bytes.data(), static_cast<int>(bytes.size()),
-                                    last ? 1 : 0) == XML_STATUS_OK;
-      input_.skip(bytes.size());
-      for (const SampleRow& row : std::exchange(rows_, {})) add(row);
-      if ((unanswered_ += bytes.size()) > kLongestTag) refusal_ = "an element is over the limit of 4 MiB";
-      if (!refusal_.empty())
-        throw InputError(fmt::format("{}: {}. Export the track again.", place(), refusal_));
-      if (parsed) continue;
-      return recording_.damage(place(), last ? "the file is cut short"
-                                             : fmt::format("the XML is damaged ({})",
-                                                           XML_ErrorString(XML_GetErrorCode(parser_.get()))));
-    }
-  }
-
- private:
   struct Point {
     double latitude = NAN, longitude = NAN, elevation = NAN, geoid = NAN;
     std::optional<Nanoseconds> time;
@@ -84,6 +106,7 @@ class GpxReader {
     text_.clear();
     if (local(name) != "trkpt") return;
     point_ = Point{};
+    point_depth_ = depth_;
     for (; *attributes != nullptr; attributes += 2) {
       if (std::string_view(attributes[0]) == "lat")
         point_->latitude = parse_number(attributes[1]).value_or(NAN);
@@ -94,7 +117,7 @@ class GpxReader {
 
   void close(std::string_view name) {
     --depth_;
-    if (!point_) return;
+    if (!point_ || depth_ > point_depth_) return;  // an extension may use the same names
     std::erase_if(text_, [](char c) { return c == '\n' || c == '\r'; });
     name = local(name);
     if (name == "ele") point_->elevation = parse_number(text_).value_or(NAN);
@@ -117,7 +140,7 @@ class GpxReader {
     if (flat)
       recording_.warnings.add("flat",
                               recording_.name + ": a point has no elevation, so sea level was assumed.");
-    const double height = (flat ? 0 : v[2]) + (std::isnan(v[3]) ? geoid_height(v[0], v[1]) : v[3]);
+    const double height = ellipsoidal_height(v[0], v[1], flat ? 0 : v[2], v[3], recording_);
     points_.add_checked(
         {point.time, {v[0], v[1], height, NAN, NAN, NAN, NAN, flat ? kNoElevationSigma : NAN, NAN}});
   }
@@ -130,7 +153,8 @@ class GpxReader {
   std::vector<SampleRow> rows_;  // of the block in hand
   std::string text_, refusal_;
   std::size_t unanswered_ = 0;  // bytes since an element began
-  int depth_ = 0;
+  int depth_ = 0, point_depth_ = 0;
+  bool wide_ = false;
 };
 
 }  // namespace

@@ -7,7 +7,7 @@
 #include <cmath>
 #include <utility>
 
-#include "geodesy/geoid.hpp"
+#include "logs/receiver/heights.hpp"
 #include "logs/receiver/readers.hpp"
 #include "logs/text/fields.hpp"
 #include "logs/text/line_reader.hpp"
@@ -26,6 +26,8 @@ class Sentences {
   bool next(Recording* recording) {
     while (lines_.next()) {
       std::string_view line = trimmed(lines_.line());
+      if (recording != nullptr && lines_.has_hole())
+        recording->damage(fmt::format("{}:{}", lines_.name(), lines_.number()), "a block is damaged");
       const std::size_t dollar = line.rfind('$');
       if (dollar == std::string_view::npos || line.starts_with('#')) continue;
       line.remove_prefix(dollar + 1);
@@ -81,7 +83,7 @@ class Sentences {
 };
 
 /// Latitude, longitude and height; nothing if the sentence has no fix.
-std::optional<Vector3> place_in(const Sentences& sentence) {
+std::optional<Vector3> place_in(const Sentences& sentence, Recording& recording) {
   const bool gga = sentence.type() == "GGA", rmc = sentence.type() == "RMC";
   const std::string_view status = sentence.text(rmc ? 2 : 6);
   // Dead reckoning and a place that was typed in are no fixes.
@@ -91,8 +93,7 @@ std::optional<Vector3> place_in(const Sentences& sentence) {
   const double altitude = rmc ? 0 : sentence.number(9), geoid = rmc ? NAN : sentence.number(gga ? 11 : 10);
   if (!valid || !std::isfinite(latitude + longitude + altitude) || (latitude == 0 && longitude == 0))
     return std::nullopt;
-  return Vector3{latitude, longitude,
-                 altitude + (std::isnan(geoid) ? geoid_height(latitude, longitude) : geoid)};
+  return Vector3{latitude, longitude, ellipsoidal_height(latitude, longitude, altitude, geoid, recording)};
 }
 
 }  // namespace
@@ -144,7 +145,8 @@ void read_nmea(const std::filesystem::path& path, Recording& recording) {
     if (type == "GST")
       errors = {time,
                 {std::hypot(sentence.number(6), sentence.number(7)) / std::sqrt(2), sentence.number(8)}};
-    const std::optional<Vector3> place = type == source && of_day >= 0 ? place_in(sentence) : std::nullopt;
+    const std::optional<Vector3> place =
+        type == source && of_day >= 0 ? place_in(sentence, recording) : std::nullopt;
     if (place) {
       flush();
       pending = {time,

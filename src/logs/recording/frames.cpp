@@ -60,14 +60,15 @@ Image raw_to_grey(const RawImage& raw) {
   const Layout& layout = *layout_of(raw.encoding);
   Image image{static_cast<int>(raw.width), static_cast<int>(raw.height)};
   image.pixels.resize(std::size_t{raw.width} * raw.height);
-  const int top_byte = raw.big_endian ? 0 : layout.value_bytes - 1;
+  const int top_byte = raw.big_endian ? 0 : layout.value_bytes - 1, low_byte = raw.big_endian ? 1 : -1;
   for (std::size_t y = 0; y < raw.height; ++y) {
     const auto* from = reinterpret_cast<const std::uint8_t*>(raw.bytes.data()) + y * raw.step + top_byte;
     std::uint8_t* to = &image.pixels[y * raw.width];
     if (layout.pixel_bytes == 1) std::copy_n(from, raw.width, to);
     for (std::size_t x = 0; layout.pixel_bytes > 1 && x < raw.width; ++x, from += layout.pixel_bytes) {
       const auto value = [&](int k) {
-        return from[static_cast<std::ptrdiff_t>(layout.rgb[k]) * layout.value_bytes];
+        const std::uint8_t* top = from + static_cast<std::ptrdiff_t>(layout.rgb[k]) * layout.value_bytes;
+        return layout.value_bytes == 2 ? (*top << 8 | top[low_byte]) >> (raw.bits - 8) : int{*top};
       };
       to[x] = (77 * value(0) + 150 * value(1) + 29 * value(2) + 128) >> 8;
     }
@@ -90,6 +91,13 @@ std::string depth_png(const RawImage& raw) {
 }
 
 }  // namespace
+
+int RawImage::bits_in_use() const {
+  if (layout_of(encoding)->value_bytes != 2) return 16;
+  std::uint8_t top = 0;
+  for (std::size_t i = big_endian ? 0 : 1; i < bytes.size(); i += 2) top |= bytes[i];
+  return 8 + (static_cast<int>(std::bit_width(top)) + 1) / 2 * 2;
+}
 
 std::string RawImage::fault() const {
   const Layout* layout = layout_of(encoding);

@@ -19,9 +19,9 @@ struct KindSpec {
   const char* name;
   std::size_t width;
 };
-constexpr KindSpec kKinds[] = {{"imu", 6},    {"gyro", 6},     {"accelerometer", 6}, {"gnss", 9},
-                               {"baro", 1},   {"airspeed", 1}, {"velocity", 4},      {"landmarks", 5},
-                               {"camera", 0}, {"depth", 0},    {"trigger", 0},       {"other", 0}};
+constexpr KindSpec kKinds[] = {{"imu", 6},    {"gyro", 6},     {"accel", 6},    {"gnss", 9},
+                               {"baro", 1},   {"airspeed", 1}, {"velocity", 4}, {"landmarks", 5},
+                               {"camera", 0}, {"depth", 0},    {"trigger", 0},  {"other", 0}};
 
 bool within(double value, double low, double high) { return value >= low && value <= high; }
 
@@ -70,8 +70,19 @@ void Stream::add(const SampleRow& row) {
     ++(row.time == *last_ ? repeats_ : backward_);
     furthest_back_ = std::max(furthest_back_, *last_ - row.time);
   }
+  if (last_) note_jump(row.time);
   last_ = row.time;
   rows_.add(row);
+}
+
+// A few stamps far in the future would make all the rest look late.
+void Stream::note_jump(Nanoseconds time) {
+  constexpr std::size_t kLongestExcursion = 1000, kMostExcursions = 100'000;
+  if (leap_ && rows_.size() - leap_->row > kLongestExcursion) leap_.reset();
+  if (!leap_ && time - *last_ > kClockJump) leap_ = {rows_.size(), *last_, time};
+  if (!leap_ || time > *last_ - kClockJump || time <= leap_->from || time >= leap_->to) return;
+  if (excursions_.size() < kMostExcursions) excursions_.emplace_back(leap_->row, rows_.size());
+  leap_.reset();
 }
 
 void Stream::add_checked(const SampleRow& row) {
@@ -97,14 +108,24 @@ void Stream::finish(const std::string& log_name, Warnings& warnings) {
                     "each sample when it is taken.",
                     place, repeats_, format_seconds(first_oddity_)));
   }
+  if (kind != StreamKind::other && kind != StreamKind::landmarks && stamps_too_close())
+    warnings.add(
+        fmt::format("{}: its stamps are {:.0f} ns apart, so they are not in nanoseconds. Name the unit in "
+                    "the header, as in 'timestamp [us]'.",
+                    place, 1e9 / rate_hz()));
   if (backward_ == 0) return;
   const bool sorted =
       (kind == StreamKind::gnss || furthest_back_ < kClockJump) && !open_frames && rows_.sort();
+  if (sorted) excursions_.clear();
+  std::size_t kept = 0;
+  for (Reader rows(*this); const std::optional<SampleRow> row = rows.next(); ++kept)
+    span_ = {kept == 0 ? row->time : (*span_)[0], row->time};
   warnings.add(fmt::format(
       "{}: time runs backwards {} time{}, by up to {:.3f} s, from about {} s. {} Check the clock that stamps "
       "them.",
       place, backward_, backward_ > 1 ? "s" : "", to_seconds(furthest_back_), format_seconds(first_oddity_),
-      sorted ? "The records were sorted." : "Records that go back were skipped."));
+      sorted ? "The records were sorted."
+             : fmt::format("{} of its {} records were skipped.", usable() - kept, usable())));
 }
 
 double Stream::rate_hz() const {
@@ -113,13 +134,25 @@ double Stream::rate_hz() const {
 }
 
 Stream::Reader::Reader(const Stream& stream)
-    : rows_(stream.rows_), ahead_(rows_.next()), may_repeat_(stream.kind == StreamKind::landmarks) {}
+    : rows_(stream.rows_),
+      excursions_(stream.excursions_),
+      may_repeat_(stream.kind == StreamKind::landmarks) {
+  ahead_ = next_stored();
+}
+
+std::optional<SampleRow> Stream::Reader::next_stored() {
+  for (; !excursions_.empty() && index_ == excursions_.front().first; excursions_ = excursions_.subspan(1)) {
+    for (; index_ < excursions_.front().second; ++index_) rows_.next();
+  }
+  ++index_;
+  return rows_.next();
+}
 
 std::optional<SampleRow> Stream::Reader::next() {
   while (ahead_) {
-    const SampleRow row = *std::exchange(ahead_, rows_.next());
+    const SampleRow row = *std::exchange(ahead_, next_stored());
     if (last_ && row.time < *last_ + (may_repeat_ ? 0 : 1)) continue;
-    // One stamp far in the future would make all the rest look late.
+    // A lone stamp far in the future, even the first.
     if (ahead_ && ahead_->time < row.time - kClockJump && (!last_ || ahead_->time > *last_)) continue;
     last_ = row.time;
     return row;

@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <memory>
+#include <span>
 #include <string>
 
 #include "logs/calibration/calibration_file.hpp"
@@ -47,6 +48,10 @@ class Stream {
   [[nodiscard]] std::size_t usable() const { return rows_.size(); }
   [[nodiscard]] std::optional<std::array<Nanoseconds, 2>> span() const { return span_; }
   [[nodiscard]] double rate_hz() const;
+  /// No sensor is this fast, so the stamps' unit is wrong.
+  [[nodiscard]] bool stamps_too_close() const {
+    return count_ > 9 && rate_hz() > (kind == StreamKind::gnss || kind == StreamKind::camera ? 900 : 5e4);
+  }
 
   /// In the order of time, with no repeats. Must not outlive the stream.
   class Reader {
@@ -55,7 +60,11 @@ class Stream {
     std::optional<SampleRow> next();
 
    private:
+    std::optional<SampleRow> next_stored();
+
     Spool::Reader rows_;
+    std::span<const std::pair<std::size_t, std::size_t>> excursions_;
+    std::size_t index_ = 0;
     std::optional<SampleRow> ahead_;
     std::optional<Nanoseconds> last_;
     bool may_repeat_;
@@ -76,7 +85,17 @@ class Stream {
   std::string fault;             ///< of the first frame that cannot be used
 
  private:
+  struct Leap {
+    std::size_t row;
+    Nanoseconds from, to;
+  };
+
+  void note_jump(Nanoseconds time);
+
   Spool rows_;
+  std::optional<Leap> leap_;
+  std::vector<std::pair<std::size_t, std::size_t>>
+      excursions_;  // ranges of rows that leapt ahead and came back
   std::int64_t count_ = 0, damaged_ = 0, repeats_ = 0, backward_ = 0;
   std::optional<std::array<Nanoseconds, 2>> span_;
   std::optional<Nanoseconds> last_;

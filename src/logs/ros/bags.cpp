@@ -76,7 +76,11 @@ class BagFrames final : public FrameReader {
     while (const std::optional<BagMessage> message = bags_.next(topic_)) {
       ++count_;
       std::optional<StoredFrame> frame = read_frame(*message);
-      if (frame && fault_of(*frame).empty() && frame->time <= kLatestStamp) return frame;
+      if (!frame || !fault_of(*frame).empty() || frame->time > kLatestStamp) continue;
+      // Never fewer than before, so that a dark frame is not stretched.
+      if (auto* raw = std::get_if<RawImage>(&frame->content))
+        raw->bits = bits_ = std::max(bits_, raw->bits_in_use());
+      return frame;
     }
     return std::nullopt;
   }
@@ -88,6 +92,7 @@ class BagFrames final : public FrameReader {
   BagParts bags_;
   std::string topic_;
   std::int64_t count_ = 0;
+  int bits_ = 0;
 };
 
 class BagSurvey {
@@ -116,13 +121,9 @@ class BagSurvey {
   };
 
   Stream& new_stream(const BagMessage& message) {
-    StreamKind kind = kind_of(*message.topic);
-    if (kind == StreamKind::camera) {
-      const std::optional<StoredFrame> frame = read_frame(message);
-      const auto* raw = frame ? std::get_if<RawImage>(&frame->content) : nullptr;
-      if (raw != nullptr && raw->is_depth()) kind = StreamKind::depth;
-    }
-    return recording_.stream(message.topic->name, kind);
+    const StreamKind kind = kind_of(*message.topic);
+    return recording_.stream(message.topic->name,
+                             kind == StreamKind::camera && holds_depth(message) ? StreamKind::depth : kind);
   }
 
   void take(const BagMessage& message) {
@@ -133,8 +134,8 @@ class BagSurvey {
     Stream& stream = *topic.stream;
     if (stream.kind == StreamKind::other) {
       if (message.topic->type == "sensor_msgs/CameraInfo" && !infos_.contains(stream.name)) {
-        if (std::optional<std::string> info = read_camera_info(message))
-          infos_.emplace(stream.name, std::move(*info));
+        const auto plain = read_camera_info(message, false), rectified = read_camera_info(message, true);
+        if (plain && rectified) infos_[stream.name] = {*plain, *rectified};
       }
       return stream.note(message.received);
     }
@@ -166,15 +167,13 @@ class BagSurvey {
     stream.open_frames = [parts = parts_, topic = stream.name] {
       return std::make_unique<BagFrames>(parts, topic);
     };
-    // A rectified picture has lost the distortion that its camera_info describes.
-    if (stream.name.find("rect") != std::string::npos && stream.kind == StreamKind::camera) stream.rank = 1;
-    for (const auto& [name, text] : infos_) {
+    const bool rectified = stream.name.find("_rect") != std::string::npos;
+    if (rectified) stream.rank = 1;
+    for (const auto& [name, texts] : infos_) {
       if (!stream.name.starts_with(name.substr(0, name.rfind('/') + 1))) continue;
-      stream.read_calibration = [place = fmt::format("{}: {}", recording_.name, printable(name)), yaml = text,
-                                 rectified = stream.rank == 1] {
-        CameraFile camera = read_calibration_file(YamlFile(place, yaml)).cameras.at(0);
-        if (rectified) camera.calibration.coefficients = {};
-        return camera;
+      stream.read_calibration = [place = fmt::format("{}: {}", recording_.name, printable(name)),
+                                 yaml = rectified ? texts.second : texts.first] {
+        return read_calibration_file(YamlFile(place, yaml)).cameras.at(0);
       };
     }
   }
@@ -182,7 +181,7 @@ class BagSurvey {
   const std::vector<std::filesystem::path>& parts_;
   Recording& recording_;
   std::map<std::string, TopicState, std::less<>> topics_;
-  std::map<std::string, std::string> infos_;
+  std::map<std::string, std::pair<std::string, std::string>> infos_;  // as given, and rectified
 };
 
 }  // namespace

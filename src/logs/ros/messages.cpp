@@ -97,8 +97,9 @@ StreamKind kind_of(const BagTopic& topic) {
   if (type == "sensor_msgs/Imu") return StreamKind::imu;
   if (type == "sensor_msgs/NavSatFix") return StreamKind::gnss;
   if (type == "sensor_msgs/FluidPressure" && !mentions("diff")) return StreamKind::baro;
-  if (type == "sensor_msgs/Image" || type == "sensor_msgs/CompressedImage")
-    return mentions("depth") || mentions("Depth") ? StreamKind::depth : StreamKind::camera;
+  if (type == "sensor_msgs/Image" || type == "sensor_msgs/CompressedImage") return StreamKind::camera;
+  if (type == "geometry_msgs/Vector3Stamped" && !mentions("bias") && mentions("gyro") != mentions("accel"))
+    return mentions("gyro") ? StreamKind::gyro : StreamKind::accel;
   if (type == "mavros_msgs/CamIMUStamp" || (type == "sensor_msgs/TimeReference" && mentions("trigger")))
     return StreamKind::trigger;
   return StreamKind::other;
@@ -108,9 +109,19 @@ std::optional<RosSample> read_sample(const BagMessage& message, StreamKind kind)
   Fields fields(message);
   RosSample sample{{message.topic->type == "mavros_msgs/CamIMUStamp" ? fields.time() : fields.header()}};
   if (kind == StreamKind::imu) read_imu_message(fields, sample.row);
+  if (kind == StreamKind::gyro || kind == StreamKind::accel)
+    std::ranges::copy(fields.doubles<3>(), &sample.row.values[kind == StreamKind::gyro ? 0 : 3]);
   if (kind == StreamKind::gnss) sample.valid = read_fix_message(fields, sample.row);
   if (kind == StreamKind::baro) sample.row.values[0] = fields.get<double>();
   return fields.whole() ? std::optional(sample) : std::nullopt;
+}
+
+bool holds_depth(const BagMessage& message) {
+  const std::optional<StoredFrame> frame = read_frame(message);
+  const auto named = [&](const char* word) { return message.topic->name.find(word) != std::string::npos; };
+  if (const auto* raw = frame ? std::get_if<RawImage>(&frame->content) : nullptr)
+    return raw->is_depth() || (raw->encoding == "mono16" && named("depth"));
+  return named("/depth/") || named("compressedDepth");
 }
 
 std::optional<StoredFrame> read_frame(const BagMessage& message) {
@@ -136,7 +147,7 @@ std::optional<StoredFrame> read_frame(const BagMessage& message) {
   return fields.whole() ? std::optional(frame) : std::nullopt;
 }
 
-std::optional<std::string> read_camera_info(const BagMessage& message) {
+std::optional<std::string> read_camera_info(const BagMessage& message, bool rectified) {
   constexpr std::uint32_t kMostCoefficients = 14;
   Fields fields(message);
   fields.header();
@@ -145,7 +156,13 @@ std::optional<std::string> read_camera_info(const BagMessage& message) {
   std::erase_if(model, [](unsigned char c) { return std::isalnum(c) == 0 && c != '_'; });
   std::vector<double> distortion(std::min(fields.get<std::uint32_t>(), kMostCoefficients));
   for (double& value : distortion) value = fields.get<double>();
-  const std::array<double, 9> matrix = fields.doubles<9>();
+  std::array<double, 9> matrix = fields.doubles<9>();
+  fields.doubles<9>();
+  const std::array<double, 12> projection = fields.doubles<12>();
+  // A rectified picture has no distortion, and a projection of its own.
+  if (rectified) std::ranges::fill(distortion, 0);
+  if (rectified) model = "plumb_bob";
+  for (std::size_t i = 0; rectified && projection[0] > 0 && i < 9; ++i) matrix[i] = projection[i + i / 3];
   if (!fields.whole() || !(matrix[0] > 0)) return std::nullopt;
   return fmt::format(
       "image_width: {}\nimage_height: {}\ncamera_matrix: {{data: [{}]}}\ndistortion_model: '{}'\n"

@@ -9,6 +9,7 @@
 #include "logs/binary/input.hpp"
 #include "logs/binary/limits.hpp"
 #include "logs/ros/bag.hpp"
+#include "logs/ros/sqlite_pages.hpp"
 
 namespace dunlin {
 namespace {
@@ -58,6 +59,7 @@ class SqliteBag final : public Bag {
     Input input(path);
     const std::optional<UnpackedCopy> copy =
         input.compressed() ? std::make_optional<UnpackedCopy>(input) : std::nullopt;
+    file_ = open_to_read(copy ? copy->path() : name_);
     sqlite3* opened = nullptr;
     sqlite3_open_v2(sqlite_address(copy ? copy->path() : name_).c_str(), &opened,
                     SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, nullptr);
@@ -74,41 +76,40 @@ class SqliteBag final : public Bag {
                           BagTopic{std::string(bytes_of(topics, 1).substr(0, 256)),
                                    bytes_of(topics, 3) == "cdr" ? plain_type(bytes_of(topics, 2)) : ""});
     }
-    messages_ =
-        prepare("SELECT rowid, topic_id, timestamp, data FROM messages WHERE rowid > ? ORDER BY rowid");
-    sqlite3_bind_int64(messages_.get(), 1, row_);
+    messages_ = prepare("SELECT rowid, topic_id, timestamp, data FROM messages ORDER BY rowid");
   }
 
   std::optional<BagMessage> next() override {
-    constexpr std::int64_t kLongestLeap = 1 << 24, kLastRow = std::int64_t{1} << 60;
-    for (std::int64_t leap = 1; messages_ && leap < kLongestLeap;) {
-      const int status = sqlite3_step(messages_.get());
-      if (status == SQLITE_DONE) break;
-      const std::int64_t row = status == SQLITE_ROW ? sqlite3_column_int64(messages_.get(), 0) : 0;
-      if (row <= row_ || row > kLastRow) {
-        // The rows after a damaged page are found again through the table's tree.
-        if (leap == 1)
-          on_damage_(fmt::format("{}: after message {}", name_, row_),
-                     status == SQLITE_TOOBIG ? "a record " + describe(Unpacked::too_large)
-                                             : "the bag is damaged or cut short");
-        sqlite3_reset(messages_.get());
-        sqlite3_bind_int64(messages_.get(), 1, row_ += leap);
-        leap += leap / 4 + 1;
-        continue;
-      }
-      row_ = row;
-      const auto topic = topics_.find(sqlite3_column_int64(messages_.get(), 1));
-      if (topic != topics_.end())
-        return BagMessage{&topic->second, stamp_of(sqlite3_column_int64(messages_.get(), 2), 1),
-                          bytes_of(messages_, 3)};
-      on_damage_(fmt::format("{}: message {}", name_, row_), "a message has no known topic");
+    while (const std::optional<SqlitePages::Row> row = next_row()) {
+      last_id_ = row->id;
+      if (const auto topic = topics_.find(row->topic); topic != topics_.end())
+        return BagMessage{&topic->second, stamp_of(row->stamp, 1), row->bytes};
+      on_damage_(fmt::format("{}: message {}", name_, row->id), "a message has no known topic");
     }
-    messages_.reset();
     return std::nullopt;
   }
 
  private:
   using Statement = std::unique_ptr<sqlite3_stmt, decltype(&sqlite3_finalize)>;
+
+  std::optional<SqlitePages::Row> next_row() {
+    if (messages_) {
+      const int status = sqlite3_step(messages_.get());
+      const auto integer = [&](int column) { return sqlite3_column_int64(messages_.get(), column); };
+      if (status == SQLITE_ROW && integer(0) > last_id_)
+        return SqlitePages::Row{integer(0), integer(1), integer(2), bytes_of(messages_, 3)};
+      messages_.reset();
+      if (status == SQLITE_DONE) return std::nullopt;
+      on_damage_(fmt::format("{}: after message {}", name_, last_id_),
+                 status == SQLITE_TOOBIG ? "a record " + describe(Unpacked::too_large)
+                                         : "the bag is damaged or cut short");
+      pages_.emplace(std::move(file_));
+      read_before_ = last_id_;
+    }
+    std::optional<SqlitePages::Row> row;
+    while (pages_ && (row = pages_->next()) && row->id <= read_before_) continue;
+    return row;
+  }
 
   Statement prepare(const char* query) const {
     sqlite3_stmt* statement = nullptr;
@@ -127,7 +128,9 @@ class SqliteBag final : public Bag {
   std::unique_ptr<sqlite3, decltype(&sqlite3_close)> database_{nullptr, sqlite3_close};
   Statement messages_{nullptr, sqlite3_finalize};
   std::map<std::int64_t, BagTopic> topics_;
-  std::int64_t row_ = 0;
+  FileHandle file_;
+  std::optional<SqlitePages> pages_;  // once SQLite has given up
+  std::int64_t last_id_ = 0, read_before_ = 0;
 };
 
 }  // namespace

@@ -37,7 +37,11 @@ std::string simplified(std::string_view text) {
 }
 
 std::string without_unit(std::string_view heading) {
-  return simplified(heading.substr(0, heading.find_first_of("[(")));
+  if (heading.starts_with("field.")) heading.remove_prefix(6);  // as rostopic prints it
+  const std::size_t bracket = heading.find_first_of("[(");
+  const bool index = bracket != std::string_view::npos && simplified(heading.substr(bracket)).size() == 1 &&
+                     heading.find_first_of("012", bracket) == bracket + 1;
+  return simplified(index ? heading : heading.substr(0, bracket));
 }
 
 /// Of a heading such as "timestamp [ns]" or "time_us".
@@ -86,8 +90,8 @@ bool is_time_unit(std::string_view word) { return stated_time_unit(fmt::format("
 
 bool says_above_sea(std::string_view heading) {
   const std::string name = simplified(heading);
-  return name.find("msl") != std::string::npos || name.find("sea") != std::string::npos ||
-         name.starts_with("ele");
+  return name.find("msl") != std::string::npos || name.find("asl") != std::string::npos ||
+         name.find("sea") != std::string::npos || name.starts_with("ele");
 }
 
 ColumnMap map_columns(const TableFormat& format, std::span<const std::string> header,

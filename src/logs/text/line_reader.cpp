@@ -15,6 +15,7 @@ using namespace std::string_view_literals;
 
 constexpr std::size_t kBlockBytes = 16384;  // a multiple of every code unit's size
 constexpr std::string_view kByteOrderMark = "\xEF\xBB\xBF";
+constexpr std::int64_t kLongestHole = 128 << 20;
 constexpr char kDosEndOfFile = '\x1A';
 
 void append_utf8(std::string& text, char32_t code) {
@@ -32,6 +33,7 @@ LineReader::LineReader(const std::filesystem::path& path)
 bool LineReader::next() {
   line_.clear();
   terminated_ = false;
+  zeros_ = 0;
   while (!terminated_ && (position_ < decoded_.size() || refill())) {
     if (std::exchange(after_return_, false) && decoded_[position_] == '\n') {
       ++position_;
@@ -40,7 +42,12 @@ bool LineReader::next() {
     const char* begin = decoded_.data() + position_;
     const char* limit = decoded_.data() + decoded_.size();
     const char* end = std::find_if(begin, limit, [](char c) { return c == '\n' || c == '\r'; });
+    const std::size_t before = line_.size();
     line_.append(begin, end);
+    // A power loss leaves long runs of zeros. One stands for each, so that what it parts is not joined.
+    if (line_.find('\0', before) != std::string::npos && (zeros_ += std::count(begin, end, 0)) < kLongestHole)
+      line_.erase(std::unique(line_.begin(), line_.end(), [](char a, char b) { return a == 0 && b == 0; }),
+                  line_.end());
     terminated_ = end != limit;
     after_return_ = terminated_ && *end == '\r';
     position_ += end - begin + terminated_;

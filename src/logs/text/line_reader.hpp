@@ -25,6 +25,8 @@ class LineReader {
   [[nodiscard]] std::int64_t number() const { return number_; }
   /// False for a last line with no line ending.
   [[nodiscard]] bool terminated() const { return terminated_; }
+  /// Whether a disk sector or more of it was zeros.
+  [[nodiscard]] bool has_hole() const { return zeros_ >= 512; }
   [[nodiscard]] const std::string& name() const { return name_; }
 
  private:
@@ -45,7 +47,7 @@ class LineReader {
   bool after_return_ = false;
 
   std::string line_;
-  std::int64_t number_ = 0;
+  std::int64_t number_ = 0, zeros_ = 0;
   bool terminated_ = true;
 };
 

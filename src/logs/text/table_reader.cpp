@@ -150,6 +150,15 @@ bool TableReader::next() {
     if (is_comment(lines_.line())) continue;
     split_fields(lines_.line(), delimiter_, fields_);
     if (fields_.empty() || fields_ == header_) continue;
+    // Bytes that no text has mark a damaged block, which lasts until the next line that is a row.
+    in_damage_ = rows_ > 0 &&
+                 (std::ranges::any_of(lines_.line(), [](unsigned char c) { return c < ' ' && c != '\t'; }) ||
+                  (in_damage_ && (fields_.size() < fewest_fields_ ||
+                                  parse_time(field(columns_.time), columns_.time_unit).problem)));
+    if (in_damage_) {
+      warn("damage", "the line is damaged or cut short, and was skipped.");
+      continue;
+    }
     if (is_cut()) {
       warn("cut", "the last row is cut short, and was skipped.");
       continue;
@@ -233,8 +242,8 @@ Vector3 TableReader::vector(std::size_t first_column) const {
   return {number(first_column), number(first_column + 1), number(first_column + 2)};
 }
 
-bool TableReader::above_sea(std::size_t column) const {
-  return columns_.fields[column] < header_.size() && says_above_sea(header_[columns_.fields[column]]);
+std::string_view TableReader::heading(std::size_t column) const {
+  return columns_.fields[column] < header_.size() ? header_[columns_.fields[column]] : std::string_view();
 }
 
 std::string TableReader::place() const { return fmt::format("{}:{}", name(), lines_.number()); }

@@ -30,8 +30,9 @@ class TableReader {
   [[nodiscard]] bool has(std::size_t column) const {
     return column < columns_.fields.size() && columns_.fields[column] != ColumnMap::kAbsent;
   }
-  /// Whether its heading says so.
-  [[nodiscard]] bool above_sea(std::size_t column) const;
+  /// Empty if there is none.
+  [[nodiscard]] std::string_view heading(std::size_t column) const;
+  [[nodiscard]] bool above_sea(std::size_t column) const { return says_above_sea(heading(column)); }
   /// Empty where the row has no such field.
   [[nodiscard]] std::string_view text(std::size_t column) const { return field(columns_.fields[column]); }
   [[nodiscard]] double number(std::size_t column, double min = -kMaxMagnitude,
@@ -73,7 +74,7 @@ class TableReader {
   ColumnMap columns_;
   std::vector<std::string> header_, fields_;
   std::size_t min_fields_ = 0, max_fields_ = 0;
-  bool row_waiting_ = false;
+  bool row_waiting_ = false, in_damage_ = false;
 
   std::int64_t rows_ = 0;
   Nanoseconds time_ = 0;
