@@ -22,7 +22,7 @@ using Bytes = std::string_view;
 
 /// Parsers read files, so each input is written to one, in the folder that the fuzzer was started in.
 fs::path saved(Bytes bytes, const fs::path& name = "input") {
-  const fs::path path = "scratch" / name;
+  fs::path path = "scratch" / name;
   fs::create_directories(path.parent_path());
   std::ofstream(path, std::ios::binary) << bytes;
   return path;

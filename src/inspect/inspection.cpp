@@ -25,7 +25,7 @@ std::optional<TurnFit> fit_to_gyro(const Log& log, const CameraSurvey& survey) {
     const std::optional<TurnFit> rigid = fit_turns(survey.rigid_turns, log.rows(StreamKind::imu), reach_s);
     return !plain || (rigid && rigid->correlation > plain->correlation) ? rigid : plain;
   };
-  const std::optional<TurnFit> near = log.camera_adrift() ? std::nullopt : better_within(kUsualReachSeconds);
+  std::optional<TurnFit> near = log.camera_adrift() ? std::nullopt : better_within(kUsualReachSeconds);
   if (near && near->correlation > kSureCorrelation) return near;
   const std::optional<TurnFit> anywhere = better_within(std::nullopt);
   return anywhere ? anywhere : near;

@@ -27,10 +27,10 @@ class Sampler {
  public:
   Sampler(const Plane& plane, float x, float y) : stride_(plane.stride()) {
     // Shifted to be positive, so that truncation rounds down.
-  // NOLINTBEGIN(bugprone-incorrect-roundings): neither is negative
+    // NOLINTBEGIN(bugprone-incorrect-roundings): neither is negative
     const int column = static_cast<int>((x + Plane::kBorder) * 128 + 0.5F);
     const int row = static_cast<int>((y + Plane::kBorder) * 128 + 0.5F);
-  // NOLINTEND(bugprone-incorrect-roundings)
+    // NOLINTEND(bugprone-incorrect-roundings)
     corner_ = plane.row((row >> 7) - Plane::kBorder) + (column >> 7) - Plane::kBorder;
     right_ = static_cast<std::int16_t>(column & 127);
     down_ = static_cast<std::int16_t>((row & 127) << 8);

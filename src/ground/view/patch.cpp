@@ -78,7 +78,7 @@ std::optional<Grid> Rectifier::footprint(const Scene& scene, double depth, doubl
 
 std::optional<Vec2> Rectifier::project(const Scene& scene, const Vec3& point) const {
   const Vec3 seen = scene.camera.rotation.transpose() * (point - scene.camera.position);
-  const std::optional<Vec2> pixel = camera_.project_point(seen);
+  std::optional<Vec2> pixel = camera_.project_point(seen);
   if (!pixel || scene.readout_s == 0) return pixel;
   const double late_s = scene.readout_s * std::clamp(camera_.row_phase(pixel->y()), -0.5, 0.5);
   return camera_.project_point(seen - late_s * (scene.rate.cross(seen) + scene.velocity));
