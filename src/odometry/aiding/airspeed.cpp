@@ -1,6 +1,7 @@
 #include "odometry/aiding/airspeed.hpp"
 
 #include <Eigen/Geometry>
+#include <utility>
 
 namespace dunlin {
 namespace {
@@ -42,10 +43,12 @@ void Airspeed::add(FilterState& state, const AirspeedSample& sample, std::vector
     for (const int axis : {0, 1}) state.covariance.restart(at::kWind + axis, square(kWindSigma));
     state.covariance.restart(kGain, square(kGainSigma));
   }
-  // The wind changes with height as though over ten metres at a time.
-  constexpr double kLayer = 10;
-  const double walk = square(kWindWalk) + square(kWindShear) * kLayer * std::abs(state.velocity.z());
-  for (const int axis : {0, 1}) state.covariance.add(at::kWind + axis, walk * interval_s(state.time));
+  // The wind changes with height, a layer at a time. Bobbing up and down meets the same wind again.
+  constexpr double kLayer = 10;  // m
+  double variance = square(kWindWalk) * interval_s(state.time);
+  sunk_ += state.velocity.z() * interval_s(state.time);
+  if (std::abs(sunk_) > kLayer) variance += square(kWindShear * std::exchange(sunk_, 0));
+  for (const int axis : {0, 1}) state.covariance.add(at::kWind + axis, variance);
 
   // While the crosswind is unknown, the length of the air velocity is far from linear in it.
   const double curvature = state.covariance.block<2>(at::kWind, at::kWind).trace() / sample.true_airspeed;

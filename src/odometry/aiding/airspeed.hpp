@@ -18,6 +18,7 @@ class Airspeed : public Source {
  private:
   Roughness roughness_;
   RunningMean usual_{1};
+  double sunk_ = 0;  // m, since the last layer of wind
 };
 
 }  // namespace dunlin

@@ -159,7 +159,7 @@ std::optional<Start> Starter::start_in_motion(const SensorHistory& sensors, cons
   Start start = bundle.start();
   const double doubt = std::max(1.0, bundle.inertial_misfit() / 6);
   // A track's errors last from node to node, which the bundle takes for independent.
-  constexpr double kOptimism = 2;
+  constexpr double kOptimism = 3;
   start.covariance *= kOptimism * doubt;
   start.scale_sigma *= std::sqrt(doubt);
   const double waited_s = to_seconds(frames_.back().time - frames_.front().time);

@@ -4,7 +4,7 @@ namespace dunlin {
 namespace {
 
 // All grow with the flow: the speed over the distance to the scene, per second. Each is per sqrt(s).
-constexpr double kShiftSlip = 6e-4;   // of that distance, times the root of the flow
+constexpr double kShiftSlip = 3e-4;   // of that distance, times the root of the flow
 constexpr double kScaleSlip = 0.028;  // times the flow
 // While the course is steady, so is the flow, and the same error keeps adding up.
 constexpr double kLegSeconds = 20, kShortestLeg = 3, kLongestLeg = 100;
