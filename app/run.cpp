@@ -1,10 +1,9 @@
 #include <fmt/core.h>
 
-#include <cmath>
-
 #include "log_arguments.hpp"
 #include "logs/settings_file.hpp"
 #include "logs/text/fields.hpp"
+#include "object_arguments.hpp"
 #include "replay/replay.hpp"
 #include "report/run_files.hpp"
 #include "terminal.hpp"
@@ -19,12 +18,8 @@ RunSummary replay_with_progress(ReplayOptions options) {
 }
 
 StartArea parse_start_area(const std::string& text) {
-  std::vector<double> numbers;
-  for (std::size_t from = 0, to = 0; to != std::string::npos; from = to + 1) {
-    to = text.find(',', from);
-    numbers.push_back(parse_number(trimmed(std::string_view(text).substr(from, to - from))).value_or(NAN));
-  }
-  if (numbers.size() != 3 || !std::isfinite(numbers[0] + numbers[1] + numbers[2])) {
+  const std::vector<double> numbers = parse_numbers(text, 3);
+  if (numbers.empty()) {
     throw InputError(fmt::format(
         "--start-near cannot be '{}'. Give latitude, longitude and a radius in metres, as in 47.4,8.5,800.",
         printable(text)));
@@ -45,6 +40,10 @@ void print_summary(const RunSummary& summary, const ReplayOptions& options) {
   if (const std::string gnss = gnss_sentence(summary); !gnss.empty()) fmt::print(stderr, "GNSS: {}\n", gnss);
   if (const std::string ground = ground_sentence(summary); !ground.empty())
     fmt::print(stderr, "Ground: {}\n", ground);
+  if (summary.terrain_points > 0) fmt::print(stderr, "Terrain: {} points.\n", summary.terrain_points);
+  if (const SourceSummary* seen = find_source(summary, "detections"))
+    fmt::print(stderr, "Objects: {}, from {} detections; {} more were refused.\n", summary.objects,
+               seen->fused, seen->rejected);
   if (summary.evaluation)
     fmt::print(stderr, "Error against the truth: {:.3f} m RMS.\n", summary.evaluation->ate_m);
   fmt::print(stderr, "Results: {}\n", options.out.string());
@@ -57,9 +56,10 @@ class RunCommand final : public Command {
     log_.declare(arguments);
     arguments.required("--out", "DIR", out_, "Where the results go");
     arguments.option("--ortho", "FILE", ortho_, "An orthophoto to match the ground against");
-    arguments.option("--dem", "FILE", dem_, "An elevation model for the orthophoto");
+    arguments.option("--dem", "FILE", dem_, "An elevation model, for the orthophoto and for objects");
     arguments.option("--start-near", "LAT,LON,RADIUS", start_near_,
                      "With no GNSS: where on the orthophoto the log begins, within so many metres");
+    objects_.declare(arguments);
     arguments.option("--truth", "FILE", truth_,
                      "A TUM file to judge the result by; the estimator never sees it");
     arguments.option("--config", "FILE", config_, "A settings file; `dunlin config` prints one");
@@ -71,18 +71,22 @@ class RunCommand final : public Command {
 
   void execute() override {
     if (out_.empty()) throw InputError("--out is empty. Give the folder for the results.");
-    const ReplayOptions options{.log = log_.path,
-                                .out = out_,
-                                .inputs = log_.options(false),
-                                .settings = load_settings(config_, assignments_),
-                                .map = open_map(),
-                                .truth = truth_,
-                                .threads = static_cast<int>(threads_),
-                                .report = !no_report_};
+    ReplayOptions options{.log = log_.path,
+                          .out = out_,
+                          .inputs = log_.options(false),
+                          .objects = objects_.options(),
+                          .settings = load_settings(config_, assignments_),
+                          .map = open_map(),
+                          .truth = truth_,
+                          .threads = static_cast<int>(threads_),
+                          .report = !no_report_};
+    options.inputs.detections =
+        !options.objects.detections.empty() && options.objects.detector_calibration.empty();
     const RunSummary summary = replay_with_progress(options);
     print_notes(summary.notes);
     print_warnings(summary.estimator.warnings);
-    if (!dem_.empty() && ortho_.empty()) print_warnings({"--dem was not used: it serves --ortho."});
+    if (!dem_.empty() && ortho_.empty() && !options.objects.any())
+      print_warnings({"--dem was not used: it serves --ortho, --detections and --follow."});
     if (summary.states == 0) {
       throw NoResult(fmt::format("{}: tracking never started: {}", log_.path, summary.estimator.waiting_for));
     }
@@ -102,6 +106,7 @@ class RunCommand final : public Command {
   }
 
   LogArguments log_;
+  ObjectArguments objects_;
   std::string out_, truth_, config_, ortho_, dem_, start_near_;
   std::vector<std::string> assignments_;
   std::int64_t threads_ = ReplayOptions().threads;

@@ -1,4 +1,4 @@
-add_library(dunlin_trial STATIC trial.cpp)
+add_library(dunlin_trial STATIC survey_judge.cpp trial.cpp)
 target_include_directories(dunlin_trial PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(dunlin_trial PUBLIC dunlin_navigator dunlin_report dunlin_sim)
 
@@ -10,3 +10,6 @@ target_link_libraries(dunlin_fuse_unbiased PRIVATE dunlin_fuse)
 
 add_executable(dunlin_read read.cpp)
 target_link_libraries(dunlin_read PRIVATE dunlin_logs)
+
+add_executable(dunlin_depth depth.cpp)
+target_link_libraries(dunlin_depth PRIVATE dunlin_sim dunlin_terrain)

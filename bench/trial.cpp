@@ -6,6 +6,7 @@
 #include <cstdio>
 #include <ctime>
 
+#include "bench/survey_judge.hpp"
 #include "geodesy/world_frame.hpp"
 #include "geometry/time.hpp"
 #include "odometry/filter/keyframe.hpp"
@@ -44,12 +45,15 @@ Trial::Trial(const std::string& scenario, const std::vector<std::string>& change
   judge_path();
   judge_edges();
   judge_loops();
+  if (simulation_.scenario().world.traffic > 0) figures_["moving_share"] = moving_share(simulation_);
   if (!summary_.origin) {
     judge_sigmas();
     return;
   }
   judge_places();
   judge_trust();
+  judge_terrain(simulation_, *summary_.origin, terrain_, figures_);
+  if (!output_.objects.empty()) judge_objects(simulation_, output_.objects, figures_);
 }
 
 double Trial::seconds(Nanoseconds time) const { return to_seconds(time - simulation_.start_time()); }
@@ -75,11 +79,19 @@ void Trial::fly(const Settings& settings) {
     append(output_.states, output.states);
     append(output_.events, output.events);
     append(output_.edges, output.edges);
+    append(output_.objects, output.objects);
   };
+  const std::vector<GimbalAngles> angles = simulation_.gimbal_angles();
+  auto angle = angles.begin();
+  std::size_t detected = 0;
   for (int count = 0; const auto measurement = simulation_.next(); ++count) {
     const int part = std::clamp(
         static_cast<int>(kParts * seconds(time_of(*measurement)) / scenario.duration_s), 0, kParts - 1);
     const double before = thread_cpu_ms();
+    while (angle != angles.end() && angle->time <= time_of(*measurement)) navigator.add(*angle++);
+    for (const auto& frames = simulation_.detected();
+         detected < frames.size() && frames[detected].detections.time <= time_of(*measurement);)
+      navigator.add(frames[detected++].detections);
     feed(navigator, *measurement);
     cpu_ms[part] += thread_cpu_ms() - before;
     collect();
@@ -89,6 +101,7 @@ void Trial::fly(const Settings& settings) {
   collect();
   summary_ = navigator.summary();
   smoothed_ = navigator.smoothed();
+  terrain_ = navigator.terrain(smoothed_);
   // The first part holds the start.
   figures_["late_over_early_cpu"] = cpu_ms.back() / std::max(cpu_ms[1], 1e-9);
   figures_["heap_growth_mb"] = heap[1] > 0 ? (heap.back() - heap[1]) / 1e6 : 0;

@@ -43,6 +43,7 @@ class Trial {
   Output output_;
   Summary summary_;
   std::vector<State> smoothed_;
+  std::vector<TerrainPoint> terrain_;
   std::map<std::string, double> figures_;
 };
 

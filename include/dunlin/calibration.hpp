@@ -28,8 +28,10 @@ struct CameraCalibration {
   double readout_s = 0;
   /// Empty, or width x height bytes, row by row: 0 where a pixel sees the airframe.
   std::vector<std::uint8_t> mask;
-  /// False for a camera that gives sightings of landmarks, and no frames.
+  /// False for a camera that gives sightings of landmarks or detections, and no frames.
   bool gives_frames = true;
+  /// Its frames then map the ground, and do not navigate.
+  bool on_gimbal = false;
 };
 
 /// A noise value of 0 is taken from the data.
@@ -51,6 +53,8 @@ struct Calibration {
   ImuCalibration imu;
   std::optional<CameraCalibration> camera;
   GnssCalibration gnss;
+  /// The camera that detections are made in, if that is another one. It gives no frames.
+  std::optional<CameraCalibration> detector_camera;
 };
 
 }  // namespace dunlin

@@ -31,6 +31,13 @@ class Navigator {
   void add(const VelocitySample& sample);
   void add(const GnssFix& fix);
   void add(const LandmarkSighting& sighting);
+  /// Each detection comes back as an ObjectState, or as an event that says why not.
+  void add(const Detections& detections);
+  void add(const GimbalAngles& angles);
+
+  /// Follows a box through the frames, from the first at or after `time`, and detects it in each.
+  /// Call it before that frame is added.
+  void follow(Nanoseconds time, const Detection& box);
 
   /// Says that no more is coming, so that nothing is left waiting for the IMU.
   void finish();
@@ -43,6 +50,9 @@ class Navigator {
 
   /// The states so far, each given everything added since. Empty if `smoothing.enabled` is off.
   [[nodiscard]] std::vector<State> smoothed() const;
+
+  /// The ground that has been seen, hung on the states that smoothed() gave.
+  [[nodiscard]] std::vector<TerrainPoint> terrain(const std::vector<State>& smoothed) const;
 
   [[nodiscard]] Summary summary() const;
 

@@ -7,17 +7,12 @@
 #include <string>
 #include <vector>
 
-#include "dunlin/types.hpp"
+#include "dunlin/ground.hpp"
 
 namespace dunlin {
 
 enum class Tracking { good, degraded, lost };
 enum class GnssTrust { none, trusted, suspect, rejected };
-
-struct Geodetic {
-  double latitude_deg = 0, longitude_deg = 0;
-  double height = 0;  ///< above the WGS84 ellipsoid
-};
 
 struct State {
   Nanoseconds time = 0;
@@ -66,6 +61,7 @@ struct Output {
   std::vector<State> states;
   std::vector<Event> events;
   std::vector<Edge> edges;
+  std::vector<ObjectState> objects;
 };
 
 /// How one source's measurements fared.

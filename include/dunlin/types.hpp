@@ -20,6 +20,11 @@ struct Pose {
   Quaternion rotation;
 };
 
+struct Geodetic {
+  double latitude_deg = 0, longitude_deg = 0;
+  double height = 0;  ///< above the WGS84 ellipsoid
+};
+
 /// Input that cannot be used. The message names the place, the cause and what to try.
 class InputError : public std::runtime_error {
  public:

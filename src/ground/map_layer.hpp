@@ -9,7 +9,7 @@
 
 namespace dunlin {
 
-/// Not for several threads at once.
+/// The map matcher may read it on its own thread while objects are located on another.
 class MapLayer {
  public:
   /// Of an elevation model that does not say what its heights are above.

@@ -145,6 +145,8 @@ Solution Estimator::conclude(const Step& step, const Stride& stride, std::vector
                     .velocity_variance = bank_->covariance(at::kVelocity).diagonal(),
                     .placed = step.placed,
                     .heading_known = !bank_->searching(),
+                    .tilt_sigma = std::max(belief.sigma(at::kHeading - 2), belief.sigma(at::kHeading - 1)),
+                    .heading_sigma = belief.sigma(at::kHeading),
                     .gnss = monitor_.trust().shown(),
                     .detectable_drag = monitor_.detectable_drag()};
   solution.tracking =

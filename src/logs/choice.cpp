@@ -143,7 +143,8 @@ void Choice::choose_camera(const LogOptions& options) {
   if (options.camera == "none") return;
   const Stream* chosen =
       choose(camera, options.camera, given_cameras_.empty() ? "" : given_cameras_.front().topic, "--camera");
-  if (chosen == nullptr || chosen->usable() > 0 || (*this)[landmarks] != nullptr) return;
+  if (chosen == nullptr || chosen->usable() > 0 || (*this)[landmarks] != nullptr || options.detections)
+    return;
   const bool oversized = chosen->fault.find("limit") != std::string::npos;
   if (!chosen->fault.empty() && (oversized || !options.lenient))
     throw InputError(fmt::format("{}: {}: {}. Choose another camera, or none, with --camera.",
@@ -168,7 +169,7 @@ std::optional<CameraFile> Choice::calibration_of(const Stream& stream) const {
 }
 
 void Choice::calibrate_camera(const LogOptions& options) {
-  const bool sightings = (*this)[landmarks] != nullptr;
+  const bool sightings = (*this)[landmarks] != nullptr || options.detections;
   const Stream unseen("cam0", camera, 0);
   const Stream* stream = (*this)[camera];
   if (stream == nullptr && !sightings) {

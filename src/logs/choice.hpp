@@ -14,6 +14,7 @@ struct LogOptions {
   std::string imu, camera;  ///< streams' names; "none" for no camera
   /// To describe or convert a log, which then needs no IMU and no calibration.
   bool lenient = false;
+  bool detections = false;  ///< come from its camera, which then needs no frames
 };
 
 class Choice {

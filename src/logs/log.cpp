@@ -171,11 +171,13 @@ double Log::progress() const {
   return std::clamp(to_seconds(now_ - (*span)[0]) / to_seconds((*span)[1] - (*span)[0]), 0.0, 1.0);
 }
 
+FrameTimes Log::frame_times(const Stream& camera) const {
+  return {camera, camera_adrift() ? nullptr : choice_[StreamKind::trigger],
+          &camera == choice_[StreamKind::camera] ? camera_shift() : 0, video_};
+}
+
 Log::Frames::Frames(const Log& log, const Stream& camera)
-    : camera_(&camera),
-      stamps_(camera),
-      times_(camera, log.camera_adrift() ? nullptr : log.choice_[StreamKind::trigger],
-             &camera == log.choice_[StreamKind::camera] ? log.camera_shift() : 0, log.video_) {
+    : camera_(&camera), stamps_(camera), times_(log.frame_times(camera)) {
   advance();
 }
 

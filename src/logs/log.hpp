@@ -40,6 +40,8 @@ class Log final : public MeasurementStream {
   void shift_camera(Nanoseconds shift);
   void turn_camera(const Quaternion& body_R_camera);
 
+  [[nodiscard]] FrameTimes frame_times(const Stream& camera) const;
+
   /// The frames of any camera of the log, at their best times.
   class Frames {
    public:

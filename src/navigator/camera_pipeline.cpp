@@ -10,7 +10,8 @@
 
 namespace dunlin {
 
-CameraPipeline::CameraPipeline(const Calibration& calibration, const Settings& settings, const Map& map)
+CameraPipeline::CameraPipeline(const Calibration& calibration, const Settings& settings, const Map& map,
+                               Surveyor& surveyor)
     : calibration_(calibration),
       rig_(make_rig(calibration, settings)),
       smoothing_(settings.get("smoothing.enabled") != 0),
@@ -18,7 +19,8 @@ CameraPipeline::CameraPipeline(const Calibration& calibration, const Settings& s
       timeline_(rig_, settings.get("filter.max_latency_s")),
       body_(to_transform(calibration.imu.body_T_imu)),
       global_(calibration.gnss, settings.get("filter.max_latency_s"), smoothing_, map),
-      ground_(calibration.camera.value(), map, settings) {}
+      ground_(calibration.camera.value(), map, settings),
+      surveyor_(surveyor) {}
 
 void CameraPipeline::add(const ImuSample& sample) {
   ++(timeline_.add(sample) ? imu_.fused : imu_.unused);
@@ -63,7 +65,9 @@ void CameraPipeline::finish() {
 
 void CameraPipeline::advance(Nanoseconds time) {
   while (front_end_.ready(time)) {
-    front_end_.pop(timeline_.sensors().imu, timeline_.add_frame());
+    FrameInput& frame = timeline_.add_frame();
+    front_end_.pop(timeline_.sensors().imu, frame);
+    surveyor_.add(frame, front_end_.picture(), front_end_.points());
     ground_.offer(front_end_.picture(), timeline_.odometry().last_stamp());
   }
   timeline_.advance(time, local_);
@@ -74,7 +78,9 @@ void CameraPipeline::pass_on() {
   std::ranges::move(local_.events, std::back_inserter(output_.events));
   for (const LocalState& local : local_.states) {
     State& state = output_.states.emplace_back(body_.state(local));
-    global_.add(body_.step(local), state, output_.events);
+    const Step step = body_.step(local);
+    global_.add(step, state, output_.events);
+    pass_on_vantage(local, step, state);
     if (smoothing_) history_.push_back(state);
     first_state_ = first_state_.value_or(state.time);
     pass_on_sightings(state.time);
@@ -89,6 +95,22 @@ void CameraPipeline::pass_on() {
 
 Transform CameraPipeline::body_T_camera() const {
   return to_transform(calibration_.imu.body_T_imu) * timeline_.odometry().mount().imu_T_camera;
+}
+
+void CameraPipeline::pass_on_vantage(const LocalState& local, const Step& step, const State& state) {
+  const FilterState& filter = *timeline_.odometry().state();
+  surveyor_.refine(
+      {body_T_camera(), filter.mount.time_offset_s, filter.optics + rig_.readout_s * Optics::Unit(kReadout)});
+  terrain::Vantage vantage{.time = step.time,
+                           .body = step.pose,
+                           .velocity = step.velocity,
+                           .rate = step.rate,
+                           .state = state,
+                           .scale_sigma = step.scale_sigma,
+                           .tilt_sigma = local.tilt_sigma,
+                           .heading_sigma = local.heading_sigma};
+  global_.describe(vantage);
+  surveyor_.add(vantage);
 }
 
 void CameraPipeline::pass_on_sightings(Nanoseconds time) {

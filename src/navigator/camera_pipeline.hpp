@@ -6,13 +6,15 @@
 #include "navigator/global_estimator.hpp"
 #include "navigator/ground_watch.hpp"
 #include "navigator/pipeline.hpp"
+#include "navigator/surveyor.hpp"
 #include "odometry/timeline.hpp"
 
 namespace dunlin {
 
 class CameraPipeline final : public Pipeline {
  public:
-  CameraPipeline(const Calibration& calibration, const Settings& settings, const Map& map);
+  CameraPipeline(const Calibration& calibration, const Settings& settings, const Map& map,
+                 Surveyor& surveyor);
 
   void add(const ImuSample& sample) override;
   void add(const Frame& frame) override;
@@ -30,6 +32,7 @@ class CameraPipeline final : public Pipeline {
   void advance(Nanoseconds time);
   void pass_on();
   void pass_on_sightings(Nanoseconds time);
+  void pass_on_vantage(const LocalState& local, const Step& step, const State& state);
   void look_at_ground(const State& state);
   void hear_from_ground(bool wait);
   [[nodiscard]] Transform body_T_camera() const;
@@ -42,6 +45,7 @@ class CameraPipeline final : public Pipeline {
   BodyView body_;
   GlobalEstimator global_;
   GroundWatch ground_;
+  Surveyor& surveyor_;
   std::string ground_trouble_;
   std::deque<LandmarkSighting> sightings_;  // waiting for the odometry to reach their time
   std::optional<Nanoseconds> first_sample_, first_state_, imu_time_;

@@ -11,6 +11,7 @@ namespace {
 
 constexpr int kMinSide = 64, kMaxSide = 16384;
 constexpr std::size_t kMaxPoints = 5000;
+constexpr double kMaxDetections = 1000, kMaxIdBytes = 200, kMaxPixel = 1e9, kMaxDegrees = 1e6;
 constexpr double kMaxStartRadius = 10'000;
 // Far beyond any sensor, and small enough that no product of them overflows.
 constexpr double kMaxRate = 1e4, kMaxForce = 1e5, kMaxSpeed = 1e4;
@@ -47,22 +48,8 @@ class Checker {
   std::optional<Nanoseconds> time_;
 };
 
-}  // namespace
-
-void check(const Calibration& calibration) {
-  const Checker imu("IMU calibration");
-  imu.pose("body_T_imu", calibration.imu.body_T_imu);
-  imu.range("gyro_noise", calibration.imu.gyro_noise, 0, 10);
-  imu.range("gyro_walk", calibration.imu.gyro_walk, 0, 10);
-  imu.range("accel_noise", calibration.imu.accel_noise, 0, 10);
-  imu.range("accel_walk", calibration.imu.accel_walk, 0, 10);
-  const Checker receiver("GNSS calibration");
-  receiver.size("antenna", calibration.gnss.antenna, 100);
-  receiver.range("latency_s", calibration.gnss.latency_s, -1, 1);
-  if (!calibration.camera) return;
-
-  const CameraCalibration& camera = *calibration.camera;
-  const Checker lens("camera calibration");
+void check_camera(const CameraCalibration& camera, std::string_view name) {
+  const Checker lens(name);
   lens.range("width", camera.width, kMinSide, kMaxSide);
   lens.range("height", camera.height, kMinSide, kMaxSide);
   lens.range("fx", camera.fx, 10, 1e6);
@@ -77,6 +64,23 @@ void check(const Calibration& calibration) {
     lens.fail(fmt::format("the mask has {} pixels, but the image is {} x {}", camera.mask.size(),
                           camera.width, camera.height));
   }
+}
+
+}  // namespace
+
+void check(const Calibration& calibration) {
+  const Checker imu("IMU calibration");
+  imu.pose("body_T_imu", calibration.imu.body_T_imu);
+  imu.range("gyro_noise", calibration.imu.gyro_noise, 0, 10);
+  imu.range("gyro_walk", calibration.imu.gyro_walk, 0, 10);
+  imu.range("accel_noise", calibration.imu.accel_noise, 0, 10);
+  imu.range("accel_walk", calibration.imu.accel_walk, 0, 10);
+  const Checker receiver("GNSS calibration");
+  receiver.size("antenna", calibration.gnss.antenna, 100);
+  receiver.range("latency_s", calibration.gnss.latency_s, -1, 1);
+  if (calibration.camera) check_camera(*calibration.camera, "camera calibration");
+  if (calibration.detector_camera)
+    check_camera(*calibration.detector_camera, "detector's camera calibration");
 }
 
 void check(const ImuSample& sample) {
@@ -137,6 +141,32 @@ void check(const LandmarkSighting& sighting, const CameraCalibration& camera) {
   checker.range("height", sighting.height, -1e5, 1e6);
   checker.range("u", sighting.u, -camera.width, 2 * camera.width);
   checker.range("v", sighting.v, -camera.height, 2 * camera.height);
+}
+
+void check(const Detections& detections) {
+  const Checker checker("detections", detections.time);
+  checker.range("their number", static_cast<double>(detections.items.size()), 0, kMaxDetections);
+  for (const auto& [id, u, v, width, height] : detections.items) {
+    checker.range("the length of an id", static_cast<double>(id.size()), 0, kMaxIdBytes);
+    checker.size("a pixel", {u, v, 0}, kMaxPixel);
+    checker.range("width", width, 0, kMaxPixel);
+    checker.range("height", height, 0, kMaxPixel);
+  }
+}
+
+void check(const GimbalAngles& angles) {
+  Checker("gimbal angles", angles.time)
+      .size("an angle", {angles.roll_deg, angles.pitch_deg, angles.yaw_deg}, kMaxDegrees);
+}
+
+void check(Nanoseconds time, const Detection& box, const CameraCalibration& camera) {
+  constexpr double kSmallestBox = 4;
+  check(Detections{time, {box}});
+  const Checker checker("box to follow", time);
+  checker.range("u", box.u, 0, camera.width - 1);
+  checker.range("v", box.v, 0, camera.height - 1);
+  checker.range("width", box.width, kSmallestBox, camera.width);
+  checker.range("height", box.height, kSmallestBox, camera.height);
 }
 
 void check(const Map& map) {

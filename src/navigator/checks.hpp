@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dunlin/calibration.hpp"
+#include "dunlin/ground.hpp"
 #include "dunlin/map.hpp"
 #include "dunlin/measurements.hpp"
 
@@ -16,6 +17,9 @@ void check(const AirspeedSample& sample);
 void check(const VelocitySample& sample);
 void check(const GnssFix& fix);
 void check(const LandmarkSighting& sighting, const CameraCalibration& camera);
+void check(const Detections& detections);
+void check(const GimbalAngles& angles);
+void check(Nanoseconds time, const Detection& box, const CameraCalibration& camera);
 void check(const Map& map);
 
 }  // namespace dunlin

@@ -14,6 +14,7 @@ FrontEnd::FrontEnd(const CameraCalibration& calibration, const CameraMount& moun
     : camera_(calibration),
       mask_(calibration),
       imu_R_camera_(mount.imu_T_camera.rotation),
+      imu_R_last_camera_(imu_R_camera_),
       offset_(to_nanoseconds(mount.time_offset_s)),
       tracker_(calibration, features) {}
 
@@ -46,9 +47,7 @@ bool FrontEnd::add(const TrackedFrame& frame) {
   return waiting != nullptr;
 }
 
-bool FrontEnd::ready(Nanoseconds time) const {
-  return waiting_ > 0 && queue_[0].picture.time + offset_ <= time;
-}
+bool FrontEnd::ready(Nanoseconds time) const { return waiting_ > 0 && next_time() <= time; }
 
 void FrontEnd::pop(const ImuHistory& imu, FrameInput& input) {
   const Waiting& waiting = queue_[0];
@@ -62,9 +61,10 @@ void FrontEnd::pop(const ImuHistory& imu, FrameInput& input) {
     const Nanoseconds before = last_time_.value_or(input.time - 1);
     const Mat3 turn = samples.empty() ? Mat3::Identity()
                                       : samples.turn(before + offset_, input.time + offset_, Vec3::Zero());
-    tracker_.track(waiting.picture.frame(), imu_R_camera_.transpose() * turn.transpose() * imu_R_camera_,
+    tracker_.track(waiting.picture.frame(), imu_R_camera_.transpose() * turn.transpose() * imu_R_last_camera_,
                    to_seconds(input.time - before));
     last_time_ = input.time;
+    imu_R_last_camera_ = imu_R_camera_;
     points_ = tracker_.points();
     input.sightings = tracker_.sightings();
   }

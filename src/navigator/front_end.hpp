@@ -21,6 +21,10 @@ class FrontEnd {
 
   /// Whether a frame is waiting whose IMU time is at or before `time`.
   [[nodiscard]] bool ready(Nanoseconds time) const;
+  /// Of that frame, on the IMU's clock.
+  [[nodiscard]] Nanoseconds next_time() const { return queue_[0].picture.time + offset_; }
+  /// For a camera that turns on its mount: where it points in that frame.
+  void aim(const Mat3& imu_R_camera) { imu_R_camera_ = imu_R_camera; }
   void pop(const ImuHistory& imu, FrameInput& input);
 
   /// The frame that has just been popped; with no pixels if its points were given.
@@ -40,7 +44,7 @@ class FrontEnd {
 
   CameraModel camera_;
   Mask mask_;
-  Mat3 imu_R_camera_;
+  Mat3 imu_R_camera_, imu_R_last_camera_;
   Nanoseconds offset_;
   Tracker tracker_;
   FrameClock clock_;

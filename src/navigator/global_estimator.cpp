@@ -103,6 +103,17 @@ Viewpoint GlobalEstimator::viewpoint(const State& state) const {
           present_.has_value()};
 }
 
+void GlobalEstimator::describe(terrain::Vantage& vantage) const {
+  if (!present_) return;
+  vantage.origin = present_->world().origin();
+  vantage.heading_sigma = terrain::kUnknownHeading;
+  if (!present_->aligned()) return;
+  const auto sigma = [&](int state) { return std::sqrt(std::abs(present_->covariance()(state, state))); };
+  vantage.scale = 1 + present_->state()[global_at::kScale];
+  vantage.scale_sigma = sigma(global_at::kScale);
+  vantage.heading_sigma = sigma(global_at::kHeading);
+}
+
 std::optional<ground::Expectation> GlobalEstimator::expectation(double blind_s) const {
   std::optional<GlobalFilter> now = present_;
   if (now) now->advance(witness_, witness_.newest());

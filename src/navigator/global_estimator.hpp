@@ -7,6 +7,7 @@
 #include "integrity/landmark_monitor.hpp"
 #include "integrity/loop_monitor.hpp"
 #include "integrity/map_monitor.hpp"
+#include "terrain/vantage.hpp"
 
 namespace dunlin {
 
@@ -26,6 +27,8 @@ class GlobalEstimator {
 
   /// Of the newest step, whose state that is.
   [[nodiscard]] Viewpoint viewpoint(const State& state) const;
+  /// Fills in what a global source has taught of the newest step's scale and heading.
+  void describe(terrain::Vantage& vantage) const;
   [[nodiscard]] std::optional<ground::Expectation> expectation(double blind_s) const;
   /// Whether the states' headings can be compared with each other.
   [[nodiscard]] bool oriented() const { return !present_ || present_->aligned(); }

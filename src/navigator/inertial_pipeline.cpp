@@ -52,8 +52,10 @@ class InertialOdometry {
 
 class InertialPipeline final : public Pipeline {
  public:
-  InertialPipeline(const Calibration& calibration, const Settings& settings, const Map& map)
-      : camera_(calibration.camera),
+  InertialPipeline(const Calibration& calibration, const Settings& settings, const Map& map,
+                   Surveyor& surveyor)
+      : surveyor_(surveyor),
+        camera_(calibration.camera),
         mapped_(map.orthophoto != nullptr),
         imu_T_body_(to_transform(calibration.imu.body_T_imu).inverse()),
         estimator_(calibration, {.max_latency_s = settings.get("filter.max_latency_s"),
@@ -79,10 +81,11 @@ class InertialPipeline final : public Pipeline {
   [[nodiscard]] Summary summary() const override {
     Summary summary = estimator_.summary();
     if (mapped_)
-      summary.warnings.emplace_back("The orthophoto was not used: there are no frames to match to it.");
+      summary.warnings.emplace_back("The orthophoto was not used: that takes a camera that navigates.");
     if (!camera_) return summary;
     summary.time_offset_s = camera_->time_offset_s;
     summary.body_T_camera = camera_->body_T_camera;
+    if (sightings_given_ == 0) return summary;
     SourceSummary& landmarks = summary.sources.emplace_back(estimator_.landmark_counts());
     landmarks.unused = sightings_given_ - landmarks.fused - landmarks.rejected;
     warn_of_landmarks(landmarks, summary.warnings);
@@ -99,7 +102,30 @@ class InertialPipeline final : public Pipeline {
 
  private:
   void pass_on(const std::optional<ins::Solution>& solution) {
-    if (solution) output_.states.push_back(to_state(*solution, odometry_));
+    if (!solution) return;
+    output_.states.push_back(to_state(*solution, odometry_));
+    pass_on_vantage(*solution, output_.states.back());
+  }
+
+  // The local frame has the world's axes and is carried by the velocity, which no fix makes jump.
+  void pass_on_vantage(const ins::Solution& solution, const State& state) {
+    const Vec3 velocity = to_vec(state.velocity);
+    const Vec3 position = vantage_ ? Vec3(vantage_->body.position + to_seconds(state.time - vantage_->time) *
+                                                                        (vantage_->velocity + velocity) / 2)
+                                   : Vec3::Zero();
+    const double speed_sigma = to_vec(state.velocity_sigma).norm();
+    vantage_ = {.time = state.time,
+                .body = {to_rotation(state.world_T_body.rotation), position},
+                .velocity = velocity,
+                .rate = imu_T_body_.rotation.transpose() * solution.rate,
+                .state = state,
+                .origin = solution.placed ? std::optional(estimator_.world()->origin()) : std::nullopt,
+                .scale_sigma = speed_sigma / std::max(velocity.norm(), 10 * speed_sigma + 1e-9),
+                .tilt_sigma = solution.tilt_sigma,
+                .heading_sigma = solution.placed && !solution.heading_known
+                                     ? terrain::kUnknownHeading
+                                     : std::min(solution.heading_sigma, terrain::kUnknownHeading)};
+    surveyor_.add(*vantage_);
   }
 
   State to_state(const ins::Solution& solution, InertialOdometry& odometry) const {
@@ -125,6 +151,8 @@ class InertialPipeline final : public Pipeline {
     return state;
   }
 
+  Surveyor& surveyor_;
+  std::optional<terrain::Vantage> vantage_;
   std::optional<CameraCalibration> camera_;
   std::optional<CameraModel> lens_;
   std::int64_t sightings_given_ = 0;
@@ -139,8 +167,8 @@ class InertialPipeline final : public Pipeline {
 }  // namespace
 
 std::unique_ptr<Pipeline> make_inertial_pipeline(const Calibration& calibration, const Settings& settings,
-                                                 const Map& map) {
-  return std::make_unique<InertialPipeline>(calibration, settings, map);
+                                                 const Map& map, Surveyor& surveyor) {
+  return std::make_unique<InertialPipeline>(calibration, settings, map, surveyor);
 }
 
 }  // namespace dunlin

@@ -4,10 +4,11 @@
 #include <memory>
 
 #include "navigator/pipeline.hpp"
+#include "navigator/surveyor.hpp"
 
 namespace dunlin {
 
 std::unique_ptr<Pipeline> make_inertial_pipeline(const Calibration& calibration, const Settings& settings,
-                                                 const Map& map);
+                                                 const Map& map, Surveyor& surveyor);
 
 }  // namespace dunlin

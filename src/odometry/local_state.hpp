@@ -21,6 +21,7 @@ struct LocalState {
   Vec3 corrections = Vec3::Zero();  ///< all that updates have added to the velocity, in that frame
 
   double scale_sigma = 0, turn_rate_sigma = 0;
+  double tilt_sigma = 0, heading_sigma = 0;
   double age_s = 0;  ///< since the filter was started
   Tracking tracking = Tracking::good;
 };

@@ -149,16 +149,19 @@ LocalState Odometry::describe(const ImuSpan& imu, Nanoseconds now) const {
   const Mat3& rotation = origin_T_keyframe.rotation;
   const Motion motion = predict(state, imu, now);
   const Vec3 down = motion.pose.rotation.row(2);
+  const Mat<4> drift = from_origin(state).covariance;
   return {now,
           origin_T_keyframe * motion.pose,
           rotation * motion.velocity,
           imu.at(now).rate - state.bias.gyro,
-          from_origin(state).covariance.topLeftCorner<3, 3>(),
+          drift.topLeftCorner<3, 3>(),
           rotation * state.velocity_covariance() * rotation.transpose(),
           edges_.chain() * motion.pose,
           corrections_,
           state.scale_sigma(),
           std::sqrt(down.dot(state.covariance.block<3>(at::kGyroBias, at::kGyroBias) * down)),
+          std::sqrt(std::abs(state.covariance.block<2>(at::kAttitude, at::kAttitude).trace()) / 2),
+          std::sqrt(std::abs(drift(3, 3))),
           to_seconds(now - filter_->begun),
           health_.tracking()};
 }

@@ -1,6 +1,7 @@
 // A raster file as an orthophoto or an elevation model.
 #include <Eigen/Geometry>
 #include <algorithm>
+#include <mutex>
 
 #include "geodesy/geoid.hpp"
 #include "ground/map_layer.hpp"
@@ -33,6 +34,7 @@ class RasterLayer final : public MapLayer {
   }
 
   [[nodiscard]] ground::Layer read(const WorldFrame& world, const ground::Grid& grid) const override {
+    const std::lock_guard lock(reading_);
     ground::Layer values = ground::Layer::Constant(grid.rows, grid.columns, NAN);
     // Over so few cells any projection is as good as bilinear.
     for (int row = 0; row < grid.rows; row += kPiece) {
@@ -99,6 +101,7 @@ class RasterLayer final : public MapLayer {
     return values;
   }
 
+  mutable std::mutex reading_;
   Raster raster_;
   Geodetic centre_;
   double resolution_ = 0;

@@ -33,19 +33,23 @@ std::string flight_name(const std::filesystem::path& log) {
 
 class Replay {
  public:
-  explicit Replay(const ReplayOptions& options)
+  explicit Replay(const ReplayOptions& options, const std::string& warning = {})
       : options_(options),
         log_(options.log, options.inputs),
         notes_(place_camera(log_)),
         truth_(read_truth()),
-        navigator_(log_.calibration(), options.settings, options.map),
+        objects_(options.objects, log_, warnings_),
+        navigator_(objects_.calibration(), options.settings, options.map),
         files_(options.out) {
+    if (!warning.empty()) warnings_.add(warning);
+    if (options.objects.any()) files_.expect_objects();
     if (options.report) record_.emplace(log_.calibration());
   }
 
   RunSummary run() {
     read_through();
     write(timed([&] {
+      objects_.feed(navigator_, std::numeric_limits<Nanoseconds>::max());
       navigator_.finish();
       return navigator_.take();
     }));
@@ -56,9 +60,16 @@ class Replay {
     if (summary_.states == 0) return summary_;
 
     files_.add_smoothed(smoothed);
+    const std::vector<TerrainPoint> points = timed([&] { return navigator_.terrain(smoothed); });
+    const std::optional<Geodetic>& origin = summary_.estimator.origin;
+    const terrain::HeightMap heights =
+        origin || record_ ? terrain::make_height_map(points) : terrain::HeightMap();
+    summary_.terrain_points = std::ssize(points);
+    summary_.objects = files_.objects().confirmed();
+    files_.add_terrain(points, heights, origin);
     if (record_)
-      files_.add_report(report_page(
-          {flight_name(options_.log), summary_, *record_, smoothed, options_.map.orthophoto.get()}));
+      files_.add_report(report_page({flight_name(options_.log), summary_, *record_, smoothed, heights,
+                                     files_.objects(), options_.map.orthophoto.get()}));
     files_.commit(summary_);
     return summary_;
   }
@@ -97,6 +108,7 @@ class Replay {
     if (!log_start_) log_start_ = time_of(measurements.front());
     summary_.duration_s = to_seconds(time_of(measurements.back()) - *log_start_);
     write(timed([&] {
+      objects_.feed(navigator_, time_of(measurements.back()));
       for (const Measurement& measurement : measurements) estimate(measurement);
       return navigator_.take();
     }));
@@ -135,6 +147,7 @@ class Replay {
       files_.add(event);
       if (record_) record_->add(event);
     }
+    for (const ObjectState& object : output.objects) files_.add(object);
     edges_.insert(edges_.end(), output.edges.begin(), output.edges.end());
   }
 
@@ -168,7 +181,8 @@ class Replay {
     const bool troubled = kTroubledInOne * troubled_states_ >= summary_.states ||
                           2 * summary_.states < summary_.estimator.frames ||
                           (camera != nullptr && kTroubledInOne * camera->rejected > camera->fused);
-    troubled ? check_camera(log_, findings) : pictures_.report(findings);
+    const std::optional<CameraCalibration>& lens = objects_.calibration().camera;
+    troubled && !(lens && lens->on_gimbal) ? check_camera(log_, findings) : pictures_.report(findings);
     return findings;
   }
 
@@ -199,6 +213,7 @@ class Replay {
   std::vector<std::string> notes_;
   PictureCheck pictures_;
   Trajectory truth_, estimate_;
+  ObjectFeed objects_;
   Navigator navigator_;
   RunFiles files_;
   std::vector<Edge> edges_;
@@ -212,6 +227,20 @@ class Replay {
 
 }  // namespace
 
-RunSummary replay(const ReplayOptions& options) { return Replay(options).run(); }
+RunSummary replay(const ReplayOptions& options) {
+  RunSummary first = Replay(options).run();
+  if (first.states > 0 || first.estimator.frames == 0 || find_source(first, "gnss") == nullptr ||
+      options.settings.get("camera.navigates") == 0)
+    return first;
+  ReplayOptions carried = options;
+  carried.settings.set("camera.navigates", "false");
+  RunSummary second =
+      Replay(carried,
+             fmt::format("The camera did not navigate, so the IMU and GNSS carried the pose. Its odometry "
+                         "never started: {}",
+                         first.estimator.waiting_for))
+          .run();
+  return second.states > 0 ? second : first;
+}
 
 }  // namespace dunlin

@@ -6,7 +6,7 @@
 
 #include "dunlin/map.hpp"
 #include "dunlin/settings.hpp"
-#include "logs/log.hpp"
+#include "replay/object_feed.hpp"
 #include "report/run_summary.hpp"
 
 namespace dunlin {
@@ -14,6 +14,7 @@ namespace dunlin {
 struct ReplayOptions {
   std::filesystem::path log, out;
   LogOptions inputs;
+  ObjectOptions objects;
   Settings settings;
   Map map;
   /// Only to judge the result. If empty, the log's own is used for the report.

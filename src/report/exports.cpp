@@ -1,6 +1,9 @@
 #include "report/exports.hpp"
 
 #include <fmt/chrono.h>
+#include <fmt/format.h>
+
+#include <algorithm>
 
 #include "geodesy/geoid.hpp"
 #include "geometry/transform.hpp"
@@ -17,6 +20,45 @@ double above_sea(const Geodetic& place) {
 
 }  // namespace
 
+std::string geojson_position(const Geodetic& place) {
+  return fmt::format("[{:.8f}, {:.8f}, {:.2f}]", place.longitude_deg, place.latitude_deg, place.height);
+}
+
+std::string geojson_feature(std::string_view properties, std::string_view type,
+                            std::string_view coordinates) {
+  return fmt::format(
+      R"({{"type": "Feature", "properties": {{{}}}, "geometry": {{"type": "{}", "coordinates": {}}}}})",
+      properties, type, coordinates);
+}
+
+std::string geojson_file(std::span<const std::string> features) {
+  return fmt::format("{{\"type\": \"FeatureCollection\", \"features\": [\n{}\n]}}\n",
+                     fmt::join(features, ",\n"));
+}
+
+std::string geojson_line(std::span<const Geodetic> places) {
+  std::vector<std::string> positions(places.size());
+  std::ranges::transform(places, positions.begin(), geojson_position);
+  if (places.size() == 1) positions.push_back(positions.front());  // a line needs two
+  return fmt::format("[{}]", fmt::join(positions, ",\n"));
+}
+
+std::string kml_geometry(std::string_view tag, std::span<const Geodetic> places, bool on_ground) {
+  std::string text = fmt::format("<{}><altitudeMode>{}</altitudeMode><coordinates>", tag,
+                                 has_geoid() && !on_ground ? "absolute" : "clampToGround");
+  for (const Geodetic& place : places)
+    text += fmt::format("\n{:.8f},{:.8f},{:.2f}", place.longitude_deg, place.latitude_deg, above_sea(place));
+  return text + fmt::format("\n</coordinates></{}>", tag);
+}
+
+std::string kml_file(std::string_view placemarks) {
+  return fmt::format(R"(<?xml version="1.0" encoding="UTF-8"?>
+<kml xmlns="http://www.opengis.net/kml/2.2"><Document>
+{}</Document></kml>
+)",
+                     placemarks);
+}
+
 void Route::add(const State& state) {
   if (!state.place) return;
   if (last_is_spare_) points_.pop_back();
@@ -24,27 +66,19 @@ void Route::add(const State& state) {
   points_.push_back({state.time, *state.place});
 }
 
+std::vector<Geodetic> Route::places() const {
+  std::vector<Geodetic> all(points_.size());
+  std::ranges::transform(points_, all.begin(), &Point::place);
+  return all;
+}
+
 std::string Route::geojson() const {
-  std::string positions;
-  for (const auto& [time, place] : points_)
-    positions += fmt::format("{}[{:.8f}, {:.8f}, {:.2f}]", positions.empty() ? "" : ",\n",
-                             place.longitude_deg, place.latitude_deg, place.height);
-  if (points_.size() == 1) positions += ",\n" + positions;  // a line needs two
-  return R"({"type": "FeatureCollection", "features": [{"type": "Feature", "properties": {"name": "path"},
-"geometry": {"type": "LineString", "coordinates": [
-)" + positions +
-         "\n]}}]}\n";
+  return geojson_file({{geojson_feature(R"("name": "path")", "LineString", geojson_line(places()))}});
 }
 
 std::string Route::kml() const {
-  std::string text = fmt::format(R"(<?xml version="1.0" encoding="UTF-8"?>
-<kml xmlns="http://www.opengis.net/kml/2.2"><Document><Placemark><name>path</name>
-<LineString><altitudeMode>{}</altitudeMode><coordinates>
-)",
-                                 has_geoid() ? "absolute" : "clampToGround");
-  for (const auto& [time, place] : points_)
-    text += fmt::format("{:.8f},{:.8f},{:.2f}\n", place.longitude_deg, place.latitude_deg, above_sea(place));
-  return text + "</coordinates></LineString></Placemark></Document></kml>\n";
+  return kml_file(
+      fmt::format("<Placemark><name>path</name>{}</Placemark>\n", kml_geometry("LineString", places())));
 }
 
 std::string Route::gpx() const {

@@ -40,6 +40,8 @@ void FlightRecord::add(const State& state) {
 void FlightRecord::add(const Event& event) {
   if (event.name == "map_fix" || event.name == "map_refused") {
     if (map_looks_.due()) map_looks_.keep({event.time, event.name == "map_fix"});
+  } else if (event.name.starts_with("object_") || event.name == "detection_refused") {
+    return;
   } else if (event_count_++ < kMaxEvents) {
     events_.push_back(event);
   }

@@ -39,7 +39,7 @@ class FlightRecord {
   [[nodiscard]] const std::vector<Span>& trust() const { return trust_; }
   [[nodiscard]] const std::vector<ReportedFix>& fixes() const { return fixes_.fixes(); }
   [[nodiscard]] const std::vector<MapLook>& map_looks() const { return map_looks_.items(); }
-  /// The first few hundred, apart from those of single map fixes.
+  /// The first few hundred, apart from those of single map fixes, objects and detections.
   [[nodiscard]] const std::vector<Event>& events() const { return events_; }
   [[nodiscard]] std::size_t event_count() const { return event_count_; }
   [[nodiscard]] const std::vector<SampleFrame>& frames() const { return frames_.samples(); }

@@ -63,6 +63,12 @@ std::string description_json(const LogDescription& log) {
               kIndent);
 }
 
+std::string json_string(const std::string& text) {
+  std::string line = dump(text, kOneLine);
+  line.pop_back();
+  return line;
+}
+
 std::string event_json(const Event& event) {
   return dump({{"timestamp_ns", event.time}, {"event", event.name}, {"reason", event.reason}}, kOneLine);
 }
@@ -82,6 +88,8 @@ std::string summary_json(const RunSummary& summary) {
        {"dunlin_version", DUNLIN_VERSION},
        {"frames", estimator.frames},
        {"states", summary.states},
+       {"terrain_points", summary.terrain_points},
+       {"objects", summary.objects},
        {"duration_s", summary.duration_s},
        {"path_m", summary.path_m},
        {"cpu_ms_per_frame", or_null(summary.cpu_ms_per_frame())},

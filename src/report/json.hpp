@@ -16,4 +16,7 @@ std::string summary_json(const RunSummary& summary);
 std::string description_json(const LogDescription& log);
 std::string evaluation_json(const Evaluation& evaluation);
 
+/// In quotes, and valid whatever its bytes.
+std::string json_string(const std::string& text);
+
 }  // namespace dunlin

@@ -1,5 +1,7 @@
 #include "report/run_files.hpp"
 
+#include "report/ground/geotiff.hpp"
+#include "report/ground/terrain_files.hpp"
 #include "report/json.hpp"
 #include "report/state_rows.hpp"
 
@@ -45,27 +47,51 @@ void RunFiles::add_smoothed(std::span<const State> states) {
   }
 }
 
-void RunFiles::add_edge_file(std::string_view bytes) { edges_.emplace(folder_ / kEdgeFileName).write(bytes); }
+void RunFiles::expect_objects() { object_rows_.emplace(folder_ / "objects.csv").write(kObjectHeader); }
 
-void RunFiles::add_report(std::string_view html) { report_.emplace(folder_ / kReportName).write(html); }
+void RunFiles::add(const ObjectState& object) {
+  object_rows_.value().write(object_row(object));
+  objects_.add(object);
+}
+
+void RunFiles::add_terrain(std::span<const TerrainPoint> points, const terrain::HeightMap& heights,
+                           const std::optional<Geodetic>& origin) {
+  if (points.empty()) return;
+  write_terrain_csv(points, origin, open("terrain.csv"));
+  write_terrain_ply(points, origin, open("terrain.ply"));
+  if (!origin) return;
+  open("terrain.geojson").write(terrain_geojson(points, *origin));
+  open("terrain.kml").write(terrain_kml(points, *origin));
+  if (heights.rows > 0) open("terrain.tif").write(height_geotiff(heights, *origin));
+}
+
+void RunFiles::add_edge_file(std::string_view bytes) { open(kEdgeFileName).write(bytes); }
+
+void RunFiles::add_report(std::string_view html) { open(kReportName).write(html); }
 
 void RunFiles::commit(const RunSummary& summary) {
-  for (const char* name : {"summary.json", "smoothed.tum", "smoothed.csv", "path.geojson", "path.kml",
-                           "path.gpx", kEdgeFileName, kReportName}) {
-    std::filesystem::remove(folder_ / name);
-  }
   if (!route_.empty()) {
-    write_file(folder_ / "path.geojson", route_.geojson());
-    write_file(folder_ / "path.kml", route_.kml());
-    write_file(folder_ / "path.gpx", route_.gpx());
+    open("path.geojson").write(route_.geojson());
+    open("path.kml").write(route_.kml());
+    open("path.gpx").write(route_.gpx());
+  }
+  if (object_rows_ && summary.estimator.origin) {
+    open("objects.geojson").write(objects_.geojson());
+    open("objects.kml").write(objects_.kml());
+  }
+  for (const char* name :
+       {"summary.json", "smoothed.tum", "smoothed.csv", "path.geojson", "path.kml", "path.gpx", "terrain.csv",
+        "terrain.ply", "terrain.geojson", "terrain.kml", "terrain.tif", "objects.csv", "objects.geojson",
+        "objects.kml", kEdgeFileName, kReportName}) {
+    std::filesystem::remove(folder_ / name);
   }
   odometry_.commit();
   east_north_up_.commit();
   events_.commit();
   causal_.commit();
   if (smoothed_) smoothed_->commit();
-  if (edges_) edges_->commit();
-  if (report_) report_->commit();
+  if (object_rows_) object_rows_->commit();
+  for (AtomicFile& file : others_) file.commit();
   write_file(folder_ / "summary.json", summary_json(summary));
 }
 

@@ -1,6 +1,7 @@
 // The folder that a run writes.
 #pragma once
 
+#include <deque>
 #include <filesystem>
 #include <optional>
 #include <span>
@@ -8,7 +9,9 @@
 
 #include "logs/atomic_file.hpp"
 #include "report/exports.hpp"
+#include "report/ground/object_record.hpp"
 #include "report/run_summary.hpp"
+#include "terrain/height_map.hpp"
 
 namespace dunlin {
 
@@ -23,6 +26,12 @@ class RunFiles {
   void add(const State& state);
   void add(const Event& event);
   void add_smoothed(std::span<const State> states);
+  /// Then objects.csv is written even if it has no rows.
+  void expect_objects();
+  void add(const ObjectState& object);
+  [[nodiscard]] const ObjectRecord& objects() const { return objects_; }
+  void add_terrain(std::span<const TerrainPoint> points, const terrain::HeightMap& heights,
+                   const std::optional<Geodetic>& origin);
   void add_edge_file(std::string_view bytes);
   void add_report(std::string_view html);
 
@@ -39,12 +48,16 @@ class RunFiles {
     AtomicFile tum, csv;
   };
 
+  AtomicFile& open(const char* name) { return others_.emplace_back(folder_ / name); }
+
   std::filesystem::path folder_;
   AtomicFile odometry_, east_north_up_, events_;
   Route route_;
   TrajectoryFiles causal_;
   std::optional<TrajectoryFiles> smoothed_;
-  std::optional<AtomicFile> edges_, report_;
+  std::optional<AtomicFile> object_rows_;
+  ObjectRecord objects_;
+  std::deque<AtomicFile> others_;
 };
 
 }  // namespace dunlin

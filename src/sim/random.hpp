@@ -27,7 +27,11 @@ enum class Stream : std::uint8_t {
   velocity,
   gnss,
   gnss_fault,
-  landmarks
+  landmarks,
+  traffic,
+  objects,
+  detections,
+  gimbal
 };
 
 /// SplitMix64.

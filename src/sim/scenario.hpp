@@ -48,11 +48,13 @@ struct EarthSpec {
   double gravity = 9.81;  ///< when not real
 };
 
-enum class WorldKind { farmland, forest, water, town };
+enum class WorldKind { farmland, forest, water, town, fields };
 
 struct WorldSpec {
   WorldKind kind = WorldKind::farmland;
-  std::optional<double> relief;  ///< height of the hills; by default it follows the flight's height
+  std::optional<double> relief;          ///< height of the hills; by default it follows the flight's height
+  double slope_deg = 0, uphill_deg = 0;  ///< of the whole ground, through the origin
+  double traffic = 0;                    ///< share of the ground that roads take
   double contrast = 1;
   double visibility = 12000;  ///< where haze leaves 5% of the contrast
   Vector3 lake{};             ///< north, east, radius
@@ -116,6 +118,27 @@ struct LandmarkSpec {
   double outliers = 0;  ///< share of the sightings
 };
 
+struct ObjectSpec {
+  int count = 0;
+  /// North, east and radius. With no radius, each keeps near a place that the camera will look at.
+  Vector3 area{};
+  double speed = 10;  ///< at most
+  double size = 3;
+  double rate_hz = 10;  ///< of the detections, at most; they fall on frames
+  double noise_px = 1;
+  double missed = 0;  ///< share of the detections
+  double false_per_frame = 0;
+  bool ids = true;
+};
+
+/// It holds the camera level, at its own tilt and pan, and sweeps it from side to side.
+struct GimbalSpec {
+  bool enabled = false;
+  double sweep_deg = 20, period_s = 15;
+  double rate_hz = 50;
+  double noise_deg = 0.05;
+};
+
 struct BaroSpec {
   bool enabled = false;
   double rate_hz = 10;
@@ -172,6 +195,8 @@ struct Scenario {
   CameraSpec camera;
   TrackSpec tracks;
   LandmarkSpec landmarks;
+  ObjectSpec objects;
+  GimbalSpec gimbal;
   BaroSpec baro;
   AirspeedSpec airspeed;
   VelocitySpec velocity;

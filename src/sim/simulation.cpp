@@ -52,12 +52,23 @@ struct Simulation::Parts {
     };
   }
 
+  Camera::Develop with_detector(const CameraCalibration& camera, Camera::Develop develop) {
+    return [this, inner = std::move(develop), detector = Detector(scenario.objects, camera, world, seed)](
+               Nanoseconds stamp, const Shot& shot) mutable {
+      if (std::optional<DetectedFrame> frame = detector.look(stamp, shot))
+        detected.push_back(std::move(*frame));
+      return inner(stamp, shot);
+    };
+  }
+
   Scenario scenario;
   std::uint64_t seed;
   Flight flight;
   World world;
   Calibration stated, actual;
   const Imu* imu = nullptr;
+  const Camera* shooter = nullptr;
+  std::vector<DetectedFrame> detected;
   std::vector<Channel> channels;  // at equal times, the earlier channel goes first
 };
 
@@ -82,9 +93,13 @@ Simulation::Simulation(const Scenario& scenario, std::uint64_t seed, int threads
     parts.stated.camera->gives_frames = scenario.camera.frames;
     if (scenario.landmarks.enabled)
       parts.add(make_landmark_spotter(scenario, camera, flight, parts.world, seed));
-    if (scenario.camera.frames)
-      parts.add(std::make_unique<Camera>(scenario.camera, camera.body_T_camera, flight, seed,
-                                         parts.developer(camera, threads)));
+    parts.stated.camera->on_gimbal = scenario.gimbal.enabled;
+    if (!scenario.camera.frames) return;
+    auto shooter = std::make_unique<Camera>(scenario, camera.body_T_camera, flight, seed,
+                                            parts.with_detector(camera, parts.developer(camera, threads)));
+    parts.shooter = shooter.get();
+    release_objects(scenario, *shooter, seed, parts.world);
+    parts.add(std::move(shooter));
   }
 }
 
@@ -113,6 +128,15 @@ Truth Simulation::truth(Nanoseconds time) const {
           parts_->imu->accel_bias(t)};
 }
 
+Transform Simulation::true_camera_at(Nanoseconds time) const {
+  return parts_->shooter->shot_at(flight_seconds(time)).world_T_camera;
+}
+
+std::vector<GimbalAngles> Simulation::gimbal_angles() const {
+  return gimbal_readings(parts_->scenario.gimbal, parts_->flight, parts_->seed);
+}
+
+const std::vector<DetectedFrame>& Simulation::detected() const { return parts_->detected; }
 const Calibration& Simulation::calibration() const { return parts_->stated; }
 const Calibration& Simulation::true_calibration() const { return parts_->actual; }
 Nanoseconds Simulation::end_time() const { return stamp_at(parts_->scenario.duration_s); }

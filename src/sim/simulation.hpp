@@ -5,11 +5,10 @@
 
 #include "geometry/transform.hpp"
 #include "sim/scenario.hpp"
+#include "sim/sensors/detector.hpp"
 #include "sim/sensors/source.hpp"
 
 namespace dunlin::sim {
-
-class World;
 
 /// The body frame is the IMU's; the world is north-east-down from the ground under the start.
 struct Truth {
@@ -30,9 +29,14 @@ class Simulation final : public MeasurementStream {
   [[nodiscard]] const Calibration& calibration() const override;
   std::optional<Measurement> next() override;
 
+  /// Of the frames that have been given, and of one that may not have been yet.
+  [[nodiscard]] const std::vector<DetectedFrame>& detected() const;
+  [[nodiscard]] std::vector<GimbalAngles> gimbal_angles() const;
+
   [[nodiscard]] const Calibration& true_calibration() const;
   /// At any IMU time from the start to the end, wherever the stream is.
   [[nodiscard]] Truth truth(Nanoseconds time) const;
+  [[nodiscard]] Transform true_camera_at(Nanoseconds time) const;
   [[nodiscard]] Nanoseconds start_time() const { return kStartTime; }
   [[nodiscard]] Nanoseconds end_time() const;
   /// Latitude and longitude in degrees, and height.

@@ -24,7 +24,7 @@ std::string page_of_flight(int frames, const std::string& text = "flight") {
                      .tracking = i == frames / 2 ? Tracking::lost : Tracking::good});
     record.add(Event{i * kStep, text, text});
   }
-  return report_page({text, summary, record, {}});
+  return report_page({text, summary, record, {}, {}, {}});
 }
 
 TEST(Page, SizeDoesNotGrowWithTheLog) {
@@ -60,7 +60,7 @@ std::string page_of_spoof(double north_deg) {
     const Measurement fix[] = {GnssFix{i * kStep, spoofed ? north_deg : 0, 10, 0}};
     record.add(fix, {});
   }
-  return report_page({"flight", summary, record, {}});
+  return report_page({"flight", summary, record, {}, {}, {}});
 }
 
 TEST(Page, RejectedFixesAndTheirRollbackAreShown) {

@@ -13,13 +13,10 @@
 #include "inertial/preintegration.hpp"
 #include "odometry/filter/covariance.hpp"
 #include "odometry/filter/scale.hpp"
+#include "sensors/optics.hpp"
 #include "sensors/sighting.hpp"
 
 namespace dunlin {
-
-/// Corrections to the camera's calibration, applied to a ray.
-enum Optic { kReadout, kFocal, kAspect, kCentreX, kCentreY, kRadial, kOptics };
-using Optics = Vec<kOptics>;
 
 /// The other sensors' own states.
 enum SensorState { kAirspeedScale, kBaroBias, kBaroScale, kVelocityDelay, kSensorStates };

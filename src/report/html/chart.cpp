@@ -92,6 +92,9 @@ std::string draw_lines(std::span<const Series> series, const Axis& x, const Axis
     for (const ChartPoint& p : decimated(line.points))
       svg += fmt::format("{:.1f},{:.1f} ", x.place(p.x), y.place(p.y));
     svg += "'/>\n";
+    if (line.tag.empty()) continue;
+    svg += fmt::format("<text class='tag' x='{:.1f}' y='{:.1f}'>{}</text>", x.place(line.points.back().x),
+                       y.place(line.points.back().y) - 9, escaped(line.tag));
   }
   return svg;
 }
@@ -99,7 +102,7 @@ std::string draw_lines(std::span<const Series> series, const Axis& x, const Axis
 template <class Keys>
 std::string figure(const Keys& keys, double width, double height, std::string_view svg) {
   std::string legend;
-  for (const auto& key : keys) legend += legend_key(key.colour, key.label);
+  for (const auto& key : keys) legend += key.label.empty() ? "" : legend_key(key.colour, key.label);
   return fmt::format("<div>{}</div><svg viewBox='0 0 {} {}'>{}</svg>", legend, width, height, svg);
 }
 
@@ -127,9 +130,8 @@ std::string plan_chart(std::span<const Series> series, std::string_view x_label,
   return figure(series, kHalfWidth, kPlanHeight, svg);
 }
 
-std::string map_chart(std::span<const Series> series, const Backdrop& backdrop) {
-  constexpr double kLeastSpan = 200;  // m
-  const auto [x, y] = plan_axes(series, kFullWidth, kLeastSpan);
+std::string map_chart(std::span<const Series> series, const Backdrop& backdrop, double least_span) {
+  const auto [x, y] = plan_axes(series, kFullWidth, least_span);
   std::string svg = draw_x_axis(x, y.end, y.start, "east (m)") + draw_y_axis(y, x, 50, "north (m)");
   if (const std::string jpeg = backdrop({x.low, y.low}, {x.high, y.high}); !jpeg.empty()) {
     svg += fmt::format(

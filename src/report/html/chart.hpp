@@ -14,10 +14,11 @@ struct ChartPoint {
 };
 
 struct Series {
-  std::string_view label;
+  std::string_view label;   ///< if empty, it is not in the legend
   std::string_view colour;  ///< a class of the style sheet
   std::vector<ChartPoint> points;
-  bool dots = false;  ///< the points are not joined
+  bool dots = false;     ///< the points are not joined
+  std::string_view tag;  ///< written beside the last point
 };
 
 template <class Items, class ToPoint>
@@ -36,7 +37,7 @@ std::string plan_chart(std::span<const Series> series, std::string_view x_label,
 /// A JPEG of the ground between two corners; empty for none.
 using Backdrop = std::function<std::string(const ChartPoint& low, const ChartPoint& high)>;
 /// East and north to one scale, over the whole width of the page.
-std::string map_chart(std::span<const Series> series, const Backdrop& backdrop);
+std::string map_chart(std::span<const Series> series, const Backdrop& backdrop, double least_span = 200);
 
 struct Band {
   double from_s = 0, to_s = 0;

@@ -6,7 +6,9 @@
 
 #include "dunlin/map.hpp"
 #include "report/flight_record.hpp"
+#include "report/ground/object_record.hpp"
 #include "report/run_summary.hpp"
+#include "terrain/height_map.hpp"
 
 namespace dunlin {
 
@@ -15,6 +17,8 @@ struct ReportData {
   const RunSummary& summary;
   const FlightRecord& record;
   std::span<const State> smoothed;
+  const terrain::HeightMap& heights;
+  const ObjectRecord& objects;
   const MapLayer* orthophoto = nullptr;
 };
 

@@ -8,6 +8,8 @@ namespace dunlin {
 std::string headline_section(const ReportData& data);
 std::string warnings_section(const ReportData& data);
 std::string map_section(const ReportData& data);
+std::string terrain_section(const ReportData& data);
+std::string objects_section(const ReportData& data);
 std::string path_section(const ReportData& data);
 std::string height_section(const ReportData& data);
 std::string speed_section(const ReportData& data);

@@ -34,9 +34,12 @@ li { margin-top: 6px; padding-left: 10px; border-left: 3px solid #e69f00 }
 svg { display: block; width: 100%; fill: currentColor }
 text { fill: var(--soft); font-size: 12px; text-anchor: middle }
 .end { text-anchor: end }
+.tag { fill: #18212c; stroke: #fff; stroke-width: 3; paint-order: stroke; font-weight: 600 }
 .grid { stroke: var(--rule) }
 .line { fill: none; stroke: currentColor; stroke-width: 1.6; stroke-linejoin: round }
 .line.grey { stroke-width: 5; opacity: .55 }
+.line.thin { stroke-width: 1 }
+.line.unseen { stroke: none }
 .dots { stroke: currentColor; stroke-width: 3; stroke-linecap: round }
 .dots.large { stroke-width: 7 }
 .blue { color: #2478d4 } .green { color: #12a077 } .amber { color: #e69f00 } .red { color: #d8402f }

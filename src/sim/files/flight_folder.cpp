@@ -58,6 +58,36 @@ void write_truth(const Simulation& simulation, const fs::path& folder) {
   write_file(folder / "flight.json", flight_json(simulation));
 }
 
+void write_objects(const Simulation& simulation, const fs::path& sensors, const fs::path& truth) {
+  if (simulation.scenario().objects.count == 0) return;
+  AtomicFile pixels(sensors / "detections.csv"), objects(truth / "objects.csv");
+  pixels.write("#timestamp [ns],id,u [px],v [px]\n");
+  objects.write(
+      "#timestamp [ns],id,latitude [deg],longitude [deg],height [m],v_north [m s^-1],v_east [m s^-1]\n");
+  for (const auto& [detections, behind] : simulation.detected()) {
+    for (const Detection& detection : detections.items)
+      pixels.write(
+          fmt::format("{},{},{:.2f},{:.2f}\n", detections.time, detection.id, detection.u, detection.v));
+    for (const auto& [number, position, velocity] : behind) {
+      if (number == 0) continue;
+      const Vec3 place = simulation.to_geodetic(position);
+      objects.write(fmt::format("{},{},{:.9f},{:.9f},{:.3f},{:.3f},{:.3f}\n", detections.time, number,
+                                place.x(), place.y(), place.z(), velocity.x(), velocity.y()));
+    }
+  }
+  pixels.commit();
+  objects.commit();
+}
+
+void write_gimbal(const Simulation& simulation, const fs::path& sensors) {
+  if (!simulation.scenario().gimbal.enabled) return;
+  std::string rows = "#timestamp [ns],roll [deg],pitch [deg],yaw [deg]\n";
+  for (const GimbalAngles& angles : simulation.gimbal_angles())
+    rows += fmt::format("{},{:.4f},{:.4f},{:.4f}\n", angles.time, angles.roll_deg, angles.pitch_deg,
+                        angles.yaw_deg);
+  write_file(sensors / "gimbal.csv", rows);
+}
+
 void refuse_other_logs(const fs::path& folder) {
   if (!fs::exists(folder / "mav0") && !fs::exists(folder / "truth")) return;
   std::string first_line;
@@ -84,6 +114,8 @@ void write_flight(Simulation& simulation, const fs::path& folder,
   log.add_calibration(simulation.calibration());
   log.commit();
   write_truth(simulation, staging.path / "truth");
+  write_objects(simulation, staging.path / "mav0", staging.path / "truth");
+  write_gimbal(simulation, staging.path / "mav0");
 
   // The log goes first and comes last, so that it is never there beside another flight's truth.
   for (const std::string name : {"mav0", "truth"}) {

@@ -70,6 +70,13 @@ HWY_INLINE Real windows(const Patch& p, Real sharp_x, Real sharp_y, float tone) 
   return (0.16F * curtains - 0.22F) * stripes(u + 0.5F, 0.23F, sharp_u) * stripes(v + 0.5F, 0.24F, sharp_v);
 }
 
+HWY_INLINE Real livery(const Patch& p, Real sharp_x, Real sharp_y, float tone) {
+  constexpr float kPanelM = 1.6F;
+  return (tone > 0 ? 0.75F : 0.25F) + 0.16F * patchwork(static_cast<std::uint32_t>((tone + 1) * 1e9F),
+                                                        p.x * (1 / kPanelM), p.y * (1 / kPanelM),
+                                                        sharp_x * kPanelM, sharp_y * kPanelM);
+}
+
 HWY_INLINE Real leaves(const Textures& textures, const Patch& p, float tone) {
   return 0.31F + 0.07F * tone + 0.1F * grain(std::span(textures.grain).subspan(4), own_part(p, tone));
 }

@@ -79,15 +79,15 @@ bool PointTracks::start_track(const Shot& shot, const Vec2& pixel, double streng
   if (!ray) return false;
   const Transform pose = shot.after(camera_.readout_s * model_.row_phase(pixel.y()));
   const Ray sight{pose.position, pose.rotation * Vec3(ray->x(), ray->y(), 1).normalized()};
-  const std::optional<double> distance = world_.cast(sight, reach_);
-  if (!distance) return false;
-  const Vec3 position = sight.at(*distance);
+  const std::optional<World::Hit> hit = world_.cast_at(shot.t, sight, reach_);
+  if (!hit) return false;
+  const Vec3 position = sight.at(hit->distance);
   const bool water = world_.is_water(position.head<2>());
-  if (contrast * std::exp(-world_.extinction() * *distance) * (water ? kWaterContrast : 1) < strength)
+  if (contrast * std::exp(-world_.extinction() * hit->distance) * (water ? kWaterContrast : 1) < strength)
     return false;
 
   const double life_s = -std::log(1 - random_.uniform()) * (water ? kWaveLifeS : spec_.lifetime_s);
-  Track track{next_id_++, position, Vec3::Zero(), shot.t + life_s, HUGE_VAL, Vec2::Zero(), pixel};
+  Track track{next_id_++, position, hit->velocity, shot.t + life_s, HUGE_VAL, Vec2::Zero(), pixel};
   if (water) track.velocity.head<2>() = kWaveSpeed * (Vec2::UnitX() + random_.normal2() / 2);
   if (random_.chance(spec_.outliers)) {
     track.slip_s = shot.t + (1 - random_.uniform()) * std::min(life_s, spec_.lifetime_s / 2);

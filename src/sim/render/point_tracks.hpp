@@ -20,9 +20,9 @@ class PointTracks {
  private:
   struct Track {
     std::uint64_t id;
-    Vec3 position, velocity;  // only waves move
-    double last_s;            // the track ends after this
-    double slip_s;            // from then on, the pixel is off by `slip`
+    Vec3 position, velocity;
+    double last_s;  // the track ends after this
+    double slip_s;  // from then on, the pixel is off by `slip`
     Vec2 slip, pixel;
   };
 

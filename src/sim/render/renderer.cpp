@@ -17,6 +17,8 @@ constexpr int kBlockTiles = 8, kBlockPx = kBlockTiles * kTileSide;
 // Solids fade out over the last part of their reach, which ends where a plot is a few pixels wide.
 constexpr double kLeastPlotPx = 7, kMostPlots = 60, kFadingShare = 0.2, kTrunkReachShare = 0.3;
 
+constexpr double kMoverReach = 700;  // m
+
 // A streak's variance is its length squared over 12, and the lens's is a quarter of a pixel squared.
 constexpr float kStreakMoment = 4.0F / 12;
 
@@ -110,19 +112,20 @@ Scene Renderer::scene_of(const Shot& shot) const {
 std::vector<SceneSolid> Renderer::solids_in_view(const Shot& shot) const {
   const Vec3& eye = shot.world_T_camera.position;
   const Sweep sweep(shot, readout_s_ + shot.exposure_s);
-  const double plot_m = world_.plot_size(),
+  const double plot_m = world_.plot_size() > 0 ? world_.plot_size() : kTownPlotM,
                reach = plot_m * std::min(rays_.model.focal_length() / kLeastPlotPx, kMostPlots);
   std::vector<Solid> solids;
   world_.solids_near(eye.head<2>(), reach, solids);
+  world_.movers_near(eye.head<2>(), std::min(reach, kMoverReach), shot.t, solids);
 
   // A ray only ever enters plots that are more steps away from the eye's, so that is the order of occlusion.
-  std::vector<std::pair<int, int>> order;
+  std::vector<std::tuple<int, double, int>> order;
   std::vector<SceneSolid> seen;
   for (const Solid& solid : solids) {
     const Vec3 offset = solid.centre - eye;
-    const bool trunk = solid.kind == SolidKind::trunk;
-    const double opacity =
-        (1 - offset.head<2>().norm() / (trunk ? kTrunkReachShare * reach : reach)) / kFadingShare;
+    const bool trunk = solid.kind == SolidKind::trunk, mover = solid.kind == SolidKind::vehicle;
+    const double own_reach = trunk ? kTrunkReachShare * reach : mover ? std::min(reach, kMoverReach) : reach;
+    const double opacity = (1 - offset.head<2>().norm() / own_reach) / kFadingShare;
     if (opacity <= 0) continue;
     const Eigen::Vector3f centre = (shot.world_T_camera.rotation.transpose() * offset).cast<float>();
     if (!sweep.around(centre, static_cast<float>(solid.radius())).meets(view_)) continue;
@@ -133,7 +136,7 @@ std::vector<SceneSolid> Renderer::solids_in_view(const Shot& shot) const {
     const int within_plot = !trunk                             ? 1
                             : offset.z() > solid.half_size.z() ? 2
                                                                : 0;  // from above, the crown hides it
-    order.emplace_back(3 * static_cast<int>(steps) + within_plot, seen.size());
+    order.emplace_back(3 * static_cast<int>(steps) + within_plot, mover ? offset.norm() : 0, seen.size());
     seen.push_back({solid.kind, to_floats(offset), to_floats(solid.half_size),
                     static_cast<float>(solid.radius()), static_cast<float>(solid.tone),
                     static_cast<float>(std::min(opacity, 1.0))});
@@ -141,7 +144,7 @@ std::vector<SceneSolid> Renderer::solids_in_view(const Shot& shot) const {
   std::ranges::sort(order);
   std::vector<SceneSolid> sorted;
   sorted.reserve(seen.size());
-  for (const auto& [key, index] : order) sorted.push_back(seen[index]);
+  for (const auto& [plot, distance, index] : order) sorted.push_back(seen[index]);
   return sorted;
 }
 

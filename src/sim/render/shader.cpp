@@ -155,6 +155,8 @@ HWY_INLINE Layer box(const Scene& scene, const Rays& rays, const SceneSolid& sol
     Real paint = plaster(*scene.fixed, p, solid.tone);
     if (solid.kind == SolidKind::trunk) {
       paint += 0.2F;
+    } else if (solid.kind == SolidKind::vehicle) {
+      paint += livery(p, sharp_x, sharp_y, solid.tone) - (axis == 2 ? 0 : 0.06F);
     } else if (axis == 2) {
       paint += 0.5F - 0.22F * solid.tone;
     } else {

@@ -20,12 +20,13 @@ double cloud_at(const Intervals& clouds, double t) {
 
 }  // namespace
 
-Camera::Camera(const CameraSpec& spec, const Pose& body_T_camera, const Flight& flight, std::uint64_t seed,
+Camera::Camera(const Scenario& scenario, const Pose& body_T_camera, const Flight& flight, std::uint64_t seed,
                Develop develop)
-    : spec_(spec),
+    : spec_(scenario.camera),
       body_T_camera_(to_transform(body_T_camera)),
       flight_(flight),
-      ticker_(spec.rate_hz, 1 / spec.rate_hz, flight.duration_s() - 0.5 / spec.rate_hz),
+      gimbal_(scenario.gimbal),
+      ticker_(spec_.rate_hz, 1 / spec_.rate_hz, flight.duration_s() - 0.5 / spec_.rate_hz),
       timing_(seed, Stream::frames),
       exposure_(seed, Stream::exposure),
       pixels_(seed, Stream::pixels),
@@ -36,6 +37,15 @@ Shot Camera::shot_at(double t) const {
   Shot shot{t, body.world_T_body * body_T_camera_};
   shot.velocity = body.velocity + body.world_T_body.rotation * body.turn_rate.cross(body_T_camera_.position);
   shot.turn_rate = body_T_camera_.rotation.transpose() * body.turn_rate;
+  if (gimbal_.enabled) {
+    constexpr double kMoment = 1e-3;
+    const auto aim = [&](double when) {
+      return Mat3(flight_.motion(when).world_T_body.rotation * gimbal_turn(gimbal_, flight_, when) *
+                  body_T_camera_.rotation);
+    };
+    shot.world_T_camera.rotation = aim(t);
+    shot.turn_rate = log_rotation(aim(t - kMoment).transpose() * aim(t)) / kMoment;
+  }
   const auto step = static_cast<std::int64_t>(t / spec_.exposure_step_every_s);
   shot.gain = std::pow(1 + spec_.exposure_step, exposure_.at(step).uniform(-1, 1));
   shot.exposure_s = spec_.exposure_s;

@@ -4,6 +4,7 @@
 
 #include "sim/motion/flight.hpp"
 #include "sim/render/shot.hpp"
+#include "sim/sensors/gimbal.hpp"
 #include "sim/sensors/source.hpp"
 
 namespace dunlin::sim {
@@ -14,16 +15,16 @@ class Camera final : public Source {
   /// Makes an image or tracked points of a shot.
   using Develop = std::function<Measurement(Nanoseconds stamp, const Shot&)>;
 
-  Camera(const CameraSpec& spec, const Pose& body_T_camera, const Flight& flight, std::uint64_t seed,
+  Camera(const Scenario& scenario, const Pose& body_T_camera, const Flight& flight, std::uint64_t seed,
          Develop develop);
   std::optional<Measurement> next() override;
-
- private:
   [[nodiscard]] Shot shot_at(double t) const;
 
+ private:
   CameraSpec spec_;
   Transform body_T_camera_;
   const Flight& flight_;
+  GimbalSpec gimbal_;
   Ticker ticker_;
   Random timing_, exposure_, pixels_;
   Develop develop_;

@@ -12,6 +12,7 @@ struct Solid {
   SolidKind kind = SolidKind::building;
   Vec3 centre, half_size;
   double tone = 0;  ///< from -1, dark, to 1, light
+  Vec3 velocity = Vec3::Zero();
 
   [[nodiscard]] double radius() const { return kind == SolidKind::crown ? half_size.x() : half_size.norm(); }
   [[nodiscard]] std::optional<double> cast(const Ray& ray) const;

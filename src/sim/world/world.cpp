@@ -33,6 +33,7 @@ Planting planting(WorldKind kind) {
     case WorldKind::town:
       return {kTownPlotM, 0.8, 0.7, {7, 13}, {6, 40}};
     case WorldKind::water:
+    case WorldKind::fields:
       break;
   }
   return {};
@@ -62,7 +63,12 @@ double default_relief(const WorldSpec& spec, const FlightPlan& plan) {
 }  // namespace
 
 World::World(const WorldSpec& spec, const Flight& flight, std::uint64_t seed)
-    : spec_(spec), earth_(flight.earth()), random_(seed, Stream::solids) {
+    : spec_(spec),
+      earth_(flight.earth()),
+      random_(seed, Stream::solids),
+      rise_(std::tan(radians(spec.slope_deg)) *
+            Vec2(std::cos(radians(spec.uphill_deg)), std::sin(radians(spec.uphill_deg)))),
+      traffic_(spec.traffic, seed) {
   if (spec.dem.empty()) {
     terrain_ = std::make_unique<Hills>(spec.relief.value_or(default_relief(spec, flight.plan())), seed);
   } else {
@@ -103,9 +109,7 @@ void World::make_way(const Flight& flight) {
   }
 }
 
-double World::ground_down(const Vec2& place) const {
-  return earth_.drop(place) - terrain_->sample(place).height;
-}
+double World::ground_down(const Vec2& place) const { return drop(place) - terrain_->sample(place).height; }
 
 bool World::is_water(const Vec2& place) const {
   return spec_.kind == WorldKind::water ||
@@ -133,7 +137,7 @@ World::Plot World::plot(const PlotIndex& index) const {
     place[axis] =
         (static_cast<double>(index[axis]) + 0.5) * plot_size_ + random.uniform(-1, 1) * (room - half[axis]);
   }
-  if (is_water(place)) return {};
+  if (is_water(place) || traffic_.on_road(place, half.maxCoeff())) return {};
 
   const double ground = ground_down(place), tone = random.uniform(-1, 1);
   const auto box = [&](SolidKind kind, const Vec2& half_width, double height) -> Solid {
@@ -163,20 +167,46 @@ void World::solids_near(const Vec2& place, double reach, std::vector<Solid>& sol
   }
 }
 
-// Takes out the Earth's curve around the ray's origin. What is left of it is 8 cm at 1 km.
+void World::movers_near(const Vec2& place, double reach, double t, std::vector<Solid>& solids) const {
+  const std::size_t first = solids.size();
+  traffic_.vehicles_near(place, reach, t, solids);
+  for (const Wanderer& wanderer : wanderers_) {
+    if (const Solid solid = wanderer.solid(t); (solid.centre.head<2>() - place).norm() < reach)
+      solids.push_back(solid);
+  }
+  for (Solid& solid : std::span(solids).subspan(first))
+    solid.centre.z() += ground_down(solid.centre.head<2>());
+}
+
+std::optional<World::Hit> World::cast_at(double t, const Ray& ray, double max_distance) const {
+  constexpr double kHiddenReach = 25;  // from a mover to the ground that it hides
+  const std::optional<double> still = cast(ray, max_distance);
+  if (!still) return std::nullopt;
+  Hit hit{*still};
+  std::vector<Solid> movers;
+  movers_near(ray.at(*still).head<2>(), kHiddenReach, t, movers);
+  for (const Solid& mover : movers) {
+    if (const std::optional<double> distance = mover.cast(ray); distance && *distance < hit.distance)
+      hit = {*distance, mover.velocity};
+  }
+  return hit;
+}
+
+// Takes out the slope, and the Earth's curve around the ray's origin. What is left of that is 8 cm at 1 km.
 Ray World::flattened(const Ray& ray) const {
   Ray flat = ray;
-  flat.origin.z() -= earth_.drop(ray.origin.head<2>());
-  flat.direction.z() -= earth_.curvature().cwiseProduct(ray.origin.head<2>()).dot(ray.direction.head<2>());
+  flat.origin.z() -= drop(ray.origin.head<2>());
+  flat.direction.z() -=
+      (earth_.curvature().cwiseProduct(ray.origin.head<2>()) - rise_).dot(ray.direction.head<2>());
   return flat;
 }
 
 void World::cast_ground(RayTile rays, double max_distance, TileValues& distances) const {
   auto& [north, east, down] = rays.directions;
-  if (earth_.real()) {
+  if (earth_.real() || spec_.slope_deg > 0) {
     for (int i = 0; i < kTilePixels; ++i)
       down[i] = static_cast<float>(flattened({rays.origin, {north[i], east[i], down[i]}}).direction.z());
-    rays.origin.z() -= earth_.drop(rays.origin.head<2>());
+    rays.origin.z() -= drop(rays.origin.head<2>());
   }
   terrain_->cast_tile(rays, max_distance, distances);
 }

@@ -1,4 +1,4 @@
-// What a camera can see: the ground, and the trees and buildings on it. It has no edge.
+// What a camera can see: the ground, and the trees, buildings and vehicles on it. It has no edge.
 #pragma once
 
 #include <memory>
@@ -6,8 +6,8 @@
 #include <span>
 
 #include "sim/motion/flight.hpp"
+#include "sim/world/movers.hpp"
 #include "sim/world/photo.hpp"
-#include "sim/world/solid.hpp"
 
 namespace dunlin::sim {
 
@@ -19,7 +19,14 @@ class World {
   /// Leaves out the solids that the flight would hit. Throws InputError if it hits the ground.
   World(const WorldSpec& spec, const Flight& flight, std::uint64_t seed);
 
-  /// The distance to the first hit.
+  struct Hit {
+    double distance = 0;
+    Vec3 velocity = Vec3::Zero();
+  };
+
+  /// With the things that move, as they are at that time.
+  [[nodiscard]] std::optional<Hit> cast_at(double t, const Ray& ray, double max_distance) const;
+  /// The distance to the first hit of anything that stands still.
   [[nodiscard]] std::optional<double> cast(const Ray& ray, double max_distance) const;
   /// Without the solids. A miss has a negative distance.
   void cast_ground(RayTile rays, double max_distance, TileValues& distances) const;
@@ -31,6 +38,9 @@ class World {
 
   /// Appends the solids whose plots are within `reach` of a place.
   void solids_near(const Vec2& place, double reach, std::vector<Solid>& solids) const;
+  void movers_near(const Vec2& place, double reach, double t, std::vector<Solid>& solids) const;
+  void add(Wanderer wanderer) { wanderers_.push_back(std::move(wanderer)); }
+  [[nodiscard]] const std::vector<Wanderer>& wanderers() const { return wanderers_; }
   /// 0 if there are no solids.
   [[nodiscard]] double plot_size() const { return plot_size_; }
   /// Null unless the ground is an orthophoto.
@@ -47,12 +57,16 @@ class World {
 
   [[nodiscard]] PlotIndex plot_index(const Vec2& place) const;
   [[nodiscard]] Plot plot(const PlotIndex& index) const;
+  [[nodiscard]] double drop(const Vec2& place) const { return earth_.drop(place) - rise_.dot(place); }
   [[nodiscard]] Ray flattened(const Ray& ray) const;
   void make_way(const Flight& flight);
 
   WorldSpec spec_;
   const Earth& earth_;
   Random random_;
+  Vec2 rise_;
+  Traffic traffic_;
+  std::vector<Wanderer> wanderers_;
   std::unique_ptr<Terrain> terrain_;
   std::unique_ptr<Photo> photo_;
   double plot_size_ = 0, tallest_ = 0;

@@ -1,0 +1,17 @@
+// A camera that does not navigate: on a gimbal, or too narrow or slow. The IMU and GNSS carry the pose, and
+// its points are followed only for the map.
+#pragma once
+
+#include <memory>
+
+#include "navigator/pipeline.hpp"
+#include "navigator/surveyor.hpp"
+
+namespace dunlin {
+
+/// `carrier` gets everything but the frames.
+std::unique_ptr<Pipeline> add_carried_camera(std::unique_ptr<Pipeline> carrier,
+                                             const Calibration& calibration, const Settings& settings,
+                                             Surveyor& surveyor);
+
+}  // namespace dunlin

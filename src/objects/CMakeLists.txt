@@ -1,0 +1,1 @@
+dunlin_library(objects dunlin_ground dunlin_terrain fmt::fmt)

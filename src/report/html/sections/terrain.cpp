@@ -1,0 +1,138 @@
+// The terrain in relief, with the path and the objects on it.
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "algebra/statistics.hpp"
+#include "geometry/transform.hpp"
+#include "ground/layer.hpp"
+#include "logs/image_file.hpp"
+#include "logs/text/fields.hpp"
+#include "report/html/chart.hpp"
+#include "report/html/markup.hpp"
+#include "report/html/sections.hpp"
+
+namespace dunlin {
+namespace {
+
+constexpr std::size_t kMostObjectsShown = 200, kMostTagged = 40;
+
+std::array<double, 2> usual_heights(const terrain::HeightMap& map) {
+  std::vector<double> known;
+  std::ranges::copy_if(map.heights, std::back_inserter(known),
+                       [](float height) { return !std::isnan(height); });
+  return {quantile(known, 0.02), quantile(known, 0.98)};
+}
+
+/// Lit from the north-west, and lighter where it is higher.
+std::string relief_jpeg(const terrain::HeightMap& map, const ChartPoint& low, const ChartPoint& high) {
+  constexpr int kColumns = 1060, kQuality = 75;
+  constexpr double kDarkest = 110, kByHeight = 110, kBySlope = 130, kMostShade = 70;
+  const double spacing = (high.x - low.x) / kColumns;
+  Image picture{kColumns, static_cast<int>(std::lround((high.y - low.y) / spacing))};
+  const ground::Layer heights = ground::Layer::Map(map.heights.data(), map.rows, map.columns);
+  const auto [lowest, highest] = usual_heights(map);
+  for (int row = 0; row < picture.height; ++row) {
+    for (int column = 0; column < kColumns; ++column) {
+      const Vec2 cell = (Vec2(map.corner.x() - high.y + (row + 0.5) * spacing,
+                              low.x - map.corner.y() + (column + 0.5) * spacing) /
+                         map.spacing)
+                            .array() -
+                        0.5;
+      const double height = ground::value_at(heights, cell);
+      const double rise =
+          ground::value_at(heights, cell + Vec2::Ones()) - ground::value_at(heights, cell - Vec2::Ones());
+      const double shade =
+          std::isnan(rise) ? 0 : std::clamp(kBySlope * rise / (2.8 * map.spacing), -kMostShade, kMostShade);
+      const double grey =
+          kDarkest + kByHeight * std::clamp((height - lowest) / (highest - lowest + 1e-9), 0.0, 1.0) + shade;
+      picture.pixels.push_back(std::isnan(height) ? 255 : std::lround(std::min(grey, 240.0)));
+    }
+  }
+  return encode_jpeg(picture, kQuality);
+}
+
+ChartPoint on_plan(const Vector3& position) { return {position[1], position[0]}; }
+
+void add_object(const ObjectRecord::Track& track, bool first, bool tagged, std::vector<Series>& series) {
+  constexpr std::size_t kEllipses = 3;
+  std::vector<ObjectState> states = track.states();
+  // What came before the first fix is in another frame.
+  std::erase_if(states, [&](const ObjectState& state) {
+    return state.place.has_value() != track.last.place.has_value();
+  });
+  for (std::size_t i = 1; i <= kEllipses; ++i) {
+    const ObjectState& state = states[(states.size() - 1) * i / kEllipses];
+    series.push_back(make_series(
+        first && i == 1 ? "95% ellipse" : "", "amber thin", error_ellipse(state), [&](const Vec2& point) {
+          return ChartPoint{state.position[1] + point.y(), state.position[0] + point.x()};
+        }));
+  }
+  series.push_back(make_series(first ? "object" : "", "red", states,
+                               [](const ObjectState& state) { return on_plan(state.position); }));
+  if (tagged) series.back().tag = track.last.id;
+}
+
+}  // namespace
+
+std::string terrain_section(const ReportData& data) {
+  const terrain::HeightMap& map = data.heights;
+  const std::span tracks =
+      std::span(data.objects.tracks()).first(std::min(data.objects.tracks().size(), kMostObjectsShown));
+  if (map.rows == 0 && tracks.empty()) return {};
+  const auto position = [](const State& state) { return on_plan(state.world_T_body.position); };
+  std::vector<Series> series{data.smoothed.empty()
+                                 ? make_series("vehicle", "blue", data.record.states(), position)
+                                 : make_series("vehicle", "blue", data.smoothed, position)};
+  for (const ObjectRecord::Track& track : tracks)
+    add_object(track, series.size() == 1, tracks.size() <= kMostTagged, series);
+  if (map.rows == 0)
+    return card("Objects", "",
+                map_chart(
+                    series, [](auto&, auto&) { return ""; }, 1),
+                Width::full);
+
+  const Vec2 far = map.middle_of(map.rows - 1, map.columns - 1);
+  series.push_back({"", "unseen", {{map.corner.y(), map.corner.x()}, {far.y(), far.x()}}});
+  const auto [lowest, highest] = usual_heights(map);
+  const Backdrop relief = [&](const ChartPoint& low, const ChartPoint& high) {
+    return relief_jpeg(map, low, high);
+  };
+  return card(
+      tracks.empty() ? "Terrain" : "Terrain and objects",
+      fmt::format("From {} points. Lighter is higher, over a range of {}; the light is from the north-west.",
+                  data.summary.terrain_points, format_length(highest - lowest)),
+      map_chart(series, relief, 1), Width::full);
+}
+
+std::string objects_section(const ReportData& data) {
+  std::vector<TableRow> rows;
+  for (const ObjectRecord::Track& track : data.objects.tracks()) {
+    if (rows.size() == kMostObjectsShown) break;
+    const ObjectState& last = track.last;
+    const auto& [north, east, down] = last.velocity;
+    double reach = 0;
+    for (const Vec2& point : error_ellipse(last)) reach = std::max(reach, point.norm());
+    rows.push_back({last.id,
+                    fmt::format("{:.1f} to {:.1f}", data.record.seconds(track.kept.items().front().time),
+                                data.record.seconds(last.time)),
+                    std::to_string(track.detections),
+                    last.place
+                        ? fmt::format("{:.6f}, {:.6f}", last.place->latitude_deg, last.place->longitude_deg)
+                        : fmt::format("{:.1f} m north, {:.1f} m east", last.position[0], last.position[1]),
+                    format_length(reach),
+                    last.motion == ObjectMotion::standing
+                        ? "standing"
+                        : fmt::format("{:.1f} m/s toward {:03.0f}°", std::hypot(north, east),
+                                      std::fmod(degrees(std::atan2(east, north)) + 360, 360)),
+                    std::string(name_of(last.ground))});
+  }
+  if (rows.empty()) return {};
+  return card("Objects",
+              fmt::format("{} of {}, as last seen. objects.csv has every detection.", rows.size(),
+                          data.objects.confirmed()),
+              table({"id", "seen (s)", "detections", "place", "within (95%)", "motion", "ground"}, rows),
+              Width::full);
+}
+
+}  // namespace dunlin

@@ -1,0 +1,40 @@
+// Every point of a flight, each held by the keyframe nearest to the middle of its track. It has no place in
+// the world until it is asked for one, and so it follows whatever has become of that keyframe.
+#pragma once
+
+#include <span>
+
+#include "terrain/cloud.hpp"
+#include "terrain/sightline.hpp"
+#include "terrain/vantage.hpp"
+
+namespace dunlin::terrain {
+
+class Archive {
+ public:
+  void add(const Vantage& vantage);
+  /// After the first vantage.
+  void add(Nanoseconds time, const Ray& ray, const Range& range);
+
+  /// Points whose keyframe is not among the states are left out.
+  [[nodiscard]] std::vector<CloudPoint> place(std::span<const State> states) const;
+
+ private:
+  struct Anchor {
+    Nanoseconds time;
+    Transform body;
+    double scale, share_sigma;
+  };
+  struct Point {
+    Eigen::Vector3f offset;  // from the anchor, in the local axes
+    float sigma;
+    std::uint32_t anchor;
+  };
+
+  [[nodiscard]] double scale_at(std::size_t index, std::span<const State* const> states) const;
+
+  std::vector<Anchor> anchors_;
+  std::deque<Point> points_;
+};
+
+}  // namespace dunlin::terrain

@@ -1,0 +1,1 @@
+dunlin_test(objects dunlin_objects)

@@ -1,0 +1,1 @@
+dunlin_test(terrain dunlin_terrain)
