@@ -27,12 +27,12 @@ class Comparison {
     const Transform camera = simulation_.true_camera_at(frame.time);
     mapper_.add(terrain::Vantage{frame.time});
     if (!mapper_.wants(camera.position)) return;
-    std::vector<terrain::Mapper::View> views;
+    std::vector<terrain::View> views;
     for (const auto& [id, u, v] : frame.points) {
       if (const std::optional<Vec2> seen = lens_.unproject({u, v}))
         views.push_back({id, {camera.position, (camera.rotation * lift(*seen)).normalized()}});
     }
-    std::ranges::sort(views, {}, &terrain::Mapper::View::id);
+    std::ranges::sort(views, {}, &terrain::View::id);
     mapper_.add(frame.time, camera.position, views);
     for (const terrain::Mapper::Track& track : mapper_.tracks()) {
       if (track.id % kJudgedOneIn == 0 && !track.closed && track.line.views() <= kMostViews) judge(track);

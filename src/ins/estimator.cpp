@@ -145,6 +145,7 @@ Solution Estimator::conclude(const Step& step, const Stride& stride, std::vector
                     .velocity_variance = bank_->covariance(at::kVelocity).diagonal(),
                     .placed = step.placed,
                     .heading_known = !bank_->searching(),
+                    .gyro_bias = belief.vector(at::kGyroBias),
                     .tilt_sigma = std::max(belief.sigma(at::kHeading - 2), belief.sigma(at::kHeading - 1)),
                     .heading_sigma = belief.sigma(at::kHeading),
                     .gnss = monitor_.trust().shown(),
@@ -197,7 +198,8 @@ Summary Estimator::summary() const {
     summary.origin = world()->origin();
     if (inbox_.fixes_given() > 0)
       warnings.emplace_back(
-          "With no camera, GNSS is checked only against the IMU and any air data or velocity device. That "
+          "With no camera to navigate by, GNSS is checked only against the IMU and any air data or velocity "
+          "device. That "
           "catches glitches, jumps "
           "and frozen fixes. A drag-off that builds up slowly is followed, and a false position that "
           "persists "

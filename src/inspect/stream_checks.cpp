@@ -76,8 +76,8 @@ void check_streams(const Log& log, Findings& findings) {
     if (const double rate = stream != nullptr ? check_pace(*stream, what, 0.08, findings) : 0;
         rate > 0 && rate < slowest)
       findings.push_back(fmt::format(
-          "The {}'s rate is {:.1f} Hz, which is too slow to navigate by. Log it at 100 Hz or more.", what,
-          rate));
+          "The {}'s rate is {:.1f} Hz, which is too slow to follow quick motion. Log it at 100 Hz or more.",
+          what, rate));
   }
   if (const double rate = camera != nullptr ? check_pace(*camera, "camera", 0.3, findings) : 0;
       rate > 0 && rate < kSlowestCamera)

@@ -70,4 +70,14 @@ Step BodyView::step(const LocalState& local) {
           .turn_rate_sigma = std::hypot(local.turn_rate_sigma, kLeastTurnRate)};
 }
 
+terrain::Vantage BodyView::vantage(const LocalState& local, const Step& step) const {
+  return {.time = local.time,
+          .body = local.steady_pose * imu_T_body_,
+          .velocity = local.steady_pose.rotation * local.pose.rotation.transpose() * velocity(local),
+          .rate = step.rate,
+          .scale_sigma = step.scale_sigma,
+          .tilt_sigma = local.tilt_sigma,
+          .heading_sigma = local.heading_sigma};
+}
+
 }  // namespace dunlin

@@ -6,6 +6,7 @@
 #include "global/witness.hpp"
 #include "navigator/continuous_path.hpp"
 #include "odometry/local_state.hpp"
+#include "terrain/vantage.hpp"
 
 namespace dunlin {
 
@@ -17,6 +18,8 @@ class BodyView {
   State state(const LocalState& local);
   /// For the global estimator. Call it after `state`.
   Step step(const LocalState& local);
+  /// For the surveyor, as the odometry alone would have it.
+  [[nodiscard]] terrain::Vantage vantage(const LocalState& local, const Step& step) const;
 
  private:
   [[nodiscard]] Vec3 velocity(const LocalState& local) const;

@@ -101,14 +101,8 @@ void CameraPipeline::pass_on_vantage(const LocalState& local, const Step& step, 
   const FilterState& filter = *timeline_.odometry().state();
   surveyor_.refine(
       {body_T_camera(), filter.mount.time_offset_s, filter.optics + rig_.readout_s * Optics::Unit(kReadout)});
-  terrain::Vantage vantage{.time = step.time,
-                           .body = step.pose,
-                           .velocity = step.velocity,
-                           .rate = step.rate,
-                           .state = state,
-                           .scale_sigma = step.scale_sigma,
-                           .tilt_sigma = local.tilt_sigma,
-                           .heading_sigma = local.heading_sigma};
+  terrain::Vantage vantage = body_.vantage(local, step);
+  vantage.state = state;
   global_.describe(vantage);
   surveyor_.add(vantage);
 }

@@ -118,6 +118,7 @@ class InertialPipeline final : public Pipeline {
                 .body = {to_rotation(state.world_T_body.rotation), position},
                 .velocity = velocity,
                 .rate = imu_T_body_.rotation.transpose() * solution.rate,
+                .gyro = imu_T_body_.rotation.transpose() * (solution.rate + solution.gyro_bias),
                 .state = state,
                 .origin = solution.placed ? std::optional(estimator_.world()->origin()) : std::nullopt,
                 .scale_sigma = speed_sigma / std::max(velocity.norm(), 10 * speed_sigma + 1e-9),

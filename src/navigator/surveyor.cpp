@@ -7,6 +7,7 @@ namespace dunlin {
 namespace {
 
 constexpr double kVantageMemory = 5;  // s; a detector may take this long
+constexpr double kViewSigmaPx = 0.4;
 constexpr Nanoseconds kSameMoment = 5'000'000, kLongestWait = 10'000'000'000;
 constexpr std::size_t kMostFrameTimes = 1000, kMostWaitingFrames = 64, kMostWaitingDetections = 10'000;
 constexpr const char* kBeforeTracking = "tracking had not begun";
@@ -22,8 +23,11 @@ Surveyor::Surveyor(const Calibration& calibration, const Settings& settings, con
               mapping_ && head_ && settings.get("smoothing.enabled") != 0),
       spotter_(map.elevation) {}
 
-void Surveyor::add(const terrain::Vantage& vantage) {
+void Surveyor::add(terrain::Vantage vantage) {
   if (!head_ && !detector_head_) return;
+  if (!steadier_ && vantage.gyro && !frames_.empty())
+    steadier_.emplace(kViewSigmaPx / head_->lens().focal_length(), head_->jitter());
+  if (steadier_) steadier_->steady(vantage);
   began_ = began_.value_or(vantage.time);
   vantages_.add(vantage);
   mapper_.add(vantage);
@@ -98,6 +102,11 @@ void Surveyor::map(const FrameInput& frame) {
   if (vantages_.near(time).state.tracking != Tracking::lost) {
     for (const Sighting& sighting : frame.sightings)
       views_.push_back({sighting.id, exposure->ray(sighting.ray, sighting.row_phase)});
+  }
+  if (steadier_) {
+    const Mat3 turn = steadier_->add(exposure->camera.position, views_);
+    vantages_.turn(turn);
+    for (terrain::View& view : views_) view.ray.direction = turn * view.ray.direction;
   }
   mapper_.add(time, exposure->camera.position, views_);
 }

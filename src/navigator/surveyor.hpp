@@ -8,6 +8,7 @@
 #include "objects/spotter.hpp"
 #include "odometry/inputs.hpp"
 #include "sensors/measurement.hpp"
+#include "terrain/steadier.hpp"
 
 namespace dunlin {
 
@@ -16,7 +17,7 @@ class Surveyor {
   Surveyor(const Calibration& calibration, const Settings& settings, const Map& map);
 
   /// Frames and detections wait for a vantage that has reached their time.
-  void add(const terrain::Vantage& vantage);
+  void add(terrain::Vantage vantage);
   void add(const FrameInput& frame, const StampedImage& picture, const TrackedFrame& points);
   void add(const Detections& detections);
   void add(const GimbalAngles& angles);
@@ -48,13 +49,14 @@ class Surveyor {
   std::optional<terrain::CameraHead> head_, detector_head_;
   terrain::Vantages vantages_;
   std::optional<Nanoseconds> began_;
+  std::optional<terrain::Steadier> steadier_;
   terrain::Mapper mapper_;
   objects::Spotter spotter_;
   Following following_;
   std::deque<FrameInput> frames_;
   std::deque<FrameTime> frame_times_;
   std::deque<Waiting> detections_;
-  std::vector<terrain::Mapper::View> views_;
+  std::vector<terrain::View> views_;
   Output output_;
 };
 

@@ -8,7 +8,6 @@
 namespace dunlin::objects {
 namespace {
 
-constexpr double kGimbalJitter = radians(0.1), kGimbalBias = radians(0.5);
 constexpr double kLastingPx = 0.5;     // the lens's calibration, and the detector's habits
 constexpr double kLeastShare = 0.002;  // of the height above the ground, in a map of it
 
@@ -51,19 +50,18 @@ std::variant<Spotter::Placed, const char*> Spotter::place(const Detection& detec
            "model covers it";
   }
 
-  const double gimbal = head.on_gimbal() ? 1 : 0, pixel_angle = 1 / lens.focal_length();
+  const double pixel_angle = 1 / lens.focal_length();
   const double jitter_px =
       std::hypot(roster_.pixel_noise(), kBoxJitter * std::max(detection.width, detection.height));
   // A mapped surface is fitted anew for each frame; the others are wrong in the same way every time.
   Ground changing = found->ground;
   changing.plane.covariance *= found->source == GroundSource::terrain ? 0.25 : 0.01;
   const std::optional<Located> own =
-      locate({ray, std::hypot(jitter_px * pixel_angle, gimbal * kGimbalJitter)}, changing);
+      locate({ray, std::hypot(jitter_px * pixel_angle, head.jitter())}, changing);
 
   const Mat3 local_M_world = vantage.world_M_local().inverse();
   const Vec3 turn_sigma(vantage.tilt_sigma, vantage.tilt_sigma, vantage.heading_sigma);
-  const Sight sight{ray,
-                    std::hypot(std::hypot(kLastingPx, foot.sigma_px) * pixel_angle, gimbal * kGimbalBias),
+  const Sight sight{ray, std::hypot(std::hypot(kLastingPx, foot.sigma_px) * pixel_angle, head.bias()),
                     local_M_world * to_vec(vantage.state.position_sigma).cwiseAbs2().asDiagonal() *
                         local_M_world.transpose(),
                     turn_sigma.cwiseAbs2().asDiagonal()};

@@ -19,6 +19,7 @@ struct LocalState {
   /// corrects `pose` for the whole flight, which a global source may have done already.
   Transform chained_pose;
   Vec3 corrections = Vec3::Zero();  ///< all that updates have added to the velocity, in that frame
+  Transform steady_pose;            ///< for triangulating: see SteadyFrame
 
   double scale_sigma = 0, turn_rate_sigma = 0;
   double tilt_sigma = 0, heading_sigma = 0;

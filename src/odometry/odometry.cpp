@@ -39,10 +39,17 @@ void Odometry::add(const FrameInput& frame, const SensorHistory& sensors, Odomet
   if (filter_) {
     const Vec3 inertial = predict(filter_->state, imu, now).velocity;
     const Nanoseconds exposure = frame.time + to_nanoseconds(mount().time_offset_s);
+    const std::optional<int> held = filter_->visual.lasting_slot();
+    const Transform before = edges_.chain() * filter_->state.clones[held.value_or(0)];
     apply_aiding(sensors.aiding_between(aided_until_, exposure), imu, out.events);
     aided_until_ = std::max(aided_until_, exposure);
     apply_frame(frame, imu, now, out.events);
-    if (!filter_->state.finite()) fall_back(imu, now, out.events);
+    if (!filter_->state.finite()) {
+      fall_back(imu, now, out.events);
+    } else if (held) {
+      steady_.hold(before, edges_.chain() * filter_->state.clones[*held]);
+    }
+    steady_.relax(edges_.chain() * filter_->state.pose.position, to_seconds(now - consumed_until_));
     corrections_ += edges_.chain().rotation * (predict(filter_->state, imu, now).velocity - inertial);
   }
   if (!filter_ || health_.wants_restart()) {
@@ -158,6 +165,7 @@ LocalState Odometry::describe(const ImuSpan& imu, Nanoseconds now) const {
           rotation * state.velocity_covariance() * rotation.transpose(),
           edges_.chain() * motion.pose,
           corrections_,
+          steady_.steady_T_chain() * edges_.chain() * motion.pose,
           state.scale_sigma(),
           std::sqrt(down.dot(state.covariance.block<3>(at::kGyroBias, at::kGyroBias) * down)),
           std::sqrt(std::abs(state.covariance.block<2>(at::kAttitude, at::kAttitude).trace()) / 2),

@@ -14,6 +14,7 @@
 #include "odometry/health.hpp"
 #include "odometry/local_state.hpp"
 #include "odometry/start/starter.hpp"
+#include "odometry/steady_frame.hpp"
 #include "odometry/visual/scene_slip.hpp"
 #include "sensors/scene.hpp"
 
@@ -74,6 +75,7 @@ class Odometry {
   Airspeed airspeed_;
   VelocityDevice velocity_;
   Edges edges_;
+  SteadyFrame steady_;
   SourceSummary tracks_{"camera"};
 
   Nanoseconds consumed_until_ = std::numeric_limits<Nanoseconds>::min() / 2;

@@ -181,8 +181,8 @@ class Replay {
     const bool troubled = kTroubledInOne * troubled_states_ >= summary_.states ||
                           2 * summary_.states < summary_.estimator.frames ||
                           (camera != nullptr && kTroubledInOne * camera->rejected > camera->fused);
-    const std::optional<CameraCalibration>& lens = objects_.calibration().camera;
-    troubled && !(lens && lens->on_gimbal) ? check_camera(log_, findings) : pictures_.report(findings);
+    const bool carried = summary_.states > 0 && camera == nullptr;
+    troubled && !carried ? check_camera(log_, findings) : pictures_.report(findings);
     return findings;
   }
 

@@ -14,8 +14,8 @@ void Archive::add(const Vantage& vantage) {
   if (!anchors_.empty() && vantage.time - anchors_.back().time < kAnchorSpacing) return;
   const double turn_sigma =
       std::hypot(vantage.tilt_sigma, std::min(vantage.heading_sigma, kHindsightHeading));
-  anchors_.push_back(
-      {vantage.time, vantage.body, vantage.scale, std::hypot(turn_sigma, vantage.scale_sigma, kLeastShare)});
+  anchors_.push_back({vantage.time, vantage.body, vantage.scale,
+                      std::hypot(turn_sigma, vantage.scale_sigma, kLeastShare), vantage.gyro.has_value()});
 }
 
 void Archive::add(Nanoseconds time, const Ray& ray, const Range& range) {
@@ -48,8 +48,8 @@ std::vector<CloudPoint> Archive::place(std::span<const State> states) const {
   std::vector<Mat3> world_M_local(anchors_.size());
   for (std::size_t i = 0; i < anchors_.size(); ++i) {
     if (found[i] == nullptr) continue;
-    world_M_local[i] = scale_at(i, found) * to_rotation(found[i]->world_T_body.rotation) *
-                       anchors_[i].body.rotation.transpose();
+    const Mat3 turn = to_rotation(found[i]->world_T_body.rotation) * anchors_[i].body.rotation.transpose();
+    world_M_local[i] = scale_at(i, found) * (anchors_[i].world_axes ? Mat3::Identity() : turn);
   }
   std::vector<CloudPoint> cloud;
   cloud.reserve(points_.size());

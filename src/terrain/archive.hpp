@@ -24,6 +24,7 @@ class Archive {
     Nanoseconds time;
     Transform body;
     double scale, share_sigma;
+    bool world_axes;
   };
   struct Point {
     Eigen::Vector3f offset;  // from the anchor, in the local axes

@@ -44,7 +44,9 @@ class CameraHead {
   [[nodiscard]] std::optional<Exposure> expose(Nanoseconds time, const Vantages& vantages) const;
 
   [[nodiscard]] const CameraModel& lens() const { return lens_; }
-  [[nodiscard]] bool on_gimbal() const { return on_gimbal_; }
+  /// How far the camera's aim is off, in radians: from one frame to the next, and for good.
+  [[nodiscard]] double jitter() const { return radians(on_gimbal_ ? 0.1 : 0.01); }
+  [[nodiscard]] double bias() const { return radians(on_gimbal_ ? 0.5 : 0); }
 
  private:
   CameraModel lens_;

@@ -10,10 +10,6 @@ namespace dunlin::terrain {
 
 class Mapper {
  public:
-  struct View {
-    std::uint64_t id;
-    Ray ray;
-  };
   struct Track {
     std::uint64_t id;
     Sightline line;

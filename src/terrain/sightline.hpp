@@ -12,6 +12,12 @@ struct Ray {
   [[nodiscard]] Vec3 at(double range) const { return origin + range * direction; }
 };
 
+/// Of a tracked point.
+struct View {
+  std::uint64_t id;
+  Ray ray;
+};
+
 /// Along the first view.
 struct Range {
   double length = 0;

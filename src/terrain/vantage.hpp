@@ -18,6 +18,9 @@ struct Vantage {
   Nanoseconds time = 0;
   Transform body;                                     ///< in the local frame
   Vec3 velocity = Vec3::Zero(), rate = Vec3::Zero();  ///< in the local axes, and in the body's
+  /// Given if the camera had no part in the attitude: the gyro's mean reading since the last vantage, in the
+  /// body's axes. The local axes are then the world's.
+  std::optional<Vec3> gyro;
 
   State state;  ///< the same moment in the world
   std::optional<Geodetic> origin;
@@ -26,6 +29,7 @@ struct Vantage {
 
   /// Takes a vector of the local frame to the world.
   [[nodiscard]] Mat3 world_M_local() const {
+    if (gyro) return Mat3::Identity();
     return scale * to_rotation(state.world_T_body.rotation) * body.rotation.transpose();
   }
   [[nodiscard]] Vec3 to_world(const Vec3& point) const {
@@ -44,6 +48,10 @@ class Vantages {
 
   /// Times must increase.
   void add(const Vantage& vantage);
+  /// Corrects every attitude.
+  void turn(const Mat3& by) {
+    for (Vantage& vantage : all_) vantage.body.rotation = by * vantage.body.rotation;
+  }
   [[nodiscard]] bool empty() const { return all_.empty(); }
   [[nodiscard]] const Vantage& oldest() const { return all_.front(); }
   [[nodiscard]] const Vantage& newest() const { return all_.back(); }

@@ -20,6 +20,10 @@ class VisualUpdate {
                double noise);
 
   [[nodiscard]] int free_slot() const { return window_.free_slot(); }
+  /// The oldest clone that will outlast the next update.
+  [[nodiscard]] std::optional<int> lasting_slot() const {
+    return window_.size() > 1 ? std::optional(window_[1].slot) : std::nullopt;
+  }
 
   /// The frame's clone must be in the free slot.
   VisualOutcome update(FilterState& state, Nanoseconds time, const Sightings& sightings, double accel_noise);
