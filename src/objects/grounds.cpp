@@ -16,6 +16,9 @@ std::optional<Grounds::Found> Grounds::along(const terrain::Ray& ray, const terr
     return Found{{*plane, true}, GroundSource::terrain};
   if (const std::optional<Ground> ground = from_model(ray, vantage))
     return Found{*ground, GroundSource::elevation_model};
+  // Across a blank field, the ground around it is still a better guess than a level.
+  if (const std::optional<terrain::Plane> plane = mapper.ground_along(ray, 1))
+    return Found{{*plane, true}, GroundSource::terrain};
   if (const std::optional<Ground> ground = level(ray, vantage, mapper))
     return Found{*ground, GroundSource::level};
   return std::nullopt;

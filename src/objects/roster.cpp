@@ -15,18 +15,23 @@ constexpr int kHitsToConfirm = 4, kSurprisesToRestart = 3;
 constexpr double kMissedFrames = 2.5;                    // end a track that is not confirmed
 constexpr double kCoastSeconds = 6, kStandSeconds = 30;  // and one that is
 constexpr double kStrangerDensity = 2e-5;                // of new and false detections, per square metre
-constexpr double kGateChiSquare = 25;
+constexpr double kGateChiSquare = 25, kCloseChiSquare = 12, kPartedSeconds = 0.75;
 
 }  // namespace
 
 void Roster::expire(Nanoseconds time, std::vector<Event>& events) {
+  std::erase_if(meetings_, [&](const Meeting& meeting) {
+    if (to_seconds(time - meeting.last_close) < kPartedSeconds) return false;
+    for (Track* track : meeting.tracks) track->meeting = false;
+    return true;
+  });
   tracks_.remove_if([&](const Track& track) {
     const bool standing = track.models.motion() == ObjectMotion::standing;
     const double patience = std::max(kMissedFrames * frame_period_s_, !track.confirmed ? 0
                                                                       : standing       ? kStandSeconds
                                                                                        : kCoastSeconds);
     const double unseen = to_seconds(time - track.last_seen);
-    if (unseen <= patience) return false;
+    if (unseen <= patience || track.meeting) return false;
     if (track.confirmed)
       events.push_back(
           {time, "object_ended", fmt::format("object {} has not been seen for {:.0f} s", track.id, unseen)});
@@ -63,10 +68,54 @@ void Roster::associate(bool confirmed, std::span<const Seen> seen, std::vector<T
   }
 }
 
+void Roster::find_meetings(Nanoseconds time, std::span<const Seen> seen, std::span<Track* const> owners) {
+  for (std::size_t i = 0; i < seen.size(); ++i) {
+    Track* const owner = owners[i];
+    if (owner == nullptr || owner->named || !seen[i].id.empty()) continue;
+    Track* rival = nullptr;
+    double closest = kCloseChiSquare;
+    for (Track& track : tracks_) {
+      if (&track == owner || !track.confirmed || track.named) continue;
+      const double chi_square = track.models.compare(seen[i].located).chi_square;
+      if (chi_square >= closest) continue;
+      closest = chi_square;
+      rival = &track;
+    }
+    if (rival == nullptr) continue;
+    const auto [first, second] = std::minmax(owner, rival, [](auto* a, auto* b) { return a->id < b->id; });
+    if (!owner->meeting && !rival->meeting) {
+      owner->meeting = rival->meeting = true;
+      meetings_.push_back({{first, second}, Encounter(first->models, second->models), time, time});
+    }
+    const auto known = std::ranges::find(meetings_, std::array{first, second}, &Meeting::tracks);
+    if (known != meetings_.end()) known->last_close = time;
+  }
+}
+
+void Roster::hold(Meeting& meeting, Nanoseconds time, std::span<const Seen> seen,
+                  std::vector<Track*>& owners) {
+  std::array<std::size_t, 2> at{};
+  std::array<const Located*, 2> theirs{};
+  for (const int i : {0, 1}) {
+    at[i] = std::ranges::find(owners, meeting.tracks[i]) - owners.begin();
+    if (at[i] < seen.size()) theirs[i] = &seen[at[i]].located;
+  }
+  const bool crossed = meeting.encounter.add(to_seconds(time - std::exchange(meeting.time, time)), theirs);
+  for (const int i : {0, 1}) {
+    Track& track = *meeting.tracks[crossed ? 1 - i : i];
+    meeting.tracks[i]->models = meeting.encounter.models(i);
+    meeting.tracks[i]->time = time;
+    if (theirs[i] == nullptr) continue;
+    owners[at[i]] = &track;
+    track.last_seen = time;
+  }
+}
+
 Roster::Track& Roster::begin(Nanoseconds time, const Seen& seen) {
   std::string id = seen.id;
   while (id.empty() || by_id_.contains(id)) id = std::to_string(next_number_++);
-  Track& track = tracks_.emplace_back(Track{id, MotionModels(seen.located), time, time, !seen.id.empty()});
+  Track& track = tracks_.emplace_back(
+      Track{id, MotionModels(seen.located), time, time, !seen.id.empty(), !seen.id.empty()});
   by_id_[id] = &track;
   return track;
 }
@@ -84,6 +133,7 @@ void Roster::update(Track& track, const Seen& seen, std::vector<Event>& events) 
         {seen.located.position, std::max(chi_square / kGateChiSquare, 1.0) * seen.located.covariance});
   }
   track.last_seen = track.time;
+  track.named = !seen.id.empty();
   if (++track.hits < kHitsToConfirm || std::exchange(track.confirmed, true)) return;
   events.push_back({track.time, "object_confirmed",
                     fmt::format("object {} has been seen {} times", track.id, track.hits)});
@@ -109,10 +159,13 @@ std::vector<const Roster::Track*> Roster::add(Nanoseconds time, std::span<const 
   if (std::ranges::any_of(seen, [](const Seen& each) { return each.id.empty(); })) {
     std::ranges::for_each(tracks_, bring_up);
     // Believed tracks choose first, or a stray detection would start a rival that steals from one.
-    for (const bool confirmed : {true, false}) associate(confirmed, seen, owners);
+    associate(true, seen, owners);
+    find_meetings(time, seen, owners);
+    associate(false, seen, owners);
   }
+  for (Meeting& meeting : meetings_) hold(meeting, time, seen, owners);
   for (std::size_t i = 0; i < seen.size(); ++i) {
-    if (owners[i] != nullptr) update(*owners[i], seen[i], events);
+    if (owners[i] != nullptr && !owners[i]->meeting) update(*owners[i], seen[i], events);
   }
   // Named ones first, so that no number is handed out that this frame uses.
   for (const bool named : {true, false}) {

@@ -7,7 +7,7 @@
 #include <string>
 
 #include "dunlin/results.hpp"
-#include "objects/motion_models.hpp"
+#include "objects/encounter.hpp"
 #include "sensors/bearing.hpp"
 
 namespace dunlin::objects {
@@ -23,6 +23,8 @@ class Roster {
     MotionModels models;
     Nanoseconds time, last_seen;
     bool confirmed = false;
+    bool named = false;  ///< by its last detection, so that there is no doubt of whose that was
+    bool meeting = false;
     int hits = 1, surprises = 0;
   };
 
@@ -36,11 +38,20 @@ class Roster {
   [[nodiscard]] double pixel_noise() const { return noise_.scale(); }
 
  private:
+  struct Meeting {
+    std::array<Track*, 2> tracks;
+    Encounter encounter;
+    Nanoseconds time, last_close;
+  };
+
+  void find_meetings(Nanoseconds time, std::span<const Seen> seen, std::span<Track* const> owners);
+  void hold(Meeting& meeting, Nanoseconds time, std::span<const Seen> seen, std::vector<Track*>& owners);
   void associate(bool confirmed, std::span<const Seen> seen, std::vector<Track*>& owners);
   Track& begin(Nanoseconds time, const Seen& seen);
   void update(Track& track, const Seen& seen, std::vector<Event>& events);
 
   std::list<Track> tracks_;
+  std::vector<Meeting> meetings_;
   std::map<std::string, Track*, std::less<>> by_id_;
   std::int64_t next_number_ = 100'001;  // clear of the ids that detectors give
   std::optional<Nanoseconds> last_frame_;

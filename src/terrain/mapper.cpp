@@ -1,6 +1,7 @@
 #include "terrain/mapper.hpp"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include "algebra/statistics.hpp"
@@ -16,7 +17,6 @@ constexpr double kAmpleLikeness = 0.85;  // past 32 degrees a track slides more 
 constexpr double kFirmShare = 0.02, kYoungShare = 0.25;
 constexpr std::size_t kMostRecent = 4000, kFewestSpots = 4;
 constexpr double kLocalDrift = 0.01;  // m/s
-constexpr double kReach = 0.25;       // from a ray's hit to the nearest point, as a share of its range
 
 Spot spot_of(const Ray& ray, const Range& range) {
   constexpr double kLeastDip = 0.3;  // on a slope, an error along a level ray is one of height too
@@ -32,8 +32,31 @@ std::span<const Spot> least(std::vector<Spot>& spots, std::size_t count, Measure
   return {spots.data(), count};
 }
 
+/// The points that say most about a place. At the edge of a blank field the nearest are all on one side, so
+/// each counts as farther off for every one before it in its direction.
+std::vector<Spot> surrounding(const Vec2& place, std::vector<Spot>& spots) {
+  constexpr std::size_t kCandidates = 4 * kPlanePoints;
+  constexpr unsigned kSectors = 8;
+  constexpr double kWayPerSigma = 20, kCrowding = 2;
+  const auto away = [&](const Spot& spot) {
+    return (spot.position.head<2>() - place).squaredNorm() + square(kWayPerSigma * spot.sigma);
+  };
+  std::array<int, kSectors> taken{};
+  std::vector<std::pair<double, Spot>> ranked;
+  for (const Spot& spot : least(spots, kCandidates, away)) {
+    const Vec2 way = spot.position.head<2>() - place;
+    const auto sector =
+        static_cast<unsigned>(std::lround(kSectors * std::atan2(way.y(), way.x()) / (2 * kPi))) % kSectors;
+    ranked.emplace_back(away(spot) * (1 + kCrowding * taken[sector]++), spot);
+  }
+  std::ranges::stable_sort(ranked, {}, [](const auto& each) { return each.first; });
+  std::vector<Spot> chosen(std::min(ranked.size(), kPlanePoints));
+  for (std::size_t i = 0; i < chosen.size(); ++i) chosen[i] = ranked[i].second;
+  return chosen;
+}
+
 /// From the points that are seen nearest to the ray, to the plane through those nearest to where it lands.
-std::optional<Plane> plane_along(const Ray& ray, std::vector<Spot>& spots) {
+std::optional<Plane> plane_along(const Ray& ray, double reach, std::vector<Spot>& spots) {
   constexpr std::size_t kBeside = 7;
   constexpr int kPasses = 3;
   if (spots.size() < kFewestSpots) return std::nullopt;
@@ -48,13 +71,12 @@ std::optional<Plane> plane_along(const Ray& ray, std::vector<Spot>& spots) {
   std::optional<Plane> plane;
   for (int pass = 0; pass < kPasses; ++pass) {
     const Vec2 place = ray.at(range).head<2>();
-    const auto away = [&](const Spot& spot) { return (spot.position.head<2>() - place).squaredNorm(); };
-    plane = fit_plane(least(spots, kPlanePoints, away), place);
+    plane = fit_plane(surrounding(place, spots), place);
     const std::optional<double> hit = plane->meet(ray);
     if (!hit) return std::nullopt;
     range = *hit;
   }
-  if ((spots.front().position - ray.at(range)).head<2>().norm() > kReach * range) return std::nullopt;
+  if ((spots.front().position - ray.at(range)).head<2>().norm() > reach * range) return std::nullopt;
   return plane;
 }
 
@@ -151,13 +173,13 @@ void Mapper::add_young_spots(const Plane* ground, const Ray& ray, std::vector<Sp
   }
 }
 
-std::optional<Plane> Mapper::ground_along(const Ray& ray) const {
+std::optional<Plane> Mapper::ground_along(const Ray& ray, double reach) const {
   constexpr double kSettledShare = 0.005;
   std::vector<Spot> spots = firm_spots();
-  const std::optional<Plane> firm = plane_along(ray, spots);
+  const std::optional<Plane> firm = plane_along(ray, reach, spots);
   if (firm && firm->range_along(ray).value().share < kSettledShare) return firm;
   add_young_spots(firm ? &*firm : nullptr, ray, spots);
-  const std::optional<Plane> fuller = plane_along(ray, spots);
+  const std::optional<Plane> fuller = plane_along(ray, reach, spots);
   return fuller ? fuller : firm;
 }
 

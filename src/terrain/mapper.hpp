@@ -27,8 +27,9 @@ class Mapper {
   void add(Nanoseconds time, const Vec3& camera, std::span<const View> views);
   void finish();
 
-  /// The ground where a ray meets it. Nothing if no points are near there.
-  [[nodiscard]] std::optional<Plane> ground_along(const Ray& ray) const;
+  /// The ground where a ray meets it. Nothing if no point is within `reach` of there, as a share of the
+  /// range.
+  [[nodiscard]] std::optional<Plane> ground_along(const Ray& ray, double reach = 0.25) const;
   /// How far down most of the recent points are.
   [[nodiscard]] std::optional<double> usual_down() const;
 

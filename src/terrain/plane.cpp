@@ -1,16 +1,16 @@
 #include "terrain/plane.hpp"
 
-#include <Eigen/LU>
+#include <Eigen/Cholesky>
 #include <algorithm>
 #include <array>
 
 namespace dunlin::terrain {
 namespace {
 
-constexpr double kRoughness = 0.02;  // how far ground leaves its tangent plane, as a share of the way
-constexpr double kUsualSlope = 0.3;
+constexpr double kRoughness = 0.01;  // how far ground leaves the fitted surface, as a share of the way
+constexpr double kUsualSlope = 0.3, kUsualBend = 0.05;
 constexpr double kAboveSigmas = 1.5, kBelowSigmas = 3;  // where a point's weight is halved
-constexpr int kRounds = 5;
+constexpr int kRounds = 7, kFirstRounds = 2;
 
 using PerPoint = Eigen::Array<double, Eigen::Dynamic, 1, 0, kPlanePoints>;
 
@@ -51,27 +51,36 @@ Plane fit_plane(std::span<const Spot> spots, const Vec2& centre) {
   }
   const PerPoint distance2 = x.square() + y.square();
   sigma = (sigma.square() + square(kRoughness) * distance2 + 1e-12).sqrt();
+  // The three terms of the bend are as shares of the points' reach, so one prior serves at any height.
+  const double reach = std::sqrt(distance2.mean() + 1e-12);
+  Eigen::Matrix<double, Eigen::Dynamic, 6, 0, kPlanePoints> rows(count, 6);
+  rows << PerPoint::Ones(count), x, y, x * x / reach, std::numbers::sqrt2 * x * y / reach, y * y / reach;
+  Vec<6> prior;
+  prior << 0, Vec2::Constant(1 / square(kUsualSlope)), Vec3::Constant(1 / square(kUsualBend));
 
-  Plane plane{centre, Vec3(ranked(z, kLowGround), 0, 0)};
-  const auto misses = [&] { return PerPoint(z - plane.terms[0] - plane.terms[1] * x - plane.terms[2] * y); };
+  Vec<6> terms = ranked(z, kLowGround) * Vec<6>::Unit(0);
+  Eigen::LLT<Mat<6>> factors;
+  const auto misses = [&] { return PerPoint(z - rows.lazyProduct(terms).array()); };
   for (int round = 0; round < kRounds; ++round) {
     const PerPoint miss = misses() / sigma;
     const double excess = std::max(kMedianToSigma * ranked(miss.abs(), 0.5), 1.0);
-    Mat3 information = Vec3(0, 1, 1).asDiagonal();
-    information /= square(kUsualSlope);
-    Vec3 pull = Vec3::Zero();
+    // A scatter far beyond the points' own errors is that of roofs and trees, and the ground is beneath it.
+    const double above = round < kFirstRounds ? excess : 1;
+    Mat<6> information = prior.asDiagonal();
+    Vec<6> pull = Vec<6>::Zero();
     for (Eigen::Index i = 0; i < count; ++i) {
-      const double doubt = 1 + square(miss[i] / (excess * (miss[i] < 0 ? kAboveSigmas : kBelowSigmas)));
-      const Vec3 row(1, x[i], y[i]), weighted = row / (doubt * square(excess * sigma[i]));
+      const double doubt = 1 + square(miss[i] / (miss[i] < 0 ? kAboveSigmas * above : kBelowSigmas * excess));
+      const Vec<6> row = rows.row(i), weighted = row / (doubt * square(excess * sigma[i]));
       information += weighted * row.transpose();
       pull += weighted * z[i];
     }
-    plane.covariance = information.inverse();
-    plane.terms = plane.covariance * pull;
+    terms = factors.compute(information).solve(pull);
   }
+  Plane plane{centre, terms.head<3>()};
+  for (int i = 0; i < 3; ++i) plane.covariance.col(i) = factors.solve(Vec<6>::Unit(i)).head<3>();
   plane.scatter = kMedianToSigma * ranked(misses().abs(), 0.5);
-  // Beyond the nearest point the ground's bends are common to all of them, and do not average away.
-  plane.covariance(0, 0) += square(2 * kRoughness) * distance2.minCoeff() + square(plane.scatter / 2);
+  // Short of the nearest point the ground's roughness is common to all of them, and does not average away.
+  plane.covariance(0, 0) += square(2 * kRoughness) * distance2.minCoeff() + square(plane.scatter);
   return plane;
 }
 

@@ -1,4 +1,5 @@
-// The ground around one place, as a plane through the nearest points. The third axis points down.
+// The ground around one place, as the plane that touches a curved fit to the nearest points. The third axis
+// points down.
 #pragma once
 
 #include <span>

@@ -45,9 +45,10 @@ Axis fitted(std::span<const Series> series, double ChartPoint::*coordinate, doub
   return axis;
 }
 
-std::array<Axis, 2> plan_axes(std::span<const Series> series, double width, double least_span) {
+std::array<Axis, 2> plan_axes(std::span<const Series> series, double width, double least_span,
+                              double height = kPlanHeight) {
   Axis x = fitted(series, &ChartPoint::x, kLeft, width - kRight);
-  Axis y = fitted(series, &ChartPoint::y, kPlanHeight - kBottom, kTop);
+  Axis y = fitted(series, &ChartPoint::y, height - kBottom, kTop);
   const double scale = kMargin * std::max({x.value_per_unit(), y.value_per_unit(), least_span / width});
   x.widen_to(scale * (x.end - x.start));
   y.widen_to(scale * (y.start - y.end));
@@ -128,6 +129,14 @@ std::string plan_chart(std::span<const Series> series, std::string_view x_label,
                        x.place(start.x), y.place(start.y));
   }
   return figure(series, kHalfWidth, kPlanHeight, svg);
+}
+
+std::string close_up(std::span<const Series> series, std::string_view name) {
+  constexpr double kWidth = 280, kHeight = 240;
+  const auto [x, y] = plan_axes(series, kWidth, kMinSpan, kHeight);
+  return fmt::format("<svg viewBox='0 0 {} {}'>{}{}{}</svg>", kWidth, kHeight,
+                     draw_x_axis(x, y.end, y.start, name), draw_y_axis(y, x, 40, ""),
+                     draw_lines(series, x, y));
 }
 
 std::string map_chart(std::span<const Series> series, const Backdrop& backdrop, double least_span) {

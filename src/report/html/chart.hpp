@@ -34,6 +34,9 @@ std::string time_chart(std::span<const Series> series, double duration_s, std::s
 /// Both axes to one scale, with a dot where the last series starts.
 std::string plan_chart(std::span<const Series> series, std::string_view x_label, std::string_view y_label);
 
+/// East and north to one scale, a quarter of the page wide, with a name below and no legend.
+std::string close_up(std::span<const Series> series, std::string_view name);
+
 /// A JPEG of the ground between two corners; empty for none.
 using Backdrop = std::function<std::string(const ChartPoint& low, const ChartPoint& high)>;
 /// East and north to one scale, over the whole width of the page.

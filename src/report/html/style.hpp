@@ -45,6 +45,7 @@ text { fill: var(--soft); font-size: 12px; text-anchor: middle }
 .blue { color: #2478d4 } .green { color: #12a077 } .amber { color: #e69f00 } .red { color: #d8402f }
 .grey { color: #9aa4b1 } .violet { color: #9a62d6 }
 .frames { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(320px, 100%), 1fr)); gap: 12px }
+.close-ups { display: grid; grid-template-columns: repeat(auto-fill, minmax(240px, 1fr)) }
 .frames svg { border-radius: 6px; background: #222; fill: none; stroke-linecap: round }
 .frames path { vector-effect: non-scaling-stroke; stroke: #4dffa6; stroke-width: 1 }
 .frames .followed { stroke-width: 4 }

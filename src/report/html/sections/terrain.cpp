@@ -15,7 +15,7 @@
 namespace dunlin {
 namespace {
 
-constexpr std::size_t kMostObjectsShown = 200, kMostTagged = 40;
+constexpr std::size_t kMostObjectsShown = 200, kMostTagged = 40, kMostCloseUps = 12;
 
 std::array<double, 2> usual_heights(const terrain::HeightMap& map) {
   std::vector<double> known;
@@ -52,6 +52,10 @@ std::string relief_jpeg(const terrain::HeightMap& map, const ChartPoint& low, co
   return encode_jpeg(picture, kQuality);
 }
 
+std::span<const ObjectRecord::Track> first_of(const ObjectRecord& objects, std::size_t most) {
+  return std::span(objects.tracks()).first(std::min(objects.tracks().size(), most));
+}
+
 ChartPoint on_plan(const Vector3& position) { return {position[1], position[0]}; }
 
 void add_object(const ObjectRecord::Track& track, bool first, bool tagged, std::vector<Series>& series) {
@@ -73,12 +77,37 @@ void add_object(const ObjectRecord::Track& track, bool first, bool tagged, std::
   if (tagged) series.back().tag = track.last.id;
 }
 
+std::string close_ups(const ObjectRecord& objects) {
+  std::string html;
+  for (const ObjectRecord::Track& track : first_of(objects, kMostCloseUps)) {
+    std::vector<Series> series;
+    add_object(track, false, false, series);
+    const ChartPoint last = on_plan(track.last.position);
+    for (Series& line : series) {
+      for (ChartPoint& point : line.points) point = {point.x - last.x, point.y - last.y};
+    }
+    html += close_up(series, "object " + track.last.id);
+  }
+  return "<div class='close-ups'>" + html + "</div>";
+}
+
+/// The corners of a box that holds most of the mapped ground. Its far fringes would shrink the rest.
+std::vector<ChartPoint> main_extent(const terrain::HeightMap& map) {
+  std::vector<double> east, north;
+  for (int cell = 0; cell < map.rows * map.columns; ++cell) {
+    if (std::isnan(map.heights[cell])) continue;
+    const Vec2 middle = map.middle_of(cell / map.columns, cell % map.columns);
+    north.push_back(middle.x());
+    east.push_back(middle.y());
+  }
+  return {{quantile(east, 0.1), quantile(north, 0.1)}, {quantile(east, 0.9), quantile(north, 0.9)}};
+}
+
 }  // namespace
 
 std::string terrain_section(const ReportData& data) {
   const terrain::HeightMap& map = data.heights;
-  const std::span tracks =
-      std::span(data.objects.tracks()).first(std::min(data.objects.tracks().size(), kMostObjectsShown));
+  const std::span tracks = first_of(data.objects, kMostObjectsShown);
   if (map.rows == 0 && tracks.empty()) return {};
   const auto position = [](const State& state) { return on_plan(state.world_T_body.position); };
   std::vector<Series> series{data.smoothed.empty()
@@ -92,8 +121,7 @@ std::string terrain_section(const ReportData& data) {
                     series, [](auto&, auto&) { return ""; }, 1),
                 Width::full);
 
-  const Vec2 far = map.middle_of(map.rows - 1, map.columns - 1);
-  series.push_back({"", "unseen", {{map.corner.y(), map.corner.x()}, {far.y(), far.x()}}});
+  series.push_back({"", "unseen", main_extent(map)});
   const auto [lowest, highest] = usual_heights(map);
   const Backdrop relief = [&](const ChartPoint& low, const ChartPoint& high) {
     return relief_jpeg(map, low, high);
@@ -107,8 +135,7 @@ std::string terrain_section(const ReportData& data) {
 
 std::string objects_section(const ReportData& data) {
   std::vector<TableRow> rows;
-  for (const ObjectRecord::Track& track : data.objects.tracks()) {
-    if (rows.size() == kMostObjectsShown) break;
+  for (const ObjectRecord::Track& track : first_of(data.objects, kMostObjectsShown)) {
     const ObjectState& last = track.last;
     const auto& [north, east, down] = last.velocity;
     double reach = 0;
@@ -128,11 +155,14 @@ std::string objects_section(const ReportData& data) {
                     std::string(name_of(last.ground))});
   }
   if (rows.empty()) return {};
-  return card("Objects",
-              fmt::format("{} of {}, as last seen. objects.csv has every detection.", rows.size(),
-                          data.objects.confirmed()),
-              table({"id", "seen (s)", "detections", "place", "within (95%)", "motion", "ground"}, rows),
-              Width::full);
+  return card(
+      "Objects",
+      fmt::format("{} of {}, as last seen; objects.csv has every detection. Below are their tracks and 95% "
+                  "ellipses, in metres east and north of the last place.",
+                  rows.size(), data.objects.confirmed()),
+      table({"id", "seen (s)", "detections", "place", "within (95%)", "motion", "ground"}, rows) +
+          close_ups(data.objects),
+      Width::full);
 }
 
 }  // namespace dunlin
