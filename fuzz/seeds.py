@@ -191,6 +191,12 @@ SEEDS: dict[str, Callable[[], list[bytes]]] = {
         *(path.read_bytes() for path in ROOT.glob("scenarios/*.yaml")),
     ],
     "fleet": fleet,
+    "objects": lambda: [
+        b"timestamp,id,u,v,width,height\n1000,a,5,6,7,8\n2000,,5,6,,\n",
+        b"1,-1,10,20,30,40,0.9,-1,-1,-1\n2,7.0,10,20,30,40,0,-1,-1,-1\n",
+        b"0 0.5 0.5 0.1 0.2\n3 0.5 0.5 0.1 0.2 0.9 7\n",
+        b"time [s],roll,tilt [rad],pan\n0.5,1,-0.5,170\n",
+    ],
     "g2o": g2o,
     "edges": lambda: [path.read_bytes() for path in ROOT.glob("tests/samples/*.edges")],
 }

@@ -10,6 +10,7 @@
 #include "logs/edge_file.hpp"
 #include "logs/image_file.hpp"
 #include "logs/log.hpp"
+#include "logs/objects/detection_files.hpp"
 #include "logs/settings_file.hpp"
 #include "logs/tum_file.hpp"
 #include "sim/files/scenario_file.hpp"
@@ -104,6 +105,19 @@ void read_graph(Bytes bytes) {
 
 void read_edge_file(Bytes bytes) { read_edges(saved(bytes)); }
 
+void read_objects(Bytes bytes) {
+  static const FrameIndex frames = [] {
+    saved("#timestamp,wx,wy,wz,ax,ay,az\n1000,0,0,0,0,0,9.8\n2000,0,0,0,0,0,9.8\n", "log/imu0/data.csv");
+    saved("#timestamp,id,u,v\n1000,1,2,3\n2000,1,2,3\n", "log/cam0/tracks.csv");
+    return FrameIndex(Log("scratch/log", {.lenient = true}));
+  }();
+  const fs::path path = saved(bytes, "labels/frame_1.txt");
+  Warnings warnings;
+  for (const fs::path& given : {path, path.parent_path()})
+    refusable([&] { read_detections(given, frames, {.width = 640, .height = 480}, warnings); });
+  read_gimbal(path, false, warnings);
+}
+
 struct Target {
   std::string_view name;
   void (*read)(Bytes);
@@ -123,6 +137,7 @@ constexpr Target kTargets[] = {{"ulog", read_log},
                                {"calibration", read_calibration},
                                {"settings", read_configuration},
                                {"fleet", read_fleet},
+                               {"objects", read_objects},
                                {"g2o", read_graph},
                                {"edges", read_edge_file}};
 

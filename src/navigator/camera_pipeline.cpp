@@ -65,6 +65,7 @@ void CameraPipeline::finish() {
 
 void CameraPipeline::advance(Nanoseconds time) {
   while (front_end_.ready(time)) {
+    if (timeline_.odometry().among_traffic()) front_end_.beware_of_traffic();
     FrameInput& frame = timeline_.add_frame();
     front_end_.pop(timeline_.sensors().imu, frame);
     surveyor_.add(frame, front_end_.picture(), front_end_.points());

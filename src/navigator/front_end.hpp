@@ -25,6 +25,7 @@ class FrontEnd {
   [[nodiscard]] Nanoseconds next_time() const { return queue_[0].picture.time + offset_; }
   /// For a camera that turns on its mount: where it points in that frame.
   void aim(const Mat3& imu_R_camera) { imu_R_camera_ = imu_R_camera; }
+  void beware_of_traffic() { tracker_.beware_of_traffic(); }
   void pop(const ImuHistory& imu, FrameInput& input);
 
   /// The frame that has just been popped; with no pixels if its points were given.

@@ -41,13 +41,17 @@ void Odometry::add(const FrameInput& frame, const SensorHistory& sensors, Odomet
     const Nanoseconds exposure = frame.time + to_nanoseconds(mount().time_offset_s);
     const std::optional<int> held = filter_->visual.lasting_slot();
     const Transform before = edges_.chain() * filter_->state.clones[held.value_or(0)];
+    const int slot = filter_->visual.free_slot();
     apply_aiding(sensors.aiding_between(aided_until_, exposure), imu, out.events);
     aided_until_ = std::max(aided_until_, exposure);
     apply_frame(frame, imu, now, out.events);
     if (!filter_->state.finite()) {
       fall_back(imu, now, out.events);
-    } else if (held) {
-      steady_.hold(before, edges_.chain() * filter_->state.clones[*held]);
+    } else {
+      const FilterState& state = filter_->state;
+      if (held) steady_.hold(before, edges_.chain() * state.clones[*held]);
+      filter_->visual.watch(state, exposure, steady_.steady_T_chain() * edges_.chain() * state.clones[slot],
+                            frame.sightings);
     }
     steady_.relax(edges_.chain() * filter_->state.pose.position, to_seconds(now - consumed_until_));
     corrections_ += edges_.chain().rotation * (predict(filter_->state, imu, now).velocity - inertial);
@@ -112,9 +116,10 @@ void Odometry::look_for_start(const FrameInput& frame, const SensorHistory& sens
   if (!starter_) starter_.emplace(rig_, !filter_);
   const auto start = starter_->add(frame, sensors, now, imu_noise_.noise());
   if (!start) return;
-  starter_.reset();
   const bool first = !filter_;
   begin(*start, sensors.imu.until(now), out);
+  if (starter_->among_traffic()) filter_->visual.beware_of_traffic();
+  starter_.reset();
 
   out.events.push_back(
       {now, first ? "started" : "tracking_recovered", (first ? "" : "restarted ") + describe_start(*start)});

@@ -43,6 +43,9 @@ class Odometry {
   /// Null until the start.
   [[nodiscard]] const FilterState* state() const { return filter_ ? &filter_->state : nullptr; }
   [[nodiscard]] std::string waiting_for() const { return filter_ ? "" : starter_->waiting_for(); }
+  [[nodiscard]] bool among_traffic() const {
+    return (filter_ && filter_->visual.among_traffic()) || (starter_ && starter_->among_traffic());
+  }
   [[nodiscard]] std::vector<SourceSummary> sources() const;
 
   /// Begins from a start that was found elsewhere.

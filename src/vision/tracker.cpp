@@ -71,6 +71,7 @@ void Tracker::track(const Frame& frame, const Mat3& now_R_before, double interva
   now_.pyramid.build(frame);
   now_.keypoints.reset();
   missed_in_view_ = 0;
+  wary_s_ -= interval_s;
   drop_tracks([&](Track& track) { return !advance(track, now_R_before, interval_s); });
   recover_lost(now_R_before, interval_s);
 
@@ -257,7 +258,7 @@ void Tracker::thin() {
 void Tracker::replenish() {
   if (free_patches_.empty()) return;
   const auto followed = std::ssize(tracks_);
-  for (const Corner& corner : corners_.find(now_.pyramid, mask_, taken_)) {
+  for (const Corner& corner : corners_.find(now_.pyramid, mask_, taken_, wary_s_ > 0)) {
     if (free_patches_.empty()) break;
     const PatchFit first{corner.pixel, Mat2::Identity(), square(kFirstSigmaPixels) * Mat2::Identity(), 1};
     Track* track = begin_track(next_id_, now_.pyramid[0], corner.pixel, first);

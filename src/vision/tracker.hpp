@@ -1,4 +1,4 @@
-// Follows points from frame to frame. It takes nothing from the filter, so the filter can be rewound
+// Follows points from frame to frame. It takes no estimate from the filter, so the filter can be rewound
 // without tracking anything again.
 #pragma once
 
@@ -19,11 +19,15 @@ class Tracker {
 
   /// `now_R_before` is the camera's turn since the last frame, as the gyro has it.
   void track(const Frame& frame, const Mat3& now_R_before, double interval_s);
+  /// Many points have been found to move. For a while, new ones are taken from the quiet parts of the
+  /// picture.
+  void beware_of_traffic() { wary_s_ = kWarySeconds; }
 
   [[nodiscard]] const Sightings& sightings() const { return sightings_; }
   [[nodiscard]] const TrackedFrame& points() const { return points_; }
 
  private:
+  static constexpr double kWarySeconds = 20;
   struct Track {
     Sighting sighting;
     Vec2 pixel;
@@ -61,7 +65,7 @@ class Tracker {
   int features_;
   Picture before_, now_;
   Picture held_;  // the last one before most points were lost; it has no points when there is none
-  double held_for_s_ = 0, rest_s_ = 0;
+  double held_for_s_ = 0, rest_s_ = 0, wary_s_ = 0;
   bool in_gap_ = false;
   int missed_in_view_ = 0;
   double usual_count_ = 0;  // of points that last from one frame to the next

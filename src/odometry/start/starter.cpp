@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "odometry/start/bundle.hpp"
+#include "odometry/start/main_plane.hpp"
 #include "odometry/start/rest.hpp"
 #include "odometry/start/time_offset.hpp"
 #include "odometry/visual/parallax.hpp"
@@ -127,16 +128,27 @@ std::optional<Start> Starter::add(const FrameInput& frame, const SensorHistory& 
   const double seconds = to_seconds(frame.time - frames_.front().time);
   if (seconds < kShortestWindowSeconds) return std::nullopt;
   next_attempt_ = frame.time + to_nanoseconds(std::clamp(0.1 * seconds, 0.25, 0.6));
-  return start_in_motion(sensors, imu, noise);
+  std::optional<Start> start = start_in_motion(frames_, sensors, imu, noise);
+  among_traffic_ = false;
+  constexpr double kUsualNoise = 2, kUsualInliers = 0.9;
+  if (noise_ < kUsualNoise && inlier_share_ > kUsualInliers) return start;
+  // If the trouble is in the calibration, it stays when the points off the main plane have gone.
+  const double all_noise = noise_, all_outliers = 1 - inlier_share_;
+  std::string reason = waiting_for_;
+  std::optional<Start> screened =
+      start_in_motion(on_main_plane(frames_, rig_.pixel_angle), sensors, imu, noise);
+  among_traffic_ = noise_ < all_noise / 2 || (noise_ <= all_noise && 1 - inlier_share_ < all_outliers / 4);
+  if (among_traffic_) return screened;
+  waiting_for_ = std::move(reason);
+  return start;
 }
 
-std::optional<Start> Starter::start_in_motion(const SensorHistory& sensors, const ImuSpan& imu,
-                                              const ImuNoise& noise) {
+std::optional<Start> Starter::start_in_motion(StartFrames frames, const SensorHistory& sensors,
+                                              const ImuSpan& imu, const ImuNoise& noise) {
   Common guess{.mount = rig_.mount};
-  guess.mount.time_offset_s = search_time_offset(frames_, imu, rig_.mount);
+  guess.mount.time_offset_s = search_time_offset(frames, imu, rig_.mount);
   const Nanoseconds offset = to_nanoseconds(guess.mount.time_offset_s),
                     margin = to_nanoseconds(prior::kTimeOffset);
-  StartFrames frames = frames_;
   while (!frames.empty() && frames.back().time + offset + margin > imu.last_time())
     frames = frames.first(frames.size() - 1);
   while (!frames.empty() && frames.front().time + offset < imu.first_time()) frames = frames.subspan(1);
@@ -166,7 +178,9 @@ std::optional<Start> Starter::start_in_motion(const SensorHistory& sensors, cons
   double speed = 0;
   for (const Node& node : bundle.estimate().nodes) speed = std::max(speed, node.velocity.norm());
 
-  if (!(start.sighting_noise < 6) || bundle.misfits().inlier_share() < 0.7) {
+  noise_ = start.sighting_noise;
+  inlier_share_ = bundle.misfits().inlier_share();
+  if (!(noise_ < 6) || inlier_share_ < 0.7) {
     waiting_for_ =
         "the tracks do not fit the gyro and one rigid scene; check the camera's calibration, its rotation on "
         "the body and its clock";

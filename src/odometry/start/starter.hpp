@@ -21,14 +21,17 @@ class Starter {
                            const ImuNoise& noise);
 
   [[nodiscard]] const std::string& waiting_for() const { return waiting_for_; }
+  [[nodiscard]] bool among_traffic() const { return among_traffic_; }
 
  private:
   void gather(const FrameInput& frame);
-  std::optional<Start> start_in_motion(const SensorHistory& sensors, const ImuSpan& imu,
+  std::optional<Start> start_in_motion(StartFrames frames, const SensorHistory& sensors, const ImuSpan& imu,
                                        const ImuNoise& noise);
 
   Rig rig_;
   bool use_gnss_;
+  double noise_ = 0, inlier_share_ = 1;  // of the tracks in the last attempt
+  bool among_traffic_ = false;
   std::vector<StartFrame> frames_;
   Nanoseconds next_attempt_ = std::numeric_limits<Nanoseconds>::min();
   std::string waiting_for_ =

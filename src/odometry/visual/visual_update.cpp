@@ -81,7 +81,8 @@ bool VisualUpdate::worth_keeping(const FilterState& state, Nanoseconds time, con
 void VisualUpdate::drop_unseen_landmarks(FilterState& state, const Sightings& sightings) {
   for (std::size_t i = state.landmarks.size(); i-- > 0;) {
     const Landmark& landmark = state.landmarks[i];
-    if (landmark.misses >= kMaxMisses || find_sighting(sightings, landmark.id) == nullptr)
+    if (landmark.misses >= kMaxMisses || (movers_.common() && movers_.moves(landmark.id)) ||
+        find_sighting(sightings, landmark.id) == nullptr)
       state.remove_landmark(i);
   }
 }
@@ -171,6 +172,7 @@ void VisualUpdate::measure_tracks(FilterState& state, const Sightings& sightings
   work_.tracks = 0;
   promote_tracks(state, sightings, outcome);
   for (const std::uint64_t id : work_.ids) {
+    if (doubted(id)) continue;
     window_.gather(id, work_.fit);
     if (work_.fit.views() < kMinViews) continue;
     if (work_.fit.triangulate(state.clones, state.optics, scene_inverse_depth_, kTrackInflation * noise_)) {
@@ -206,7 +208,8 @@ void VisualUpdate::promote_tracks(FilterState& state, const Sightings& sightings
   candidates.clear();
   const CloneWindow::Kept& earlier = window_[window_.size() - kMinViews];
   for_each_shared(earlier.sightings, sightings, [&](const Sighting& then, const Sighting& now) {
-    if (earlier.used[&then - earlier.sightings.data()] == 0) candidates.emplace_back(1e9, &now);
+    if (earlier.used[&then - earlier.sightings.data()] == 0 && !doubted(now.id))
+      candidates.emplace_back(1e9, &now);
   });
   const auto keep_away_from = [&](const Sighting& taken) {
     for (auto& [distance, sighting] : candidates)

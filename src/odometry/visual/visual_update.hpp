@@ -6,6 +6,7 @@
 
 #include "algebra/statistics.hpp"
 #include "odometry/visual/clone_window.hpp"
+#include "odometry/visual/movers.hpp"
 
 namespace dunlin {
 
@@ -28,7 +29,15 @@ class VisualUpdate {
   /// The frame's clone must be in the free slot.
   VisualOutcome update(FilterState& state, Nanoseconds time, const Sightings& sightings, double accel_noise);
 
+  /// After the update, with the frame's camera in a steady frame.
+  void watch(const FilterState& state, Nanoseconds time, const Transform& camera,
+             const Sightings& sightings) {
+    movers_.judge(time, camera, sightings, state.optics, noise_);
+  }
+
   [[nodiscard]] double scene_inverse_depth() const { return scene_inverse_depth_; }
+  void beware_of_traffic() { movers_.beware(); }
+  [[nodiscard]] bool among_traffic() const { return movers_.common(); }
   [[nodiscard]] double noise() const { return noise_; }
 
  private:
@@ -43,6 +52,8 @@ class VisualUpdate {
     std::vector<std::pair<double, const Sighting*>> candidates;
   };
 
+  /// Among traffic, a point must first have shown that it stands.
+  [[nodiscard]] bool doubted(std::uint64_t id) const { return movers_.common() && !movers_.stands(id); }
   bool worth_keeping(const FilterState& state, Nanoseconds time, const Sightings& sightings);
   void drop_unseen_landmarks(FilterState& state, const Sightings& sightings);
   void measure_landmarks(FilterState& state, int slot, const Sightings& sightings, VisualOutcome& outcome);
@@ -56,6 +67,7 @@ class VisualUpdate {
   void drop_oldest_clone(FilterState& state);
 
   CloneWindow window_;
+  Movers movers_;
   std::size_t max_landmarks_;
   double view_angle_;
   double scene_inverse_depth_;
