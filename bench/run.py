@@ -11,6 +11,7 @@ import monte_carlo
 import no_camera
 import reading
 import speed
+import survey
 from campaign import DATA, ROOT, Bench
 
 import ground
@@ -26,6 +27,7 @@ NEED_DATA: dict[str, Part] = {
     "gnss": gnss.reference,
     "maps": ground.maps,
     "map-cost": ground.cost,
+    "objects": survey.reference,
 }
 PARTS = NEED_DATA | {
     "gnss-faults": gnss.faults,
@@ -35,6 +37,10 @@ PARTS = NEED_DATA | {
     "limits": limits.run,
     "loops": ground.loops,
     "landmarks": ground.landmarks,
+    "terrain": survey.simulated,
+    "following": survey.following,
+    "depth": survey.depth,
+    "traffic": survey.traffic,
     "fusion": fusion.run,
     "no-camera": no_camera.run,
 }

@@ -69,6 +69,8 @@ std::string json_string(const std::string& text) {
   return line;
 }
 
+std::string valid_utf8(const std::string& text) { return Json::parse(json_string(text)); }
+
 std::string event_json(const Event& event) {
   return dump({{"timestamp_ns", event.time}, {"event", event.name}, {"reason", event.reason}}, kOneLine);
 }

@@ -18,5 +18,7 @@ std::string evaluation_json(const Evaluation& evaluation);
 
 /// In quotes, and valid whatever its bytes.
 std::string json_string(const std::string& text);
+/// With a replacement character for each byte that is not.
+std::string valid_utf8(const std::string& text);
 
 }  // namespace dunlin

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <Eigen/Cholesky>
+#include <algorithm>
 
 #include "geodesy/world_frame.hpp"
 #include "logs/text/fields.hpp"
@@ -24,8 +25,10 @@ std::string csv_text(const std::string& text) {
 
 /// XML has no way to write a control character, or a byte that is not UTF-8.
 std::string xml_text(const std::string& text) {
-  const std::string json = json_string(text);
-  return escaped(json.substr(1, json.size() - 2));
+  std::string valid = valid_utf8(text);
+  std::ranges::replace_if(
+      valid, [](unsigned char c) { return c < ' '; }, ' ');
+  return escaped(valid);
 }
 
 struct Outline {
