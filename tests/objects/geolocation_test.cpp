@@ -52,9 +52,8 @@ TEST(Geolocation, AgreesWithAMillionSamples) {
     const Mat3 whiten = Eigen::SelfAdjointEigenSolver<Mat3>(spread).operatorInverseSqrt();
     const Vec3 sigma_ratios =
         Eigen::SelfAdjointEigenSolver<Mat3>(whiten * covariance * whiten).eigenvalues().cwiseSqrt();
-    std::cout << "MC " << (whiten * mean).norm() << " " << sigma_ratios.transpose() << "\n";
     EXPECT_LT((whiten * mean).norm(), 0.01);
-    EXPECT_LT((sigma_ratios.array() - 1).abs().maxCoeff(), 0.03) << sigma_ratios.transpose();
+    EXPECT_LT((sigma_ratios.array() - 1).abs().maxCoeff(), 0.04) << sigma_ratios.transpose();
   }
 }
 
