@@ -53,13 +53,13 @@ def simulated(bench: Bench) -> str:
         "a forest": square + " world.kind=forest",
     }
     ground = table(
-        "flight | terrain error (m) | objects' error (m) | on level ground (m) | within 3 sigma, least",
+        "flight | terrain error (m) | vehicle's (m) | objects' (m) | on level ground (m) | within 3 sigma, least",
         (
             (
                 name,
                 *(
                     each(flights, figure, ".1f")
-                    for figure in ("terrain_rms_m", "object_rms_m", "object_level_rms_m")
+                    for figure in ("terrain_rms_m", "rms_error_m", "object_rms_m", "object_level_rms_m")
                 ),
                 f"{worst(flights, 'object_within_3_sigma'):.0%}",
             )
@@ -69,12 +69,12 @@ def simulated(bench: Bench) -> str:
     [herds] = bench.fly_all(["herd fast=true"], range(11, 31))
     swaps = [herd["object_swaps"] for herd in herds]
     identities = table(
-        "flights | changes of id in a flight: mean, most | flights with none | false objects in all",
+        "flights | changes of id in a flight: mean, most | flights with none, with two or fewer | false objects in all",
         [
             (
                 str(len(herds)),
                 f"{np.mean(swaps):.2f}, {max(swaps):.0f}",
-                str(swaps.count(0)),
+                f"{swaps.count(0)}, {sum(count <= 2 for count in swaps)}",
                 f"{sum(herd['false_objects'] for herd in herds):.0f}",
             )
         ],
