@@ -53,7 +53,8 @@ def simulated(bench: Bench) -> str:
         "a forest": square + " world.kind=forest",
     }
     ground = table(
-        "flight | terrain error (m) | vehicle's (m) | objects' (m) | on level ground (m) | within 3 sigma, least",
+        "flight | terrain error (m) | vehicle's (m) | objects' (m) | on level ground (m)"
+        " | within 3 sigma, least",
         (
             (
                 name,
@@ -69,7 +70,8 @@ def simulated(bench: Bench) -> str:
     [herds] = bench.fly_all(["herd fast=true"], range(11, 31))
     swaps = [herd["object_swaps"] for herd in herds]
     identities = table(
-        "flights | changes of id in a flight: mean, most | flights with none, with two or fewer | false objects in all",
+        "flights | changes of id in a flight: mean, most | flights with none, with two or fewer"
+        " | false objects in all",
         [
             (
                 str(len(herds)),

@@ -26,7 +26,14 @@ def assert_same(a: Path, b: Path, names: list[str]) -> None:
 
 
 def test_writes_the_documented_files_with_no_nan(result: Path) -> None:
-    assert {path.name for path in result.iterdir()} == {*CAUSAL, *SMOOTHED, "summary.json", "report.html"}
+    assert {path.name for path in result.iterdir()} == {
+        *CAUSAL,
+        *SMOOTHED,
+        "terrain.csv",
+        "terrain.ply",
+        "summary.json",
+        "report.html",
+    }
     for name in {*CAUSAL, *SMOOTHED} - {"odometry.edges"}:
         assert not re.search(r"\b(nan|inf)\b", (result / name).read_text(), re.IGNORECASE), name
 
@@ -56,7 +63,7 @@ def test_summary_and_events_describe_the_run(flight: Path, result: Path) -> None
 def test_report_shows_error_and_frames_and_needs_no_network(result: Path) -> None:
     page = (result / "report.html").read_text()
     assert "<h2>Error</h2>" in page
-    assert page.count("data:image/jpeg") == 6
+    assert page.count("data:image/jpeg") == 7  # six frames and the terrain
     assert "<script" not in page
     assert not re.search(r"https?://", page)
 
