@@ -50,7 +50,8 @@ std::vector<CloudPoint> cloud_on_hillside() {
   std::vector<CloudPoint> cloud;
   for (int row = 0; row < 20; ++row) {
     for (int column = 0; column < 20; ++column)
-      cloud.push_back({{5.0 * row, 5.0 * column, hillside(5 * row, 5 * column)}, {0, 0, 100}, {1, 1, 1}, 0.5});
+      cloud.push_back(
+          {{5.0 * row, 5.0 * column, hillside(5 * row, 5 * column)}, {0, 0, 100}, {1, 1, 1}, 0.5});
   }
   return cloud;
 }
