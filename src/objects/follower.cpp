@@ -83,7 +83,8 @@ Follower::Follower(const Frame& frame, const Detection& box)
 Follower::Cells Follower::sample(const Frame& frame, int margin) const {
   const int side = kSide + 2 * margin;
   // A cell that covers several pixels takes the mean of some of them.
-  const int parts = std::clamp(static_cast<int>(image_M_cell_.colwise().norm().maxCoeff() + 0.5), 1, 4);
+  const int parts =
+      std::clamp(static_cast<int>(std::lround(image_M_cell_.colwise().norm().maxCoeff())), 1, 4);
   Cells cells = Cells::Zero(side, side);
   for (int y = 0; y < side * parts; ++y) {
     for (int x = 0; x < side * parts; ++x) {

@@ -40,7 +40,7 @@ MotionState advanced(ObjectMotion model, const MotionState& state, double second
   };
   const Vec2 way_on_rate = set(0, seconds * half, seconds * half * velocity * quarter / 2.0);
   const Vec2 velocity_on_rate = set(kVelocity, half * half, half * half * velocity * quarter);
-  const MotionState next = jacobian * state;
+  MotionState next = jacobian * state;
   jacobian.block<2, 1>(0, kTurnRate) = way_on_rate;
   jacobian.block<2, 1>(kVelocity, kTurnRate) = velocity_on_rate;
   return next;

@@ -176,7 +176,7 @@ void Mapper::add_young_spots(const Plane* ground, const Ray& ray, std::vector<Sp
 std::optional<Plane> Mapper::ground_along(const Ray& ray, double reach) const {
   constexpr double kSettledShare = 0.005;
   std::vector<Spot> spots = firm_spots();
-  const std::optional<Plane> firm = plane_along(ray, reach, spots);
+  std::optional<Plane> firm = plane_along(ray, reach, spots);
   if (firm && firm->range_along(ray).value().share < kSettledShare) return firm;
   add_young_spots(firm ? &*firm : nullptr, ray, spots);
   const std::optional<Plane> fuller = plane_along(ray, reach, spots);

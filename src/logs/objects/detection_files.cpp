@@ -175,7 +175,7 @@ void read_yolo(const fs::path& folder, const FrameIndex& frames, const CameraCal
       split_fields(lines.line(), ' ', fields);
       if (fields.empty() || fields[0].starts_with('#')) continue;
       const std::string place = fmt::format("{}:{}", lines.name(), lines.number());
-      all.add(*time, yolo_box(fields, camera, place), [&] { return place; });
+      all.add(*time, yolo_box(fields, camera, place), [&] { return std::string_view(place); });
     }
   }
 } catch (const fs::filesystem_error& error) {
