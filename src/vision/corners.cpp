@@ -61,7 +61,7 @@ Corner CornerGrid::best_in(int cell, const Mask& mask, std::span<const float> st
 }
 
 void CornerGrid::hush(const Mask& mask) {
-  constexpr double kQuietShare = 0.2, kLoudOverQuiet = 6;
+  constexpr double kQuietShare = 0.2, kLoudOverQuiet = 3;
   constexpr int kReach = 4;  // half a patch
   std::vector<double> bests;
   for (int cell = 0; cell < columns_ * rows_; ++cell) {
