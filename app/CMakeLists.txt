@@ -7,6 +7,7 @@ target_link_libraries(dunlin PRIVATE
   CLI11::CLI11
   dunlin_fuse
   dunlin_logs
+  dunlin_rehearsal
   dunlin_report
   dunlin_sim
   dunlin_replay

@@ -25,7 +25,7 @@ class Cli11Arguments final : public Arguments {
   }
   void repeatable(const char* name, const char* kind, std::vector<std::string>& values,
                   const char* help) override {
-    app_.add_option(name, values, help)->type_name(kind)->allow_extra_args(false);
+    app_.add_option(name, values, help)->type_name(kind)->allow_extra_args(name[0] != '-');
   }
   void integer(const char* name, std::int64_t& value, std::int64_t min, std::int64_t max,
                const char* help) override {

@@ -3,10 +3,9 @@
 #include "log_arguments.hpp"
 #include "logs/settings_file.hpp"
 #include "logs/text/fields.hpp"
-#include "object_arguments.hpp"
 #include "replay/replay.hpp"
 #include "report/run_files.hpp"
-#include "terminal.hpp"
+#include "site_arguments.hpp"
 
 namespace dunlin {
 namespace {
@@ -40,6 +39,8 @@ void print_summary(const RunSummary& summary, const ReplayOptions& options) {
   if (const std::string gnss = gnss_sentence(summary); !gnss.empty()) fmt::print(stderr, "GNSS: {}\n", gnss);
   if (const std::string ground = ground_sentence(summary); !ground.empty())
     fmt::print(stderr, "Ground: {}\n", ground);
+  if (const SourceSummary* tags = find_source(summary, "tags"))
+    fmt::print(stderr, "Tags: {} sightings were used, and {} refused.\n", tags->fused, tags->rejected);
   if (summary.terrain_points > 0) fmt::print(stderr, "Terrain: {} points.\n", summary.terrain_points);
   if (const SourceSummary* seen = find_source(summary, "detections"))
     fmt::print(stderr, "Objects: {}, from {} detections; {} more were refused.\n", summary.objects,
@@ -47,6 +48,8 @@ void print_summary(const RunSummary& summary, const ReplayOptions& options) {
   if (summary.evaluation)
     fmt::print(stderr, "Error against the truth: {:.3f} m RMS.\n", summary.evaluation->ate_m);
   fmt::print(stderr, "Results: {}\n", options.out.string());
+  if (options.map.site && options.settings.get("tags.survey_size_m") > 0)
+    fmt::print(stderr, "Survey:  {}\n", (options.out / kSurveyName).string());
   if (options.report) fmt::print(stderr, "Report:  {}\n", (options.out / kReportName).string());
 }
 
@@ -59,6 +62,9 @@ class RunCommand final : public Command {
     arguments.option("--dem", "FILE", dem_, "An elevation model, for the orthophoto and for objects");
     arguments.option("--start-near", "LAT,LON,RADIUS", start_near_,
                      "With no GNSS: where on the orthophoto the log begins, within so many metres");
+    arguments.option("--site", "FILE", site_, "A site map; its tags place the vehicle, in its frame");
+    arguments.option("--survey", "METRES", survey_,
+                     "Adds tags of this size that the site map lacks, in DIR/surveyed-site.json");
     objects_.declare(arguments);
     arguments.option("--truth", "FILE", truth_,
                      "A TUM file to judge the result by; the estimator never sees it");
@@ -80,6 +86,9 @@ class RunCommand final : public Command {
                           .truth = truth_,
                           .threads = static_cast<int>(threads_),
                           .report = !no_report_};
+    if (!site_.empty()) open_in_site(options);
+    if (!survey_.empty() && site_.empty())
+      throw InputError("--survey needs a site map to add to. Give --site too.");
     options.inputs.detections =
         !options.objects.detections.empty() && options.objects.detector_calibration.empty();
     const RunSummary summary = replay_with_progress(options);
@@ -105,9 +114,18 @@ class RunCommand final : public Command {
     return map;
   }
 
+  void open_in_site(ReplayOptions& options) const {
+    if (options.objects.any() || !ortho_.empty() || !dem_.empty())
+      throw InputError("--site cannot be used with --ortho, --dem, --detections or --follow.");
+    options.map.site = open_site(site_);
+    if (survey_.empty()) return;
+    options.settings.set("tags.survey_size_m", fmt::format("{}", option_tag_size("--survey", survey_)));
+    options.settings.set("smoothing.enabled", "true");
+  }
+
   LogArguments log_;
   ObjectArguments objects_;
-  std::string out_, truth_, config_, ortho_, dem_, start_near_;
+  std::string out_, truth_, config_, ortho_, dem_, start_near_, site_, survey_;
   std::vector<std::string> assignments_;
   std::int64_t threads_ = ReplayOptions().threads;
   bool no_report_ = false;

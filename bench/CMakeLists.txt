@@ -13,3 +13,5 @@ target_link_libraries(dunlin_read PRIVATE dunlin_logs)
 
 add_executable(dunlin_depth depth.cpp)
 target_link_libraries(dunlin_depth PRIVATE dunlin_sim dunlin_terrain)
+
+add_subdirectory(indoor)

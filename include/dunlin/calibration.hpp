@@ -49,12 +49,16 @@ struct GnssCalibration {
   double latency_s = 0;
 };
 
+constexpr std::size_t kMaxTagCameras = 7;
+
 struct Calibration {
   ImuCalibration imu;
   std::optional<CameraCalibration> camera;
   GnssCalibration gnss;
   /// The camera that detections are made in, if that is another one. It gives no frames.
   std::optional<CameraCalibration> detector_camera;
+  /// In a site: more cameras, which only look for tags. They are numbered from 1.
+  std::vector<CameraCalibration> tag_cameras;
 };
 
 }  // namespace dunlin

@@ -1,9 +1,11 @@
-// Aerial imagery for a Navigator to match the ground against. To open a file, link dunlin_raster.
+// What a Navigator places itself on: aerial imagery, or a site's tags. To open a raster, link dunlin_raster.
 #pragma once
 
 #include <memory>
 #include <optional>
 #include <string>
+
+#include "dunlin/site.hpp"
 
 namespace dunlin {
 
@@ -22,6 +24,8 @@ struct StartArea {
 struct Map {
   std::shared_ptr<const MapLayer> orthophoto, elevation;
   std::optional<StartArea> start_near;
+  /// Then the world is the site's frame, and its tags are the only global source.
+  std::optional<Site> site;
 };
 
 }  // namespace dunlin

@@ -21,6 +21,16 @@ struct Frame {
   int width = 0, height = 0;
   std::ptrdiff_t stride = 0;  ///< bytes from one row to the next
   const std::uint8_t* pixels = nullptr;
+  int camera = 0;  ///< or the number of one of the calibration's `tag_cameras`
+};
+
+/// A depth camera's picture, along its optical axis. 0 and 65535 are no reading. The values are only read
+/// during the call that takes it.
+struct DepthFrame {
+  Nanoseconds time = 0;
+  int width = 0, height = 0;
+  std::ptrdiff_t stride = 0;  ///< bytes from one row to the next
+  const std::uint16_t* millimetres = nullptr;
 };
 
 /// One sighting of a point. Pixel (0, 0) is the centre of the top left pixel of the raw image.
@@ -33,6 +43,19 @@ struct TrackPoint {
 struct TrackedFrame {
   Nanoseconds time = 0;
   std::vector<TrackPoint> points;
+};
+
+struct TagSighting {
+  int id = 0;
+  /// Raw pixels of the upright tag's bottom left, bottom right, top right and top left.
+  std::array<std::array<double, 2>, 4> corners{};
+};
+
+/// For tags that are found elsewhere. Add them before the frame that they were found in.
+struct TagSightings {
+  Nanoseconds time = 0;
+  int camera = 0;
+  std::vector<TagSighting> tags;
 };
 
 /// A surveyed point, and its raw pixel in the frame with that stamp.

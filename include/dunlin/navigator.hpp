@@ -31,6 +31,7 @@ class Navigator {
   void add(const VelocitySample& sample);
   void add(const GnssFix& fix);
   void add(const LandmarkSighting& sighting);
+  void add(const TagSightings& sightings);
   /// Each detection comes back as an ObjectState, or as an event that says why not.
   void add(const Detections& detections);
   void add(const GimbalAngles& angles);
@@ -53,6 +54,10 @@ class Navigator {
 
   /// The ground that has been seen, hung on the states that smoothed() gave.
   [[nodiscard]] std::vector<TerrainPoint> terrain(const std::vector<State>& smoothed) const;
+
+  /// The site's tags, given everything added so far: misplaced ones moved, and with `tags.survey_size_m`, new
+  /// ones added.
+  [[nodiscard]] std::vector<Marker> markers() const;
 
   [[nodiscard]] Summary summary() const;
 

@@ -1,4 +1,4 @@
-// What a Navigator hands out. World frames are north-east-down; times are on the IMU's clock.
+// What a Navigator hands out. World frames are north-east-down, or a site's; times are on the IMU's clock.
 #pragma once
 
 #include <array>
@@ -83,7 +83,8 @@ struct Summary {
   double time_offset_s = 0;  ///< IMU time = camera time + offset
   Pose body_T_camera;        ///< as refined in flight
   std::optional<Geodetic> origin;
-  double gnss_latency_s = 0;  ///< as refined in flight
+  double gnss_latency_s = 0;    ///< as refined in flight
+  double velocity_delay_s = 0;  ///< of another device's velocity, as found in flight
   std::vector<SourceSummary> sources;
   std::vector<Rollback> rollbacks;
   std::vector<std::string> warnings;

@@ -157,6 +157,7 @@ Summary CameraPipeline::summary() const {
                   .body_T_camera = to_pose(body_T_camera()),
                   .sources = odometry.sources(),
                   .waiting_for = odometry.waiting_for()};
+  if (odometry.state() != nullptr) summary.velocity_delay_s = odometry.state()->sensors[kVelocityDelay];
   // The odometry lists the camera, and then its aiding sources in the order of Aiding.
   for (std::size_t i = 1; i < summary.sources.size(); ++i) {
     SourceSummary& source = summary.sources[i];

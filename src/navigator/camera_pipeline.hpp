@@ -28,6 +28,10 @@ class CameraPipeline final : public Pipeline {
   [[nodiscard]] std::vector<State> smoothed() const override;
   [[nodiscard]] Summary summary() const override;
 
+  /// Both as refined so far.
+  [[nodiscard]] Transform body_T_camera() const;
+  [[nodiscard]] double time_offset_s() const { return timeline_.odometry().mount().time_offset_s; }
+
  private:
   void advance(Nanoseconds time);
   void pass_on();
@@ -35,7 +39,6 @@ class CameraPipeline final : public Pipeline {
   void pass_on_vantage(const LocalState& local, const Step& step, const State& state);
   void look_at_ground(const State& state);
   void hear_from_ground(bool wait);
-  [[nodiscard]] Transform body_T_camera() const;
 
   Calibration calibration_;
   Rig rig_;

@@ -6,65 +6,17 @@
 #include <cmath>
 #include <string_view>
 
+#include "sensors/checker.hpp"
+#include "site/checks.hpp"
+
 namespace dunlin {
 namespace {
 
-constexpr int kMinSide = 64, kMaxSide = 16384;
 constexpr std::size_t kMaxPoints = 5000;
 constexpr double kMaxDetections = 1000, kMaxIdBytes = 200, kMaxPixel = 1e9, kMaxDegrees = 1e6;
 constexpr double kMaxStartRadius = 10'000;
 // Far beyond any sensor, and small enough that no product of them overflows.
 constexpr double kMaxRate = 1e4, kMaxForce = 1e5, kMaxSpeed = 1e4;
-constexpr Nanoseconds kMaxTime = 4'500'000'000'000'000'000;
-
-class Checker {
- public:
-  explicit Checker(std::string_view what) : what_(what) {}
-  Checker(std::string_view what, Nanoseconds time) : what_(what), time_(time) {
-    if (time < -kMaxTime || time > kMaxTime)
-      fail("its stamp is beyond the year 2112; stamps are in nanoseconds");
-  }
-
-  [[noreturn]] void fail(std::string_view cause) const {
-    throw InputError(time_ ? fmt::format("{} at {} ns: {}", what_, *time_, cause)
-                           : fmt::format("{}: {}", what_, cause));
-  }
-  void range(std::string_view field, double value, double low, double high) const {
-    if (!(value >= low && value <= high))
-      fail(fmt::format("{} is {}; it must be from {} to {}", field, value, low, high));
-  }
-  void size(std::string_view field, const Vector3& vector, double limit) const {
-    for (const double value : vector) range(field, value, -limit, limit);
-  }
-  void pose(std::string_view field, const Pose& pose) const {
-    size(fmt::format("{}.position", field), pose.position, 100);
-    const auto [x, y, z, w] = pose.rotation;
-    range(fmt::format("the length of {}.rotation", field), std::sqrt(x * x + y * y + z * z + w * w), 0.99,
-          1.01);
-  }
-
- private:
-  std::string_view what_;
-  std::optional<Nanoseconds> time_;
-};
-
-void check_camera(const CameraCalibration& camera, std::string_view name) {
-  const Checker lens(name);
-  lens.range("width", camera.width, kMinSide, kMaxSide);
-  lens.range("height", camera.height, kMinSide, kMaxSide);
-  lens.range("fx", camera.fx, 10, 1e6);
-  lens.range("fy", camera.fy, 10, 1e6);
-  lens.range("cx", camera.cx, -camera.width, 2 * camera.width);
-  lens.range("cy", camera.cy, -camera.height, 2 * camera.height);
-  for (const double value : camera.coefficients) lens.range("a distortion coefficient", value, -1e4, 1e4);
-  lens.pose("body_T_camera", camera.body_T_camera);
-  lens.range("time_offset_s", camera.time_offset_s, -1e5, 1e5);
-  lens.range("readout_s", camera.readout_s, -0.2, 0.2);
-  if (!camera.mask.empty() && std::ssize(camera.mask) != camera.width * camera.height) {
-    lens.fail(fmt::format("the mask has {} pixels, but the image is {} x {}", camera.mask.size(),
-                          camera.width, camera.height));
-  }
-}
 
 }  // namespace
 
@@ -78,9 +30,12 @@ void check(const Calibration& calibration) {
   const Checker receiver("GNSS calibration");
   receiver.size("antenna", calibration.gnss.antenna, 100);
   receiver.range("latency_s", calibration.gnss.latency_s, -1, 1);
-  if (calibration.camera) check_camera(*calibration.camera, "camera calibration");
-  if (calibration.detector_camera)
-    check_camera(*calibration.detector_camera, "detector's camera calibration");
+  if (calibration.camera) checked(*calibration.camera, "camera calibration");
+  Checker("calibration")
+      .range("the number of tag cameras", static_cast<double>(calibration.tag_cameras.size()), 0,
+             kMaxTagCameras);
+  for (const CameraCalibration& camera : calibration.tag_cameras) checked(camera, "tag camera's calibration");
+  if (calibration.detector_camera) checked(*calibration.detector_camera, "detector's camera calibration");
 }
 
 void check(const ImuSample& sample) {
@@ -169,7 +124,23 @@ void check(Nanoseconds time, const Detection& box, const CameraCalibration& came
   checker.range("height", box.height, kSmallestBox, camera.height);
 }
 
-void check(const Map& map) {
+void check(const TagSightings& sightings) {
+  const Checker checker("tags", sightings.time);
+  checker.range("their number", static_cast<double>(sightings.tags.size()), 0, kMaxDetections);
+  for (const TagSighting& tag : sightings.tags) {
+    for (const auto& [u, v] : tag.corners) checker.size("a corner", {u, v, 0}, 2 * kMaxSide);
+  }
+}
+
+void check(const Map& map, const Calibration& calibration) {
+  if (map.site) {
+    const Checker checker("site");
+    site::check(*map.site);
+    if (!calibration.camera || calibration.camera->on_gimbal)
+      checker.fail("it needs a fixed camera to see its tags");
+    if (map.orthophoto || map.elevation)
+      checker.fail("it cannot be used with an orthophoto or an elevation model");
+  }
   if (!map.start_near) return;
   const Checker checker("start area");
   if (!map.orthophoto) checker.fail("it needs an orthophoto to look in");

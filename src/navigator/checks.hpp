@@ -20,6 +20,7 @@ void check(const LandmarkSighting& sighting, const CameraCalibration& camera);
 void check(const Detections& detections);
 void check(const GimbalAngles& angles);
 void check(Nanoseconds time, const Detection& box, const CameraCalibration& camera);
-void check(const Map& map);
+void check(const TagSightings& sightings);
+void check(const Map& map, const Calibration& calibration);
 
 }  // namespace dunlin

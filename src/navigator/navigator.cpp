@@ -1,9 +1,12 @@
 #include "dunlin/navigator.hpp"
 
+#include <fmt/core.h>
+
 #include "navigator/camera_pipeline.hpp"
 #include "navigator/carried_camera.hpp"
 #include "navigator/checks.hpp"
 #include "navigator/inertial_pipeline.hpp"
+#include "navigator/site_pipeline.hpp"
 
 namespace dunlin {
 
@@ -11,6 +14,15 @@ struct Navigator::Parts {
   Calibration calibration;
   Surveyor surveyor;
   std::unique_ptr<Pipeline> pipeline;
+  SitePipeline* in_site = nullptr;  // the same, if there is a site
+
+  const CameraCalibration& camera(int number) const {
+    if (number == 0) return camera();
+    if (in_site == nullptr || number < 0 || number > std::ssize(calibration.tag_cameras))
+      throw InputError(
+          fmt::format("there is no camera {}: that takes a site, and as many tag_cameras", number));
+    return calibration.tag_cameras[number - 1];
+  }
 
   const CameraCalibration& camera() const {
     if (!calibration.camera) throw InputError("a frame was added, but the calibration has no camera");
@@ -22,11 +34,19 @@ struct Navigator::Parts {
 
 Navigator::Navigator(const Calibration& calibration, const Settings& settings, const Map& map) {
   check(calibration);
-  check(map);
+  check(map, calibration);
   parts_ = std::make_unique<Parts>(Parts{calibration, Surveyor(calibration, settings, map)});
-  auto& [given, surveyor, pipeline] = *parts_;
+  auto& [given, surveyor, pipeline, in_site] = *parts_;
   const bool frames = given.camera && given.camera->gives_frames;
-  if (frames && !given.camera->on_gimbal && settings.get("camera.navigates") != 0) {
+  const bool navigates = frames && !given.camera->on_gimbal && settings.get("camera.navigates") != 0;
+  if (map.site) {
+    auto made =
+        (navigates ? make_visual_site_pipeline : make_inertial_site_pipeline)(given, settings, *map.site);
+    in_site = made.get();
+    pipeline = std::move(made);
+    return;
+  }
+  if (navigates) {
     pipeline = std::make_unique<CameraPipeline>(given, settings, map, surveyor);
     return;
   }
@@ -44,7 +64,7 @@ void Navigator::add(const ImuSample& sample) {
 }
 
 void Navigator::add(const Frame& frame) {
-  check(frame, parts_->camera());
+  check(frame, parts_->camera(frame.camera));
   parts_->pipeline->add(frame);
 }
 
@@ -84,7 +104,16 @@ void Navigator::add(const LandmarkSighting& sighting) {
   parts_->pipeline->add(sighting);
 }
 
+void Navigator::add(const TagSightings& sightings) {
+  if (parts_->in_site == nullptr) throw InputError("tags were added, but the map has no site");
+  if (sightings.camera != 0) static_cast<void>(parts_->camera(sightings.camera));
+  check(sightings);
+  parts_->in_site->add(sightings);
+}
+
 void Navigator::add(const Detections& detections) {
+  if (parts_->in_site != nullptr)
+    throw InputError("detections were added, but objects are not located in a site");
   if (!parts_->calibration.camera && !parts_->calibration.detector_camera)
     throw InputError("detections were added, but the calibration has no camera");
   check(detections);
@@ -97,6 +126,7 @@ void Navigator::add(const GimbalAngles& angles) {
 }
 
 void Navigator::follow(Nanoseconds time, const Detection& box) {
+  if (parts_->in_site != nullptr) throw InputError("a box was given, but objects are not located in a site");
   check(time, box, parts_->camera());
   parts_->surveyor.follow(time, box);
 }
@@ -117,6 +147,10 @@ std::vector<State> Navigator::smoothed() const { return parts_->pipeline->smooth
 
 std::vector<TerrainPoint> Navigator::terrain(const std::vector<State>& smoothed) const {
   return terrain::tidy(parts_->surveyor.mapper().archive().place(smoothed));
+}
+
+std::vector<Marker> Navigator::markers() const {
+  return parts_->in_site != nullptr ? parts_->in_site->markers() : std::vector<Marker>();
 }
 
 Summary Navigator::summary() const {

@@ -11,8 +11,10 @@
 #include "inspect/picture_check.hpp"
 #include "inspect/sample_checks.hpp"
 #include "logs/edge_file.hpp"
+#include "logs/site_file.hpp"
 #include "logs/text/fields.hpp"
 #include "replay/batch_reader.hpp"
+#include "replay/tag_cameras.hpp"
 #include "report/html/page.hpp"
 #include "report/run_files.hpp"
 #include "report/state_rows.hpp"
@@ -39,14 +41,16 @@ class Replay {
         notes_(place_camera(log_)),
         truth_(read_truth()),
         objects_(options.objects, log_, warnings_),
-        navigator_(objects_.calibration(), options.settings, options.map),
+        tag_cameras_(log_, options.map.site.has_value(), warnings_),
+        navigator_(tag_cameras_.added_to(objects_.calibration()), options.settings, options.map),
         files_(options.out) {
     if (!warning.empty()) warnings_.add(warning);
     if (options.objects.any()) files_.expect_objects();
     if (options.report) record_.emplace(log_.calibration());
   }
 
-  RunSummary run() {
+  /// Writes nothing unless that many states were good.
+  RunSummary run(std::int64_t least_good = 0) {
     read_through();
     write(timed([&] {
       objects_.feed(navigator_, std::numeric_limits<Nanoseconds>::max());
@@ -57,7 +61,7 @@ class Replay {
     drop_non_finite(smoothed);
     write_edges();
     complete_summary();
-    if (summary_.states == 0) return summary_;
+    if (summary_.states == 0 || summary_.states - summary_.troubled_states < least_good) return summary_;
 
     files_.add_smoothed(smoothed);
     const std::vector<TerrainPoint> points = timed([&] { return navigator_.terrain(smoothed); });
@@ -67,9 +71,13 @@ class Replay {
     summary_.terrain_points = std::ssize(points);
     summary_.objects = files_.objects().confirmed();
     files_.add_terrain(points, heights, origin);
+    std::optional<Site> site = options_.map.site;
+    if (site) site->markers = navigator_.markers();
+    if (site && options_.settings.get("tags.survey_size_m") > 0) files_.add_site(site_json(*site));
     if (record_)
-      files_.add_report(report_page({flight_name(options_.log), summary_, *record_, smoothed, heights,
-                                     files_.objects(), options_.map.orthophoto.get()}));
+      files_.add_report(
+          report_page({flight_name(options_.log), summary_, *record_, smoothed, heights, files_.objects(),
+                       options_.map.orthophoto.get(), site ? &*site : nullptr}));
     files_.commit(summary_);
     return summary_;
   }
@@ -107,8 +115,10 @@ class Replay {
   void process(const std::vector<Measurement>& measurements) {
     if (!log_start_) log_start_ = time_of(measurements.front());
     summary_.duration_s = to_seconds(time_of(measurements.back()) - *log_start_);
+    const auto others = tag_cameras_.read(time_of(measurements.back()));
     write(timed([&] {
       objects_.feed(navigator_, time_of(measurements.back()));
+      for (const auto& [camera, picture] : others) look_for_tags(camera, picture);
       for (const Measurement& measurement : measurements) estimate(measurement);
       return navigator_.take();
     }));
@@ -122,6 +132,16 @@ class Replay {
     } catch (const InputError& error) {
       throw InputError(
           fmt::format("{}: at time stamp {}: {}", options_.log.string(), time_of(measurement), error.what()));
+    }
+  }
+
+  void look_for_tags(int camera, const StampedImage& picture) {
+    Frame frame = picture.frame();
+    frame.camera = camera;
+    try {
+      navigator_.add(frame);
+    } catch (const InputError& error) {
+      warnings_.add("tag camera", fmt::format("A frame of another camera was skipped: {}.", error.what()));
     }
   }
 
@@ -166,7 +186,7 @@ class Replay {
       summary_.gnss_s[static_cast<std::size_t>(state.gnss)] += to_seconds(state.time - last_.time);
       summary_.path_m += (to_vec(state.odometry_T_body.position) - to_vec(last_.pose.position)).norm();
     }
-    troubled_states_ += state.tracking == Tracking::good ? 0 : 1;
+    summary_.troubled_states += state.tracking == Tracking::good ? 0 : 1;
     last_ = {state.time, state.odometry_T_body};
   }
 
@@ -178,7 +198,7 @@ class Replay {
     check_streams(log_, findings);
     check_imu(log_, findings);
     const SourceSummary* camera = find_source(summary_, "camera");
-    const bool troubled = kTroubledInOne * troubled_states_ >= summary_.states ||
+    const bool troubled = kTroubledInOne * summary_.troubled_states >= summary_.states ||
                           2 * summary_.states < summary_.estimator.frames ||
                           (camera != nullptr && kTroubledInOne * camera->rejected > camera->fused);
     const bool carried = summary_.states > 0 && camera == nullptr;
@@ -214,6 +234,7 @@ class Replay {
   PictureCheck pictures_;
   Trajectory truth_, estimate_;
   ObjectFeed objects_;
+  TagCameras tag_cameras_;
   Navigator navigator_;
   RunFiles files_;
   std::vector<Edge> edges_;
@@ -222,12 +243,29 @@ class Replay {
   RunSummary summary_;
   std::optional<Nanoseconds> log_start_;
   StampedPose last_;
-  std::int64_t troubled_states_ = 0;
 };
+
+std::int64_t good_states(const RunSummary& summary) { return summary.states - summary.troubled_states; }
+
+// On bare walls the tags may be all that there is to see. The better of the two runs stands.
+RunSummary replay_in_site(const ReplayOptions& options) {
+  RunSummary first = Replay(options).run();
+  if (options.settings.get("camera.navigates") == 0 || 10 * good_states(first) >= 8 * first.estimator.frames)
+    return first;
+  ReplayOptions carried = options;
+  carried.settings.set("camera.navigates", "false");
+  RunSummary second = Replay(carried,
+                             "The camera's odometry was poor, so the IMU, with any measured velocity, "
+                             "carried the pose between tags.")
+                          .run(first.states > 0 ? good_states(first) + 1 : 0);
+  return second.states > 0 && (first.states == 0 || good_states(second) > good_states(first)) ? second
+                                                                                              : first;
+}
 
 }  // namespace
 
 RunSummary replay(const ReplayOptions& options) {
+  if (options.map.site) return replay_in_site(options);
   RunSummary first = Replay(options).run();
   if (first.states > 0 || first.estimator.frames == 0 || find_source(first, "gnss") == nullptr ||
       options.settings.get("camera.navigates") == 0)

@@ -59,29 +59,29 @@ std::string kml_file(std::string_view placemarks) {
                      placemarks);
 }
 
-void Route::add(const State& state) {
+void FlownPath::add(const State& state) {
   if (!state.place) return;
   if (last_is_spare_) points_.pop_back();
   last_is_spare_ = !points_.empty() && state.time - points_.back().time < kRouteSpacing;
   points_.push_back({state.time, *state.place});
 }
 
-std::vector<Geodetic> Route::places() const {
+std::vector<Geodetic> FlownPath::places() const {
   std::vector<Geodetic> all(points_.size());
   std::ranges::transform(points_, all.begin(), &Point::place);
   return all;
 }
 
-std::string Route::geojson() const {
+std::string FlownPath::geojson() const {
   return geojson_file({{geojson_feature(R"("name": "path")", "LineString", geojson_line(places()))}});
 }
 
-std::string Route::kml() const {
+std::string FlownPath::kml() const {
   return kml_file(
       fmt::format("<Placemark><name>path</name>{}</Placemark>\n", kml_geometry("LineString", places())));
 }
 
-std::string Route::gpx() const {
+std::string FlownPath::gpx() const {
   constexpr Nanoseconds kSecond = 1'000'000'000;
   std::string text = R"(<?xml version="1.0" encoding="UTF-8"?>
 <gpx version="1.1" creator="dunlin" xmlns="http://www.topografix.com/GPX/1/1"><trk><name>path</name><trkseg>

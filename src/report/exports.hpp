@@ -18,7 +18,7 @@ std::string kml_geometry(std::string_view tag, std::span<const Geodetic> places,
 std::string kml_file(std::string_view placemarks);
 
 /// Keeps a few places a second.
-class Route {
+class FlownPath {
  public:
   void add(const State& state);
   [[nodiscard]] bool empty() const { return points_.empty(); }

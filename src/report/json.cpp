@@ -99,6 +99,8 @@ std::string summary_json(const RunSummary& summary) {
        {"time_offset_s", estimator.time_offset_s},
        {"camera", describe_camera(summary)},
        {"gnss_latency_s", had_gnss(summary) ? Json(estimator.gnss_latency_s) : Json()},
+       {"velocity_delay_s",
+        find_source(summary, "velocity") != nullptr ? Json(estimator.velocity_delay_s) : Json()},
        {"sources", sources},
        {"rollbacks", rollbacks},
        {"evaluation", summary.evaluation ? describe(*summary.evaluation) : Json()},

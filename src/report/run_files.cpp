@@ -67,6 +67,8 @@ void RunFiles::add_terrain(std::span<const TerrainPoint> points, const terrain::
 
 void RunFiles::add_edge_file(std::string_view bytes) { open(kEdgeFileName).write(bytes); }
 
+void RunFiles::add_site(std::string_view json) { open(kSurveyName).write(json); }
+
 void RunFiles::add_report(std::string_view html) { open(kReportName).write(html); }
 
 void RunFiles::commit(const RunSummary& summary) {

@@ -16,6 +16,7 @@
 namespace dunlin {
 
 constexpr const char* kReportName = "report.html";
+constexpr const char* kSurveyName = "surveyed-site.json";
 constexpr const char* kEdgeFileName = "odometry.edges";
 
 /// Rows go to disk as they come, but nothing in the folder changes until commit().
@@ -33,6 +34,7 @@ class RunFiles {
   void add_terrain(std::span<const TerrainPoint> points, const terrain::HeightMap& heights,
                    const std::optional<Geodetic>& origin);
   void add_edge_file(std::string_view bytes);
+  void add_site(std::string_view json);
   void add_report(std::string_view html);
 
   /// Also removes what an earlier run wrote and this one did not. summary.json comes last, so a
@@ -52,7 +54,7 @@ class RunFiles {
 
   std::filesystem::path folder_;
   AtomicFile odometry_, east_north_up_, events_;
-  Route route_;
+  FlownPath route_;
   TrajectoryFiles causal_;
   std::optional<TrajectoryFiles> smoothed_;
   std::optional<AtomicFile> object_rows_;

@@ -19,8 +19,9 @@ struct RunSummary {
   double path_m = 0;
   std::array<double, 4> gnss_s{};  ///< how long GNSS was in each GnssTrust
   std::int64_t states = 0, terrain_points = 0;
-  std::int64_t objects = 0;  ///< confirmed ones
-  double cpu_s = 0;          ///< inside the Navigator
+  std::int64_t troubled_states = 0;  ///< whose tracking was not good
+  std::int64_t objects = 0;          ///< confirmed ones
+  double cpu_s = 0;                  ///< inside the Navigator
   /// The camera's rotation as refined in flight, against its calibration. Nothing with no camera.
   std::optional<double> camera_correction_deg;
   std::optional<Evaluation> evaluation;  ///< of the causal trajectory

@@ -1,1 +1,1 @@
-dunlin_library(sensors dunlin_geometry)
+dunlin_library(sensors dunlin_geometry fmt::fmt)

@@ -27,8 +27,8 @@ void append_utf8(std::string& text, char32_t code) {
 
 }  // namespace
 
-LineReader::LineReader(const std::filesystem::path& path)
-    : name_(path.string()), file_(open_to_read(path)), raw_(kBlockBytes) {}
+LineReader::LineReader(const std::filesystem::path& path, std::size_t max_line_bytes)
+    : name_(path.string()), file_(open_to_read(path)), max_line_bytes_(max_line_bytes), raw_(kBlockBytes) {}
 
 bool LineReader::next() {
   line_.clear();
@@ -51,9 +51,9 @@ bool LineReader::next() {
     terminated_ = end != limit;
     after_return_ = terminated_ && *end == '\r';
     position_ += end - begin + terminated_;
-    if (line_.size() > kMaxLineBytes) {
+    if (line_.size() > max_line_bytes_) {
       throw InputError(fmt::format("{}:{}: the line is over the limit of {} bytes. Is this a text file?",
-                                   name_, number_ + 1, kMaxLineBytes));
+                                   name_, number_ + 1, max_line_bytes_));
     }
   }
   // Not only on the first line: joining files leaves marks in the middle.

@@ -16,7 +16,7 @@ constexpr std::size_t kMaxLineBytes = 65536;
 /// mark, and lines that end in LF, CRLF or CR. The bytes of other encodings pass through unchanged.
 class LineReader {
  public:
-  explicit LineReader(const std::filesystem::path& path);
+  explicit LineReader(const std::filesystem::path& path, std::size_t max_line_bytes = kMaxLineBytes);
 
   /// False at the end of the file.
   bool next();
@@ -36,6 +36,7 @@ class LineReader {
 
   std::string name_;
   FileHandle file_;
+  std::size_t max_line_bytes_;
   std::uintmax_t bytes_read_ = 0;
   std::size_t unit_bytes_ = 1;
   bool big_endian_ = false;

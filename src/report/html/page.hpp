@@ -20,6 +20,7 @@ struct ReportData {
   const terrain::HeightMap& heights;
   const ObjectRecord& objects;
   const MapLayer* orthophoto = nullptr;
+  const Site* site = nullptr;
 };
 
 std::string report_page(const ReportData& data);

@@ -1,0 +1,158 @@
+#include <utility>
+
+#include "geometry/time.hpp"
+#include "logs/atomic_file.hpp"
+#include "logs/folder/staging.hpp"
+#include "logs/tum_file.hpp"
+#include "rehearsal/rehearsal.hpp"
+#include "report/json.hpp"
+#include "report/site/floor_plan.hpp"
+#include "site_arguments.hpp"
+
+namespace dunlin {
+namespace {
+
+namespace fs = std::filesystem;
+
+class RehearseCommand final : public Command {
+ public:
+  void declare(Arguments& arguments) override {
+    arguments.required("SITE", "FILE", site_, "A site map");
+    arguments.required("--from", "F,R,HEADING", from_,
+                       "Where the vehicle stands, in metres and degrees. It must see tags from there");
+    arguments.repeatable("--goal", "F,R,D,HEADING,SECONDS", goals_,
+                         "A place to visit, and how long to hold there");
+    arguments.required("--out", "DIR", out_, "Where the results go");
+    arguments.option("--unmapped", "FILE", unmapped_,
+                     "A site map of objects that are there, though SITE lacks them");
+    arguments.choice("--routing", routing_, {"direct", "site", "sensing"}, "What the route takes account of");
+    arguments.choice("--facing", facing_, {"goal", "route", "tags"}, "The heading on the way");
+    arguments.option("--buffer", "H,V", buffers_, "Metres to keep from everything; 0.4,0.3 by default");
+    arguments.option("--memory", "FILE", memory_, "Blocked ways: read if it exists, and written at the end");
+    arguments.flag("--stereo", stereo_, "Depth comes from a stereo pair");
+    arguments.flag("--rear-camera", rear_camera_, "A second camera looks back for tags");
+    arguments.flag("--device-velocity", device_,
+                   "Another device's late velocity takes the place of the odometry");
+    arguments.flag("--fast", fast_, "Projects tracks and corners, and renders only depth");
+    arguments.flag("--record", record_, "Also writes the sensors, as the log folder DIR/mav0");
+    arguments.integer("--seed", seed_, 0, std::numeric_limits<std::int64_t>::max(),
+                      "Picks every error and draught; 1 by default");
+  }
+
+  void execute() override {
+    const fs::path out = out_;
+    if (out.empty()) throw InputError("--out is empty. Give the folder for the results.");
+    if (record_ && fast_)
+      throw InputError("--record needs pictures of the tags, which --fast does not draw. Give one.");
+    if (record_ && fs::exists(out / "mav0"))
+      throw InputError(fmt::format("{}: it holds a log already. Choose another folder.", out_));
+    const Staging staging(out);
+    rehearsal::Options options = gather();
+    if (record_) options.log = staging.path / "mav0";
+    const rehearsal::Flight flight = fly(options);
+    write(out, options, flight);
+    if (record_) fs::rename(options.log, out / "mav0");
+    if (!memory_.empty()) write_blockages(memory_, flight.blockages);
+    conclude(flight);
+    fmt::print(stderr, "The flight is drawn in {}\n", fs::absolute(out / "flight.svg").string());
+  }
+
+ private:
+  rehearsal::Options gather() {
+    const std::vector<double> start =
+        option_numbers("--from", from_, 3, "metres forward and right and a heading, as in 1,2,90");
+    rehearsal::Options options{.site = open_site(site_),
+                               .start = {start[0], start[1]},
+                               .start_heading_deg = start[2],
+                               .longest_s = 3600,
+                               .seed = static_cast<std::uint64_t>(seed_),
+                               .fast = fast_,
+                               .stereo = stereo_,
+                               .rear_camera = rear_camera_};
+    for (const std::string& text : goals_) {
+      const std::vector<double> n =
+          option_numbers("--goal", text, 5, "a point, a heading and seconds to hold, as in 4,2,-1.5,90,3");
+      parsed_goals_.push_back({{n[0], n[1], n[2]}, n[3], n[4]});
+    }
+    for (const Prism& object : unmapped_.empty() ? std::vector<Prism>() : open_site(unmapped_).objects)
+      options.props.push_back({object});
+    options.commander.routing = routing_ == "direct" ? Routing::direct
+                                : routing_ == "site" ? Routing::site
+                                                     : Routing::sensing;
+    options.commander.facing = facing_ == "goal"   ? Facing::goal_heading
+                               : facing_ == "tags" ? Facing::tags
+                                                   : Facing::route;
+    options.commander.buffers = option_buffers(buffers_);
+    if (device_) options.device_delay_s = 0.12;
+    return options;
+  }
+
+  rehearsal::Flight fly(rehearsal::Options options) const {
+    constexpr double kLongestStart = 15;
+    ProgressBar bar;
+    const std::size_t tasks = parsed_goals_.size() + 3;
+    options.script = [&](double seconds, Commander& commander, Control control) {
+      if (seconds == 0) {
+        if (!memory_.empty() && fs::exists(memory_)) commander.remember(read_blockages(memory_));
+        commander.take_off();
+        for (const Goal& goal : parsed_goals_) commander.go_to(goal);
+        commander.return_home();
+        commander.land();
+      }
+      bar.show(1 - static_cast<double>(std::min(commander.tasks_left(), tasks)) / static_cast<double>(tasks));
+      return commander.tasks_left() > 0 && (control == Control::flying || seconds < kLongestStart);
+    };
+    return rehearsal::rehearse(options);
+  }
+
+  void write(const fs::path& out, const rehearsal::Options& options, const rehearsal::Flight& flight) const {
+    FloorPlan plan{options.site, {{"flown", "#9fc7f5"}, {"estimated", "#1558a8"}}};
+    std::string truth, estimate, events;
+    Nanoseconds last = 0;
+    for (const rehearsal::Moment& moment : flight.moments) {
+      truth += tum_row(moment.setpoint.time, to_pose(moment.truth));
+      plan.lines[0].points.push_back(moment.truth.position);
+      if (!moment.estimate || std::exchange(last, moment.estimate->time) == moment.estimate->time) continue;
+      estimate += tum_row(last, moment.estimate->world_T_body);
+      plan.lines[1].points.push_back(to_vec(moment.estimate->world_T_body.position));
+    }
+    for (const rehearsal::Prop& prop : options.props) plan.unmapped.push_back(prop.shape);
+    for (const Goal& goal : parsed_goals_) plan.goals.push_back(to_vec(goal.position));
+    for (const Event& event : flight.events) events += event_json(event);
+    write_file(out / "truth.tum", truth);
+    write_file(out / "trajectory.tum", estimate);
+    write_file(out / "events.jsonl", events);
+    write_file(out / "flight.svg", floor_plan_svg(plan));
+  }
+
+  void conclude(const rehearsal::Flight& flight) const {
+    for (const Event& event : flight.events)
+      fmt::print(stderr, "{:6.1f} s  {}: {}\n", to_seconds(event.time - rehearsal::kStartTime), event.name,
+                 event.reason);
+    print_warnings(flight.summary.warnings);
+    if (flight.collided())
+      throw NoResult(fmt::format("{}: the vehicle hit something at {}.", site_,
+                                 site::spelt(flight.moments.back().truth.position)));
+    if (!flight.summary.waiting_for.empty())
+      throw NoResult(fmt::format("{}: it never took off: {}.", site_, flight.summary.waiting_for));
+    if (flight.times_of("landed").empty())
+      throw NoResult(fmt::format("{}: it did not get home and land.", site_));
+    fmt::print(stderr,
+               "Simulated: {} of {} goals reached in {:.0f} s. The airframe came within {:.2f} m of "
+               "something. The estimate was {:.3f} m off on average.\n",
+               flight.times_of("goal_reached").size() - 1, parsed_goals_.size(),
+               flight.moments.back().seconds, flight.least_clearance(), flight.mean_error());
+  }
+
+  std::string site_, from_, out_, unmapped_, buffers_, memory_, routing_ = "sensing", facing_ = "route";
+  std::vector<std::string> goals_;
+  std::vector<Goal> parsed_goals_;
+  std::int64_t seed_ = 1;
+  bool stereo_ = false, rear_camera_ = false, device_ = false, fast_ = false, record_ = false;
+};
+
+const Registration<RehearseCommand> registration(
+    "rehearse", "Fly a mission through a site in simulation, in closed loop");
+
+}  // namespace
+}  // namespace dunlin

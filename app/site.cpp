@@ -1,0 +1,60 @@
+#include "logs/atomic_file.hpp"
+#include "report/site/floor_plan.hpp"
+#include "site_arguments.hpp"
+
+namespace dunlin {
+namespace {
+
+class SiteCommand final : public Command {
+ public:
+  void declare(Arguments& arguments) override {
+    arguments.required("SITE", "FILE", site_, "A site map");
+    arguments.option("--svg", "FILE", svg_, "Draws its floor plan");
+    arguments.repeatable("--calib", "FILE", calibrations_,
+                         "The vehicle's cameras, to find where they see no tag");
+    arguments.option("--height", "METRES", height_, "Above the floor, for that; 1.2 by default");
+  }
+
+  void execute() override {
+    const Site site = open_site(site_);
+    const double height = option_metres("--height", height_, 0, 1000);
+    std::optional<site::Coverage> coverage;
+    if (!calibrations_.empty()) coverage = site::find_coverage(site, cameras(), site.floor - height);
+    if (!svg_.empty())
+      write_file(svg_, floor_plan_svg({.site = site, .coverage = coverage ? &*coverage : nullptr}));
+    fmt::print("{}: {:.1f} square metres, {:g} m high, with {} objects and {} tags.\n",
+               site.name.empty() ? site_ : printable(site.name), site::area_of(site::to_ring(site.border)),
+               site.floor - site.ceiling, site.objects.size(), site.markers.size());
+    if (coverage)
+      fmt::print("At {:g} m, {:.0f}% of the floor has no tag in view at any heading.\n", height,
+                 100 * coverage->blind_share());
+  }
+
+ private:
+  [[nodiscard]] std::vector<CameraCalibration> cameras() const {
+    const Mat3 ahead = (Mat3() << 0, 0, 1, 1, 0, 0, 0, 1, 0).finished();
+    std::vector<CameraCalibration> all;
+    for (const std::string& path : calibrations_) {
+      for (CameraFile& file : read_cameras(YamlFile(path))) {
+        // A mounting on the IMU says nothing of which way is up, and nor does one that stands the picture on
+        // its side.
+        const Mat3 mount = to_rotation(file.calibration.body_T_camera.rotation);
+        if (file.mounting != CameraFile::Mounting::body || mount.isIdentity(0.1) ||
+            std::abs(mount(2, 0)) > 0.7) {
+          print_notes({fmt::format("{}: the camera is taken to look level and ahead.", path)});
+          file.calibration.body_T_camera = to_pose({ahead});
+        }
+        all.push_back(file.calibration);
+      }
+    }
+    return all;
+  }
+
+  std::string site_, svg_, height_ = "1.2";
+  std::vector<std::string> calibrations_;
+};
+
+const Registration<SiteCommand> registration("site", "Check a site map, and draw it with its tags' coverage");
+
+}  // namespace
+}  // namespace dunlin

@@ -1,0 +1,46 @@
+// What the indoor commands share.
+#pragma once
+
+#include "dunlin/planner.hpp"
+#include "logs/calibration/calibration_file.hpp"
+#include "object_arguments.hpp"
+#include "terminal.hpp"
+
+namespace dunlin {
+
+inline Site open_site(const std::string& path) {
+  std::vector<std::string> warnings;
+  Site site = read_site(path, &warnings);
+  print_warnings(warnings);
+  return site;
+}
+
+/// `wanted` completes "Give ...".
+inline std::vector<double> option_numbers(const char* option, const std::string& text, std::size_t count,
+                                          const char* wanted) {
+  std::vector<double> numbers = parse_numbers(text, count);
+  if (numbers.empty())
+    throw InputError(fmt::format("{} cannot be '{}'. Give {}.", option, printable(text), wanted));
+  return numbers;
+}
+
+inline double option_metres(const char* option, const std::string& text, double low, double high) {
+  const std::optional<double> value = parse_number(trimmed(text));
+  if (!value || !(*value >= low && *value <= high))
+    throw InputError(
+        fmt::format("{} cannot be '{}'. Give metres, from {} to {}.", option, printable(text), low, high));
+  return *value;
+}
+
+inline double option_tag_size(const char* option, const std::string& text) {
+  return option_metres(option, text, 0.005, 4);
+}
+
+inline Buffers option_buffers(const std::string& text) {
+  if (text.empty()) return {};
+  const std::vector<double> n =
+      option_numbers("--buffer", text, 2, "metres sideways and in height, as in 0.4,0.3");
+  return {n[0], n[1]};
+}
+
+}  // namespace dunlin

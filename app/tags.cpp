@@ -1,0 +1,145 @@
+#include <fmt/format.h>
+
+#include "logs/atomic_file.hpp"
+#include "logs/image_file.hpp"
+#include "report/json.hpp"
+#include "report/site/tag_sheets.hpp"
+#include "site/coverage.hpp"
+#include "site/families.hpp"
+#include "site_arguments.hpp"
+#include "tags/detector.hpp"
+#include "tags/pose.hpp"
+
+namespace dunlin {
+namespace {
+
+/// Such as 0-9,15.
+std::vector<int> parse_ids(const std::string& text) {
+  constexpr double kMostPages = 1000;
+  std::vector<int> ids;
+  for (std::size_t from = 0, to = 0; to != std::string::npos; from = to + 1) {
+    to = text.find(',', from);
+    const std::string_view part = std::string_view(text).substr(from, to - from);
+    const std::size_t dash = part.find('-');
+    const double first = parse_number(trimmed(part.substr(0, dash))).value_or(NAN);
+    const double last =
+        dash == std::string::npos ? first : parse_number(trimmed(part.substr(dash + 1))).value_or(NAN);
+    if (!(first == std::floor(first) && last == std::floor(last) && first >= 0 && last >= first &&
+          last < 1e6 && static_cast<double>(ids.size()) + last - first < kMostPages))
+      throw InputError(fmt::format("--print cannot be '{}'. Give up to {} ids, as in 0-9,15.",
+                                   printable(text), kMostPages));
+    for (int id = static_cast<int>(first); id <= last; ++id) ids.push_back(id);
+  }
+  return ids;
+}
+
+std::string pose_json(const tags::TagPose& pose) {
+  const auto [position, q] = to_pose(pose.camera_T_tag);
+  return fmt::format(R"({{"position": [{:.5f}], "rotation_xyzw": [{:.6f}], "rms_px": {:.3f}}})",
+                     fmt::join(position, ", "), fmt::join(std::array{q.x, q.y, q.z, q.w}, ", "),
+                     pose.rms_pixels);
+}
+
+class TagsCommand final : public Command {
+ public:
+  void declare(Arguments& arguments) override {
+    arguments.repeatable("IMAGE", "FILE", images_, "Pictures to find tags in");
+    arguments.option("--family", "NAME", family_, "tag36h11 by default");
+    arguments.option("--calib", "FILE", calibration_, "The camera; with --size, each tag's pose is found");
+    arguments.option("--size", "METRES", size_, "The side of a tag's black square");
+    arguments.flag("--json", json_, "Prints JSON");
+    arguments.option("--print", "IDS", print_,
+                     "Writes those tags, such as 0-9,15, at --size to the PDF file --out");
+    arguments.option("--out", "FILE", out_, "For --print");
+    arguments.option("--range", "METRES", range_,
+                     "Says how large a tag must be for --calib to read it from there");
+  }
+
+  void execute() override {
+    const int jobs = (images_.empty() ? 0 : 1) + (print_.empty() ? 0 : 1) + (range_.empty() ? 0 : 1);
+    if (jobs != 1)
+      throw InputError("give either pictures, or --print, or --range. `dunlin tags --help` says more.");
+    try {
+      site::family_named(family_);
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("--family cannot be '{}': {}", printable(family_), error.what()));
+    }
+    if (!calibration_.empty()) camera_ = read_cameras(YamlFile(calibration_)).front().calibration;
+    !print_.empty() ? print() : !range_.empty() ? advise() : find();
+  }
+
+ private:
+  void print() const {
+    if (size_.empty() || out_.empty()) throw InputError("--print needs --size and --out.");
+    const std::vector<int> ids = parse_ids(print_);
+    write_file(out_, tag_sheets_pdf(family_, ids, option_tag_size("--size", size_)));
+    fmt::print(stderr, "Wrote {} pages to {}. Print them at 100%, on matt paper.\n", ids.size(), out_);
+  }
+
+  void advise() const {
+    if (!camera_) throw InputError("--range needs --calib.");
+    const double range = option_metres("--range", range_, 0.1, 1000);
+    const auto needed = [&](double slant_deg) {
+      return site::size_needed(*camera_, site::family_named(family_).cells, range, radians(slant_deg));
+    };
+    if (json_)
+      return fmt::print(R"({{"head_on_m": {:.3f}, "at_45_deg_m": {:.3f}, "at_60_deg_m": {:.3f}}})"
+                        "\n",
+                        needed(0), needed(45), needed(60));
+    fmt::print(
+        "To be read from {:g} m, the black square must be {:.3f} m head on, {:.3f} m at 45 degrees and "
+        "{:.3f} m at 60.\n",
+        range, needed(0), needed(45), needed(60));
+  }
+
+  [[nodiscard]] std::string describe(const std::string& path, const TagSighting& tag) const {
+    std::vector<std::string> corners;
+    for (const auto& [u, v] : tag.corners) corners.push_back(fmt::format("[{:.3f}, {:.3f}]", u, v));
+    std::string text = json_ ? fmt::format(R"({{"image": {}, "id": {}, "corners": [{}])", json_string(path),
+                                           tag.id, fmt::join(corners, ", "))
+                             : fmt::format("{}: tag {} at {}", path, tag.id, fmt::join(corners, " "));
+    if (const std::optional<tags::Quad> quad =
+            camera_ ? tags::to_quad(tag, CameraModel(*camera_)) : std::nullopt) {
+      const auto [best, other] = tags::poses_of(*quad, option_tag_size("--size", size_));
+      const bool ambiguous =
+          log_rotation(best.camera_T_tag.rotation.transpose() * other.camera_T_tag.rotation).norm() >
+              radians(2) &&
+          square(other.rms_pixels) - square(best.rms_pixels) < square(0.5);
+      text += json_ ? fmt::format(R"(, "pose": {}, "other_pose": {}, "ambiguous": {})", pose_json(best),
+                                  pose_json(other), ambiguous)
+                    : fmt::format("; {} m from the camera{}", site::spelt(best.camera_T_tag.position),
+                                  ambiguous ? ", with two poses that fit" : "");
+    }
+    return json_ ? text + "}" : text;
+  }
+
+  void find() const {
+    if (calibration_.empty() != size_.empty())
+      throw InputError("a tag's pose needs both --calib and --size.");
+    if (!size_.empty()) option_tag_size("--size", size_);
+    tags::Detector detector(family_);
+    std::vector<std::string> rows;
+    for (const std::string& path : images_) {
+      const StampedImage picture{0, read_image(path)};
+      const Frame frame = picture.frame();
+      if (camera_ && (frame.width != camera_->width || frame.height != camera_->height))
+        throw InputError(fmt::format("{}: it is {} x {}, but {} is for {} x {}.", path, frame.width,
+                                     frame.height, calibration_, camera_->width, camera_->height));
+      for (const TagSighting& tag : detector.find(frame, 1)) rows.push_back(describe(path, tag));
+    }
+    if (json_) return fmt::print("[{}]\n", fmt::join(rows, ",\n "));
+    for (const std::string& row : rows) fmt::print("{}\n", row);
+    if (rows.empty()) print_notes({fmt::format("No {} was found. Is that the family?", family_)});
+  }
+
+  std::vector<std::string> images_;
+  std::string family_ = "tag36h11", calibration_, size_, print_, out_, range_;
+  std::optional<CameraCalibration> camera_;
+  bool json_ = false;
+};
+
+const Registration<TagsCommand> registration("tags",
+                                             "Find tags in pictures, print them, or choose their size");
+
+}  // namespace
+}  // namespace dunlin

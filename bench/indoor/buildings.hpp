@@ -1,0 +1,15 @@
+// Random buildings.
+#pragma once
+
+#include "bench/indoor/cases.hpp"
+
+namespace dunlin::indoor {
+
+/// Rooms in rows and columns, joined by doors of any width and height, with furniture, beams and tags.
+Site random_building(std::uint64_t seed, int rows, int columns);
+
+/// Three goals and home, among things that are not on the map. A goal is `reachable` if the planner, given
+/// all of those, finds a route to it.
+Case random_mission(std::uint64_t seed);
+
+}  // namespace dunlin::indoor

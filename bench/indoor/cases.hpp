@@ -1,0 +1,27 @@
+// The flights behind the indoor figures. The tests fly them too.
+#pragma once
+
+#include <map>
+
+#include "rehearsal/rehearsal.hpp"
+
+namespace dunlin::indoor {
+
+using Figures = std::map<std::string, double>;
+
+struct Case {
+  rehearsal::Options options;
+  /// Adds what is particular to the case.
+  std::function<void(const rehearsal::Flight&, Figures&)> judge;
+};
+
+/// Throws InputError for an unknown name.
+Case make_case(const std::string& name, std::uint64_t seed);
+/// Every case has `seconds`, `clearance_m`, `mean_error_m`, `within_3_sigma`, and a count of each event.
+Figures judge(const Case& flown, const rehearsal::Flight& flight);
+
+Prism block(const std::string& name, const Vec2& low, const Vec2& high, double bottom, double top);
+/// Takes off, visits the goals, and ends; with `home`, after returning and landing.
+void fly_to(rehearsal::Options& options, const std::vector<Goal>& goals, bool home);
+
+}  // namespace dunlin::indoor

@@ -1,0 +1,42 @@
+// dunlin_fly_indoors CASE SEED [fast] [device] [stereo] [rear] [FILE.svg]: one flight's figures, as JSON.
+#include <fmt/format.h>
+
+#include "bench/indoor/cases.hpp"
+#include "geometry/time.hpp"
+#include "logs/atomic_file.hpp"
+#include "report/site/floor_plan.hpp"
+
+int main(int count, char** words) try {
+  using namespace dunlin;
+  if (count < 3) throw InputError("give a case and a seed");
+  indoor::Case flown = indoor::make_case(words[1], std::stoull(words[2]));
+  std::string drawing;
+  for (const std::string_view word : std::span(words, count).subspan(3)) {
+    flown.options.fast |= word == "fast";
+    flown.options.stereo |= word == "stereo";
+    flown.options.rear_camera |= word == "rear";
+    if (word == "device") flown.options.device_delay_s = 0.12;
+    if (word.ends_with(".svg")) drawing = word;
+  }
+  const rehearsal::Flight flight = rehearsal::rehearse(flown.options);
+  if (!drawing.empty()) {
+    FloorPlan plan{flown.options.site, {{"flown", "#2478d4"}}};
+    for (const rehearsal::Moment& moment : flight.moments)
+      plan.lines[0].points.push_back(moment.truth.position);
+    for (const rehearsal::Prop& prop : flown.options.props) plan.unmapped.push_back(prop.shape);
+    write_file(drawing, floor_plan_svg(plan));
+    for (const Event& event : flight.events)
+      fmt::print(stderr, "{:6.1f} {}: {}\n", to_seconds(event.time - rehearsal::kStartTime), event.name,
+                 event.reason);
+    fmt::print(stderr, "It ended at {}. {}\n", site::spelt(flight.moments.back().truth.position),
+               fmt::join(flight.summary.warnings, "\n"));
+  }
+  std::vector<std::string> pairs;
+  for (const auto& [name, value] : indoor::judge(flown, flight))
+    pairs.push_back(fmt::format(R"("{}": {:.4g})", name, value));
+  fmt::print("{{{}}}\n", fmt::join(pairs, ", "));
+  return 0;
+} catch (const std::exception& error) {
+  std::fprintf(stderr, "%s\n", error.what());
+  return 2;
+}

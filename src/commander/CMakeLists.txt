@@ -1,0 +1,1 @@
+dunlin_library(commander dunlin_obstacles dunlin_planner)

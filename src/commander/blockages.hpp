@@ -1,0 +1,37 @@
+// Ways that were found blocked. Each is a small zone in the site's router, so it holds even out of sight.
+#pragma once
+
+#include "commander/bearings.hpp"
+#include "obstacles/grid.hpp"
+#include "planner/router.hpp"
+
+namespace dunlin::commander {
+
+class Blockages {
+ public:
+  Blockages(planner::Router& router, double memory_s) : router_(router), memory_s_(memory_s) {}
+
+  /// False if one is there already. With no time, its age counts from the next review.
+  bool add(const Vec3& place, std::optional<Nanoseconds> time);
+  /// Drops those that are seen to be clear, and those that are too old.
+  void review(Nanoseconds now, const obstacles::Grid& grid, const Bearings& bearings,
+              std::vector<Event>& events);
+  /// Those not seen since then, so that the vehicle goes and looks again. False if there were none.
+  bool forget_unseen_since(Nanoseconds time);
+
+  [[nodiscard]] std::vector<Vector3> places() const;
+
+ private:
+  struct Entry {
+    Vec3 place;
+    std::string zone;
+    std::optional<Nanoseconds> seen;
+    bool fresh = true;  // it was found on this flight
+  };
+
+  planner::Router& router_;
+  double memory_s_;
+  std::vector<Entry> entries_;
+};
+
+}  // namespace dunlin::commander

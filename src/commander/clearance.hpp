@@ -1,0 +1,49 @@
+// How near each cell of the grid is to what has been sensed, and whether the site map allows it.
+#pragma once
+
+#include "commander/path.hpp"
+#include "obstacles/grid.hpp"
+#include "planner/free_space.hpp"
+
+namespace dunlin::commander {
+
+using obstacles::Cell;
+
+enum Nearness : std::uint8_t { kOpen, kNear, kTight, kClosed, kTouching };
+
+/// A column's 64 layers are the bits of a word, so growing an obstacle takes a few shifts.
+class Clearance {
+ public:
+  Clearance(const obstacles::Grid& grid, const obstacles::Airframe& airframe);
+
+  /// The space must last until the next call. The route is allowed even where no cell's centre is.
+  void update(const planner::FreeSpace& space, const Transform& site_T_grid, const Path& route);
+
+  [[nodiscard]] Nearness at(const Cell& cell);
+  [[nodiscard]] Nearness at(const Vec3& point) { return at(grid_.cell_of(point)); }
+  [[nodiscard]] const obstacles::Grid& grid() const { return grid_; }
+
+ private:
+  struct Column {
+    std::array<std::uint64_t, 4> within{};  // at least kNear, kTight, kClosed, kTouching
+    std::uint64_t occupied = 0, allowed = 0;
+    bool mapped = false;
+  };
+  struct Neighbour {
+    int x, y, bands;
+  };
+  Column& column(const Cell& cell) {
+    return columns_[(cell.x() - low_.x()) * grid_.size().y() + cell.y() - low_.y()];
+  }
+  void spread(const Cell& cell, std::uint64_t occupied);
+
+  const obstacles::Grid& grid_;
+  std::array<int, 4> layers_;
+  std::vector<Neighbour> neighbours_;
+  std::vector<Column> columns_;
+  Cell low_ = Cell::Zero();
+  const planner::FreeSpace* space_ = nullptr;
+  Transform site_T_grid_;
+};
+
+}  // namespace dunlin::commander

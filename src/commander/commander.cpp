@@ -1,0 +1,100 @@
+#include "dunlin/commander.hpp"
+
+#include <utility>
+
+#include "commander/mission.hpp"
+#include "sensors/checker.hpp"
+#include "site/checks.hpp"
+
+namespace dunlin {
+namespace {
+
+const Commander::Options& checked(const Commander::Options& options) {
+  const Checker checker("commander");
+  checker.range("radius", options.radius, 0.02, 1);
+  checker.range("half_height", options.half_height, 0.01, 0.5);
+  checker.range("the horizontal buffer", options.buffers.horizontal, options.radius, 100);
+  checker.range("the vertical buffer", options.buffers.vertical, options.half_height, 100);
+  checker.range("speed", options.speed, 0.1, 3);
+  checker.range("take_off_height", options.take_off_height, 0.1, 100);
+  checker.range("memory_s", options.memory_s, 1, 1e9);
+  for (const CameraCalibration& camera : options.cameras) checked(camera, "commander's camera");
+  if (options.routing == Routing::sensing && !options.depth_camera)
+    checker.fail("routing by sensing needs a depth_camera");
+  if (options.facing == Facing::tags && options.cameras.empty())
+    checker.fail("facing the tags needs the cameras that read them");
+  return options;
+}
+
+}  // namespace
+
+using commander::Task;
+
+struct Commander::Parts : commander::Mission {
+  using Mission::Mission;
+};
+
+Commander::Commander(const Site& site, const Options& options)
+    : parts_(std::make_unique<Parts>(site, checked(options))) {}
+Commander::~Commander() = default;
+Commander::Commander(Commander&&) noexcept = default;
+Commander& Commander::operator=(Commander&&) noexcept = default;
+
+void Commander::take_off() { parts_->tasks.push_back({Task::take_off}); }
+void Commander::return_home() { parts_->tasks.push_back({Task::return_home}); }
+void Commander::land() { parts_->tasks.push_back({Task::land}); }
+void Commander::hold() { parts_->hold(); }
+std::size_t Commander::tasks_left() const { return parts_->tasks.size(); }
+
+void Commander::go_to(const Goal& goal) {
+  const Checker checker("goal");
+  checker.size("position", goal.position, site::kLargestCoordinate);
+  checker.range("heading_deg", goal.heading_deg, -720, 720);
+  checker.range("hold_s", goal.hold_s, 0, 1e6);
+  parts_->tasks.push_back({Task::go_to, goal});
+}
+
+void Commander::add_no_fly_zone(const Prism& zone) {
+  parts_->crew.guide.router().add_zone(zone);
+  parts_->zones_changed();
+}
+
+bool Commander::remove_no_fly_zone(const std::string& name) {
+  return parts_->crew.guide.router().remove_zone(name);
+}
+
+std::vector<Vector3> Commander::blockages() const { return parts_->crew.guide.blockages().places(); }
+
+void Commander::remember(const std::vector<Vector3>& blockages) {
+  constexpr double kMost = 1000;
+  Checker("blockages").range("their number", static_cast<double>(blockages.size()), 0, kMost);
+  for (const Vector3& place : blockages)
+    Checker("blockage").size("its place", place, site::kLargestCoordinate / 2);
+  for (const Vector3& place : blockages) parts_->crew.guide.blockages().add(to_vec(place), std::nullopt);
+}
+
+void Commander::add(const State& state) {
+  const Checker checker("state", state.time);
+  for (Pose pose : {state.odometry_T_body, state.world_T_body}) {
+    checker.size("position", std::exchange(pose.position, {}), site::kLargestCoordinate / 2);
+    checker.pose("pose", pose);
+  }
+  for (const Vector3& vector : {state.odometry_velocity, state.velocity_sigma, state.position_sigma})
+    checker.size("a velocity or a sigma", vector, 1e6);
+  parts_->crew.bearings.add(state);
+}
+
+void Commander::add(const DepthFrame& frame) {
+  const Checker checker("depth frame", frame.time);
+  if (!parts_->crew.senses) checker.fail("the commander has no depth_camera");
+  parts_->crew.senses->add(frame, parts_->crew.bearings);
+}
+
+Setpoint Commander::step(Nanoseconds now) {
+  static_cast<void>(Checker("step", now));
+  return parts_->step(now);
+}
+
+std::vector<Event> Commander::take_events() { return std::exchange(parts_->crew.events, {}); }
+
+}  // namespace dunlin

@@ -1,0 +1,33 @@
+// The local search: follows the site's route through the grid, and keeps away from what is sensed.
+#pragma once
+
+#include "commander/clearance.hpp"
+
+namespace dunlin::commander {
+
+struct Detour {
+  Path path;                ///< empty if there is none
+  bool ends_route = false;  ///< at the goal, or as near as is free
+  /// Where the route runs into something sensed. It is given if there is no path, or only a long one.
+  std::optional<Vec3> blocked;
+};
+
+class DetourSearch {
+ public:
+  /// The route begins at the vehicle.
+  Detour find(Clearance& clearance, const Path& route);
+
+ private:
+  struct Visit {
+    float cost = 0;
+    std::uint16_t search = 0;
+    std::uint8_t move = 0;
+    bool settled = false;
+  };
+  std::vector<Cell> search(Clearance& clearance, const Cell& start, const Cell& target);
+
+  std::vector<Visit> visits_;
+  std::uint16_t searches_ = 0;
+};
+
+}  // namespace dunlin::commander

@@ -1,0 +1,77 @@
+#include "commander/guide.hpp"
+
+#include <algorithm>
+
+#include "geometry/time.hpp"
+
+namespace dunlin::commander {
+
+Guide::Guide(const Site& site, const Commander::Options& options, const Bearings& bearings, Senses* senses)
+    : routing_(options.routing),
+      bearings_(bearings),
+      senses_(senses),
+      router_(site, options.buffers),
+      blockages_(router_, options.memory_s) {
+  if (senses != nullptr) clearance_.emplace(senses->grid, senses->airframe);
+}
+
+void Guide::begin(Nanoseconds now) {
+  begun_ = now;
+  blocked_since_.reset();
+}
+
+Clearance& Guide::clearance() {
+  clearance_->update(router_.space(), bearings_.site_T_odometry(), {});
+  return *clearance_;
+}
+
+Guidance Guide::follow_site(const Vec3& position, const Vec3& goal) {
+  const Vec3 from = bearings_.to_site(position);
+  if (routing_ == Routing::direct) {
+    const std::string zone = router_.zone_across(from, goal);
+    if (!zone.empty()) return {.refusal = "the straight line crosses " + zone};
+    return {{{position, bearings_.to_odometry(goal)}}, true};
+  }
+  Route route = router_.plan(from, goal, false);
+  if (route.waypoints.empty() && blockages_.forget_unseen_since(begun_))
+    route = router_.plan(from, goal, false);
+  Guidance guidance{.ends_at_goal = true};
+  for (const Vector3& waypoint : route.waypoints)
+    guidance.path.points.push_back(bearings_.to_odometry(to_vec(waypoint)));
+  if (!route.waypoints.empty()) return guidance;
+  // Finding the reason is slow, and only zones and blockages ever go away.
+  guidance.refusal = router_.plan(from, goal).refusal;
+  guidance.hopeless = !router_.refused_for_zone() && router_.solids().buried(from, 0).empty();
+  for (const Vector3& place : blockages_.places()) {
+    const Vec3 blockage = bearings_.to_odometry(to_vec(place));
+    if (!guidance.watch || (blockage - position).norm() < (*guidance.watch - position).norm())
+      guidance.watch = blockage;
+  }
+  return guidance;
+}
+
+Guidance Guide::find(Nanoseconds now, const Vec3& position, const Vec3& goal, std::vector<Event>& events) {
+  constexpr double kPassing = 1.5;  // s; what blocks for less may be someone crossing
+  if (routing_ != Routing::sensing) return follow_site(position, goal);
+  Guidance guidance = follow_site(position, goal);
+  if (guidance.path.points.empty()) return guidance;
+  clearance_->update(router_.space(), bearings_.site_T_odometry(), guidance.path);
+  Detour detour = search_.find(*clearance_, guidance.path);
+  blocked_since_ = detour.blocked ? std::optional(blocked_since_.value_or(now)) : std::nullopt;
+  if (detour.blocked && to_seconds(now - *blocked_since_) >= kPassing) {
+    const Vec3 place = bearings_.to_site(*detour.blocked);
+    if (blockages_.add(place, now))
+      events.push_back({now, "way_blocked", "there is no short way past what is at " + site::spelt(place)});
+  }
+  if (detour.path.points.empty() || (detour.blocked && to_seconds(now - *blocked_since_) < 2 * kPassing))
+    return {.watch = detour.blocked, .refusal = "something is in the way"};
+  return {std::move(detour.path), detour.ends_route};
+}
+
+void Guide::stuck_at(Nanoseconds now, const Vec3& obstacle, std::vector<Event>& events) {
+  const Vec3 place = bearings_.to_site(obstacle);
+  if (routing_ == Routing::sensing && blockages_.add(place, now))
+    events.push_back({now, "way_blocked", "the guard lets nothing past " + site::spelt(place)});
+}
+
+}  // namespace dunlin::commander

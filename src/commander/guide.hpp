@@ -1,0 +1,49 @@
+// Finds the way to one goal, again and again as the vehicle moves and sees more.
+#pragma once
+
+#include "commander/blockages.hpp"
+#include "commander/detour.hpp"
+#include "commander/senses.hpp"
+#include "dunlin/commander.hpp"
+
+namespace dunlin::commander {
+
+/// In the odometry's frame.
+struct Guidance {
+  Path path;  ///< empty to wait
+  bool ends_at_goal = false;
+  std::optional<Vec3> watch;  ///< what is being waited for
+  std::string refusal;        ///< why it waits
+  bool hopeless = false;      ///< and that waiting cannot help
+};
+
+class Guide {
+ public:
+  /// `senses` is null with no depth camera. All three must outlive it.
+  Guide(const Site& site, const Commander::Options& options, const Bearings& bearings, Senses* senses);
+
+  void begin(Nanoseconds now);
+  Guidance find(Nanoseconds now, const Vec3& position, const Vec3& goal, std::vector<Event>& events);
+  /// The guard has long held the vehicle back from something that the grid does not show as closed.
+  void stuck_at(Nanoseconds now, const Vec3& obstacle, std::vector<Event>& events);
+
+  /// Up to date, with no route allowed for.
+  Clearance& clearance();
+  planner::Router& router() { return router_; }
+  Blockages& blockages() { return blockages_; }
+
+ private:
+  Guidance follow_site(const Vec3& position, const Vec3& goal);
+
+  Routing routing_;
+  const Bearings& bearings_;
+  Senses* senses_;
+  planner::Router router_;
+  Blockages blockages_;
+  std::optional<Clearance> clearance_;
+  DetourSearch search_;
+  Nanoseconds begun_ = 0;
+  std::optional<Nanoseconds> blocked_since_;
+};
+
+}  // namespace dunlin::commander

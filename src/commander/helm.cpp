@@ -1,0 +1,74 @@
+#include "commander/helm.hpp"
+
+#include <algorithm>
+
+#include "obstacles/guard.hpp"
+
+namespace dunlin::commander {
+namespace {
+
+constexpr double kAcceleration = 1.5, kGentleBraking = 0.6, kClimbSpeed = 0.5, kHoldGain = 2;
+constexpr double kTurnRate = radians(70), kTurnAcceleration = radians(140), kTurnGain = 3;
+constexpr double kLeash = 0.3;  // m; the point waits for a vehicle that has fallen behind
+
+Vec3 at_most(const Vec3& vector, double length) {
+  return vector.normalized() * std::min(vector.norm(), length);
+}
+double approach_speed(double distance) {
+  return std::min(kHoldGain * distance, std::sqrt(2 * kGentleBraking * distance));
+}
+
+}  // namespace
+
+void Helm::reset(const Transform& pose) {
+  position_ = pose.position;
+  velocity_.setZero();
+  heading_ = to_euler(pose.rotation).z();
+  turn_rate_ = 0;
+}
+
+Vec3 Helm::capped(const Vec3& velocity) const {
+  return at_most(velocity * kClimbSpeed / std::max(std::abs(velocity.z()), kClimbSpeed), speed_);
+}
+
+Vec3 Helm::resting_place() const { return position_ + velocity_ * velocity_.norm() / (2 * kAcceleration); }
+
+Vec3 Helm::toward(const Vec3& point) const {
+  return capped((point - position_).normalized() * approach_speed((point - position_).norm()));
+}
+
+Vec3 Helm::along(const Path& path, const Transform& pose) const {
+  constexpr double kLead = 0.4, kBendSpeed = 0.3, kBlindSpeed = 0.5;
+  const double sight = kLead + square(speed_) / (2 * kGentleBraking),
+               progress = path.progress(position_, sight + kLead);
+  const double left = path.length() - progress;
+  if (left < kLead) return toward(path.points.back());
+  const Vec3 direction = (path.at(progress + kLead) - position_).normalized();
+  double speed = std::min(speed_, approach_speed(left));
+  for (double ahead = 0; ahead < std::min(sight, left - kLead); ahead += kLead / 2) {
+    const Vec3 then = (path.at(progress + ahead + kLead) - path.at(progress + ahead)).normalized();
+    const double there = std::max(kBendSpeed, speed_ * std::pow(std::max(then.dot(direction), 0.0), 3));
+    speed = std::min(speed, std::sqrt(square(there) + 2 * kGentleBraking * ahead));
+  }
+  const Vec3 level(direction.x(), direction.y(), 0);
+  if (senses_ != nullptr && !senses_->scanner.covers(pose.rotation.transpose() * level))
+    speed = std::min(speed, kBlindSpeed);
+  return capped(speed * direction);
+}
+
+std::optional<Vec3> Helm::advance(double seconds, const Vec3& wanted, double heading, const Vec3& vehicle,
+                                  bool guarded) {
+  velocity_ += at_most(wanted - velocity_, kAcceleration * seconds);
+  obstacles::Verdict verdict{velocity_};
+  if (senses_ != nullptr && guarded)
+    verdict = obstacles::guard(senses_->scan, vehicle, velocity_, senses_->airframe, speed_);
+  velocity_ = verdict.velocity;
+  position_ = vehicle + at_most(position_ + seconds * velocity_ - vehicle, kLeash);
+
+  const double rate = std::clamp(kTurnGain * wrap_angle(heading - heading_), -kTurnRate, kTurnRate);
+  turn_rate_ += std::clamp(rate - turn_rate_, -kTurnAcceleration * seconds, kTurnAcceleration * seconds);
+  heading_ = wrap_angle(heading_ + seconds * turn_rate_);
+  return verdict.obstacle;
+}
+
+}  // namespace dunlin::commander

@@ -1,0 +1,40 @@
+// The moving point and heading that the vehicle is asked to follow. They change smoothly, unless the guard
+// brakes.
+#pragma once
+
+#include "commander/path.hpp"
+#include "commander/senses.hpp"
+
+namespace dunlin::commander {
+
+class Helm {
+ public:
+  /// `senses` is null with no depth camera.
+  Helm(double speed, const Senses* senses) : speed_(speed), senses_(senses) {}
+
+  void reset(const Transform& pose);
+
+  /// These give a velocity to ask for.
+  [[nodiscard]] Vec3 toward(const Vec3& point) const;
+  [[nodiscard]] Vec3 along(const Path& path, const Transform& pose) const;
+
+  /// Returns what the guard slowed it for. `guarded` is off only for straight up and down.
+  std::optional<Vec3> advance(double seconds, const Vec3& wanted, double heading, const Vec3& vehicle,
+                              bool guarded = true);
+
+  [[nodiscard]] const Vec3& position() const { return position_; }
+  [[nodiscard]] const Vec3& velocity() const { return velocity_; }
+  [[nodiscard]] double heading() const { return heading_; }
+  /// Where it would come to rest.
+  [[nodiscard]] Vec3 resting_place() const;
+
+ private:
+  [[nodiscard]] Vec3 capped(const Vec3& velocity) const;
+
+  double speed_;
+  const Senses* senses_;
+  Vec3 position_ = Vec3::Zero(), velocity_ = Vec3::Zero();
+  double heading_ = 0, turn_rate_ = 0;
+};
+
+}  // namespace dunlin::commander

@@ -1,0 +1,64 @@
+// One goal, from setting out to arriving or giving up.
+#pragma once
+
+#include "commander/gaze.hpp"
+#include "commander/guide.hpp"
+#include "commander/helm.hpp"
+
+namespace dunlin::commander {
+
+/// What the parts of a commander share. It stays where it is made.
+struct Crew {
+  Crew(const Site& site, Commander::Options given);
+
+  Commander::Options options;
+  Bearings bearings;
+  std::unique_ptr<Senses> senses;
+  Guide guide;
+  Gaze gaze;
+  Helm helm;
+  std::vector<Event> events;
+};
+
+/// In the odometry's frame.
+struct Order {
+  Vec3 velocity = Vec3::Zero();
+  double heading = 0;
+};
+
+class Journey {
+ public:
+  enum class Outcome { under_way, arrived, unreachable };
+
+  Journey(Crew& crew, const Goal& goal, Nanoseconds now);
+
+  /// `braked_for` is what the guard slowed the last order for.
+  Order steer(Nanoseconds now, const Transform& pose, const std::optional<Vec3>& braked_for);
+  /// For the time that the vehicle spends on something else.
+  void pause(Nanoseconds now);
+
+  [[nodiscard]] Outcome outcome() const { return outcome_; }
+  /// In the site; the goal, unless that is not free.
+  [[nodiscard]] const Vec3& end() const { return end_; }
+
+ private:
+  void replan(Nanoseconds now);
+  void watch_progress(Nanoseconds now, const Transform& pose, const std::optional<Vec3>& braked_for);
+  Order follow(const Transform& pose);
+  [[nodiscard]] bool seen_free(double from, double distance) const;
+  void arrive(Nanoseconds now, const Vec3& place);
+  void give_up(Nanoseconds now, const std::string& reason);
+
+  Crew& crew_;
+  Goal goal_;
+  Vec3 end_;
+  Outcome outcome_ = Outcome::under_way;
+  Guidance guidance_;
+  std::optional<double> tag_heading_;
+  Nanoseconds plan_due_, moved_at_, deadline_;
+  Vec3 moved_from_;
+  std::optional<Nanoseconds> braked_since_;
+  bool waiting_ = false, looking_ = false;
+};
+
+}  // namespace dunlin::commander

@@ -1,0 +1,20 @@
+// A line of straight legs.
+#pragma once
+
+#include <vector>
+
+#include "geometry/rotation.hpp"
+
+namespace dunlin::commander {
+
+struct Path {
+  std::vector<Vec3> points;
+
+  [[nodiscard]] double length() const;
+  /// Clamped to its ends.
+  [[nodiscard]] Vec3 at(double distance) const;
+  /// How far along it the nearest point is, among its first `within` metres.
+  [[nodiscard]] double progress(const Vec3& point, double within) const;
+};
+
+}  // namespace dunlin::commander

@@ -1,0 +1,39 @@
+#include "commander/senses.hpp"
+
+#include "geometry/time.hpp"
+
+namespace dunlin::commander {
+namespace {
+
+constexpr double kBlockAngle = 0.014;  // half a voxel at the far end of the grid's range
+constexpr double kStaleSeconds = 0.5;
+
+}  // namespace
+
+Senses::Senses(const CameraCalibration& camera, const obstacles::Airframe& own_airframe)
+    : airframe(own_airframe), scanner(camera, kBlockAngle, own_airframe) {
+  offset = to_nanoseconds(camera.time_offset_s);
+}
+
+void Senses::add(const DepthFrame& frame, const Bearings& bearings) {
+  DepthFrame timed = frame;
+  timed.time += offset;
+  if (last_reading && timed.time <= scan.time) return;
+  const Transform body = bearings.known() ? bearings.pose_at(timed.time) : Transform();
+  scanner.scan(timed, body, scan);
+  if (!bearings.known() || bearings.latest().tracking == Tracking::lost) return;
+  // A covered or dazzled camera still sends frames.
+  if (50 * scan.points.size() > scan.depths.size()) last_reading = timed.time;
+  grid.add(scan, to_vec(bearings.latest().velocity_sigma).maxCoeff());
+  grid.stand_in(body.position, airframe);
+  if (const std::optional<obstacles::Mover> seen = movers.add(scan)) mover = seen;
+}
+
+std::string Senses::trouble(Nanoseconds now) const {
+  if (last_reading && to_seconds(now - *last_reading) <= kStaleSeconds) return {};
+  return last_reading && to_seconds(now - scan.time) <= kStaleSeconds
+             ? "the depth camera's frames have no readings"
+             : "the depth is stale";
+}
+
+}  // namespace dunlin::commander

@@ -1,0 +1,55 @@
+// Puts a vehicle in a site, and keeps it there, by the tags that it sees.
+#pragma once
+
+#include "locator/filter.hpp"
+#include "locator/survey.hpp"
+#include "locator/tag_trust.hpp"
+
+namespace dunlin::locator {
+
+/// The tags of one frame, on the IMU's clock.
+struct Look {
+  Nanoseconds time = 0;
+  int camera = 0;
+  std::vector<tags::Quad> quads;
+};
+
+class Locator {
+ public:
+  struct Options {
+    double survey_size = 0;  ///< of tags that are not on the map; 0 to ignore them
+    bool keep_walk = true;
+  };
+  Locator(const Site& site, SiteFilter filter, const Options& options);
+
+  /// Its owner carries it between looks.
+  SiteFilter& filter() { return filter_; }
+  [[nodiscard]] const SiteFilter& filter() const { return filter_; }
+
+  /// `now` is the filter's time, which is near the look's.
+  void add(const Look& look, Nanoseconds now, std::vector<Event>& events);
+  /// Says when tags have gone out of sight.
+  void pass_time(Nanoseconds now, std::vector<Event>& events);
+
+  [[nodiscard]] bool placed() const { return placed_; }
+  [[nodiscard]] bool sees_tags() const { return in_sight_; }
+  [[nodiscard]] Survey survey() const { return {walk_, markers_, trust_.convicted(), options_.survey_size}; }
+  /// With a survey, its findings name the misplaced tags.
+  void summarise(Summary& summary, const Survey* survey) const;
+
+ private:
+  [[nodiscard]] View view_of(const Look& look, const tags::Quad& quad, Nanoseconds now) const;
+  void judge(const Look& look, const View& view, Nanoseconds now, std::vector<Event>& events);
+
+  Options options_;
+  Markers markers_;
+  SiteFilter filter_;
+  TagTrust trust_;
+  std::vector<Station> walk_;
+  std::set<int> strangers_;
+  SourceSummary counts_{"tags"};
+  bool placed_, in_sight_ = false, saw_own_ = false;
+  std::optional<Nanoseconds> last_fused_;
+};
+
+}  // namespace dunlin::locator

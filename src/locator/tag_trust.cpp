@@ -1,0 +1,93 @@
+#include "locator/tag_trust.hpp"
+
+#include <algorithm>
+
+namespace dunlin::locator {
+namespace {
+
+constexpr int kPersistent = 6;  // refusals in a row; fewer may be something passing in front
+constexpr Nanoseconds kTogether = 1'000'000'000, kPatience = 2'000'000'000, kBetweenTries = 250'000'000;
+constexpr double kSurePlacement = radians(4), kStaleDrift = 0.5;
+
+}  // namespace
+
+void TagTrust::accepted(int id, Nanoseconds time) {
+  accepted_[id] = time;
+  dissent_.erase(id);
+}
+
+void TagTrust::refused(const View& view) {
+  constexpr std::size_t kKept = 8;
+  Dissent& dissent = dissent_[view.quad.id];
+  if (dissent.count++ == 0) dissent.since = view.time;
+  // The newest always, and older ones far enough apart to have parallax.
+  std::deque<View>& views = dissent.views;
+  if (views.size() > 1 && views.back().time - views[views.size() - 2].time < kBetweenTries) views.pop_back();
+  views.push_back(view);
+  if (views.size() > kKept) views.pop_front();
+}
+
+std::ptrdiff_t TagTrust::support_since(Nanoseconds time, int except) const {
+  return std::ranges::count_if(accepted_,
+                               [&](const auto& tag) { return tag.first != except && tag.second >= time; });
+}
+
+std::vector<int> TagTrust::convict() {
+  std::vector<int> ids;
+  for (const auto& [id, dissent] : dissent_) {
+    // The pose rests on two other tags or more, and one of them has fitted since this one was last refused.
+    if (dissent.count >= kPersistent && support_since(std::numeric_limits<Nanoseconds>::min(), id) >= 2 &&
+        std::ranges::count_if(dissent_, [](const auto& tag) { return tag.second.count >= kPersistent; }) <=
+            support_since(dissent.since + kTogether, id))
+      ids.push_back(id);
+  }
+  for (const int id : ids) {
+    convicted_.insert(id);
+    dissent_.erase(id);
+    accepted_.erase(id);
+  }
+  return ids;
+}
+
+std::optional<Placement> TagTrust::overrule(const Markers& markers, Nanoseconds now, const Drift& drift,
+                                            bool adrift) {
+  if (dissent_.empty() || (last_try_ && now - *last_try_ < kBetweenTries)) return std::nullopt;
+  last_try_ = now;
+  std::vector<int> ids;
+  Nanoseconds since = now;
+  for (auto& [id, dissent] : dissent_) {
+    std::erase_if(dissent.views, [&](const View& view) {
+      return drift.position - view.drift.position > square(kStaleDrift);
+    });
+    if (dissent.views.empty() || (!adrift && dissent.count < kPersistent)) continue;
+    ids.push_back(id);
+    since = std::min(since, dissent.since);
+  }
+  if (ids.empty()) return std::nullopt;
+  // A pose that rests on one tag alone cannot be held against that tag.
+  const bool alone =
+      now - since > kPatience && support_since(std::numeric_limits<Nanoseconds>::min(), ids[0]) == 0;
+  const std::ptrdiff_t needed =
+      adrift || alone ? 1 : std::max<std::ptrdiff_t>(support_since(since + kTogether, -1), 1) + 1;
+
+  // All of them, or else all but one.
+  constexpr std::size_t kMostTags = 6;
+  std::ranges::sort(ids, std::greater(), [&](int id) { return dissent_[id].views.back().time; });
+  ids.resize(std::min(ids.size(), kMostTags));
+  for (int left_out = -1; left_out < std::ssize(ids); ++left_out) {
+    if (std::ssize(ids) - (left_out >= 0 ? 1 : 0) < needed) break;
+    std::vector<View> views;
+    for (int i = 0; i < std::ssize(ids); ++i) {
+      if (i != left_out) std::ranges::copy(dissent_[ids[i]].views, std::back_inserter(views));
+    }
+    const Placement placement = place(views, markers, drift);
+    if (!placement.fits) continue;
+    if (placement.heading_sigma > kSurePlacement) break;
+    accepted_.clear();
+    dissent_.clear();
+    return placement;
+  }
+  return std::nullopt;
+}
+
+}  // namespace dunlin::locator

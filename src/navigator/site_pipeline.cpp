@@ -1,0 +1,85 @@
+#include "navigator/site_pipeline.hpp"
+
+#include <fmt/core.h>
+
+namespace dunlin {
+
+SitePipeline::SitePipeline(const Calibration& calibration, const Settings& settings, const Site& site,
+                           const Transform& vehicle_T_body)
+    : watch_(calibration, site),
+      vehicle_T_body_(vehicle_T_body),
+      site_(site),
+      options_{settings.get("tags.survey_size_m"), settings.get("smoothing.enabled") != 0} {
+  if (site.origin) world_.emplace(*site.origin);
+}
+
+void SitePipeline::start(const Transform& odometry_T_vehicle, bool inertial) {
+  locator_.emplace(site_, locator::SiteFilter(odometry_T_vehicle, watch_.mounts(vehicle_T_body_), inertial),
+                   options_);
+}
+
+void SitePipeline::look(Nanoseconds until, Nanoseconds now) {
+  constexpr Nanoseconds kOldest = 250'000'000;  // beyond it, steady motion no longer bridges the gap
+  while (watch_.next_time() && *watch_.next_time() <= until) {
+    const locator::Look next = watch_.pop();
+    if (now - next.time > kOldest) {
+      stale_looks_ += std::ssize(next.quads);
+      continue;
+    }
+    locator_->add(next, now, output_.events);
+    survey_.reset();
+  }
+}
+
+void SitePipeline::find_place(State& state) const {
+  if (world_)
+    state.place =
+        world_->place_of(yaw_rotation(radians(site_.heading_deg)) * to_vec(state.world_T_body.position));
+}
+
+void SitePipeline::emit(State state) {
+  locator_->pass_time(state.time, output_.events);
+  if (!locator_->placed()) return;
+  const locator::SiteFilter& filter = locator_->filter();
+  const locator::Belief& belief = filter.belief();
+  state.world_T_body = to_pose(belief.pose * vehicle_T_body_);
+  state.velocity =
+      to_array(belief.velocity + belief.pose.rotation * skew(belief.rate) * vehicle_T_body_.position);
+  state.position_sigma = to_array(filter.sigmas(locator::at::kPosition));
+  find_place(state);
+  output_.states.push_back(state);
+  if (options_.keep_walk) history_.push_back(state);
+}
+
+const locator::Survey* SitePipeline::survey() const {
+  if (!survey_ && locator_ && options_.keep_walk) survey_.emplace(locator_->survey());
+  return survey_ ? &*survey_ : nullptr;
+}
+
+std::vector<State> SitePipeline::smoothed() const {
+  std::vector<State> states = history_;
+  for (State& state : states) {
+    survey()->smooth(state, vehicle_T_body_);
+    find_place(state);
+  }
+  return states;
+}
+
+std::vector<Marker> SitePipeline::markers() const {
+  if (survey() == nullptr) return site_.markers;
+  std::vector<Marker> markers;
+  for (const auto& [id, marker] : survey()->markers()) markers.push_back(marker);
+  return markers;
+}
+
+void SitePipeline::summarise(Summary& summary) const {
+  summary.origin = site_.origin;
+  if (ignored_ > 0)
+    summary.warnings.push_back(
+        fmt::format("{} GNSS fixes or landmarks were not used: in a site, only tags are.", ignored_));
+  if (!locator_) return;
+  locator_->summarise(summary, concluded_ ? survey() : nullptr);
+  summary.sources.back().unused += stale_looks_;
+}
+
+}  // namespace dunlin

@@ -1,0 +1,36 @@
+// From the frames of every camera to looks at tags.
+#pragma once
+
+#include <deque>
+
+#include "locator/locator.hpp"
+#include "tags/detector.hpp"
+
+namespace dunlin {
+
+class TagWatch {
+ public:
+  TagWatch(const Calibration& calibration, const Site& site);
+
+  /// `offset_s` takes the stamp to the IMU's clock. Only some frames are searched: that is slow.
+  void add(const Frame& frame, double offset_s);
+  void add(const TagSightings& sightings, double offset_s);
+
+  [[nodiscard]] std::optional<Nanoseconds> next_time() const {
+    return looks_.empty() ? std::nullopt : std::optional(looks_.front().time);
+  }
+  locator::Look pop();
+
+  [[nodiscard]] const CameraCalibration& camera(int index) const { return cameras_[index]; }
+  [[nodiscard]] std::vector<locator::Mount> mounts(const Transform& vehicle_T_body) const;
+
+ private:
+  std::string family_;
+  std::vector<CameraCalibration> cameras_;
+  std::vector<CameraModel> lenses_;
+  std::vector<std::optional<Nanoseconds>> searched_;
+  std::optional<tags::Detector> detector_;
+  std::deque<locator::Look> looks_;
+};
+
+}  // namespace dunlin

@@ -1,0 +1,21 @@
+// The last word on every velocity. It keeps no state, and knows only the newest depth frame.
+#pragma once
+
+#include <optional>
+
+#include "obstacles/scanner.hpp"
+
+namespace dunlin::obstacles {
+
+constexpr double kWarningDistance = 1.2, kCriticalDistance = 0.6;  // from the vehicle's centre
+
+struct Verdict {
+  Vec3 velocity;
+  std::optional<Vec3> obstacle;  ///< the nearest in the way, if it slowed the vehicle
+};
+
+/// `top_speed` is what is allowed at the warning distance.
+Verdict guard(const Scan& scan, const Vec3& position, const Vec3& velocity, const Airframe& airframe,
+              double top_speed);
+
+}  // namespace dunlin::obstacles

@@ -1,0 +1,51 @@
+#include "planner/escape.hpp"
+
+#include <algorithm>
+
+namespace dunlin::planner {
+namespace {
+
+// On the floor plan the answer is the point itself, its foot on an edge, or a place where two edges meet.
+std::vector<Vec2> escape_places(const FreeSpace& space, const Vec2& point, double reach) {
+  constexpr double kOff = 2 * kStandOff;
+  std::vector<FreeSpace::Edge> edges = space.edges_near(point, reach);
+  std::vector<Vec2> places{point};
+  for (auto& [a, b] : edges) {
+    const Vec2 along = (b - a).normalized(), off = kOff * Vec2(along.y(), -along.x());
+    a += off;
+    b += off;
+    places.push_back(site::nearest_on(a, b, point));
+  }
+  for (auto one = edges.begin(); one != edges.end(); ++one) {
+    const Vec2 along = one->b - one->a;
+    for (auto other = one + 1; other != edges.end(); ++other) {
+      const std::optional<double> share = site::meeting(one->a, along, other->a, other->b);
+      if (share && *share >= 0 && *share <= 1) places.emplace_back(one->a + *share * along);
+    }
+  }
+  std::ranges::sort(places, {}, [&](const Vec2& place) { return (place - point).squaredNorm(); });
+  return places;
+}
+
+}  // namespace
+
+std::optional<Vec3> nearest_free(const FreeSpace& space, const site::Solids& solids, const Vec3& point,
+                                 double reach) {
+  if (space.contains(point)) return point;
+  for (double radius = std::min(reach, 0.5);; radius = std::min(2 * radius, reach)) {
+    std::optional<Vec3> best;
+    double least = radius;
+    for (const Vec2& place : escape_places(space, site::flat(point), radius)) {
+      if ((place - site::flat(point)).norm() > least) break;
+      for (const Span& span : space.column(place)) {
+        const Vec3 candidate = site::raised(place, std::clamp(point.z(), span.top, span.bottom));
+        if ((candidate - point).norm() > least || solids.block(point, candidate)) continue;
+        best = candidate;
+        least = (candidate - point).norm();
+      }
+    }
+    if (best || radius == reach) return best;
+  }
+}
+
+}  // namespace dunlin::planner

@@ -1,0 +1,163 @@
+#include "planner/router.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "geometry/transform.hpp"
+#include "planner/escape.hpp"
+#include "planner/tightening.hpp"
+#include "site/checks.hpp"
+
+namespace dunlin::planner {
+namespace {
+
+constexpr double kUnnoticed = 1e-3;  // m: a point on a buffer's very edge is not said to be inside it
+
+const Site& checked(const Site& site, const Buffers& buffers) {
+  constexpr double kLargestBuffer = 1000;
+  for (const double buffer : {buffers.horizontal, buffers.vertical}) {
+    if (!(buffer >= 0 && buffer <= kLargestBuffer))
+      throw InputError(fmt::format("a buffer of {} m: it must be from 0 to {}.", buffer, kLargestBuffer));
+  }
+  site::check(site);
+  return site;
+}
+
+/// The first place along a route that is no longer joined to its start in `space`.
+template <class Joined>
+Vec3 first_cut(const Route& route, const Joined& joined) {
+  const auto at = [&](double distance) {
+    for (std::size_t i = 1; i < route.waypoints.size(); ++i) {
+      const Vec3 a = to_vec(route.waypoints[i - 1]), leg = to_vec(route.waypoints[i]) - a;
+      if (distance < leg.norm()) return Vec3(a + distance * leg.normalized());
+      distance -= leg.norm();
+    }
+    return to_vec(route.waypoints.back());
+  };
+  double low = 0, high = route.length;
+  while (high - low > 0.1) (joined(at((low + high) / 2)) ? low : high) = (low + high) / 2;
+  return at(high);
+}
+
+}  // namespace
+
+Router::Router(Site site, const Buffers& buffers)
+    : site_(std::move(site)), buffers_(buffers), solids_(checked(site_, buffers)) {
+  network();
+}
+
+void Router::add_zone(const Prism& zone) {
+  site::check_zone(zone);
+  remove_zone(zone.name);
+  zones_.push_back(zone);
+  network_.reset();
+}
+
+bool Router::remove_zone(const std::string& name) {
+  if (std::erase_if(zones_, [&](const Prism& zone) { return zone.name == name; }) == 0) return false;
+  network_.reset();
+  return true;
+}
+
+Router::Network& Router::network() {
+  if (!network_) network_ = std::make_unique<Network>(site_, zones_, buffers_);
+  return *network_;
+}
+
+const Prism* Router::zone_at(const Vec3& point) const {
+  const auto found = std::ranges::find_if(zones_, [&](const Prism& zone) {
+    return point.z() >= zone.top && point.z() <= zone.bottom &&
+           site::depth_in(site::to_ring(zone.corners), site::flat(point)) > 0;
+  });
+  return found != zones_.end() ? &*found : nullptr;
+}
+
+Route Router::plan_in(Network& network, const Vec3& from, const Vec3& to) const {
+  // Enough to get out of a sharp corner. A zone may have been laid over the vehicle, and be of any size.
+  const double reach = 4 * std::hypot(buffers_.horizontal, buffers_.vertical) + 10 * kUnnoticed;
+  const auto start =
+      nearest_free(network.space, solids_, from, zone_at(from) != nullptr ? site::kLargestCoordinate : reach);
+  const auto goal = nearest_free(network.space, solids_, to, reach);
+  if (!start || !goal) {
+    return {.refusal = fmt::format("the {} is in a space too small for buffers of {:g} m and {:g} m",
+                                   start ? "goal" : "start", buffers_.horizontal, buffers_.vertical)};
+  }
+  std::vector<Waypoint> found = search(network.space, network.roadmap, *start, *goal);
+  if (found.empty()) return {};
+  tighten(network.space, found);
+  Route route{.leaves_buffer = (*start - from).norm() > kUnnoticed,
+              .goal_moved = (*goal - to).norm() > kUnnoticed};
+  if (*start != from) route.waypoints.push_back(to_array(from));
+  for (const Waypoint& waypoint : found) {
+    if (!route.waypoints.empty()) route.length += (waypoint.at - to_vec(route.waypoints.back())).norm();
+    route.waypoints.push_back(to_array(waypoint.at));
+  }
+  return route;
+}
+
+std::string Router::explain(const Vec3& from, const Vec3& to) {
+  const auto route_with = [&](const Buffers& buffers) {
+    Network other(site_, {}, buffers);
+    return plan_in(other, from, to);
+  };
+  const auto cut_at = [&](const Route& route) {
+    return first_cut(route,
+                     [&](const Vec3& point) { return !plan_in(network(), from, point).waypoints.empty(); });
+  };
+  if (const Route route = zones_.empty() ? Route() : route_with(buffers_); !route.waypoints.empty()) {
+    refused_for_zone_ = true;
+    const Vec2 cut = site::flat(cut_at(route));
+    const auto zone = std::ranges::max_element(
+        zones_, {}, [&](const Prism& prism) { return site::depth_in(site::to_ring(prism.corners), cut); });
+    return fmt::format("the way is closed by {}", site::label_of(*zone, zone - zones_.begin()));
+  }
+  if (const Route route = route_with({buffers_.horizontal, 0}); !route.waypoints.empty()) {
+    return fmt::format("the way is too low for a vertical buffer of {:g} m, near {}", buffers_.vertical,
+                       site::spelt(cut_at(route)));
+  }
+  if (const Route route = route_with({0, 0}); !route.waypoints.empty()) {
+    return fmt::format("the way is too narrow for a horizontal buffer of {:g} m, near {}",
+                       buffers_.horizontal, site::spelt(cut_at(route)));
+  }
+  return "the goal is sealed off from the start: no opening joins them, however small";
+}
+
+std::string Router::zone_across(const Vec3& from, const Vec3& to) const {
+  constexpr double kStep = 0.05, kMostSteps = 20'000;
+  const int steps = 1 + static_cast<int>(std::min((to - from).norm() / kStep, kMostSteps));
+  for (std::size_t i = 0; i < zones_.size(); ++i) {
+    const Ring ring = site::to_ring(zones_[i].corners);
+    bool left = false;
+    for (int step = 0; step <= steps; ++step) {
+      const Vec3 point = from + (to - from) * step / steps;
+      const bool inside = point.z() > zones_[i].top - buffers_.vertical &&
+                          point.z() < zones_[i].bottom + buffers_.vertical &&
+                          site::depth_in(ring, site::flat(point)) > -buffers_.horizontal;
+      const bool entering = zone_at(point) == &zones_[i] && zone_at(from) != &zones_[i];
+      if (entering || (inside && (left || step == steps))) return site::label_of(zones_[i], i);
+      left |= !inside;
+    }
+  }
+  return {};
+}
+
+Route Router::plan(const Vec3& from, const Vec3& to, bool explained) {
+  refused_for_zone_ = zone_at(to) != nullptr;
+  for (const auto& [name, point] : {std::pair("start", from), std::pair("goal", to)}) {
+    site::check_point(name, to_array(point));
+    if (const std::string where = solids_.buried(point, kUnnoticed); !where.empty())
+      return {.refusal = fmt::format("the {} is {}", name, where)};
+  }
+  if (const Prism* zone = zone_at(to))
+    return {.refusal = "the goal is inside " + site::label_of(*zone, zone - zones_.data())};
+  if (space().heights().top > space().heights().bottom)
+    return {.refusal =
+                fmt::format("the ceiling is too low for a vertical buffer of {:g} m", buffers_.vertical)};
+  Route route = plan_in(network(), from, to);
+  if (route.waypoints.empty() && explained && (route.refusal.empty() || !zones_.empty()))
+    route.refusal = explain(from, to);
+  return route;
+}
+
+}  // namespace dunlin::planner

@@ -1,0 +1,49 @@
+// Routes through a site and its zones, and the reason when there is none.
+#pragma once
+
+#include "planner/roadmap.hpp"
+#include "site/solids.hpp"
+
+namespace dunlin::planner {
+
+class Router {
+ public:
+  /// Throws InputError.
+  Router(Site site, const Buffers& buffers);
+
+  void add_zone(const Prism& zone);
+  bool remove_zone(const std::string& name);
+
+  /// Finding the reason for a refusal takes many searches, and can be left out.
+  Route plan(const Vec3& from, const Vec3& to, bool explained = true);
+  /// Whether the last plan that was explained would have had a route with no zones.
+  [[nodiscard]] bool refused_for_zone() const { return refused_for_zone_; }
+  /// The label of a zone that a straight line comes too near, unless it is leaving that zone; else empty.
+  [[nodiscard]] std::string zone_across(const Vec3& from, const Vec3& to) const;
+
+  [[nodiscard]] const Site& site() const { return site_; }
+  [[nodiscard]] const site::Solids& solids() const { return solids_; }
+  const FreeSpace& space() { return network().space; }
+
+ private:
+  struct Network {
+    Network(const Site& site, std::span<const Prism> zones, const Buffers& buffers)
+        : space(site, zones, buffers), roadmap(space) {}
+    FreeSpace space;
+    Roadmap roadmap;
+  };
+
+  Network& network();
+  [[nodiscard]] const Prism* zone_at(const Vec3& point) const;
+  [[nodiscard]] Route plan_in(Network& network, const Vec3& from, const Vec3& to) const;
+  std::string explain(const Vec3& from, const Vec3& to);
+
+  Site site_;
+  Buffers buffers_;
+  site::Solids solids_;
+  std::vector<Prism> zones_;
+  bool refused_for_zone_ = false;
+  std::unique_ptr<Network> network_;  // made again when it is next needed
+};
+
+}  // namespace dunlin::planner

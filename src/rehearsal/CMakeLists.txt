@@ -1,0 +1,1 @@
+dunlin_library(rehearsal dunlin_commander dunlin_navigator dunlin_sim dunlin_tags)

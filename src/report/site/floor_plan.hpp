@@ -1,0 +1,25 @@
+// A site from above, as SVG, with forward up the page.
+#pragma once
+
+#include <string>
+
+#include "site/coverage.hpp"
+
+namespace dunlin {
+
+struct FloorPlan {
+  struct Line {
+    std::string label, colour;
+    std::vector<Vec3> points;
+  };
+  const Site& site;
+  std::vector<Line> lines;
+  std::vector<Prism> unmapped;
+  std::vector<Vec3> goals;
+  const site::Coverage* coverage = nullptr;
+};
+
+/// It stands alone as a file, or inside a page.
+std::string floor_plan_svg(const FloorPlan& plan);
+
+}  // namespace dunlin

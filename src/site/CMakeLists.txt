@@ -1,0 +1,1 @@
+dunlin_library(site dunlin_sensors)
