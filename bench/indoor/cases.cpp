@@ -65,12 +65,18 @@ Case hold() {
   return made;
 }
 
+/// Straight down a long hall, which is the worst for scale.
 Case blind() {
   Case made = in_hall(38, 5, {{{2.5, 2.5, -1.2}, 180, 4}, {{35.5, 2.5, -1.2}, 0, 4}, {{35.5, 2.5, -1.2}, 0}});
+  made.options.commander.speed = 1.17;  // which makes 1 m/s on average
+  made.options.no_tags = {9, 40};
   made.judge = [](const Flight& flight, Figures& figures) {
     constexpr double kNoticedAfter = 3;
     const double lost = flight.times_of("tags_lost").at(0) - kNoticedAfter,
                  back = flight.times_of("tags_regained").at(0);
+    figures["blind_m"] = (flight.moments[moment_at(flight, back)].truth.position -
+                          flight.moments[moment_at(flight, lost)].truth.position)
+                             .norm();
     figures["blind_s"] = back - lost;
     figures["blind_error_m"] = flight.error_at(moment_at(flight, back) - 1);
     for (std::size_t i = moment_at(flight, back); i < moment_at(flight, back + 3); ++i) {

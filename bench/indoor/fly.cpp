@@ -28,6 +28,9 @@ int main(int count, char** words) try {
     for (const Event& event : flight.events)
       fmt::print(stderr, "{:6.1f} {}: {}\n", to_seconds(event.time - rehearsal::kStartTime), event.name,
                  event.reason);
+    const auto nearest = std::ranges::min(flight.moments, {}, &rehearsal::Moment::clearance);
+    fmt::print(stderr, "It was nearest to something at {:.1f} s, at {}.\n", nearest.seconds,
+               site::spelt(nearest.truth.position));
     fmt::print(stderr, "It ended at {}. {}\n", site::spelt(flight.moments.back().truth.position),
                fmt::join(flight.summary.warnings, "\n"));
   }

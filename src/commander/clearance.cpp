@@ -6,35 +6,50 @@
 namespace dunlin::commander {
 namespace {
 
-// Beyond the airframe, from the centre of an occupied voxel.
-constexpr std::array<double, 4> kSideways{0.45, 0.28, 0.125, 0}, kUpAndDown{0.35, 0.25, 0.15, 0};
+// Beyond the airframe, from the centre of an occupied voxel. What the map explains is kept off by its buffers
+// already, and must not close a door by the width of a voxel.
+using Berths = std::array<double, 4>;
+constexpr Berths kSideways{0.45, 0.28, 0.125, 0}, kSidewaysIfMapped{0.45, 0.28, 0.09, 0}, kUpAndDown{0.35, 0.25, 0.15, 0};
+constexpr double kExplained = 0.11;
 
 }  // namespace
 
-Clearance::Clearance(const obstacles::Grid& grid, const obstacles::Airframe& airframe) : grid_(grid) {
-  for (int band = 0; band < 4; ++band)
-    layers_[band] = static_cast<int>((airframe.half_height + kUpAndDown[band]) / grid.voxel() + 0.01);
+Clearance::Clearance(const Site& site, const obstacles::Grid& grid, const obstacles::Airframe& airframe)
+    : grid_(grid), unexplained_(site, {}, {kExplained, kExplained}) {
+  for (int band = 0; band < 4; ++band) layers_[band] = static_cast<int>((airframe.half_height + kUpAndDown[band]) / grid.voxel() + 0.01);
   const int reach = static_cast<int>((airframe.radius + kSideways[0]) / grid.voxel());
   for (int x = -reach; x <= reach; ++x) {
     for (int y = -reach; y <= reach; ++y) {
-      const auto bands = std::ranges::count_if(kSideways, [&](double berth) {
-        return std::hypot(x, y) * grid.voxel() <= airframe.radius + berth;
-      });
-      if (bands > 0) neighbours_.push_back({x, y, static_cast<int>(bands)});
+      const auto bands = [&](const Berths& berths) {
+        return static_cast<int>(std::ranges::count_if(berths, [&](double berth) { return std::hypot(x, y) * grid.voxel() <= airframe.radius + berth; }));
+      };
+      if (bands(kSideways) > 0) neighbours_.push_back({{x, y, 0}, bands(kSideways), bands(kSidewaysIfMapped)});
     }
   }
 }
 
-void Clearance::spread(const Cell& cell, std::uint64_t occupied) {
+std::uint64_t Clearance::layers_in(const planner::FreeSpace& space, const Cell& cell, const Vec2& aside, double slack) const {
+  const Vec3 top = site_T_grid_ * grid_.centre_of({cell.x(), cell.y(), low_.z()});
+  std::uint64_t layers = 0;
+  for (const planner::Span& span : space.column(site::flat(top) + aside)) {
+    const double first = std::max(std::ceil((span.top - slack - top.z()) / grid_.voxel()), 0.0);
+    const double last = std::min(std::floor((span.bottom + slack - top.z()) / grid_.voxel()), 63.0);
+    if (first <= last) layers |= ~std::uint64_t{0} >> static_cast<int>(63 - last + first) << static_cast<int>(first);
+  }
+  return layers;
+}
+
+void Clearance::spread(const Cell& cell, std::uint64_t occupied, bool mapped) {
+  if (occupied == 0) return;
   std::array<std::uint64_t, 4> grown{};
   for (int band = 0; band < 4; ++band) {
-    for (int shift = 0; shift <= layers_[band]; ++shift) grown[band] |= occupied << shift | occupied >> shift;
+    const int layers = mapped && band == 2 ? layers_[3] : layers_[band];
+    for (int shift = 0; shift <= layers; ++shift) grown[band] |= occupied << shift | occupied >> shift;
   }
-  for (const auto& [x, y, bands] : neighbours_) {
-    const Cell beside = cell + Cell(x, y, 0);
-    if (!grid_.holds(beside)) continue;
-    Column& other = column(beside);
-    for (int band = 0; band < bands; ++band) other.within[band] |= grown[band];
+  for (const auto& [offset, bands, bands_if_mapped] : neighbours_) {
+    if (!grid_.holds(cell + offset)) continue;
+    Column& other = column(cell + offset);
+    for (int band = 0; band < (mapped ? bands_if_mapped : bands); ++band) other.within[band] |= grown[band];
   }
 }
 
@@ -43,16 +58,21 @@ void Clearance::update(const planner::FreeSpace& space, const Transform& site_T_
   site_T_grid_ = site_T_grid;
   low_ = grid_.low();
   columns_.assign(static_cast<std::size_t>(grid_.size().x()) * grid_.size().y(), {});
-  for (const Cell& cell : grid_.occupied())
-    column(cell).occupied |= std::uint64_t{1} << (cell.z() - low_.z());
+  for (const Cell& cell : grid_.occupied()) column(cell).occupied |= std::uint64_t{1} << (cell.z() - low_.z());
   for (const Cell& cell : grid_.occupied()) {
-    if (const std::uint64_t occupied = std::exchange(column(cell).occupied, 0)) spread(cell, occupied);
+    const std::uint64_t occupied = std::exchange(column(cell).occupied, 0);
+    if (occupied == 0) continue;
+    const std::uint64_t unmapped = layers_in(unexplained_, cell);
+    spread(cell, occupied & unmapped, false);
+    spread(cell, occupied & ~unmapped, true);
   }
-  const double length =
-      route.points.empty() ? -1 : std::min(route.length(), 2 * grid_.size().x() * grid_.voxel());
+  const double length = route.points.empty() ? -1 : std::min(route.length(), grid_.size().x() * grid_.voxel());
   for (double distance = 0; distance <= length + grid_.voxel() / 2; distance += grid_.voxel() / 2) {
     const Cell cell = grid_.cell_of(route.at(distance));
-    if (grid_.holds(cell)) column(cell).allowed |= std::uint64_t{1} << (cell.z() - low_.z());
+    if (grid_.holds(cell)) column(cell).borderline |= std::uint64_t{1} << (cell.z() - low_.z());
+    for (const Neighbour& neighbour : neighbours_) {
+      if (grid_.holds(cell + neighbour.offset)) column(cell + neighbour.offset).beside_route = true;
+    }
   }
 }
 
@@ -60,19 +80,17 @@ Nearness Clearance::at(const Cell& cell) {
   if (!grid_.holds(cell)) return kTouching;
   Column& here = column(cell);
   if (!std::exchange(here.mapped, true)) {
-    const Vec3 top = site_T_grid_ * grid_.centre_of({cell.x(), cell.y(), low_.z()});
-    for (const planner::Span& span : space_->column(site::flat(top))) {
-      const double first = std::max(std::ceil((span.top - top.z()) / grid_.voxel()), 0.0);
-      const double last = std::min(std::floor((span.bottom - top.z()) / grid_.voxel()), 63.0);
-      if (first <= last)
-        here.allowed |= ~std::uint64_t{0} >> static_cast<int>(63 - last + first) << static_cast<int>(first);
-    }
+    here.allowed = layers_in(*space_, cell);
+    // A gap that the route takes may hold no cell's centre.
+    const double half = grid_.voxel() / 2;
+    for (const Vec2& aside : {Vec2(half, 0), Vec2(-half, 0), Vec2(0, half), Vec2(0, -half)})
+      here.borderline |= here.beside_route ? layers_in(*space_, cell, aside, half) : 0;
   }
   const int layer = cell.z() - low_.z();
-  if ((here.allowed >> layer & 1) == 0) return kTouching;
   int bands = 0;
   for (const std::uint64_t within : here.within) bands += static_cast<int>(within >> layer & 1);
-  return static_cast<Nearness>(bands);
+  const Nearness by_map = (here.allowed >> layer & 1) != 0 ? kOpen : (here.borderline >> layer & 1) != 0 ? kTight : kTouching;
+  return std::max(static_cast<Nearness>(bands), by_map);
 }
 
 }  // namespace dunlin::commander

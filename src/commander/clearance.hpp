@@ -14,9 +14,9 @@ enum Nearness : std::uint8_t { kOpen, kNear, kTight, kClosed, kTouching };
 /// A column's 64 layers are the bits of a word, so growing an obstacle takes a few shifts.
 class Clearance {
  public:
-  Clearance(const obstacles::Grid& grid, const obstacles::Airframe& airframe);
+  Clearance(const Site& site, const obstacles::Grid& grid, const obstacles::Airframe& airframe);
 
-  /// The space must last until the next call. The route is allowed even where no cell's centre is.
+  /// The space must last until the next call.
   void update(const planner::FreeSpace& space, const Transform& site_T_grid, const Path& route);
 
   [[nodiscard]] Nearness at(const Cell& cell);
@@ -26,18 +26,20 @@ class Clearance {
  private:
   struct Column {
     std::array<std::uint64_t, 4> within{};  // at least kNear, kTight, kClosed, kTouching
-    std::uint64_t occupied = 0, allowed = 0;
-    bool mapped = false;
+    std::uint64_t occupied = 0, allowed = 0, borderline = 0;
+    bool mapped = false, beside_route = false;
   };
   struct Neighbour {
-    int x, y, bands;
+    Cell offset;
+    int bands, bands_if_mapped;
   };
-  Column& column(const Cell& cell) {
-    return columns_[(cell.x() - low_.x()) * grid_.size().y() + cell.y() - low_.y()];
-  }
-  void spread(const Cell& cell, std::uint64_t occupied);
+  Column& column(const Cell& cell) { return columns_[(cell.x() - low_.x()) * grid_.size().y() + cell.y() - low_.y()]; }
+  /// The layers that are in the space, `aside` from the column's centre, to within `slack` in height.
+  [[nodiscard]] std::uint64_t layers_in(const planner::FreeSpace& space, const Cell& cell, const Vec2& aside = Vec2::Zero(), double slack = 0) const;
+  void spread(const Cell& cell, std::uint64_t occupied, bool mapped);
 
   const obstacles::Grid& grid_;
+  planner::FreeSpace unexplained_;  // where the site map has nothing near
   std::array<int, 4> layers_;
   std::vector<Neighbour> neighbours_;
   std::vector<Column> columns_;

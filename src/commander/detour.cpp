@@ -44,12 +44,12 @@ std::optional<Cell> open_cell_near(Clearance& clearance, const Vec3& point, cons
   return best;
 }
 
-/// Of the voxels that close the route's first closed stretch, the nearest to it.
-std::optional<Vec3> first_blockage(Clearance& clearance, const Path& route) {
+/// Of the voxels that close the route's first closed stretch past `from`, the nearest to it.
+std::optional<Vec3> first_blockage(Clearance& clearance, const Path& route, double from) {
   const obstacles::Grid& grid = clearance.grid();
   std::optional<Vec3> blockage;
   double least = std::numeric_limits<double>::max();
-  for (double distance = 0; distance < std::min(route.length(), kFurthestAhead); distance += grid.voxel()) {
+  for (double distance = from; distance < std::min(route.length(), kFurthestAhead); distance += grid.voxel()) {
     const Vec3 point = route.at(distance);
     if (!grid.holds(grid.cell_of(point))) break;
     if (clearance.at(point) < kClosed) {
@@ -76,6 +76,19 @@ void smooth(Clearance& clearance, std::vector<Vec3>& points) {
 
 }  // namespace
 
+DetourSearch::Visit& DetourSearch::visit_at(const obstacles::Grid& grid, const Cell& cell) {
+  const Cell at = cell - grid.low();
+  return visits_[(at.x() * grid.size().y() + at.y()) * grid.size().z() + at.z()];
+}
+
+double DetourSearch::reached(const obstacles::Grid& grid, const Path& route, double distance) {
+  for (; distance > 0; distance -= grid.voxel()) {
+    const Cell cell = grid.cell_of(route.at(distance));
+    if (grid.holds(cell) && visit_at(grid, cell).search == searches_) return distance;
+  }
+  return 0;
+}
+
 std::vector<Cell> DetourSearch::search(Clearance& clearance, const Cell& start, const Cell& target) {
   constexpr float kPrices[] = {1, 1.5F, 3, 12, 40}, kGreed = 1.25F;
   const obstacles::Grid& grid = clearance.grid();
@@ -83,10 +96,7 @@ std::vector<Cell> DetourSearch::search(Clearance& clearance, const Cell& start, 
     visits_.assign(grid.size().prod(), {});
     searches_ = 1;
   }
-  const auto visit = [&](const Cell& cell) -> Visit& {
-    const Cell at = cell - grid.low();
-    return visits_[(at.x() * grid.size().y() + at.y()) * grid.size().z() + at.z()];
-  };
+  const auto visit = [&](const Cell& cell) -> Visit& { return visit_at(grid, cell); };
   // Climbing is slow, and is hardly seen by a camera that looks ahead.
   const auto span = [](const Cell& move) {
     return move.cast<float>().cwiseProduct(obstacles::Vec3f(1, 1, 1.6F)).norm();
@@ -135,7 +145,8 @@ Detour DetourSearch::find(Clearance& clearance, const Path& route) {
   const std::optional<Cell> target = open_cell_near(clearance, wanted, vehicle);
   Detour detour{.ends_route = !waypoint && route.length() <= kFurthestAhead};
   std::vector<Vec3>& points = detour.path.points;
-  if (target && grid.holds(grid.cell_of(vehicle))) {
+  const bool searchable = target && grid.holds(grid.cell_of(vehicle));
+  if (searchable) {
     for (const Cell& cell : search(clearance, grid.cell_of(vehicle), *target))
       points.push_back(grid.centre_of(cell));
   }
@@ -146,7 +157,7 @@ Detour DetourSearch::find(Clearance& clearance, const Path& route) {
     smooth(clearance, points);
   }
   if (points.empty() || detour.path.length() > distance + kLongest)
-    detour.blocked = first_blockage(clearance, route);
+    detour.blocked = first_blockage(clearance, route, searchable && points.empty() ? reached(grid, route, distance) : 0);
   return detour;
 }
 

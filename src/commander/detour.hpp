@@ -24,6 +24,9 @@ class DetourSearch {
     std::uint8_t move = 0;
     bool settled = false;
   };
+  Visit& visit_at(const obstacles::Grid& grid, const Cell& cell);
+  /// How far along the route the last search got.
+  double reached(const obstacles::Grid& grid, const Path& route, double distance);
   std::vector<Cell> search(Clearance& clearance, const Cell& start, const Cell& target);
 
   std::vector<Visit> visits_;

@@ -12,7 +12,7 @@ Guide::Guide(const Site& site, const Commander::Options& options, const Bearings
       senses_(senses),
       router_(site, options.buffers),
       blockages_(router_, options.memory_s) {
-  if (senses != nullptr) clearance_.emplace(senses->grid, senses->airframe);
+  if (senses != nullptr) clearance_.emplace(site, senses->grid, senses->airframe);
 }
 
 void Guide::begin(Nanoseconds now) {

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "geometry/time.hpp"
 #include "obstacles/guard.hpp"
 
@@ -62,6 +64,8 @@ void Journey::give_up(Nanoseconds now, const std::string& reason) {
 }
 
 void Journey::replan(Nanoseconds now) {
+  // Once, before giving up: they may have gone, or have been judged from too far away.
+  if (waiting_ && now - moved_at_ > kPatience / 3 && !std::exchange(looked_again_, true)) crew_.guide.blockages().forget_unseen_since(now);
   guidance_ = crew_.guide.find(now, crew_.helm.position(), end_, crew_.events);
   const bool waits = guidance_.path.points.empty();
   plan_due_ = now + (waits && !guidance_.watch ? kRetryEvery : kReplanEvery);
@@ -99,9 +103,10 @@ bool Journey::seen_free(double from, double distance) const {
   const obstacles::Grid& grid = crew_.senses->grid;
   for (double along = from; along < from + distance; along += grid.voxel()) {
     const Vec3 point = guidance_.path.at(along), next = guidance_.path.at(along + grid.voxel());
-    const Vec3 side = crew_.options.radius * Vec3(point.y() - next.y(), next.x() - point.x(), 0).normalized();
-    for (const double share : {-0.7, 0.0, 0.7}) {
-      if (grid.at(grid.cell_of(point + share * side)) != obstacles::Voxel::free) return false;
+    const Vec3 side = (crew_.options.radius + grid.voxel()) * Vec3(point.y() - next.y(), next.x() - point.x(), 0).normalized();
+    const Vec3 down = (crew_.options.half_height + grid.voxel()) * Vec3::UnitZ();
+    for (const Vec3& offset : std::array<Vec3, 5>{Vec3::Zero(), side, -side, down, -down}) {
+      if (grid.at(grid.cell_of(point + offset)) == obstacles::Voxel::unknown) return false;
     }
   }
   return true;
@@ -137,6 +142,15 @@ Order Journey::follow(const Transform& pose) {
   return order;
 }
 
+// At a steady speed a camera and an IMU slowly lose their scale. Easing off now and then keeps it.
+double Journey::pace(Nanoseconds now) const {
+  constexpr double kAdrift = 0.05, kEasing = 0.3;
+  constexpr Nanoseconds kPeriod = 3'000'000'000;
+  const double need =
+      std::clamp(to_vec(crew_.bearings.latest().position_sigma).maxCoeff() / kAdrift - 1, 0.0, 1.0);
+  return 1 - need * kEasing * square(std::sin(kPi * to_seconds(now % kPeriod) / to_seconds(kPeriod)));
+}
+
 Order Journey::steer(Nanoseconds now, const Transform& pose, const std::optional<Vec3>& braked_for) {
   const Helm& helm = crew_.helm;
   if (now >= plan_due_) replan(now);
@@ -144,7 +158,8 @@ Order Journey::steer(Nanoseconds now, const Transform& pose, const std::optional
   if (waiting_ || outcome_ != Outcome::under_way)
     return {Vec3::Zero(),
             guidance_.watch ? bearing_of(*guidance_.watch - pose.position, helm.heading()) : helm.heading()};
-  const Order order = follow(pose);
+  Order order = follow(pose);
+  order.velocity *= pace(now);
   const Vec3 end = guidance_.path.points.back();
   if (guidance_.ends_at_goal && (end - helm.position()).norm() < kArrived &&
       (end - pose.position).norm() < 2 * kArrived &&

@@ -46,6 +46,7 @@ class Journey {
   void watch_progress(Nanoseconds now, const Transform& pose, const std::optional<Vec3>& braked_for);
   Order follow(const Transform& pose);
   [[nodiscard]] bool seen_free(double from, double distance) const;
+  [[nodiscard]] double pace(Nanoseconds now) const;
   void arrive(Nanoseconds now, const Vec3& place);
   void give_up(Nanoseconds now, const std::string& reason);
 
@@ -58,7 +59,7 @@ class Journey {
   Nanoseconds plan_due_, moved_at_, deadline_;
   Vec3 moved_from_;
   std::optional<Nanoseconds> braked_since_;
-  bool waiting_ = false, looking_ = false;
+  bool waiting_ = false, looking_ = false, looked_again_ = false;
 };
 
 }  // namespace dunlin::commander

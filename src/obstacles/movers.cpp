@@ -7,7 +7,7 @@
 namespace dunlin::obstacles {
 
 std::optional<Vec2> MoverWatch::nearest_newcomer(const Scan& scan, const Scan& old) const {
-  constexpr float kRange = 4.5F, kHeights = 0.5F, kClear = 0.2F, kBeside = 0.08F, kLeastArea = 0.02F;
+  constexpr float kRange = 4.5F, kHeights = 0.5F, kClear = 0.2F, kBeside = 0.08F, kLeastArea = 0.04F;
   const Transform old_T_world = old.pose.inverse();
   const Eigen::Matrix3f turn = old_T_world.rotation.cast<float>();
   const Vec3f shift = old_T_world.position.cast<float>(), eye = scan.pose.position.cast<float>();
@@ -19,9 +19,8 @@ std::optional<Vec2> MoverWatch::nearest_newcomer(const Scan& scan, const Scan& o
     const auto seen_through = [&](float x, float y) {
       return old.depth_toward(then + Vec3f(x, y, 0)) > then.z() * 1.03F + kClear;
     };
-    if (seen_through(0, 0) && seen_through(kBeside, 0) && seen_through(-kBeside, 0) &&
-        seen_through(0, kBeside) && seen_through(0, -kBeside))
-      fresh.emplace_back((point - eye).head<2>());
+    const auto cross_seen_through = [&](float share) { return seen_through(share * kBeside, 0) && seen_through(0, share * kBeside); };
+    if (std::ranges::all_of(std::array{0.0F, 1.0F, -1.0F, 0.6F, -0.6F, 0.3F, -0.3F}, cross_seen_through)) fresh.emplace_back((point - eye).head<2>());
   }
   if (fresh.empty()) return std::nullopt;
   const auto near = fresh.begin() + std::ssize(fresh) / 4;

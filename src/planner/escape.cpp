@@ -31,12 +31,15 @@ std::vector<Vec2> escape_places(const FreeSpace& space, const Vec2& point, doubl
 
 std::optional<Vec3> nearest_free(const FreeSpace& space, const site::Solids& solids, const Vec3& point,
                                  double reach) {
-  if (space.contains(point)) return point;
+  // From right on an edge, rounding would decide what can be seen.
+  const auto on_edge = [&](const Vec2& place) { return !space.edges_near(place, kStandOff / 2).empty(); };
+  if (space.contains(point) && !on_edge(site::flat(point))) return point;
   for (double radius = std::min(reach, 0.5);; radius = std::min(2 * radius, reach)) {
     std::optional<Vec3> best;
     double least = radius;
     for (const Vec2& place : escape_places(space, site::flat(point), radius)) {
       if ((place - site::flat(point)).norm() > least) break;
+      if (on_edge(place)) continue;
       for (const Span& span : space.column(place)) {
         const Vec3 candidate = site::raised(place, std::clamp(point.z(), span.top, span.bottom));
         if ((candidate - point).norm() > least || solids.block(point, candidate)) continue;
