@@ -15,6 +15,7 @@ import survey
 from campaign import DATA, ROOT, Bench
 
 import ground
+import indoors
 import odometry
 
 Part = Callable[[Bench], str]
@@ -28,6 +29,7 @@ NEED_DATA: dict[str, Part] = {
     "maps": ground.maps,
     "map-cost": ground.cost,
     "objects": survey.reference,
+    "indoor-speed": indoors.speed,
 }
 PARTS = NEED_DATA | {
     "gnss-faults": gnss.faults,
@@ -42,6 +44,8 @@ PARTS = NEED_DATA | {
     "depth": survey.depth,
     "traffic": survey.traffic,
     "fusion": fusion.run,
+    "indoor": indoors.cases,
+    "missions": indoors.missions,
     "no-camera": no_camera.run,
 }
 

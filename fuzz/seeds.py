@@ -197,6 +197,10 @@ SEEDS: dict[str, Callable[[], list[bytes]]] = {
         b"0 0.5 0.5 0.1 0.2\n3 0.5 0.5 0.1 0.2 0.9 7\n",
         b"time [s],roll,tilt [rad],pan\n0.5,1,-0.5,170\n",
     ],
+    "site": lambda: [
+        b'{"version": 1, "blocked": [{"f": 1, "r": 2, "d": -3}]}',
+        *(path.read_bytes() for path in ROOT.glob("scenarios/indoor/*.json")),
+    ],
     "g2o": g2o,
     "edges": lambda: [path.read_bytes() for path in ROOT.glob("tests/samples/*.edges")],
 }

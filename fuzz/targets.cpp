@@ -4,6 +4,7 @@
 #include <fstream>
 #include <span>
 
+#include "dunlin/planner.hpp"
 #include "fuse/g2o_file.hpp"
 #include "fuse/range_file.hpp"
 #include "logs/description.hpp"
@@ -12,6 +13,7 @@
 #include "logs/log.hpp"
 #include "logs/objects/detection_files.hpp"
 #include "logs/settings_file.hpp"
+#include "logs/site_file.hpp"
 #include "logs/tum_file.hpp"
 #include "sim/files/scenario_file.hpp"
 
@@ -118,6 +120,14 @@ void read_objects(Bytes bytes) {
   read_gimbal(path, false, warnings);
 }
 
+void read_site_map(Bytes bytes) {
+  const fs::path path = saved(bytes);
+  refusable([&] { read_blockages(path); });
+  const Site site = read_site(path);
+  site_json(site);
+  static_cast<void>(Planner(site).plan({1, 1, -1}, {9, 9, -2}));
+}
+
 struct Target {
   std::string_view name;
   void (*read)(Bytes);
@@ -138,6 +148,7 @@ constexpr Target kTargets[] = {{"ulog", read_log},
                                {"settings", read_configuration},
                                {"fleet", read_fleet},
                                {"objects", read_objects},
+                               {"site", read_site_map},
                                {"g2o", read_graph},
                                {"edges", read_edge_file}};
 

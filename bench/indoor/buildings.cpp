@@ -56,7 +56,8 @@ void hang_tags(Random& random, Site& site, const site::Box& room) {
       return !solids.buried(centre + aside * along - 0.04 * inward, 0).empty() &&
              solids.buried(centre + aside * along + 0.05 * inward, 0).empty();
     };
-    if (on_wall(-0.15) && on_wall(0) && on_wall(0.15) && (place - Vec2(0, kStart.y())).norm() > 1.2)
+    if (on_wall(-0.15) && on_wall(0) && solids.buried(centre, 0.01).empty() && on_wall(0.15) &&
+        (place - Vec2(0, kStart.y())).norm() > 1.2)
       site.markers.push_back({static_cast<int>(site.markers.size()), 0.2, to_array(centre), 90.0 * side});
   }
 }

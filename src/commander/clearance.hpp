@@ -4,12 +4,20 @@
 #include "commander/path.hpp"
 #include "obstacles/grid.hpp"
 #include "planner/free_space.hpp"
+#include "site/solids.hpp"
 
 namespace dunlin::commander {
 
 using obstacles::Cell;
 
-enum Nearness : std::uint8_t { kOpen, kNear, kTight, kClosed, kTouching };
+enum Nearness : std::uint8_t {
+  kOpen,
+  kNear,
+  kTight,
+  kClosed,
+  kTouching,
+  kForbidden
+};  // the last, by the site map
 
 /// A column's 64 layers are the bits of a word, so growing an obstacle takes a few shifts.
 class Clearance {
@@ -21,6 +29,8 @@ class Clearance {
 
   [[nodiscard]] Nearness at(const Cell& cell);
   [[nodiscard]] Nearness at(const Vec3& point) { return at(grid_.cell_of(point)); }
+  /// A point near one of the grid's that keeps the site map's buffers exactly.
+  [[nodiscard]] Vec3 within_buffers(const Vec3& point) const;
   [[nodiscard]] const obstacles::Grid& grid() const { return grid_; }
 
  private:
@@ -33,13 +43,18 @@ class Clearance {
     Cell offset;
     int bands, bands_if_mapped;
   };
-  Column& column(const Cell& cell) { return columns_[(cell.x() - low_.x()) * grid_.size().y() + cell.y() - low_.y()]; }
+  Column& column(const Cell& cell) {
+    return columns_[(cell.x() - low_.x()) * grid_.size().y() + cell.y() - low_.y()];
+  }
   /// The layers that are in the space, `aside` from the column's centre, to within `slack` in height.
-  [[nodiscard]] std::uint64_t layers_in(const planner::FreeSpace& space, const Cell& cell, const Vec2& aside = Vec2::Zero(), double slack = 0) const;
+  [[nodiscard]] std::uint64_t layers_in(const planner::FreeSpace& space, const Cell& cell,
+                                        const Vec2& aside = Vec2::Zero(), double slack = 0) const;
+  [[nodiscard]] std::uint64_t with_unseen(const Cell& cell, std::uint64_t occupied) const;
   void spread(const Cell& cell, std::uint64_t occupied, bool mapped);
 
   const obstacles::Grid& grid_;
   planner::FreeSpace unexplained_;  // where the site map has nothing near
+  site::Solids solids_;
   std::array<int, 4> layers_;
   std::vector<Neighbour> neighbours_;
   std::vector<Column> columns_;

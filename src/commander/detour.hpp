@@ -16,6 +16,8 @@ class DetourSearch {
  public:
   /// The route begins at the vehicle.
   Detour find(Clearance& clearance, const Path& route);
+  /// For a new goal.
+  void forget() { last_path_.clear(); }
 
  private:
   struct Visit {
@@ -27,8 +29,14 @@ class DetourSearch {
   Visit& visit_at(const obstacles::Grid& grid, const Cell& cell);
   /// How far along the route the last search got.
   double reached(const obstacles::Grid& grid, const Path& route, double distance);
+  Path path_to(Clearance& clearance, const Vec3& vehicle, const Vec3& wanted);
   std::vector<Cell> search(Clearance& clearance, const Cell& start, const Cell& target);
 
+  /// Marks the columns beside the last path. Two ways round that cost the same must not take turns.
+  void favour_last_path(const obstacles::Grid& grid);
+
+  std::vector<Vec3> last_path_;
+  std::vector<bool> favoured_;
   std::vector<Visit> visits_;
   std::uint16_t searches_ = 0;
 };

@@ -17,6 +17,7 @@ Guide::Guide(const Site& site, const Commander::Options& options, const Bearings
 
 void Guide::begin(Nanoseconds now) {
   begun_ = now;
+  search_.forget();
   blocked_since_.reset();
 }
 

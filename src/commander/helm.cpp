@@ -43,8 +43,9 @@ Vec3 Helm::along(const Path& path, const Transform& pose) const {
                progress = path.progress(position_, sight + kLead);
   const double left = path.length() - progress;
   if (left < kLead) return toward(path.points.back());
-  const Vec3 direction = (path.at(progress + kLead) - position_).normalized();
-  double speed = std::min(speed_, approach_speed(left));
+  const Vec3 direction =
+      (path.at(progress + std::clamp(path.top_speed / 2, kLead / 2, kLead)) - position_).normalized();
+  double speed = std::min({speed_, path.top_speed, approach_speed(left)});
   for (double ahead = 0; ahead < std::min(sight, left - kLead); ahead += kLead / 2) {
     const Vec3 then = (path.at(progress + ahead + kLead) - path.at(progress + ahead)).normalized();
     const double there = std::max(kBendSpeed, speed_ * std::pow(std::max(then.dot(direction), 0.0), 3));

@@ -7,6 +7,12 @@
 
 namespace dunlin::commander {
 
+/// In the odometry's frame.
+struct Order {
+  Vec3 velocity = Vec3::Zero();
+  double heading = 0;
+};
+
 class Helm {
  public:
   /// `senses` is null with no depth camera.

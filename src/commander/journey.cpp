@@ -65,7 +65,8 @@ void Journey::give_up(Nanoseconds now, const std::string& reason) {
 
 void Journey::replan(Nanoseconds now) {
   // Once, before giving up: they may have gone, or have been judged from too far away.
-  if (waiting_ && now - moved_at_ > kPatience / 3 && !std::exchange(looked_again_, true)) crew_.guide.blockages().forget_unseen_since(now);
+  if (waiting_ && now - moved_at_ > kPatience / 3 && !std::exchange(looked_again_, true))
+    crew_.guide.blockages().forget_unseen_since(now);
   guidance_ = crew_.guide.find(now, crew_.helm.position(), end_, crew_.events);
   const bool waits = guidance_.path.points.empty();
   plan_due_ = now + (waits && !guidance_.watch ? kRetryEvery : kReplanEvery);
@@ -99,20 +100,7 @@ void Journey::watch_progress(Nanoseconds now, const Transform& pose, const std::
   crew_.guide.stuck_at(now, *braked_for, crew_.events);
 }
 
-bool Journey::seen_free(double from, double distance) const {
-  const obstacles::Grid& grid = crew_.senses->grid;
-  for (double along = from; along < from + distance; along += grid.voxel()) {
-    const Vec3 point = guidance_.path.at(along), next = guidance_.path.at(along + grid.voxel());
-    const Vec3 side = (crew_.options.radius + grid.voxel()) * Vec3(point.y() - next.y(), next.x() - point.x(), 0).normalized();
-    const Vec3 down = (crew_.options.half_height + grid.voxel()) * Vec3::UnitZ();
-    for (const Vec3& offset : std::array<Vec3, 5>{Vec3::Zero(), side, -side, down, -down}) {
-      if (grid.at(grid.cell_of(point + offset)) == obstacles::Voxel::unknown) return false;
-    }
-  }
-  return true;
-}
-
-Order Journey::follow(const Transform& pose) {
+Order Journey::follow(Nanoseconds now, const Transform& pose) {
   constexpr double kGlance = 0.9, kClose = 0.3;
   const Helm& helm = crew_.helm;
   const Path& path = guidance_.path;
@@ -129,16 +117,7 @@ Order Journey::follow(const Transform& pose) {
     order.heading = tag_heading_ ? *tag_heading_ - crew_.bearings.heading() : onward;
   if (crew_.options.routing != Routing::sensing) return order;
 
-  // It never flies into space that it has not seen, unless it is looking that way.
-  const Vec3 level(order.velocity.x(), order.velocity.y(), 0);
-  const auto in_view_at = [&](double heading) {
-    return crew_.senses->scanner.covers(yaw_rotation(-heading) * level);
-  };
-  looking_ = !in_view_at(order.heading) && !seen_free(progress, looking_ ? 2.5 * kGlance : kGlance);
-  if (looking_ || crew_.options.facing == Facing::route)
-    order.heading = in_view_at(onward) ? onward : bearing_of(level.normalized(), onward);
-  if (level.norm() > 0.05 && !in_view_at(to_euler(pose.rotation).z()) && !seen_free(progress, kGlance))
-    order.velocity.setZero();
+  lookout_.amend(order, now, *crew_.senses, path, progress, pose);
   return order;
 }
 
@@ -158,7 +137,7 @@ Order Journey::steer(Nanoseconds now, const Transform& pose, const std::optional
   if (waiting_ || outcome_ != Outcome::under_way)
     return {Vec3::Zero(),
             guidance_.watch ? bearing_of(*guidance_.watch - pose.position, helm.heading()) : helm.heading()};
-  Order order = follow(pose);
+  Order order = follow(now, pose);
   order.velocity *= pace(now);
   const Vec3 end = guidance_.path.points.back();
   if (guidance_.ends_at_goal && (end - helm.position()).norm() < kArrived &&

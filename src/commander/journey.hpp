@@ -3,7 +3,7 @@
 
 #include "commander/gaze.hpp"
 #include "commander/guide.hpp"
-#include "commander/helm.hpp"
+#include "commander/lookout.hpp"
 
 namespace dunlin::commander {
 
@@ -18,12 +18,6 @@ struct Crew {
   Gaze gaze;
   Helm helm;
   std::vector<Event> events;
-};
-
-/// In the odometry's frame.
-struct Order {
-  Vec3 velocity = Vec3::Zero();
-  double heading = 0;
 };
 
 class Journey {
@@ -44,8 +38,7 @@ class Journey {
  private:
   void replan(Nanoseconds now);
   void watch_progress(Nanoseconds now, const Transform& pose, const std::optional<Vec3>& braked_for);
-  Order follow(const Transform& pose);
-  [[nodiscard]] bool seen_free(double from, double distance) const;
+  Order follow(Nanoseconds now, const Transform& pose);
   [[nodiscard]] double pace(Nanoseconds now) const;
   void arrive(Nanoseconds now, const Vec3& place);
   void give_up(Nanoseconds now, const std::string& reason);
@@ -55,11 +48,12 @@ class Journey {
   Vec3 end_;
   Outcome outcome_ = Outcome::under_way;
   Guidance guidance_;
+  Lookout lookout_;
   std::optional<double> tag_heading_;
   Nanoseconds plan_due_, moved_at_, deadline_;
   Vec3 moved_from_;
   std::optional<Nanoseconds> braked_since_;
-  bool waiting_ = false, looking_ = false, looked_again_ = false;
+  bool waiting_ = false, looked_again_ = false;
 };
 
 }  // namespace dunlin::commander

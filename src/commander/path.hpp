@@ -9,6 +9,7 @@ namespace dunlin::commander {
 
 struct Path {
   std::vector<Vec3> points;
+  double top_speed = 10;  ///< at its start
 
   [[nodiscard]] double length() const;
   /// Clamped to its ends.

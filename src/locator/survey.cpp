@@ -48,7 +48,7 @@ Survey::Survey(std::vector<Station> walk, const Markers& markers, const std::set
       bundle_.tags[id] = {size, *pose};
     } else if (size > 0 && marker == markers.end()) {
       findings_.push_back(
-          fmt::format("Tag {} was not surveyed: it was seen from too few places. Pass it more slowly.", id));
+          fmt::format("Tag {} was not surveyed: it was seen too briefly, or from too far away.", id));
     }
   }
   bundle_.solve(walk_);
@@ -59,6 +59,7 @@ Survey::Survey(std::vector<Station> walk, const Markers& markers, const std::set
 // Of the two poses of each of its largest views, the one that best fits the views around it.
 std::optional<Transform> Survey::pose_as_seen(int id, double size) const {
   constexpr std::size_t kFewestViews = 3, kTried = 10;
+  constexpr double kFewestPixels = 16;
   std::vector<std::pair<const tags::Quad*, Transform>> views;
   for (std::size_t i = 0; i < walk_.size(); ++i) {
     for (const View& view : walk_[i].views) {
@@ -69,6 +70,7 @@ std::optional<Transform> Survey::pose_as_seen(int id, double size) const {
   if (views.size() < kFewestViews) return std::nullopt;
   std::ranges::stable_sort(views, std::greater(),
                            [](const auto& view) { return view.first->side_in_pixels(); });
+  if (views[0].first->side_in_pixels() < kFewestPixels) return std::nullopt;
   std::pair<double, Transform> best{std::numeric_limits<double>::max(), {}};
   for (std::size_t i = 0; i < std::min(views.size(), kTried); ++i) {
     for (const tags::TagPose& pose : tags::poses_of(*views[i].first, size)) {

@@ -2,7 +2,26 @@
 
 #include <fmt/core.h>
 
+#include "site/checks.hpp"
+#include "site/marker.hpp"
+#include "site/solids.hpp"
+
 namespace dunlin {
+namespace {
+
+/// A tag that was measured to be inside its wall is brought out to the surface, so that the map stays valid.
+std::optional<Marker> on_its_wall(Marker marker, const site::Solids& solids) {
+  constexpr double kStep = 0.005, kDeepest = 0.5;
+  if (solids.buried(to_vec(marker.position), site::kTapeError).empty()) return marker;
+  const Transform pose = site::site_T_tag(marker);
+  for (double out = kStep; out < kDeepest; out += kStep) {
+    marker.position = to_array(pose * Vec3(0, 0, -out));
+    if (solids.buried(to_vec(marker.position), kStep).empty()) return marker;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
 
 SitePipeline::SitePipeline(const Calibration& calibration, const Settings& settings, const Site& site,
                            const Transform& vehicle_T_body)
@@ -68,7 +87,15 @@ std::vector<State> SitePipeline::smoothed() const {
 std::vector<Marker> SitePipeline::markers() const {
   if (survey() == nullptr) return site_.markers;
   std::vector<Marker> markers;
-  for (const auto& [id, marker] : survey()->markers()) markers.push_back(marker);
+  const site::Solids solids(site_);
+  for (const auto& [id, found] : survey()->markers()) {
+    const auto mapped = std::ranges::find(site_.markers, id, &Marker::id);
+    if (const std::optional<Marker> marker = on_its_wall(found, solids)) {
+      markers.push_back(*marker);
+    } else if (mapped != site_.markers.end()) {
+      markers.push_back(*mapped);
+    }
+  }
   return markers;
 }
 
@@ -80,6 +107,11 @@ void SitePipeline::summarise(Summary& summary) const {
   if (!locator_) return;
   locator_->summarise(summary, concluded_ ? survey() : nullptr);
   summary.sources.back().unused += stale_looks_;
+  if (const std::size_t lost =
+          concluded_ && survey() != nullptr ? survey()->markers().size() - markers().size() : 0)
+    summary.warnings.push_back(fmt::format(
+        "{} new tags were left out: they seem to be deep in a wall. Check their size, and the map's walls.",
+        lost));
 }
 
 }  // namespace dunlin

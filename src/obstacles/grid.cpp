@@ -127,7 +127,15 @@ void Grid::clear(const Scan& scan, float weight) {
         Record& record = column[(low_.z() + z) & (size_.z() - 1)];
         if (record.evidence == kMostFree || record.hit_in == scans_) continue;
         const Vec3f point = top + static_cast<float>(z) * down;
-        if (scan.depth_toward(point) < point.z() + size) continue;
+        const auto seen_through = [&](float right, float below) {
+          return scan.depth_toward(point + Vec3f(right, below, 0)) >= point.z() + size;
+        };
+        if (!seen_through(0, 0)) continue;
+        // A surface that is seen at a slant lies in one side of its voxels, and gets few hits.
+        const float aside = 0.9F * half;
+        if (record.evidence > 0 && !(seen_through(aside, 0) && seen_through(-aside, 0) &&
+                                     seen_through(0, aside) && seen_through(0, -aside)))
+          continue;
         const int evidence =
             record.evidence - 1 - static_cast<int>(kMiss * weight * range_weight(point.squaredNorm()));
         record.evidence = static_cast<std::int8_t>(std::max(evidence, kMostFree));

@@ -15,12 +15,16 @@ std::optional<Vec2> MoverWatch::nearest_newcomer(const Scan& scan, const Scan& o
   for (const Vec3f& point : scan.points) {
     if (std::abs(point.z() - eye.z()) > kHeights || (point - eye).squaredNorm() > kRange * kRange) continue;
     const Vec3f then = turn * point + shift;
+    if (then.z() <= 0) continue;
     // All around it too, since an edge shifts a little from frame to frame.
     const auto seen_through = [&](float x, float y) {
       return old.depth_toward(then + Vec3f(x, y, 0)) > then.z() * 1.03F + kClear;
     };
-    const auto cross_seen_through = [&](float share) { return seen_through(share * kBeside, 0) && seen_through(0, share * kBeside); };
-    if (std::ranges::all_of(std::array{0.0F, 1.0F, -1.0F, 0.6F, -0.6F, 0.3F, -0.3F}, cross_seen_through)) fresh.emplace_back((point - eye).head<2>());
+    const auto cross_seen_through = [&](float share) {
+      return seen_through(share * kBeside, 0) && seen_through(0, share * kBeside);
+    };
+    if (std::ranges::all_of(std::array{0.0F, 1.0F, -1.0F, 0.6F, -0.6F, 0.3F, -0.3F}, cross_seen_through))
+      fresh.emplace_back((point - eye).head<2>());
   }
   if (fresh.empty()) return std::nullopt;
   const auto near = fresh.begin() + std::ssize(fresh) / 4;

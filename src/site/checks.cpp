@@ -12,7 +12,6 @@ namespace dunlin::site {
 namespace {
 
 constexpr std::size_t kMostCorners = 20'000, kMostCornersInAll = 400'000, kMostMarkers = 10'000;
-constexpr double kTapeError = 0.02;
 
 [[noreturn]] void refuse(std::string_view place, std::string_view cause) {
   throw InputError(fmt::format("{}: {}", place, cause));

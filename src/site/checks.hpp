@@ -6,6 +6,8 @@
 namespace dunlin::site {
 
 constexpr double kLargestCoordinate = 100'000;  // m
+/// How far inside a wall a map may have a tag.
+constexpr double kTapeError = 0.02;
 
 /// Returns what is odd, but usable.
 std::vector<std::string> check(const Site& site);

@@ -133,6 +133,9 @@ void draw_marker(Sheet& sheet, const Marker& marker) {
 std::string floor_plan_svg(const FloorPlan& plan) {
   const Site& site = plan.site;
   Sheet sheet(site);
+  sheet.body +=
+      fmt::format("<clipPath id='border'><polygon points='{}'/></clipPath><g clip-path='url(#border)'>\n",
+                  sheet.list(site.border));
   if (plan.coverage != nullptr) draw_coverage(sheet, *plan.coverage);
   for (const Prism& object : site.objects) {
     if (object.bottom < site.floor) {
@@ -144,7 +147,7 @@ std::string floor_plan_svg(const FloorPlan& plan) {
     }
   }
   for (const Prism& object : plan.unmapped) sheet.prism(object, kUnmapped, 0.7, "not on the map");
-  sheet.body += fmt::format("<polygon points='{}' fill='none' stroke='{}' stroke-width='3'/>\n",
+  sheet.body += fmt::format("</g><polygon points='{}' fill='none' stroke='{}' stroke-width='3'/>\n",
                             sheet.list(site.border), kWall);
   double width = static_cast<double>(plan.lines.size()) * 1.6;
   for (const auto& [label, colour, points] : plan.lines) {

@@ -1,0 +1,61 @@
+"""The figures of docs/indoor-figures.md."""
+
+import json
+
+import numpy as np
+from campaign import DATA, Bench, Figures, call, in_parallel, table
+
+# For each case and its options: how many seeds, and the figures to show.
+CASES = {
+    "hold": (4, "hold_mean_m hold_worst_m"),
+    "hold device": (2, "hold_mean_m hold_worst_m delay_error_s"),
+    "blind": (6, "blind_s blind_m blind_error_m setpoint_jump_m setpoint_acceleration"),
+    "blind fast": (20, "blind_error_m"),
+    "blind fast device": (20, "blind_error_m delay_error_s"),
+    "mission": (2, "goal_reached landed_from_start_m mean_error_m hatch_height_m clearance_m"),
+    "mission stereo": (2, "goal_reached landed clearance_m"),
+    "moved-tag": (2, "named other_warnings moved_tag_error_m new_tag_error_m"),
+    "unreachable": (2, "sealed narrow"),
+    "shut-door": (2, "went_round came_back_by_the_door"),
+    "box": (2, "goal_reached clearance_m"),
+    "rod": (2, "stopped_short_m"),
+    "level-rod": (2, "stopped_short_m"),
+    "walker": (2, "giving_way clearance_m swerve_on_return_m"),
+}
+SEEDS_FROM = 1001  # lower ones were used in development
+
+
+def fly(bench: Bench, words: str, count: int) -> list[Figures]:
+    name, *options = words.split()
+    program = bench.build / "bench/indoor/dunlin_fly_indoors"
+    seeds = range(SEEDS_FROM, SEEDS_FROM + count)
+    return in_parallel(lambda seed: json.loads(call(program, name, seed, *options)), seeds)
+
+
+def rows_of(words: str, flights: list[Figures], names: str) -> list[list[str]]:
+    return [
+        [words, name, *(f"{x:.3g}" for x in np.quantile([f.get(name, 0) for f in flights], [0, 0.5, 1]))]
+        for name in names.split()
+    ]
+
+
+def cases(bench: Bench) -> str:
+    rows = []
+    for words, (count, names) in CASES.items():
+        rows += rows_of(f"{words}, {count} seeds", fly(bench, words, count), names)
+    return table("case | figure | least | median | most", rows)
+
+
+def missions(bench: Bench) -> str:
+    flights = fly(bench, "random", 200)
+    reached, reachable = (sum(flight[name] for flight in flights) for name in ("reached", "reachable"))
+    collisions = [SEEDS_FROM + i for i, flight in enumerate(flights) if flight["clearance_m"] <= 0]
+    rows = rows_of("random", flights, "clearance_m mean_error_m within_3_sigma seconds warnings giving_way")
+    return (
+        f"{reached:.0f} of {reachable:.0f} reachable goals were reached. Seeds that collided: {collisions}.\n\n"
+        + table("case | figure | least | median | most", rows)
+    )
+
+
+def speed(bench: Bench) -> str:
+    return call(bench.build / "bench/indoor/dunlin_indoor_speed", DATA / "indoor")

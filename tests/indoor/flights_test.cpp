@@ -1,0 +1,179 @@
+// In closed loop. Tracks and corners are projected, but in the tests that say they are rendered.
+#include <gmock/gmock.h>
+
+#include "rooms.hpp"
+#include "support/input_error.hpp"
+
+namespace dunlin::indoor {
+namespace {
+
+Case fast_case(const std::string& name) {
+  Case made = make_case(name, 1);
+  made.options.fast = true;
+  return made;
+}
+
+Figures flown(const Case& made) {
+  Figures figures = judge(made, rehearsal::rehearse(made.options));
+  EXPECT_GT(figures["clearance_m"], 0.05);
+  EXPECT_GT(figures["within_3_sigma"], 0.95);
+  return figures;
+}
+
+/// From the start in the hall to a goal 7 m down it.
+Case across_the_hall() {
+  Case made = fast_case("box");
+  made.options.props.clear();
+  return made;
+}
+
+const rehearsal::Moment& at_second(const rehearsal::Flight& flight, double seconds) {
+  return flight.moments.at(std::lround(20 * seconds));
+}
+
+TEST(IndoorFlight, HoldsOnRenderedTags) {
+  Figures figures = flown(make_case("hold", 1));
+  EXPECT_LT(figures.at("hold_mean_m"), 0.03);
+  EXPECT_LT(figures.at("hold_worst_m"), 0.1);
+}
+
+TEST(IndoorFlight, FliesAWholeMissionOnEitherOdometry) {
+  for (const bool device : {false, true}) {
+    Case made = fast_case("mission");
+    if (device) made.options.device_delay_s = 0.2;
+    Figures figures = flown(made);
+    EXPECT_EQ(figures["goal_reached"], 5);
+    EXPECT_EQ(figures["landed"], 1);
+    EXPECT_LT(figures.at("landed_from_start_m"), 0.1);
+    EXPECT_LT(figures.at("hatch_height_m"), 0.95);
+    EXPECT_LT(figures["delay_error_s"], 0.01);
+    EXPECT_EQ(figures["warnings"], 0);
+  }
+}
+
+TEST(IndoorFlight, ATagThatReturnsAfterThirtySecondsGivesNoJolt) {
+  Figures figures = flown(fast_case("blind"));
+  EXPECT_GT(figures.at("blind_s"), 30);
+  EXPECT_LT(figures.at("blind_error_m"), 0.015 * figures.at("blind_m"));
+  EXPECT_LT(figures.at("setpoint_jump_m"), 0.02);
+  EXPECT_LT(figures.at("setpoint_acceleration"), 1.51);
+}
+
+TEST(IndoorFlight, NamesAMovedTagAndSurveysANewOne) {
+  Figures figures = flown(fast_case("moved-tag"));
+  EXPECT_EQ(figures["named"], 1);
+  EXPECT_EQ(figures["other_warnings"], 0);
+  EXPECT_LT(figures.at("moved_tag_error_m"), 0.05);
+  EXPECT_LT(figures.at("new_tag_error_m"), 0.05);
+  EXPECT_LT(figures.at("mean_error_m"), 0.03);
+}
+
+TEST(IndoorFlight, ReportsASealedRoomAndANarrowDoor) {
+  Figures figures = flown(fast_case("unreachable"));
+  EXPECT_EQ(figures["sealed"], 1);
+  EXPECT_EQ(figures["narrow"], 1);
+  EXPECT_EQ(figures["goal_reached"], 1);
+}
+
+TEST(IndoorFlight, GoesRoundAShutDoorAndUsesItOnceItIsSeenOpen) {
+  Figures figures = flown(fast_case("shut-door"));
+  EXPECT_EQ(figures["went_round"], 1);
+  EXPECT_EQ(figures["came_back_by_the_door"], 1);
+  EXPECT_EQ(figures["way_reopened"], figures["way_blocked"]);
+}
+
+TEST(IndoorFlight, GoesAroundAnUnmappedBoxWhicheverWayItFaces) {
+  for (const Facing facing : {Facing::route, Facing::goal_heading, Facing::tags}) {
+    Case made = fast_case("box");
+    made.options.commander.facing = facing;
+    fly_to(made.options, {{{9.5, 2.5, -1.2}, 90}}, false);
+    const rehearsal::Flight flight = rehearsal::rehearse(made.options);
+    EXPECT_GT(flight.least_clearance(), 0.2);
+    EXPECT_LT((flight.moments.back().truth.position - Vec3(9.5, 2.5, -1.2)).norm(), 0.2);
+    EXPECT_NEAR(degrees(to_euler(flight.moments.back().truth.rotation).z()), 90, 15);
+  }
+}
+
+TEST(IndoorFlight, WithoutSensingKeepsTheHeadingThatWasAskedFor) {
+  for (const auto& [facing, heading] :
+       {std::pair(Facing::route, 0), std::pair(Facing::goal_heading, 90), std::pair(Facing::tags, 180)}) {
+    Case made = across_the_hall();
+    made.options.commander = {.routing = Routing::site, .facing = facing};
+    fly_to(made.options, {{{4.5, 2.5, -1.2}, 90}, {{9.5, 2.5, -1.2}, 90}}, false);
+    const rehearsal::Flight flight = rehearsal::rehearse(made.options);
+    const auto passing = std::ranges::find_if(
+        flight.moments, [](const auto& moment) { return moment.truth.position.x() > 4; });
+    EXPECT_LT(std::abs(wrap_angle(to_euler(passing->truth.rotation).z() - radians(heading))), radians(25))
+        << heading;
+  }
+}
+
+TEST(IndoorFlight, StopsShortOfAThinRod) {
+  for (const char* name : {"rod", "level-rod"}) EXPECT_GT(flown(fast_case(name)).at("stopped_short_m"), 0.5);
+}
+
+TEST(IndoorFlight, GivesWayToSomeoneAndForgetsThem) {
+  Figures figures = flown(fast_case("walker"));
+  EXPECT_EQ(figures["giving_way"], 1);
+  EXPECT_GT(figures["clearance_m"], 0.25);
+  EXPECT_EQ(figures["goal_reached"], 2);
+  EXPECT_LT(figures.at("swerve_on_return_m"), 0.25);
+}
+
+TEST(IndoorFlight, HoldsWhileTheDepthIsStale) {
+  Case made = across_the_hall();
+  made.options.no_depth = {7, 12};
+  const rehearsal::Flight flight = rehearsal::rehearse(made.options);
+  EXPECT_THAT(flight.times_of("holding"), testing::ElementsAre(testing::DoubleNear(7.5, 0.2)));
+  EXPECT_LT((at_second(flight, 11.9).truth.position - at_second(flight, 10).truth.position).norm(), 0.1);
+  EXPECT_EQ(flight.times_of("goal_reached").size(), 1);
+}
+
+TEST(IndoorFlight, HandsBackAfterBeingLostForAFewSeconds) {
+  Case made = across_the_hall();
+  made.options.darkness = {6, 100};
+  const rehearsal::Flight flight = rehearsal::rehearse(made.options);
+  EXPECT_THAT(flight.times_of("handed_back"),
+              testing::ElementsAre(testing::DoubleNear(flight.times_of("tracking_lost").at(0) + 3, 0.2)));
+  EXPECT_EQ(flight.moments.back().setpoint.control, Control::pilot);
+}
+
+TEST(IndoorFlight, WaitsAtAZoneThatIsLaidInFlightUntilItIsLifted) {
+  for (const Routing routing : {Routing::direct, Routing::site, Routing::sensing}) {
+    Case made = across_the_hall();
+    made.options.commander.routing = routing;
+    made.options.script = [usual = made.options.script](double seconds, Commander& commander,
+                                                        Control control) {
+      if (std::lround(20 * seconds) == 100) commander.add_no_fly_zone(block("crane", {7, 0}, {8, 5}, 0, -3));
+      if (std::lround(20 * seconds) == 300) commander.remove_no_fly_zone("crane");
+      return usual(seconds, commander, control);
+    };
+    const rehearsal::Flight flight = rehearsal::rehearse(made.options);
+    EXPECT_LT(at_second(flight, 15).truth.position.x(), 6.6);
+    EXPECT_EQ(flight.times_of("goal_reached").size(), 1);
+  }
+}
+
+TEST(IndoorFlight, RandomMissionsHitNothing) {
+  double reached = 0, reachable = 0;
+  for (std::uint64_t seed = 1; seed <= 4; ++seed) {
+    Figures figures = flown(make_case("random", seed));
+    reached += figures["reached"];
+    reachable += figures["reachable"];
+  }
+  EXPECT_GT(reachable, 8);
+  EXPECT_EQ(reached, reachable);
+}
+
+TEST(Commander, RefusesWhatItCannotUseAndStaysGroundedUntilPlaced) {
+  EXPECT_THAT(input_error_of([] { Commander(room(5, 5), {}); }), testing::HasSubstr("depth_camera"));
+  Commander commander(room(5, 5), {.routing = Routing::site});
+  EXPECT_THAT(input_error_of([&] { commander.go_to({{1, NAN, -1}}); }), testing::HasSubstr("position"));
+  commander.take_off();
+  EXPECT_EQ(commander.step(0).control, Control::grounded);
+  commander.add(State{.time = 1, .world_T_body = {{2, 2, -0.1}}});
+  EXPECT_EQ(commander.step(2).control, Control::flying);
+}
+
+}  // namespace
+}  // namespace dunlin::indoor
