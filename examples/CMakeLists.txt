@@ -1,3 +1,7 @@
 add_executable(example_navigate navigate.cpp)
 target_link_libraries(example_navigate PRIVATE dunlin_navigator)
 add_test(NAME example.navigate COMMAND example_navigate)
+
+add_executable(example_fly_indoors fly_indoors.cpp)
+target_link_libraries(example_fly_indoors PRIVATE dunlin_commander)
+add_test(NAME example.fly_indoors COMMAND example_fly_indoors)

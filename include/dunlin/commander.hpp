@@ -65,8 +65,10 @@ class Commander {
   void go_to(const Goal& goal);
   void return_home();
   void land();
-  /// Drops every task, and holds where the vehicle is. It takes control of one that the pilot has in the air.
+  /// Drops every task. In the air it holds where it is.
   void hold();
+  /// At the next step, takes control of a vehicle that the pilot has in the air, or says why not.
+  void take_over();
   [[nodiscard]] std::size_t tasks_left() const;
 
   void add_no_fly_zone(const Prism& zone);

@@ -44,6 +44,7 @@ void Commander::take_off() { parts_->tasks.push_back({Task::take_off}); }
 void Commander::return_home() { parts_->tasks.push_back({Task::return_home}); }
 void Commander::land() { parts_->tasks.push_back({Task::land}); }
 void Commander::hold() { parts_->hold(); }
+void Commander::take_over() { parts_->take_over(); }
 std::size_t Commander::tasks_left() const { return parts_->tasks.size(); }
 
 void Commander::go_to(const Goal& goal) {
@@ -54,10 +55,7 @@ void Commander::go_to(const Goal& goal) {
   parts_->tasks.push_back({Task::go_to, goal});
 }
 
-void Commander::add_no_fly_zone(const Prism& zone) {
-  parts_->crew.guide.router().add_zone(zone);
-  parts_->zones_changed();
-}
+void Commander::add_no_fly_zone(const Prism& zone) { parts_->crew.guide.router().add_zone(zone); }
 
 bool Commander::remove_no_fly_zone(const std::string& name) {
   return parts_->crew.guide.router().remove_zone(name);

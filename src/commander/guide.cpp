@@ -8,6 +8,7 @@ namespace dunlin::commander {
 
 Guide::Guide(const Site& site, const Commander::Options& options, const Bearings& bearings, Senses* senses)
     : routing_(options.routing),
+      berth_((options.radius + options.buffers.horizontal) / 2),
       bearings_(bearings),
       senses_(senses),
       router_(site, options.buffers),
@@ -29,19 +30,21 @@ Clearance& Guide::clearance() {
 Guidance Guide::follow_site(const Vec3& position, const Vec3& goal) {
   const Vec3 from = bearings_.to_site(position);
   if (routing_ == Routing::direct) {
-    const std::string zone = router_.zone_across(from, goal);
+    if (const std::string where = router_.solids().buried(goal, 0); !where.empty())
+      return {.refusal = "the goal is " + where, .hopeless = true};
+    if (router_.solids().block(from, goal))
+      return {.refusal = "the straight line passes through an object of the site map", .hopeless = true};
+    const std::string zone = router_.zone_touched(from, goal, berth_, true);
     if (!zone.empty()) return {.refusal = "the straight line crosses " + zone};
     return {{{position, bearings_.to_odometry(goal)}}, true};
   }
-  Route route = router_.plan(from, goal, false);
-  if (route.waypoints.empty() && blockages_.forget_unseen_since(begun_))
-    route = router_.plan(from, goal, false);
+  Route route = router_.plan(from, goal);
+  if (router_.refused_for_zone() && blockages_.forget_unseen_since(begun_)) route = router_.plan(from, goal);
   Guidance guidance{.ends_at_goal = true};
   for (const Vector3& waypoint : route.waypoints)
     guidance.path.points.push_back(bearings_.to_odometry(to_vec(waypoint)));
   if (!route.waypoints.empty()) return guidance;
-  // Finding the reason is slow, and only zones and blockages ever go away.
-  guidance.refusal = router_.plan(from, goal).refusal;
+  guidance.refusal = route.refusal;
   guidance.hopeless = !router_.refused_for_zone() && router_.solids().buried(from, 0).empty();
   for (const Vector3& place : blockages_.places()) {
     const Vec3 blockage = bearings_.to_odometry(to_vec(place));
@@ -65,7 +68,7 @@ Guidance Guide::find(Nanoseconds now, const Vec3& position, const Vec3& goal, st
       events.push_back({now, "way_blocked", "there is no short way past what is at " + site::spelt(place)});
   }
   if (detour.path.points.empty() || (detour.blocked && to_seconds(now - *blocked_since_) < 2 * kPassing))
-    return {.watch = detour.blocked, .refusal = "something is in the way"};
+    return {.watch = detour.blocked, .refusal = "something is in the way", .passing = true};
   return {std::move(detour.path), detour.ends_route};
 }
 

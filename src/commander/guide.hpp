@@ -14,7 +14,8 @@ struct Guidance {
   bool ends_at_goal = false;
   std::optional<Vec3> watch;  ///< what is being waited for
   std::string refusal;        ///< why it waits
-  bool hopeless = false;      ///< and that waiting cannot help
+  bool passing = false;       ///< it may be over in a moment
+  bool hopeless = false;      ///< waiting cannot help
 };
 
 class Guide {
@@ -36,6 +37,7 @@ class Guide {
   Guidance follow_site(const Vec3& position, const Vec3& goal);
 
   Routing routing_;
+  double berth_;  // from zones, on a straight line
   const Bearings& bearings_;
   Senses* senses_;
   planner::Router router_;

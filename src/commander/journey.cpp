@@ -69,7 +69,7 @@ void Journey::replan(Nanoseconds now) {
     crew_.guide.blockages().forget_unseen_since(now);
   guidance_ = crew_.guide.find(now, crew_.helm.position(), end_, crew_.events);
   const bool waits = guidance_.path.points.empty();
-  plan_due_ = now + (waits && !guidance_.watch ? kRetryEvery : kReplanEvery);
+  plan_due_ = now + (waits && !guidance_.passing ? kRetryEvery : kReplanEvery);
   if (guidance_.hopeless) return give_up(now, guidance_.refusal);
   if (waits && !waiting_) crew_.events.push_back({now, "holding", guidance_.refusal});
   waiting_ = waits;

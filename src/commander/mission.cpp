@@ -24,82 +24,165 @@ std::string why_lost(const Bearings& bearings, Nanoseconds now) {
   return to_vec(state.position_sigma).maxCoeff() > kLostSigma ? "the position is too uncertain" : "";
 }
 
+/// What the map has in the way of going straight up or down; empty if nothing.
+std::string in_the_shaft(const planner::Router& router, const Vec3& from, double down, double radius) {
+  const Vec3 to = site::raised(site::flat(from), down);
+  for (int k = 0; k <= 8; ++k) {
+    const Vec3 rim = k < 8 ? Vec3(radius * yaw_rotation(k * kPi / 4).col(0)) : Vec3::Zero();
+    if (router.solids().block(from + rim, to + rim)) return "an object of the site map";
+  }
+  return router.zone_touched(from, to, radius);
+}
+
 }  // namespace
 
-void Mission::stay_at(const Vec3& point, double heading) {
-  station_ = {to_array(crew.bearings.to_site(point)), degrees(heading + crew.bearings.heading())};
+void Mission::stay_here() {
+  station_ = {to_array(crew.bearings.to_site(crew.helm.resting_place())),
+              degrees(crew.helm.heading() + crew.bearings.heading())};
 }
 
 void Mission::next_task(Nanoseconds at) {
   tasks.pop_front();
   journey_.reset();
-  task_begun_ = false;
   busy_until_ = at;
 }
 
 void Mission::hold() {
-  while (!tasks.empty()) next_task(std::numeric_limits<Nanoseconds>::min());
-  taking_over_ = control_ != Control::flying;
-  stay_at(crew.helm.resting_place(), crew.helm.heading());
+  tasks.clear();
+  journey_.reset();
+  busy_until_ = zones_left_at_ = kLongAgo;
+  if (in_control()) phase_ = Phase::cruising;
+  stay_here();
 }
 
-void Mission::zones_changed() {
-  planner::Router& router = crew.guide.router();
-  const Vec3 here = to_vec(station_.position);
-  if (!airborne_ || journey_ || router.space().contains(here)) return;
-  if (const std::optional<Vec3> free =
-          planner::nearest_free(router.space(), router.solids(), here, site::kLargestCoordinate)) {
-    tasks.push_front({Task::go_to, {to_array(*free), station_.heading_deg}});
-    busy_until_ = std::numeric_limits<Nanoseconds>::min();
-  }
-}
-
-bool Mission::must_wait(Nanoseconds now) {
+std::string Mission::reason_to_wait(Nanoseconds now) {
   const std::string lost = why_lost(crew.bearings, now);
-  lost_since_ =
-      lost.empty() || control_ != Control::flying ? std::nullopt : std::optional(lost_since_.value_or(now));
+  lost_since_ = lost.empty() || !in_control() ? std::nullopt : std::optional(lost_since_.value_or(now));
   if (lost_since_ && to_seconds(now - *lost_since_) >= kLostSeconds) {
     hold();
-    control_ = Control::pilot;
+    phase_ = Phase::pilot;
     say(now, "handed_back", fmt::format("take control: {}, and has been for {:.0f} s", lost, kLostSeconds));
-    return true;
   }
   // The camera does not look down, so a landing need not wait for it.
   const bool landing = !tasks.empty() && tasks.front().kind == Task::land;
-  const std::string reason = !lost.empty() || !crew.senses || landing ? lost : crew.senses->trouble(now);
-  if (std::exchange(waiting_for_, reason) != reason && !reason.empty() && control_ == Control::flying)
+  std::string reason = !lost.empty() || !crew.senses || landing ? lost : crew.senses->trouble(now);
+  if (std::exchange(waiting_for_, reason) != reason && !reason.empty() && in_control())
     say(now, "holding", reason);
-  return !reason.empty();
+  return reason;
+}
+
+void Mission::stand_by(Nanoseconds now, const Transform& pose, const std::string& waiting_for) {
+  constexpr double kAloft = 0.25;
+  crew.helm.reset(pose);
+  refuge_.reset();
+  stay_here();
+  const planner::Router& router = crew.guide.router();
+  const Vec3 here = to_vec(station_.position),
+             below = here + (crew.options.half_height + kAloft) * Vec3::UnitZ();
+  const bool aloft = below.z() < router.site().floor && !router.solids().block(here, below);
+  if (std::exchange(taking_over_, false)) {
+    if (!waiting_for.empty() || !aloft)
+      return say(
+          now, "task_refused",
+          "control was not taken: " + (waiting_for.empty() ? "the vehicle is not in the air" : waiting_for));
+    phase_ = Phase::cruising;
+    home_ = home_.value_or(station_);
+    return;
+  }
+  if (tasks.empty() || !waiting_for.empty() || (phase_ == Phase::pilot && aloft)) return;
+  if (tasks.front().kind == Task::take_off) return begin_take_off(now, here);
+  say(now, "task_refused", "the vehicle has not taken off");
+  next_task(now);
+}
+
+void Mission::begin_take_off(Nanoseconds now, const Vec3& from) {
+  planner::Router& router = crew.guide.router();
+  double top =
+      std::min(router.site().floor - crew.options.take_off_height, from.z() - crew.options.buffers.vertical);
+  const auto spans = router.space().column(site::flat(from));
+  const auto span =
+      std::find_if(spans.rbegin(), spans.rend(), [&](const planner::Span& s) { return s.top < from.z(); });
+  const bool roomy = span != spans.rend();
+  if (roomy) top = std::clamp(top, span->top, span->bottom);
+  const std::string obstacle =
+      in_the_shaft(router, from - Vec3(0, 0, crew.options.half_height), top, crew.options.radius);
+  if (!roomy || !obstacle.empty()) {
+    say(now, "task_refused",
+        fmt::format("it cannot take off from {}: {}", site::spelt(from),
+                    obstacle.empty() ? "that is inside a buffer" : obstacle + " is in the way"));
+    return hold();
+  }
+  station_.position[2] = top;
+  home_ = station_;
+  phase_ = Phase::climbing;
+}
+
+void Mission::begin_landing(Nanoseconds now) {
+  const planner::Router& router = crew.guide.router();
+  const Vec3 here = to_vec(station_.position), floor = site::raised(site::flat(here), router.site().floor);
+  // What it took off from will bear it.
+  const bool at_home = site::flat(here - to_vec(home_.value().position)).norm() < crew.options.radius / 2;
+  const std::string obstacle = at_home ? router.zone_touched(here, floor, crew.options.radius)
+                                       : in_the_shaft(router, here, floor.z(), crew.options.radius);
+  if (obstacle.empty()) {
+    phase_ = Phase::landing;
+    return;
+  }
+  say(now, "task_refused",
+      fmt::format("it cannot land from {}: {} is in the way", site::spelt(here), obstacle));
+  hold();
+}
+
+void Mission::leave_zones(Nanoseconds now) {
+  constexpr Nanoseconds kBetweenTries = 5'000'000'000;
+  if (phase_ == Phase::climbing || now - zones_left_at_ < kBetweenTries ||
+      (!tasks.empty() && tasks.front().kind == Task::leave_zone))
+    return;
+  planner::Router& router = crew.guide.router();
+  const Vec3 here = crew.bearings.to_site(crew.helm.position());
+  const std::string zone = router.zone_touched(here, here, crew.options.radius / 2);
+  if (zone.empty()) return;
+  zones_left_at_ = now;
+  const std::optional<Vec3> free =
+      planner::nearest_free(router.space(), router.solids(), here, site::kLargestCoordinate);
+  say(now, free ? "leaving_zone" : "holding", free ? zone : "there is no straight way out of " + zone);
+  if (!free) return;
+  journey_.reset();
+  tasks.push_front(
+      {Task::leave_zone, {to_array(*free), degrees(crew.helm.heading() + crew.bearings.heading())}});
+  busy_until_ = now;
+  phase_ = Phase::cruising;
 }
 
 std::optional<Order> Mission::give_way(Nanoseconds now, const Transform& pose) {
   constexpr double kCalmSeconds = 2;
-  if (crew.options.routing != Routing::sensing || !crew.senses->mover) return std::nullopt;
+  if (phase_ != Phase::cruising || crew.options.routing != Routing::sensing || !crew.senses->mover)
+    return std::nullopt;
   const obstacles::Mover& mover = *crew.senses->mover;
+  const Vec2 offset = mover.position - site::flat(pose.position);
   if (mover.time != refuge_for_ && to_seconds(now - mover.time) < kSilentSeconds &&
       threatens(mover, pose.position, crew.helm.velocity())) {
     if (!refuge_)
       say(now, "giving_way",
-          fmt::format("something {:.1f} m away is coming at {:.1f} m/s",
-                      (mover.position - site::flat(pose.position)).norm(), mover.velocity.norm()));
+          fmt::format("something {:.1f} m away is coming at {:.1f} m/s", offset.norm(),
+                      mover.velocity.norm()));
     refuge_ = find_refuge(crew.guide.clearance(), mover, crew.helm.position(), crew.options.radius,
                           crew.options.speed);
     refuge_for_ = mover.time;
     threatened_at_ = now;
   }
-  if (refuge_ && to_seconds(now - threatened_at_) > kCalmSeconds) {
-    refuge_.reset();
-    // It finds its way back as it would to any goal.
-    if (!journey_) {
-      tasks.push_front({Task::go_to,
-                        {station_.position, station_.heading_deg,
-                         std::max(to_seconds(std::max(busy_until_, now) - now), 0.0)}});
-      busy_until_ = now;
-    }
-  }
   if (!refuge_) return std::nullopt;
-  const Vec2 offset = mover.position - site::flat(pose.position);
-  return Order{crew.helm.toward(*refuge_), std::atan2(offset.y(), offset.x())};
+  if (to_seconds(now - threatened_at_) <= kCalmSeconds)
+    return Order{crew.helm.toward(*refuge_), std::atan2(offset.y(), offset.x())};
+  refuge_.reset();
+  // It finds its way back as it would to any goal.
+  if (!journey_) {
+    tasks.push_front(
+        {Task::go_to,
+         {station_.position, station_.heading_deg, to_seconds(std::max(busy_until_, now) - now)}});
+    busy_until_ = now;
+  }
+  return std::nullopt;
 }
 
 Order Mission::keep_station() const {
@@ -107,65 +190,36 @@ Order Mission::keep_station() const {
           radians(station_.heading_deg) - crew.bearings.heading()};
 }
 
-Order Mission::climb(Nanoseconds now, const Transform& pose) {
-  if (!std::exchange(task_begun_, true)) {
-    const Vec3 from = crew.bearings.to_site(pose.position);
-    const Site& site = crew.guide.router().site();
-    Vec3 top = site::raised(site::flat(from), std::min(site.floor - crew.options.take_off_height,
-                                                       from.z() - crew.options.buffers.vertical));
-    const auto spans = crew.guide.router().space().column(site::flat(from));
-    const auto span = std::ranges::find_if(spans.rbegin(), spans.rend(),
-                                           [&](const planner::Span& s) { return s.top < from.z(); });
-    if (span != spans.rend()) top.z() = std::clamp(top.z(), span->top, span->bottom);
-    if (span == spans.rend() ||
-        crew.guide.router().solids().block(from - Vec3(0, 0, crew.options.half_height), top)) {
-      say(now, "goal_unreachable", fmt::format("there is no room to take off from {}", site::spelt(from)));
-      while (!tasks.empty()) next_task(now);
-      control_ = Control::grounded;
-      return {Vec3::Zero(), crew.helm.heading()};
-    }
-    stay_at(crew.bearings.to_odometry(top), crew.helm.heading());
-    home_ = station_;
-    has_home_ = true;
-  }
-  if ((crew.bearings.to_site(pose.position) - to_vec(station_.position)).norm() < 0.1) {
-    say(now, "took_off", "home is " + site::spelt(to_vec(home_.position)));
-    next_task(now);
-  }
-  return keep_station();
-}
-
 // It has landed when it has stopped coming down, though it is asked to.
 Order Mission::descend(Nanoseconds now, const Transform& pose) {
   constexpr double kDescent = 0.35, kStill = 0.1, kBehind = 0.2, kSettleSeconds = 0.5;
-  Order order = keep_station();
   station_.position[2] = crew.bearings.to_site(crew.helm.position()).z();
+  Order order = keep_station();
   order.velocity.z() = kDescent;
   const bool touching = crew.helm.position().z() - pose.position.z() > kBehind &&
                         crew.bearings.latest().odometry_velocity[2] < kStill;
   touching_since_ = touching ? std::optional(touching_since_.value_or(now)) : std::nullopt;
   if (touching && to_seconds(now - *touching_since_) > kSettleSeconds) {
     say(now, "landed", "at " + site::spelt(crew.bearings.to_site(pose.position)));
-    control_ = Control::grounded;
+    phase_ = Phase::grounded;
     next_task(now);
   }
   return order;
 }
 
 Order Mission::travel(Nanoseconds now, const Transform& pose) {
-  const Task task = tasks.front();
-  const Goal goal = task.kind == Task::return_home ? home_ : task.goal;
+  const Goal goal = tasks.front().kind == Task::return_home ? home_.value() : tasks.front().goal;
   if (!journey_) journey_.emplace(crew, goal, now);
-  const Order order = journey_->steer(now, pose, braked_for_);
+  Order order = journey_->steer(now, pose, braked_for_);
   if (journey_->outcome() == Journey::Outcome::arrived) {
     station_ = {to_array(journey_->end()), goal.heading_deg};
     next_task(now + to_nanoseconds(goal.hold_s));
   } else if (journey_->outcome() == Journey::Outcome::unreachable) {
-    stay_at(crew.helm.resting_place(), crew.helm.heading());
+    stay_here();
     next_task(now);
     // A landing was meant for that place, not for this one.
     if (!tasks.empty() && tasks.front().kind == Task::land) {
-      say(now, "holding", "the place to land was not reached");
+      say(now, "task_refused", "the place to land was not reached");
       hold();
     }
   }
@@ -173,45 +227,44 @@ Order Mission::travel(Nanoseconds now, const Transform& pose) {
 }
 
 Order Mission::work(Nanoseconds now, const Transform& pose) {
+  constexpr double kUp = 0.1;
+  if (phase_ == Phase::landing) return descend(now, pose);
+  if (phase_ == Phase::climbing) {
+    if ((crew.bearings.to_site(pose.position) - to_vec(station_.position)).norm() > kUp)
+      return keep_station();
+    say(now, "took_off", "home is " + site::spelt(to_vec(station_.position)));
+    phase_ = Phase::cruising;
+  }
   if (tasks.empty() || now < busy_until_) return keep_station();
-  if (tasks.front().kind == Task::take_off) return climb(now, pose);
-  return tasks.front().kind == Task::land ? descend(now, pose) : travel(now, pose);
+  const Task::Kind kind = tasks.front().kind;
+  if (kind != Task::take_off && kind != Task::land) return travel(now, pose);
+  kind == Task::land ? begin_landing(now) : next_task(now);
+  return keep_station();
 }
 
 Setpoint Mission::step(Nanoseconds now) {
   constexpr double kLongestStep = 0.2;
   const double seconds =
       std::clamp(to_seconds(now - std::exchange(last_step_, now).value_or(now)), 0.0, kLongestStep);
-  const bool waits = must_wait(now);
-  if (!crew.bearings.known()) return {now, control_};
-  const Transform pose = crew.bearings.pose_at(now);
+  const std::string waiting_for = reason_to_wait(now);
+  const Transform pose = crew.bearings.known() ? crew.bearings.pose_at(now) : Transform();
   Helm& helm = crew.helm;
-  const auto next_is = [&](Task::Kind kind) {
-    return !tasks.empty() && now >= busy_until_ && tasks.front().kind == kind;
-  };
-  if (control_ != Control::flying) {
-    helm.reset(pose);
-    stay_at(pose.position, helm.heading());
-    if (!waits &&
-        (std::exchange(taking_over_, false) || (control_ == Control::grounded && next_is(Task::take_off)))) {
-      control_ = Control::flying;
-      if (!std::exchange(has_home_, true)) home_ = station_;
-    }
-  } else if (next_is(Task::take_off) && !task_begun_ && airborne_) {
-    next_task(now);
-  }
-  if (control_ == Control::flying) {
+  if (!in_control()) stand_by(now, pose, waiting_for);
+  taking_over_ = false;
+  if (in_control()) {
     if (crew.senses) crew.guide.blockages().review(now, crew.senses->grid, crew.bearings, crew.events);
-    const bool vertical = next_is(Task::take_off) || next_is(Task::land);
-    std::optional<Order> order = waits      ? Order{Vec3::Zero(), helm.heading()}
-                                 : vertical ? std::optional<Order>()
-                                            : give_way(now, pose);
+    leave_zones(now);
+    std::optional<Order> order =
+        waiting_for.empty() ? give_way(now, pose) : Order{Vec3::Zero(), helm.heading()};
     if (order && journey_) journey_->pause(now);
     if (!order) order = work(now, pose);
-    braked_for_ = helm.advance(seconds, order->velocity, order->heading, pose.position, !vertical);
+    braked_for_ =
+        helm.advance(seconds, order->velocity, order->heading, pose.position, phase_ == Phase::cruising);
   }
-  airborne_ = control_ == Control::flying && (airborne_ || !next_is(Task::take_off));
-  return {now, control_, to_array(helm.position()), to_array(helm.velocity()), helm.heading()};
+  const Control control = in_control()             ? Control::flying
+                          : phase_ == Phase::pilot ? Control::pilot
+                                                   : Control::grounded;
+  return {now, control, to_array(helm.position()), to_array(helm.velocity()), helm.heading()};
 }
 
 }  // namespace dunlin::commander

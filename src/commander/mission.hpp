@@ -6,7 +6,7 @@
 namespace dunlin::commander {
 
 struct Task {
-  enum Kind { take_off, go_to, return_home, land } kind;
+  enum Kind { take_off, go_to, return_home, land, leave_zone } kind;
   Goal goal;
 };
 
@@ -15,36 +15,42 @@ class Mission {
   Mission(const Site& site, const Commander::Options& options) : crew(site, options) {}
 
   void hold();
-  /// A vehicle that is holding inside a new zone leaves it.
-  void zones_changed();
+  void take_over() { taking_over_ = true; }
   Setpoint step(Nanoseconds now);
 
   Crew crew;
   std::deque<Task> tasks;
 
  private:
-  /// Says so, and returns true, if the vehicle must stay where it is.
-  bool must_wait(Nanoseconds now);
+  enum class Phase { grounded, climbing, cruising, landing, pilot };
+  static constexpr Nanoseconds kLongAgo = std::numeric_limits<Nanoseconds>::min() / 2;
+
+  [[nodiscard]] bool in_control() const { return phase_ != Phase::grounded && phase_ != Phase::pilot; }
+  /// Why the vehicle must stay where it is; empty if it need not. It may hand control back.
+  std::string reason_to_wait(Nanoseconds now);
+  void stand_by(Nanoseconds now, const Transform& pose, const std::string& waiting_for);
+  void begin_take_off(Nanoseconds now, const Vec3& from);
+  void begin_landing(Nanoseconds now);
+  void leave_zones(Nanoseconds now);
   std::optional<Order> give_way(Nanoseconds now, const Transform& pose);
   Order work(Nanoseconds now, const Transform& pose);
-  Order keep_station() const;
-  Order climb(Nanoseconds now, const Transform& pose);
+  [[nodiscard]] Order keep_station() const;
   Order descend(Nanoseconds now, const Transform& pose);
   Order travel(Nanoseconds now, const Transform& pose);
-  void stay_at(const Vec3& point, double heading);
+  void stay_here();
   void next_task(Nanoseconds at);
   void say(Nanoseconds now, const char* name, std::string reason) {
     crew.events.push_back({now, name, std::move(reason)});
   }
 
-  Control control_ = Control::grounded;
-  bool taking_over_ = false, task_begun_ = false, airborne_ = false;
-  Goal station_, home_;  // in the site
-  bool has_home_ = false;
+  Phase phase_ = Phase::grounded;
+  bool taking_over_ = false;
+  Goal station_;  // in the site
+  std::optional<Goal> home_;
   std::optional<Journey> journey_;
   std::optional<Vec3> braked_for_, refuge_;
   std::optional<Nanoseconds> last_step_, lost_since_, touching_since_;
-  Nanoseconds busy_until_ = std::numeric_limits<Nanoseconds>::min(), threatened_at_ = 0, refuge_for_ = 0;
+  Nanoseconds busy_until_ = kLongAgo, zones_left_at_ = kLongAgo, threatened_at_ = 0, refuge_for_ = 0;
   std::string waiting_for_;
 };
 

@@ -4,9 +4,29 @@
 
 #include <algorithm>
 
+#include "site/marker.hpp"
 #include "site/solids.hpp"
 
 namespace dunlin::locator {
+namespace {
+
+/// Tags are often hung on their side or upside down. On a wall gravity shows it, whichever pose is the true
+/// one.
+int quarter_turns(const View& view, const Marker& marker) {
+  constexpr double kSquare = radians(20), kDoubt = radians(40);
+  const Vec2 mapped = site::site_T_tag(marker).rotation.row(2).head<2>();
+  if (mapped.norm() < 0.7) return 0;
+  std::array<double, 2> rolls{};
+  const std::array<tags::TagPose, 2> poses = tags::poses_of(view.quad, marker.size);
+  for (int i = 0; i < 2; ++i) {
+    const Vec2 seen = (view.odometry_T_camera.rotation * poses[i].camera_T_tag.rotation).row(2).head<2>();
+    rolls[i] = std::atan2(site::cross(mapped, seen), mapped.dot(seen));
+  }
+  const auto turns = static_cast<int>(std::lround(rolls[0] / (kPi / 2)));
+  return std::abs(rolls[0] - turns * kPi / 2) < kSquare && std::abs(rolls[1]) > kDoubt ? (turns + 4) % 4 : 0;
+}
+
+}  // namespace
 
 Locator::Locator(const Site& site, SiteFilter filter, const Options& options)
     : options_(options),
@@ -51,7 +71,12 @@ void Locator::add(const Look& look, Nanoseconds now, std::vector<Event>& events)
     if (!known) strangers_.insert(quad.id);
     if (single && (known || options_.survey_size > 0)) station.views.push_back(view_of(look, quad, now));
     if (single && known && !trust_.convicted().contains(quad.id)) {
-      usable.push_back(station.views.back());
+      View& view = station.views.back();
+      if (const int turns = quarter_turns(view, markers_.at(quad.id))) {
+        turned_[quad.id] = turns;
+        std::ranges::rotate(view.quad.rays, view.quad.rays.end() - turns);
+      }
+      usable.push_back(view);
     } else {
       ++(known ? counts_.rejected : counts_.unused);
     }
@@ -98,6 +123,11 @@ void Locator::summarise(Summary& summary, const Survey* survey) const {
   } else {
     for (const int id : trust_.convicted())
       summary.warnings.push_back(fmt::format("Tag {} is not where the site map has it.", id));
+  }
+  for (const auto& [id, turns] : turned_) {
+    summary.warnings.push_back(
+        fmt::format("Tag {} hangs turned, which was allowed for. Give it a roll of {:g}.", id,
+                    std::remainder(markers_.at(id).roll_deg + 90 * turns, 360)));
   }
   if (!strangers_.empty() && options_.survey_size == 0) {
     const auto end =

@@ -47,6 +47,7 @@ class Locator {
   TagTrust trust_;
   std::vector<Station> walk_;
   std::set<int> strangers_;
+  std::map<int, int> turned_;  // tags, and their quarter turns from the map's roll
   SourceSummary counts_{"tags"};
   bool placed_, in_sight_ = false, saw_own_ = false;
   std::optional<Nanoseconds> last_fused_;

@@ -105,7 +105,10 @@ std::string Router::explain(const Vec3& from, const Vec3& to) {
     return first_cut(route,
                      [&](const Vec3& point) { return !plan_in(network(), from, point).waypoints.empty(); });
   };
-  if (const Route route = zones_.empty() ? Route() : route_with(buffers_); !route.waypoints.empty()) {
+  if (!zones_.empty() && !without_zones_)
+    without_zones_ = std::make_unique<Network>(site_, std::span<const Prism>(), buffers_);
+  if (const Route route = zones_.empty() ? Route() : plan_in(*without_zones_, from, to);
+      !route.waypoints.empty()) {
     refused_for_zone_ = true;
     const Vec2 cut = site::flat(cut_at(route));
     const auto zone = std::ranges::max_element(
@@ -123,26 +126,24 @@ std::string Router::explain(const Vec3& from, const Vec3& to) {
   return "the goal is sealed off from the start: no opening joins them, however small";
 }
 
-std::string Router::zone_across(const Vec3& from, const Vec3& to) const {
+std::string Router::zone_touched(const Vec3& from, const Vec3& to, double margin, bool leaving) const {
   constexpr double kStep = 0.05, kMostSteps = 20'000;
   const int steps = 1 + static_cast<int>(std::min((to - from).norm() / kStep, kMostSteps));
   for (std::size_t i = 0; i < zones_.size(); ++i) {
     const Ring ring = site::to_ring(zones_[i].corners);
-    bool left = false;
+    bool counts = !leaving;
     for (int step = 0; step <= steps; ++step) {
       const Vec3 point = from + (to - from) * step / steps;
-      const bool inside = point.z() > zones_[i].top - buffers_.vertical &&
-                          point.z() < zones_[i].bottom + buffers_.vertical &&
-                          site::depth_in(ring, site::flat(point)) > -buffers_.horizontal;
-      const bool entering = zone_at(point) == &zones_[i] && zone_at(from) != &zones_[i];
-      if (entering || (inside && (left || step == steps))) return site::label_of(zones_[i], i);
-      left |= !inside;
+      const bool inside = point.z() > zones_[i].top - margin && point.z() < zones_[i].bottom + margin &&
+                          site::depth_in(ring, site::flat(point)) > -margin;
+      if (inside && (counts || step == steps)) return site::label_of(zones_[i], i);
+      counts |= !inside;
     }
   }
   return {};
 }
 
-Route Router::plan(const Vec3& from, const Vec3& to, bool explained) {
+Route Router::plan(const Vec3& from, const Vec3& to) {
   refused_for_zone_ = zone_at(to) != nullptr;
   for (const auto& [name, point] : {std::pair("start", from), std::pair("goal", to)}) {
     site::check_point(name, to_array(point));
@@ -155,7 +156,7 @@ Route Router::plan(const Vec3& from, const Vec3& to, bool explained) {
     return {.refusal =
                 fmt::format("the ceiling is too low for a vertical buffer of {:g} m", buffers_.vertical)};
   Route route = plan_in(network(), from, to);
-  if (route.waypoints.empty() && explained && (route.refusal.empty() || !zones_.empty()))
+  if (route.waypoints.empty() && (route.refusal.empty() || !zones_.empty()))
     route.refusal = explain(from, to);
   return route;
 }

@@ -14,12 +14,13 @@ class Router {
   void add_zone(const Prism& zone);
   bool remove_zone(const std::string& name);
 
-  /// Finding the reason for a refusal takes many searches, and can be left out.
-  Route plan(const Vec3& from, const Vec3& to, bool explained = true);
-  /// Whether the last plan that was explained would have had a route with no zones.
+  Route plan(const Vec3& from, const Vec3& to);
+  /// Whether the last plan was refused, and would have had a route with no zones.
   [[nodiscard]] bool refused_for_zone() const { return refused_for_zone_; }
-  /// The label of a zone that a straight line comes too near, unless it is leaving that zone; else empty.
-  [[nodiscard]] std::string zone_across(const Vec3& from, const Vec3& to) const;
+  /// The label of a zone within `margin` of a straight line; else empty. With `leaving`, those at its start
+  /// are ignored.
+  [[nodiscard]] std::string zone_touched(const Vec3& from, const Vec3& to, double margin,
+                                         bool leaving = false) const;
 
   [[nodiscard]] const Site& site() const { return site_; }
   [[nodiscard]] const site::Solids& solids() const { return solids_; }
@@ -43,6 +44,7 @@ class Router {
   site::Solids solids_;
   std::vector<Prism> zones_;
   bool refused_for_zone_ = false;
+  std::unique_ptr<Network> without_zones_;
   std::unique_ptr<Network> network_;  // made again when it is next needed
 };
 

@@ -45,15 +45,19 @@ std::string Solids::buried(const Vec3& point, double slack) const {
   if (point.z() > floor_ + slack) return "below the floor (heights are negative)";
   if (point.z() < ceiling_ - slack) return "above the ceiling";
   if (depth_in(border_, flat(point)) < -slack) return "outside the border";
-  std::string place;
-  tree_.any_near(flat(point), 0, [&](int index) {
-    const Solid& solid = solids_[index];
-    if (point.z() > solid.top + slack && point.z() < solid.bottom - slack &&
-        depth_in(solid.ring, flat(point)) > slack)
-      place = "inside " + solid.label;
-    return !place.empty();
-  });
-  return place;
+  // Every corner of a small cube, so that a seam between two objects is inside them.
+  const Solid* found = nullptr;
+  for (int k = 0; k < 8; ++k) {
+    const Vec2 corner = flat(point) + slack * Vec2(k & 1 ? 1 : -1, k & 2 ? 1 : -1);
+    const double down = std::clamp(point.z() + (k & 4 ? slack : -slack), ceiling_ + 1e-9,
+                                   std::max(floor_ - 1e-9, ceiling_ + 1e-9));
+    const auto holds = [&](int index) {
+      found = &solids_[index];
+      return down > found->top && down < found->bottom && depth_in(found->ring, corner) > 0;
+    };
+    if (!tree_.any_near(corner, 0, holds)) return {};
+  }
+  return "inside " + found->label;
 }
 
 bool Solids::block(const Vec3& a, const Vec3& b) const {
@@ -65,7 +69,11 @@ bool Solids::block(const Vec3& a, const Vec3& b) const {
     double inside = 0;
     for (std::size_t i = 1; i < meetings.size(); i += 2) {
       const double from = std::max(meetings[i - 1].share, 0.0), to = std::min(meetings[i].share, 1.0);
-      if (const auto part = within_heights(a, b, top, bottom, from, to)) inside += (*part)[1] - (*part)[0];
+      const auto part = within_heights(a, b, top, bottom + (top == bottom ? 1e-6 : 0), from, to);
+      if (!part) continue;
+      const auto [in, out] = *part;
+      // Only at its ends may a line graze: in its middle, the thinnest sheet stops it.
+      inside += in > graze && out < 1 - graze && out - in > 1e-9 && &ring != &border_ ? 1 : out - in;
     }
     return inside;
   };

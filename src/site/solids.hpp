@@ -20,7 +20,7 @@ class Solids {
 
   /// Such as "inside 'pump'" or "above the ceiling", if the point is that by more than `slack`; else empty.
   [[nodiscard]] std::string buried(const Vec3& point, double slack) const;
-  /// Whether more than a millimetre of the line is in an object or beyond the border.
+  /// Whether the line passes through an object or beyond the border. Its ends may be a millimetre inside.
   [[nodiscard]] bool block(const Vec3& a, const Vec3& b) const;
 
  private:

@@ -2,7 +2,6 @@
 #include <gmock/gmock.h>
 
 #include "rooms.hpp"
-#include "support/input_error.hpp"
 
 namespace dunlin::indoor {
 namespace {
@@ -66,6 +65,28 @@ TEST(IndoorFlight, NamesAMovedTagAndSurveysANewOne) {
   EXPECT_LT(figures.at("moved_tag_error_m"), 0.05);
   EXPECT_LT(figures.at("new_tag_error_m"), 0.05);
   EXPECT_LT(figures.at("mean_error_m"), 0.03);
+}
+
+TEST(IndoorFlight, AllowsForTagsThatHangTurnedAndSaysSo) {
+  Case made = across_the_hall();
+  made.options.real_markers = made.options.site.markers;
+  made.options.real_markers[0].roll_deg = 90;
+  made.options.real_markers[1].roll_deg = 180;
+  const rehearsal::Flight flight = rehearsal::rehearse(made.options);
+  EXPECT_LT(flight.mean_error(), 0.05);
+  EXPECT_THAT(flight.summary.warnings,
+              testing::ElementsAre(testing::EndsWith("roll of 90."), testing::EndsWith("roll of 180.")));
+}
+
+TEST(IndoorFlight, FindsItselfAgainAfterStartingOnAMovedTag) {
+  Case made = fast_case("mission");
+  made.options.real_markers = made.options.site.markers;
+  for (Marker& marker : std::span(made.options.site.markers).first(2))
+    marker.position[1] += marker.id == 0 ? 0.3 : 0.15;
+  const rehearsal::Flight flight = rehearsal::rehearse(made.options);
+  EXPECT_LT(flight.error_at(flight.moments.size() / 2), 0.06);
+  EXPECT_THAT(flight.summary.warnings,
+              testing::ElementsAre(testing::StartsWith("Tag 0 is not"), testing::StartsWith("Tag 1 is not")));
 }
 
 TEST(IndoorFlight, ReportsASealedRoomAndANarrowDoor) {
@@ -163,16 +184,6 @@ TEST(IndoorFlight, RandomMissionsHitNothing) {
   }
   EXPECT_GT(reachable, 8);
   EXPECT_EQ(reached, reachable);
-}
-
-TEST(Commander, RefusesWhatItCannotUseAndStaysGroundedUntilPlaced) {
-  EXPECT_THAT(input_error_of([] { Commander(room(5, 5), {}); }), testing::HasSubstr("depth_camera"));
-  Commander commander(room(5, 5), {.routing = Routing::site});
-  EXPECT_THAT(input_error_of([&] { commander.go_to({{1, NAN, -1}}); }), testing::HasSubstr("position"));
-  commander.take_off();
-  EXPECT_EQ(commander.step(0).control, Control::grounded);
-  commander.add(State{.time = 1, .world_T_body = {{2, 2, -0.1}}});
-  EXPECT_EQ(commander.step(2).control, Control::flying);
 }
 
 }  // namespace

@@ -98,6 +98,18 @@ TEST(Planner, EndsInsideBuffersLeaveThemOnTheirOwnSideOfAWall) {
   EXPECT_LT((to_vec(route.waypoints.back()) - Vec3(5.42, 0.4, -1)).norm(), 1e-3);
 }
 
+TEST(Planner, TheWayOutOfABufferCrossesNoSheetHoweverThin) {
+  EXPECT_TRUE(Planner(room(10, 10, {block("", {0.25, 0}, {0.2505, 10}, 0, -3)}))
+                  .plan({0.2, 5, -1}, {9, 5, -1})
+                  .waypoints.empty());
+  EXPECT_TRUE(Planner(room(10, 10, {block("", {0, 0}, {10, 10}, -0.4, -0.4)}))
+                  .plan({1, 1, -0.3}, {9, 9, -2})
+                  .waypoints.empty());
+  const Site seam =
+      room(10, 10, {block("wall", {4, 0}, {6, 5}, 0, -3), block("wall", {4, 5}, {6, 8}, 0, -3)});
+  EXPECT_EQ(Planner(seam).plan({1, 1, -1}, {5, 5, 0}).refusal, "the goal is inside 'wall'");
+}
+
 TEST(Planner, ZonesComeAndGo) {
   Planner planner(room(10, 10));
   planner.add_no_fly_zone(block("crane", {4, 0}, {6, 10}, 0, -3));
