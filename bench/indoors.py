@@ -52,7 +52,7 @@ def missions(bench: Bench) -> str:
     collisions = [SEEDS_FROM + i for i, flight in enumerate(flights) if flight["clearance_m"] <= 0]
     rows = rows_of("random", flights, "clearance_m mean_error_m within_3_sigma seconds warnings giving_way")
     return (
-        f"{reached:.0f} of {reachable:.0f} reachable goals were reached. Seeds that collided: {collisions}.\n\n"
+        f"{reached:.0f} of {reachable:.0f} reachable goals were reached. Collided: {collisions}.\n\n"
         + table("case | figure | least | median | most", rows)
     )
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import fusion
 import gnss
+import indoors
 import limits
 import monte_carlo
 import no_camera
@@ -15,7 +16,6 @@ import survey
 from campaign import DATA, ROOT, Bench
 
 import ground
-import indoors
 import odometry
 
 Part = Callable[[Bench], str]

@@ -148,12 +148,15 @@ def test_a_walk_surveys_the_tags_that_the_map_lacks(walk, tmp_path):
 def test_a_second_camera_alone_is_enough(walk, tmp_path):
     site = works()
     site["markers"] = site["markers"][3:4]
-    shutil.copytree(walk / "mav0", tmp_path / "mav0", ignore=shutil.ignore_patterns("cam1"))
-    first_row = []
-    for log in (walk, tmp_path):
-        dunlin("run", log, "--site", saved(tmp_path, site), "--out", tmp_path / "out", "--no-report")
-        first_row.append(np.loadtxt(tmp_path / "out/trajectory.tum")[0, 0])
-    assert first_row[0] < first_row[1] - 2
+    shutil.copytree(walk / "mav0", tmp_path / "mav0")
+    for table in tmp_path.glob("mav0/*/data.csv"):
+        header, *rows = table.read_text().splitlines()
+        table.write_text("\n".join([header, *(row for row in rows if int(row.split(",")[0]) < 5e9)]) + "\n")
+    run = ["run", tmp_path, "--site", saved(tmp_path, site), "--out", tmp_path / "out"]
+    dunlin(*run)
+    assert error_of(tmp_path / "out", walk) < 0.2
+    shutil.rmtree(tmp_path / "mav0/cam1")
+    assert "no tag of the site map has been seen" in dunlin(*run, status=1).stderr
 
 
 def test_rehearse_saves_a_blocked_way_and_flies_round_it_next_time(tmp_path):
