@@ -68,7 +68,7 @@ std::vector<TagSighting> Detector::find(const Frame& frame, int decimation) {
                   frame.pixels + row * frame.stride + frame.width);
   image_u8_t image{frame.width, frame.height, frame.width, pixels.data()};
   library_->detector->quad_decimate = static_cast<float>(decimation);
-  library_->detector->refine_edges = decimation > 1;
+  library_->detector->refine_edges = true;
   const std::unique_ptr<zarray_t, decltype(&apriltag_detections_destroy)> found(
       apriltag_detector_detect(library_->detector.get(), &image), apriltag_detections_destroy);
 
