@@ -74,7 +74,7 @@ void Locator::add(const Look& look, Nanoseconds now, std::vector<Event>& events)
       View& view = station.views.back();
       if (const int turns = quarter_turns(view, markers_.at(quad.id))) {
         turned_[quad.id] = turns;
-        std::ranges::rotate(view.quad.rays, view.quad.rays.end() - turns);
+        std::rotate(view.quad.rays.begin(), view.quad.rays.end() - turns, view.quad.rays.end());
       }
       usable.push_back(view);
     } else {
