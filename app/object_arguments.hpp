@@ -22,6 +22,15 @@ inline std::vector<double> parse_numbers(std::string_view text, std::size_t coun
   return numbers.size() == count ? numbers : std::vector<double>();
 }
 
+/// `wanted` completes "Give ...".
+inline std::vector<double> option_numbers(const char* option, const std::string& text, std::size_t count,
+                                          const char* wanted) {
+  std::vector<double> numbers = parse_numbers(text, count);
+  if (numbers.empty())
+    throw InputError(fmt::format("{} cannot be '{}'. Give {}.", option, printable(text), wanted));
+  return numbers;
+}
+
 class ObjectArguments {
  public:
   void declare(Arguments& arguments) {

@@ -17,12 +17,8 @@ RunSummary replay_with_progress(ReplayOptions options) {
 }
 
 StartArea parse_start_area(const std::string& text) {
-  const std::vector<double> numbers = parse_numbers(text, 3);
-  if (numbers.empty()) {
-    throw InputError(fmt::format(
-        "--start-near cannot be '{}'. Give latitude, longitude and a radius in metres, as in 47.4,8.5,800.",
-        printable(text)));
-  }
+  const std::vector<double> numbers = option_numbers(
+      "--start-near", text, 3, "latitude, longitude and a radius in metres, as in 47.4,8.5,800");
   return {numbers[0], numbers[1], numbers[2]};
 }
 

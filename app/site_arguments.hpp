@@ -15,15 +15,6 @@ inline Site open_site(const std::string& path) {
   return site;
 }
 
-/// `wanted` completes "Give ...".
-inline std::vector<double> option_numbers(const char* option, const std::string& text, std::size_t count,
-                                          const char* wanted) {
-  std::vector<double> numbers = parse_numbers(text, count);
-  if (numbers.empty())
-    throw InputError(fmt::format("{} cannot be '{}'. Give {}.", option, printable(text), wanted));
-  return numbers;
-}
-
 inline double option_metres(const char* option, const std::string& text, double low, double high) {
   const std::optional<double> value = parse_number(trimmed(text));
   if (!value || !(*value >= low && *value <= high))

@@ -17,8 +17,9 @@ constexpr double kExplained = 0.11;
 
 }  // namespace
 
-Clearance::Clearance(const Site& site, const obstacles::Grid& grid, const obstacles::Airframe& airframe)
-    : grid_(grid), unexplained_(site, {}, {kExplained, kExplained}), solids_(site) {
+Clearance::Clearance(const Site& site, const site::Solids& solids, const obstacles::Grid& grid,
+                     const obstacles::Airframe& airframe)
+    : grid_(grid), unexplained_(site, {}, {kExplained, kExplained}), solids_(solids) {
   for (int band = 0; band < 4; ++band)
     layers_[band] = static_cast<int>((airframe.half_height + kUpAndDown[band]) / grid.voxel() + 0.01);
   const int reach = static_cast<int>((airframe.radius + kSideways[0]) / grid.voxel());

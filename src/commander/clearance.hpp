@@ -22,7 +22,9 @@ enum Nearness : std::uint8_t {
 /// A column's 64 layers are the bits of a word, so growing an obstacle takes a few shifts.
 class Clearance {
  public:
-  Clearance(const Site& site, const obstacles::Grid& grid, const obstacles::Airframe& airframe);
+  /// The site's solids and the grid must outlive it.
+  Clearance(const Site& site, const site::Solids& solids, const obstacles::Grid& grid,
+            const obstacles::Airframe& airframe);
 
   /// The space must last until the next call.
   void update(const planner::FreeSpace& space, const Transform& site_T_grid, const Path& route);
@@ -54,7 +56,7 @@ class Clearance {
 
   const obstacles::Grid& grid_;
   planner::FreeSpace unexplained_;  // where the site map has nothing near
-  site::Solids solids_;
+  const site::Solids& solids_;
   std::array<int, 4> layers_;
   std::vector<Neighbour> neighbours_;
   std::vector<Column> columns_;

@@ -6,14 +6,14 @@
 
 namespace dunlin::commander {
 
-Guide::Guide(const Site& site, const Commander::Options& options, const Bearings& bearings, Senses* senses)
+Guide::Guide(const Site& site, const Commander::Options& options, const Bearings& bearings,
+             const Senses* senses)
     : routing_(options.routing),
       berth_((options.radius + options.buffers.horizontal) / 2),
       bearings_(bearings),
-      senses_(senses),
       router_(site, options.buffers),
       blockages_(router_, options.memory_s) {
-  if (senses != nullptr) clearance_.emplace(site, senses->grid, senses->airframe);
+  if (senses != nullptr) clearance_.emplace(site, router_.solids(), senses->grid, senses->airframe);
 }
 
 void Guide::begin(Nanoseconds now) {
@@ -56,9 +56,8 @@ Guidance Guide::follow_site(const Vec3& position, const Vec3& goal) {
 
 Guidance Guide::find(Nanoseconds now, const Vec3& position, const Vec3& goal, std::vector<Event>& events) {
   constexpr double kPassing = 1.5;  // s; what blocks for less may be someone crossing
-  if (routing_ != Routing::sensing) return follow_site(position, goal);
   Guidance guidance = follow_site(position, goal);
-  if (guidance.path.points.empty()) return guidance;
+  if (routing_ != Routing::sensing || guidance.path.points.empty()) return guidance;
   clearance_->update(router_.space(), bearings_.site_T_odometry(), guidance.path);
   Detour detour = search_.find(*clearance_, guidance.path);
   blocked_since_ = detour.blocked ? std::optional(blocked_since_.value_or(now)) : std::nullopt;

@@ -21,7 +21,7 @@ struct Guidance {
 class Guide {
  public:
   /// `senses` is null with no depth camera. All three must outlive it.
-  Guide(const Site& site, const Commander::Options& options, const Bearings& bearings, Senses* senses);
+  Guide(const Site& site, const Commander::Options& options, const Bearings& bearings, const Senses* senses);
 
   void begin(Nanoseconds now);
   Guidance find(Nanoseconds now, const Vec3& position, const Vec3& goal, std::vector<Event>& events);
@@ -39,7 +39,6 @@ class Guide {
   Routing routing_;
   double berth_;  // from zones, on a straight line
   const Bearings& bearings_;
-  Senses* senses_;
   planner::Router router_;
   Blockages blockages_;
   std::optional<Clearance> clearance_;

@@ -71,16 +71,20 @@ std::optional<Transform> Survey::pose_as_seen(int id, double size) const {
   std::ranges::stable_sort(views, std::greater(),
                            [](const auto& view) { return view.first->side_in_pixels(); });
   if (views[0].first->side_in_pixels() < kFewestPixels) return std::nullopt;
+  views.resize(std::min(views.size(), 5 * kTried));
+  std::vector<std::array<tags::TagPose, 2>> poses;
+  for (const auto& view : views) poses.push_back(tags::poses_of(*view.first, size));
   std::pair<double, Transform> best{std::numeric_limits<double>::max(), {}};
   for (std::size_t i = 0; i < std::min(views.size(), kTried); ++i) {
-    for (const tags::TagPose& pose : tags::poses_of(*views[i].first, size)) {
+    for (const tags::TagPose& pose : poses[i]) {
       const Transform candidate = views[i].second * pose.camera_T_tag;
       // By attitude alone, which the odometry's drift disturbs least.
       double cost = 0;
-      for (const auto& [quad, site_T_camera] : std::span(views).first(std::min(views.size(), 5 * kTried))) {
-        const Vec3 position = tags::poses_of(*quad, size)[0].camera_T_tag.position;
-        cost += std::log1p(
-            quad->squared_miss({site_T_camera.rotation.transpose() * candidate.rotation, position}, size));
+      for (std::size_t k = 0; k < views.size(); ++k) {
+        const auto& [quad, site_T_camera] = views[k];
+        cost += std::log1p(quad->squared_miss(
+            {site_T_camera.rotation.transpose() * candidate.rotation, poses[k][0].camera_T_tag.position},
+            size));
       }
       if (cost < best.first) best = {cost, candidate};
     }

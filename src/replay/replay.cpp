@@ -33,6 +33,8 @@ std::string flight_name(const std::filesystem::path& log) {
   return (full.filename() == "mav0" ? full.parent_path() : full).filename().string();
 }
 
+std::int64_t good_states(const RunSummary& summary) { return summary.states - summary.troubled_states; }
+
 class Replay {
  public:
   explicit Replay(const ReplayOptions& options, const std::string& warning = {})
@@ -61,7 +63,7 @@ class Replay {
     drop_non_finite(smoothed);
     write_edges();
     complete_summary();
-    if (summary_.states == 0 || summary_.states - summary_.troubled_states < least_good) return summary_;
+    if (summary_.states == 0 || good_states(summary_) < least_good) return summary_;
 
     files_.add_smoothed(smoothed);
     const std::vector<TerrainPoint> points = timed([&] { return navigator_.terrain(smoothed); });
@@ -244,8 +246,6 @@ class Replay {
   std::optional<Nanoseconds> log_start_;
   StampedPose last_;
 };
-
-std::int64_t good_states(const RunSummary& summary) { return summary.states - summary.troubled_states; }
 
 // On bare walls the tags may be all that there is to see. The better of the two runs stands.
 RunSummary replay_in_site(const ReplayOptions& options) {
