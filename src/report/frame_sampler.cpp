@@ -2,32 +2,18 @@
 
 #include <algorithm>
 
+#include "pages/shrink.hpp"
+
 namespace dunlin {
 namespace {
 
 constexpr int kMaxPictureSide = 800;
 constexpr std::size_t kTrailFrames = 5, kMaxTrails = 400;
 
-Image shrunk(const Image& image) {
-  const int step = (std::max(image.width, image.height) + kMaxPictureSide - 1) / kMaxPictureSide;
-  if (step <= 1 || std::min(image.width, image.height) < step) return image;
-  Image small{image.width / step, image.height / step};
-  small.pixels.reserve(static_cast<std::size_t>(small.width) * small.height);
-  for (int y = 0; y < small.height; ++y) {
-    for (int x = 0; x < small.width; ++x) {
-      int sum = 0;
-      for (int i = 0; i < step * step; ++i)
-        sum += image.pixels[(y * step + i / step) * image.width + x * step + i % step];
-      small.pixels.push_back(sum / (step * step));
-    }
-  }
-  return small;
-}
-
 }  // namespace
 
 void FrameSampler::add_frame(Nanoseconds time, const Image& image) {
-  if (samples_.due() && !waiting_) waiting_ = {time, shrunk(image)};
+  if (samples_.due() && !waiting_) waiting_ = {time, pages::shrunk(image, kMaxPictureSide)};
 }
 
 void FrameSampler::add_tracks(const TrackedFrame& tracks) {

@@ -5,10 +5,11 @@
 #include <string_view>
 #include <vector>
 
+#include "pages/base64.hpp"
+
 namespace dunlin {
 
 std::string escaped(std::string_view text);
-std::string base64(std::string_view bytes);
 
 /// Three significant digits or so, in m or km.
 std::string format_length(double metres);

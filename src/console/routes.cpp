@@ -1,0 +1,63 @@
+#include "console/routes.hpp"
+
+#include <fmt/core.h>
+
+#include "console/command.hpp"
+#include "console/views.hpp"
+#include "pages/bundle.hpp"
+
+namespace dunlin::console {
+
+Routes::Routes(const Gate& gate, Desk& desk, std::optional<Site> site,
+               std::shared_ptr<const MapLayer> orthophoto)
+    : gate_(gate), desk_(desk), site_(std::move(site)), backdrop_(std::move(orthophoto)) {}
+
+HttpResponse Routes::answer(const HttpRequest& request) {
+  gate_.check_host_and_origin(request);
+  const bool is_command = request.path == "/api/command";
+  if (request.method != (is_command ? "POST" : "GET"))
+    throw Refusal{405, "/api/command takes POST, and every other route takes GET"};
+  return is_command ? command(request) : view(request);
+}
+
+HttpResponse Routes::view(const HttpRequest& request) {
+  const bool has_token = gate_.has_token(request);
+  // The page holds nothing of the flight, and a browser cannot send the token until it has it.
+  if (request.path != "/") gate_.check_reader(request);
+  (has_token ? operators_views_ : others_views_).take();
+  if (request.path == "/") return {200, std::string(pages::kConsolePage), "text/html; charset=utf-8"};
+  if (request.path == "/api/state") {
+    const Snapshot snapshot = desk_.snapshot();
+    backdrop_.follow(snapshot);
+    const std::string scene =
+        fmt::format("{:x}.{}", started_.time_since_epoch().count(), backdrop_.revision());
+    return {200, state_view(snapshot, {scene, uptime_s(), has_token})};
+  }
+  if (request.path == "/api/scene") return {200, scene_view(site_, backdrop_.photo())};
+  if (request.path == "/api/voxels") return {200, voxels_view(desk_.voxels())};
+  if (request.path == "/api/picture") return {200, picture_view(desk_.picture(), desk_.snapshot().start)};
+  throw Refusal{404, "there is no such route"};
+}
+
+HttpResponse Routes::command(const HttpRequest& request) {
+  constexpr double kLongestDelay = 5;  // s
+  gate_.check_commander(request);
+  const auto [asked, issued_s] = parse_command(request.body);
+  if (std::holds_alternative<ask::Hold>(asked)) {
+    last_hold_s_ = uptime_s();
+  } else {
+    commands_.take();
+    // A poor link can deliver a command late, or out of turn.
+    if (issued_s && *issued_s < last_hold_s_) throw Refusal{409, "a Hold came after it was given"};
+    if (issued_s && std::abs(uptime_s() - *issued_s) > kLongestDelay)
+      throw Refusal{409, "it took too long to arrive"};
+  }
+  if (std::string reason = desk_.obey(asked); !reason.empty()) throw Refusal{409, std::move(reason)};
+  return {200, fmt::format(R"({{"version":{},"uptime_s":{}}})", kApiVersion, uptime_s())};
+}
+
+double Routes::uptime_s() const {
+  return std::chrono::duration<double>(std::chrono::steady_clock::now() - started_).count();
+}
+
+}  // namespace dunlin::console

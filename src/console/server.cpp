@@ -1,0 +1,48 @@
+#include "console/server.hpp"
+
+#include <fmt/core.h>
+
+#include "console/listener.hpp"
+#include "console/routes.hpp"
+#include "pages/bundle.hpp"
+
+namespace dunlin::console {
+namespace {
+
+std::string content_security_policy() {
+  return fmt::format(
+      "default-src 'none'; script-src {}; style-src {}; img-src data:; connect-src 'self'; base-uri 'none'; "
+      "form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",
+      pages::kConsoleScriptHash, pages::kConsoleStyleHash);
+}
+
+}  // namespace
+
+struct Server::Parts {
+  Parts(Options options, Desk& desk, Port port)
+      : gate(make_token(options.token_file), options.host_name, port.loopback),
+        url(fmt::format("http://{}:{}/#token={}",
+                        options.host_name.empty() || port.loopback ? port.host : options.host_name,
+                        port.number, gate.token())),
+        routes(gate, desk, std::move(options.site), std::move(options.orthophoto)),
+        http([this](const HttpRequest& request) { return routes.answer(request); },
+             content_security_policy()),
+        listener(std::move(port.socket), http) {}
+
+  Gate gate;
+  std::string url;
+  Routes routes;
+  Http http;
+  Listener listener;
+};
+
+Server::Server(Options options, Desk& desk) {
+  Port port = open_port(options.address);
+  parts_ = std::make_unique<Parts>(std::move(options), desk, std::move(port));
+}
+
+Server::~Server() = default;
+
+std::string Server::url() const { return parts_->url; }
+
+}  // namespace dunlin::console

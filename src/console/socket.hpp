@@ -1,0 +1,36 @@
+#pragma once
+
+#include <unistd.h>
+
+#include <string>
+#include <utility>
+
+namespace dunlin::console {
+
+class Descriptor {
+ public:
+  explicit Descriptor(int number) : number_(number) {}
+  Descriptor(Descriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
+  ~Descriptor() {
+    if (number_ >= 0) ::close(number_);
+  }
+  [[nodiscard]] int get() const { return number_; }
+
+ private:
+  int number_;
+};
+
+struct Port {
+  Descriptor socket;  ///< listening, and not blocking
+  std::string host;   ///< an address at which a browser finds it, as written in a URL
+  int number = 0;
+  bool loopback = false;
+};
+
+/// HOST:PORT, where HOST is localhost, an IPv4 address, or an IPv6 address in brackets. Throws InputError.
+Port open_port(const std::string& address);
+
+/// Whether it is an address as written in a URL, and so not a name.
+bool is_address(const std::string& host);
+
+}  // namespace dunlin::console

@@ -1,0 +1,21 @@
+// What the GET routes give. web/src/model.ts has the same shapes.
+#pragma once
+
+#include "console/desk.hpp"
+#include "pages/orthophoto.hpp"
+
+namespace dunlin::console {
+
+/// What the server adds to a snapshot.
+struct Session {
+  std::string scene;  ///< changes whenever /api/scene does, and with each start
+  double uptime_s = 0;
+  bool may_command = false;
+};
+
+std::string state_view(const Snapshot& snapshot, const Session& session);
+std::string scene_view(const std::optional<Site>& site, const pages::Orthophoto* photo);
+std::string voxels_view(const Voxels& voxels);
+std::string picture_view(const Picture& picture, Nanoseconds start);
+
+}  // namespace dunlin::console
