@@ -172,6 +172,29 @@ def g2o() -> list[bytes]:
     ]
 
 
+def exchange() -> list[bytes]:
+    start, end = (struct.pack("<q4h3f", time, 0, 0, 0, 32767, 1, 0, 0) for time in (1000, 2000))
+    edge = b"E" + start + struct.pack("<8f6h", 1, 0, 0, 0, *[0.1] * 4, *[0] * 6) + end
+    payloads = [
+        struct.pack("<cI2pII", b"H", 99, b"b", 99, 5),
+        struct.pack("<cII", b"G", 99, 1) + edge,
+        struct.pack("<cIIc2p", b"G", 99, 0, b"N", b"b"),
+        struct.pack("<cIIcqf4p", b"G", 99, 2, b"R", 1500, 5, b"own"),
+        struct.pack("<cIIIQ", b"W", 1, 99, 0, 7),
+    ]
+    return [b"".join(bytes([len(payload) + 1, 1]) + payload for payload in payloads), b"b,1.5\r\n c , 2\n"]
+
+
+def mavlink() -> list[bytes]:
+    plain, signing = common.MAVLink(None, 1, 1), common.MAVLink(None, 1, 1)
+    signing.signing.secret_key, signing.signing.sign_outgoing = bytes(32), True
+    messages = [plain.heartbeat_encode(2, 12, 0, 0, 3), plain.timesync_encode(0, 5000)] * 2
+    return [
+        b"".join(message.pack(link, force_mavlink1=first) for message in messages)
+        for link, first in ((plain, False), (plain, True), (signing, False))
+    ]
+
+
 SEEDS: dict[str, Callable[[], list[bytes]]] = {
     "ulog": ulog,
     "dataflash": dataflash,
@@ -203,4 +226,6 @@ SEEDS: dict[str, Callable[[], list[bytes]]] = {
     ],
     "g2o": g2o,
     "edges": lambda: [path.read_bytes() for path in ROOT.glob("tests/samples/*.edges")],
+    "exchange": exchange,
+    "mavlink": mavlink,
 }

@@ -1,10 +1,14 @@
 // A libFuzzer target for each parser, chosen by --target=NAME. Any exception but InputError is a finding.
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <fstream>
 #include <span>
 
 #include "dunlin/planner.hpp"
+#include "exchange/archive.hpp"
+#include "exchange/protocol.hpp"
+#include "exchange/range_lines.hpp"
 #include "fuse/g2o_file.hpp"
 #include "fuse/range_file.hpp"
 #include "logs/description.hpp"
@@ -15,6 +19,7 @@
 #include "logs/settings_file.hpp"
 #include "logs/site_file.hpp"
 #include "logs/tum_file.hpp"
+#include "mavlink/codec.hpp"
 #include "sim/files/scenario_file.hpp"
 
 namespace dunlin {
@@ -128,6 +133,43 @@ void read_site_map(Bytes bytes) {
   static_cast<void>(Planner(site).plan({1, 1, -1}, {9, 9, -2}));
 }
 
+void require(bool holds, const char* otherwise) {
+  if (!holds) throw std::logic_error(otherwise);
+}
+
+/// The input is payloads, each after its length. It is also what a ranging radio says.
+void read_exchange(Bytes bytes) {
+  exchange::Protocol protocol("own", 1, 0);
+  for (const exchange::Range& range : exchange::RangeLines().add(bytes, 0)) protocol.add(range);
+  Nanoseconds now = 0;
+  for (exchange::Cursor in{bytes}; !in.rest.empty(); now += 300'000'000) {
+    protocol.receive(in.take_text(), now);
+    while (const auto payload = protocol.send(now))
+      require(exchange::decode(*payload).has_value(), "sent nonsense");
+  }
+  static_cast<void>(protocol.progress());
+  for (const exchange::File& file : exchange::Archive().changes(protocol.runs())) {
+    require(file.name.find('/') == std::string::npos && !file.name.starts_with('.'), "left the folder");
+    require(file.name != "ranges.csv" ||
+                std::ranges::count(file.bytes, ',') == 3 * std::ranges::count(file.bytes, '\n'),
+            "broke a row");
+  }
+}
+
+void read_mavlink(Bytes bytes) {
+  for (const auto& key : {std::optional<mavlink::Key>(), std::optional(mavlink::Key{})}) {
+    const auto packets_in_pieces_of = [&](std::size_t size) {
+      mavlink::Decoder decoder(key);
+      for (std::size_t at = 0; at < bytes.size(); at += size) {
+        decoder.add(bytes.substr(at, size));
+        while (decoder.next()) continue;
+      }
+      return decoder.counts().packets;
+    };
+    require(packets_in_pieces_of(7) == packets_in_pieces_of(bytes.size()), "the pieces changed the packets");
+  }
+}
+
 struct Target {
   std::string_view name;
   void (*read)(Bytes);
@@ -150,7 +192,9 @@ constexpr Target kTargets[] = {{"ulog", read_log},
                                {"objects", read_objects},
                                {"site", read_site_map},
                                {"g2o", read_graph},
-                               {"edges", read_edge_file}};
+                               {"edges", read_edge_file},
+                               {"exchange", read_exchange},
+                               {"mavlink", read_mavlink}};
 
 const Target* chosen = nullptr;
 

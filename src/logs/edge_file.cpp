@@ -18,6 +18,7 @@ static_assert(std::endian::native == std::endian::little, "values are copied as 
 constexpr std::string_view kEdgeMagic = "DUNLEDGE";
 constexpr std::uint32_t kEdgeVersion = 1;
 constexpr std::size_t kEdgeHeaderBytes = 16, kKeyframeBytes = 28, kStepBytes = 44, kChecksumBytes = 4;
+static_assert(kLoneEdgeBytes == 2 * kKeyframeBytes + kStepBytes);
 constexpr double kWholeShare = 32767;
 constexpr double kLargestEdgeValue = 1e7;
 constexpr Nanoseconds kLatestEdgeTime = 4'600'000'000'000'000'000;  // so that any difference fits
@@ -45,8 +46,7 @@ const char* fault_of(const Edge& edge) {
   return nullptr;
 }
 
-class EdgeEncoder {
- public:
+struct EdgeEncoder {
   template <class Stored, class Value>
   void put(Value value) {
     const auto stored = static_cast<Stored>(value);
@@ -72,7 +72,7 @@ class EdgeEncoder {
     }
   }
 
-  std::string bytes{kEdgeMagic};
+  std::string bytes;
 };
 
 // The caller has checked the length.
@@ -115,7 +115,7 @@ void read_up_to(std::FILE* file, std::size_t size, std::string& bytes) {
 
 std::optional<std::string> encode_edges(std::span<const Edge> edges) {
   if (edges.empty() || edges.size() > kMaxEdges) return std::nullopt;
-  EdgeEncoder out;
+  EdgeEncoder out{std::string(kEdgeMagic)};
   out.put<std::uint32_t>(kEdgeVersion);
   out.put<std::uint32_t>(edges.size());
   for (const Edge& edge : edges) {
@@ -126,6 +126,25 @@ std::optional<std::string> encode_edges(std::span<const Edge> edges) {
   out.put_keyframe(edges.back().to);
   out.put<std::uint32_t>(edge_checksum(out.bytes));
   return std::move(out.bytes);
+}
+
+std::optional<std::string> encode_edge(const Edge& edge) {
+  if (fault_of(edge)) return std::nullopt;
+  EdgeEncoder out;
+  out.put_keyframe(edge.from);
+  out.put_step(edge);
+  out.put_keyframe(edge.to);
+  return std::move(out.bytes);
+}
+
+std::optional<Edge> decode_edge(std::string_view bytes) {
+  if (bytes.size() != kLoneEdgeBytes) return std::nullopt;
+  EdgeDecoder in{bytes.data()};
+  Edge edge{in.take_keyframe()};
+  in.take_step(edge);
+  edge.to = in.take_keyframe();
+  if (fault_of(edge)) return std::nullopt;
+  return edge;
 }
 
 bool is_edge_file(const std::filesystem::path& path) {

@@ -1,0 +1,3 @@
+find_package(Threads REQUIRED)
+
+dunlin_library(exchange dunlin_link Threads::Threads)

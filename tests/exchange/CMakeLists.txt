@@ -1,0 +1,1 @@
+dunlin_test(exchange dunlin_exchange dunlin_fuse)
