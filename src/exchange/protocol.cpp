@@ -15,7 +15,7 @@ constexpr std::size_t kMostQueued = 4096;
 template <class Entry>
 void keep_in_turn(std::vector<Entry>& entries, std::size_t most, std::size_t turn) {
   if (entries.size() <= most) return;
-  std::ranges::rotate(entries, entries.begin() + turn * most % entries.size());
+  std::rotate(entries.begin(), entries.begin() + turn * most % entries.size(), entries.end());
   entries.resize(most);
 }
 
