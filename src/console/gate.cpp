@@ -35,7 +35,7 @@ std::string make_token(const std::string& path) {
   }
   constexpr std::size_t kShortest = 16, kLongest = 256;
   LineReader lines(path);
-  std::string token(trimmed(lines.next().value_or("")));
+  std::string token(lines.next() ? trimmed(lines.line()) : "");
   const auto fits_a_url = [](unsigned char c) { return std::isalnum(c) != 0 || c == '-' || c == '_'; };
   if (token.size() < kShortest || token.size() > kLongest || !std::ranges::all_of(token, fits_a_url)) {
     throw InputError(

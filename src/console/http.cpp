@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include <httplib.h>
+#undef _res  // from resolv.h; Eigen has a parameter of that name
 
 #include <charconv>
 #include <nlohmann/json.hpp>

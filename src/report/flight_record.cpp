@@ -47,7 +47,7 @@ void FlightRecord::add(const Event& event) {
   }
 }
 
-double FlightRecord::seconds(Nanoseconds time) const { return to_seconds(time - start_.value_or(0)); }
+double FlightRecord::seconds(Nanoseconds time) const { return to_seconds(time - start()); }
 
 std::vector<State> FlightRecord::states() const {
   std::vector<State> states = states_.items();

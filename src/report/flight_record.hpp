@@ -30,7 +30,9 @@ class FlightRecord {
   void add(const State& state);
   void add(const Event& event);
 
-  /// Since the log's first measurement.
+  /// Of the log's first measurement.
+  [[nodiscard]] Nanoseconds start() const { return start_.value_or(0); }
+  /// Since then.
   [[nodiscard]] double seconds(Nanoseconds time) const;
   /// Thinned, but with the first and the last.
   [[nodiscard]] std::vector<State> states() const;

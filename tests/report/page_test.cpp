@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "pages/bundle.hpp"
 #include "report/html/markup.hpp"
 
 namespace dunlin {
@@ -13,6 +14,12 @@ using testing::HasSubstr;
 using testing::Not;
 
 constexpr Nanoseconds kStep = 50'000'000;
+
+/// Without the player's code, which is the same in every report.
+std::string content_of(const ReportData& data) {
+  std::string page = report_page(data);
+  return page.erase(page.find(pages::kPlayerScript), pages::kPlayerScript.size());
+}
 
 /// Tracking is lost for one frame in the middle.
 std::string page_of_flight(int frames, const std::string& text = "flight") {
@@ -24,7 +31,7 @@ std::string page_of_flight(int frames, const std::string& text = "flight") {
                      .tracking = i == frames / 2 ? Tracking::lost : Tracking::good});
     record.add(Event{i * kStep, text, text});
   }
-  return report_page({text, summary, record, {}, {}, {}});
+  return content_of({text, summary, record, {}, {}, {}});
 }
 
 TEST(Page, SizeDoesNotGrowWithTheLog) {
@@ -39,6 +46,11 @@ TEST(Page, TextStaysText) {
   const std::string page = page_of_flight(3, "<b onclick='x'>");
   EXPECT_THAT(page, Not(HasSubstr("<b ")));
   EXPECT_THAT(page, HasSubstr("&#60;b onclick=&#39;x&#39;&#62;"));
+}
+
+TEST(Page, NoNameEndsThePlayersData) {
+  const std::string page = page_of_flight(3, "</script>\xFF");
+  EXPECT_THAT(page, HasSubstr("\"reason\":\"\\u003c/script>\uFFFD\""));
 }
 
 TEST(Page, SingleStateDrawsNoNan) {
@@ -60,7 +72,7 @@ std::string page_of_spoof(double north_deg) {
     const Measurement fix[] = {GnssFix{i * kStep, spoofed ? north_deg : 0, 10, 0}};
     record.add(fix, {});
   }
-  return report_page({"flight", summary, record, {}, {}, {}});
+  return content_of({"flight", summary, record, {}, {}, {}});
 }
 
 TEST(Page, RejectedFixesAndTheirRollbackAreShown) {

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "pages/bundle.hpp"
 #include "report/html/markup.hpp"
 #include "report/html/sections.hpp"
 #include "report/html/style.hpp"
@@ -10,22 +11,23 @@ namespace dunlin {
 namespace {
 
 constexpr std::string (*kSections[])(const ReportData&) = {
-    headline_section,  warnings_section, site_section,   map_section,      terrain_section,
-    objects_section,   path_section,     height_section, speed_section,    error_section,
-    sigma_section,     distance_section, drag_section,   tracking_section, trust_section,
-    rollbacks_section, frames_section,   events_section, sources_section};
+    headline_section, warnings_section,  player_section,   site_section,   map_section,
+    terrain_section,  objects_section,   path_section,     height_section, speed_section,
+    error_section,    sigma_section,     distance_section, drag_section,   tracking_section,
+    trust_section,    rollbacks_section, frames_section,   events_section, sources_section};
 
 constexpr std::string_view kPage = R"html(<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'; script-src {hash}; base-uri 'none'; form-action 'none'">
 <title>{name} · dunlin</title>
-<style>{style}</style>
+<style>{style}{player_style}</style>
 <header><p>Flight report</p><h1>{name}</h1></header>
 <main>
 {sections}</main>
 <footer>Made by dunlin {version}. The charts are thinned; the files beside this one hold every row.</footer>
+<script>{script}</script>
 </html>
 )html";
 
@@ -35,7 +37,9 @@ std::string report_page(const ReportData& data) {
   std::string sections;
   for (const auto section : kSections) sections += section(data);
   return fmt::format(kPage, fmt::arg("name", escaped(data.name)), fmt::arg("style", kStyleSheet),
-                     fmt::arg("sections", sections), fmt::arg("version", DUNLIN_VERSION));
+                     fmt::arg("player_style", pages::kPlayerStyle), fmt::arg("script", pages::kPlayerScript),
+                     fmt::arg("hash", pages::kPlayerScriptHash), fmt::arg("sections", sections),
+                     fmt::arg("version", DUNLIN_VERSION));
 }
 
 }  // namespace dunlin

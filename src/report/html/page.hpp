@@ -1,4 +1,4 @@
-// report.html: one file that opens offline, with no scripts.
+// report.html: one file that opens offline. Only its player needs scripts.
 #pragma once
 
 #include <span>

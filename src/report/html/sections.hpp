@@ -7,6 +7,7 @@ namespace dunlin {
 
 std::string headline_section(const ReportData& data);
 std::string warnings_section(const ReportData& data);
+std::string player_section(const ReportData& data);
 std::string site_section(const ReportData& data);
 std::string map_section(const ReportData& data);
 std::string terrain_section(const ReportData& data);

@@ -1,0 +1,3 @@
+find_package(nlohmann_json REQUIRED)
+
+dunlin_test(console dunlin_console nlohmann_json::nlohmann_json)

@@ -1,0 +1,137 @@
+// What src/pages/shapes.cpp and src/console/views.cpp write.
+// Points are forward, right and down in a site; north, east and down elsewhere. Lengths are metres.
+export type Point = readonly [number, number, number];
+export type Flat = readonly [number, number];
+export type Rotation = readonly [x: number, y: number, z: number, w: number];
+
+export interface Place {
+  latitude_deg: number;
+  longitude_deg: number;
+  height: number;
+}
+
+export interface Prism {
+  name: string;
+  corners: Flat[];
+  bottom: number;
+  top: number;
+}
+
+export interface Site {
+  name: string;
+  floor: number;
+  ceiling: number;
+  border: Flat[];
+  objects: Prism[];
+  tags: { id: number; corners: Point[] }[];
+}
+
+export interface Orthophoto {
+  centre: Flat;
+  side: number;
+  image: string;
+}
+
+/** Row by row from the north-west. */
+export interface Terrain {
+  first: Flat;
+  spacing: number;
+  columns: number;
+  downs: (number | null)[];
+}
+
+export interface Scene {
+  site: Site | null;
+  orthophoto: Orthophoto | null;
+  terrain?: Terrain | null;
+}
+
+export interface Pose {
+  time_s: number;
+  position: Point;
+  rotation: Rotation;
+  velocity: Point;
+  sigma: Point;
+  place: Place | null;
+  tracking: "good" | "degraded" | "lost";
+  gnss: "none" | "trusted" | "suspect" | "rejected";
+}
+
+export interface FlightEvent {
+  time_s: number;
+  name: string;
+  reason: string;
+}
+
+export type Health = "good" | "doubtful" | "bad" | "absent";
+
+export interface Source {
+  name: string;
+  health: Health;
+  detail: string;
+}
+
+export interface Goal {
+  position: Point;
+  heading_deg: number;
+}
+
+export interface Guidance {
+  enabled: boolean;
+  control: "grounded" | "flying" | "pilot";
+  activity: string;
+  routing: string;
+  facing: string;
+  senses: boolean;
+  radius: number;
+  goal: Goal | null;
+  home: Goal | null;
+  route: Point[];
+  zones: Prism[];
+  blockages: { place: Point; from: Point; to: Point }[];
+  sectors: (number | "clear" | "unseen")[];
+  warning_distance: number;
+  critical_distance: number;
+  braked_for: Point | null;
+}
+
+export interface Located {
+  name: string;
+  position: Point;
+  sigma: number;
+  place: Place | null;
+}
+
+export interface State {
+  version: number;
+  scene: string;
+  may_command: boolean;
+  time_s: number;
+  pose: Pose | null;
+  waiting_for: string;
+  path: Point[];
+  sources: Source[];
+  autopilot: { name: string; armed: boolean; following: boolean };
+  guidance: Guidance | null;
+  tags_in_view: number[];
+  objects: Located[];
+  events: FlightEvent[];
+}
+
+export interface Voxels {
+  size: number;
+  heading_deg: number;
+  total: number;
+  centres: Point[];
+}
+
+/** Pixels are the raw image's, whatever the size of `image`. */
+export interface Picture {
+  stamp?: string;
+  time_s: number;
+  width: number;
+  height: number;
+  image: string | null;
+  tracks: [id: number, u: number, v: number][];
+  tags: { id: number; corners: Flat[] }[];
+}

@@ -1,0 +1,59 @@
+// The sources, the events and the located objects.
+import { div, onChange, panel } from "../dom";
+import { clock, fixed, latLon, length, sentence } from "../format";
+import type { FlightEvent, Health, Located, Pose, Source } from "../model";
+import { sigmas95 } from "../view/flight";
+
+function list<Item>(title: string, row: (item: Item) => Node) {
+  const rows = div("rows");
+  const root = panel(title, rows);
+  root.classList.add(title.toLowerCase());
+  const show = onChange((items: Item[]) => {
+    root.hidden = items.length === 0;
+    rows.replaceChildren(...items.map(row));
+  });
+  return { root, show };
+}
+
+const marks = { good: "✓", doubtful: "!", bad: "✕", absent: "–" }; // for eyes that confuse the colours
+
+export const sourceList = () =>
+  list("Sources", ({ name, health, detail }: Source) =>
+    div(`row ${health}`, div("mark", marks[health]), div("name", name), div("detail", detail || health)),
+  );
+
+/** What the estimator thinks of itself, and of GNSS. */
+export function trustOf(pose: Pose | null): Source[] {
+  if (!pose) return [];
+  const health = {
+    good: "good",
+    degraded: "doubtful",
+    lost: "bad",
+    trusted: "good",
+    suspect: "doubtful",
+    rejected: "bad",
+  } as const;
+  const rows: Source[] = [{ name: "tracking", health: health[pose.tracking], detail: pose.tracking }];
+  if (pose.gnss !== "none") rows.push({ name: "gnss", health: health[pose.gnss], detail: pose.gnss });
+  return rows;
+}
+
+export function gravityOf({ name }: FlightEvent): Health {
+  if (/lost|reject|fail|roll/.test(name)) return "bad";
+  return /block|refus|suspect|degrad|stale|guard|brak|no_route/.test(name) ? "doubtful" : "absent";
+}
+
+export const eventList = () =>
+  list("Events", (event: FlightEvent) =>
+    div(
+      `row ${gravityOf(event)}`,
+      div("when", clock(event.time_s)),
+      div("", div("name", sentence(event.name.replaceAll("_", " "))), div("detail", event.reason)),
+    ),
+  );
+
+export const objectList = () =>
+  list("Located", ({ name, position: [f, r], place, sigma }: Located) => {
+    const where = place ? latLon(place) : `f ${fixed(f, 1)}, r ${fixed(r, 1)}`;
+    return div("row", div("name", name), div("detail", `${where} ± ${length(sigmas95 * sigma)}`));
+  });

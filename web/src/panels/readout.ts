@@ -1,0 +1,29 @@
+import { div, setText } from "../dom";
+import { compass, fixed, latLon, length } from "../format";
+import { headingOf } from "../geometry";
+import type { Pose, Site } from "../model";
+import { sigmas95 } from "../view/flight";
+
+function gauge(label: string, read: (pose: Pose, site: Site | null) => string) {
+  const value = div("value");
+  return { root: div("gauge", div("caption", label), value), value, read };
+}
+
+/** The vehicle's state in figures. */
+export class Readout {
+  private readonly gauges = [
+    gauge("Height", (pose, site) => length((site?.floor ?? 0) - pose.position[2])),
+    gauge("Speed", ({ velocity }) => `${fixed(Math.hypot(velocity[0], velocity[1]), 1)} m/s`),
+    gauge("Climb", ({ velocity }) => `${fixed(-velocity[2], 1)} m/s`),
+    gauge("Heading", (pose) => compass(headingOf(pose.rotation))),
+    gauge("Within, 95%", ({ sigma }) => length(sigmas95 * Math.max(sigma[0], sigma[1]))),
+    gauge("Position", ({ place, position: [f, r] }, site) =>
+      place && !site ? latLon(place) : `f ${fixed(f, 2)}, r ${fixed(r, 2)}`,
+    ),
+  ];
+  readonly root = div("readout", ...this.gauges.map(({ root }) => root));
+
+  show(pose: Pose | null, site: Site | null): void {
+    for (const { value, read } of this.gauges) setText(value, pose ? read(pose, site) : "–");
+  }
+}
