@@ -165,6 +165,8 @@ std::optional<CameraFile> Choice::calibration_of(const Stream& stream) const {
   if (file.mounting == CameraFile::Mounting::imu)
     file.calibration.body_T_camera =
         to_pose(to_transform(calibration.imu.body_T_imu) * to_transform(file.calibration.body_T_camera));
+  if (stream.mask.width == file.calibration.width && stream.mask.height == file.calibration.height)
+    file.calibration.mask = stream.mask.pixels;
   return file;
 }
 

@@ -9,6 +9,7 @@
 #include <memory>
 #include <stdexcept>
 
+#include "logs/binary/cursor.hpp"
 #include "logs/file_handle.hpp"
 
 namespace dunlin {
@@ -20,11 +21,15 @@ class BadImage : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-Image allocate(std::int64_t width, std::int64_t height) {
+void check_size(std::int64_t width, std::int64_t height) {
   if (width < 1 || height < 1 || width > kMaxImageSide || height > kMaxImageSide) {
     throw BadImage(
         fmt::format("it is {} x {} pixels, and a side must be 1 to {}", width, height, kMaxImageSide));
   }
+}
+
+Image allocate(std::int64_t width, std::int64_t height) {
+  check_size(width, height);
   return {static_cast<int>(width), static_cast<int>(height), std::vector<std::uint8_t>(width * height)};
 }
 
@@ -75,6 +80,18 @@ Image read_png(std::FILE* file) {
   Image image = allocate(png.width, png.height);
   if (!png_image_finish_read(&png, nullptr, image.pixels.data(), 0, nullptr)) throw BadImage(png.message);
   return image;
+}
+
+/// libpng would apply a stated gamma, or transparency, to values that are not light.
+std::string without_ancillary_chunks(std::string_view png) {
+  constexpr std::size_t kSignatureBytes = 8, kChunkOverhead = 12;
+  Cursor cursor(png, true);
+  std::string kept(cursor.bytes(kSignatureBytes));
+  while (!cursor.rest().empty()) {
+    const std::string_view chunk = cursor.bytes(kChunkOverhead + Cursor(cursor).get<std::uint32_t>());
+    if (!chunk.empty() && chunk[4] <= 'Z') kept += chunk;
+  }
+  return kept;
 }
 
 using JpegCodec = std::unique_ptr<void, decltype(&tjDestroy)>;
@@ -154,6 +171,23 @@ Image decode_image(std::string_view bytes) try {
   return decode(file.get(), bytes.size());
 } catch (const BadImage& error) {
   throw InputError(fmt::format("not a readable image: {}.", error.what()));
+}
+
+DepthImage decode_depth(std::string_view bytes) try {
+  const std::string plain = without_ancillary_chunks(bytes);
+  png_image png{};
+  png.version = PNG_IMAGE_VERSION;
+  const std::unique_ptr<png_image, decltype(&png_image_free)> cleanup(&png, png_image_free);
+  if (!png_image_begin_read_from_memory(&png, plain.data(), plain.size())) throw BadImage(png.message);
+  if (png.format != PNG_FORMAT_LINEAR_Y) throw BadImage("it is not 16-bit grey");
+  check_size(png.width, png.height);
+  DepthImage depth{0, static_cast<int>(png.width), static_cast<int>(png.height)};
+  depth.millimetres.resize(std::size_t{png.width} * png.height);
+  if (!png_image_finish_read(&png, nullptr, depth.millimetres.data(), 0, nullptr))
+    throw BadImage(png.message);
+  return depth;
+} catch (const BadImage& error) {
+  throw InputError(fmt::format("not a readable depth image: {}.", error.what()));
 }
 
 Image read_pgm_stream(std::FILE* stream) try { return read_pgm(stream); } catch (const BadImage& error) {

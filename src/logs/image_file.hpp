@@ -4,6 +4,7 @@
 #include <span>
 #include <string>
 
+#include "sensors/depth_image.hpp"
 #include "sensors/measurement.hpp"
 
 namespace dunlin {
@@ -17,6 +18,9 @@ Image read_image(const std::filesystem::path& path);
 /// The same for a file's bytes, and for the next PGM of a stream of them.
 Image decode_image(std::string_view bytes);
 Image read_pgm_stream(std::FILE* stream);
+
+/// The values of a 16-bit grey PNG, as they are stored. Throws InputError.
+DepthImage decode_depth(std::string_view bytes);
 
 std::string encode_png(const Image& image);
 std::string encode_png(int width, int height, std::span<const std::uint16_t> values);

@@ -18,6 +18,8 @@ std::string mounting_yaml(std::string_view sensor_type, const Pose& body_T_senso
   return text + "0.0, 0.0, 0.0, 1.0]\n";
 }
 
+}  // namespace
+
 std::string imu_yaml(const ImuCalibration& imu) {
   return mounting_yaml("imu", imu.body_T_imu) +
          fmt::format(
@@ -26,7 +28,10 @@ std::string imu_yaml(const ImuCalibration& imu) {
              imu.gyro_noise, imu.gyro_walk, imu.accel_noise, imu.accel_walk);
 }
 
-}  // namespace
+std::string gnss_yaml(const GnssCalibration& gnss) {
+  return fmt::format("sensor_type: gnss\nantenna: [{}]\nlatency_s: {}\n", fmt::join(gnss.antenna, ", "),
+                     gnss.latency_s);
+}
 
 std::string camera_yaml(const CameraCalibration& camera, bool mounted) {
   const bool equidistant = camera.distortion == Distortion::equidistant;
@@ -48,8 +53,7 @@ void LogWriter::add_calibration(const Calibration& calibration, bool mounted) {
   if (tables_.contains("imu0/data.csv")) write_file(folder_ / "imu0/sensor.yaml", imu_yaml(imu));
   const auto& [antenna, latency_s] = calibration.gnss;
   if (tables_.contains("gnss0/data.csv") && (antenna != Vector3{} || latency_s != 0))
-    write_file(folder_ / "gnss0/sensor.yaml", fmt::format("sensor_type: gnss\nantenna: [{}]\nlatency_s: {}\n",
-                                                          fmt::join(antenna, ", "), latency_s));
+    write_file(folder_ / "gnss0/sensor.yaml", gnss_yaml(calibration.gnss));
   if (calibration.camera) add_calibration("cam0", *calibration.camera, mounted);
 }
 

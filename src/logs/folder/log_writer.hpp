@@ -44,5 +44,7 @@ class LogWriter {
 
 /// In the form of EuRoC's sensor.yaml.
 std::string camera_yaml(const CameraCalibration& camera, bool mounted = true);
+std::string imu_yaml(const ImuCalibration& imu);
+std::string gnss_yaml(const GnssCalibration& gnss);
 
 }  // namespace dunlin

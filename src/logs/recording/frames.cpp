@@ -77,17 +77,30 @@ Image raw_to_grey(const RawImage& raw) {
   return image;
 }
 
-std::string depth_png(const RawImage& raw) {
+DepthImage raw_to_depth(const RawImage& raw) {
   if (const std::string fault = raw.fault(); !fault.empty()) throw InputError(fault + ".");
-  std::vector<std::uint16_t> millimetres;
+  if (!raw.is_depth() && raw.encoding != "mono16")
+    throw InputError(fmt::format("the encoding '{}' is not one of depth.", printable(raw.encoding)));
+  const bool metres = raw.encoding == "32FC1";
+  std::vector<std::uint16_t> millimetres(std::size_t{raw.width} * raw.height);
   for (std::size_t y = 0; y < raw.height; ++y) {
     Cursor row(raw.bytes.substr(y * raw.step), raw.big_endian);
+    std::uint16_t* to = &millimetres[y * raw.width];
+    if (!metres && !raw.big_endian) {  // as every live camera gives it
+      std::memcpy(to, row.rest().data(), raw.width * sizeof *to);
+      continue;
+    }
     for (std::size_t x = 0; x < raw.width; ++x) {
-      const float value = raw.encoding == "32FC1" ? 1000 * row.get<float>() : row.get<std::uint16_t>();
-      millimetres.push_back(value > 0 && value < 65535.5F ? std::lround(value) : 0);
+      const float value = metres ? 1000 * row.get<float>() : row.get<std::uint16_t>();
+      to[x] = value > 0 && value < 65535.5F ? std::lround(value) : 0;
     }
   }
-  return encode_png(static_cast<int>(raw.width), static_cast<int>(raw.height), millimetres);
+  return {0, static_cast<int>(raw.width), static_cast<int>(raw.height), std::move(millimetres)};
+}
+
+std::string depth_png(const RawImage& raw) {
+  const DepthImage depth = raw_to_depth(raw);
+  return encode_png(depth.width, depth.height, depth.millimetres);
 }
 
 }  // namespace
@@ -95,7 +108,12 @@ std::string depth_png(const RawImage& raw) {
 int RawImage::bits_in_use() const {
   if (layout_of(encoding)->value_bytes != 2) return 16;
   std::uint8_t top = 0;
-  for (std::size_t i = big_endian ? 0 : 1; i < bytes.size(); i += 2) top |= bytes[i];
+  for (std::size_t y = 0; y < height; ++y) {
+    // A row's padding may hold anything.
+    const std::string_view row =
+        bytes.substr(y * step, std::size_t{width} * layout_of(encoding)->pixel_bytes);
+    for (std::size_t i = big_endian ? 0 : 1; i < row.size(); i += 2) top |= row[i];
+  }
   return 8 + (static_cast<int>(std::bit_width(top)) + 1) / 2 * 2;
 }
 
@@ -115,6 +133,15 @@ Image to_grey(const StoredFrame& frame) {
   if (const auto* path = std::get_if<std::filesystem::path>(&frame.content)) return read_image(*path);
   if (const auto* packed = std::get_if<PackedImage>(&frame.content)) return decode_image(packed->bytes);
   return raw_to_grey(std::get<RawImage>(frame.content));
+}
+
+DepthImage to_depth(const StoredFrame& frame) {
+  if (std::holds_alternative<std::vector<TrackPoint>>(frame.content))
+    throw InputError("tracked points hold no depth.");
+  const auto* raw = std::get_if<RawImage>(&frame.content);
+  DepthImage depth = raw != nullptr ? raw_to_depth(*raw) : decode_depth(to_file(frame, true).bytes);
+  depth.time = frame.time;
+  return depth;
 }
 
 ImageFile to_file(const StoredFrame& frame, bool depth) {

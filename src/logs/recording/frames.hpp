@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <string>
 
+#include "sensors/depth_image.hpp"
 #include "sensors/measurement.hpp"
 
 namespace dunlin {
@@ -41,8 +42,10 @@ class FrameReader {
   [[nodiscard]] virtual std::string place() const = 0;
 };
 
-/// Not for tracked points. Both throw InputError.
+/// Not for tracked points. All three throw InputError.
 Image to_grey(const StoredFrame& frame);
+/// From 16-bit millimetres, raw or as PNG, or from raw floating-point metres.
+DepthImage to_depth(const StoredFrame& frame);
 
 struct ImageFile {
   std::string bytes;

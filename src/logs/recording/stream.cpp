@@ -42,6 +42,11 @@ bool possible(StreamKind kind, const std::array<double, 9>& v) {
       return within(v[0], 2e3, 2e5);
     case StreamKind::airspeed:
       return within(v[0], -1e3, 1e3);
+    case StreamKind::velocity:
+      return sized(0, 1e4) && !std::isinf(v[3]);
+    case StreamKind::landmarks:
+      return within(v[0], -90, 90) && within(v[1], -180, 360) && within(v[2], -1e4, 1e5) &&
+             within(v[3], -2e4, 2e4) && within(v[4], -2e4, 2e4);
     default:
       return true;
   }

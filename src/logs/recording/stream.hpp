@@ -82,6 +82,7 @@ class Stream {
   /// Its own calibration, which is read only if it is needed.
   std::function<CameraFile()> read_calibration;
   std::filesystem::path folder;  ///< in a log folder
+  Image mask;                    ///< in a flight recording
   std::string fault;             ///< of the first frame that cannot be used
 
  private:

@@ -25,6 +25,10 @@ class Bag {
 
   virtual ~Bag() = default;
   virtual std::optional<BagMessage> next() = 0;
+
+  /// If set, it takes the name and content of each attachment and metadata entry that dunlin wrote.
+  using OnNote = std::function<void(std::string_view, std::string_view)>;
+  OnNote on_note;
 };
 
 std::unique_ptr<Bag> open_ros1_bag(const std::filesystem::path& path, Bag::OnDamage on_damage);

@@ -1,9 +1,12 @@
 // From the messages of one bag, or of its parts, to streams.
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cmath>
 #include <map>
 
 #include "logs/binary/input.hpp"
+#include "logs/ros/flight_notes.hpp"
 #include "logs/ros/messages.hpp"
 #include "logs/text/fields.hpp"
 
@@ -15,8 +18,8 @@ constexpr std::string_view kRos1Magic = "#ROSBAG V", kMcapMagic = "\x89MCAP0\r\n
 
 class BagParts {
  public:
-  BagParts(std::vector<std::filesystem::path> parts, Bag::OnDamage on_damage)
-      : parts_(std::move(parts)), on_damage_(std::move(on_damage)) {}
+  BagParts(std::vector<std::filesystem::path> parts, Bag::OnDamage on_damage, Bag::OnNote on_note = nullptr)
+      : parts_(std::move(parts)), on_damage_(std::move(on_damage)), on_note_(std::move(on_note)) {}
 
   /// Only that topic's, if one is given.
   std::optional<BagMessage> next(std::string_view topic = {}) {
@@ -45,6 +48,7 @@ class BagParts {
     format_ = first ? "ros1" : mcap ? "ros2-mcap" : "ros2-sqlite";
     try {
       bag_ = (first ? open_ros1_bag : mcap ? open_mcap : open_sqlite_bag)(path, on_damage_);
+      bag_->on_note = on_note_;
     } catch (const InputError&) {
       if (opened_ == 1) throw;
       on_damage_(place(), "this part of the bag cannot be opened");
@@ -55,6 +59,7 @@ class BagParts {
 
   std::vector<std::filesystem::path> parts_;
   Bag::OnDamage on_damage_;
+  Bag::OnNote on_note_;
   std::size_t opened_ = 0;
   std::unique_ptr<Bag> bag_;
   std::string unpacked_;
@@ -62,6 +67,10 @@ class BagParts {
 };
 
 std::string fault_of(const StoredFrame& frame) {
+  if (const auto* points = std::get_if<std::vector<TrackPoint>>(&frame.content)) {
+    const auto finite = [](const TrackPoint& point) { return std::isfinite(point.u + point.v); };
+    return std::ranges::all_of(*points, finite) ? "" : "a point's pixel is not a number";
+  }
   const auto* raw = std::get_if<RawImage>(&frame.content);
   return raw != nullptr ? raw->fault() : "";
 }
@@ -98,20 +107,22 @@ class BagFrames final : public FrameReader {
 class BagSurvey {
  public:
   BagSurvey(const std::vector<std::filesystem::path>& parts, Recording& recording)
-      : parts_(parts), recording_(recording) {}
+      : parts_(parts), recording_(recording), flight_(recording) {}
 
   void read() {
-    BagParts bags(parts_,
-                  [&](const std::string& place, std::string_view what) { recording_.damage(place, what); });
+    BagParts bags(
+        parts_, [&](const std::string& place, std::string_view what) { recording_.damage(place, what); },
+        [&](std::string_view name, std::string_view bytes) { flight_.take(name, bytes); });
     while (const std::optional<BagMessage> message = bags.next()) take(*message);
     recording_.format = bags.format();
     for (auto& [name, topic] : topics_) {
       Stream& stream = *topic.stream;
       // Some drivers give each half of an IMU its own topic, with the other half zero.
-      if (stream.kind == StreamKind::imu && topic.turns != topic.feels)
+      if (stream.kind == StreamKind::imu && !flight_.found() && topic.turns != topic.feels)
         stream.kind = topic.turns ? StreamKind::gyro : StreamKind::accel;
       if (stream.kind == StreamKind::camera || stream.kind == StreamKind::depth) complete_camera(stream);
     }
+    if (flight_.found()) flight_.complete();
   }
 
  private:
@@ -121,6 +132,7 @@ class BagSurvey {
   };
 
   Stream& new_stream(const BagMessage& message) {
+    if (flight_.found()) return flight_.stream_for(*message.topic);
     const StreamKind kind = kind_of(*message.topic);
     return recording_.stream(message.topic->name,
                              kind == StreamKind::camera && holds_depth(message) ? StreamKind::depth : kind);
@@ -180,6 +192,7 @@ class BagSurvey {
 
   const std::vector<std::filesystem::path>& parts_;
   Recording& recording_;
+  FlightNotes flight_;
   std::map<std::string, TopicState, std::less<>> topics_;
   std::map<std::string, std::pair<std::string, std::string>> infos_;  // as given, and rectified
 };

@@ -9,13 +9,23 @@
 #include "logs/binary/input.hpp"
 #include "logs/binary/limits.hpp"
 #include "logs/ros/bag.hpp"
+#include "logs/ros/flight_format.hpp"
 
 namespace dunlin {
 namespace {
 
 constexpr std::size_t kMagicBytes = 8, kOpBytes = 9, kFooterBytes = kOpBytes + 20 + kMagicBytes;
 constexpr std::size_t kLongestName = 256, kResumeBytes = 1 << 16;
-enum : char { kFooter = 2, kSchema = 3, kChannel = 4, kMcapMessage = 5, kMcapChunk = 6, kDataEnd = 15 };
+enum : char {
+  kFooter = 2,
+  kSchema = 3,
+  kChannel = 4,
+  kMcapMessage = 5,
+  kMcapChunk = 6,
+  kAttachment = 9,
+  kMetadata = 12,
+  kDataEnd = 15
+};
 
 std::uint64_t body_size(std::string_view bytes) { return number_at<std::uint64_t>(bytes, 1); }
 
@@ -47,6 +57,8 @@ class Mcap final : public Bag {
       const std::string_view record = next_record();
       if (record.empty()) return std::nullopt;
       if (record[0] == kMcapChunk) open_chunk(record.substr(kOpBytes));
+      if (record[0] == kAttachment && on_note) read_attachment(record.substr(kOpBytes));
+      if (record[0] == kMetadata && on_note) read_metadata(record.substr(kOpBytes));
       if (const auto message = take(record)) return message;
     }
   }
@@ -122,6 +134,31 @@ class Mcap final : public Bag {
       return;
     damage("a chunk is damaged: its checksum is wrong");
     chunk_ = {};
+  }
+
+  void read_attachment(std::string_view body) const {
+    Cursor cursor(body);
+    cursor.bytes(16);
+    const std::string_view name = cursor.string();
+    const std::string folder = fmt::format("{}/", flight_format::kOwner);
+    if (!name.starts_with(folder)) return;
+    cursor.string();
+    const std::string_view content = cursor.bytes(cursor.get<std::uint64_t>());
+    const auto sum =
+        crc32(0, reinterpret_cast<const Bytef*>(body.data()), body.size() - cursor.rest().size());
+    const auto stated = cursor.get<std::uint32_t>();
+    if (cursor.overrun() || (stated != 0 && stated != sum)) return damage("a calibration is damaged");
+    on_note(name.substr(folder.size()), content);
+  }
+
+  void read_metadata(std::string_view body) const {
+    Cursor cursor(body);
+    const std::string_view name = cursor.string();
+    if (name != flight_format::kOwner && name != flight_format::kEnding) return;
+    for (Cursor entries(cursor.string()); !entries.rest().empty();) {
+      const std::string_view key = entries.string(), value = entries.string();
+      entries.overrun() ? damage("the metadata is damaged") : on_note(key, value);
+    }
   }
 
   std::optional<BagMessage> take(std::string_view record) {

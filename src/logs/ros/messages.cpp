@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "logs/binary/cursor.hpp"
+#include "logs/ros/flight_format.hpp"
 
 namespace dunlin {
 namespace {
@@ -35,8 +36,11 @@ class Fields {
     return all.substr(0, all.find('\0'));
   }
   Nanoseconds time() {
-    const Nanoseconds seconds = stamp_of(get<std::uint32_t>(), 1'000'000'000),
-                      stamp = seconds + get<std::uint32_t>();
+    // ROS 2's seconds have a sign, which a clock that starts at zero needs. Dates after 2038 need the bit.
+    const auto seconds = get<std::uint32_t>();
+    const Nanoseconds signed_seconds =
+        cdr_ && seconds >= kBeforeZero ? Nanoseconds{static_cast<std::int32_t>(seconds)} : seconds;
+    const Nanoseconds stamp = signed_seconds * 1'000'000'000 + get<std::uint32_t>();
     return stamp == 0 && received_ > kDate ? received_ : stamp;
   }
   Nanoseconds header() {
@@ -49,6 +53,7 @@ class Fields {
 
  private:
   static constexpr Nanoseconds kDate = 1'000'000'000'000'000;  // a clock that starts at zero means it
+  static constexpr std::uint32_t kBeforeZero = 0xFFFF'0000;
 
   bool cdr_;
   std::string_view body_;
@@ -83,6 +88,26 @@ bool read_fix_message(Fields& fields, SampleRow& row) {
   return status >= 0 && !std::isnan(latitude + longitude + height) && (latitude != 0 || longitude != 0);
 }
 
+void read_own_fix_message(Fields& fields, SampleRow& row) {
+  std::ranges::copy(fields.doubles<3>(), row.values.begin());
+  const bool has_velocity = fields.get<std::uint8_t>() != 0;
+  std::ranges::copy(fields.doubles<6>(), &row.values[3]);
+  if (!has_velocity) std::fill_n(&row.values[3], 3, NAN);
+}
+
+void read_twist_message(Fields& fields, SampleRow& row) {
+  std::ranges::copy(fields.doubles<3>(), row.values.begin());
+  fields.doubles<3>();
+  row.values[3] = std::sqrt(fields.doubles<36>()[0]);
+}
+
+std::vector<TrackPoint> read_track_points(Fields& fields) {
+  std::vector<TrackPoint> points;
+  for (auto left = fields.get<std::uint32_t>(); left > 0 && fields.whole(); --left)
+    points.push_back({fields.get<std::uint64_t>(), fields.get<double>(), fields.get<double>()});
+  return points;
+}
+
 }  // namespace
 
 std::string plain_type(std::string_view type) {
@@ -94,6 +119,7 @@ std::string plain_type(std::string_view type) {
 StreamKind kind_of(const BagTopic& topic) {
   const auto mentions = [&](const char* word) { return topic.name.find(word) != std::string::npos; };
   const std::string& type = topic.type;
+  if (topic.name.starts_with(flight_format::kOutputs)) return StreamKind::other;
   if (type == "sensor_msgs/Imu") return StreamKind::imu;
   if (type == "sensor_msgs/NavSatFix") return StreamKind::gnss;
   if (type == "sensor_msgs/FluidPressure" && !mentions("diff")) return StreamKind::baro;
@@ -111,8 +137,14 @@ std::optional<RosSample> read_sample(const BagMessage& message, StreamKind kind)
   if (kind == StreamKind::imu) read_imu_message(fields, sample.row);
   if (kind == StreamKind::gyro || kind == StreamKind::accel)
     std::ranges::copy(fields.doubles<3>(), &sample.row.values[kind == StreamKind::gyro ? 0 : 3]);
-  if (kind == StreamKind::gnss) sample.valid = read_fix_message(fields, sample.row);
-  if (kind == StreamKind::baro) sample.row.values[0] = fields.get<double>();
+  if (message.topic->type == flight_format::kGnss.type) {
+    read_own_fix_message(fields, sample.row);
+  } else if (kind == StreamKind::gnss) {
+    sample.valid = read_fix_message(fields, sample.row);
+  }
+  if (kind == StreamKind::baro || kind == StreamKind::airspeed) sample.row.values[0] = fields.get<double>();
+  if (kind == StreamKind::velocity) read_twist_message(fields, sample.row);
+  if (kind == StreamKind::landmarks) std::ranges::copy(fields.doubles<5>(), sample.row.values.begin());
   return fields.whole() ? std::optional(sample) : std::nullopt;
 }
 
@@ -127,7 +159,9 @@ bool holds_depth(const BagMessage& message) {
 std::optional<StoredFrame> read_frame(const BagMessage& message) {
   Fields fields(message);
   StoredFrame frame{fields.header()};
-  if (message.topic->type == "sensor_msgs/CompressedImage") {
+  if (message.topic->type == flight_format::kTracks.type) {
+    frame.content = read_track_points(fields);
+  } else if (message.topic->type == "sensor_msgs/CompressedImage") {
     const std::string_view format = fields.text();
     std::string_view bytes = fields.bytes();
     // A compressed depth image has a header of its own. Only whole millimetres are plain PNG after it.

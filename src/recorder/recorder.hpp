@@ -1,0 +1,66 @@
+// The flight recorder: everything that went in and came out, in one MCAP file.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "dunlin/calibration.hpp"
+#include "dunlin/results.hpp"
+#include "sensors/depth_image.hpp"
+#include "sensors/measurement.hpp"
+
+namespace dunlin {
+struct Setpoint;
+}
+
+namespace dunlin::recorder {
+
+/// Makes `flights`/2026-03-01T09-30-00Z, by UTC, and numbers it if that is taken: a computer with no battery
+/// for its clock starts at the same time again and again. Never throws; a Recorder in there tells of a
+/// failure.
+std::filesystem::path new_flight_folder(const std::filesystem::path& flights, Nanoseconds unix_time);
+
+struct Options {
+  std::filesystem::path file;  // never overwritten; its folders are made
+  Calibration calibration;
+  std::optional<CameraCalibration> depth_camera, stereo_camera;
+  int jpeg_quality = 92;                    // 0: lossless
+  std::string settings;                     // text, kept as metadata
+  std::uintmax_t reserve_bytes = 64 << 20;  // of the disk, left for everything else
+};
+
+struct Status {
+  std::int64_t bytes = 0, dropped = 0;
+  std::string stopped;  // why; empty while it records, and after a whole recording
+};
+
+/// Any thread may call `add` and `status`; neither waits for the disk or for an encoder.
+class Recorder {
+ public:
+  /// Never throws for a problem with the disk: `status` tells of it.
+  explicit Recorder(Options options);
+  ~Recorder();
+  Recorder(const Recorder&) = delete;
+  Recorder& operator=(const Recorder&) = delete;
+
+  void add(const Measurement& measurement);
+  /// Camera 1 is the stereo camera.
+  void add(std::shared_ptr<const StampedImage> image, int camera = 0);
+  void add(std::shared_ptr<const DepthImage> depth);
+  void add(const State& state);
+  void add(const Event& event);
+  void add(const Setpoint& setpoint);
+
+  [[nodiscard]] Status status() const;
+  /// Writes what is queued and the summary, and closes the file.
+  Status finish();
+
+ private:
+  class Workers;
+  std::unique_ptr<Workers> workers_;
+};
+
+}  // namespace dunlin::recorder

@@ -1,0 +1,1 @@
+dunlin_test(recorder dunlin_recorder)
