@@ -1,0 +1,41 @@
+#include "capture/pixels.hpp"
+
+#include <fmt/core.h>
+
+#include <utility>
+
+#include "logs/image_file.hpp"
+#include "logs/recording/frames.hpp"
+
+namespace dunlin::capture {
+
+PixelReader::PixelReader(const PixelFormat& format, int width, int height, std::uint32_t stride)
+    : format_(format),
+      width_(width),
+      height_(height),
+      stride_(std::max(stride, width_ * format.pixel_bytes)) {}
+
+std::optional<Shot> PixelReader::read(std::string_view bytes) try {
+  if (format_.encoding.empty()) {
+    Image image = decode_image(bytes);
+    if (std::cmp_not_equal(image.width, width_) || std::cmp_not_equal(image.height, height_))
+      return std::nullopt;
+    return Shot{.content = std::move(image)};
+  }
+  RawImage raw{format_.encoding, bytes.substr(0, std::size_t{stride_} * height_), width_, height_, stride_};
+  if (!raw.fault().empty()) return std::nullopt;
+  if (raw.is_depth()) return Shot{.content = to_depth({0, raw})};
+  // Drivers differ in which bits of a word they fill. Never fewer than before, so that dark stays dark.
+  if (format_.bits > 8) raw.bits = format_.bits = std::max(format_.bits, raw.bits_in_use());
+  return Shot{.content = to_grey({0, raw})};
+} catch (const InputError&) {
+  return std::nullopt;
+}
+
+std::string wrong_size(int width, int height, const Options& options) {
+  return fmt::format(
+      "it gives {} x {}, but the calibration is for {} x {}. Calibrate at a size that the camera gives.",
+      width, height, options.width, options.height);
+}
+
+}  // namespace dunlin::capture

@@ -1,0 +1,32 @@
+// From a camera's bytes to a shot's content.
+#pragma once
+
+#include "capture/camera.hpp"
+
+namespace dunlin::capture {
+
+struct PixelFormat {
+  std::string_view encoding;  // as RawImage names it; empty for JPEG
+  int pixel_bytes = 1;        // in the plane that holds the brightness
+  int bits = 8;               // the fewest that a value fills
+};
+
+constexpr PixelFormat kGrey8{"mono8"}, kDepth16{"16UC1", 2, 16};
+
+class PixelReader {
+ public:
+  /// `stride` is the bytes from one row to the next; 0 if there is no padding.
+  PixelReader(const PixelFormat& format, int width, int height, std::uint32_t stride);
+
+  /// Nothing for a frame that is short or damaged.
+  std::optional<Shot> read(std::string_view bytes);
+
+ private:
+  PixelFormat format_;
+  std::uint32_t width_, height_, stride_;
+};
+
+/// Says what to do about it.
+std::string wrong_size(int width, int height, const Options& options);
+
+}  // namespace dunlin::capture

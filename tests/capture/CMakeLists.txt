@@ -1,0 +1,1 @@
+dunlin_test(capture dunlin_capture)
