@@ -19,6 +19,7 @@ class TriggerPairing {
   /// `time` is the autopilot's stamp, already on the frames' clock.
   void add_trigger(Nanoseconds time, std::int64_t sequence);
   /// The trigger stamp of that frame, or nothing if it cannot be told, as for the first dozen frames.
+  /// A pulse begins the exposure, so the middle is half of Shot::exposure_s later.
   std::optional<Nanoseconds> pair(Nanoseconds frame_time, std::optional<std::int64_t> frame_sequence);
 
  private:

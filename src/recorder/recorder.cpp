@@ -16,6 +16,7 @@ constexpr std::chrono::milliseconds kChunkPeriod{250};
 constexpr std::size_t kChunkBytes = 2 << 20;
 // While the disk stalls: over a minute of samples, and four seconds of 752 x 480 frames at 20 Hz.
 constexpr std::size_t kSampleRoom = 8 << 20, kPictureRoom = 32 << 20;
+constexpr std::size_t kMostEarlyEvents = 256;
 
 bool is_whole_picture(int width, int height, std::size_t values) {
   return std::min(width, height) >= 1 && std::max(width, height) <= kMaxImageSide &&
@@ -96,6 +97,7 @@ class Recorder::Workers {
       unwritten_ += std::ssize(batch.samples) + (batch.picture ? 1 : 0);
       for (const Sample& sample : batch.samples) write(sample);
       if (batch.picture) write(*batch.picture);
+      if (last && !latest_ && !early_events_.empty()) reach(0);
       const auto now = std::chrono::steady_clock::now();
       if (!last && now < due && mcap_->pending_bytes() < kChunkBytes) continue;
       due = now + kChunkPeriod;
@@ -107,24 +109,40 @@ class Recorder::Workers {
   }
 
   void write(const Sample& sample) {
+    if (const auto* event = std::get_if<Event>(&sample); event != nullptr && event->time == 0)
+      return write_unstamped(*event);
     std::visit(
         [&](const auto& content) {
-          begin_at(content.time);
+          reach(content.time);
           write_message(*mcap_, content);
         },
         sample);
   }
 
+  /// At 0 it would stretch a viewer's time line back to the clock's origin.
+  void write_unstamped(Event event) {
+    if (latest_) {
+      event.time = *latest_;
+      write_message(*mcap_, event);
+    } else if (early_events_.size() < kMostEarlyEvents) {
+      early_events_.push_back(std::move(event));
+    } else {
+      drop();
+    }
+  }
+
   void write(const Picture& picture) {
-    begin_at(picture.depth ? picture.depth->time : picture.grey->time);
+    reach(picture.depth ? picture.depth->time : picture.grey->time);
     if (picture.depth) return write_picture(*mcap_, *picture.depth);
     write_picture(*mcap_, picture.camera == 0 ? flight_format::kCamera : flight_format::kStereo,
                   *picture.grey, options_.jpeg_quality);
   }
 
   /// The rig takes the first stamp, since the flight's clock is not known before.
-  void begin_at(Nanoseconds time) {
-    if (!std::exchange(begun_, true)) write_rig(*mcap_, options_, time);
+  void reach(Nanoseconds time) {
+    if (std::exchange(latest_, time)) return;
+    write_rig(*mcap_, options_, time);
+    for (Event& event : std::exchange(early_events_, {})) write_unstamped(std::move(event));
   }
 
   void write_ending() {
@@ -146,7 +164,8 @@ class Recorder::Workers {
   std::optional<DurableFile> file_;
   std::optional<McapWriter> mcap_;
   std::int64_t unwritten_ = 0;  // taken from the backlog, and not yet in the file
-  bool begun_ = false;
+  std::optional<Nanoseconds> latest_;
+  std::vector<Event> early_events_;
 };
 
 Recorder::Recorder(Options options) : workers_(std::make_unique<Workers>(std::move(options))) {}

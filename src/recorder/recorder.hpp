@@ -18,11 +18,6 @@ struct Setpoint;
 
 namespace dunlin::recorder {
 
-/// Makes `flights`/2026-03-01T09-30-00Z, by UTC, and numbers it if that is taken: a computer with no battery
-/// for its clock starts at the same time again and again. Never throws; a Recorder in there tells of a
-/// failure.
-std::filesystem::path new_flight_folder(const std::filesystem::path& flights, Nanoseconds unix_time);
-
 struct Options {
   std::filesystem::path file;  // never overwritten; its folders are made
   Calibration calibration;
@@ -51,6 +46,7 @@ class Recorder {
   void add(std::shared_ptr<const StampedImage> image, int camera = 0);
   void add(std::shared_ptr<const DepthImage> depth);
   void add(const State& state);
+  /// One stamped 0 takes the stamp of whatever else was recorded last, or is recorded first.
   void add(const Event& event);
   void add(const Setpoint& setpoint);
 

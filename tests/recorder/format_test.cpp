@@ -179,6 +179,25 @@ TEST(Format, StampsAroundZeroKeepTheirSign) {
   for (const Nanoseconds time : kStamps) EXPECT_EQ(time_of(log.next().value()), time);
 }
 
+TEST(Format, AnEventWithNoStampStaysWithinTheFlight) {
+  const ScratchFolder folder;
+  for (const Nanoseconds start : {sample::kStart, Nanoseconds{0}}) {
+    const fs::path file = folder.path() / std::to_string(start);
+    Recorder recorder({.file = file});
+    recorder.add(Event{0, "camera_lost"});
+    if (start != 0) recorder.add(sample::imu(0));
+    recorder.add(Event{0, "camera_recovered"});
+    recorder.finish();
+    int events = 0;
+    const std::unique_ptr<Bag> bag = open_mcap(file, [](const std::string&, std::string_view) {});
+    while (const std::optional<BagMessage> message = bag->next()) {
+      EXPECT_EQ(message->received, start) << message->topic->name;
+      events += message->topic->name.ends_with("events") ? 1 : 0;
+    }
+    EXPECT_EQ(events, 2);
+  }
+}
+
 std::string version_one_bytes() {
   std::ostringstream bytes;
   bytes << std::ifstream(sample::kVersionOne, std::ios::binary).rdbuf();

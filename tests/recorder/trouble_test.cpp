@@ -125,15 +125,6 @@ TEST(Recorder, APlaceThatWillNotDoIsLeftAlone) {
   EXPECT_FALSE(std::filesystem::exists(folder.path() / "new.mcap"));
 }
 
-TEST(Recorder, FlightsThatBeginAtTheSameTimeGetAFolderEach) {
-  const ScratchFolder folder;
-  const std::filesystem::path flights = folder.path() / "flights";
-  constexpr Nanoseconds kTime = 1'000'000'000'900'000'000;
-  EXPECT_EQ(new_flight_folder(flights, kTime).string(), flights.string() + "/2001-09-09T01-46-40Z");
-  EXPECT_EQ(new_flight_folder(flights, kTime).string(), flights.string() + "/2001-09-09T01-46-40Z-2");
-  EXPECT_FALSE(std::filesystem::exists(new_flight_folder(folder.write("a file", ""), kTime)));
-}
-
 TEST(Recorder, InAFloodFromTwoThreadsEverythingIsWrittenOrCounted) {
   constexpr int kSamples = 50'000, kPictures = 60, kSide = 1024;
   const ScratchFolder folder;
