@@ -6,10 +6,12 @@ set_target_properties(dunlin PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINAR
 target_link_libraries(dunlin PRIVATE
   CLI11::CLI11
   dunlin_fuse
+  dunlin_live
   dunlin_logs
   dunlin_rehearsal
   dunlin_report
   dunlin_sim
+  dunlin_standin
   dunlin_replay
   Threads::Threads
 )

@@ -3,9 +3,9 @@
 #include "log_arguments.hpp"
 #include "logs/settings_file.hpp"
 #include "logs/text/fields.hpp"
+#include "map_arguments.hpp"
 #include "replay/replay.hpp"
 #include "report/run_files.hpp"
-#include "site_arguments.hpp"
 
 namespace dunlin {
 namespace {
@@ -14,12 +14,6 @@ RunSummary replay_with_progress(ReplayOptions options) {
   ProgressBar bar;
   options.on_progress = [&](double share) { bar.show(share); };
   return replay(options);
-}
-
-StartArea parse_start_area(const std::string& text) {
-  const std::vector<double> numbers = option_numbers(
-      "--start-near", text, 3, "latitude, longitude and a radius in metres, as in 47.4,8.5,800");
-  return {numbers[0], numbers[1], numbers[2]};
 }
 
 void print_summary(const RunSummary& summary, const ReplayOptions& options) {
@@ -54,11 +48,7 @@ class RunCommand final : public Command {
   void declare(Arguments& arguments) override {
     log_.declare(arguments);
     arguments.required("--out", "DIR", out_, "Where the results go");
-    arguments.option("--ortho", "FILE", ortho_, "An orthophoto to match the ground against");
-    arguments.option("--dem", "FILE", dem_, "An elevation model, for the orthophoto and for objects");
-    arguments.option("--start-near", "LAT,LON,RADIUS", start_near_,
-                     "With no GNSS: where on the orthophoto the log begins, within so many metres");
-    arguments.option("--site", "FILE", site_, "A site map; its tags place the vehicle, in its frame");
+    map_.declare(arguments);
     arguments.option("--survey", "METRES", survey_,
                      "Adds tags of this size that the site map lacks, in DIR/surveyed-site.json");
     objects_.declare(arguments);
@@ -78,19 +68,19 @@ class RunCommand final : public Command {
                           .inputs = log_.options(false),
                           .objects = objects_.options(),
                           .settings = load_settings(config_, assignments_),
-                          .map = open_map(),
+                          .map = map_.open(),
                           .truth = truth_,
                           .threads = static_cast<int>(threads_),
                           .report = !no_report_};
-    if (!site_.empty()) open_in_site(options);
-    if (!survey_.empty() && site_.empty())
+    if (!map_.site.empty()) open_in_site(options);
+    if (!survey_.empty() && map_.site.empty())
       throw InputError("--survey needs a site map to add to. Give --site too.");
     options.inputs.detections =
         !options.objects.detections.empty() && options.objects.detector_calibration.empty();
     const RunSummary summary = replay_with_progress(options);
     print_notes(summary.notes);
     print_warnings(summary.estimator.warnings);
-    if (!dem_.empty() && ortho_.empty() && !options.objects.any())
+    if (!map_.dem.empty() && map_.ortho.empty() && !options.objects.any())
       print_warnings({"--dem was not used: it serves --ortho, --detections and --follow."});
     if (summary.states == 0) {
       throw NoResult(fmt::format("{}: tracking never started: {}", log_.path, summary.estimator.waiting_for));
@@ -99,21 +89,8 @@ class RunCommand final : public Command {
   }
 
  private:
-  [[nodiscard]] Map open_map() const {
-    Map map;
-    if (!start_near_.empty()) {
-      if (ortho_.empty()) throw InputError("--start-near needs an orthophoto to look in. Give --ortho too.");
-      map.start_near = parse_start_area(start_near_);
-    }
-    if (!ortho_.empty()) map.orthophoto = open_orthophoto(ortho_);
-    if (!dem_.empty()) map.elevation = open_elevation(dem_);
-    return map;
-  }
-
   void open_in_site(ReplayOptions& options) const {
-    if (options.objects.any() || !ortho_.empty() || !dem_.empty())
-      throw InputError("--site cannot be used with --ortho, --dem, --detections or --follow.");
-    options.map.site = open_site(site_);
+    if (options.objects.any()) throw InputError("--site cannot be used with --detections or --follow.");
     if (survey_.empty()) return;
     options.settings.set("tags.survey_size_m", fmt::format("{}", option_tag_size("--survey", survey_)));
     options.settings.set("smoothing.enabled", "true");
@@ -121,7 +98,8 @@ class RunCommand final : public Command {
 
   LogArguments log_;
   ObjectArguments objects_;
-  std::string out_, truth_, config_, ortho_, dem_, start_near_, site_, survey_;
+  MapArguments map_;
+  std::string out_, truth_, config_, survey_;
   std::vector<std::string> assignments_;
   std::int64_t threads_ = ReplayOptions().threads;
   bool no_report_ = false;

@@ -49,6 +49,9 @@ class Navigator {
   /// The points followed in the newest frame that has been tracked.
   [[nodiscard]] const TrackedFrame& tracks() const;
 
+  /// In a site: the tags in the newest frame of the first camera that has been searched.
+  [[nodiscard]] TagSightings tags() const;
+
   /// The states so far, each given everything added since. Empty if `smoothing.enabled` is off.
   [[nodiscard]] std::vector<State> smoothed() const;
 

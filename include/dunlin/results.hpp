@@ -32,6 +32,10 @@ struct State {
   GnssTrust gnss = GnssTrust::none;
   /// The slowest drag-off of GNSS that would be caught now, in m/s. Nothing when none would be.
   std::optional<double> detectable_drag;
+
+  /// For carrying the state on to the present: subtract them from the IMU's samples.
+  Vector3 gyro_bias{}, accel_bias{};
+  double tilt_sigma = 0;  ///< radians
 };
 
 struct Event {

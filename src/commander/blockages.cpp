@@ -6,14 +6,16 @@
 
 namespace dunlin::commander {
 
-bool Blockages::add(const Vec3& place, std::optional<Nanoseconds> time) {
+bool Blockages::add(const Vec3& place, std::optional<Nanoseconds> time,
+                    const std::optional<std::array<Vec3, 2>>& leg) {
   constexpr double kHalfSide = 0.06, kHalfHeight = 1;
   if (std::ranges::any_of(entries_,
                           [&](const Entry& entry) { return (entry.place - place).norm() < kHalfSide; }))
     return false;
   const Vec2 half = Vec2::Constant(kHalfSide);
   const Entry& entry =
-      entries_.emplace_back(Entry{place, "the blockage at " + site::spelt(place), time, time.has_value()});
+      entries_.emplace_back(Entry{place, leg.value_or(std::array{place, place}),
+                                  "the blockage at " + site::spelt(place), time, time.has_value()});
   router_.add_zone({entry.zone, site::rectangle(site::flat(place) - half, site::flat(place) + half),
                     place.z() + kHalfHeight, place.z() - kHalfHeight});
   return true;

@@ -9,10 +9,19 @@ namespace dunlin::commander {
 
 class Blockages {
  public:
+  struct Entry {
+    Vec3 place;
+    std::array<Vec3, 2> leg;  ///< the part of the route that it cut
+    std::string zone;
+    std::optional<Nanoseconds> seen;
+    bool fresh = true;  ///< it was found on this flight
+  };
+
   Blockages(planner::Router& router, double memory_s) : router_(router), memory_s_(memory_s) {}
 
   /// False if one is there already. With no time, its age counts from the next review.
-  bool add(const Vec3& place, std::optional<Nanoseconds> time);
+  bool add(const Vec3& place, std::optional<Nanoseconds> time,
+           const std::optional<std::array<Vec3, 2>>& leg = {});
   /// Drops those that are seen to be clear, and those that are too old.
   void review(Nanoseconds now, const obstacles::Grid& grid, const Bearings& bearings,
               std::vector<Event>& events);
@@ -20,15 +29,9 @@ class Blockages {
   bool forget_unseen_since(Nanoseconds time);
 
   [[nodiscard]] std::vector<Vector3> places() const;
+  [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
 
  private:
-  struct Entry {
-    Vec3 place;
-    std::string zone;
-    std::optional<Nanoseconds> seen;
-    bool fresh = true;  // it was found on this flight
-  };
-
   planner::Router& router_;
   double memory_s_;
   std::vector<Entry> entries_;

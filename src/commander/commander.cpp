@@ -7,26 +7,6 @@
 #include "site/checks.hpp"
 
 namespace dunlin {
-namespace {
-
-const Commander::Options& checked(const Commander::Options& options) {
-  const Checker checker("commander");
-  checker.range("radius", options.radius, 0.02, 1);
-  checker.range("half_height", options.half_height, 0.01, 0.5);
-  checker.range("the horizontal buffer", options.buffers.horizontal, options.radius, 100);
-  checker.range("the vertical buffer", options.buffers.vertical, options.half_height, 100);
-  checker.range("speed", options.speed, 0.1, 3);
-  checker.range("take_off_height", options.take_off_height, 0.1, 100);
-  checker.range("memory_s", options.memory_s, 1, 1e9);
-  for (const CameraCalibration& camera : options.cameras) checked(camera, "commander's camera");
-  if (options.routing == Routing::sensing && !options.depth_camera)
-    checker.fail("routing by sensing needs a depth_camera");
-  if (options.facing == Facing::tags && options.cameras.empty())
-    checker.fail("facing the tags needs the cameras that read them");
-  return options;
-}
-
-}  // namespace
 
 using commander::Task;
 
@@ -35,7 +15,7 @@ struct Commander::Parts : commander::Mission {
 };
 
 Commander::Commander(const Site& site, const Options& options)
-    : parts_(std::make_unique<Parts>(site, checked(options))) {}
+    : parts_(std::make_unique<Parts>(site, options)) {}
 Commander::~Commander() = default;
 Commander::Commander(Commander&&) noexcept = default;
 Commander& Commander::operator=(Commander&&) noexcept = default;

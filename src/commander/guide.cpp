@@ -63,7 +63,9 @@ Guidance Guide::find(Nanoseconds now, const Vec3& position, const Vec3& goal, st
   blocked_since_ = detour.blocked ? std::optional(blocked_since_.value_or(now)) : std::nullopt;
   if (detour.blocked && to_seconds(now - *blocked_since_) >= kPassing) {
     const Vec3 place = bearings_.to_site(*detour.blocked);
-    if (blockages_.add(place, now))
+    const double along = guidance.path.progress(*detour.blocked, guidance.path.length());
+    const auto beside = [&](double metres) { return bearings_.to_site(guidance.path.at(along + metres)); };
+    if (blockages_.add(place, now, {{beside(-1), beside(1)}}))
       events.push_back({now, "way_blocked", "there is no short way past what is at " + site::spelt(place)});
   }
   if (detour.path.points.empty() || (detour.blocked && to_seconds(now - *blocked_since_) < 2 * kPassing))

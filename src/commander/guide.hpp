@@ -20,7 +20,7 @@ struct Guidance {
 
 class Guide {
  public:
-  /// `senses` is null with no depth camera. All three must outlive it.
+  /// `senses` is null with no depth camera. The last three must outlive it.
   Guide(const Site& site, const Commander::Options& options, const Bearings& bearings, const Senses* senses);
 
   void begin(Nanoseconds now);
@@ -36,8 +36,8 @@ class Guide {
  private:
   Guidance follow_site(const Vec3& position, const Vec3& goal);
 
-  Routing routing_;
-  double berth_;  // from zones, on a straight line
+  const Routing& routing_;  // it may be changed on the way
+  double berth_;            // from zones, on a straight line
   const Bearings& bearings_;
   planner::Router router_;
   Blockages blockages_;

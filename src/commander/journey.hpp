@@ -34,6 +34,8 @@ class Journey {
   [[nodiscard]] Outcome outcome() const { return outcome_; }
   /// In the site; the goal, unless that is not free.
   [[nodiscard]] const Vec3& end() const { return end_; }
+  [[nodiscard]] const Goal& goal() const { return goal_; }
+  [[nodiscard]] const Guidance& guidance() const { return guidance_; }
 
  private:
   void replan(Nanoseconds now);

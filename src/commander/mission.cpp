@@ -8,6 +8,7 @@
 #include "commander/refuge.hpp"
 #include "geometry/time.hpp"
 #include "planner/escape.hpp"
+#include "sensors/checker.hpp"
 #include "site/checks.hpp"
 
 namespace dunlin::commander {
@@ -36,6 +37,23 @@ std::string in_the_shaft(const planner::Router& router, const Vec3& from, double
 
 }  // namespace
 
+const Commander::Options& checked(const Commander::Options& options) {
+  const Checker checker("commander");
+  checker.range("radius", options.radius, 0.02, 1);
+  checker.range("half_height", options.half_height, 0.01, 0.5);
+  checker.range("the horizontal buffer", options.buffers.horizontal, options.radius, 100);
+  checker.range("the vertical buffer", options.buffers.vertical, options.half_height, 100);
+  checker.range("speed", options.speed, 0.1, 3);
+  checker.range("take_off_height", options.take_off_height, 0.1, 100);
+  checker.range("memory_s", options.memory_s, 1, 1e9);
+  for (const CameraCalibration& camera : options.cameras) dunlin::checked(camera, "commander's camera");
+  if (options.routing == Routing::sensing && !options.depth_camera)
+    checker.fail("routing by sensing needs a depth_camera");
+  if (options.facing == Facing::tags && options.cameras.empty())
+    checker.fail("facing the tags needs the cameras that read them");
+  return options;
+}
+
 void Mission::stay_here() {
   station_ = {to_array(crew.bearings.to_site(crew.helm.resting_place())),
               degrees(crew.helm.heading() + crew.bearings.heading())};
@@ -53,6 +71,18 @@ void Mission::hold() {
   busy_until_ = zones_left_at_ = kLongAgo;
   if (in_control()) phase_ = Phase::cruising;
   stay_here();
+}
+
+void Mission::release() {
+  hold();
+  taking_over_ = false;
+  braked_for_.reset();
+  if (in_control()) phase_ = Phase::pilot;
+}
+
+void Mission::turn_to(double heading_deg) {
+  hold();
+  station_.heading_deg = heading_deg;
 }
 
 std::string Mission::reason_to_wait(Nanoseconds now) {

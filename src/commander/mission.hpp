@@ -10,22 +10,38 @@ struct Task {
   Goal goal;
 };
 
+/// Throws InputError.
+const Commander::Options& checked(const Commander::Options& options);
+
 class Mission {
  public:
-  Mission(const Site& site, const Commander::Options& options) : crew(site, options) {}
+  Mission(const Site& site, const Commander::Options& options) : crew(site, checked(options)) {}
 
   void hold();
   void take_over() { taking_over_ = true; }
+  /// The pilot has taken the vehicle. Every task is dropped.
+  void release();
+  /// Holds, and faces that way in the site.
+  void turn_to(double heading_deg);
   Setpoint step(Nanoseconds now);
+
+  enum class Phase { grounded, climbing, cruising, landing, pilot };
+  [[nodiscard]] Phase phase() const { return phase_; }
+  [[nodiscard]] bool in_control() const { return phase_ != Phase::grounded && phase_ != Phase::pilot; }
+  [[nodiscard]] const std::string& waiting_for() const { return waiting_for_; }
+  [[nodiscard]] const Goal& station() const { return station_; }
+  [[nodiscard]] const std::optional<Goal>& home() const { return home_; }
+  [[nodiscard]] const std::optional<Journey>& journey() const { return journey_; }
+  [[nodiscard]] bool giving_way() const { return refuge_.has_value(); }
+  /// In the odometry's frame.
+  [[nodiscard]] const std::optional<Vec3>& braked_for() const { return braked_for_; }
 
   Crew crew;
   std::deque<Task> tasks;
 
  private:
-  enum class Phase { grounded, climbing, cruising, landing, pilot };
   static constexpr Nanoseconds kLongAgo = std::numeric_limits<Nanoseconds>::min() / 2;
 
-  [[nodiscard]] bool in_control() const { return phase_ != Phase::grounded && phase_ != Phase::pilot; }
   /// Why the vehicle must stay where it is; empty if it need not. It may hand control back.
   std::string reason_to_wait(Nanoseconds now);
   void stand_by(Nanoseconds now, const Transform& pose, const std::string& waiting_for);

@@ -146,6 +146,7 @@ Solution Estimator::conclude(const Step& step, const Stride& stride, std::vector
                     .placed = step.placed,
                     .heading_known = !bank_->searching(),
                     .gyro_bias = belief.vector(at::kGyroBias),
+                    .accel_bias = belief.vector(at::kAccelBias),
                     .tilt_sigma = std::max(belief.sigma(at::kHeading - 2), belief.sigma(at::kHeading - 1)),
                     .heading_sigma = belief.sigma(at::kHeading),
                     .gnss = monitor_.trust().shown(),

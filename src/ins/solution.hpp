@@ -14,7 +14,7 @@ struct Solution {
   Vec3 position_variance = Vec3::Zero(), velocity_variance = Vec3::Zero();
   bool placed = false;  ///< in the world frame
   bool heading_known = false;
-  Vec3 gyro_bias = Vec3::Zero();
+  Vec3 gyro_bias = Vec3::Zero(), accel_bias = Vec3::Zero();
   double tilt_sigma = 0, heading_sigma = 0;
   Tracking tracking = Tracking::good;
   GnssTrust gnss = GnssTrust::none;

@@ -9,7 +9,7 @@ find_library(TURBOJPEG_LIBRARY turbojpeg REQUIRED)
 find_library(LZ4_LIBRARY lz4 REQUIRED)
 find_library(ZSTD_LIBRARY zstd REQUIRED)
 
-dunlin_library(logs dunlin_geodesy dunlin_sensors dunlin_settings dunlin_site)
+dunlin_library(logs dunlin_geodesy dunlin_mavlink dunlin_sensors dunlin_settings dunlin_site)
 target_link_libraries(dunlin_logs PRIVATE
   yaml-cpp nlohmann_json::nlohmann_json PNG::PNG ZLIB::ZLIB BZip2::BZip2 EXPAT::EXPAT SQLite::SQLite3
   ${TURBOJPEG_LIBRARY} ${LZ4_LIBRARY} ${ZSTD_LIBRARY}

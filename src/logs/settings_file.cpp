@@ -19,6 +19,21 @@ bool is_empty_section(const std::string& key, const YamlFile::Entry& entry) {
   return false;
 }
 
+/// A path in a file is counted from that file's folder, wherever dunlin is started.
+std::string value_in(const YamlFile& file, const std::string& key, const SettingSpec& spec) {
+  if (!spec.holds_text()) return printable(file.text(key));
+  const std::string value = file.entries().at(key).values.empty() ? "" : file.text(key);
+  if (spec.kind != SettingKind::path || value.empty() || value == spec.default_text) return value;
+  return std::filesystem::absolute(file.name()).parent_path() / value;
+}
+
+std::string in_yaml(const SettingSpec& spec, const std::string& value) {
+  if (spec.kind != SettingKind::text && spec.kind != SettingKind::path) return value;
+  std::string quoted = "'";
+  for (const char c : value) quoted.append(c == '\'' ? 2 : 1, c);
+  return quoted + "'";
+}
+
 void apply_file(const YamlFile& file, Settings& settings) {
   if (file.has("version") && file.text("version") != kVersion) {
     file.fail("version",
@@ -27,12 +42,16 @@ void apply_file(const YamlFile& file, Settings& settings) {
   }
   for (const auto& [key, entry] : file.entries()) {
     if (key == "version" || is_empty_section(key, entry)) continue;
-    const std::string& value = file.text(key);
-    try {
-      settings.set(printable(key), printable(value));
-    } catch (const InputError& error) {
-      file.fail(key, error.what());
-    }
+    const auto naming_the_line = [&, &key = key](auto work) -> decltype(auto) {
+      try {
+        return work();
+      } catch (const InputError& error) {
+        file.fail(key, error.what());
+      }
+    };
+    const SettingSpec spec = naming_the_line([name = printable(key)] { return find_setting(name); });
+    const std::string value = value_in(file, key, spec);
+    naming_the_line([&] { settings.set(spec.key, value); });
   }
 }
 
@@ -63,8 +82,8 @@ std::string format_settings(const Settings& settings) {
     }
     text += fmt::format("  # {}{}: {}; default {}\n  {}: {}\n", spec.meaning,
                         spec.unit.empty() ? "" : fmt::format(" [{}]", spec.unit), allowed_values(spec),
-                        spell(spec, spec.default_value), spec.key.substr(dot + 1),
-                        spell(spec, settings.get(spec.key)));
+                        in_yaml(spec, spell_default(spec)), spec.key.substr(dot + 1),
+                        in_yaml(spec, settings.text(spec.key)));
   }
   return text;
 }

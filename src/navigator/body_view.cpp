@@ -39,7 +39,10 @@ State BodyView::state(const LocalState& local) {
           .velocity = to_array(moving),
           .position_sigma = sigmas(local.position_covariance),
           .velocity_sigma = sigmas(local.velocity_covariance),
-          .tracking = local.tracking};
+          .tracking = local.tracking,
+          .gyro_bias = to_array(local.gyro_bias),
+          .accel_bias = to_array(local.accel_bias),
+          .tilt_sigma = local.tilt_sigma};
 }
 
 Step BodyView::step(const LocalState& local) {

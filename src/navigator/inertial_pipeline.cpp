@@ -139,7 +139,10 @@ class InertialPipeline final : public Pipeline {
                 .velocity_sigma = to_array(solution.velocity_variance.cwiseAbs().cwiseSqrt()),
                 .tracking = solution.tracking,
                 .gnss = solution.gnss,
-                .detectable_drag = solution.detectable_drag};
+                .detectable_drag = solution.detectable_drag,
+                .gyro_bias = to_array(solution.gyro_bias),
+                .accel_bias = to_array(solution.accel_bias),
+                .tilt_sigma = solution.tilt_sigma};
     odometry.follow(state, imu_T_body_.rotation.transpose() * solution.rate, solution.placed,
                     solution.heading_known);
     if (solution.placed) {

@@ -150,7 +150,10 @@ class InertialSitePipeline final : public SitePipeline {
           .odometry_T_body = to_pose(filter.odometry() * vehicle_T_body_),
           .odometry_velocity = to_array(filter.odometry().rotation * velocity),
           .velocity_sigma = to_array(sigma),
-          .tracking = tracking});
+          .tracking = tracking,
+          .gyro_bias = to_array(belief.bias.gyro),
+          .accel_bias = to_array(belief.bias.accel),
+          .tilt_sigma = filter.sigmas(locator::at::kAttitude).head<2>().maxCoeff()});
   }
 
   ImuHistory imu_;

@@ -149,6 +149,10 @@ std::vector<TerrainPoint> Navigator::terrain(const std::vector<State>& smoothed)
   return terrain::tidy(parts_->surveyor.mapper().archive().place(smoothed));
 }
 
+TagSightings Navigator::tags() const {
+  return parts_->in_site != nullptr ? parts_->in_site->tags() : TagSightings();
+}
+
 std::vector<Marker> Navigator::markers() const {
   return parts_->in_site != nullptr ? parts_->in_site->markers() : std::vector<Marker>();
 }

@@ -18,6 +18,7 @@ class SitePipeline : public Pipeline {
   Output take() override { return std::exchange(output_, {}); }
   [[nodiscard]] std::vector<State> smoothed() const override;
   [[nodiscard]] std::vector<Marker> markers() const;
+  [[nodiscard]] const TagSightings& tags() const { return watch_.newest(); }
 
  protected:
   /// The locator follows the vehicle's frame, which is the body's or the IMU's.

@@ -25,6 +25,7 @@ void TagWatch::add(const Frame& frame, double offset_s) {
 
 void TagWatch::add(const TagSightings& sightings, double offset_s) {
   constexpr std::size_t kMostWaiting = 200;
+  if (sightings.camera == 0) newest_ = sightings;
   locator::Look look{sightings.time + to_nanoseconds(offset_s), sightings.camera};
   for (const TagSighting& sighting : sightings.tags) {
     if (const auto quad = tags::to_quad(sighting, lenses_[sightings.camera])) look.quads.push_back(*quad);

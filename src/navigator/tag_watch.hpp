@@ -20,6 +20,8 @@ class TagWatch {
     return looks_.empty() ? std::nullopt : std::optional(looks_.front().time);
   }
   locator::Look pop();
+  /// Of the first camera.
+  [[nodiscard]] const TagSightings& newest() const { return newest_; }
 
   [[nodiscard]] const CameraCalibration& camera(int index) const { return cameras_[index]; }
   [[nodiscard]] std::vector<locator::Mount> mounts(const Transform& vehicle_T_body) const;
@@ -31,6 +33,7 @@ class TagWatch {
   std::vector<std::optional<Nanoseconds>> searched_;
   std::optional<tags::Detector> detector_;
   std::deque<locator::Look> looks_;
+  TagSightings newest_;
 };
 
 }  // namespace dunlin

@@ -25,6 +25,7 @@ struct LocalState {
   double tilt_sigma = 0, heading_sigma = 0;
   double age_s = 0;  ///< since the filter was started
   Tracking tracking = Tracking::good;
+  Vec3 gyro_bias = Vec3::Zero(), accel_bias = Vec3::Zero();
 };
 
 struct OdometryOutput {

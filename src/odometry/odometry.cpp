@@ -176,7 +176,9 @@ LocalState Odometry::describe(const ImuSpan& imu, Nanoseconds now) const {
           std::sqrt(std::abs(state.covariance.block<2>(at::kAttitude, at::kAttitude).trace()) / 2),
           std::sqrt(std::abs(drift(3, 3))),
           to_seconds(now - filter_->begun),
-          health_.tracking()};
+          health_.tracking(),
+          state.bias.gyro,
+          state.bias.accel};
 }
 
 Scene Odometry::scene(const ImuHistory& history, const Transform& view_T_imu) const {

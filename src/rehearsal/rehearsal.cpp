@@ -30,15 +30,9 @@ CameraCalibration camera_at(int width, int height, double focal, double heading,
           .body_T_camera = to_pose({yaw_rotation(heading) * ahead, position})};
 }
 
-Site as_built(const Options& options) {
+Site with_real_markers(const Options& options) {
   Site site = options.site;
   if (!options.real_markers.empty()) site.markers = options.real_markers;
-  sim::Random random(options.seed, sim::Stream::landmarks);
-  for (Marker& marker : site.markers) {
-    const Vec3 twist = radians(0.5) * random.normal3();
-    site::set_pose(marker, site::site_T_tag(marker) *
-                               Transform{exp_rotation(twist), site::raised(0.004 * random.normal2(), 0)});
-  }
   return site;
 }
 
@@ -46,7 +40,7 @@ class Loop {
  public:
   explicit Loop(const Options& options)
       : options_(options),
-        stage_(as_built(options), options.props),
+        stage_(as_built(with_real_markers(options), options.seed), options.props),
         painter_(stage_, options.seed),
         projector_(stage_, options.seed),
         random_(options.seed, sim::Stream::velocity),
@@ -188,6 +182,16 @@ class Loop {
 };
 
 }  // namespace
+
+Site as_built(Site site, std::uint64_t seed) {
+  sim::Random random(seed, sim::Stream::landmarks);
+  for (Marker& marker : site.markers) {
+    const Vec3 twist = radians(0.5) * random.normal3();
+    site::set_pose(marker, site::site_T_tag(marker) *
+                               Transform{exp_rotation(twist), site::raised(0.004 * random.normal2(), 0)});
+  }
+  return site;
+}
 
 CameraCalibration front_camera() { return camera_at(640, 480, 420, 0, {0.1, 0, 0}); }
 CameraCalibration depth_camera() { return camera_at(212, 120, 112, 0, {0.1, 0, -0.03}); }

@@ -63,6 +63,9 @@ struct Flight {
 
 constexpr Nanoseconds kStartTime = 1'000'000'000;
 
+/// With each tag hung a little off.
+Site as_built(Site site, std::uint64_t seed);
+
 /// The cameras that the simulated vehicle carries.
 CameraCalibration front_camera();
 CameraCalibration depth_camera();

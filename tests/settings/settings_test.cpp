@@ -17,6 +17,8 @@ std::string refusal(const char* key, const char* value) {
 TEST(Settings, EveryDefaultAndBoundCanBeSetAsItIsSpelled) {
   for (const SettingSpec& spec : settings_table()) {
     Settings settings;
+    settings.set(spec.key, settings.text(spec.key));
+    if (spec.holds_text()) continue;
     EXPECT_EQ(settings.get(spec.key), spec.default_value) << spec.key;
     for (const double value : {spec.min, spec.max, spec.default_value}) {
       settings.set(spec.key, spell(spec, value));
@@ -35,6 +37,9 @@ TEST(Settings, UnusableValueGivesTheRange) {
     EXPECT_THAT(refusal("tracker.features", value), HasSubstr("whole number from 30 to 1000")) << value;
   }
   EXPECT_THAT(refusal("smoothing.enabled", "maybe"), HasSubstr("true or false"));
+  for (const char* value : {"", "sense", "sensing site"})
+    EXPECT_THAT(refusal("commander.routing", value), HasSubstr("one of sensing site direct")) << value;
+  EXPECT_THAT(refusal("fleet.name", "two\nlines"), HasSubstr("a line of text"));
 }
 
 }  // namespace

@@ -7,6 +7,7 @@
 #include "logs/autopilot/readers.hpp"
 #include "logs/binary/cursor.hpp"
 #include "logs/binary/input.hpp"
+#include "mavlink/codec.hpp"
 
 namespace dunlin {
 namespace {
@@ -45,15 +46,6 @@ struct Packet {
   const KnownMessage* known = nullptr;
 };
 
-std::uint16_t x25(std::string_view bytes, std::uint8_t last) {
-  std::uint16_t crc = 0xFFFF;
-  for (std::size_t i = 0; i <= bytes.size(); ++i) {
-    crc ^= i < bytes.size() ? static_cast<std::uint8_t>(bytes[i]) : last;
-    for (int bit = 0; bit < 8; ++bit) crc = (crc >> 1) ^ ((crc & 1) != 0 ? 0x8408 : 0);
-  }
-  return crc;
-}
-
 bool begins_packet(std::string_view bytes) {
   return bytes.size() > kStampBytes && bytes[0] == 0 &&
          (bytes[kStampBytes] == kVersion1 || bytes[kStampBytes] == kVersion2);
@@ -75,10 +67,10 @@ std::optional<Packet> parse_packet(std::string_view bytes) {
   packet.size = kStampBytes + size;
   const auto* known = std::ranges::find(kKnownMessages, packet.id, &KnownMessage::id);
   if (known != std::end(kKnownMessages)) packet.known = known;
-  const bool sound =
-      packet.known != nullptr
-          ? x25(bytes.substr(1, checked - 1), known->crc_seed) == number_at<std::uint16_t>(bytes, checked)
-          : bytes.size() <= size + kStampBytes || begins_packet(bytes.substr(size));
+  const bool sound = packet.known != nullptr
+                         ? mavlink::checksum(bytes.substr(1, checked - 1), known->crc_seed) ==
+                               number_at<std::uint16_t>(bytes, checked)
+                         : bytes.size() <= size + kStampBytes || begins_packet(bytes.substr(size));
   return sound ? std::optional(packet) : std::nullopt;
 }
 
@@ -146,7 +138,7 @@ class TlogReader {
     padded.resize(std::max<std::size_t>(padded.size(), 64));
     const std::string_view p = padded;
     const StreamKind kind = packet.known->kind;
-    if (packet.id == 0 && p[5] != kNoAutopilot) winged_[packet.system] = has_wings(p[4]);
+    if (packet.id == 0 && p[5] != mavlink::kAutopilotNone) winged_[packet.system] = mavlink::has_wings(p[4]);
     if (packet.id == kVfrHud && winged_[packet.system])
       return stream_of(packet, "VFR_HUD", StreamKind::airspeed)
           .add_checked({packet.arrival, {number_at<float>(p, 0)}});
@@ -185,10 +177,6 @@ class TlogReader {
           ellipsoid != 0 && ellipsoid != sea ? ellipsoid : sea + geoid_height(latitude, longitude), NAN, NAN,
           NAN, value(extension + 4, 1e-3), value(extension + 8, 1e-3), NAN}});
   }
-
-  static constexpr char kNoAutopilot = 8;
-  /// Any other vehicle reports its ground speed, or zero, as its airspeed.
-  static bool has_wings(char type) { return type == 1 || (type >= 19 && type <= 25); }
 
   Input& input_;
   Recording& recording_;

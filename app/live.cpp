@@ -1,0 +1,141 @@
+#include <poll.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <csignal>
+
+#include "live/flight.hpp"
+#include "logs/settings_file.hpp"
+#include "map_arguments.hpp"
+#include "sim/files/scenario_file.hpp"
+#include "standin/standin.hpp"
+
+namespace dunlin {
+namespace {
+
+std::atomic<bool> told_to_stop = false;
+
+/// A terminal that closes, a peer that hangs up and a file that is too large must not end the flight.
+void catch_signals() {
+  for (const int number : {SIGINT, SIGTERM}) std::signal(number, [](int) { told_to_stop = true; });
+  for (const int number : {SIGHUP, SIGPIPE, SIGXFSZ}) std::signal(number, SIG_IGN);
+}
+
+/// Nor may one that nobody reads hold it up.
+void tell(const std::string& text) {
+  pollfd terminal{STDERR_FILENO, POLLOUT, 0};
+  if (poll(&terminal, 1, 0) > 0) std::fputs((text + "\n").c_str(), stderr);
+}
+
+class LiveCommand final : public Command {
+ public:
+  void declare(Arguments& arguments) override {
+    arguments.option("--config", "FILE", config_, "A settings file; `dunlin config` prints one");
+    arguments.repeatable("--set", "KEY=VALUE", assignments_, "Change one setting");
+    arguments.option("--mavlink", "URL", url_,
+                     "The autopilot: udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT or DEVICE:BAUD");
+    arguments.option("--console", "HOST:PORT", console_,
+                     "Where to serve the console, or off; 127.0.0.1:8750 by default");
+    arguments.option("--out", "DIR", out_, "Where the flights are recorded; ./flights by default");
+    arguments.repeatable("--calib", "FILE", calibrations_, "A camera's, IMU's or receiver's calibration");
+    map_.declare(arguments);
+    arguments.option("--replay", "LOG", replay_, "Plays a log in real time in place of the sensors");
+    arguments.option("--simulate", "SCENARIO", scenario_,
+                     "The simulator stands in for the autopilot and the cameras; `indoor` flies in --site");
+    arguments.option("--from", "F,R,HEADING", from_,
+                     "Simulated indoors: where the vehicle stands, in metres and degrees");
+    arguments.option("--unmapped", "FILE", unmapped_,
+                     "Simulated indoors: a site map of objects that --site lacks");
+  }
+
+  void execute() override {
+    catch_signals();
+    live::Options options{
+        .settings = gather_settings(), .map = map_.open(), .needs_console = !console_.empty(), .tell = tell};
+    if (!map_.ortho.empty()) options.backdrop = open_orthophoto(map_.ortho);
+    options.folder = live::name_flight_folder(options.settings.text("recording.folder"));
+    std::unique_ptr<standin::StandIn> stand_in;
+    if (scenario_.empty()) {
+      options.rig = live::open_rig(options.settings, replay_, calibrations_);
+    } else {
+      stand_in = simulate(options);
+    }
+    print_notes(options.rig.notes);
+    print_warnings(options.rig.warnings);
+    options.go_on = [&] { return !told_to_stop && !(stand_in && stand_in->ended()); };
+    const live::Outcome outcome = live::fly(std::move(options));
+
+    if (const std::string remark = stand_in ? stand_in->finish() : ""; !remark.empty()) tell(remark);
+    tell(fmt::format("Sent {} poses. Of {} frames, {} were dropped.", outcome.poses, outcome.frames,
+                     outcome.dropped_frames));
+    if (!outcome.recording.empty()) tell("Recording: " + outcome.recording.string());
+    if (outcome.poses == 0 && !told_to_stop)
+      throw NoResult(fmt::format("{}: tracking never started: {}", replay_ + scenario_, outcome.waiting_for));
+  }
+
+ private:
+  Settings gather_settings() {
+    Settings settings = load_settings(config_, assignments_);
+    for (const auto& [key, value] : {std::pair("autopilot.url", &url_),
+                                     {"console.address", &console_},
+                                     {"recording.folder", &out_},
+                                     {"map.site", &map_.site},
+                                     {"map.ortho", &map_.ortho},
+                                     {"map.dem", &map_.dem},
+                                     {"map.start_near", &map_.start_near}}) {
+      if (!value->empty()) settings.set(key, *value);
+      if (std::string_view(key).starts_with("map.")) *value = settings.text(key);
+    }
+    if (!scenario_.empty() && (!replay_.empty() || !url_.empty()))
+      throw InputError(
+          "--simulate is the autopilot and the sensors, so it cannot be used with --mavlink or --replay.");
+    if (scenario_ != "indoor" && !(from_ + unmapped_).empty())
+      throw InputError("--from and --unmapped need --simulate indoor.");
+    if ((scenario_ + replay_ + settings.text("autopilot.url")).empty())
+      throw InputError(
+          "there is no autopilot to take the IMU from. Give --mavlink URL, or try --replay LOG or --simulate "
+          "demo.");
+    return settings;
+  }
+
+  [[nodiscard]] rehearsal::Options indoor_stage(const live::Options& options) const {
+    if (!options.map.site || from_.empty()) throw InputError("--simulate indoor needs --site and --from.");
+    const std::vector<double> start =
+        option_numbers("--from", from_, 3, "metres forward and right and a heading, as in 1,2,90");
+    rehearsal::Options stage{
+        .site = *options.map.site, .start = {start[0], start[1]}, .start_heading_deg = start[2]};
+    stage.commander.radius = options.settings.get("commander.radius");
+    stage.commander.half_height = options.settings.get("commander.half_height");
+    for (const Prism& object : unmapped_.empty() ? std::vector<Prism>() : open_site(unmapped_).objects)
+      stage.props.push_back({object});
+    return stage;
+  }
+
+  std::unique_ptr<standin::StandIn> simulate(live::Options& options) const {
+    const std::filesystem::path truth =
+        options.settings.get("recording.enabled") != 0 ? options.folder / "truth.tum" : "";
+    auto stand_in = scenario_ == "indoor" ? standin::fly_indoors(indoor_stage(options), truth)
+                                          : standin::fly_scenario(sim::load_scenario(scenario_), 1, truth);
+    options.settings.set("autopilot.url", stand_in->url);
+    // A real vehicle's settings can be rehearsed, but for what only its hardware has.
+    for (const auto& [key, value] :
+         {std::pair("autopilot.key_file", ""), {"autopilot.system", "0"}, {"camera.triggered", "false"}})
+      options.settings.set(key, value);
+    live::Rig& rig = options.rig;
+    rig.calibration = stand_in->calibration;
+    if (rig.calibration.camera) rig.main = live::Optic{*rig.calibration.camera, std::move(stand_in->camera)};
+    if (stand_in->depth_calibration)
+      rig.depth = live::Optic{*stand_in->depth_calibration, std::move(stand_in->depth_camera)};
+    return stand_in;
+  }
+
+  std::string config_, url_, console_, out_, replay_, scenario_, from_, unmapped_;
+  std::vector<std::string> assignments_, calibrations_;
+  MapArguments map_;
+};
+
+const Registration<LiveCommand> registration(
+    "live", "Navigate on the vehicle, beside PX4 or ArduPilot, with a console");
+
+}  // namespace
+}  // namespace dunlin

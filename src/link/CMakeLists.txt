@@ -1,0 +1,1 @@
+dunlin_library(link dunlin_logs dunlin_mavlink)

@@ -1,0 +1,117 @@
+#include "live/desk/flight_desk.hpp"
+
+#include <fmt/core.h>
+
+#include "geodesy/world_frame.hpp"
+#include "geometry/transform.hpp"
+#include "live/desk/sight_line.hpp"
+#include "sensors/camera_model.hpp"
+#include "site/checks.hpp"
+
+namespace dunlin::live {
+
+namespace ask = console::ask;
+
+console::Snapshot FlightDesk::snapshot() const {
+  const Liaison liaison = board_.liaison.get();
+  const Summary summary = board_.progress.get().summary;
+  const std::optional<Estimate> estimate = board_.estimate.get();
+  const std::optional<Nanoseconds> start = board_.start.get();
+  const std::deque<Event> events = board_.recent_events.get();
+  Chart chart = board_.chart.get();
+  console::Snapshot snapshot{
+      .start = start.value_or(0),
+      .now = board_.clock.now().value_or(0),
+      .state = estimate ? std::optional(estimate->state) : std::nullopt,
+      .waiting_for = !estimate && liaison.imu_rate_hz > 0 && !summary.waiting_for.empty()
+                         ? summary.waiting_for
+                         : liaison.withheld,
+      .origin = summary.origin,
+      .path = std::move(chart.path),
+      .sources = health_of(board_, fittings_),
+      .autopilot = {liaison.vehicle.heard ? liaison.vehicle.name() : "", liaison.vehicle.armed,
+                    liaison.vehicle.following},
+      .guidance = board_.guidance.get(),
+      .objects = std::move(chart.objects),
+      .events = {events.begin(), events.end()}};
+  // Those from before there was a clock.
+  for (Event& event : snapshot.events) event.time = std::max(event.time, snapshot.start);
+  for (const TagSighting& tag : board_.tags.get().tags) snapshot.tags_in_view.push_back(tag.id);
+  return snapshot;
+}
+
+std::string FlightDesk::objection(const console::Request& request) const {
+  constexpr std::size_t kMostZones = 50;
+  const std::optional<console::Guidance> guidance = board_.guidance.get();
+  if (!guidance) return "dunlin steers only in a site. Give it a site map.";
+  if (const auto* added = std::get_if<ask::AddZone>(&request)) {
+    site::check_zone(added->zone);
+    return guidance->zones.size() < kMostZones
+               ? ""
+               : fmt::format("There are {} zones already. Remove one.", kMostZones);
+  }
+  if (const auto* removed = std::get_if<ask::RemoveZone>(&request))
+    return std::ranges::count(guidance->zones, removed->name, &Prism::name) > 0
+               ? ""
+               : "There is no zone of that name.";
+  if (const auto* mode = std::get_if<ask::SetRouting>(&request))
+    return mode->routing != Routing::sensing || guidance->senses ? ""
+                                                                 : "Routing by sensing needs a depth camera.";
+  if (const auto* mode = std::get_if<ask::SetFacing>(&request))
+    return mode->facing != Facing::tags || fittings_.camera ? "" : "Facing the tags needs a camera.";
+
+  if (!guidance->enabled) return "Setpoints are off. Set autopilot.setpoints to let dunlin steer.";
+  if (!board_.liaison.get().vehicle.following)
+    return "The pilot has the vehicle. It must be armed, and in offboard or guided mode.";
+  if (std::holds_alternative<ask::Hold>(request)) return "";
+  const bool flying = guidance->control == Control::flying;
+  if (std::holds_alternative<ask::TakeOff>(request)) return flying ? "It is in the air already." : "";
+  if (const auto* trip = std::get_if<ask::GoTo>(&request)) site::check_point("goal", trip->goal.position);
+  return flying ? "" : "dunlin is not flying it. Take off first.";
+}
+
+std::string FlightDesk::obey(const console::Request& request) {
+  if (const auto* pixel = std::get_if<ask::Locate>(&request)) return locate(*pixel);
+  try {
+    if (std::string reason = objection(request); !reason.empty()) return reason;
+  } catch (const InputError& error) {
+    return error.what();
+  }
+  board_.requests.push(request);
+  return "";
+}
+
+std::string FlightDesk::locate(const ask::Locate& pixel) {
+  constexpr Nanoseconds kOldest = 4'000'000'000, kSameMoment = 150'000'000;
+  constexpr double kAimSigma = radians(1);
+  if (!fittings_.camera) return "There is no camera.";
+  const CameraModel lens(*fittings_.camera);
+  const std::optional<Vec2> ray =
+      lens.contains({pixel.u, pixel.v}) ? lens.unproject({pixel.u, pixel.v}) : std::nullopt;
+  if (!ray) return "That pixel is outside the picture.";
+  const std::deque<State> states = board_.recent_states.get();
+  const auto gap = [&](const State& state) { return std::abs(state.time - pixel.time); };
+  if (states.empty() || pixel.time < states.back().time - kOldest ||
+      pixel.time > states.back().time + kOldest)
+    return "There is no pose for that picture: it is too old, or tracking has not started.";
+  const State state = std::ranges::min(states, {}, gap);
+  if (gap(state) > kSameMoment || state.tracking == Tracking::lost)
+    return "Tracking was lost when that picture was taken.";
+  const std::string name = fmt::format("pixel {}", ++pixels_);
+  if (!fittings_.site) return board_.inbox.add(Detections{pixel.time, {{name, pixel.u, pixel.v}}}), "";
+
+  const Site& site = *fittings_.site;
+  const Transform site_T_camera =
+      to_transform(state.world_T_body) * to_transform(fittings_.camera->body_T_camera);
+  const Vec3 direction = site_T_camera.rotation * Vec3(ray->x(), ray->y(), 1).normalized();
+  const double length = length_of_sight(site, board_.voxels.get(), site_T_camera.position, direction);
+  const Vec3 point = site_T_camera.position + length * direction;
+  console::Located found{name, to_array(point),
+                         std::hypot(to_vec(state.position_sigma).norm(), kAimSigma * length)};
+  if (site.origin)
+    found.place = WorldFrame(*site.origin).place_of(yaw_rotation(radians(site.heading_deg)) * point);
+  board_.chart.edit([&](Chart& chart) { chart.add(found); });
+  return "";
+}
+
+}  // namespace dunlin::live

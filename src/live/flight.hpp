@@ -1,0 +1,35 @@
+// One live flight: its threads, from start to stop.
+#pragma once
+
+#include <functional>
+
+#include "dunlin/map.hpp"
+#include "live/rig.hpp"
+
+namespace dunlin::live {
+
+struct Options {
+  Settings settings;
+  Rig rig;
+  Map map;
+  std::shared_ptr<const MapLayer> backdrop;  ///< the orthophoto again, for the console
+  std::filesystem::path folder;              ///< for this flight's files
+  bool needs_console = false;                ///< if not, it flies on without one that cannot be served
+  /// Both are called on the caller's thread. The flight ends when the second gives false.
+  std::function<void(const std::string&)> tell;
+  std::function<bool()> go_on;
+};
+
+struct Outcome {
+  std::int64_t poses = 0, frames = 0, dropped_frames = 0;
+  std::string waiting_for;  ///< why tracking has not started; empty once it has
+  std::filesystem::path recording;
+};
+
+/// A folder in `parent` that is named for the time, and does not exist yet.
+std::filesystem::path name_flight_folder(const std::filesystem::path& parent);
+
+/// Until it is told to stop or its log ends. Throws InputError, after it has closed the recording.
+Outcome fly(Options options);
+
+}  // namespace dunlin::live

@@ -1,0 +1,77 @@
+// What the threads of a flight tell each other.
+#pragma once
+
+#include <memory>
+#include <variant>
+
+#include "console/desk.hpp"
+#include "link/autopilot.hpp"
+#include "sensors/depth_image.hpp"
+
+namespace dunlin::live {
+
+using SharedImage = std::shared_ptr<const StampedImage>;
+using SharedDepth = std::shared_ptr<const DepthImage>;
+
+struct Estimate {
+  State state;
+  int epoch = 0;  ///< rises when the estimator starts again, in a new frame
+};
+
+/// How the estimator is doing.
+struct Progress {
+  Summary summary;
+  std::int64_t dropped_frames = 0, refused = 0;
+  std::string last_refusal;
+};
+
+/// How the link is doing, and what it brings.
+struct Liaison {
+  link::Vehicle vehicle;
+  int engagement = 0;  ///< rises each time that the pilot gives us the vehicle
+  std::string detail;
+  std::string withheld = "tracking has not started";  ///< why no pose is sent; empty if they are
+  Nanoseconds unix_minus_flight = 0;
+  double imu_rate_hz = 0, turn_rate = 0;
+  std::int64_t poses = 0;
+  std::optional<Nanoseconds> last_fix, last_pressure, last_airspeed, last_velocity;
+};
+
+struct Orders {
+  Setpoint setpoint;
+  int epoch = -1, engagement = -1;  ///< those that it holds for
+  double climb = 0;                 ///< what is left of a take-off, m
+  bool touched_down = false;
+};
+
+/// As in console::Guidance.
+struct Sectors {
+  static constexpr int kRange = 8;  ///< m; beyond it is clear
+
+  Nanoseconds time = 0;
+  std::vector<float> ranges;
+
+  [[nodiscard]] bool fresh_at(Nanoseconds now) const { return !ranges.empty() && now - time < 500'000'000; }
+};
+
+/// How a camera is doing.
+struct Eyesight {
+  std::string trouble = "no frame has come yet";
+  std::int64_t frames = 0, lost = 0, unpaired = 0;
+  double rate_hz = 0;
+};
+
+/// What the console draws, besides the vehicle.
+struct Chart {
+  std::vector<Vector3> path;
+  std::vector<console::Located> objects;
+
+  void add(const Vector3& position);
+  /// In place of any with that name.
+  void add(console::Located object);
+
+ private:
+  double spacing_ = 0.05;
+};
+
+}  // namespace dunlin::live

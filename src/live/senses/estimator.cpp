@@ -1,0 +1,145 @@
+#include "live/senses/estimator.hpp"
+
+#include <fmt/core.h>
+
+#include "geometry/time.hpp"
+#include "geometry/transform.hpp"
+
+namespace dunlin::live {
+namespace {
+
+constexpr Nanoseconds kLongestImuGap = 1'000'000'000;
+
+bool is_sound(const State& state) {
+  double sum = state.tilt_sigma + state.odometry_T_body.rotation.w + state.world_T_body.rotation.w;
+  for (const Vector3& vector :
+       {state.odometry_T_body.position, state.world_T_body.position, state.odometry_velocity, state.velocity,
+        state.position_sigma, state.velocity_sigma, state.gyro_bias, state.accel_bias})
+    sum += to_vec(vector).sum();
+  return std::isfinite(sum);
+}
+
+}  // namespace
+
+Estimator::Estimator(Board& board, Calibration calibration, Settings settings, Map map,
+                     exchange::Exchange* fleet)
+    : board_(board),
+      calibration_(std::move(calibration)),
+      settings_(std::move(settings)),
+      map_(std::move(map)),
+      fleet_(fleet) {
+  settings_.set("smoothing.enabled", "false");
+  settings_.set("ground.background", "true");
+  navigator_.emplace(calibration_, settings_, map_);
+}
+
+void Estimator::start_again(const std::string& reason) {
+  board_.estimate.set(std::nullopt);
+  board_.recent_states.set({});
+  if (!map_.site) board_.chart.set({});
+  navigator_.emplace(calibration_, settings_, map_);
+  ++epoch_;
+  placed_ = false;
+  last_frame_.reset();
+  board_.say("restarted", reason);
+}
+
+void Estimator::add_sample(const ImuSample& sample) {
+  constexpr Nanoseconds kSilence = 500'000'000, kBlankPeriod = 100'000'000;
+  if (last_sample_ && sample.time - *last_sample_ > kLongestImuGap)
+    start_again(fmt::format("the IMU was silent for {:.1f} s", to_seconds(sample.time - *last_sample_)));
+  last_sample_ = sample.time;
+  navigator_->add(sample);
+  // States come with frames. Empty ones let a blind Navigator coast, and say when it is lost.
+  const Nanoseconds blank = sample.time - kSilence / 2;
+  if (last_frame_ && sample.time - *last_frame_ > std::max(kSilence, 3 * frame_period_) &&
+      blank - last_blank_ >= kBlankPeriod)
+    navigator_->add(TrackedFrame{last_blank_ = blank});
+}
+
+bool Estimator::admits_frame(Nanoseconds time, Nanoseconds arrived) {
+  constexpr Nanoseconds kSlowestPeriod = 600'000'000;
+  if (!last_sample_ || time - *last_sample_ > kLongestImuGap) return false;
+  if (last_frame_ && time - *last_frame_ < kSlowestPeriod) frame_period_ = time - *last_frame_;
+  last_frame_ = time;
+  if (budget_.admits(time, host_now() - arrived)) return true;
+  ++skipped_;
+  return false;
+}
+
+void Estimator::digest(const Inbox::Item& item) {
+  constexpr std::size_t kKeptPictures = 4;
+  if (const auto* picture = std::get_if<SharedImage>(&item.content)) {
+    if (pictures_.size() == kKeptPictures) pictures_.pop_front();
+    pictures_.push_back(*picture);
+    if (admits_frame((*picture)->time, item.arrived)) navigator_->add((*picture)->frame());
+    return show_picture();
+  }
+  if (const auto* detections = std::get_if<Detections>(&item.content)) return navigator_->add(*detections);
+  const auto& measurement = std::get<Measurement>(item.content);
+  if (const auto* sample = std::get_if<ImuSample>(&measurement)) return add_sample(*sample);
+  if (!std::holds_alternative<TrackedFrame>(measurement) || admits_frame(time_of(measurement), item.arrived))
+    feed(*navigator_, measurement);
+}
+
+void Estimator::show_picture() {
+  constexpr Nanoseconds kTagsLinger = 500'000'000;
+  if (pictures_.empty()) return;
+  const TrackedFrame& tracks = navigator_->tracks();
+  const auto tracked = std::ranges::find(pictures_, tracks.time, &StampedImage::time);
+  console::Picture picture{pictures_.back()};
+  if (tracked != pictures_.end()) picture = {*tracked, tracks.points};
+  TagSightings tags = navigator_->tags();
+  if (picture.image->time - tags.time > kTagsLinger) tags.tags.clear();
+  picture.tags = tags.tags;
+  board_.picture.set(std::move(picture));
+  board_.tags.set(std::move(tags));
+}
+
+void Estimator::hand_out(const Output& output) {
+  constexpr Nanoseconds kRemembered = 10'000'000'000;
+  if (!std::ranges::all_of(output.states, is_sound)) return start_again("the estimate was not finite");
+  for (const State& state : output.states) {
+    board_.estimate.set(Estimate{state, epoch_});
+    board_.estimates.push({state, epoch_});
+    board_.record(state);
+    board_.recent_states.edit([&](std::deque<State>& states) {
+      states.push_back(state);
+      while (state.time - states.front().time > kRemembered) states.pop_front();
+    });
+    // The world's frame changes when it is first tied to the Earth.
+    if (state.place && !std::exchange(placed_, true) && !map_.site) board_.chart.set({});
+    board_.chart.edit([&](Chart& chart) { chart.add(state.world_T_body.position); });
+  }
+  if (!output.states.empty()) show_picture();
+  for (const Event& event : output.events) board_.say(event);
+  for (const ObjectState& object : output.objects) {
+    const double sigma = std::sqrt(std::max(object.covariance[0], object.covariance[4]));
+    board_.chart.edit([&](Chart& chart) { chart.add({object.id, object.position, sigma, object.place}); });
+  }
+  if (fleet_ == nullptr) return;
+  for (const Edge& edge : output.edges)
+    fleet_->add(edge, board_.liaison.get().unix_minus_flight, board_.clock.now());
+}
+
+void Estimator::turn() {
+  constexpr Nanoseconds kBetweenSummaries = 500'000'000;
+  for (const Inbox::Item& item : board_.inbox.take(std::chrono::milliseconds(100))) {
+    const Nanoseconds began = host_now();
+    try {
+      digest(item);
+      hand_out(navigator_->take());
+    } catch (const InputError& error) {
+      if (progress_.refused++ == 0) board_.say("input_refused", error.what());
+      progress_.last_refusal = error.what();
+    }
+    budget_.spend(host_now() - began);
+  }
+  if (host_now() < summary_due_) return;
+  summary_due_ = host_now() + kBetweenSummaries;
+  progress_.summary = navigator_->summary();
+  progress_.dropped_frames = skipped_ + board_.inbox.dropped_pictures();
+  board_.progress.set(progress_);
+}
+
+}  // namespace dunlin::live

@@ -1,0 +1,200 @@
+#include "live/steering/steersman.hpp"
+
+#include "obstacles/guard.hpp"
+
+namespace dunlin::live {
+
+namespace ask = console::ask;
+using Phase = commander::Mission::Phase;
+using Errand = commander::Task;
+
+Commander::Options commander_options(const Settings& settings, const std::optional<CameraCalibration>& camera,
+                                     const std::optional<CameraCalibration>& depth_camera) {
+  const std::string routing = settings.text("commander.routing"), facing = settings.text("commander.facing");
+  return {.routing = routing == "direct"                    ? Routing::direct
+                     : routing == "sensing" && depth_camera ? Routing::sensing
+                                                            : Routing::site,
+          .facing = facing == "goal"   ? Facing::goal_heading
+                    : facing == "tags" ? Facing::tags
+                                       : Facing::route,
+          .buffers = {settings.get("commander.horizontal_buffer"), settings.get("commander.vertical_buffer")},
+          .radius = settings.get("commander.radius"),
+          .half_height = settings.get("commander.half_height"),
+          .speed = settings.get("commander.speed"),
+          .take_off_height = settings.get("commander.take_off_height"),
+          .depth_camera = depth_camera,
+          .cameras = camera ? std::vector{*camera} : std::vector<CameraCalibration>()};
+}
+
+Steersman::Steersman(Board& board, Site site, Commander::Options options, bool enabled)
+    : board_(board), site_(std::move(site)), options_(std::move(options)), enabled_(enabled) {
+  start_again();
+  show(0, {});
+}
+
+// All that it knew was in the old odometry's frame. The pilot must give it the vehicle anew.
+void Steersman::start_again() {
+  if (mission_ && mission_->in_control())
+    board_.say("handed_back", "take control: the estimator has started again");
+  mission_.emplace(site_, options_);
+  for (const Prism& zone : zones_) mission_->crew.guide.router().add_zone(zone);
+  mission_->crew.guide.router().space();
+  touched_down_ = false;
+}
+
+void Steersman::follow_pilot(const Liaison& liaison) {
+  const std::optional<int> engagement =
+      enabled_ && liaison.vehicle.following ? std::optional(liaison.engagement) : std::nullopt;
+  if (std::exchange(engagement_, engagement) == engagement) return;
+  mission_->release();
+  touched_down_ = false;
+  board_.say(engagement ? "engaged" : "disengaged",
+             engagement ? "the pilot has given dunlin the vehicle"
+                        : "the vehicle no longer follows dunlin, and its tasks are dropped");
+  if (engagement && liaison.vehicle.landed != mavlink::kOnGround) mission_->take_over();
+}
+
+// A take-off that is under way is finished first.
+void Steersman::go(const std::vector<Errand>& tasks) {
+  if (mission_->phase() == Phase::climbing) {
+    mission_->tasks.resize(1);
+  } else {
+    mission_->hold();
+  }
+  mission_->tasks.insert(mission_->tasks.end(), tasks.begin(), tasks.end());
+}
+
+void Steersman::obey(const console::Request& request) {
+  planner::Router& router = mission_->crew.guide.router();
+  const auto forget = [&](const std::string& name) {
+    return std::erase_if(zones_, [&](const Prism& zone) { return zone.name == name; }) > 0;
+  };
+  if (const auto* added = std::get_if<ask::AddZone>(&request)) {
+    router.add_zone(added->zone);
+    forget(added->zone.name);
+    zones_.push_back(added->zone);
+  }
+  if (const auto* removed = std::get_if<ask::RemoveZone>(&request); removed && forget(removed->name))
+    router.remove_zone(removed->name);
+  if (const auto* mode = std::get_if<ask::SetRouting>(&request))
+    options_.routing = mission_->crew.options.routing = mode->routing;
+  if (const auto* mode = std::get_if<ask::SetFacing>(&request))
+    options_.facing = mission_->crew.options.facing = mode->facing;
+  if (!engagement_) return;
+
+  if (std::holds_alternative<ask::Hold>(request)) {
+    mission_->hold();
+    if (mission_->in_control()) board_.say("holding", "the operator pressed Hold");
+  }
+  if (std::holds_alternative<ask::TakeOff>(request) && !mission_->in_control()) go({{Errand::take_off}});
+  if (!mission_->in_control()) return;
+  if (std::holds_alternative<ask::Land>(request)) go({{Errand::land}});
+  if (std::holds_alternative<ask::ReturnAndLand>(request)) go({{Errand::return_home}, {Errand::land}});
+  if (const auto* trip = std::get_if<ask::GoTo>(&request)) go({{Errand::go_to, trip->goal}});
+  if (const auto* spin = std::get_if<ask::Turn>(&request)) mission_->turn_to(spin->heading_deg);
+}
+
+void Steersman::turn() {
+  constexpr Nanoseconds kStep = 50'000'000;
+  const auto left =
+      std::chrono::ceil<std::chrono::milliseconds>(std::chrono::nanoseconds(step_due_ - host_now()));
+  const std::deque<console::Request> requests = board_.requests.take(left);
+  step_due_ = host_now() + kStep;
+  for (const auto& [state, epoch] : board_.estimates.take()) {
+    if (std::exchange(epoch_, epoch) != epoch) start_again();
+    mission_->crew.bearings.add(state);
+  }
+  commander::Crew& crew = mission_->crew;
+  if (const std::deque<SharedDepth> depths = board_.depths.take(); !depths.empty())
+    crew.senses->add(depths.back()->frame(), crew.bearings);
+  follow_pilot(board_.liaison.get());
+  for (const console::Request& request : requests) obey(request);
+  const std::optional<Nanoseconds> now = board_.clock.now();
+  if (!now) return show(0, {});
+
+  const bool landing = mission_->phase() == Phase::landing;
+  const Setpoint setpoint = mission_->step(*now);
+  touched_down_ = (landing || touched_down_) && mission_->phase() == Phase::grounded;
+  const double climb = mission_->phase() == Phase::climbing
+                           ? crew.bearings.latest().world_T_body.position[2] - mission_->station().position[2]
+                           : 0;
+  board_.orders.set({setpoint, epoch_, engagement_.value_or(-1), climb, touched_down_});
+  if (setpoint.control == Control::flying) board_.record(setpoint);
+  for (const Event& event : std::exchange(crew.events, {})) board_.say(event);
+  // A take-off that had to wait must not happen later, by surprise.
+  if (!mission_->in_control() && !mission_->tasks.empty()) {
+    board_.say("task_refused", mission_->waiting_for().empty() ? "the pilot has the vehicle in the air"
+                                                               : mission_->waiting_for());
+    mission_->hold();
+  }
+  show(*now, setpoint);
+  show_voxels();
+}
+
+std::string Steersman::activity() const {
+  if (!enabled_) return "watching only: autopilot.setpoints is off";
+  if (!engagement_) return "waiting for the pilot to arm and choose offboard or guided mode";
+  if (!mission_->waiting_for().empty())
+    return (mission_->in_control() ? "holding: " : "waiting: ") + mission_->waiting_for();
+  switch (mission_->phase()) {
+    case Phase::grounded:
+      return "on the ground, ready to take off";
+    case Phase::pilot:
+      return "handed back: the pilot must choose the mode again";
+    case Phase::climbing:
+      return "taking off";
+    case Phase::landing:
+      return "landing";
+    case Phase::cruising:
+      break;
+  }
+  if (mission_->giving_way()) return "giving way to something that moves";
+  const std::optional<commander::Journey>& journey = mission_->journey();
+  if (!journey) return "holding";
+  if (journey->guidance().path.points.empty() && !journey->guidance().refusal.empty())
+    return "waiting: " + journey->guidance().refusal;
+  return mission_->braked_for() ? "slowed by the guard" : "flying to the goal";
+}
+
+void Steersman::show(Nanoseconds now, const Setpoint& setpoint) {
+  const commander::Bearings& bearings = mission_->crew.bearings;
+  console::Guidance shown{.enabled = enabled_,
+                          .control = setpoint.control,
+                          .activity = activity(),
+                          .routing = options_.routing,
+                          .facing = options_.facing,
+                          .senses = options_.depth_camera.has_value(),
+                          .radius = options_.radius,
+                          .home = mission_->home(),
+                          .zones = zones_,
+                          .warning_distance = obstacles::kWarningDistance,
+                          .critical_distance = obstacles::kCriticalDistance};
+  if (const std::optional<commander::Journey>& journey = mission_->journey()) {
+    shown.goal = journey->goal();
+    for (const Vec3& point : journey->guidance().path.points)
+      shown.route.push_back(to_array(bearings.to_site(point)));
+  }
+  for (const commander::Blockages::Entry& entry : mission_->crew.guide.blockages().entries())
+    shown.blockages.push_back({to_array(entry.place), to_array(entry.leg[0]), to_array(entry.leg[1])});
+  if (Sectors sectors = board_.sectors.get(); sectors.fresh_at(now))
+    shown.sectors = std::move(sectors.ranges);
+  if (const std::optional<Vec3>& obstacle = mission_->braked_for())
+    shown.braked_for = to_array(bearings.to_site(*obstacle));
+  board_.guidance.set(std::move(shown));
+}
+
+void Steersman::show_voxels() {
+  constexpr Nanoseconds kEvery = 400'000'000;
+  const commander::Crew& crew = mission_->crew;
+  if (!crew.senses || host_now() < voxels_due_) return;
+  voxels_due_ = host_now() + kEvery;
+  const obstacles::Grid& grid = crew.senses->grid;
+  console::Voxels voxels{grid.voxel(), crew.bearings.heading()};
+  for (const obstacles::Cell& cell : grid.occupied()) {
+    const Eigen::Vector3f centre = crew.bearings.to_site(grid.centre_of(cell)).cast<float>();
+    voxels.centres.push_back({centre.x(), centre.y(), centre.z()});
+  }
+  board_.voxels.set(std::move(voxels));
+}
+
+}  // namespace dunlin::live

@@ -1,0 +1,42 @@
+// The thread that runs the commander: the operator's requests in, orders and their reasons out.
+#pragma once
+
+#include "commander/mission.hpp"
+#include "dunlin/settings.hpp"
+#include "live/board.hpp"
+#include "live/task.hpp"
+
+namespace dunlin::live {
+
+Commander::Options commander_options(const Settings& settings, const std::optional<CameraCalibration>& camera,
+                                     const std::optional<CameraCalibration>& depth_camera);
+
+class Steersman final : public Task {
+ public:
+  /// With `enabled` off it only watches. Throws InputError.
+  Steersman(Board& board, Site site, Commander::Options options, bool enabled);
+
+  void turn() override;
+
+ private:
+  void start_again();
+  void follow_pilot(const Liaison& liaison);
+  void obey(const console::Request& request);
+  void go(const std::vector<commander::Task>& tasks);
+  void show(Nanoseconds now, const Setpoint& setpoint);
+  void show_voxels();
+  [[nodiscard]] std::string activity() const;
+
+  Board& board_;
+  Site site_;
+  Commander::Options options_;
+  bool enabled_;
+  std::optional<commander::Mission> mission_;
+  std::vector<Prism> zones_;
+  int epoch_ = 0;
+  std::optional<int> engagement_;  // while the vehicle follows us
+  bool touched_down_ = false;
+  Nanoseconds step_due_ = 0, voxels_due_ = 0;
+};
+
+}  // namespace dunlin::live

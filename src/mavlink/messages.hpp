@@ -1,0 +1,266 @@
+// The MAVLink messages that dunlin uses. Each lies in memory as it does on the wire, and has the
+// standard's field names and units.
+#pragma once
+
+#include <bit>
+#include <cstdint>
+
+namespace dunlin::mavlink {
+
+static_assert(std::endian::native == std::endian::little);
+
+using u8 = std::uint8_t;
+using u16 = std::uint16_t;
+using u32 = std::uint32_t;
+using u64 = std::uint64_t;
+using i16 = std::int16_t;
+using i32 = std::int32_t;
+using i64 = std::int64_t;
+
+struct Kind {
+  u32 id;
+  u8 crc_seed;  ///< a digest of the message's definition
+};
+
+struct [[gnu::packed]] Heartbeat {
+  static constexpr Kind kKind{0, 50};
+  u32 custom_mode;
+  u8 type, autopilot, base_mode, system_status, mavlink_version;
+};
+
+struct [[gnu::packed]] SysStatus {
+  static constexpr Kind kKind{1, 124};
+  u32 present, enabled, healthy;
+  u16 load, voltage_battery;
+  i16 current_battery;
+  u16 drop_rate_comm, errors_comm, errors_count[4];
+  std::int8_t battery_remaining;
+};
+
+struct [[gnu::packed]] SystemTime {
+  static constexpr Kind kKind{2, 137};
+  u64 time_unix_usec;
+  u32 time_boot_ms;
+};
+
+struct [[gnu::packed]] GpsRawInt {
+  static constexpr Kind kKind{24, 24};
+  u64 time_usec;
+  i32 lat, lon, alt;
+  u16 eph, epv, vel, cog;
+  u8 fix_type, satellites_visible;
+  i32 alt_ellipsoid;
+  u32 h_acc, v_acc, vel_acc;
+};
+
+struct [[gnu::packed]] Gps2Raw {
+  static constexpr Kind kKind{124, 87};
+  u64 time_usec;
+  i32 lat, lon, alt;
+  u32 dgps_age;
+  u16 eph, epv, vel, cog;
+  u8 fix_type, satellites_visible, dgps_numch;
+  u16 yaw;
+  i32 alt_ellipsoid;
+  u32 h_acc, v_acc, vel_acc;
+};
+
+/// Thousandths of g, and of a radian a second.
+struct [[gnu::packed]] ScaledImu {
+  static constexpr Kind kKind{26, 170};
+  u32 time_boot_ms;
+  i16 acc[3], gyro[3];
+};
+
+struct [[gnu::packed]] RawImu {
+  static constexpr Kind kKind{27, 144};
+  u64 time_usec;
+  i16 acc[3], gyro[3], mag[3];
+  u8 id;
+};
+
+struct [[gnu::packed]] ScaledPressure {
+  static constexpr Kind kKind{29, 115};
+  u32 time_boot_ms;
+  float press_abs, press_diff;  ///< hPa
+  i16 temperature;
+};
+
+struct [[gnu::packed]] Attitude {
+  static constexpr Kind kKind{30, 39};
+  u32 time_boot_ms;
+  float roll, pitch, yaw, rate[3];
+};
+
+struct [[gnu::packed]] LocalPositionNed {
+  static constexpr Kind kKind{32, 185};
+  u32 time_boot_ms;
+  float position[3], velocity[3];
+};
+
+struct [[gnu::packed]] VfrHud {
+  static constexpr Kind kKind{74, 20};
+  float airspeed, groundspeed, alt, climb;
+  i16 heading;
+  u16 throttle;
+};
+
+struct [[gnu::packed]] CommandInt {
+  static constexpr Kind kKind{75, 158};
+  float param[4];
+  i32 x, y;
+  float z;
+  u16 command;
+  u8 target_system, target_component, frame, current, autocontinue;
+};
+
+struct [[gnu::packed]] CommandLong {
+  static constexpr Kind kKind{76, 152};
+  float param[7];
+  u16 command;
+  u8 target_system, target_component, confirmation;
+};
+
+struct [[gnu::packed]] CommandAck {
+  static constexpr Kind kKind{77, 143};
+  u16 command;
+  u8 result, progress;
+  i32 result_param2;
+  u8 target_system, target_component;
+};
+
+struct [[gnu::packed]] SetPositionTargetLocalNed {
+  static constexpr Kind kKind{84, 143};
+  u32 time_boot_ms;
+  float position[3], velocity[3], acceleration[3], yaw, yaw_rate;
+  u16 type_mask;
+  u8 target_system, target_component, coordinate_frame;
+};
+
+struct [[gnu::packed]] HighresImu {
+  static constexpr Kind kKind{105, 93};
+  u64 time_usec;
+  float acc[3], gyro[3], mag[3], abs_pressure, diff_pressure, pressure_alt, temperature;
+  u16 fields_updated;
+  u8 id;
+};
+
+struct [[gnu::packed]] Timesync {
+  static constexpr Kind kKind{111, 34};
+  i64 tc1, ts1;
+  u8 target_system, target_component;
+};
+
+struct [[gnu::packed]] CameraTrigger {
+  static constexpr Kind kKind{112, 174};
+  u64 time_usec;
+  u32 seq;
+};
+
+/// ArduPilot's report of a trigger.
+struct [[gnu::packed]] CameraFeedback {
+  static constexpr Kind kKind{180, 52};
+  u64 time_usec;
+  i32 lat, lng;
+  float alt_msl, alt_rel, roll, pitch, yaw, foc_len;
+  u16 img_idx;
+};
+
+struct [[gnu::packed]] GpsInput {
+  static constexpr Kind kKind{232, 151};
+  u64 time_usec;
+  u32 time_week_ms;
+  i32 lat, lon;
+  float alt, hdop, vdop, velocity[3], speed_accuracy, horiz_accuracy, vert_accuracy;
+  u16 ignore_flags, time_week;
+  u8 gps_id, fix_type, satellites_visible;
+  u16 yaw;
+};
+
+struct [[gnu::packed]] ExtendedSysState {
+  static constexpr Kind kKind{245, 130};
+  u8 vtol_state, landed_state;
+};
+
+struct [[gnu::packed]] StatusText {
+  static constexpr Kind kKind{253, 83};
+  u8 severity;
+  char text[50];
+  u16 id;
+  u8 chunk_seq;
+};
+
+struct [[gnu::packed]] GlobalPositionSensor {
+  static constexpr Kind kKind{296, 158};
+  u64 time_usec;
+  u32 processing_time;
+  i32 lat, lon;
+  float alt_ellipsoid, alt, eph, epv;
+  u8 target_system, target_component, id, source, flags;
+};
+
+struct [[gnu::packed]] ObstacleDistance {
+  static constexpr Kind kKind{330, 23};
+  u64 time_usec;
+  u16 distances[72], min_distance, max_distance;
+  u8 sensor_type, increment;
+  float increment_f, angle_offset;
+  u8 frame;
+};
+
+struct [[gnu::packed]] Odometry {
+  static constexpr Kind kKind{331, 91};
+  u64 time_usec;
+  float position[3], q[4], velocity[3], rate[3], pose_covariance[21], velocity_covariance[21];
+  u8 frame_id, child_frame_id, reset_counter, estimator_type;
+  std::int8_t quality;
+};
+
+struct [[gnu::packed]] Tunnel {
+  static constexpr Kind kKind{385, 147};
+  u16 payload_type;
+  u8 target_system, target_component, payload_length, payload[128];
+};
+
+inline constexpr Kind kKinds[] = {Heartbeat::kKind,
+                                  SysStatus::kKind,
+                                  SystemTime::kKind,
+                                  GpsRawInt::kKind,
+                                  Gps2Raw::kKind,
+                                  ScaledImu::kKind,
+                                  RawImu::kKind,
+                                  ScaledPressure::kKind,
+                                  Attitude::kKind,
+                                  LocalPositionNed::kKind,
+                                  VfrHud::kKind,
+                                  CommandInt::kKind,
+                                  CommandLong::kKind,
+                                  CommandAck::kKind,
+                                  SetPositionTargetLocalNed::kKind,
+                                  HighresImu::kKind,
+                                  Timesync::kKind,
+                                  CameraTrigger::kKind,
+                                  CameraFeedback::kKind,
+                                  GpsInput::kKind,
+                                  ExtendedSysState::kKind,
+                                  StatusText::kKind,
+                                  GlobalPositionSensor::kKind,
+                                  ObstacleDistance::kKind,
+                                  Odometry::kKind,
+                                  Tunnel::kKind};
+
+// From the standard's enumerations.
+constexpr u8 kAutopilotArduPilot = 3, kAutopilotNone = 8, kAutopilotPx4 = 12;
+constexpr u8 kTypeFixedWing = 1, kTypeQuadrotor = 2, kTypeGroundStation = 6, kTypeOnboardController = 18;
+constexpr u8 kComponentAutopilot = 1, kComponentOdometry = 197;
+constexpr u8 kModeCustom = 1, kModeArmed = 128;
+constexpr u8 kFrameGlobal = 0, kFrameLocalNed = 1, kFrameBodyFrd = 12, kFrameLocalFrd = 20;
+constexpr u8 kOnGround = 1, kInAir = 2, kTakingOff = 3;
+constexpr u16 kTakeOff = 22, kSetMessageInterval = 511, kExternalPositionEstimate = 43003;
+constexpr u16 kVelocityOnly = 3527, kPositionVelocityAndYaw = 2496;
+constexpr u32 kPx4Offboard = 6, kCopterGuided = 4;  ///< PX4's is the third byte of custom_mode
+
+/// Any other vehicle reports its ground speed, or zero, as its airspeed.
+constexpr bool has_wings(u8 type) { return type == kTypeFixedWing || (type >= 19 && type <= 25); }
+
+}  // namespace dunlin::mavlink

@@ -1,0 +1,1 @@
+dunlin_library(standin dunlin_link dunlin_rehearsal dunlin_sim Threads::Threads)

@@ -1,0 +1,38 @@
+// The simulator in real time, posing as a PX4 autopilot on a UDP port of this computer, and as its cameras.
+#pragma once
+
+#include <filesystem>
+
+#include "capture/camera.hpp"
+#include "rehearsal/rehearsal.hpp"
+#include "sim/scenario.hpp"
+
+namespace dunlin::standin {
+
+class StandIn {
+ public:
+  virtual ~StandIn() = default;
+
+  /// Its scenario is over.
+  [[nodiscard]] virtual bool ended() const = 0;
+  /// Stops it. Gives what there is to say of the flight, which may be nothing.
+  virtual std::string finish() = 0;
+
+  std::string url;
+  Calibration calibration;
+  std::optional<CameraCalibration> depth_calibration;
+  /// They must not outlive it.
+  std::unique_ptr<capture::Camera> camera, depth_camera;
+};
+
+// Both write the true path to `truth`, on the flight's clock, unless that is empty.
+
+/// A multirotor in closed loop. Its pilot arms it and chooses offboard mode once poses and setpoints flow.
+/// Of the options it takes the site, the props, the start, the airframe and the seed.
+std::unique_ptr<StandIn> fly_indoors(const rehearsal::Options& options, const std::filesystem::path& truth);
+
+/// A scenario's vehicle on its own path, whatever it is sent. Throws InputError.
+std::unique_ptr<StandIn> fly_scenario(const sim::Scenario& scenario, std::uint64_t seed,
+                                      const std::filesystem::path& truth);
+
+}  // namespace dunlin::standin
