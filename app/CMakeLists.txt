@@ -5,6 +5,7 @@ add_executable(dunlin ${sources})
 set_target_properties(dunlin PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_link_libraries(dunlin PRIVATE
   CLI11::CLI11
+  dunlin_archive
   dunlin_fuse
   dunlin_live
   dunlin_logs

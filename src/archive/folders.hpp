@@ -1,0 +1,22 @@
+// Which folders hold runs, and what their flights are called.
+#pragma once
+
+#include <span>
+
+#include "archive/flight.hpp"
+#include "logs/warnings.hpp"
+
+namespace dunlin::archive {
+
+constexpr const char* kSummaryFile = "summary.json";
+constexpr const char* kRowsFile = "trajectory.csv";
+/// What the scripts in examples/archive leave beside a run: the log's path, its stderr and its exit status.
+constexpr const char* kLogNote = "log.txt";
+constexpr const char* kMessagesNote = "messages.txt";
+constexpr const char* kStatusNote = "status.txt";
+
+/// Each path is a run's folder, or has such folders somewhere below it. The flights have only their folders
+/// and names, and are in the order of those.
+std::vector<Flight> find_flights(std::span<const std::string> paths, Warnings& warnings);
+
+}  // namespace dunlin::archive
