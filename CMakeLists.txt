@@ -1,4 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
+include(cmake/requirements.cmake)
 project(dunlin VERSION 0.1.0 LANGUAGES CXX)
 
 set(CMAKE_CXX_STANDARD 20)
@@ -14,6 +15,8 @@ option(DUNLIN_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 option(DUNLIN_BUILD_TESTS "Build the tests and the benchmarks" ON)
 
 include(cmake/targets.cmake)
+include(cmake/web.cmake)
+include(cmake/notices.cmake)
 
 find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(hwy REQUIRED)
@@ -61,7 +64,14 @@ add_subdirectory(src/exchange)
 add_subdirectory(src/console)
 add_subdirectory(src/standin)
 add_subdirectory(src/live)
-add_subdirectory(app)
+add_subdirectory(python)
+
+# pip wants only the module.
+if(NOT SKBUILD)
+  add_subdirectory(app)
+  include(cmake/library.cmake)
+  include(cmake/install.cmake)
+endif()
 
 if(DUNLIN_BUILD_TESTS)
   enable_testing()

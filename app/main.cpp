@@ -6,6 +6,7 @@
 
 #include "command.hpp"
 #include "dunlin/types.hpp"
+#include "outline.hpp"
 #include "settings/nearest.hpp"
 
 namespace dunlin {
@@ -44,6 +45,52 @@ class Cli11Arguments final : public Arguments {
   CLI::App& app_;
 };
 
+class OutlineArguments final : public Arguments {
+ public:
+  void required(const char* name, const char* kind, std::string&, const char* help) override {
+    list.push_back({.name = name, .kind = kind, .help = help, .required = true});
+  }
+  void option(const char* name, const char* kind, std::string&, const char* help) override {
+    list.push_back({name, kind, help});
+  }
+  void repeatable(const char* name, const char* kind, std::vector<std::string>&, const char* help) override {
+    list.push_back({.name = name, .kind = kind, .help = help, .repeatable = true});
+  }
+  void integer(const char* name, std::int64_t&, std::int64_t, std::int64_t, const char* help) override {
+    list.push_back({name, "N", help});
+  }
+  void choice(const char* name, std::string&, const std::vector<std::string>& allowed,
+              const char* help) override {
+    list.push_back({name, "WORD", help, allowed});
+  }
+  void flag(const char* name, bool&, const char* help) override { list.push_back({name, "", help}); }
+
+  std::vector<ArgumentOutline> list;
+};
+
+/// Ends the parsing, as --help does.
+[[noreturn]] void print_outline(std::string (*format)(const Outline&)) {
+  Outline outline;
+  for (const auto& [name, entry] : commands()) {
+    OutlineArguments arguments;
+    entry.command->declare(arguments);
+    outline.push_back({name, entry.description, arguments.list});
+  }
+  fmt::print("{}", format(outline));
+  throw CLI::Success();
+}
+
+void add_outline_options(CLI::App& app) {
+  app.add_flag_callback(
+      "--manual", [] { print_outline(manual_page); }, "Print the manual page, for man -l -");
+  app.add_option_function<std::string>(
+         "--completion",
+         [](const std::string& shell) { print_outline(shell == "zsh" ? zsh_completion : bash_completion); },
+         "Print a shell's completion script")
+      ->type_name("SHELL")
+      ->check(CLI::IsMember({"bash", "zsh"}));
+}
+
 void check_command_name(const std::string& word) {
   if (word.starts_with('-') || commands().contains(word)) return;
   std::vector<std::string_view> names;
@@ -55,6 +102,7 @@ void check_command_name(const std::string& word) {
 int dispatch(int argc, char** argv) {
   CLI::App app("Visual-inertial navigation for small drones", "dunlin");
   app.set_version_flag("--version", "dunlin " DUNLIN_VERSION);
+  add_outline_options(app);
   app.require_subcommand(1);
   for (const auto& [name, entry] : commands()) {
     Cli11Arguments arguments(*app.add_subcommand(name, entry.description));

@@ -15,7 +15,7 @@ struct MapArguments {
     arguments.option("--site", "FILE", site, "A site map; its tags place the vehicle, in its frame");
   }
 
-  [[nodiscard]] Map open() const {
+  [[nodiscard]] Map open(const MessageSink& warn = print_warnings) const {
     Map map;
     if (!site.empty() && (!ortho.empty() || !dem.empty()))
       throw InputError("--site cannot be used with --ortho or --dem.");
@@ -27,7 +27,7 @@ struct MapArguments {
     }
     if (!ortho.empty()) map.orthophoto = open_orthophoto(ortho);
     if (!dem.empty()) map.elevation = open_elevation(dem);
-    if (!site.empty()) map.site = open_site(site);
+    if (!site.empty()) map.site = open_site(site, warn);
     return map;
   }
 

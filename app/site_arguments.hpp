@@ -1,6 +1,8 @@
 // What the indoor commands share.
 #pragma once
 
+#include <functional>
+
 #include "dunlin/planner.hpp"
 #include "logs/calibration/calibration_file.hpp"
 #include "object_arguments.hpp"
@@ -8,10 +10,12 @@
 
 namespace dunlin {
 
-inline Site open_site(const std::string& path) {
+using MessageSink = std::function<void(const std::vector<std::string>&)>;
+
+inline Site open_site(const std::string& path, const MessageSink& warn = print_warnings) {
   std::vector<std::string> warnings;
   Site site = read_site(path, &warnings);
-  print_warnings(warnings);
+  warn(warnings);
   return site;
 }
 

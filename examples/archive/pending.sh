@@ -8,10 +8,11 @@ fi
 list=$1 runs=$2
 
 declare -A seen
-while IFS= read -r line || [[ $line ]]; do
-  line=${line#$'\xef\xbb\xbf'} # as Windows saves a list
-  line=${line%$'\r'}
-  [[ $line =~ [^[:space:]] ]] || continue
+tr '\r' '\n' <"$list" | while IFS= read -r line || [[ $line ]]; do
+  line=${line#$'\xef\xbb\xbf'} # a byte-order mark
+  # Spaces around a path are a slip, unless there is such a file.
+  [[ -e $line ]] || read -r line <<<"$line"
+  [[ $line ]] || continue
   log=$(realpath --canonicalize-missing --no-symlinks -- "$line")
   # The hash parts equal names in different folders, and does not depend on the rest of the list.
   base=${log##*/}
@@ -27,4 +28,4 @@ while IFS= read -r line || [[ $line ]]; do
     printf '%s\n' "$log" >"$runs/$name/log.txt"
   fi
   printf '%s\n' "$name"
-done <"$list"
+done

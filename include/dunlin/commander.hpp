@@ -1,4 +1,4 @@
-// Turns goals in a site into setpoints. It never arms a vehicle or changes its mode. Link dunlin_commander.
+// Turns goals in a site into setpoints. It never arms a vehicle or changes its mode.
 #pragma once
 
 #include <memory>

@@ -1,4 +1,4 @@
-// What a Navigator places itself on: aerial imagery, or a site's tags. To open a raster, link dunlin_raster.
+// What a Navigator places itself on: aerial imagery, or a site's tags.
 #pragma once
 
 #include <memory>

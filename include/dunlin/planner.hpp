@@ -1,4 +1,4 @@
-// Shortest safe routes through a site. Link dunlin_planner.
+// Shortest safe routes through a site.
 #pragma once
 
 #include <memory>

@@ -42,8 +42,8 @@ struct Site {
   double heading_deg = 0;  ///< the true bearing of forward
 };
 
-/// Reads and checks a site map; link dunlin_logs. Throws InputError. What is odd but usable goes to
-/// `warnings`.
+/// Reads and checks a site map. Throws InputError.
+/// What is odd but usable goes to `warnings`.
 Site read_site(const std::string& path, std::vector<std::string>* warnings = nullptr);
 
 /// What Commander::blockages() gives, in a file. Both throw InputError.

@@ -1,4 +1,4 @@
-// Depth from two cameras. Link dunlin_obstacles.
+// Depth from two cameras.
 #pragma once
 
 #include <memory>

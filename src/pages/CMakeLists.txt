@@ -1,6 +1,6 @@
 find_package(nlohmann_json REQUIRED)
 
-set(web ${PROJECT_SOURCE_DIR}/web)
+set(web ${DUNLIN_WEB_DIR})
 find_program(NODE_PROGRAM NAMES node nodejs)
 if(NOT NODE_PROGRAM OR NOT EXISTS ${web}/node_modules/esbuild)
   message(FATAL_ERROR "The pages need Node.js 18 or later, and their packages. "

@@ -1,0 +1,86 @@
+// What `dunlin run` takes and does. The Python module's run() fills the same members from its keywords.
+#pragma once
+
+#include <fmt/core.h>
+
+#include "log_arguments.hpp"
+#include "logs/settings_file.hpp"
+#include "map_arguments.hpp"
+#include "replay/replay.hpp"
+
+namespace dunlin {
+
+/// Where a run's messages go. They come before a NoResult too, and often explain it.
+struct RunListener {
+  std::function<void(double)> on_progress;
+  MessageSink on_notes, on_warnings;
+};
+
+class RunArguments {
+ public:
+  void declare(Arguments& arguments) {
+    log_.declare(arguments);
+    arguments.required("--out", "DIR", out_, "Where the results go");
+    map_.declare(arguments);
+    arguments.option("--survey", "METRES", survey_,
+                     "Adds tags of this size that the site map lacks, in DIR/surveyed-site.json");
+    objects_.declare(arguments);
+    arguments.option("--truth", "FILE", truth_,
+                     "A TUM file to judge the result by; the estimator never sees it");
+    arguments.option("--config", "FILE", config_, "A settings file; `dunlin config` prints one");
+    arguments.repeatable("--set", "KEY=VALUE", assignments_, "Change one setting");
+    arguments.integer("--threads", threads_, 1, 1024,
+                      "At most this many threads (default 2); results do not change");
+    arguments.flag("--no-report", no_report_, "Write no report.html");
+  }
+
+  [[nodiscard]] ReplayOptions options(const RunListener& listener) const {
+    if (out_.empty()) throw InputError("--out is empty. Give the folder for the results.");
+    ReplayOptions options{.log = log_.path,
+                          .out = out_,
+                          .inputs = log_.options(false),
+                          .objects = objects_.options(),
+                          .settings = load_settings(config_, assignments_),
+                          .map = map_.open(listener.on_warnings),
+                          .truth = truth_,
+                          .threads = static_cast<int>(threads_),
+                          .report = !no_report_,
+                          .on_progress = listener.on_progress};
+    if (!map_.site.empty()) open_in_site(options);
+    if (!survey_.empty() && map_.site.empty())
+      throw InputError("--survey needs a site map to add to. Give --site too.");
+    options.inputs.detections =
+        !options.objects.detections.empty() && options.objects.detector_calibration.empty();
+    return options;
+  }
+
+  /// Throws NoResult if tracking never starts.
+  RunSummary run(const ReplayOptions& options, const RunListener& listener) const {
+    RunSummary summary = replay(options);
+    listener.on_notes(summary.notes);
+    listener.on_warnings(summary.estimator.warnings);
+    if (!map_.dem.empty() && map_.ortho.empty() && !options.objects.any())
+      listener.on_warnings({"--dem was not used: it serves --ortho, --detections and --follow."});
+    if (summary.states == 0)
+      throw NoResult(fmt::format("{}: tracking never started: {}", log_.path, summary.estimator.waiting_for));
+    return summary;
+  }
+
+ private:
+  void open_in_site(ReplayOptions& options) const {
+    if (options.objects.any()) throw InputError("--site cannot be used with --detections or --follow.");
+    if (survey_.empty()) return;
+    options.settings.set("tags.survey_size_m", fmt::format("{}", option_tag_size("--survey", survey_)));
+    options.settings.set("smoothing.enabled", "true");
+  }
+
+  LogArguments log_;
+  ObjectArguments objects_;
+  MapArguments map_;
+  std::string out_, truth_, config_, survey_;
+  std::vector<std::string> assignments_;
+  std::int64_t threads_ = ReplayOptions().threads;
+  bool no_report_ = false;
+};
+
+}  // namespace dunlin

@@ -1,0 +1,90 @@
+import json
+import os
+import tempfile
+from collections.abc import Iterable
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ._calls import File, Files, Numbers, Settings, relayed_warnings, word, words
+from ._load import native
+from ._tables import Table, from_csv, from_json_lines, from_poses
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """The files of a run, by their names. What the run did not write is None."""
+
+    trajectory: Table = field(repr=False)
+    smoothed: Table | None = field(repr=False)
+    odometry: Table = field(repr=False)
+    terrain: Table | None = field(repr=False)
+    objects: Table | None = field(repr=False)
+    events: list[dict[str, Any]] = field(repr=False)
+    summary: dict[str, Any]
+    report: Path | None
+
+
+def _read(folder: Path) -> Result:
+    def text(name: str) -> str:
+        return (folder / name).read_bytes().decode(errors="replace")
+
+    def optional(name: str, **types: str) -> Table | None:
+        return from_csv(text(name), **types) if (folder / name).exists() else None
+
+    report = folder / "report.html"
+    return Result(
+        trajectory=from_csv(text("trajectory.csv")),
+        smoothed=optional("smoothed.csv"),
+        odometry=from_poses(native.read_tum(os.fsencode(folder / "odometry.tum"), native.Messages())),
+        terrain=optional("terrain.csv", id="i8"),
+        objects=optional("objects.csv", id="U"),
+        events=from_json_lines(text("events.jsonl")),
+        summary=json.loads(text("summary.json")),
+        report=report if report.exists() else None,
+    )
+
+
+def run(
+    log: File,
+    out: File | None = None,
+    *,
+    calib: Files | None = None,
+    imu: str | None = None,
+    camera: str | None = None,
+    video: File | None = None,
+    mask: File | None = None,
+    gnss: File | None = None,
+    no_gnss: bool = False,
+    landmarks: File | None = None,
+    ortho: File | None = None,
+    dem: File | None = None,
+    start_near: Numbers | None = None,
+    site: File | None = None,
+    survey: float | None = None,
+    detections: File | None = None,
+    follow: Numbers | Iterable[Numbers] | None = None,
+    detector_calib: File | None = None,
+    gimbal: File | None = None,
+    gimbal_from_horizon: bool = False,
+    truth: File | None = None,
+    config: File | None = None,
+    set: Settings | None = None,
+    threads: int | None = None,
+    no_report: bool = False,
+) -> Result:
+    """Turns a recorded flight into a trajectory, as `dunlin run` does, with its options as keywords.
+
+    With `out`, writes the same files there. Without, keeps no file and makes no report.
+    Raises InputError, or NoResult if tracking never starts.
+    """
+    keywords = dict(locals())
+    del keywords["log"]
+    with (
+        relayed_warnings() as warnings,
+        tempfile.TemporaryDirectory(prefix="dunlin-") if out is None else nullcontext(out) as folder,
+    ):
+        keywords.update(out=folder, no_report=no_report or out is None)
+        native.run(words(log, **keywords), warnings)
+        return _read(Path(os.fsdecode(word("out", folder))))
