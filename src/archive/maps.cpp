@@ -129,7 +129,7 @@ std::string place_name(const Geodetic& place) {
 }
 
 std::string overview_map(std::span<const Area> areas, std::size_t numbered) {
-  constexpr double kWidth = 1130, kHeight = 440;
+  constexpr double kWidth = 1130, kHeight = 440, kBadgeRadius = 11, kDotRadius = 4;
   constexpr double kLeastDegrees = 0.05, kLeastDegreesForLand = 20;  // closer in, so rough a coast misleads
   const double west = westmost(areas);
   const auto point_of = [&](const Area& area) {
@@ -141,21 +141,28 @@ std::string overview_map(std::span<const Area> areas, std::size_t numbered) {
   const double middle = std::numbers::pi / 180 * std::midpoint(view.y.low, view.y.high);
   view.settle(kLeastDegrees, std::max(std::cos(middle), 0.3));
 
-  std::string html = (view.y.high - view.y.low >= kLeastDegreesForLand ? land(view) : "") + graticule(view);
-  for (std::size_t i = areas.size(); i-- > 0;) {  // the gravest on top
+  const std::string html =
+      (view.y.high - view.y.low >= kLeastDegreesForLand ? land(view) : "") + graticule(view);
+  std::vector<ChartPoint> badges;
+  std::string dots, numbers;  // each is put before the last, so that the gravest are on top
+  for (std::size_t i = 0; i < areas.size(); ++i) {
     const Area& area = areas[i];
     const double x = view.x.place(point_of(area).x), y = view.y.place(point_of(area).y);
-    const std::string dot = fmt::format(
+    const bool badge = i < numbered && std::ranges::none_of(badges, [&](const ChartPoint& other) {
+                         return std::hypot(other.x - x, other.y - y) < 2 * kBadgeRadius;
+                       });
+    std::string mark = fmt::format(
         "<circle class='{}' cx='{:.1f}' cy='{:.1f}' r='{}'><title>{}: {} of {} doubted</title></circle>",
-        name_of(area.gravest), x, y, i < numbered ? 11 : 4, place_name(area.centre), area.doubted,
+        name_of(area.gravest), x, y, badge ? kBadgeRadius : kDotRadius, place_name(area.centre), area.doubted,
         area.flights.size());
-    html += i < numbered ? fmt::format(
-                               "<a href='#area-{0}'>{1}<text class='number' x='{2:.1f}' y='{3:.1f}' "
-                               "dy='4'>{0}</text></a>\n",
-                               i + 1, dot, x, y)
-                         : dot;
+    if (badge) {
+      badges.push_back({x, y});
+      mark += fmt::format("<text class='number' x='{:.1f}' y='{:.1f}' dy='4'>{}</text>", x, y, i + 1);
+    }
+    (badge ? numbers : dots)
+        .insert(0, i < numbered ? fmt::format("<a href='#area-{}'>{}</a>\n", i + 1, mark) : mark);
   }
-  return view.svg(html);
+  return view.svg(html + dots + numbers);
 }
 
 std::string area_map(const Area& area, std::span<const Flight> flights, double width, double height) {

@@ -5,7 +5,7 @@
 
 namespace dunlin::archive {
 
-/// A dot for each area. The first `numbered` link to `#area-N`, counted from 1.
+/// A dot for each area. The first `numbered` link to `#area-N`, counted from 1, and show N if there is room.
 std::string overview_map(std::span<const Area> areas, std::size_t numbered);
 
 /// The paths, with each trouble linked to `#flight-INDEX`. The size is in pixels.

@@ -25,7 +25,7 @@ constexpr std::string_view kPage = R"html(<!doctype html>
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'">
 <title>Archive · dunlin</title>
 <style>{}{}</style>
-<header><p>Archive of flights</p><h1>Where GNSS was doubted</h1></header>
+<header><p>Archive of flights · <a href="#all">to the table</a></p><h1>Where GNSS was doubted</h1></header>
 <main>
 {}</main>
 <footer>Made by dunlin {}. flights.csv and gnss.geojson, beside this file, hold every flight and every stretch.</footer>
