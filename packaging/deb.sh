@@ -34,7 +34,7 @@ stage() {
 
 linked_packages() {
   touch debian/control # it insists on one
-  dpkg-shlibdeps -O "$root/usr/bin/dunlin" | sed 's/^shlibs:Depends=//'
+  dpkg-shlibdeps --warnings=1 -O "$root/usr/bin/dunlin" | sed 's/^shlibs:Depends=//'
 }
 
 describe() {

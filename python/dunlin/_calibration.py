@@ -70,7 +70,8 @@ def from_fields(fields: dict[str, Any]) -> Calibration:
             np.frombuffer(camera["mask"], np.uint8).reshape(-1, camera["width"]) if camera["mask"] else None
         )
         fields["camera"] = Camera(**camera | {"mask": mask, "body_T_camera": pose(camera["body_T_camera"])})
-    return Calibration(**fields | {"body_T_imu": pose(fields["body_T_imu"])})
+    fields["body_T_imu"] = pose(fields["body_T_imu"])
+    return Calibration(**fields)
 
 
 def _pose_numbers(name: str, pose: Pose) -> list[float]:

@@ -1,4 +1,7 @@
-"""What a Log gives and a Navigator takes. Frames and sightings are on the camera's clock, all else on the IMU's."""
+"""What a Log gives and a Navigator takes.
+
+Frames and sightings are stamped on the camera's clock, and all else on the IMU's.
+"""
 
 from typing import ClassVar, Self, TypeAlias
 
@@ -96,7 +99,7 @@ class Airspeed(Samples):
 
 
 class Velocity(Samples):
-    """Another device's velocity in the body frame, (N, 3), and its sigma per axis, (N,); NaN if it has none."""
+    """Another device's velocity in the body frame, (N, 3), and its sigma per axis, (N,), or NaN."""
 
     _kind, _columns = "velocity", {"velocity": slice(0, 3), "sigma": 3}
 
