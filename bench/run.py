@@ -16,6 +16,7 @@ import survey
 from campaign import DATA, ROOT, Bench
 
 import ground
+import live
 import odometry
 
 Part = Callable[[Bench], str]
@@ -29,6 +30,8 @@ NEED_DATA: dict[str, Part] = {
     "maps": ground.maps,
     "map-cost": ground.cost,
     "objects": survey.reference,
+    "live": live.pace,
+    "live-faults": live.faults,
     "indoor-speed": indoors.speed,
 }
 PARTS = NEED_DATA | {
@@ -46,6 +49,8 @@ PARTS = NEED_DATA | {
     "fusion": fusion.run,
     "indoor": indoors.cases,
     "missions": indoors.missions,
+    "soak": live.soak,
+    "races": live.races,
     "no-camera": no_camera.run,
 }
 

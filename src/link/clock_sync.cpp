@@ -26,7 +26,6 @@ std::optional<Nanoseconds> ClockSync::Peak::get() const {
   return falling_.empty() ? std::nullopt : std::optional(falling_.front().second);
 }
 
-// A link that has stalled gives old stamps too, but all at once.
 bool ClockSync::has_restarted(Nanoseconds arrived) {
   constexpr int kFewest = 5;
   astray_since_ = astray_since_.value_or(arrived);
@@ -34,10 +33,13 @@ bool ClockSync::has_restarted(Nanoseconds arrived) {
 }
 
 std::optional<Nanoseconds> ClockSync::add_sample(Nanoseconds stamp, Nanoseconds arrived) {
+  // After a stall the stamps are old, but they go on from the last.
+  const bool follows_on =
+      last_sample_ && stamp + shift_ > *last_sample_ && stamp + shift_ - *last_sample_ < kAstray / 4;
   if (!offset_) {
     offset_ = stamp - arrived;
     anchored_ = steered_ = arrived;
-  } else if (std::abs(stamp + shift_ - arrived - *offset_) > kAstray) {
+  } else if (!follows_on && std::abs(stamp + shift_ - arrived - *offset_) > kAstray) {
     if (!has_restarted(arrived)) return std::nullopt;
     shift_ = arrived + *offset_ - stamp;
     samples_ = replies_ = requests_ = {};

@@ -22,7 +22,7 @@ bool is_empty_section(const std::string& key, const YamlFile::Entry& entry) {
 /// A path in a file is counted from that file's folder, wherever dunlin is started.
 std::string value_in(const YamlFile& file, const std::string& key, const SettingSpec& spec) {
   if (!spec.holds_text()) return printable(file.text(key));
-  const std::string value = file.entries().at(key).values.empty() ? "" : file.text(key);
+  std::string value = file.entries().at(key).values.empty() ? "" : file.text(key);
   if (spec.kind != SettingKind::path || value.empty() || value == spec.default_text) return value;
   return std::filesystem::absolute(file.name()).parent_path() / value;
 }

@@ -74,7 +74,7 @@ class Examiner {
   }
 
   void add_aids(std::vector<Source>& sources) const {
-    for (const auto& [name, last] : {std::pair("baro", liaison_.last_pressure),
+    for (const auto& [name, last] : {std::pair("barometer", liaison_.last_pressure),
                                      {"airspeed", liaison_.last_airspeed},
                                      {"velocity", liaison_.last_velocity}}) {
       if (last)

@@ -92,8 +92,10 @@ class CameraEye final : public Eye {
     if (!time || !options_.triggered) return time;
     for (const link::Trigger& pulse : board_.triggers[static_cast<int>(options_.role)].take())
       pairing_.add_trigger(pulse.time, pulse.sequence);
-    if (const std::optional<Nanoseconds> paired = pairing_.pair(*time, shot.sequence))
-      return delay_ = *time - *paired, paired;
+    if (const std::optional<Nanoseconds> pulse = pairing_.pair(*time, shot.sequence)) {
+      delay_ = *time - *pulse - to_nanoseconds(shot.exposure_s / 2);  // a pulse begins the exposure
+      return *time - *delay_;
+    }
     ++sight_.unpaired;
     return delay_ || sight_.unpaired > kLongestWait ? std::optional(*time - delay_.value_or(0))
                                                     : std::nullopt;

@@ -1,0 +1,1 @@
+dunlin_test(link dunlin_link)

@@ -1,0 +1,1 @@
+dunlin_test(live dunlin_live)
