@@ -1,11 +1,11 @@
 #include "console/backdrop.hpp"
 
-#include "console/priority.hpp"
+#include "threads/priority.hpp"
 
 namespace dunlin::console {
 
 void Backdrop::follow(const Snapshot& snapshot) {
-  constexpr int kPixels = 1536;
+  constexpr int kPixels = 1536, kDrawingNiceness = 15;
   if (!layer_ || !snapshot.origin) return;
   if (drawing_.valid()) {
     if (drawing_.wait_for(std::chrono::seconds(0)) != std::future_status::ready) return;
@@ -19,7 +19,7 @@ void Backdrop::follow(const Snapshot& snapshot) {
   square_ = pages::Square::around(snapshot.path);
   std::packaged_task<std::optional<pages::Orthophoto>(std::stop_token)> draw(
       [layer = layer_, origin = *origin_, square = square_](const std::stop_token& stop) {
-        yield_to_the_flight(kViewNiceness);
+        yield_to_the_flight(kDrawingNiceness);
         return pages::draw_orthophoto(*layer, origin, square, kPixels, stop);
       });
   drawing_ = draw.get_future();

@@ -10,7 +10,7 @@
 #include <map>
 #include <vector>
 
-#include "console/priority.hpp"
+#include "threads/priority.hpp"
 
 namespace dunlin::console {
 
@@ -24,7 +24,7 @@ Listener::Listener(Descriptor listening, const Http& http)
 void Listener::wake() const { eventfd_write(bell_.get(), 1); }
 
 void Listener::serve(const std::stop_token& stop) {
-  constexpr int kLongestWaitMs = 500;
+  constexpr int kLongestWaitMs = 500, kCommandNiceness = 2;
   yield_to_the_flight(kCommandNiceness);
   const std::stop_callback on_stop(stop, [this] { wake(); });
   while (!stop.stop_requested()) {
@@ -84,6 +84,7 @@ void Listener::attend(Connection& connection) {
 }
 
 void Listener::answer_views(const std::stop_token& stop) {
+  constexpr int kViewNiceness = 5;  // any nicer, and a busy computer looks like a dead one
   yield_to_the_flight(kViewNiceness);
   std::unique_lock lock(mutex_);
   while (queued_.wait(lock, stop, [&] { return !views_.empty(); }) && !stop.stop_requested()) {

@@ -10,7 +10,11 @@ namespace dunlin::console {
 
 Routes::Routes(const Gate& gate, Desk& desk, std::optional<Site> site,
                std::shared_ptr<const MapLayer> orthophoto)
-    : gate_(gate), desk_(desk), site_(std::move(site)), backdrop_(std::move(orthophoto)) {}
+    : gate_(gate),
+      desk_(desk),
+      site_(std::move(site)),
+      mapped_(site_.value_or(Site{})),
+      backdrop_(std::move(orthophoto)) {}
 
 HttpResponse Routes::answer(const HttpRequest& request) {
   gate_.check_host_and_origin(request);
@@ -34,7 +38,7 @@ HttpResponse Routes::view(const HttpRequest& request) {
     return {200, state_view(snapshot, {scene, uptime_s(), has_token})};
   }
   if (request.path == "/api/scene") return {200, scene_view(site_, backdrop_.photo())};
-  if (request.path == "/api/voxels") return {200, voxels_view(desk_.voxels())};
+  if (request.path == "/api/voxels") return {200, voxels_view(desk_.voxels(), mapped_)};
   if (request.path == "/api/picture") return {200, picture_view(desk_.picture(), desk_.snapshot().start)};
   throw Refusal{404, "there is no such route"};
 }

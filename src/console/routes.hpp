@@ -2,6 +2,7 @@
 
 #include "console/backdrop.hpp"
 #include "console/gate.hpp"
+#include "console/mapped.hpp"
 #include "console/server.hpp"
 
 namespace dunlin::console {
@@ -24,6 +25,7 @@ class Routes {
   const std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
 
   std::optional<Site> site_;
+  Mapped mapped_;
   Backdrop backdrop_;
   // Apart, so that those with no token cannot spend the operator's.
   Allowance operators_views_{100}, others_views_{50};

@@ -74,6 +74,13 @@ Json guidance_shape(const Guidance& guidance) {
           {"braked_for", shape_or_null(guidance.braked_for)}};
 }
 
+Json spread_over(const std::vector<Vector3>& points, std::size_t most) {
+  const std::size_t count = std::min(points.size(), most);
+  Json list = Json::array();
+  for (std::size_t i = 0; i < count; ++i) list.push_back(shape_of(points[i * points.size() / count]));
+  return list;
+}
+
 std::string versioned(Json document) {
   document["version"] = kApiVersion;
   return pages::to_text(document);
@@ -105,18 +112,20 @@ std::string scene_view(const std::optional<Site>& site, const pages::Orthophoto*
   return versioned({{"site", shape_or_null(site)}, {"orthophoto", photo ? shape_of(*photo) : Json()}});
 }
 
-std::string voxels_view(const Voxels& voxels) {
-  constexpr std::size_t kMostVoxels = 20'000;
-  const std::size_t total = voxels.centres.size(), sent = std::min(total, kMostVoxels);
-  Json centres = Json::array();
-  for (std::size_t i = 0; i < sent; ++i) {
-    const auto& [forward, right, down] = voxels.centres[i * total / sent];
-    centres.push_back(shape_of(Vector3{forward, right, down}));
+std::string voxels_view(const Voxels& voxels, const Mapped& map) {
+  constexpr std::size_t kMostUnmapped = 10'000, kMostMapped = 4'000;
+  constexpr double kDepthError = 0.2;  // m, at the far end of a depth camera's range
+  std::vector<Vector3> mapped, unmapped;
+  for (const auto& [forward, right, down] : voxels.centres) {
+    const bool known = map.explains({forward, right, down}, kDepthError + voxels.size);
+    (known ? mapped : unmapped).push_back({forward, right, down});
   }
   return versioned({{"size", voxels.size},
                     {"heading_deg", rounded(degrees(voxels.heading), 1)},
-                    {"total", total},
-                    {"centres", std::move(centres)}});
+                    {"unmapped", spread_over(unmapped, kMostUnmapped)},
+                    {"unmapped_total", unmapped.size()},
+                    {"mapped", spread_over(mapped, kMostMapped)},
+                    {"mapped_total", mapped.size()}});
 }
 
 std::string picture_view(const Picture& picture, Nanoseconds start) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "console/desk.hpp"
+#include "console/mapped.hpp"
 #include "pages/orthophoto.hpp"
 
 namespace dunlin::console {
@@ -15,7 +16,7 @@ struct Session {
 
 std::string state_view(const Snapshot& snapshot, const Session& session);
 std::string scene_view(const std::optional<Site>& site, const pages::Orthophoto* photo);
-std::string voxels_view(const Voxels& voxels);
+std::string voxels_view(const Voxels& voxels, const Mapped& map);
 std::string picture_view(const Picture& picture, Nanoseconds start);
 
 }  // namespace dunlin::console

@@ -1,10 +1,9 @@
 #pragma once
 
-#include <sys/resource.h>
-#include <unistd.h>
-
 #include <csignal>
 #include <thread>
+
+#include "threads/priority.hpp"
 
 namespace dunlin::recorder {
 
@@ -18,9 +17,7 @@ std::thread background_thread(const char* name, Work work) {
   pthread_sigmask(SIG_BLOCK, &all, &before);
   std::thread thread([name, work] {
     pthread_setname_np(pthread_self(), name);
-    const sched_param ordinary{};
-    pthread_setschedparam(pthread_self(), SCHED_OTHER, &ordinary);
-    setpriority(PRIO_PROCESS, gettid(), getpriority(PRIO_PROCESS, getpid()) + kNicer);
+    yield_to_the_flight(kNicer);
     work();
   });
   pthread_sigmask(SIG_SETMASK, &before, nullptr);

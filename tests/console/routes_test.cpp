@@ -115,6 +115,22 @@ TEST(Routes, OddNamesNumbersAndStampsSurviveAsJson) {
   EXPECT_EQ(s.get("/api/picture").json()["picture"]["stamp"], "1700000000123456789");
 }
 
+TEST(Routes, VoxelsThatTheMapLacksAreToldFromThoseThatRepeatIt) {
+  Site room{.floor = 0, .ceiling = -3, .border = {{0, 0}, {10, 0}, {10, 10}, {0, 10}}};
+  room.objects.push_back(
+      {.name = "bench", .corners = {{4, 4}, {6, 4}, {6, 6}, {4, 6}}, .bottom = 0, .top = -1});
+  Served s({.site = room});
+  s.desk.change([](FakeDesk& desk) {
+    // Above the bench and in the open; then on the floor, the ceiling, a wall, and the bench's side.
+    desk.sensed = {0.1, 0, {{5, 5, -2}, {2, 2, -1}, {2, 2, 0}, {2, 2, -3}, {0.1F, 2, -1}, {3.9F, 5, -0.5F}}};
+    desk.sensed.centres.resize(5002, {-1, 2, -1});
+  });
+  const json voxels = s.get("/api/voxels").json();
+  EXPECT_EQ(voxels["unmapped"], (json{{5, 5, -2}, {2, 2, -1}}));
+  EXPECT_EQ(voxels["mapped_total"], 5000);
+  EXPECT_LT(voxels["mapped"].size(), 5000);
+}
+
 /// Bright to the north-east of the origin.
 struct Quadrant : MapLayer {
   [[nodiscard]] std::string name() const override { return "quadrant"; }

@@ -20,7 +20,7 @@ struct FakeDesk : Desk {
   }
   Voxels voxels() const override {
     const std::lock_guard lock(voxel_mutex);
-    return {};
+    return sensed;
   }
   Picture picture() const override {
     const std::lock_guard lock(mutex);
@@ -34,7 +34,7 @@ struct FakeDesk : Desk {
 
   template <class Change>
   void change(Change apply) {
-    const std::lock_guard lock(mutex);
+    const std::scoped_lock lock(mutex, voxel_mutex);
     apply(*this);
   }
   std::vector<Request> asked() const {
@@ -44,6 +44,7 @@ struct FakeDesk : Desk {
 
   mutable std::mutex mutex, voxel_mutex;
   Snapshot shown;
+  Voxels sensed;
   Picture seen;
   std::string refusal;
   std::vector<Request> requests;

@@ -121,8 +121,11 @@ export interface State {
 export interface Voxels {
   size: number;
   heading_deg: number;
-  total: number;
-  centres: Point[];
+  /** Centres: of what the site map lacks, and of what it shows too. Either may be thinned from its total. */
+  unmapped: Point[];
+  unmapped_total: number;
+  mapped: Point[];
+  mapped_total: number;
 }
 
 /** Pixels are the raw image's, whatever the size of `image`. */

@@ -1,31 +1,31 @@
 // Everything with which the operator commands the vehicle.
-import { button, div, element, onChange, panel, setPressed, setText } from "../dom";
+import { button, div, element, onChange, panel, setText } from "../dom";
 import type { Guidance, Site, State } from "../model";
 import type { View } from "../view/view";
 import { type Draft, goalDraft, plainDraft, turnDraft, zoneDraft } from "./drafts";
+import { modeChoice } from "./modes";
 import type { Order } from "./orders";
 import { Sheet } from "./sheet";
 
-const modes = {
-  routing: { direct: "Straight", site: "By map", sensing: "Sensing" },
-  facing: { goal_heading: "As goal", route: "Ahead", tags: "To tags" },
-};
+function remarkOn({ guidance, may_command }: State): string {
+  if (!guidance) return "Dunlin is not steering: there is no site map.";
+  if (!guidance.enabled) return "Dunlin is not steering: autopilot.setpoints is off.";
+  if (!may_command) return "Commands need the token.";
+  return guidance.control === "flying" ? "Tap the floor to set a goal." : "";
+}
 
 export class Controls {
   readonly sheet: Sheet;
   readonly bar: HTMLElement;
-  readonly settings: HTMLElement;
   private readonly hold = element("button", "hold", "Hold");
   private readonly remark = div("remark");
-  private readonly zones = div("zones");
+  private readonly zoneRows = div("rows");
+  readonly zones = panel("No-fly zones", this.zoneRows);
   private readonly actions: { node: HTMLButtonElement; when: Guidance["control"][] }[] = [];
-  private readonly choices: { node: HTMLButtonElement; mode: keyof typeof modes; word: string }[] = [];
+  private readonly modes: ReturnType<typeof modeChoice>[];
   private now: { site: Site; state: State } | null = null;
 
-  constructor(
-    view: View,
-    private readonly order: Order,
-  ) {
+  constructor(view: View, order: Order) {
     this.sheet = new Sheet(view, order);
     view.onPick = (point) => {
       if (this.now && !this.sheet.pick(point))
@@ -41,9 +41,11 @@ export class Controls {
       plain("Land", "It lands where it is.", "land", ["flying"]),
       this.action("No-fly zone", ["grounded", "flying", "pilot"], zoneDraft),
     );
-    this.bar = element("footer", "", actions, this.remark, this.hold);
-    this.settings = panel("Modes", this.choice("routing"), this.choice("facing"), this.zones);
-    this.settings.hidden = true;
+    this.modes = [modeChoice("routing", order), modeChoice("facing", order)];
+    const second = div("modes", ...this.modes.map(({ root }) => root), this.remark);
+    this.bar = element("footer", "watching", actions, second, this.hold);
+    this.zones.classList.add("zones");
+    this.zones.hidden = true;
 
     // On the press, since a finger that slides makes no click. A click with no press is the keyboard's.
     const hold = () => {
@@ -59,17 +61,11 @@ export class Controls {
   show(site: Site | null, state: State): void {
     const { guidance } = state;
     this.now = site && guidance?.enabled ? { site, state } : null;
-    const able = this.now !== null;
     this.hold.disabled = guidance?.enabled !== true;
-    this.settings.hidden = !able;
-    this.bar.classList.toggle("watching", !able);
-    const unable = guidance ? "autopilot.setpoints is off" : "there is no site map";
-    setText(this.remark, able ? "Tap the floor to set a goal." : `Dunlin is not steering: ${unable}.`);
+    this.bar.classList.toggle("watching", !this.now);
+    setText(this.remark, remarkOn(state));
     for (const { node, when } of this.actions) node.disabled = !guidance || !when.includes(guidance.control);
-    for (const { node, mode, word } of this.choices) {
-      setPressed(node, guidance?.[mode] === word);
-      node.disabled = word === "sensing" && !guidance?.senses;
-    }
+    if (guidance) for (const mode of this.modes) mode.show(guidance);
     this.showZones(guidance?.zones.map((zone) => zone.name) ?? []);
   }
 
@@ -78,7 +74,8 @@ export class Controls {
       this.sheet.open(
         plainDraft("Remove", `Routes may then cross ${name}.`, { command: "remove_zone", name }),
       );
-    this.zones.replaceChildren(
+    this.zones.hidden = names.length === 0;
+    this.zoneRows.replaceChildren(
       ...names.map((name) => div("zone", div("name", name), button("Remove", remove(name)))),
     );
   });
@@ -89,15 +86,5 @@ export class Controls {
     });
     this.actions.push({ node, when });
     return node;
-  }
-
-  private choice(mode: keyof typeof modes): HTMLElement {
-    const row = div("choice", div("caption", mode));
-    for (const [word, label] of Object.entries(modes[mode])) {
-      const node = button(label, () => void this.order(label, { command: `set_${mode}`, [mode]: word }));
-      this.choices.push({ node, mode, word });
-      row.append(node);
-    }
-    return row;
   }
 }

@@ -1,6 +1,7 @@
 import { div, element, onChange, setText } from "../dom";
 import { clock, sentence } from "../format";
-import type { Health, Site, State } from "../model";
+import type { FlightEvent, Health, Site, State } from "../model";
+import { gravityOf, titleOf } from "../panels/lists";
 
 type Pill = [text: string, health: Health];
 
@@ -16,17 +17,30 @@ function pillsOf({ autopilot, guidance, may_command }: State): Pill[] {
   return pills;
 }
 
+/** Why it has stopped, or under way, why it has just turned aside. A hold that passes is in the activity. */
+function causeOf({ events, guidance, time_s }: State): FlightEvent | null {
+  const freshS = 15;
+  const stop = /^(goal_|task_|handed_back|took_off|landed|(dis)?engaged|holding.*(operator|way out))/;
+  const detour = /^(way_|leaving_zone)/;
+  const tells = (event: FlightEvent) =>
+    guidance?.goal
+      ? detour.test(event.name) && time_s - event.time_s < freshS
+      : stop.test(`${event.name} ${event.reason}`);
+  return events.filter(tells).at(-1) ?? null;
+}
+
 /** Who is in control, and what the vehicle is doing. */
 export class Header {
   private readonly activity = div("activity", "Connecting…");
+  private readonly cause = div("cause");
   private readonly place = div("caption");
   private readonly pills = div("pills");
   private readonly time = div("time");
   readonly root = element(
     "header",
     "",
-    element("h1", "", "dunlin"),
-    div("doing", this.activity, this.place),
+    div("brand", element("h1", "", "dunlin"), this.place),
+    div("doing", this.activity, this.cause),
     this.pills,
     this.time,
   );
@@ -36,7 +50,13 @@ export class Header {
     setText(this.place, site?.name ?? "");
     setText(this.time, clock(state.time_s));
     this.showPills(pillsOf(state));
+    this.showCause(causeOf(state));
   }
+
+  private readonly showCause = onChange((event: FlightEvent | null) => {
+    this.cause.className = `cause ${event ? gravityOf(event) : ""}`;
+    setText(this.cause, event ? `${clock(event.time_s)} · ${titleOf(event)}: ${event.reason}` : "");
+  });
 
   private readonly showPills = onChange((pills: Pill[]) => {
     this.pills.replaceChildren(...pills.map(([text, health]) => div(`pill ${health}`, text)));

@@ -24,7 +24,7 @@ const keys = legend([
   ["good", "route, clear"],
   ["doubtful", "near"],
   ["bad", "too near, blocked, no-fly"],
-  ["voxel", "sensed"],
+  ["voxel", "sensed, not on the map"],
 ]);
 
 let state: State | null = null;
@@ -33,7 +33,10 @@ let voxelsWanted = true;
 
 const showVoxels = onChange((voxels: Voxels | null) => {
   view.solids.setVoxels(voxels);
-  setText(voxelSwitch, voxels && voxels.total > voxels.centres.length ? "Voxels, thinned" : "Voxels");
+  setText(
+    voxelSwitch,
+    voxels && voxels.unmapped_total > voxels.unmapped.length ? "Voxels, thinned" : "Voxels",
+  );
 });
 const voxelSwitch = button("Voxels", () => {
   voxelsWanted = !voxelsWanted;
@@ -47,7 +50,7 @@ view.root.append(keys);
 document.body.append(
   header.root,
   element("main", "", view.root, div("messages", banner, notice), controls.sheet.root, readout.root),
-  element("aside", "", camera.root, sources.root, controls.settings, objects.root, events.root),
+  element("aside", "", camera.root, sources.root, controls.zones, objects.root, events.root),
   controls.bar,
 );
 
@@ -81,7 +84,7 @@ function refresh(): void {
   const named = new Set(state.sources.map(({ name }) => name));
   sources.show([...trustOf(pose).filter(({ name }) => !named.has(name)), ...state.sources]);
   objects.show(state.objects);
-  events.show([...state.events].reverse());
+  events.show(state.events);
   keys.hidden = !guidance;
   voxelSwitch.hidden = !guidance?.senses;
   setPressed(voxelSwitch, voxelsWanted);

@@ -21,7 +21,7 @@ export function orders(link: Link): { notice: HTMLElement; order: Order } {
     tell(`${label}: sending…`, "absent");
     try {
       await link.send(command);
-      tell(`${label}: taken`, "good");
+      tell(`${label}: accepted`, "good");
       setTimeout(() => tell("", "good"), takenShownMs);
       return true;
     } catch (error) {

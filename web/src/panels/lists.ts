@@ -39,18 +39,38 @@ export function trustOf(pose: Pose | null): Source[] {
 }
 
 export function gravityOf({ name }: FlightEvent): Health {
-  if (/lost|reject|fail|roll/.test(name)) return "bad";
-  return /block|refus|suspect|degrad|stale|guard|brak|no_route/.test(name) ? "doubtful" : "absent";
+  if (/(tracking|gnss)_lost|reject|fail|roll|unreachable|handed_back/.test(name)) return "bad";
+  return /lost|block|refus|suspect|degrad|holding|giving_way|leaving/.test(name) ? "doubtful" : "absent";
 }
 
-export const eventList = () =>
-  list("Events", (event: FlightEvent) =>
+export const titleOf = ({ name }: FlightEvent) => sentence(name.replaceAll("_", " ")).replace("Gnss", "GNSS");
+
+/** Newest first. A run of one event is one row, so that it cannot bury the others. */
+export function eventList() {
+  const { root, show } = list("Events", (event: FlightEvent & { count: number }) =>
     div(
       `row ${gravityOf(event)}`,
       div("when", clock(event.time_s)),
-      div("", div("name", sentence(event.name.replaceAll("_", " "))), div("detail", event.reason)),
+      div(
+        "",
+        div("name", titleOf(event) + (event.count > 1 ? ` × ${event.count}` : "")),
+        div("detail", event.reason),
+      ),
     ),
   );
+  const mostRows = 100;
+  const showRuns = (events: FlightEvent[]) => {
+    const runs: (FlightEvent & { count: number })[] = [];
+    for (const event of events) {
+      const last = runs.at(-1);
+      const again = last?.name === event.name && (last.reason === event.reason || event.name === "map_fix");
+      if (again) Object.assign(last, event, { count: last.count + 1 });
+      else runs.push({ ...event, count: 1 });
+    }
+    show(runs.slice(-mostRows).reverse());
+  };
+  return { root, show: showRuns };
+}
 
 export const objectList = () =>
   list("Located", ({ name, position: [f, r], place, sigma }: Located) => {

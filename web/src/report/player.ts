@@ -108,7 +108,7 @@ export class Player {
     );
     this.readout.show(pose, site);
     this.sources.show(trustOf(pose));
-    this.events.show(until(events, time).reverse());
+    this.events.show(until(events, time));
     setText(this.time, clock(time));
     if (pictures.length === 0) return;
     const nearest = pictures.reduce((a, b) =>

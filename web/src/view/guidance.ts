@@ -46,11 +46,11 @@ function drawSectors(pen: Pen, guidance: Guidance, { position, rotation }: Pose)
     }
     const distance = range === "clear" ? Infinity : range;
     const near = distance < guidance.critical_distance ? palette.bad : palette.doubtful;
-    const colour = distance < guidance.warning_distance ? near : palette.good;
-    pen.line(arc(ring), colour, { width: 3 });
+    const warned = distance < guidance.warning_distance;
+    pen.line(arc(ring), warned ? near : palette.good, { width: 3 });
     if (range === "clear") return;
-    pen.fill([position, ...arc(range)], colour, colour === palette.good ? 0.1 : 0.28);
-    pen.line(arc(range), colour, { width: 2.5 });
+    pen.fill([position, ...arc(range)], warned ? near : palette.ink, warned ? 0.3 : 0.06);
+    if (warned) pen.line(arc(range), near, { width: 2.5 });
   });
 }
 
@@ -71,8 +71,13 @@ export function drawGuidance(pen: Pen, guidance: Guidance, pose: Pose | null, fl
   }
   for (const zone of guidance.zones) drawZone(pen, zone, palette.bad);
   if (pose) drawSectors(pen, guidance, pose);
+  pen.line(route, palette.night, { width: 6, alpha: 0.5 });
   pen.line(route, palette.good, { width: 2.5, dash: [8, 7] });
-  if (goal) drawGoal(pen, goal, floor, "goal", palette.good);
+  if (goal) {
+    // The route is planned only so far ahead.
+    pen.line([...route.slice(-1), goal.position], palette.good, { width: 1.5, alpha: 0.6, dash: [1, 6] });
+    drawGoal(pen, goal, floor, "goal", palette.good);
+  }
   if (home) {
     const pad = at(home.position, floor);
     pen.line(ellipse(pad, pen.metres(16, pad)), palette.soft);

@@ -90,7 +90,7 @@ export function siteOf(site: Site): three.Object3D[] {
 }
 
 /** Lighter higher up. Faces between two voxels are left out. */
-export function voxelsOf({ centres, size, heading_deg }: Voxels): three.Object3D {
+function cubesOf({ unmapped: centres, size, heading_deg }: Voxels): three.Object3D {
   const half: Point[] = [0, 90].map((turn) => toward([0, 0, 0], heading_deg + turn, size / 2));
   half.push([0, 0, size / 2]);
   const [cos, sin] = [Math.cos(radians(heading_deg)), Math.sin(radians(heading_deg))];
@@ -104,7 +104,7 @@ export function voxelsOf({ centres, size, heading_deg }: Voxels): three.Object3D
   const faces = new Faces();
   for (const centre of centres) {
     const rise = (high[2] - centre[2]) / (high[2] - low[2] + size);
-    const colour = new three.Color(palette.voxel).multiplyScalar(0.22 + 0.6 * rise);
+    const colour = new three.Color(palette.voxel).multiplyScalar(0.45 + 0.75 * rise);
     edges(half).forEach(([u, v], axis) => {
       for (const side of [-1, 1]) {
         const out = times(half[(axis + 2) % 3] ?? u, side);
@@ -115,6 +115,25 @@ export function voxelsOf({ centres, size, heading_deg }: Voxels): three.Object3D
     });
   }
   return faces.mesh();
+}
+
+/** What the map shows too is mere dust, so that it does not hide what is new. */
+export function voxelsOf(voxels: Voxels): three.Object3D[] {
+  const dust = new three.Points(
+    new three.BufferGeometry().setAttribute(
+      "position",
+      new three.Float32BufferAttribute(voxels.mapped.flat(), 3),
+    ),
+    new three.PointsMaterial({
+      color: palette.voxel,
+      size: 1.6 * Math.min(devicePixelRatio, 2),
+      sizeAttenuation: false,
+      opacity: 0.35,
+      transparent: true,
+      depthWrite: false,
+    }),
+  );
+  return [cubesOf(voxels), dust];
 }
 
 export function terrainOf({ first, spacing, columns, downs }: Terrain): three.Object3D {

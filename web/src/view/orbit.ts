@@ -5,7 +5,7 @@ import { between, bounds, radians } from "../geometry";
 import type { Point } from "../model";
 
 export class Orbit {
-  readonly camera = new PerspectiveCamera(35);
+  readonly camera = new PerspectiveCamera();
   readonly controls: OrbitControls;
 
   constructor(surface: HTMLElement, changed: () => void) {
@@ -31,10 +31,12 @@ export class Orbit {
 
   /** Shows all the points, from overhead with forward up, or from behind and aslant. */
   frame(points: Point[], overhead: boolean): void {
-    const fill = 0.8;
+    const fill = 0.86;
+    // A plan is seen from afar, so that what is in the air lies over its place on the floor.
+    this.camera.fov = overhead ? 4 : 35;
     const [low, high] = bounds(points);
     const centre = new Vector3(...between(low, high, 0.5));
-    const back = (overhead ? new Vector3(-1e-3, 0, -1) : new Vector3(-0.62, -0.2, -0.85)).normalize();
+    const back = (overhead ? new Vector3(-1e-3, 0, -1) : new Vector3(-0.66, -0.16, -0.85)).normalize();
     const right = this.camera.up.clone().cross(back).normalize();
     const up = back.clone().cross(right);
     const slope = fill * Math.tan(radians(this.camera.fov / 2));

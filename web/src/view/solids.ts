@@ -57,7 +57,7 @@ export class Solids {
 
   setVoxels(voxels: Voxels | null): void {
     this.voxels = voxels;
-    replace(this.groups.voxels, voxels && this.renderer ? [voxelsOf(voxels)] : []);
+    replace(this.groups.voxels, voxels && this.renderer ? voxelsOf(voxels) : []);
     this.changed();
   }
 
@@ -79,7 +79,7 @@ export class Solids {
       const footprint = corners.map((corner) => at(corner, site.floor));
       pen.fill(footprint, palette.wall, 0.5);
     }
-    const { centres = [], size = 0 } = this.voxels ?? {};
+    const { unmapped: centres = [], size = 0 } = this.voxels ?? {};
     for (const centre of centres.filter((_, i) => i % Math.ceil(centres.length / 3000) === 0))
       pen.line([centre, plus(centre, [0, 0, size])], palette.voxel, { width: 3, alpha: 0.5 });
   }

@@ -154,8 +154,10 @@ export class View {
     const [width, height] = [Math.round(this.size[0] * density), Math.round(this.size[1] * density)];
     this.orbit.prepare();
     if (solidsDue) this.solids.render(this.orbit.camera, width, height);
-    Object.assign(this.canvas, { width, height }); // which also clears it
-    context.scale(density, density);
+    if (width !== this.canvas.width || height !== this.canvas.height)
+      Object.assign(this.canvas, { width, height });
+    context.setTransform(density, 0, 0, density, 0, 0);
+    context.clearRect(0, 0, ...this.size);
 
     const pen = new Pen(context, this.orbit.camera, this.size);
     const { flight, site, ground } = this;
