@@ -75,7 +75,9 @@ export class Link {
 
 /** Rests between turns, so that a slow link or a busy computer is asked less. A hidden page asks nothing. */
 export function repeat(restMs: number, turn: () => Promise<void>): void {
-  const again = () => setTimeout(() => repeat(restMs, turn), restMs);
+  const began = performance.now();
+  const again = () =>
+    setTimeout(() => repeat(restMs, turn), Math.min(restMs + 2 * (performance.now() - began), 5 * restMs));
   if (document.hidden) again();
   else turn().then(again, again);
 }

@@ -6,13 +6,15 @@ import { sigmas95 } from "../view/flight";
 
 function gauge(label: string, read: (pose: Pose, site: Site | null) => string) {
   const value = div("value");
-  return { root: div("gauge", div("caption", label), value), value, read };
+  const caption = div("caption", label);
+  return { root: div("gauge", caption, value), caption, value, read };
 }
 
 /** The vehicle's state in figures. */
 export class Readout {
+  private readonly height = gauge("Height", (pose, site) => length((site?.floor ?? 0) - pose.position[2]));
   private readonly gauges = [
-    gauge("Height", (pose, site) => length((site?.floor ?? 0) - pose.position[2])),
+    this.height,
     gauge("Speed", ({ velocity }) => `${fixed(Math.hypot(velocity[0], velocity[1]), 1)} m/s`),
     gauge("Climb", ({ velocity }) => `${fixed(-velocity[2], 1)} m/s`),
     gauge("Heading", (pose) => compass(headingOf(pose.rotation))),
@@ -24,6 +26,7 @@ export class Readout {
   readonly root = div("readout", ...this.gauges.map(({ root }) => root));
 
   show(pose: Pose | null, site: Site | null): void {
+    setText(this.height.caption, site ? "Height" : "Above start");
     for (const { value, read } of this.gauges) setText(value, pose ? read(pose, site) : "–");
   }
 }

@@ -49,9 +49,9 @@ export class Solids {
 
   /** Outside a site: the level of the ground, and how far the flight reaches over it. */
   setGround(down: number, extent: Point[]): void {
-    const { site, orthophoto } = this.scene ?? {};
+    const { site, orthophoto, terrain } = this.scene ?? {};
     this.groups.scene.position.z = orthophoto && !site ? down : 0;
-    replace(this.groups.grid, (site ?? orthophoto) ? [] : [gridOf(extent, down)]);
+    replace(this.groups.grid, (site ?? orthophoto ?? terrain) ? [] : [gridOf(extent, down)]);
     this.changed();
   }
 

@@ -1,6 +1,8 @@
 // The first screen: the main figures, and what went wrong.
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "report/html/markup.hpp"
 #include "report/html/sections.hpp"
 
@@ -29,8 +31,8 @@ std::string headline_section(const ReportData& data) {
                   fmt::format("{} frames", summary.estimator.frames));
   }
   if (summary.camera_correction_deg) {
-    tiles += tile("Camera time offset", fmt::format("{:.1f} ms", 1e3 * summary.estimator.time_offset_s),
-                  "to the IMU's clock");
+    const double offset_ms = std::round(1e4 * summary.estimator.time_offset_s) / 10 + 0.0;  // never -0
+    tiles += tile("Camera time offset", fmt::format("{:.1f} ms", offset_ms), "to the IMU's clock");
     tiles += tile("Camera rotation", fmt::format("{:.2f}°", *summary.camera_correction_deg),
                   "from its calibration");
   }
