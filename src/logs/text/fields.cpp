@@ -16,13 +16,14 @@ constexpr std::size_t npos = std::string_view::npos;
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool all_digits(std::string_view text) { return std::all_of(text.begin(), text.end(), is_digit); }
 
-bool remove_prefix(std::string_view& text, std::string_view prefix) {
+// Inline, so that each comparison is with a constant: they run for every field of a table.
+inline bool remove_prefix(std::string_view& text, std::string_view prefix) {
   if (!text.starts_with(prefix)) return false;
   text.remove_prefix(prefix.size());
   return true;
 }
 
-bool remove_suffix(std::string_view& text, std::string_view suffix) {
+inline bool remove_suffix(std::string_view& text, std::string_view suffix) {
   if (!text.ends_with(suffix)) return false;
   text.remove_suffix(suffix.size());
   return true;
@@ -64,7 +65,7 @@ struct Decimal {
 std::optional<Decimal> parse_decimal(std::string_view text) {
   Decimal decimal;
   decimal.negative = remove_sign(text);
-  if (const std::size_t e = text.find_first_of("eE"); e != npos) {
+  if (const std::size_t e = std::min(text.find('e'), text.find('E')); e != npos) {
     std::string_view power = text.substr(e + 1);
     remove_prefix(power, "+");
     const auto exponent = parse_whole<std::int8_t>(power);
@@ -73,7 +74,7 @@ std::optional<Decimal> parse_decimal(std::string_view text) {
     decimal.scientific = true;
     text = text.substr(0, e);
   }
-  const std::size_t point = text.find_first_of(".,");
+  const std::size_t point = std::min(text.find('.'), text.find(','));
   decimal.digits = text.substr(0, point);
   if (point != npos) {
     decimal.digits += text.substr(point + 1);
