@@ -5,6 +5,13 @@ target_link_libraries(dunlin_trial PUBLIC dunlin_navigator dunlin_report dunlin_
 add_executable(dunlin_fly fly.cpp)
 target_link_libraries(dunlin_fly PRIVATE dunlin_trial)
 
+add_library(dunlin_stage_meter OBJECT stage_meter.cpp)
+target_include_directories(dunlin_stage_meter PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(dunlin_stage_meter PUBLIC dunlin_flags)
+
+add_executable(dunlin_frames frames.cpp)
+target_link_libraries(dunlin_frames PRIVATE dunlin_logs dunlin_navigator dunlin_stage_meter)
+
 add_executable(dunlin_fuse_unbiased unbiased.cpp)
 target_link_libraries(dunlin_fuse_unbiased PRIVATE dunlin_fuse)
 

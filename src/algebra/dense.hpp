@@ -21,8 +21,13 @@ class Dense {
 
   /// Makes it all zero, at a new size, and keeps the storage.
   void reset(int rows, int columns) {
-    stride_ = padded(columns) | kGroup;  // an odd number of cache lines, so columns spread over the cache
+    stride_ = stride_for(columns);
     values_.assign(static_cast<std::size_t>(padded(rows)) * stride_, 0.0);
+  }
+
+  /// So that no reset up to this size allocates.
+  void reserve(int rows, int columns) {
+    values_.reserve(static_cast<std::size_t>(padded(rows)) * stride_for(columns));
   }
 
   double* operator[](int row) { return values_.data() + row * stride_; }
@@ -30,6 +35,9 @@ class Dense {
   [[nodiscard]] std::ptrdiff_t stride() const { return stride_; }
 
  private:
+  // An odd number of cache lines, so that columns spread over the cache.
+  static constexpr int stride_for(int columns) { return padded(columns) | kGroup; }
+
   template <class T>
   struct CacheAligned {
     using value_type = T;

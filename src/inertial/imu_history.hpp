@@ -52,7 +52,9 @@ class ImuHistory {
  public:
   /// In any order. False, and nothing changes, if there is a sample at that time already.
   bool add(const ImuSample& sample);
+  /// It lets go in large steps, so up to twice what is needed is held.
   void forget_before(Nanoseconds time);
+  void reserve(std::size_t samples) { samples_.reserve(samples); }
 
   [[nodiscard]] ImuSpan until(Nanoseconds time = std::numeric_limits<Nanoseconds>::max()) const;
 

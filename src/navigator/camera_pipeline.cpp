@@ -7,6 +7,7 @@
 #include "graph/smoother.hpp"
 #include "navigator/findings.hpp"
 #include "navigator/rig.hpp"
+#include "sensors/stage.hpp"
 
 namespace dunlin {
 
@@ -15,12 +16,16 @@ CameraPipeline::CameraPipeline(const Calibration& calibration, const Settings& s
     : calibration_(calibration),
       rig_(make_rig(calibration, settings)),
       smoothing_(settings.get("smoothing.enabled") != 0),
-      front_end_(calibration.camera.value(), rig_.mount, static_cast<int>(settings.get("tracker.features"))),
+      front_end_(calibration.camera.value(), rig_.mount, rig_.points),
       timeline_(rig_, settings.get("filter.max_latency_s")),
       body_(to_transform(calibration.imu.body_T_imu)),
       global_(calibration.gnss, settings.get("filter.max_latency_s"), smoothing_, map),
       ground_(calibration.camera.value(), map, settings),
-      surveyor_(surveyor) {}
+      surveyor_(surveyor) {
+  constexpr std::size_t kFramesAtOnce = 16;  // after a stall of the IMU
+  local_.states.reserve(kFramesAtOnce);
+  local_.edges.reserve(kFramesAtOnce);
+}
 
 void CameraPipeline::add(const ImuSample& sample) {
   ++(timeline_.add(sample) ? imu_.fused : imu_.unused);
@@ -80,6 +85,7 @@ void CameraPipeline::pass_on() {
   for (const LocalState& local : local_.states) {
     State& state = output_.states.emplace_back(body_.state(local));
     const Step step = body_.step(local);
+    const InStage stage(Stage::global);
     global_.add(step, state, output_.events);
     pass_on_vantage(local, step, state);
     if (smoothing_) history_.push_back(state);
@@ -99,6 +105,7 @@ Transform CameraPipeline::body_T_camera() const {
 }
 
 void CameraPipeline::pass_on_vantage(const LocalState& local, const Step& step, const State& state) {
+  const InStage stage(Stage::terrain);
   const FilterState& filter = *timeline_.odometry().state();
   surveyor_.refine(
       {body_T_camera(), filter.mount.time_offset_s, filter.optics + rig_.readout_s * Optics::Unit(kReadout)});
@@ -121,6 +128,7 @@ void CameraPipeline::pass_on_sightings(Nanoseconds time) {
 }
 
 void CameraPipeline::look_at_ground(const State& state) {
+  const InStage stage(Stage::ground);
   const Odometry& odometry = timeline_.odometry();
   if (ground_.holds(odometry.last_stamp()) && state.tracking != Tracking::lost) {
     const Viewpoint viewpoint = global_.viewpoint(state);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "sensors/stage.hpp"
+
 namespace dunlin {
 namespace {
 
@@ -16,7 +18,9 @@ FrontEnd::FrontEnd(const CameraCalibration& calibration, const CameraMount& moun
       imu_R_camera_(mount.imu_T_camera.rotation),
       imu_R_last_camera_(imu_R_camera_),
       offset_(to_nanoseconds(mount.time_offset_s)),
-      tracker_(calibration, features) {}
+      tracker_(calibration, features) {
+  points_.points.reserve(features);
+}
 
 FrontEnd::Waiting* FrontEnd::enqueue(Nanoseconds time) {
   if ((newest_stamp_ && time <= *newest_stamp_) || waiting_ == kMaxWaiting) return nullptr;
@@ -29,11 +33,13 @@ FrontEnd::Waiting* FrontEnd::enqueue(Nanoseconds time) {
 }
 
 bool FrontEnd::add(const Frame& frame) {
+  const InStage stage(Stage::following);
   Waiting* waiting = enqueue(frame.time);
   if (waiting == nullptr) return false;
   Image& image = waiting->picture.image;
   image.width = frame.width;
   image.height = frame.height;
+  image.pixels.reserve(static_cast<std::size_t>(frame.width) * frame.height);
   for (int y = 0; y < frame.height; ++y) {
     const std::uint8_t* row = frame.pixels + y * frame.stride;
     image.pixels.insert(image.pixels.end(), row, row + frame.width);
@@ -42,14 +48,18 @@ bool FrontEnd::add(const Frame& frame) {
 }
 
 bool FrontEnd::add(const TrackedFrame& frame) {
+  const InStage stage(Stage::following);
   Waiting* waiting = enqueue(frame.time);
-  if (waiting != nullptr) waiting->given = frame;
-  return waiting != nullptr;
+  if (waiting == nullptr) return false;
+  waiting->given.points.reserve(points_.points.capacity());
+  waiting->given = frame;
+  return true;
 }
 
 bool FrontEnd::ready(Nanoseconds time) const { return waiting_ > 0 && next_time() <= time; }
 
 void FrontEnd::pop(const ImuHistory& imu, FrameInput& input) {
+  const InStage stage(Stage::following);
   const Waiting& waiting = queue_[0];
   static_cast<FrameTime&>(input) = clock_.add(waiting.picture.time);
 

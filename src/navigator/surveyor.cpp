@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "sensors/stage.hpp"
+
 namespace dunlin {
 namespace {
 
@@ -37,6 +39,7 @@ void Surveyor::add(terrain::Vantage vantage) {
 }
 
 void Surveyor::add(const FrameInput& frame, const StampedImage& picture, const TrackedFrame& points) {
+  const InStage stage(Stage::terrain);
   if (frame_times_.size() == kMostFrameTimes) frame_times_.pop_front();
   frame_times_.push_back(frame);
   if (frames_.size() == kMostWaitingFrames) frames_.pop_front();

@@ -12,6 +12,7 @@ namespace dunlin {
 class Edges {
  public:
   explicit Edges(const Transform& body_T_imu) : imu_T_body_(body_T_imu.inverse()) {}
+  void reserve(int points) { sightings_.reserve(points); }
 
   /// For a new filter, whose frame is at its IMU.
   void begin(const FilterState& state, Nanoseconds stamp);
@@ -35,7 +36,7 @@ class Edges {
   Keyframe current_;
   std::optional<Keyframe> previous_;
   Nanoseconds stamp_ = 0;
-  Sightings sightings_;
+  Roomy<Sighting> sightings_;
 };
 
 }  // namespace dunlin

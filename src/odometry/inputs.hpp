@@ -41,6 +41,7 @@ struct Rig {
   double view_angle = 1;   ///< the image's diagonal over the focal length
   double pixel_angle = 0;  ///< radians
   int clones = 0, landmarks = 0;
+  int points = 0;  ///< in a frame; room is made for these, and more only cost an allocation
 };
 
 }  // namespace dunlin

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "odometry/filter/propagation.hpp"
+#include "sensors/stage.hpp"
 
 namespace dunlin {
 namespace {
@@ -69,7 +70,7 @@ void Odometry::add(const FrameInput& frame, const SensorHistory& sensors, Odomet
 
   if (edges_.due(frame)) {
     edges_.declare(filter_->state, frame, out.edges);
-    fallback_ = std::make_shared<const Filter>(*filter_);
+    fallback_ = filter_;
   }
   out.states.push_back(describe(imu, now));
 }
@@ -113,6 +114,7 @@ void Odometry::fall_back(const ImuSpan& imu, Nanoseconds now, std::vector<Event>
 
 void Odometry::look_for_start(const FrameInput& frame, const SensorHistory& sensors, Nanoseconds now,
                               OdometryOutput& out) {
+  const InStage stage(Stage::start);
   if (!starter_) starter_.emplace(rig_, !filter_);
   const auto start = starter_->add(frame, sensors, now, imu_noise_.noise());
   if (!start) return;
@@ -146,9 +148,18 @@ void Odometry::begin(const Start& start, const ImuSpan& imu, OdometryOutput& out
   aided_until_ = state.time;
   edges_.begin(state, state.time - to_nanoseconds(rig_.mount.time_offset_s));
   filter_ = std::move(next);
-  fallback_ = std::make_shared<const Filter>(*filter_);
+  reserve();
+  fallback_ = filter_;
   health_ = Health(imu.last_time());
   for (Source* source : std::initializer_list<Source*>{&barometer_, &airspeed_, &velocity_}) source->forget();
+}
+
+void Odometry::reserve() {
+  filter_->state.reserve(rig_.landmarks);
+  filter_->visual.reserve(filter_->state, rig_.points);
+  stillness_.reserve(rig_.points);
+  edges_.reserve(rig_.points);
+  last_sightings_.reserve(rig_.points);
 }
 
 void Odometry::finish(OdometryOutput& out) {

@@ -1,7 +1,6 @@
 // Local, smooth navigation from frames, the IMU and aiding sources. It never takes a global position.
 #pragma once
 
-#include <memory>
 #include <optional>
 #include <vector>
 
@@ -58,6 +57,7 @@ class Odometry {
     Nanoseconds begun;
   };
 
+  void reserve();
   void apply_aiding(std::span<const Aiding> aiding, const ImuSpan& imu, std::vector<Event>& events);
   void apply_frame(const FrameInput& frame, const ImuSpan& imu, Nanoseconds now, std::vector<Event>& events);
   void fall_back(const ImuSpan& imu, Nanoseconds now, std::vector<Event>& events);
@@ -69,7 +69,7 @@ class Odometry {
   ImuNoiseMeter imu_noise_;
   std::optional<Starter> starter_;
   std::optional<Filter> filter_;
-  std::shared_ptr<const Filter> fallback_;  // as it was at the keyframe
+  std::optional<Filter> fallback_;  // as it was at the keyframe
 
   Health health_;
   SceneSlip scene_slip_;
@@ -83,7 +83,7 @@ class Odometry {
 
   Nanoseconds consumed_until_ = std::numeric_limits<Nanoseconds>::min() / 2;
   Nanoseconds aided_until_ = 0, last_stamp_ = consumed_until_, last_frame_time_ = 0;
-  Sightings last_sightings_;
+  Roomy<Sighting> last_sightings_;
   Vec3 corrections_ = Vec3::Zero();
 };
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "sensors/stage.hpp"
+
 namespace dunlin {
 namespace {
 
@@ -9,12 +11,20 @@ namespace {
 constexpr Nanoseconds kRareCheckpoints = 500'000'000, kFrequentCheckpoints = 90'000'000;
 // A replay finds the same keyframes, at times that differ as little as the clock offset does.
 constexpr Nanoseconds kSameEdge = 20'000'000;
+// A restart looks back over a whole window.
+constexpr double kLookBackSeconds = Starter::kLongestWindowSeconds + 2;
 
 }  // namespace
 
 Timeline::Timeline(const Rig& rig, double max_latency_s)
-    : max_latency_(to_nanoseconds(max_latency_s)), odometry_(rig) {
+    : max_latency_(to_nanoseconds(max_latency_s)), points_(rig.points), odometry_(rig) {
+  replayed_.states.reserve(1);
+  replayed_.edges.reserve(2);
   save();
+}
+
+Nanoseconds Timeline::checkpoint_spacing() const {
+  return seen_late_ ? kFrequentCheckpoints : kRareCheckpoints;
 }
 
 bool Timeline::reach_back(Nanoseconds time) {
@@ -26,9 +36,13 @@ bool Timeline::reach_back(Nanoseconds time) {
   return true;
 }
 
-bool Timeline::add(const ImuSample& sample) { return reach_back(sample.time) && sensors_.imu.add(sample); }
+bool Timeline::add(const ImuSample& sample) {
+  const InStage stage(Stage::filter);
+  return reach_back(sample.time) && sensors_.imu.add(sample);
+}
 
 bool Timeline::add(const Aiding& sample) {
+  const InStage stage(Stage::filter);
   const auto key = [](const Aiding& aiding) { return std::pair(time_of(aiding), aiding.index()); };
   const auto at = std::ranges::lower_bound(sensors_.aiding, key(sample), {}, key);
   if (at != sensors_.aiding.end() && key(*at) == key(sample)) return false;
@@ -39,7 +53,8 @@ bool Timeline::add(const Aiding& sample) {
 }
 
 FrameInput& Timeline::add_frame() {
-  if (spare_frames_.empty()) return frames_.emplace_back();
+  const InStage stage(Stage::filter);
+  if (spare_frames_.empty()) spare_frames_.emplace_back().sightings.reserve(points_);
   frames_.push_back(std::move(spare_frames_.back()));
   spare_frames_.pop_back();
   return frames_.back();
@@ -48,6 +63,7 @@ FrameInput& Timeline::add_frame() {
 void Timeline::advance(Nanoseconds time, OdometryOutput& out) {
   // A replay waits for the next new frame, so that many late measurements cost one.
   if (reported_ == frames_.size() || odometry_.horizon(frames_[reported_]) > time) return;
+  const InStage stage(Stage::filter);
   if (rewind_to_) {
     while (checkpoints_[saved_ - 1].odometry.consumed_until() >= *rewind_to_) --saved_;
     odometry_ = checkpoints_[saved_ - 1].odometry;
@@ -73,7 +89,7 @@ void Timeline::advance(Nanoseconds time, OdometryOutput& out) {
     pass_edges(out);
     reported_ = std::max(reported_, ++next_);
     const Nanoseconds since = odometry_.consumed_until() - checkpoints_[saved_ - 1].odometry.consumed_until();
-    if (since >= (seen_late_ ? kFrequentCheckpoints : kRareCheckpoints)) save();
+    if (since >= checkpoint_spacing()) save();
   }
   forget();
 }
@@ -94,13 +110,33 @@ void Timeline::finish(OdometryOutput& out) {
 }
 
 void Timeline::save() {
-  if (saved_ == checkpoints_.size()) {
-    checkpoints_.push_back({odometry_, next_});
-  } else {
-    checkpoints_[saved_].odometry = odometry_;
-    checkpoints_[saved_].next = next_;
-  }
+  // Those within the latency, the one before them, and the new one. All are made at once, and used in turn.
+  const auto usual = static_cast<std::size_t>(max_latency_ / checkpoint_spacing()) + 3;
+  if (const std::size_t needed = std::max(usual, saved_ + 1); checkpoints_.size() < needed)
+    checkpoints_.resize(needed, {odometry_, next_});
+  checkpoints_[saved_].odometry = odometry_;
+  checkpoints_[saved_].next = next_;
   ++saved_;
+}
+
+// Once the first frames have been let go, the sensors' rates are known.
+void Timeline::reserve_history() {
+  constexpr double kHeadroom = 2;
+  history_reserved_ = true;
+  const auto frames = static_cast<std::size_t>(kHeadroom * static_cast<double>(frames_.size()));
+  frames_.reserve(frames);
+  spare_frames_.reserve(frames);
+  spare_frames_.resize(frames - frames_.size());
+  for (FrameInput& frame : spare_frames_) frame.sightings.reserve(points_);
+
+  // Samples are let go by halves, so twice what is needed is held.
+  const double held_s = 2 * (kLookBackSeconds + to_seconds(max_latency_ + 2 * kRareCheckpoints));
+  const Nanoseconds now = odometry_.consumed_until(), second = to_nanoseconds(1);
+  const auto room = [&](std::size_t in_last_second) {
+    return static_cast<std::size_t>(kHeadroom * held_s * static_cast<double>(in_last_second));
+  };
+  sensors_.imu.reserve(room(sensors_.imu.until().between(now - second, now).size()));
+  sensors_.aiding.reserve(room(sensors_.aiding_between(now - second, now).size()));
 }
 
 void Timeline::forget() {
@@ -110,6 +146,7 @@ void Timeline::forget() {
     --saved_;
   }
   const std::size_t done = checkpoints_[0].next;
+  if (done > 0 && !history_reserved_) reserve_history();
   const auto first_needed = frames_.begin() + static_cast<std::ptrdiff_t>(done);
   std::move(frames_.begin(), first_needed, std::back_inserter(spare_frames_));
   frames_.erase(frames_.begin(), first_needed);
@@ -118,9 +155,7 @@ void Timeline::forget() {
   reported_ -= done;
   std::erase_if(told_, [&](const Event& event) { return event.time < oldest - 2 * max_latency_; });
 
-  // A restart looks back over a whole window.
-  const Nanoseconds needed =
-      checkpoints_[0].odometry.consumed_until() - to_nanoseconds(Starter::kLongestWindowSeconds + 2);
+  const Nanoseconds needed = checkpoints_[0].odometry.consumed_until() - to_nanoseconds(kLookBackSeconds);
   sensors_.imu.forget_before(needed);
   auto& aiding = sensors_.aiding;
   if (!aiding.empty() && time_of(aiding[aiding.size() / 2]) < needed)

@@ -32,12 +32,15 @@ class Timeline {
     std::size_t next;
   };
 
+  [[nodiscard]] Nanoseconds checkpoint_spacing() const;
   bool reach_back(Nanoseconds time);
   void pass_edges(OdometryOutput& out);
   void save();
   void forget();
+  void reserve_history();
 
   Nanoseconds max_latency_;
+  int points_;
   Odometry odometry_;
   SensorHistory sensors_;
   std::vector<FrameInput> frames_, spare_frames_;
@@ -45,7 +48,7 @@ class Timeline {
   std::vector<Checkpoint> checkpoints_;  // oldest first; those past saved_ are spare
   std::size_t saved_ = 0;
   std::optional<Nanoseconds> rewind_to_;
-  bool seen_late_ = false;
+  bool seen_late_ = false, history_reserved_ = false;
   OdometryOutput replayed_;
   std::vector<Event> told_;
   std::optional<Keyframe> last_keyframe_;

@@ -1,6 +1,7 @@
 #include "sensors/frame_clock.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "geometry/rotation.hpp"
 
@@ -24,6 +25,7 @@ FrameTime FrameClock::add(Nanoseconds stamp) {
     surprises_ = 0;
   }
   if (stamps_.empty()) first_ = stamp;
+  stamps_.reserve(kMostStamps);
   const double seconds = to_seconds(stamp - first_);
   const std::int64_t tick = next_tick(seconds);
   const bool surprising =
@@ -66,10 +68,10 @@ std::int64_t FrameClock::next_tick(double seconds) const {
 }
 
 void FrameClock::number_first_stamps() {
-  std::vector<double> intervals;
-  for (std::size_t i = 1; i < stamps_.size(); ++i)
-    intervals.push_back(stamps_[i].seconds - stamps_[i - 1].seconds);
-  std::vector<double> sorted = intervals;
+  std::array<double, kFewestStamps - 1> intervals{};
+  for (std::size_t i = 1; i < kFewestStamps; ++i)
+    intervals[i - 1] = stamps_[i].seconds - stamps_[i - 1].seconds;
+  auto sorted = intervals;
   std::ranges::sort(sorted);
   const double typical = sorted[sorted.size() / 2];
   for (std::size_t i = 1; i < stamps_.size(); ++i) {

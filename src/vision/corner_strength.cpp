@@ -1,5 +1,7 @@
 #include "vision/corner_strength.hpp"
 
+#include <algorithm>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "vision/corner_strength.cpp"
 #include <hwy/foreach_target.h>
@@ -11,13 +13,14 @@ namespace hn = hwy::HWY_NAMESPACE;
 
 // The three gradient products of the last five rows, and their sums down the columns. All are whole
 // numbers below 2^24, so adding a row and dropping another is exact.
-void strengths(const Plane& plane, std::vector<float>& strength, std::vector<float>& scratch) {
+void strengths(const Plane& plane, std::span<float> strength, std::span<float> scratch) {
   constexpr int kSide = 5, kReach = kSide / 2;
   const hn::CappedTag<float, 16> d;
   const hn::RebindToSigned<decltype(d)> ints;
   const hn::Rebind<std::uint8_t, decltype(d)> bytes;
   const int lanes = static_cast<int>(hn::Lanes(d)), stride = strength_stride(plane.width());
-  scratch.assign(3 * (kSide + 1) * stride, 0);
+  static_assert(strength_scratch_size(0) == 3 * (kSide + 1) * strength_stride(0));
+  std::fill(scratch.begin(), scratch.end(), 0.0F);
   float* sums = &scratch[3 * kSide * stride];
   const auto grey = [&](const std::uint8_t* at)
                         HWY_ATTR { return hn::PromoteTo(ints, hn::LoadU(bytes, at)); };
@@ -62,7 +65,7 @@ namespace dunlin {
 
 HWY_EXPORT(strengths);
 
-void corner_strength(const Plane& plane, std::vector<float>& strength, std::vector<float>& scratch) {
+void corner_strength(const Plane& plane, std::span<float> strength, std::span<float> scratch) {
   HWY_DYNAMIC_DISPATCH(strengths)(plane, strength, scratch);
 }
 

@@ -1,7 +1,7 @@
 // Shi and Tomasi's measure of how well a pixel can be tracked.
 #pragma once
 
-#include <vector>
+#include <span>
 
 #include "vision/pyramid.hpp"
 
@@ -14,7 +14,10 @@ constexpr float kMinCornerStrength = 1.0F;
 /// Floats from one row of strengths to the next, with room for a whole vector past the end.
 constexpr int strength_stride(int width) { return width + 32; }
 
+/// Floats of working space for a plane of that width.
+constexpr int strength_scratch_size(int width) { return 18 * strength_stride(width); }
+
 /// For each pixel, the smaller eigenvalue of the gradient's mean outer product over 5 x 5 pixels.
-void corner_strength(const Plane& plane, std::vector<float>& strength, std::vector<float>& scratch);
+void corner_strength(const Plane& plane, std::span<float> strength, std::span<float> scratch);
 
 }  // namespace dunlin

@@ -21,7 +21,10 @@ CornerGrid::CornerGrid(int width, int height, int cells)
       rows_(std::max(1, static_cast<int>(std::lround(height / spacing_)))),
       stride_(strength_stride(width_)),
       strength_(stride_ * height_),
+      scratch_(strength_scratch_size(width_)),
       occupied_(columns_ * rows_) {
+  quiet_strength_.reserve(strength_.size());
+  bests_.reserve(occupied_.size());
   found_.reserve(occupied_.size());
 }
 
@@ -63,12 +66,12 @@ Corner CornerGrid::best_in(int cell, const Mask& mask, std::span<const float> st
 void CornerGrid::hush(const Mask& mask) {
   constexpr double kQuietShare = 0.2, kLoudOverQuiet = 3;
   constexpr int kReach = 4;  // half a patch
-  std::vector<double> bests;
+  bests_.clear();
   for (int cell = 0; cell < columns_ * rows_; ++cell) {
     if (const float best = best_in(cell, mask, strength_).strength; best >= kMinCornerStrength)
-      bests.push_back(best);
+      bests_.push_back(best);
   }
-  const double loud = kLoudOverQuiet * quantile(bests, kQuietShare);
+  const double loud = kLoudOverQuiet * quantile(bests_, kQuietShare);
   quiet_strength_ = strength_;
   for (int y = kReach; y < height_ - kReach; ++y) {
     for (int x = kReach; x < width_ - kReach; ++x) {

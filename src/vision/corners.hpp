@@ -37,6 +37,7 @@ class CornerGrid {
   int columns_, rows_;
   int stride_;
   std::vector<float> strength_, quiet_strength_, scratch_;
+  std::vector<double> bests_;
   std::vector<char> occupied_;
   std::vector<Corner> found_;
 };

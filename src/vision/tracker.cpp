@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <numeric>
 
+#include "sensors/stage.hpp"
 #include "vision/flow.hpp"
 
 namespace dunlin {
@@ -46,11 +47,19 @@ Tracker::Tracker(const CameraCalibration& calibration, int features)
       before_{Pyramid(calibration.width, calibration.height)},
       now_(before_),
       held_(before_),
+      recovery_space_(std::make_unique_for_overwrite<std::byte[]>(recovery_bytes(features))),
       corners_(calibration.width, calibration.height, static_cast<int>(kCellsPerFeature * features)),
       patches_(features),
       free_patches_(features) {
   std::iota(free_patches_.begin(), free_patches_.end(), 0);
   tracks_.reserve(features);
+  taken_.reserve(features);
+  sightings_.reserve(features);
+  points_.points.reserve(features);
+  for (Picture* picture : {&before_, &now_, &held_}) {
+    picture->points.reserve(features);
+    picture->keypoints.reserve();
+  }
 }
 
 template <class Predicate>
@@ -69,7 +78,7 @@ void Tracker::drop_tracks(const Predicate& unwanted) {
 void Tracker::track(const Frame& frame, const Mat3& now_R_before, double interval_s) {
   std::swap(before_, now_);
   now_.pyramid.build(frame);
-  now_.keypoints.reset();
+  now_.described = false;
   missed_in_view_ = 0;
   wary_s_ -= interval_s;
   drop_tracks([&](Track& track) { return !advance(track, now_R_before, interval_s); });
@@ -78,6 +87,7 @@ void Tracker::track(const Frame& frame, const Mat3& now_R_before, double interva
   // Searching costs as much for one corner as for many.
   constexpr int kMaxFramesUnsearched = 5;
   if (std::ssize(tracks_) <= 0.93 * count_after_search_ || ++frames_since_search_ >= kMaxFramesUnsearched) {
+    const InStage stage(Stage::corners);
     thin();
     replenish();
     count_after_search_ = static_cast<int>(tracks_.size());
@@ -180,7 +190,7 @@ void Tracker::recover_lost(const Mat3& now_R_before, double interval_s) {
     // Also when a later gap begins, since what was followed in between may have been the cloud.
     if (!held_.points.empty() && (in_gap_ || blocked()) && recover_from(held_, now_R_before, interval_s))
       held_.points.clear();
-    if (now_.keypoints && !now_.keypoints->points.empty()) rest_s_ = kRestSeconds;
+    if (now_.described && !now_.keypoints.points.empty()) rest_s_ = kRestSeconds;
   }
   if (blocked() && !in_gap_) {
     std::swap(held_, before_);
@@ -192,8 +202,10 @@ void Tracker::recover_lost(const Mat3& now_R_before, double interval_s) {
 }
 
 bool Tracker::recover_from(Picture& picture, const Mat3& now_R_before, double interval_s) {
+  const InStage stage(Stage::recovery);
   list_points();
-  const auto recovery = recover(picture, now_, camera_, mask_);
+  std::pmr::monotonic_buffer_resource memory(recovery_space_.get(), recovery_bytes(features_));
+  const auto recovery = recover(picture, now_, camera_, mask_, &memory);
   if (!recovery) return false;
   drop_tracks(
       [&](const Track& track) { return std::ranges::binary_search(recovery->wrong, track.sighting.id); });

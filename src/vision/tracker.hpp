@@ -2,6 +2,7 @@
 // without tracking anything again.
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -65,6 +66,7 @@ class Tracker {
   int features_;
   Picture before_, now_;
   Picture held_;  // the last one before most points were lost; it has no points when there is none
+  std::unique_ptr<std::byte[]> recovery_space_;
   double held_for_s_ = 0, rest_s_ = 0, wary_s_ = 0;
   bool in_gap_ = false;
   int missed_in_view_ = 0;

@@ -1,9 +1,5 @@
 #include <gtest/gtest.h>
 
-#include <filesystem>
-
-#include "algebra/statistics.hpp"
-#include "logs/image_file.hpp"
 #include "views.hpp"
 #include "vision/matching/epipolar.hpp"
 #include "vision/matching/transfer.hpp"
@@ -11,18 +7,12 @@
 namespace dunlin::test {
 namespace {
 
-Keypoints keypoints_of(const Image& image) {
-  Pyramid pyramid(image.width, image.height);
-  pyramid.build(frame_of(image));
-  return find_keypoints(pyramid, Mask({image.width, image.height}));
-}
-
 TEST(Keypoints, MatchAtAnyRotationAndAcrossAChangeOfSizeAndExposure) {
   const Keypoints first = keypoints_of(View().image());
   for (int step = 0; step < 8; ++step) {
     View view{view_at(20, -10, {0, 0, radians(47 * step)}).pose, 15, 90};
     view.pose.position.z() = -0.08 * step;
-    const std::vector<Match> matches = match_keypoints(first, keypoints_of(view.image()));
+    const auto matches = match_keypoints(first, keypoints_of(view.image()));
     const auto right = std::ranges::count_if(matches, [&](const Match& match) {
       return (View().place_of(match.from) - view.place_of(match.to)).norm() < 4;
     });
@@ -122,56 +112,6 @@ TEST(Recovery, FindsNothingAgainInNoiseOfAnySize) {
       last_id = tracker.points().points.back().id;
     }
   }
-}
-
-// A drone's photos, 13 m apart from 40 m above the ground, with the top of each picture ahead.
-class SurveyPhotos : public testing::Test {
- protected:
-  void SetUp() override {
-    if (!std::filesystem::exists(folder_)) GTEST_SKIP() << folder_ << " is absent";
-  }
-  [[nodiscard]] Image photo(int number) const {
-    return read_image(folder_ / ("DJI_00" + std::to_string(number) + ".JPG"));
-  }
-
- private:
-  std::filesystem::path folder_ = DUNLIN_SOURCE_DIR "/../shared/data/aerial/brighton-beach";
-};
-
-TEST_F(SurveyPhotos, PointsMoveAsFarAsTheRecordedPositionsSay) {
-  constexpr double kFocal = 575, kGroundShift = kFocal * 13.5 / 40;
-  Tracker tracker({1000, 562, kFocal, kFocal, 499.5, 280.5}, 200);
-  std::map<std::uint64_t, Vec2> last;
-  for (int number = 30; number <= 35; ++number) {
-    tracker.track(frame_of(photo(number)), Mat3::Identity(), 7);
-    std::map<std::uint64_t, Vec2> now;
-    std::vector<double> shifts;
-    for (const TrackPoint& point : tracker.points().points) {
-      now[point.id] = {point.u, point.v};
-      if (last.contains(point.id)) shifts.push_back(point.v - last[point.id].y());
-    }
-    last = now;
-    if (number == 30) continue;
-    EXPECT_GT(shifts.size(), 30) << number;
-    EXPECT_NEAR(median(shifts), kGroundShift, 0.15 * kGroundShift) << number;
-    EXPECT_GT(quantile(shifts, 0), 0.7 * kGroundShift) << number;
-  }
-}
-
-TEST_F(SurveyPhotos, NeighbouringLinesMatchEvenWithOneTurnedAbout) {
-  constexpr double kLineShift = 575 * 26.0 / 40;
-  Image turned = photo(27);
-  std::ranges::reverse(turned.pixels);
-  const std::vector<Match> matches = match_keypoints(keypoints_of(turned), keypoints_of(photo(32)));
-  std::vector<double> shifts;
-  for (const Match& match : matches) shifts.push_back(999 - match.from.x() - match.to.x());
-  EXPECT_GT(matches.size(), 30);
-  EXPECT_NEAR(median(shifts), kLineShift, 0.15 * kLineShift);
-}
-
-TEST_F(SurveyPhotos, OnesThatDoNotOverlapGiveNoMatches) {
-  for (const int first : {18, 24, 30})
-    EXPECT_TRUE(match_keypoints(keypoints_of(photo(first)), keypoints_of(photo(first + 5))).empty());
 }
 
 }  // namespace

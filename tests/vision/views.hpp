@@ -63,6 +63,14 @@ inline Frame frame_of(const Image& image) {
   return {0, image.width, image.height, image.width, image.pixels.data()};
 }
 
+inline Keypoints keypoints_of(const Image& image) {
+  Pyramid pyramid(image.width, image.height);
+  pyramid.build(frame_of(image));
+  Keypoints found;
+  find_keypoints(pyramid, Mask({image.width, image.height}), found);
+  return found;
+}
+
 /// Runs a tracker, and compares its points with where they were first seen.
 class TrackerRun {
  public:

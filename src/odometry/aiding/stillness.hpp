@@ -9,13 +9,17 @@ namespace dunlin {
 class Stillness {
  public:
   explicit Stillness(double pixel_angle) : pixel_angle_(pixel_angle) {}
+  void reserve(int points) {
+    reference_.reserve(points);
+    scratch_.reserve(points);
+  }
 
   /// True if the filter was told that it stands still.
   bool add(FilterState& state, const ImuSpan& imu, const Sightings& sightings, double scene_inverse_depth);
 
  private:
   double pixel_angle_;
-  Sightings reference_;
+  Roomy<Sighting> reference_;
   Nanoseconds since_ = 0, latest_ = 0;
   Mat3 reference_R_now_ = Mat3::Identity();  // of the IMU
   Scratch<std::vector<double>> scratch_;

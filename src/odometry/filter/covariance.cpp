@@ -1,10 +1,43 @@
 #include "odometry/filter/covariance.hpp"
 
+#include <array>
+
 namespace dunlin {
+namespace {
+
+// The upper triangle of H P H^T, from H P at column `product`. One sum has to wait for each of its additions,
+// so several go on side by side.
+void project(const Rows& rows, int product, Dense& system) {
+  constexpr int kAtOnce = 4;
+  static_assert(Dense::kGroup % kAtOnce == 0, "the rows past the last must be there to be read");
+  for (int first = 0; first < rows.size(); first += kAtOnce) {
+    const double* top = system[first] + product;
+    for (int j = first; j < rows.size(); ++j) {
+      std::array<double, kAtOnce> sums{};
+      for (const Term& term : rows.terms(j)) {
+#pragma GCC unroll 4
+        for (int i = 0; i < kAtOnce; ++i) sums[i] += term.weight * top[i * system.stride() + term.index];
+      }
+#pragma GCC unroll 4
+      for (int i = 0; i < kAtOnce; ++i) {
+        if (first + i <= j) system[first + i][j] = sums[i];
+      }
+    }
+  }
+}
+
+}  // namespace
 
 void Covariance::resize(int size) {
   for (int index = size; index < size_; ++index) restart(index, 0);
   size_ = size;
+}
+
+void Covariance::reserve(int states, int partial) {
+  work_.system.reserve(states + 1, 2 * Dense::padded(states) + 1);
+  work_.weights.reserve(states);
+  work_.partial.reserve(partial);
+  work_.prior.reserve(static_cast<std::size_t>(partial) * partial);
 }
 
 void Covariance::add_shared(std::span<const Term> noise) {
@@ -61,9 +94,9 @@ std::span<const double> Covariance::update(const Rows& rows, std::span<const dou
   const int count = rows.size(), gain = Dense::padded(count), residual = gain + Dense::padded(size_);
   Dense& system = work_.system;
   system.reset(count + 1, residual + 1);
+  for (int i = 0; i < count; ++i) combine_rows(rows.terms(i), matrix_, size_, system[i] + gain);
+  project(rows, gain, system);
   for (int i = 0; i < count; ++i) {
-    combine_rows(rows.terms(i), matrix_, size_, system[i] + gain);
-    for (int j = i; j < count; ++j) system[i][j] = rows.dot(j, system[i] + gain);
     system[i][i] += 1;
     system[i][residual] = rows.residual(i);
   }

@@ -6,16 +6,9 @@
 #include <vector>
 
 #include "odometry/filter/rows.hpp"
+#include "odometry/filter/storage.hpp"
 
 namespace dunlin {
-
-/// Working space, which a copy of its owner does not need.
-template <class T>
-struct Scratch : T {
-  Scratch() = default;
-  Scratch(const Scratch&) : T() {}
-  Scratch& operator=(const Scratch&) { return *this; }  // NOLINT(bugprone-unhandled-self-assignment)
-};
 
 class Covariance {
  public:
@@ -24,6 +17,8 @@ class Covariance {
   [[nodiscard]] int size() const { return size_; }
   /// New states have no variance.
   void resize(int size);
+  /// Working space for that many states and as many rows, of which `partial` may keep some of their prior.
+  void reserve(int states, int partial);
 
   double operator()(int row, int column) const { return matrix_[row][column]; }
   template <int Height, int Width = Height>

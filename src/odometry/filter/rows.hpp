@@ -25,6 +25,11 @@ inline Block<1, 1> on(int index, double value) { return {index, Mat<1>(value)}; 
 
 class Rows {
  public:
+  /// For a full row for each of that many states.
+  void reserve(std::size_t states) {
+    rows_.reserve(states);
+    terms_.reserve(states * states);
+  }
   void clear() { truncate(0); }
   void truncate(int count) {
     rows_.resize(count);

@@ -30,6 +30,12 @@ double explained_noise(const Pace& pace, const Vec3& velocity_step) {
 
 }  // namespace
 
+void ScaleKeeper::reserve(int states) {
+  error_.reserve(states);
+  scaling_change_.reserve(states);
+  probe_.reserve(states);
+}
+
 // The error that makes the whole scene, and the motion through it, larger.
 void ScaleKeeper::add_scaling(const FilterState& state, double factor) {
   const auto add = [&](int index, const Vec3& vector) {

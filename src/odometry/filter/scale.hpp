@@ -21,6 +21,7 @@ struct Pace {
 
 class ScaleKeeper {
  public:
+  void reserve(int states);
   /// Applies an update's estimate of the error to the state.
   void correct(FilterState& state, std::span<const double> error, const Pace& pace);
 

@@ -29,6 +29,13 @@ FilterState::FilterState(int clone_slots, int max_landmarks)
   covariance.resize(landmark_at(0));
 }
 
+void FilterState::reserve(int max_landmarks) {
+  const int states = landmark_at(max_landmarks);
+  covariance.reserve(states, at::kClones);
+  rows.reserve(states);
+  scale_keeper_.reserve(states);
+}
+
 void FilterState::update(const Rows& measured, const Pace& pace) {
   if (measured.size() > 0) scale_keeper_.correct(*this, covariance.update(measured, kept), pace);
 }

@@ -73,7 +73,7 @@ struct FilterState {
   LevelFrame previous;  ///< the keyframe before the current one
   Optics optics = Optics::Zero();
   std::vector<CameraPose> clones;
-  std::vector<Landmark> landmarks;
+  Roomy<Landmark> landmarks;
   Covariance covariance;
   /// The share of its prior that each weakly observed state keeps in an update.
   std::array<double, at::kClones> kept{};
@@ -82,6 +82,8 @@ struct FilterState {
     return at::clone(static_cast<int>(clones.size())) + 3 * static_cast<int>(index);
   }
 
+  /// Working space for the largest update. A copy does not get it.
+  void reserve(int max_landmarks);
   void update(const Rows& rows, const Pace& pace = {});
   /// Applies an estimate of the error, and leaves the covariance as it is.
   void correct(std::span<const double> error);

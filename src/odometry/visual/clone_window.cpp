@@ -8,6 +8,13 @@ CloneWindow::CloneWindow(int slots) : frames_(slots) {
   for (int slot = 0; slot < slots; ++slot) frames_[slot].slot = slot;
 }
 
+void CloneWindow::reserve(int points) {
+  for (Kept& frame : frames_) {
+    frame.sightings.reserve(points);
+    frame.used.reserve(points);
+  }
+}
+
 void CloneWindow::keep(Nanoseconds time, const Sightings& sightings) {
   Kept& frame = frames_[count_++];
   frame.time = time;

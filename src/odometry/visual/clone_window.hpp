@@ -13,11 +13,12 @@ class CloneWindow {
   struct Kept {
     int slot = 0;
     Nanoseconds time = 0;
-    Sightings sightings;
-    std::vector<char> used;
+    Roomy<Sighting> sightings;
+    Roomy<char> used;
   };
 
   explicit CloneWindow(int slots);
+  void reserve(int points);
 
   /// The slot for the newest frame's clone, which the next frame overwrites unless it is kept.
   [[nodiscard]] int free_slot() const { return frames_[count_].slot; }

@@ -9,6 +9,12 @@
 
 namespace dunlin {
 
+void Movers::reserve(int points) {
+  points_.reserve(points);
+  next_.reserve(points);
+  misses_.reserve(points);
+}
+
 void Movers::compare(Point& point, const Vec3& camera, double view_variance) {
   constexpr double kCourseSigma = 0.002;  // rad: of the direction of travel, and of a track's sliding
   const Vec3 normal = (camera - point.camera).cross(point.first);

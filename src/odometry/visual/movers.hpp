@@ -7,6 +7,7 @@
 
 #include "algebra/statistics.hpp"
 #include "geometry/transform.hpp"
+#include "odometry/filter/storage.hpp"
 #include "sensors/optics.hpp"
 #include "sensors/sighting.hpp"
 
@@ -14,6 +15,7 @@ namespace dunlin {
 
 class Movers {
  public:
+  void reserve(int points);
   /// After the frame's update. `camera` is in a steady frame, and `noise` is how many times its stated sigma
   /// a sighting is off.
   void judge(Nanoseconds time, const Transform& camera, const Sightings& sightings, const Optics& optics,
@@ -45,8 +47,9 @@ class Movers {
   void find_strays();
   [[nodiscard]] Verdict verdict(std::uint64_t id) const;
 
-  std::vector<Point> points_, next_;
-  std::vector<double> misses_;
+  Roomy<Point> points_;
+  Scratch<std::vector<Point>> next_;
+  Scratch<std::vector<double>> misses_;
   RunningMean fast_share_{3};  // over seconds
   double wary_s_ = 0;
   std::optional<Nanoseconds> time_;

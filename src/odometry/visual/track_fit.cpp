@@ -119,8 +119,11 @@ double TrackFit::surprise(const Covariance& covariance) {
 void TrackFit::accumulate(Dense& normal, int columns, Dense& eliminated, int first_row) const {
   const auto add = [](Dense& matrix, int row, int column, const auto& block) {
     const auto values = block.eval();
+    constexpr int kWidth = decltype(values)::ColsAtCompileTime;
     for (int i = 0; i < values.rows(); ++i) {
-      for (int j = 0; j < values.cols(); ++j) matrix[row + i][column + j] += values(i, j);
+      double* out = matrix[row + i] + column;
+#pragma GCC unroll 6
+      for (int j = 0; j < kWidth; ++j) out[j] += values(i, j);
     }
   };
   const int side = columns - 1;

@@ -10,6 +10,10 @@ namespace dunlin {
 
 class TrackFit {
  public:
+  void reserve(int views) {
+    views_.reserve(views);
+    system_.reserve(2 * views, Dense::padded(2 * views) + 4);
+  }
   void clear() { views_.clear(); }
   /// Oldest first. The newest is the point's anchor.
   void add_view(int slot, const Sighting& sighting) { views_.push_back({slot, sighting}); }

@@ -39,6 +39,20 @@ VisualUpdate::VisualUpdate(int clone_slots, int max_landmarks, double view_angle
       scene_inverse_depth_(scene_inverse_depth),
       noise_(noise) {}
 
+void VisualUpdate::reserve(const FilterState& state, int points) {
+  const int columns = normal_columns(state), landmarks = static_cast<int>(max_landmarks_);
+  const int tracks = 2 * points;  // those that end, and those of the oldest clone
+  window_.reserve(points);
+  movers_.reserve(points);
+  work_.rows.reserve(state.landmark_at(max_landmarks_));
+  work_.fit.reserve(static_cast<int>(state.clones.size()));
+  work_.normal.reserve(columns, columns);
+  work_.eliminated.reserve(3 * (tracks + landmarks), columns);
+  work_.values.reserve(points);
+  work_.ids.reserve(tracks);
+  work_.candidates.reserve(points);
+}
+
 VisualOutcome VisualUpdate::update(FilterState& state, Nanoseconds time, const Sightings& sightings,
                                    double accel_noise) {
   VisualOutcome outcome;

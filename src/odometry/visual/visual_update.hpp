@@ -20,6 +20,9 @@ class VisualUpdate {
   VisualUpdate(int clone_slots, int max_landmarks, double view_angle, double scene_inverse_depth,
                double noise);
 
+  /// Room for any update of that state from frames of so many points. A copy does not get the working space.
+  void reserve(const FilterState& state, int points);
+
   [[nodiscard]] int free_slot() const { return window_.free_slot(); }
   /// The oldest clone that will outlast the next update.
   [[nodiscard]] std::optional<int> lasting_slot() const {

@@ -46,8 +46,10 @@ Mat3 best_matrix(std::span<const Directions> pairs) {
 }  // namespace
 
 std::optional<EpipolarGeometry> EpipolarGeometry::fit(const CameraModel& camera,
-                                                      std::span<const Match> matches) {
-  std::vector<Directions> pairs, agreeing;
+                                                      std::span<const Match> matches, Memory memory) {
+  std::pmr::vector<Directions> pairs(memory), agreeing(memory);
+  pairs.reserve(matches.size());
+  agreeing.reserve(matches.size());
   for (const Match& match : matches) {
     if (const auto pair = directions_of(camera, match)) pairs.push_back(*pair);
   }

@@ -13,7 +13,8 @@ class EpipolarGeometry {
  public:
   /// The one that most of the matches obey; nothing if too few do. Over flat ground, or with no travel,
   /// many fit equally well, and any of them passes the true matches.
-  static std::optional<EpipolarGeometry> fit(const CameraModel& camera, std::span<const Match> matches);
+  static std::optional<EpipolarGeometry> fit(const CameraModel& camera, std::span<const Match> matches,
+                                             Memory memory = std::pmr::new_delete_resource());
 
   [[nodiscard]] bool allows(const Match& match) const;
 

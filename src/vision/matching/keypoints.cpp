@@ -1,6 +1,7 @@
 #include "vision/matching/keypoints.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "vision/corner_strength.hpp"
 #include "vision/corners.hpp"
@@ -23,13 +24,14 @@ constexpr double kMaxTwist = radians(30);
 constexpr int kMinSupport = 3;
 
 // The strongest peak of each cell of a grid, in the level's pixels.
-std::vector<Corner> strongest_peaks(const Plane& plane, int cells) {
+std::pmr::vector<Corner> strongest_peaks(const Plane& plane, int cells, Memory memory) {
   constexpr int kEdge = 4;
   const int stride = strength_stride(plane.width());
-  std::vector<float> strength(static_cast<std::size_t>(stride) * plane.height()), scratch;
+  std::pmr::vector<float> strength(static_cast<std::size_t>(stride) * plane.height(), memory);
+  std::pmr::vector<float> scratch(strength_scratch_size(plane.width()), memory);
   corner_strength(plane, strength, scratch);
   const int side = std::max(static_cast<int>(std::sqrt(1.0 * plane.width() * plane.height() / cells)), 4);
-  std::vector<Corner> peaks;
+  std::pmr::vector<Corner> peaks(memory);
   for (int top = kEdge; top < plane.height() - kEdge; top += side) {
     for (int left = kEdge; left < plane.width() - kEdge; left += side) {
       Corner best{Vec2::Zero(), kMinCornerStrength};
@@ -59,9 +61,9 @@ struct LookAlike {
 };
 
 // At most one for each place in either picture.
-std::vector<LookAlike> unrivalled_pairs(const Keypoints& from, const Keypoints& to) {
-  std::vector<LookAlike> pairs, distinct;
-  std::vector<std::uint16_t> bits(to.points.size());
+std::pmr::vector<LookAlike> unrivalled_pairs(const Keypoints& from, const Keypoints& to, Memory memory) {
+  std::pmr::vector<LookAlike> pairs(memory), distinct(memory);
+  std::pmr::vector<std::uint16_t> bits(to.points.size(), memory);
   for (std::size_t i = 0; i < from.points.size(); ++i) {
     const int least = count_differences(from.descriptors[i], to.descriptors, bits.data());
     if (least > kMaxDifferentBits) continue;
@@ -71,7 +73,8 @@ std::vector<LookAlike> unrivalled_pairs(const Keypoints& from, const Keypoints& 
     while (j < bits.size() && (bits[j] > rival_bits || same_place(to.points[j], best))) ++j;
     if (j == bits.size()) pairs.push_back({&from.points[i], &best, least});
   }
-  std::ranges::stable_sort(pairs, {}, &LookAlike::bits);
+  // Ties keep their order, without the heap that stable_sort takes.
+  std::ranges::sort(pairs, {}, [](const LookAlike& pair) { return std::pair(pair.bits, pair.from); });
   for (const LookAlike& pair : pairs) {
     const auto repeats = [&](const LookAlike& other) {
       return same_place(*pair.from, *other.from) || same_place(*pair.to, *other.to);
@@ -82,7 +85,7 @@ std::vector<LookAlike> unrivalled_pairs(const Keypoints& from, const Keypoints& 
 }
 
 // A pair's own turn and change of size say where its neighbours should have gone.
-bool supported(const LookAlike& pair, const std::vector<LookAlike>& pairs) {
+bool supported(const LookAlike& pair, std::span<const LookAlike> pairs) {
   const double turn = pair.to->angle - pair.from->angle;
   const Mat2 shape = pair.to->radius / pair.from->radius * yaw_rotation(turn).topLeftCorner<2, 2>();
   return std::ranges::count_if(pairs, [&](const LookAlike& other) {
@@ -96,14 +99,22 @@ bool supported(const LookAlike& pair, const std::vector<LookAlike>& pairs) {
 
 }  // namespace
 
-Keypoints find_keypoints(const Pyramid& pyramid, const Mask& mask) {
+void Keypoints::reserve() {
+  constexpr std::size_t kRounding = 2;  // a cell's side is rounded down, which makes more of them
+  const std::size_t most = kRounding * std::size(kRadii) * (kCellsOfLevel[0] + kCellsOfLevel[1]);
+  points.reserve(most);
+  descriptors.reserve(most);
+}
+
+void find_keypoints(const Pyramid& pyramid, const Mask& mask, Keypoints& found, Memory memory) {
   int level = 0;
   while (level + 2 < pyramid.levels() && pyramid[level].width() * pyramid[level].height() > kMostLevelPixels)
     ++level;
-  Keypoints found;
+  found.points.clear();
+  found.descriptors.clear();
   for (const int cells : kCellsOfLevel) {
     if (level + 1 == pyramid.levels()) break;
-    for (const Corner& corner : strongest_peaks(pyramid[level], cells)) {
+    for (const Corner& corner : strongest_peaks(pyramid[level], cells, memory)) {
       const float x = Pyramid::from_level(static_cast<float>(corner.pixel.x()), level);
       const float y = Pyramid::from_level(static_cast<float>(corner.pixel.y()), level);
       if (!mask.allows({x, y})) continue;
@@ -116,12 +127,11 @@ Keypoints find_keypoints(const Pyramid& pyramid, const Mask& mask) {
     }
     ++level;
   }
-  return found;
 }
 
-std::vector<Match> match_keypoints(const Keypoints& from, const Keypoints& to) {
-  const std::vector<LookAlike> pairs = unrivalled_pairs(from, to);
-  std::vector<Match> matches;
+std::pmr::vector<Match> match_keypoints(const Keypoints& from, const Keypoints& to, Memory memory) {
+  const std::pmr::vector<LookAlike> pairs = unrivalled_pairs(from, to, memory);
+  std::pmr::vector<Match> matches(memory);
   for (const LookAlike& pair : pairs) {
     if (supported(pair, pairs)) matches.push_back({pair.from->pixel, pair.to->pixel});
   }

@@ -1,6 +1,7 @@
 // A picture's described corners, and which of them another picture shows too. No motion is assumed.
 #pragma once
 
+#include <memory_resource>
 #include <vector>
 
 #include "vision/mask.hpp"
@@ -16,11 +17,19 @@ struct Keypoint {
 
 /// A corner is listed once for each size at which it was described.
 struct Keypoints {
+  /// Room for those of any picture.
+  void reserve();
+
   std::vector<Keypoint> points;
   std::vector<Descriptor> descriptors;
 };
 
-Keypoints find_keypoints(const Pyramid& pyramid, const Mask& mask);
+/// Where a search takes its working space and its results from.
+using Memory = std::pmr::memory_resource*;
+
+/// In place of what `found` held.
+void find_keypoints(const Pyramid& pyramid, const Mask& mask, Keypoints& found,
+                    Memory memory = std::pmr::new_delete_resource());
 
 /// One point's pixel in each of two pictures.
 struct Match {
@@ -28,6 +37,7 @@ struct Match {
 };
 
 /// The pairs that look alike, look like nothing else, and moved as the pairs around them did.
-std::vector<Match> match_keypoints(const Keypoints& from, const Keypoints& to);
+std::pmr::vector<Match> match_keypoints(const Keypoints& from, const Keypoints& to,
+                                        Memory memory = std::pmr::new_delete_resource());
 
 }  // namespace dunlin

@@ -1,6 +1,7 @@
 #include "vision/matching/recovery.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "vision/matching/epipolar.hpp"
 #include "vision/matching/transfer.hpp"
@@ -54,23 +55,28 @@ struct Lead {
   std::optional<PatchFit> fit;
 };
 
-std::vector<Match> matches_of(const std::vector<Lead>& leads) {
-  std::vector<Match> matches;
+using Leads = std::pmr::vector<Lead>;
+
+std::pmr::vector<Match> matches_of(const Leads& leads) {
+  std::pmr::vector<Match> matches(leads.get_allocator());
+  matches.reserve(leads.size());
   for (const Lead& lead : leads) {
     if (lead.pixel) matches.push_back({lead.point->pixel, *lead.pixel});
   }
   return matches;
 }
 
-void drop_off_their_lines(std::vector<Lead>& leads, const EpipolarGeometry& geometry) {
+void drop_off_their_lines(Leads& leads, const EpipolarGeometry& geometry) {
   for (Lead& lead : leads) {
     if (lead.pixel && !geometry.allows({lead.point->pixel, *lead.pixel})) lead.pixel.reset();
   }
 }
 
-void drop_at_odds_with_the_picture_before(std::vector<Lead>& leads) {
-  std::vector<Triple> triples;
-  std::vector<Lead*> owners;
+void drop_at_odds_with_the_picture_before(Leads& leads) {
+  std::pmr::vector<Triple> triples(leads.get_allocator());
+  std::pmr::vector<Lead*> owners(leads.get_allocator());
+  triples.reserve(leads.size());
+  owners.reserve(leads.size());
   for (Lead& lead : leads) {
     if (!lead.pixel || !lead.point->earlier) continue;
     triples.push_back({{lead.point->pixel, *lead.pixel}, *lead.point->earlier});
@@ -81,14 +87,14 @@ void drop_at_odds_with_the_picture_before(std::vector<Lead>& leads) {
   }
 }
 
-void search_for_missing(std::vector<Lead>& leads, std::vector<Match>& guides, const Pyramid& from,
-                        const Pyramid& to, const Mask& mask) {
+void search_for_missing(Leads& leads, std::pmr::vector<Match>& guides, const Pyramid& from, const Pyramid& to,
+                        const Mask& mask) {
   for (Lead& lead : leads) {
     if (lead.pixel) continue;
     const auto guess = transfer(guides, lead.point->pixel);
-    if (!guess || !mask.allows(guess->pixels[0])) continue;
+    if (!guess || !mask.allows(guess->pixels()[0])) continue;
     const PatchSearch search(from, lead.point->pixel);
-    for (const Vec2& pixel : guess->pixels) {
+    for (const Vec2& pixel : guess->pixels()) {
       lead.fit = search.in(to, pixel, guess->shape);
       if (!lead.fit) continue;
       lead.pixel = lead.fit->pixel;
@@ -100,22 +106,25 @@ void search_for_missing(std::vector<Lead>& leads, std::vector<Match>& guides, co
 
 }  // namespace
 
-std::optional<Recovery> recover(Picture& from, Picture& to, const CameraModel& camera, const Mask& mask) {
-  std::vector<Lead> leads;
+std::optional<Recovery> recover(Picture& from, Picture& to, const CameraModel& camera, const Mask& mask,
+                                Memory memory) {
+  Leads leads(memory);
+  leads.reserve(from.points.size());
   for (const PicturePoint& point : from.points) {
     const auto now = std::ranges::lower_bound(to.points, point.id, {}, &PicturePoint::id);
     const bool followed = now != to.points.end() && now->id == point.id;
     leads.push_back({&point, followed, followed ? std::optional(now->pixel) : std::nullopt});
   }
 
-  std::vector<Match> guides = matches_of(leads);
+  std::pmr::vector<Match> guides = matches_of(leads);
   if (static_cast<double>(guides.size()) < kGuidingShare * static_cast<double>(leads.size())) {
     for (Picture* picture : {&from, &to}) {
-      if (!picture->keypoints) picture->keypoints = find_keypoints(picture->pyramid, mask);
+      if (!std::exchange(picture->described, true))
+        find_keypoints(picture->pyramid, mask, picture->keypoints, memory);
     }
-    std::ranges::copy(match_keypoints(*from.keypoints, *to.keypoints), std::back_inserter(guides));
+    std::ranges::copy(match_keypoints(from.keypoints, to.keypoints, memory), std::back_inserter(guides));
   }
-  const auto rough = EpipolarGeometry::fit(camera, guides);
+  const auto rough = EpipolarGeometry::fit(camera, guides, memory);
   if (!rough) return std::nullopt;
   std::erase_if(guides, [&](const Match& match) { return !rough->allows(match); });
   drop_off_their_lines(leads, *rough);
@@ -123,10 +132,11 @@ std::optional<Recovery> recover(Picture& from, Picture& to, const CameraModel& c
     search_for_missing(leads, guides, from.pyramid, to.pyramid, mask);
 
   // The aligned points are more exact than the keypoints, and reach further.
-  drop_off_their_lines(leads, EpipolarGeometry::fit(camera, matches_of(leads)).value_or(*rough));
+  drop_off_their_lines(leads, EpipolarGeometry::fit(camera, matches_of(leads), memory).value_or(*rough));
   drop_at_odds_with_the_picture_before(leads);
 
-  Recovery recovery;
+  Recovery recovery{std::pmr::vector<std::uint64_t>(memory), std::pmr::vector<Recovery::Found>(memory)};
+  recovery.found.reserve(leads.size());
   for (const Lead& lead : leads) {
     if (lead.followed && (lead.fit || !lead.pixel)) recovery.wrong.push_back(lead.point->id);
     if (lead.fit && lead.pixel) recovery.found.push_back({lead.point, *lead.fit});

@@ -19,8 +19,9 @@ struct PicturePoint {
 
 struct Picture {
   Pyramid pyramid;
-  std::vector<PicturePoint> points;    ///< in the order of their ids
-  std::optional<Keypoints> keypoints;  ///< found when first needed
+  std::vector<PicturePoint> points;  ///< in the order of their ids
+  Keypoints keypoints;               ///< found when first needed
+  bool described = false;            ///< whether they have been
 };
 
 struct Recovery {
@@ -29,11 +30,18 @@ struct Recovery {
     PatchFit fit;  ///< of the patch around it in the earlier picture
   };
 
-  std::vector<std::uint64_t> wrong;  ///< followed to a place that the scene's geometry rules out
-  std::vector<Found> found;          ///< may include some of the wrong ones, in their right place
+  std::pmr::vector<std::uint64_t> wrong;  ///< followed to a place that the scene's geometry rules out
+  std::pmr::vector<Found> found;          ///< may include some of the wrong ones, in their right place
 };
 
 /// `to.points` are those followed so far. Nothing if the pictures have too little in common.
-std::optional<Recovery> recover(Picture& from, Picture& to, const CameraModel& camera, const Mask& mask);
+std::optional<Recovery> recover(Picture& from, Picture& to, const CameraModel& camera, const Mask& mask,
+                                Memory memory);
+
+/// Enough for `recover`, from pictures of so many points, even if nothing is given back.
+constexpr std::size_t recovery_bytes(std::size_t points) {
+  constexpr std::size_t kForKeypoints = 4 << 20, kForEachPoint = 1 << 10;
+  return kForKeypoints + kForEachPoint * points;
+}
 
 }  // namespace dunlin

@@ -7,21 +7,29 @@
 namespace dunlin {
 namespace {
 
-constexpr std::size_t kSurfaceNeighbours = 10, kDepthNeighbours = 3, kTripleNeighbours = 14;
+constexpr std::size_t kSurfaceNeighbours = 10, kTripleNeighbours = 14;
 constexpr double kRoughPixels = 3;  // a neighbour further than this from the surface is on another
 constexpr double kMaxAreaChange = 5;
 constexpr double kTriplePixels = 2, kTripleSigmas = 4;
 
-// Nearest first; none if there are not that many.
-template <class Pair>
-std::vector<const Pair*> nearest_to(const Vec2& pixel, std::span<const Pair> pairs, std::size_t count) {
-  if (pairs.size() < count) return {};
-  std::vector<std::pair<double, const Pair*>> by_distance;
-  by_distance.reserve(pairs.size());
-  for (const Pair& pair : pairs) by_distance.emplace_back((pair.from - pixel).squaredNorm(), &pair);
-  std::partial_sort(by_distance.begin(), by_distance.begin() + count, by_distance.end());
-  std::vector<const Pair*> nearest;
-  for (std::size_t i = 0; i < count; ++i) nearest.push_back(by_distance[i].second);
+// Nearest first. There must be that many.
+template <std::size_t Count, class Pair>
+std::array<const Pair*, Count> nearest_to(const Vec2& pixel, std::span<const Pair> pairs) {
+  std::array<const Pair*, Count> nearest{};
+  std::array<double, Count> distances{};
+  std::size_t held = 0;
+  for (const Pair& pair : pairs) {
+    const double distance = (pair.from - pixel).squaredNorm();
+    if (held == Count && distance >= distances.back()) continue;
+    held = std::min(held + 1, Count);
+    std::size_t at = held - 1;
+    for (; at > 0 && distance < distances[at - 1]; --at) {
+      distances[at] = distances[at - 1];
+      nearest[at] = nearest[at - 1];
+    }
+    distances[at] = distance;
+    nearest[at] = &pair;
+  }
   return nearest;
 }
 
@@ -29,8 +37,8 @@ std::vector<const Pair*> nearest_to(const Vec2& pixel, std::span<const Pair> pai
 
 std::optional<Transfer> transfer(std::span<const Match> matches, const Vec2& from) {
   constexpr int kRounds = 4;
-  const auto nearest = nearest_to(from, matches, kSurfaceNeighbours);
-  if (nearest.empty()) return std::nullopt;
+  if (matches.size() < kSurfaceNeighbours) return std::nullopt;
+  const auto nearest = nearest_to<kSurfaceNeighbours>(from, matches);
   Mat<2, 3> map = Mat<2, 3>::Zero();
   for (int round = 0; round < kRounds; ++round) {
     Mat3 normal = 1e-9 * Mat3::Identity();
@@ -44,13 +52,14 @@ std::optional<Transfer> transfer(std::span<const Match> matches, const Vec2& fro
     }
     map = pull * normal.inverse();
   }
-  Transfer result{map.leftCols<2>(), {map.col(2)}};
+  Transfer result{map.leftCols<2>(), {}, 1};
+  result.places.fill(map.col(2));
   const double area = result.shape.determinant();
   if (!(area > 1 / kMaxAreaChange && area < kMaxAreaChange)) return std::nullopt;
-  for (std::size_t i = 0; i < kDepthNeighbours; ++i) {
+  for (std::size_t i = 0; i < Transfer::kDepthNeighbours; ++i) {
     const Vec2 pixel = nearest[i]->to + result.shape * (from - nearest[i]->from);
     const auto close = [&](const Vec2& other) { return (other - pixel).norm() < kRoughPixels; };
-    if (std::ranges::none_of(result.pixels, close)) result.pixels.push_back(pixel);
+    if (std::ranges::none_of(result.pixels(), close)) result.places[result.count++] = pixel;
   }
   return result;
 }
@@ -58,8 +67,8 @@ std::optional<Transfer> transfer(std::span<const Match> matches, const Vec2& fro
 // Over a small part of the view each camera is affine, so the third pixel is linear in the other two.
 bool fits_three_pictures(std::span<const Triple> triples, std::size_t index) {
   const Triple& own = triples[index];
-  const auto nearest = nearest_to(own.from, triples, kTripleNeighbours + 1);
-  if (nearest.empty()) return true;
+  if (triples.size() <= kTripleNeighbours) return true;
+  const auto nearest = nearest_to<kTripleNeighbours + 1>(own.from, triples);
   const auto neighbours = std::span(nearest).subspan(1);
   const auto offset_of = [&](const Triple* other) {
     return (Vec<5>() << 1, other->from - own.from, other->earlier - own.earlier).finished();

@@ -1,6 +1,7 @@
 // Where a point should be in a new picture, going by the matched points around it.
 #pragma once
 
+#include <array>
 #include <optional>
 #include <span>
 
@@ -9,8 +10,14 @@
 namespace dunlin {
 
 struct Transfer {
-  Mat2 shape;                ///< how the surroundings are stretched and turned
-  std::vector<Vec2> pixels;  ///< on the neighbours' common surface, then at the depth of each of the nearest
+  static constexpr std::size_t kDepthNeighbours = 3;
+
+  /// On the neighbours' common surface, then at the depth of each of the nearest.
+  [[nodiscard]] std::span<const Vec2> pixels() const { return {places.data(), count}; }
+
+  Mat2 shape;  ///< how the surroundings are stretched and turned
+  std::array<Vec2, 1 + kDepthNeighbours> places;
+  std::size_t count = 0;
 };
 
 /// Nothing if the matches are too few, or say no more than a line of them would.
