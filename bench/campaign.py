@@ -2,7 +2,9 @@
 
 import json
 import os
+import shutil
 import subprocess
+import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -48,6 +50,13 @@ def each(flights: Iterable[Figures], figure: str, form: str) -> str:
 
 
 @dataclass(frozen=True)
+class Usage:
+    wall_s: float
+    cpu_s: float
+    peak_mb: float
+
+
+@dataclass(frozen=True)
 class Bench:
     build: Path
     work: Path
@@ -55,6 +64,24 @@ class Bench:
     @property
     def program(self) -> Path:
         return self.build / "dunlin"
+
+    def cached(self, name: str, make: Callable[[Path], None]) -> Path:
+        """The folder of that name, made first if it is not there. One that was cut short does not count."""
+        folder, part = self.work / name, self.work / f"{name}.part"
+        if not folder.is_dir():
+            shutil.rmtree(part, ignore_errors=True)
+            part.parent.mkdir(parents=True, exist_ok=True)
+            make(part)
+            part.rename(folder)
+        return folder
+
+    def timed(self, *command: object) -> Usage:
+        """Not from two threads at once."""
+        usage, begun = self.work / "usage.txt", time.monotonic()
+        call(shutil.which("time"), "--format", "%U %S %M", "--output", usage, *command)
+        wall_s = time.monotonic() - begun
+        user_s, system_s, peak_kb = map(float, usage.read_text().split())
+        return Usage(wall_s, user_s + system_s, peak_kb / 1e3)
 
     def fly(self, words: str, seed: int) -> Figures:
         """One simulated flight: a scenario's name, then its changes."""
