@@ -13,6 +13,7 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 
 option(DUNLIN_WARNINGS_AS_ERRORS "Fail the build on a compiler warning" OFF)
 option(DUNLIN_BUILD_TESTS "Build the tests and the benchmarks" ON)
+option(DUNLIN_CORE_ONLY "Build only the tracker and the odometry" OFF)
 
 include(cmake/targets.cmake)
 include(cmake/web.cmake)
@@ -22,6 +23,11 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(hwy REQUIRED)
 find_package(fmt REQUIRED)
 find_package(Threads REQUIRED)
+
+if(DUNLIN_CORE_ONLY)
+  include(cross/core.cmake)
+  return()
+endif()
 
 # In the order of the architecture: a folder includes only from those above it.
 add_subdirectory(src/settings)

@@ -4,6 +4,10 @@ target_include_directories(dunlin_flags INTERFACE ${PROJECT_SOURCE_DIR}/include 
 target_compile_options(dunlin_flags INTERFACE -Wall -Wextra -Wshadow -Wno-missing-field-initializers
                        -fno-math-errno $<$<BOOL:${DUNLIN_WARNINGS_AS_ERRORS}>:-Werror>)
 target_compile_definitions(dunlin_flags INTERFACE DUNLIN_VERSION="${PROJECT_VERSION}")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
+  # Every such processor has NEON. The kernels keep vectors in arrays and classes, which SVE does not allow.
+  target_compile_definitions(dunlin_flags INTERFACE HWY_COMPILE_ONLY_STATIC)
+endif()
 
 # Compiles each folder's sources as one, so that Eigen is parsed and instantiated once for all of them.
 # Names must then be unique within a folder. Sources that Highway includes once per processor stay apart.
