@@ -5,8 +5,8 @@ if(Python_FOUND)
 endif()
 if(NOT pybind11_FOUND)
   if(SKBUILD)
-    message(FATAL_ERROR "The module needs Python's headers and pybind11. On Debian:\n"
-                        "  sudo apt-get install python3-dev pybind11-dev")
+    message(FATAL_ERROR "The module needs the headers of Python 3.11 or later. On Debian:\n"
+                        "  sudo apt-get install python3-dev")
   endif()
   return()
 endif()

@@ -76,6 +76,9 @@ class Gnss(Samples):
         self.place = rows("place", place, len(self), 3)
         self.velocity = rows("velocity", velocity, len(self), 3)
         self.sigma = rows("sigma", sigma, len(self), 3)
+        unknown = np.isnan(self.velocity)
+        if (unknown.any(axis=1) != unknown.all(axis=1)).any():
+            raise InputError("velocity must have all three of north, east and down, or NaN for all three.")
 
 
 class Baro(Samples):

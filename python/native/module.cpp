@@ -10,10 +10,9 @@ void raise_as(const char* name, const std::exception& error) {
   PyErr_SetObject(py::module_::import("dunlin._errors").attr(name).ptr(), to_text(error.what()).ptr());
 }
 
-// NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 sets the signature
 void translate(std::exception_ptr thrown) {
   try {
-    std::rethrow_exception(thrown);
+    std::rethrow_exception(std::move(thrown));
   } catch (const NoResult& error) {
     raise_as("NoResult", error);
   } catch (const InputError& error) {

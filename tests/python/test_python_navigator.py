@@ -120,6 +120,7 @@ def test_types_and_layouts_make_no_difference(filmed):
         (lambda: dunlin.Imu([1, 2], np.zeros((3, 2)), np.zeros((2, 3))), r"angular_rate .* \(2, 3\)"),
         (lambda: dunlin.Imu(1, [0, 0, 0], [0, 0, 1j]), "real numbers"),
         (lambda: dunlin.Imu(1, [0, 0, 0], np.ma.masked_equal([0, 0, 9], 9)), "specific.force"),
+        (lambda: dunlin.Gnss(1, [47, 8, 500], [np.nan, 1, 2]), "all three"),
         (lambda: dunlin.Baro([1, 2], [1e5, np.nan]), "row 1 was refused"),
         (lambda: dunlin.Baro(2**63, 1e5), "timestamp_ns must be from"),
         (lambda: dunlin.Frame(1, np.zeros((64, 96))), "image must hold integers"),

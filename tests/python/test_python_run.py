@@ -25,7 +25,7 @@ def keywords_of(function):
 
 
 def python(script, *arguments):
-    path = {"PYTHONPATH": str(program.PROGRAM.parent / "python")}
+    path = {"PYTHONPATH": os.path.dirname(dunlin.__path__[0])}
     command = [sys.executable, "-c", script, *arguments]
     return subprocess.run(command, env=os.environ | path, capture_output=True, text=True, timeout=300)
 
