@@ -135,6 +135,9 @@ def operate(live: Companion, seconds: float) -> Iterator[float]:
         ended = sum(event in ("goal_reached", "goal_unreachable", "engaged") for event in live.events())
         if guidance and guidance["control"] == "grounded":
             live.command("take_off")
+        elif guidance and guidance["control"] == "pilot":
+            live.command("hold")
+            ends = -1
         elif guidance and ended > ends:
             position, heading = ROUND[legs % len(ROUND)]
             if live.command("go_to", position=position, heading_deg=heading)["status"] == 200:

@@ -68,6 +68,7 @@ void Mission::next_task(Nanoseconds at) {
 void Mission::hold() {
   tasks.clear();
   journey_.reset();
+  halted_ = false;
   busy_until_ = zones_left_at_ = kLongAgo;
   if (in_control()) phase_ = Phase::cruising;
   stay_here();
@@ -78,6 +79,17 @@ void Mission::release() {
   taking_over_ = false;
   braked_for_.reset();
   if (in_control()) phase_ = Phase::pilot;
+}
+
+void Mission::halt() {
+  hold();
+  refuge_.reset();
+  halted_ = true;
+}
+
+void Mission::stay_down() {
+  hold();
+  phase_ = Phase::grounded;
 }
 
 void Mission::turn_to(double heading_deg) {
@@ -144,6 +156,7 @@ void Mission::begin_take_off(Nanoseconds now, const Vec3& from) {
   }
   station_.position[2] = top;
   home_ = station_;
+  rose_from_home_ = true;
   phase_ = Phase::climbing;
 }
 
@@ -151,7 +164,8 @@ void Mission::begin_landing(Nanoseconds now) {
   const planner::Router& router = crew.guide.router();
   const Vec3 here = to_vec(station_.position), floor = site::raised(site::flat(here), router.site().floor);
   // What it took off from will bear it.
-  const bool at_home = site::flat(here - to_vec(home_.value().position)).norm() < crew.options.radius / 2;
+  const bool at_home =
+      rose_from_home_ && site::flat(here - to_vec(home_.value().position)).norm() < crew.options.radius / 2;
   const std::string obstacle = at_home ? router.zone_touched(here, floor, crew.options.radius)
                                        : in_the_shaft(router, here, floor.z(), crew.options.radius);
   if (obstacle.empty()) {
@@ -165,7 +179,7 @@ void Mission::begin_landing(Nanoseconds now) {
 
 void Mission::leave_zones(Nanoseconds now) {
   constexpr Nanoseconds kBetweenTries = 5'000'000'000;
-  if (phase_ == Phase::climbing || now - zones_left_at_ < kBetweenTries ||
+  if (halted_ || phase_ == Phase::climbing || now - zones_left_at_ < kBetweenTries ||
       (!tasks.empty() && tasks.front().kind == Task::leave_zone))
     return;
   planner::Router& router = crew.guide.router();
@@ -186,7 +200,7 @@ void Mission::leave_zones(Nanoseconds now) {
 
 std::optional<Order> Mission::give_way(Nanoseconds now, const Transform& pose) {
   constexpr double kCalmSeconds = 2;
-  if (phase_ != Phase::cruising || crew.options.routing != Routing::sensing || !crew.senses->mover)
+  if (halted_ || phase_ != Phase::cruising || crew.options.routing != Routing::sensing || !crew.senses->mover)
     return std::nullopt;
   const obstacles::Mover& mover = *crew.senses->mover;
   const Vec2 offset = mover.position - site::flat(pose.position);

@@ -21,6 +21,10 @@ class Mission {
   void take_over() { taking_over_ = true; }
   /// The pilot has taken the vehicle. Every task is dropped.
   void release();
+  /// Holds, and until the next task does not even give way or leave a zone.
+  void halt();
+  /// The vehicle has not left the ground after all.
+  void stay_down();
   /// Holds, and faces that way in the site.
   void turn_to(double heading_deg);
   Setpoint step(Nanoseconds now);
@@ -60,7 +64,7 @@ class Mission {
   }
 
   Phase phase_ = Phase::grounded;
-  bool taking_over_ = false;
+  bool taking_over_ = false, halted_ = false, rose_from_home_ = false;
   Goal station_;  // in the site
   std::optional<Goal> home_;
   std::optional<Journey> journey_;

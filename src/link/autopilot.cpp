@@ -14,10 +14,14 @@ namespace {
 using namespace mavlink;
 
 std::vector<StreamRequests::Wish> wishes(const Autopilot::Options& options) {
-  std::vector<StreamRequests::Wish> all{{SystemTime::kKind.id, 1}};
+  const double own_rate = options.steered ? 20 : 4;
+  std::vector<StreamRequests::Wish> all{
+      {SystemTime::kKind.id, 1}, {Attitude::kKind.id, own_rate}, {LocalPositionNed::kKind.id, own_rate}};
   if (options.steered)
-    all.insert(all.end(),
-               {{Attitude::kKind.id, 20}, {LocalPositionNed::kKind.id, 20}, {ExtendedSysState::kKind.id, 2}});
+    all.insert(all.end(), {{Heartbeat::kKind.id, 4},
+                           {CurrentMode::kKind.id, 4},
+                           {GlobalPositionInt::kKind.id, 2},
+                           {ExtendedSysState::kKind.id, 4}});
   if (!options.sensors) return all;
   const double imu_rate = options.imu_rate_hz;
   all.insert(all.end(), {{HighresImu::kKind.id, imu_rate},
@@ -30,11 +34,13 @@ std::vector<StreamRequests::Wish> wishes(const Autopilot::Options& options) {
   return all;
 }
 
+bool is_offboard(u32 px4_mode) { return (px4_mode >> 16 & 0xFF) == kPx4Offboard; }
+
 /// ArduPilot numbers its modes by vehicle, and only its copters take our setpoints.
 bool follows_setpoints(const Heartbeat& beat) {
   constexpr u8 kRotorcraft[] = {2, 3, 4, 13, 14, 15, 29, 35, 43};
   if ((beat.base_mode & kModeCustom) == 0) return false;
-  if (beat.autopilot == kAutopilotPx4) return (beat.custom_mode >> 16 & 0xFF) == kPx4Offboard;
+  if (beat.autopilot == kAutopilotPx4) return is_offboard(beat.custom_mode);
   return beat.autopilot == kAutopilotArduPilot && std::ranges::count(kRotorcraft, beat.type) > 0 &&
          beat.custom_mode == kCopterGuided;
 }
@@ -100,6 +106,11 @@ void Autopilot::take(const Packet& packet, Nanoseconds arrived, News& news) {
   }
   if (const auto beat = packet.as<Heartbeat>()) take_heartbeat(*beat, arrived, news);
   if (const auto state = packet.as<ExtendedSysState>()) vehicle_.landed = state->landed_state;
+  if (const auto place = packet.as<GlobalPositionInt>()) vehicle_.above_home = 1e-3 * place->relative_alt;
+  if (const auto mode = packet.as<CurrentMode>(); mode && vehicle_.make == kAutopilotPx4) {
+    vehicle_.following = vehicle_.armed && is_offboard(mode->custom_mode);
+    vehicle_.left_by_choice = mode->intended_custom_mode != 0 && !is_offboard(mode->intended_custom_mode);
+  }
   constexpr Nanoseconds kYear2020 = 1'577'836'800'000'000'000;
   if (const auto time = packet.as<SystemTime>(); time && from_microseconds(time->time_unix_usec) > kYear2020)
     unix_minus_host_ = from_microseconds(time->time_unix_usec) - arrived;
@@ -111,6 +122,7 @@ void Autopilot::take_heartbeat(const Heartbeat& beat, Nanoseconds arrived, News&
   vehicle_.make = beat.autopilot;
   vehicle_.armed = (beat.base_mode & kModeArmed) != 0;
   vehicle_.following = vehicle_.armed && follows_setpoints(beat);
+  vehicle_.left_by_choice &= !vehicle_.following;
   if (std::exchange(vehicle_.heard, true)) return;
   say(news, "autopilot_heard", fmt::format("{}, system {}", vehicle_.name(), vehicle_.address.system));
   requests_.start_again();

@@ -14,7 +14,9 @@ struct Vehicle {
   mavlink::u8 make = 0;  ///< such as kAutopilotPx4
   bool heard = false;    ///< in the last few seconds
   bool armed = false;
-  bool following = false;  ///< armed, and in the mode that follows our setpoints
+  bool following = false;       ///< armed, and in the mode that follows our setpoints
+  bool left_by_choice = false;  ///< PX4 says that the pilot, not a failsafe, has chosen another mode
+  double above_home = 0;
   mavlink::u8 landed = 0;  ///< such as kOnGround; 0 if it does not say
 
   [[nodiscard]] std::string name() const;
@@ -34,7 +36,7 @@ class Autopilot {
     std::optional<mavlink::Key> key;
     bool sensors = true;  ///< if not, they and the flight's clock come from elsewhere
     int imu_rate_hz = 200, receiver = 1;
-    bool steered = false;  ///< its own estimate is wanted
+    bool steered = false;  ///< its mode and its own estimate are wanted often
   };
   struct News : Readings {
     std::vector<Event> events;

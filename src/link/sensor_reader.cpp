@@ -37,7 +37,8 @@ Nanoseconds from_microseconds(u64 stamp) {
 void SensorReader::take_imu(int rank, Nanoseconds stamp, const ImuSample& values, Nanoseconds arrived,
                             Readings& out) {
   constexpr double kFastestRate = 100, kLargestForce = 1000;
-  if (imu_heard_ && rank > imu_rank_ && arrived - *imu_heard_ < kFresh) return;
+  constexpr Nanoseconds kFailed = 100'000'000;
+  if (imu_heard_ && rank > imu_rank_ && arrived - *imu_heard_ < kFailed) return;
   imu_rank_ = rank;
   imu_heard_ = arrived;
   imu_stamp_ = stamp;

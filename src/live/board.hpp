@@ -52,7 +52,8 @@ struct Board {
   Latest<std::optional<console::Guidance>> guidance;
   Latest<console::Voxels> voxels;
 
-  std::atomic<bool> over = false;  ///< the log has ended, or something has failed
+  std::atomic<bool> resume = false;  ///< the operator wants setpoints to be offered again
+  std::atomic<bool> over = false;    ///< the log has ended, or something has failed
   Latest<std::string> failure;
 };
 

@@ -120,13 +120,23 @@ class Flight {
   std::jthread start(const char* name, Task& task) {
     return std::jthread([this, name, &task](const std::stop_token& stop) {
       pthread_setname_np(pthread_self(), name);
-      try {
-        while (!board_.over && !stop.stop_requested()) task.turn();
-      } catch (const std::exception& error) {
-        board_.failure.set(error.what());
-        board_.over = true;
-      }
+      while (!board_.over && !stop.stop_requested()) take_turn(name, task);
+      task.finish();
     });
+  }
+
+  /// On a vehicle, a fault in one thread must not stop the others.
+  void take_turn(const char* name, Task& task) {
+    try {
+      task.turn();
+    } catch (const std::exception& error) {
+      if (!replaying_) {
+        board_.say("fault", fmt::format("in the {} thread: {}", name, error.what()));
+        return std::this_thread::sleep_for(std::chrono::milliseconds(100));
+      }
+      board_.failure.set(error.what());
+      board_.over = true;
+    }
   }
 
   void keep_watch(std::chrono::milliseconds patience) {
@@ -145,6 +155,7 @@ class Flight {
   Options& options_;
   const Settings& settings_;
   Rig& rig_;
+  bool replaying_ = rig_.samples != nullptr;
   Board board_;
   std::optional<exchange::Exchange> fleet_;
   std::optional<FlightDesk> desk_;

@@ -28,7 +28,9 @@ struct Progress {
 /// How the link is doing, and what it brings.
 struct Liaison {
   link::Vehicle vehicle;
-  int engagement = 0;  ///< rises each time that the pilot gives us the vehicle
+  int engagement = 0;      ///< rises each time that the pilot gives us the vehicle
+  bool silenced = false;   ///< setpoints are withheld, so that the autopilot's failsafe stands
+  bool unmatched = false;  ///< the autopilot does not say where it has itself, so it can only be held
   std::string detail;
   std::string withheld = "tracking has not started";  ///< why no pose is sent; empty if they are
   Nanoseconds unix_minus_flight = 0;

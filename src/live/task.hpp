@@ -6,8 +6,10 @@ namespace dunlin::live {
 class Task {
  public:
   virtual ~Task() = default;
-  /// Called again and again. It waits for its input, but only briefly. What it throws ends the flight.
+  /// Called again and again. It waits for its input, but only briefly.
   virtual void turn() = 0;
+  /// On the same thread, as the flight ends.
+  virtual void finish() {}
 };
 
 }  // namespace dunlin::live

@@ -90,18 +90,22 @@ bool Decoder::authentic(std::string_view packet, Address from) {
   return true;
 }
 
-// A kind that is not known has no checksum to go by, so it is searched through like noise.
+// A kind that is not known has no checksum to go by, so it is searched through like noise. Its
+// zeros easily look like the start of a heartbeat, and a wait for the rest of that would hold up the IMU.
 std::optional<Packet> Decoder::next() {
   for (; start_ < buffer_.size(); ++start_) {
     const std::string_view bytes = std::string_view(buffer_).substr(start_);
     const bool second = bytes[0] == kStartOfVersion2;
-    if (!second && bytes[0] != kStartOfVersion1) continue;
+    if (!second && (heard_second_ || bytes[0] != kStartOfVersion1)) continue;
     const std::size_t header = second ? kHeader2 : kHeader1;
     if (bytes.size() < header) return std::nullopt;
     const u32 id = second ? number(bytes, 7, 3) : number(bytes, 5);
     const u64 flags = second ? number(bytes, 2) : 0;
     const Kind* kind = std::ranges::find(kKinds, id, &Kind::id);
-    if (kind == std::end(kKinds) || flags > kSigned) continue;
+    constexpr u64 kLongestHeartbeat = 16;
+    if (kind == std::end(kKinds) || flags > kSigned ||
+        (id == Heartbeat::kKind.id && number(bytes, 1) > kLongestHeartbeat))
+      continue;
     const std::size_t length = number(bytes, 1), end = header + length,
                       size = end + kChecksum + (flags == kSigned ? kSignature : 0);
     if (bytes.size() < size) return std::nullopt;
@@ -118,6 +122,7 @@ std::optional<Packet> Decoder::next() {
     std::memcpy(packet.payload.data(), bytes.data() + header, length);
     start_ += size;
     ++counts_.packets;
+    heard_second_ |= second;
     return packet;
   }
   return std::nullopt;

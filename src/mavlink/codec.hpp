@@ -1,4 +1,4 @@
-// MAVLink's framing and signing. It writes version 2, and reads both.
+// MAVLink's framing and signing. It writes version 2, and reads version 1 only until it hears a 2.
 #pragma once
 
 #include <array>
@@ -81,6 +81,7 @@ class Decoder {
   std::map<std::pair<Address, u8>, u64> signed_at_;  // for each sender and link
   u64 newest_signed_ = 0;
   Counts counts_;
+  bool heard_second_ = false;
 };
 
 }  // namespace dunlin::mavlink

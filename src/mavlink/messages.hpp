@@ -98,6 +98,12 @@ struct [[gnu::packed]] LocalPositionNed {
   float position[3], velocity[3];
 };
 
+struct [[gnu::packed]] GlobalPositionInt {
+  static constexpr Kind kKind{33, 104};
+  u32 time_boot_ms;
+  i32 lat, lon, alt, relative_alt;
+};
+
 struct [[gnu::packed]] VfrHud {
   static constexpr Kind kKind{74, 20};
   float airspeed, groundspeed, alt, climb;
@@ -222,6 +228,11 @@ struct [[gnu::packed]] Tunnel {
   u8 target_system, target_component, payload_length, payload[128];
 };
 
+struct [[gnu::packed]] CurrentMode {
+  static constexpr Kind kKind{436, 193};
+  u32 custom_mode, intended_custom_mode;
+};
+
 inline constexpr Kind kKinds[] = {Heartbeat::kKind,
                                   SysStatus::kKind,
                                   SystemTime::kKind,
@@ -232,6 +243,7 @@ inline constexpr Kind kKinds[] = {Heartbeat::kKind,
                                   ScaledPressure::kKind,
                                   Attitude::kKind,
                                   LocalPositionNed::kKind,
+                                  GlobalPositionInt::kKind,
                                   VfrHud::kKind,
                                   CommandInt::kKind,
                                   CommandLong::kKind,
@@ -247,7 +259,8 @@ inline constexpr Kind kKinds[] = {Heartbeat::kKind,
                                   GlobalPositionSensor::kKind,
                                   ObstacleDistance::kKind,
                                   Odometry::kKind,
-                                  Tunnel::kKind};
+                                  Tunnel::kKind,
+                                  CurrentMode::kKind};
 
 // From the standard's enumerations.
 constexpr u8 kAutopilotArduPilot = 3, kAutopilotNone = 8, kAutopilotPx4 = 12;
@@ -257,7 +270,7 @@ constexpr u8 kModeCustom = 1, kModeArmed = 128;
 constexpr u8 kFrameGlobal = 0, kFrameLocalNed = 1, kFrameBodyFrd = 12, kFrameLocalFrd = 20;
 constexpr u8 kOnGround = 1, kInAir = 2, kTakingOff = 3;
 constexpr u16 kTakeOff = 22, kSetMessageInterval = 511, kExternalPositionEstimate = 43003;
-constexpr u16 kVelocityOnly = 3527, kPositionVelocityAndYaw = 2496;
+constexpr u16 kVelocityOnly = 3527, kVelocityAndYawRate = 1479, kPositionVelocityAndYaw = 2496;
 constexpr u32 kPx4Offboard = 6, kCopterGuided = 4;  ///< PX4's is the third byte of custom_mode
 
 /// Any other vehicle reports its ground speed, or zero, as its airspeed.

@@ -46,9 +46,9 @@ struct Simulation::Parts {
         return TrackedFrame{stamp, tracks.observe(shot)};
       };
     }
-    return [renderer = std::make_shared<Renderer>(camera, world, seed, threads)](Nanoseconds stamp,
-                                                                                 const Shot& shot) {
-      return StampedImage{stamp, renderer->render(shot)};
+    return [this, renderer = std::make_shared<Renderer>(camera, world, seed, threads)](Nanoseconds stamp,
+                                                                                       const Shot& shot) {
+      return StampedImage{stamp, stamp < skip_before ? Image() : renderer->render(shot)};
     };
   }
 
@@ -66,6 +66,7 @@ struct Simulation::Parts {
   Flight flight;
   World world;
   Calibration stated, actual;
+  Nanoseconds skip_before = 0;
   const Imu* imu = nullptr;
   const Camera* shooter = nullptr;
   std::vector<DetectedFrame> detected;
@@ -120,6 +121,8 @@ std::optional<Measurement> Simulation::next() {
   }
   return first ? std::exchange(first->head, std::nullopt) : std::nullopt;
 }
+
+void Simulation::skip_pictures_before(Nanoseconds time) { parts_->skip_before = time; }
 
 Truth Simulation::truth(Nanoseconds time) const {
   const double t = flight_seconds(time);

@@ -29,6 +29,9 @@ class Simulation final : public MeasurementStream {
   [[nodiscard]] const Calibration& calibration() const override;
   std::optional<Measurement> next() override;
 
+  /// For a reader that has fallen behind: pictures stamped before this are not rendered, and come empty.
+  void skip_pictures_before(Nanoseconds time);
+
   /// Of the frames that have been given, and of one that may not have been yet.
   [[nodiscard]] const std::vector<DetectedFrame>& detected() const;
   [[nodiscard]] std::vector<GimbalAngles> gimbal_angles() const;

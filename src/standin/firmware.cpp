@@ -23,8 +23,10 @@ std::vector<Packet> Firmware::listen_until(Nanoseconds time) {
   constexpr u8 kActive = 4, kProtocol = 3;
   if (time >= heartbeat_due_) {
     heartbeat_due_ = time + kSecond / 2;
-    send(Heartbeat{(offboard_ ? kPx4Offboard : kAltitudeMode) << 16, type_, kAutopilotPx4,
-                   static_cast<u8>(kModeCustom | (armed_ ? kModeArmed : 0)), kActive, kProtocol});
+    const u32 mode = (offboard_ ? kPx4Offboard : kAltitudeMode) << 16;
+    send(CurrentMode{mode, mode});
+    send(Heartbeat{mode, type_, kAutopilotPx4, static_cast<u8>(kModeCustom | (armed_ ? kModeArmed : 0)),
+                   kActive, kProtocol});
   }
   std::vector<Packet> packets;
   while (true) {

@@ -61,7 +61,9 @@ class Outdoors final : public StandIn {
   void render(const std::stop_token& stop) {
     for (std::optional<Measurement> next; !stop.stop_requested() && (next = frames_.next());) {
       auto* picture = std::get_if<StampedImage>(&*next);
-      if (picture == nullptr) continue;
+      constexpr Nanoseconds kTooLate = 100'000'000;
+      frames_.skip_pictures_before(host_now() - firmware_.host_time(0) + kBootShift - kTooLate);
+      if (picture == nullptr || picture->image.pixels.empty()) continue;
       const Nanoseconds time = firmware_.host_time(picture->time - kBootShift);
       while (!stop.stop_requested() && host_now() < time)
         sleep_until_host(std::min(time, host_now() + 100'000'000));

@@ -68,7 +68,7 @@ class Hovering : public testing::Test {
   bool sampling = true, estimating = true, ordering = true, reporting = true;
   Estimate estimate;
   Orders orders{{0, Control::flying, {1, 0, 0}, {0.5, 0, 0}, 0.25}, 0, 1};
-  link::Vehicle vehicle{{1, 1}, mavlink::kAutopilotPx4, true, true, true, mavlink::kInAir};
+  link::Vehicle vehicle{{1, 1}, mavlink::kAutopilotPx4, true, true, true, false, 0, mavlink::kInAir};
   PoseFeed poses{{}};
   SetpointFeed setpoints;
   SetpointFeed::Message sent;
@@ -143,12 +143,48 @@ TEST_F(Hovering, WithNoPoseItHoldsAndThenFallsSilentForTheFailsafe) {
   EXPECT_TRUE(holds());
   after(1);
   EXPECT_TRUE(silent());
+
+  // Any setpoint would now end PX4's failsafe.
+  vehicle.following = false;
+  estimate.state.tracking = Tracking::good;
+  after(5);
+  EXPECT_TRUE(silent());
+  vehicle.left_by_choice = true;
+  tick();
+  EXPECT_TRUE(holds());
+}
+
+TEST_F(Hovering, AFailsafeThatActsBeforeTheSilenceIsNotUndoneEither) {
+  tick();
+  estimate.state.tracking = Tracking::lost;
+  after(1);
+  vehicle.following = false;
+  tick();
+  estimate.state.tracking = Tracking::good;
+  after(1);
+  EXPECT_TRUE(silent());
+  setpoints.resume();
+  tick();
+  EXPECT_TRUE(holds());
+}
+
+TEST_F(Hovering, ANewFrameBeginsWhereTheAutopilotHasItselfAndThenKeepsToTheOdometry) {
+  tick();
+  ++estimate.epoch;
+  poses.add({now, now, Vector3{10, 20, -3}, Vector3{0, 0, kPi / 2}});
+  tick();
+  estimate.state.odometry_T_body.position[0] += 0.1;
+  poses.add({now, now, Vector3{0, 0, 0}, Vector3{0, 0, 0}});
+  const mavlink::Odometry pose = tick().value();
+  EXPECT_LT((Vec3(pose.position[0], pose.position[1], pose.position[2]) - Vec3(10, 20.1, -3)).norm(), 1e-5);
+  EXPECT_NEAR(2 * std::atan2(pose.q[3], pose.q[0]), kPi / 2, 1e-5);
 }
 
 TEST_F(Hovering, CopterIsAskedToTakeOffAndLeftToClimb) {
   vehicle.make = mavlink::kAutopilotArduPilot;
   vehicle.landed = mavlink::kOnGround;
-  orders.climb = 1.25;
+  orders.climb = 1;
+  vehicle.above_home = 0.25;
   tick();
   const auto command = std::get<mavlink::CommandLong>(sent);
   EXPECT_TRUE(command.command == mavlink::kTakeOff && command.param[6] == 1.25F);

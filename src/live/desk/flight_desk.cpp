@@ -61,11 +61,14 @@ std::string FlightDesk::objection(const console::Request& request) const {
     return mode->facing != Facing::tags || fittings_.camera ? "" : "Facing the tags needs a camera.";
 
   if (!guidance->enabled) return "Setpoints are off. Set autopilot.setpoints to let dunlin steer.";
-  if (!board_.liaison.get().vehicle.following)
+  const Liaison liaison = board_.liaison.get();
+  if (liaison.silenced && std::holds_alternative<ask::Hold>(request)) return "";
+  if (!liaison.vehicle.following)
     return "The pilot has the vehicle. It must be armed, and in offboard or guided mode.";
   if (std::holds_alternative<ask::Hold>(request)) return "";
   const bool flying = guidance->control == Control::flying;
-  if (std::holds_alternative<ask::TakeOff>(request)) return flying ? "It is in the air already." : "";
+  if (std::holds_alternative<ask::TakeOff>(request))
+    return flying || liaison.vehicle.landed == mavlink::kInAir ? "It is in the air already." : "";
   if (const auto* trip = std::get_if<ask::GoTo>(&request)) site::check_point("goal", trip->goal.position);
   return flying ? "" : "dunlin is not flying it. Take off first.";
 }
@@ -77,6 +80,7 @@ std::string FlightDesk::obey(const console::Request& request) {
   } catch (const InputError& error) {
     return error.what();
   }
+  if (std::holds_alternative<ask::Hold>(request)) board_.resume = true;
   board_.requests.push(request);
   return "";
 }

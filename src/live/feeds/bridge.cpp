@@ -114,6 +114,7 @@ void Bridge::turn() {
     house_due_ = 0;
   }
   liaison_.vehicle = vehicle;
+  poses_.add(news_.estimate);
   setpoints_.add(std::exchange(news_.estimate, {}), poses_);
 
   const bool sampled = note_readings();
@@ -121,7 +122,8 @@ void Bridge::turn() {
     pose_due_ = std::max(pose_due_, host - kPosePeriod) + kPosePeriod;
     const Nanoseconds now = board_.clock.at(host).value_or(0);
     send_pose(now);
-    send_setpoint(now);
+    if (board_.resume.exchange(false)) setpoints_.resume();
+    if (steering_) steer(setpoints_.next(board_.orders.get(), vehicle, liaison_.engagement, poses_, now));
     send_obstacles(now);
   }
   if (host_now() >= house_due_) keep_house();
@@ -137,6 +139,8 @@ void Bridge::turn() {
 }
 
 void Bridge::send_pose(Nanoseconds now) {
+  if (liaison_.poses == 0 && autopilot_.vehicle().armed)
+    poses_.count_resets_from(static_cast<int>(host_now() / 1000 % 255));
   const std::optional<mavlink::Odometry> pose = poses_.next(board_.estimate.get(), now);
   if (!pose) return;
   autopilot_.send(*pose);
@@ -146,10 +150,17 @@ void Bridge::send_pose(Nanoseconds now) {
   herald_.remind(state.gnss, autopilot_);
 }
 
-void Bridge::send_setpoint(Nanoseconds now) {
-  if (!steering_) return;
-  const SetpointFeed::Message message =
-      setpoints_.next(board_.orders.get(), autopilot_.vehicle(), liaison_.engagement, poses_, now);
+// Copter would fly on at the last velocity until its timeout.
+void Bridge::finish() {
+  constexpr int kRepeats = 5;
+  for (int i = 0; i < kRepeats && steering_ && autopilot_.vehicle().following; ++i) {
+    steer(setpoints_.hold(autopilot_.vehicle(), board_.clock.now().value_or(0)));
+    sleep_until_host(host_now() + kPosePeriod);
+  }
+  board_.liaison.set(liaison_);
+}
+
+void Bridge::steer(const SetpointFeed::Message& message) {
   if (const auto* target = std::get_if<mavlink::SetPositionTargetLocalNed>(&message))
     autopilot_.send(*target);
   if (const auto* command = std::get_if<mavlink::CommandLong>(&message)) autopilot_.send(*command);
@@ -191,6 +202,9 @@ void Bridge::keep_house() {
   }
   liaison_.detail = autopilot_.describe();
   liaison_.withheld = poses_.withheld();
+  liaison_.silenced = setpoints_.silenced();
+  liaison_.unmatched =
+      poses_.basis() && !setpoints_.matched(poses_.basis()->epoch, board_.clock.now().value_or(0));
   liaison_.unix_minus_flight = autopilot_.unix_time() - board_.clock.now().value_or(0);
   board_.liaison.set(liaison_);
 }

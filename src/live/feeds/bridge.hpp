@@ -18,6 +18,7 @@ class Bridge final : public Task {
          std::unique_ptr<MeasurementStream> samples);
 
   void turn() override;
+  void finish() override;
 
  private:
   void wait() const;
@@ -25,7 +26,7 @@ class Bridge final : public Task {
   /// True if there was an IMU sample.
   bool note_readings();
   void send_pose(Nanoseconds now);
-  void send_setpoint(Nanoseconds now);
+  void steer(const SetpointFeed::Message& message);
   void send_obstacles(Nanoseconds now);
   void keep_house();
 

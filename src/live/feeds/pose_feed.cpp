@@ -19,7 +19,8 @@ std::array<float, 21> triangle(const Mat3& linear, const Vec3& angular) {
 
 // Both autopilots take the covariances as the noise of each message. The error since the start grows without
 // bound, and would make them ignore us, so the position's is what gathers in a second.
-mavlink::Odometry odometry_message(const State& state, const Prediction& prediction) {
+mavlink::Odometry odometry_message(const State& state, const Prediction& prediction,
+                                   const Transform& sent_T_odometry) {
   constexpr double kLeastPosition = 0.02, kLeastSpeed = 0.02, kLeastAngle = radians(0.3), kRateSigma = 0.01;
   constexpr double kCoasting = 0.1;  // m/s^2, on the IMU alone
   constexpr mavlink::u8 kVisualInertial = 3;
@@ -37,8 +38,8 @@ mavlink::Odometry odometry_message(const State& state, const Prediction& predict
   const auto twist = triangle(world_R_body.transpose() * speed_variance.asDiagonal() * world_R_body,
                               Vec3::Constant(square(kRateSigma)));
 
-  const auto& [rotation, position] = prediction.odometry_T_body;
-  const Vec3 velocity = rotation.transpose() * prediction.velocity;
+  const auto [rotation, position] = sent_T_odometry * prediction.odometry_T_body;
+  const Vec3 velocity = prediction.odometry_T_body.rotation.transpose() * prediction.velocity;
   const Quaternion q = to_quaternion(rotation);
   mavlink::Odometry message{.time_usec = static_cast<mavlink::u64>(prediction.time / 1000),
                             .q = {static_cast<float>(q.w), static_cast<float>(q.x), static_cast<float>(q.y),
@@ -60,6 +61,30 @@ mavlink::Odometry odometry_message(const State& state, const Prediction& predict
 }
 
 }  // namespace
+
+void PoseFeed::add(const link::OwnEstimate& own) {
+  if (own.position) std::tie(own_.position_time, own_.position) = std::tie(own.position_time, own.position);
+  if (own.roll_pitch_yaw)
+    std::tie(own_.attitude_time, own_.roll_pitch_yaw) = std::tie(own.attitude_time, own.roll_pitch_yaw);
+}
+
+// ArduPilot aligns its heading to ours only once. A new frame that began at any other heading would turn its
+// feedback, and it could fly away.
+void PoseFeed::anchor(const Prediction& prediction) {
+  constexpr Nanoseconds kFresh = 1'000'000'000;
+  const auto& [rotation, position] = prediction.odometry_T_body;
+  sent_T_odometry_ = {};
+  if (own_.roll_pitch_yaw && prediction.time - own_.attitude_time < kFresh) {
+    const Mat3 then =
+        rotation * exp_rotation(to_seconds(own_.attitude_time - prediction.time) * prediction.rate);
+    sent_T_odometry_.rotation = yaw_rotation(heading_between(then, from_euler(to_vec(*own_.roll_pitch_yaw))));
+  }
+  if (own_.position && prediction.time - own_.position_time < kFresh)
+    sent_T_odometry_.position =
+        to_vec(*own_.position) -
+        sent_T_odometry_.rotation *
+            (position + to_seconds(own_.position_time - prediction.time) * prediction.velocity);
+}
 
 const char* PoseFeed::objection(const std::optional<Estimate>& estimate, Nanoseconds now) const {
   constexpr double kSilentSeconds = 0.3;
@@ -95,7 +120,8 @@ std::optional<mavlink::Odometry> PoseFeed::next(const std::optional<Estimate>& e
   if (sent_.size() == kRemembered) sent_.pop_front();
   sent_.push_back(prediction);
   basis_ = estimate;
-  mavlink::Odometry message = odometry_message(estimate->state, prediction);
+  if (std::exchange(anchored_epoch_, estimate->epoch) != estimate->epoch) anchor(prediction);
+  mavlink::Odometry message = odometry_message(estimate->state, prediction, sent_T_odometry_);
   message.reset_counter = resets_;
   return message;
 }

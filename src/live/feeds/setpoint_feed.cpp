@@ -1,6 +1,13 @@
 #include "live/feeds/setpoint_feed.hpp"
 
+#include <utility>
+
 namespace dunlin::live {
+namespace {
+
+constexpr double kFreshSeconds = 0.5;
+
+}  // namespace
 
 void SetpointFeed::add(const link::OwnEstimate& own, const PoseFeed& poses) {
   if (!poses.basis()) return;
@@ -12,32 +19,50 @@ void SetpointFeed::add(const link::OwnEstimate& own, const PoseFeed& poses) {
         own.attitude_time, epoch, {(*own.roll_pitch_yaw)[2], 0, 0}, {to_euler(ours->rotation).z(), 0, 0}};
 }
 
+bool SetpointFeed::matched(int epoch, Nanoseconds now) const {
+  const auto fresh = [&](const std::optional<Match>& match) {
+    return match && match->epoch == epoch && to_seconds(now - match->time) < kFreshSeconds;
+  };
+  return fresh(position_) && fresh(heading_);
+}
+
+// Silence is how the vehicle is handed back. PX4 returns to Offboard by itself if setpoints return, so the
+// silence lasts until someone decides otherwise.
+void SetpointFeed::watch_for_failsafe(const link::Vehicle& vehicle, bool sighted, Nanoseconds now) {
+  constexpr double kBlindSeconds = 3;
+  if (sighted || !vehicle.following) poses_flowed_ = now;
+  const bool left = std::exchange(followed_, vehicle.following) && !vehicle.following;
+  if ((left && !sighted) || to_seconds(now - poses_flowed_.value_or(0)) > kBlindSeconds) silenced_ = true;
+  if (vehicle.heard && !vehicle.following &&
+      (!vehicle.armed || vehicle.left_by_choice || vehicle.make != mavlink::kAutopilotPx4))
+    silenced_ = false;
+}
+
+SetpointFeed::Message SetpointFeed::hold(const link::Vehicle& vehicle, Nanoseconds now) const {
+  if (silenced_) return {};
+  // With no yaw rate, Copter would turn toward its travel as it brakes.
+  const bool copter = vehicle.following && vehicle.make == mavlink::kAutopilotArduPilot;
+  return mavlink::SetPositionTargetLocalNed{
+      .time_boot_ms = static_cast<mavlink::u32>(now / 1'000'000),
+      .type_mask = copter ? mavlink::kVelocityAndYawRate : mavlink::kVelocityOnly,
+      .target_system = vehicle.address.system,
+      .target_component = vehicle.address.component,
+      .coordinate_frame = mavlink::kFrameLocalNed};
+}
+
 SetpointFeed::Message SetpointFeed::next(const Orders& orders, const link::Vehicle& vehicle, int engagement,
                                          const PoseFeed& poses, Nanoseconds now) {
-  constexpr double kFreshSeconds = 0.5, kBlindSeconds = 3, kDescent = 0.35;
-  const auto [system, component] = vehicle.address;
-  mavlink::SetPositionTargetLocalNed target{.time_boot_ms = static_cast<mavlink::u32>(now / 1'000'000),
-                                            .type_mask = mavlink::kVelocityOnly,
-                                            .target_system = system,
-                                            .target_component = component,
-                                            .coordinate_frame = mavlink::kFrameLocalNed};
-  if (poses.basis() || !vehicle.following) poses_flowed_ = now;
-  if (!vehicle.following) return target;
-  // Silence is how the vehicle is handed back: the autopilot's failsafe then acts.
-  if (!poses_flowed_ || to_seconds(now - *poses_flowed_) > kBlindSeconds) return {};
-
+  constexpr float kDescent = 0.35F;
+  watch_for_failsafe(vehicle, poses.basis().has_value(), now);
   const Setpoint& setpoint = orders.setpoint;
   const double age = to_seconds(now - setpoint.time);
-  if (!poses.basis() || orders.epoch != poses.basis()->epoch || orders.engagement != engagement ||
-      age > kFreshSeconds)
-    return target;
+  if (silenced_ || !vehicle.following || !poses.basis() || orders.epoch != poses.basis()->epoch ||
+      orders.engagement != engagement || age > kFreshSeconds || !matched(orders.epoch, now))
+    return hold(vehicle, now);
+  auto target = std::get<mavlink::SetPositionTargetLocalNed>(hold(vehicle, now));
   // An autopilot sees that it has landed only while it is asked to descend.
   if (orders.touched_down && vehicle.landed != mavlink::kOnGround) target.velocity[2] = kDescent;
-  const auto fresh = [&](const std::optional<Match>& match) {
-    return match && match->epoch == orders.epoch && to_seconds(now - match->time) < kFreshSeconds;
-  };
-  if (setpoint.control != Control::flying || !position_ || !heading_ || !fresh(position_) || !fresh(heading_))
-    return target;
+  if (setpoint.control != Control::flying) return target;
 
   // Copter leaves the ground only on a command, and any setpoint would end the climb.
   if (vehicle.make == mavlink::kAutopilotArduPilot && orders.climb > 0 &&
@@ -45,8 +70,10 @@ SetpointFeed::Message SetpointFeed::next(const Orders& orders, const link::Vehic
     if (vehicle.landed == mavlink::kTakingOff || (take_off_asked_ && to_seconds(now - *take_off_asked_) < 1))
       return {};
     take_off_asked_ = now;
-    return mavlink::CommandLong{
-        {0, 0, 0, 0, 0, 0, static_cast<float>(orders.climb)}, mavlink::kTakeOff, system, component};
+    return mavlink::CommandLong{{0, 0, 0, 0, 0, 0, static_cast<float>(vehicle.above_home + orders.climb)},
+                                mavlink::kTakeOff,
+                                target.target_system,
+                                target.target_component};
   }
 
   const double turn = heading_->theirs.x() - heading_->ours.x();

@@ -16,7 +16,17 @@ class SetpointFeed {
   Message next(const Orders& orders, const link::Vehicle& vehicle, int engagement, const PoseFeed& poses,
                Nanoseconds now);
 
+  /// A hold to part with, unless it has fallen silent.
+  [[nodiscard]] Message hold(const link::Vehicle& vehicle, Nanoseconds now) const;
+
+  [[nodiscard]] bool silenced() const { return silenced_; }
+  void resume() { silenced_ = false; }
+  /// Whether the autopilot's frame is known.
+  [[nodiscard]] bool matched(int epoch, Nanoseconds now) const;
+
  private:
+  void watch_for_failsafe(const link::Vehicle& vehicle, bool sighted, Nanoseconds now);
+
   struct Match {
     Nanoseconds time;
     int epoch;
@@ -25,6 +35,7 @@ class SetpointFeed {
 
   std::optional<Match> position_, heading_;  // a heading is the first of the three
   std::optional<Nanoseconds> take_off_asked_, poses_flowed_;
+  bool followed_ = false, silenced_ = false;
 };
 
 }  // namespace dunlin::live

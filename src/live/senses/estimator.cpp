@@ -132,6 +132,8 @@ void Estimator::turn() {
     } catch (const InputError& error) {
       if (progress_.refused++ == 0) board_.say("input_refused", error.what());
       progress_.last_refusal = error.what();
+    } catch (const std::exception& error) {
+      start_again(fmt::format("the estimator failed: {}", error.what()));
     }
     budget_.spend(host_now() - began);
   }

@@ -8,6 +8,9 @@ namespace ask = console::ask;
 using Phase = commander::Mission::Phase;
 using Errand = commander::Task;
 
+constexpr const char* kUnmatched = "the autopilot does not report its position and attitude";
+constexpr Nanoseconds kLongestGroundRun = 8'000'000'000;  // to spin up, or to be sure of a landing
+
 Commander::Options commander_options(const Settings& settings, const std::optional<CameraCalibration>& camera,
                                      const std::optional<CameraCalibration>& depth_camera) {
   const std::string routing = settings.text("commander.routing"), facing = settings.text("commander.facing");
@@ -37,21 +40,41 @@ void Steersman::start_again() {
   if (mission_ && mission_->in_control())
     board_.say("handed_back", "take control: the estimator has started again");
   mission_.emplace(site_, options_);
+  taking_over_ = false;
   for (const Prism& zone : zones_) mission_->crew.guide.router().add_zone(zone);
   mission_->crew.guide.router().space();
-  touched_down_ = false;
+  pressing_until_ = 0;
 }
 
-void Steersman::follow_pilot(const Liaison& liaison) {
-  const std::optional<int> engagement =
-      enabled_ && liaison.vehicle.following ? std::optional(liaison.engagement) : std::nullopt;
+void Steersman::follow_pilot() {
+  const std::optional<int> engagement = enabled_ && liaison_.vehicle.following && !liaison_.silenced
+                                            ? std::optional(liaison_.engagement)
+                                            : std::nullopt;
   if (std::exchange(engagement_, engagement) == engagement) return;
   mission_->release();
-  touched_down_ = false;
+  pressing_until_ = 0;
   board_.say(engagement ? "engaged" : "disengaged",
              engagement ? "the pilot has given dunlin the vehicle"
                         : "the vehicle no longer follows dunlin, and its tasks are dropped");
-  if (engagement && liaison.vehicle.landed != mavlink::kOnGround) mission_->take_over();
+  taking_over_ = engagement && liaison_.vehicle.landed != mavlink::kOnGround;
+  if (engagement && !taking_over_) mission_->stay_down();
+}
+
+void Steersman::heed_autopilot() {
+  if (taking_over_ && mission_->crew.bearings.known() && mission_->waiting_for().empty()) {
+    mission_->take_over();
+    taking_over_ = false;
+  }
+  // The vehicle is being held, so no task may seem to advance.
+  if (liaison_.unmatched && mission_->in_control() && !mission_->tasks.empty()) {
+    mission_->halt();
+    board_.say("task_refused", kUnmatched);
+  }
+  if (mission_->in_control() && liaison_.vehicle.landed == mavlink::kOnGround &&
+      mission_->phase() != Phase::landing && host_now() > lift_off_by_) {
+    if (mission_->phase() == Phase::climbing) board_.say("task_refused", "the autopilot did not take off");
+    mission_->stay_down();
+  }
 }
 
 // A take-off that is under way is finished first.
@@ -83,15 +106,48 @@ void Steersman::obey(const console::Request& request) {
   if (!engagement_) return;
 
   if (std::holds_alternative<ask::Hold>(request)) {
-    mission_->hold();
+    // Before the lift-off, a place to hold would be one to climb to.
+    liaison_.vehicle.landed == mavlink::kOnGround && mission_->phase() == Phase::climbing
+        ? mission_->stay_down()
+        : mission_->halt();
+    pressing_until_ = 0;
+    taking_over_ = !mission_->in_control() && liaison_.vehicle.landed == mavlink::kInAir;
     if (mission_->in_control()) board_.say("holding", "the operator pressed Hold");
   }
-  if (std::holds_alternative<ask::TakeOff>(request) && !mission_->in_control()) go({{Errand::take_off}});
+  if (std::holds_alternative<ask::TakeOff>(request) && !mission_->in_control()) {
+    go({{Errand::take_off}});
+    pressing_until_ = 0;
+    lift_off_by_ = host_now() + kLongestGroundRun;
+  }
   if (!mission_->in_control()) return;
   if (std::holds_alternative<ask::Land>(request)) go({{Errand::land}});
   if (std::holds_alternative<ask::ReturnAndLand>(request)) go({{Errand::return_home}, {Errand::land}});
   if (const auto* trip = std::get_if<ask::GoTo>(&request)) go({{Errand::go_to, trip->goal}});
   if (const auto* spin = std::get_if<ask::Turn>(&request)) mission_->turn_to(spin->heading_deg);
+}
+
+// A frame waits for the state of its own moment. Placed by a guess, a wall would seem to move.
+void Steersman::take_depth() {
+  constexpr Nanoseconds kGuessable = 60'000'000;
+  constexpr std::size_t kMostWaiting = 8;
+  commander::Crew& crew = mission_->crew;
+  for (SharedDepth& depth : board_.depths.take()) depths_.push_back(std::move(depth));
+  while (depths_.size() > kMostWaiting) depths_.pop_front();
+  SharedDepth newest;
+  for (; !depths_.empty() && crew.bearings.known() &&
+         depths_.front()->time < crew.bearings.latest().time + kGuessable;
+       depths_.pop_front())
+    newest = depths_.front();
+  if (newest) crew.senses->add(newest->frame(), crew.bearings);
+}
+
+// A computer at its limit makes it hold and go on several times a second.
+void Steersman::pass_on_events() {
+  constexpr Nanoseconds kQuiet = 5'000'000'000;
+  for (const Event& event : std::exchange(mission_->crew.events, {})) {
+    if (event.name == "holding" && event.time - std::exchange(held_at_, event.time) < kQuiet) continue;
+    board_.say(event);
+  }
 }
 
 void Steersman::turn() {
@@ -105,22 +161,23 @@ void Steersman::turn() {
     mission_->crew.bearings.add(state);
   }
   commander::Crew& crew = mission_->crew;
-  if (const std::deque<SharedDepth> depths = board_.depths.take(); !depths.empty())
-    crew.senses->add(depths.back()->frame(), crew.bearings);
-  follow_pilot(board_.liaison.get());
+  take_depth();
+  liaison_ = board_.liaison.get();
+  follow_pilot();
+  heed_autopilot();
   for (const console::Request& request : requests) obey(request);
   const std::optional<Nanoseconds> now = board_.clock.now();
   if (!now) return show(0, {});
 
   const bool landing = mission_->phase() == Phase::landing;
   const Setpoint setpoint = mission_->step(*now);
-  touched_down_ = (landing || touched_down_) && mission_->phase() == Phase::grounded;
+  if (landing && mission_->phase() == Phase::grounded) pressing_until_ = host_now() + kLongestGroundRun;
   const double climb = mission_->phase() == Phase::climbing
                            ? crew.bearings.latest().world_T_body.position[2] - mission_->station().position[2]
                            : 0;
-  board_.orders.set({setpoint, epoch_, engagement_.value_or(-1), climb, touched_down_});
+  board_.orders.set({setpoint, epoch_, engagement_.value_or(-1), climb, host_now() < pressing_until_});
   if (setpoint.control == Control::flying) board_.record(setpoint);
-  for (const Event& event : std::exchange(crew.events, {})) board_.say(event);
+  pass_on_events();
   // A take-off that had to wait must not happen later, by surprise.
   if (!mission_->in_control() && !mission_->tasks.empty()) {
     board_.say("task_refused", mission_->waiting_for().empty() ? "the pilot has the vehicle in the air"
@@ -133,14 +190,18 @@ void Steersman::turn() {
 
 std::string Steersman::activity() const {
   if (!enabled_) return "watching only: autopilot.setpoints is off";
+  if (liaison_.silenced)
+    return "handed back: no setpoints are sent until the pilot changes mode, or Hold is pressed";
   if (!engagement_) return "waiting for the pilot to arm and choose offboard or guided mode";
   if (!mission_->waiting_for().empty())
     return (mission_->in_control() ? "holding: " : "waiting: ") + mission_->waiting_for();
+  if (liaison_.unmatched) return std::string("holding: ") + kUnmatched;
   switch (mission_->phase()) {
     case Phase::grounded:
-      return "on the ground, ready to take off";
+      return liaison_.vehicle.landed == mavlink::kInAir ? "holding: the autopilot has it in the air"
+                                                        : "on the ground, ready to take off";
     case Phase::pilot:
-      return "handed back: the pilot must choose the mode again";
+      return "handed back: press Hold to take it again";
     case Phase::climbing:
       return "taking off";
     case Phase::landing:

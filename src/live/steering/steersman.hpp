@@ -20,7 +20,10 @@ class Steersman final : public Task {
 
  private:
   void start_again();
-  void follow_pilot(const Liaison& liaison);
+  void follow_pilot();
+  void heed_autopilot();
+  void take_depth();
+  void pass_on_events();
   void obey(const console::Request& request);
   void go(const std::vector<commander::Task>& tasks);
   void show(Nanoseconds now, const Setpoint& setpoint);
@@ -35,7 +38,11 @@ class Steersman final : public Task {
   std::vector<Prism> zones_;
   int epoch_ = 0;
   std::optional<int> engagement_;  // while the vehicle follows us
-  bool touched_down_ = false;
+  std::deque<SharedDepth> depths_;
+  Nanoseconds held_at_ = 0;
+  Liaison liaison_;
+  bool taking_over_ = false;
+  Nanoseconds pressing_until_ = 0, lift_off_by_ = 0;  // on the host's clock
   Nanoseconds step_due_ = 0, voxels_due_ = 0;
 };
 
