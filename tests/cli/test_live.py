@@ -150,6 +150,37 @@ def on_a_full_disk(folder):
         return SimpleNamespace(autopilot=autopilot, live=live, log=log, status=live.wait())
 
 
+def with_a_stereo_pair(folder):
+    """The second camera, 0.1 m to the right, sees the first's picture 20 pixels over: a wall at 1.6 m."""
+    log, autopilot = simulated(folder / "log", "duration_s=3") / "mav0", Autopilot(Udp(), PX4)
+    lens = (log / "cam0/sensor.yaml").read_text().split("resolution")[1].replace("-0.06, 0.012", "0, 0")
+    shutil.rmtree(log / "cam0")
+    texture = np.random.default_rng(1).integers(0, 256, (120, 165), np.uint8).repeat(4, 0).repeat(4, 1)
+    stamps = [stamp for stamp, name, _ in rows_of(log.parent) if name == "imu0"][::20]
+    for i in (0, 1):
+        (log / f"cam{i}/data").mkdir(parents=True)
+        Image.fromarray(texture[:, 20 * i : 20 * i + 640]).save(log / f"cam{i}/data/wall.png")
+        (log / f"cam{i}/data.csv").write_text("#t,file\n" + "".join(f"{t},wall.png\n" for t in stamps))
+        mounting = [0, 0, 1, 0, 1, 0, 0, 0.1 * i, 0, 1, 0, 0, 0, 0, 0, 1]
+        (log / f"cam{i}/sensor.yaml").write_text(
+            f"T_BS: {{cols: 4, rows: 4, data: {mounting}}}\nresolution{lens}"
+        )
+    sources = (f"--set={name}.source=log:{log}" for name in ("camera", "stereo"))
+    return fly_outdoors(folder, autopilot, log.parent, *sources)
+
+
+def in_a_fleet(folder):
+    log, spare = simulated(folder / "log", "duration_s=15"), Udp()
+    spare.socket.close()
+    links = {"one": spare.url.replace("udpout", "udpin"), "two": spare.url}
+    options = {name: (f"--set=fleet.name={name}", f"--set=fleet.url={url}") for name, url in links.items()}
+    with (
+        Companion(PROGRAM, folder / "one", "--replay", log, *options["one"]) as one,
+        Companion(PROGRAM, folder / "two", "--replay", log, *options["two"]) as two,
+    ):
+        return SimpleNamespace(status=(one.wait(), two.wait()), folder=one.recording().parent)
+
+
 def killed(folder):
     autopilot = Autopilot(Udp(), PX4)
     with Companion(PROGRAM, folder / "flights", "--simulate", "demo") as live:
@@ -162,6 +193,7 @@ def killed(folder):
 def flown(tmp_path_factory):
     flights = [steered_indoors, px4_signed_over_udp, ardupilot_over_a_noisy_terminal, lossy_udp]
     flights += [rebooted_over_tcp, rebooted_over_a_terminal, on_a_full_disk, killed]
+    flights += [with_a_stereo_pair, in_a_fleet]
     with ThreadPoolExecutor(len(flights)) as pool:
         results = {fly: pool.submit(fly, tmp_path_factory.mktemp(fly.__name__)) for fly in flights}
     return lambda fly: results[fly].result()
@@ -338,6 +370,18 @@ def test_obstacles_run_clockwise_from_the_nose_and_the_unseen_is_not_called_clea
     assert last.distances[5] == pytest.approx(210 / np.cos(np.radians(22.5)), rel=0.03)
     assert last.distances[-5] == pytest.approx(410 / np.cos(np.radians(22.5)), rel=0.03)
     assert {last.distances[0], *last.distances[9:-9]} == {65535}
+
+
+def test_a_stereo_pair_gives_obstacles_with_no_site(flown):
+    ring = flown(with_a_stereo_pair).autopilot.all("OBSTACLE_DISTANCE")[0]
+    assert ring.distances[0] == pytest.approx(160, rel=0.05) and ring.distances[36] == 65535
+
+
+def test_each_vehicle_of_a_fleet_ends_with_edges_that_fuse_reads(flown, tmp_path):
+    flight = flown(in_a_fleet)
+    files = {name: next(flight.folder.rglob(f"{name}.edges")) for name in ("one", "two")}
+    dunlin("fuse", "--odometry", f"two={files['two']}", "--out", tmp_path)
+    assert flight.status == (0, 0) and np.ptp(np.loadtxt(tmp_path / "two.tum")[:, 1:3], axis=0).max() > 50
 
 
 def test_poses_stop_while_the_camera_is_gone_and_return_with_it(flown):

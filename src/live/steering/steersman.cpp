@@ -51,6 +51,8 @@ void Steersman::follow_pilot() {
                                             ? std::optional(liaison_.engagement)
                                             : std::nullopt;
   if (std::exchange(engagement_, engagement) == engagement) return;
+  if (liaison_.silenced && mission_->in_control())
+    board_.say("handed_back", "take control: no pose could be sent");
   mission_->release();
   pressing_until_ = 0;
   board_.say(engagement ? "engaged" : "disengaged",
