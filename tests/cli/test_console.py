@@ -20,6 +20,8 @@ import pytest
 from browser import Browser, until
 from program import PROGRAM, ROOT
 
+pytestmark = pytest.mark.real_time
+
 MARKUP = "<img src=//127.0.0.1:9/a onerror=alert(1)>"
 MIDDLE = np.array([5, 6])  # of the site
 # Slowly, so that it is still under way when a slow browser presses Hold.

@@ -15,6 +15,8 @@ from PIL import Image
 from program import PROGRAM, ROOT, dunlin, streams_of
 from scipy.spatial.transform import Rotation, Slerp
 
+pytestmark = pytest.mark.real_time
+
 KEY = bytes(range(32))
 SITE = ROOT / "scenarios/indoor/works.json"
 DIAGONAL = [0, 6, 11, 15, 18, 20]
