@@ -142,8 +142,9 @@ void read_exchange(Bytes bytes) {
   exchange::Protocol protocol("own", 1, 0);
   for (const exchange::Range& range : exchange::RangeLines().add(bytes, 0)) protocol.add(range);
   Nanoseconds now = 0;
-  for (exchange::Cursor in{bytes}; !in.rest.empty(); now += 300'000'000) {
-    protocol.receive(in.take_text(), now);
+  for (Cursor in(bytes); !in.rest().empty(); now += 300'000'000) {
+    const std::size_t size = in.get<unsigned char>();
+    protocol.receive(in.bytes(std::min(size, in.rest().size())), now);
     while (const auto payload = protocol.send(now))
       require(exchange::decode(*payload).has_value(), "sent nonsense");
   }

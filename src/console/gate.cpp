@@ -13,11 +13,6 @@
 namespace dunlin::console {
 namespace {
 
-std::string lower_case(std::string text) {
-  for (char& c : text) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
-  return text;
-}
-
 /// Its time does not tell how much of a guess was right.
 bool same_secret(std::string_view secret, std::string_view guess) {
   if (secret.size() != guess.size()) return false;

@@ -60,14 +60,18 @@ HttpResponse respond(const Http::Handler& handler, const httplib::Request& reque
 
 }  // namespace
 
+std::string lower_case(std::string text) {
+  for (char& c : text) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  return text;
+}
+
 std::size_t request_length(std::string_view bytes) {
   const std::size_t end = bytes.substr(0, kMostHeadBytes).find(kEndOfHead);
   if (end == std::string_view::npos) {
     if (bytes.size() < kMostHeadBytes) return 0;
     throw Refusal{431, fmt::format("the headers are longer than {} bytes", kMostHeadBytes)};
   }
-  std::string head(bytes.substr(0, end + kEndOfHead.size()));
-  for (char& c : head) c = static_cast<char>(std::tolower(static_cast<unsigned char>(c)));
+  const std::string head = lower_case(std::string(bytes.substr(0, end + kEndOfHead.size())));
   if (head.find("\ntransfer-encoding:") != std::string::npos)
     throw Refusal{411, "a body needs a Content-Length"};
 

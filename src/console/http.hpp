@@ -36,6 +36,8 @@ struct Reply {
   bool last = false;  ///< the connection is to be closed after it
 };
 
+std::string lower_case(std::string text);
+
 /// The length of the first request in `bytes`, or 0 while it is not all there. Throws Refusal.
 std::size_t request_length(std::string_view bytes);
 Reply last_reply(const Refusal& refusal);

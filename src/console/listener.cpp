@@ -47,7 +47,7 @@ void Listener::admit() {
   socklen_t size = sizeof storage;
   auto* address = reinterpret_cast<sockaddr*>(&storage);
   Descriptor accepted(accept4(listening_.get(), address, &size, SOCK_NONBLOCK | SOCK_CLOEXEC));
-  if (accepted.get() < 0) {
+  if (!accepted.open()) {
     // With no descriptor to spare, poll() would return at once for ever.
     if (errno == EMFILE || errno == ENFILE) std::this_thread::sleep_for(std::chrono::milliseconds(10));
     return;

@@ -74,7 +74,7 @@ Port open_port(const std::string& address) {
   socklen_t size = v4 ? sizeof(sockaddr_in) : sizeof(sockaddr_in6);
   // A restart may take the port at once. Unlike SO_REUSEPORT, this lets no second program listen on it.
   const int on = 1;
-  if (listening.get() < 0 || setsockopt(listening.get(), SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) != 0 ||
+  if (!listening.open() || setsockopt(listening.get(), SOL_SOCKET, SO_REUSEADDR, &on, sizeof on) != 0 ||
       bind(listening.get(), &endpoint->any, size) != 0 || listen(listening.get(), SOMAXCONN) != 0 ||
       getsockname(listening.get(), &endpoint->any, &size) != 0) {
     throw InputError(fmt::format("the console cannot listen on {}: {}. Choose another console.address",

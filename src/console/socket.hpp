@@ -1,24 +1,12 @@
 #pragma once
 
-#include <unistd.h>
-
 #include <string>
-#include <utility>
+
+#include "link/descriptor.hpp"
 
 namespace dunlin::console {
 
-class Descriptor {
- public:
-  explicit Descriptor(int number) : number_(number) {}
-  Descriptor(Descriptor&& other) noexcept : number_(std::exchange(other.number_, -1)) {}
-  ~Descriptor() {
-    if (number_ >= 0) ::close(number_);
-  }
-  [[nodiscard]] int get() const { return number_; }
-
- private:
-  int number_;
-};
+using link::Descriptor;
 
 struct Port {
   Descriptor socket;  ///< listening, and not blocking

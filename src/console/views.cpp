@@ -6,6 +6,7 @@
 #include "console/words.hpp"
 #include "geometry/rotation.hpp"
 #include "logs/image_file.hpp"
+#include "pages/base64.hpp"
 #include "pages/shapes.hpp"
 #include "pages/shrink.hpp"
 

@@ -1,3 +1,3 @@
 find_package(Threads REQUIRED)
 
-dunlin_library(exchange dunlin_link Threads::Threads)
+dunlin_library(exchange dunlin_link dunlin_logs Threads::Threads)

@@ -33,23 +33,23 @@ std::optional<std::string> encode_record(const Record& record) {
     put_text(bytes, std::get<Name>(record).text);
   }
   Cursor in{bytes};
-  if (!take_record(in) || !in.rest.empty()) return std::nullopt;
+  if (!take_record(in) || !in.rest().empty()) return std::nullopt;
   return bytes;
 }
 
 std::optional<Record> take_record(Cursor& in) {
-  const char tag = in.take<char>();
+  const char tag = in.get<char>();
   if (tag == kNameTag) {
-    Name name{in.take_text()};
-    if (!in.cut && is_name(name.text)) return name;
+    Name name{take_text(in)};
+    if (!in.overrun() && is_name(name.text)) return name;
   } else if (tag == kEdgeTag) {
-    if (const std::optional<Edge> edge = decode_edge(in.take_bytes(kLoneEdgeBytes))) return *edge;
+    if (const std::optional<Edge> edge = decode_edge(in.bytes(kLoneEdgeBytes))) return *edge;
   } else if (tag == kRangeTag) {
-    Range range{in.take<Nanoseconds>()};
-    range.metres = in.take<float>();
-    range.to = in.take_text();
-    if (!in.cut && is_name(range.to) && range.metres >= kShortestRange && range.metres <= kLongestRange &&
-        range.time >= 0 && range.time <= kLatestRangeTime)
+    Range range{in.get<Nanoseconds>()};
+    range.metres = in.get<float>();
+    range.to = take_text(in);
+    if (!in.overrun() && is_name(range.to) && range.metres >= kShortestRange &&
+        range.metres <= kLongestRange && range.time >= 0 && range.time <= kLatestRangeTime)
       return range;
   }
   return std::nullopt;

@@ -9,9 +9,9 @@ constexpr char kWireVersion = 1, kHaveTag = 'H', kWantTag = 'W', kGiveTag = 'G';
 constexpr Index kLargestIndex = 1 << 24;  // beyond any run, and far from overflow
 
 std::optional<Message> take_have(Cursor& in) {
-  Have have{in.take<Id>(), in.take_text()};
-  while (!in.rest.empty()) {
-    have.entries.push_back({in.take<Id>(), in.take<Index>()});
+  Have have{in.get<Id>(), take_text(in)};
+  while (!in.rest().empty()) {
+    have.entries.push_back({in.get<Id>(), in.get<Index>()});
     if (have.entries.back().count > kLargestIndex) return std::nullopt;
   }
   if (!is_name(have.name)) return std::nullopt;
@@ -20,19 +20,19 @@ std::optional<Message> take_have(Cursor& in) {
 
 std::optional<Message> take_want(Cursor& in) {
   Want want;
-  while (!in.rest.empty()) {
-    want.entries.push_back({in.take<Id>(), in.take<Id>(), in.take<Index>(), in.take<std::uint64_t>()});
+  while (!in.rest().empty()) {
+    want.entries.push_back({in.get<Id>(), in.get<Id>(), in.get<Index>(), in.get<std::uint64_t>()});
     if (want.entries.back().first > kLargestIndex) return std::nullopt;
   }
   return want;
 }
 
 std::optional<Message> take_give(Cursor& in) {
-  Give give{in.take<Id>(), in.take<Index>()};
-  while (!in.rest.empty()) {
-    const std::string_view before = in.rest;
+  Give give{in.get<Id>(), in.get<Index>()};
+  while (!in.rest().empty()) {
+    const std::string_view before = in.rest();
     if (!take_record(in)) return std::nullopt;
-    give.records.emplace_back(before.substr(0, before.size() - in.rest.size()));
+    give.records.emplace_back(before.substr(0, before.size() - in.rest().size()));
   }
   if (give.first > kLargestIndex) return std::nullopt;
   return give;
@@ -59,13 +59,13 @@ std::string encode(const Message& message) {
 
 std::optional<Message> decode(std::string_view payload) {
   Cursor in{payload};
-  if (payload.size() > kLargestPayload || in.take<char>() != kWireVersion) return std::nullopt;
-  const char tag = in.take<char>();
+  if (payload.size() > kLargestPayload || in.get<char>() != kWireVersion) return std::nullopt;
+  const char tag = in.get<char>();
   std::optional<Message> message = tag == kHaveTag   ? take_have(in)
                                    : tag == kWantTag ? take_want(in)
                                    : tag == kGiveTag ? take_give(in)
                                                      : std::nullopt;
-  if (in.cut) return std::nullopt;
+  if (in.overrun()) return std::nullopt;
   return message;
 }
 

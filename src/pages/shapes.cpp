@@ -4,6 +4,7 @@
 
 #include "geometry/time.hpp"
 #include "pages/base64.hpp"
+#include "pages/words.hpp"
 #include "site/marker.hpp"
 
 namespace dunlin::pages {
@@ -27,8 +28,6 @@ double rounded(double value, int decimals) {
 }
 
 double seconds_since(Nanoseconds start, Nanoseconds time) { return rounded(to_seconds(time - start)); }
-
-std::string jpeg_url(std::string_view jpeg) { return "data:image/jpeg;base64," + base64(jpeg); }
 
 Json shape_of(const Vector3& vector) { return {rounded(vector[0]), rounded(vector[1]), rounded(vector[2])}; }
 
@@ -55,8 +54,6 @@ Json shape_of(const Orthophoto& photo) {
 }
 
 Json shape_of(const State& state, Nanoseconds start) {
-  constexpr const char* kTracking[] = {"good", "degraded", "lost"};
-  constexpr const char* kTrust[] = {"none", "trusted", "suspect", "rejected"};
   const auto& [x, y, z, w] = state.world_T_body.rotation;
   return {{"time_s", seconds_since(start, state.time)},
           {"position", shape_of(state.world_T_body.position)},
@@ -64,8 +61,8 @@ Json shape_of(const State& state, Nanoseconds start) {
           {"velocity", shape_of(state.velocity)},
           {"sigma", shape_of(state.position_sigma)},
           {"place", state.place ? shape_of(*state.place) : Json()},
-          {"tracking", kTracking[static_cast<int>(state.tracking)]},
-          {"gnss", kTrust[static_cast<int>(state.gnss)]}};
+          {"tracking", name_of(state.tracking)},
+          {"gnss", name_of(state.gnss)}};
 }
 
 Json shape_of(const Event& event, Nanoseconds start) {

@@ -17,7 +17,6 @@ std::string to_text(const Json& json);
 double rounded(double value, int decimals = 3);
 /// Since `start`, because a JavaScript number cannot hold a date in nanoseconds.
 double seconds_since(Nanoseconds start, Nanoseconds time);
-std::string jpeg_url(std::string_view jpeg);
 
 Json shape_of(const Vector3& vector);
 Json shape_of(const Geodetic& place);

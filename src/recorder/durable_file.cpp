@@ -11,10 +11,8 @@ namespace {
 constexpr std::chrono::milliseconds kSyncPeriod{400};
 
 void sync_folder(const std::filesystem::path& folder) {
-  const int descriptor = open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  if (descriptor < 0) return;
-  fsync(descriptor);
-  close(descriptor);
+  const link::Descriptor opened(open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC));
+  if (opened.open()) fsync(opened.get());
 }
 
 }  // namespace
@@ -42,8 +40,8 @@ DurableFile::DurableFile(std::filesystem::path path, std::uintmax_t reserve_byte
   std::filesystem::create_directories(path_.parent_path(), error);
   if (error) fail_on_disk(error.value());
   check_reserve();
-  descriptor_ = open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-  if (descriptor_ < 0) fail_on_disk(errno);
+  file_ = link::Descriptor(open(path_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
+  if (!file_.open()) fail_on_disk(errno);
   syncer_ = background_thread("recorder-sync", [this] { keep_syncing(); });
 }
 
@@ -54,12 +52,11 @@ DurableFile::~DurableFile() {
   }
   closing_changed_.notify_one();
   syncer_.join();
-  close(descriptor_);
 }
 
 void DurableFile::append(std::string_view bytes) try {
   if (sync_error_ != 0) fail_on_disk(sync_error_);
-  write_all(descriptor_, bytes, size_);
+  write_all(file_.get(), bytes, size_);
   size_ += bytes.size();
 } catch (const std::runtime_error&) {
   cut(size_);
@@ -68,7 +65,7 @@ void DurableFile::append(std::string_view bytes) try {
 
 void DurableFile::cut(std::uint64_t size) noexcept {
   // If even this fails, the file ends as after a power cut, and is as readable.
-  [[maybe_unused]] const int failed = ftruncate(descriptor_, static_cast<off_t>(size));
+  [[maybe_unused]] const int failed = ftruncate(file_.get(), static_cast<off_t>(size));
   size_ = size;
 }
 
@@ -80,7 +77,7 @@ void DurableFile::check_reserve() const {
 }
 
 void DurableFile::sync() {
-  if (fdatasync(descriptor_) != 0 && errno != EINVAL) fail_on_disk(errno);
+  if (fdatasync(file_.get()) != 0 && errno != EINVAL) fail_on_disk(errno);
 }
 
 void DurableFile::keep_syncing() {
@@ -90,7 +87,7 @@ void DurableFile::keep_syncing() {
   for (std::uint64_t synced = 0;;) {
     const auto due = std::chrono::steady_clock::now() + kSyncPeriod;
     if (const std::uint64_t size = size_; size != synced) {
-      if (fdatasync(descriptor_) != 0 && errno != EINVAL) sync_error_ = errno;
+      if (fdatasync(file_.get()) != 0 && errno != EINVAL) sync_error_ = errno;
       synced = size;
     }
     std::unique_lock lock(mutex_);

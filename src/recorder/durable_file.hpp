@@ -8,6 +8,8 @@
 #include <string_view>
 #include <thread>
 
+#include "link/descriptor.hpp"
+
 namespace dunlin::recorder {
 
 /// For one thread, except `size`. Failures are thrown as std::runtime_error, in plain words.
@@ -35,7 +37,7 @@ class DurableFile {
 
   std::filesystem::path path_;
   std::uintmax_t reserve_bytes_;
-  int descriptor_ = -1;
+  link::Descriptor file_;
   std::atomic<std::uint64_t> size_ = 0;
   std::atomic<int> sync_error_ = 0;
 

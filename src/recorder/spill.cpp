@@ -12,20 +12,16 @@ constexpr std::size_t kSpillBlock = 1 << 16;
 
 }  // namespace
 
-Spill::~Spill() {
-  if (descriptor_ >= 0) close(descriptor_);
-}
-
 void Spill::append(std::string_view bytes) {
   tail_ += bytes;
   if (tail_.size() < kSpillBlock) return;
-  if (descriptor_ < 0) {
+  if (!file_.open()) {
     std::string name = folder_ / ".index-XXXXXX";
-    descriptor_ = mkostemp(name.data(), O_CLOEXEC);
-    if (descriptor_ < 0) fail_on_disk(errno);
+    file_ = link::Descriptor(mkostemp(name.data(), O_CLOEXEC));
+    if (!file_.open()) fail_on_disk(errno);
     unlink(name.c_str());
   }
-  write_all(descriptor_, tail_, spilt_);
+  write_all(file_.get(), tail_, spilt_);
   spilt_ += tail_.size();
   tail_.clear();
 }
@@ -34,7 +30,7 @@ void Spill::replay(const std::function<void(std::string_view)>& take) const {
   std::string block;
   for (std::uint64_t at = 0; at < spilt_; at += block.size()) {
     block.resize(std::min<std::uint64_t>(kSpillBlock, spilt_ - at));
-    if (pread(descriptor_, block.data(), block.size(), static_cast<off_t>(at)) != std::ssize(block))
+    if (pread(file_.get(), block.data(), block.size(), static_cast<off_t>(at)) != std::ssize(block))
       fail_on_disk(EIO);
     take(block);
   }

@@ -5,6 +5,8 @@
 #include <functional>
 #include <string>
 
+#include "link/descriptor.hpp"
+
 namespace dunlin::recorder {
 
 /// Throws as DurableFile does.
@@ -12,9 +14,6 @@ class Spill {
  public:
   /// In the recording's folder, since /tmp is often memory.
   explicit Spill(std::filesystem::path folder) : folder_(std::move(folder)) {}
-  ~Spill();
-  Spill(const Spill&) = delete;
-  Spill& operator=(const Spill&) = delete;
 
   /// The bytes are kept even if it throws.
   void append(std::string_view bytes);
@@ -23,7 +22,7 @@ class Spill {
 
  private:
   std::filesystem::path folder_;
-  int descriptor_ = -1;
+  link::Descriptor file_;
   std::uint64_t spilt_ = 0;
   std::string tail_;
 };

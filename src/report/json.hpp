@@ -1,4 +1,4 @@
-// Every JSON document that dunlin writes; each ends in a line break.
+// The JSON that `run`, `inspect` and `eval` write; each document ends in a line break.
 #pragma once
 
 #include <string>

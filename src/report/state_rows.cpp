@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "geometry/transform.hpp"
+#include "pages/words.hpp"
 
 namespace dunlin {
 namespace {
@@ -30,16 +31,6 @@ std::string state_row(const State& state) {
             : ",,",
       triple(state.position_sigma), name_of(state.tracking), name_of(state.gnss),
       state.detectable_drag ? fmt::format("{:.2f}", *state.detectable_drag) : "");
-}
-
-std::string_view name_of(Tracking tracking) {
-  constexpr std::string_view kNames[] = {"good", "degraded", "lost"};
-  return kNames[static_cast<int>(tracking)];
-}
-
-std::string_view name_of(GnssTrust trust) {
-  constexpr std::string_view kNames[] = {"none", "trusted", "suspect", "rejected"};
-  return kNames[static_cast<int>(trust)];
 }
 
 bool is_finite(const State& state) {

@@ -14,9 +14,6 @@ constexpr std::string_view kStateHeader =
 
 std::string state_row(const State& state);
 
-std::string_view name_of(Tracking tracking);
-std::string_view name_of(GnssTrust trust);
-
 bool is_finite(const State& state);
 
 }  // namespace dunlin

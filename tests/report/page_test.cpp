@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "pages/base64.hpp"
 #include "pages/bundle.hpp"
 #include "report/html/markup.hpp"
 
@@ -105,10 +106,10 @@ TEST(FixRecord, AFixMeetsTheAntennaAtItsOwnStampWhicheverComesFirst) {
 }
 
 TEST(Page, Base64MatchesItsStandard) {
-  EXPECT_EQ(base64("f"), "Zg==");
-  EXPECT_EQ(base64("fo"), "Zm8=");
-  EXPECT_EQ(base64("foobar"), "Zm9vYmFy");
-  EXPECT_EQ(base64("\xFF\xFE\xFD"), "//79");
+  EXPECT_EQ(pages::base64("f"), "Zg==");
+  EXPECT_EQ(pages::base64("fo"), "Zm8=");
+  EXPECT_EQ(pages::base64("foobar"), "Zm9vYmFy");
+  EXPECT_EQ(pages::base64("\xFF\xFE\xFD"), "//79");
 }
 
 TEST(FrameSampler, PicturesMeetTheirOwnTracksAcrossTheFlightWhenTracksLag) {

@@ -13,8 +13,8 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
 export const div = (className: string, ...children: (Node | string)[]) =>
   element("div", className, ...children);
 
-export function button(label: string, action: () => void, className = ""): HTMLButtonElement {
-  const node = element("button", className, label);
+export function button(label: string, action: () => void): HTMLButtonElement {
+  const node = element("button", "", label);
   node.type = "button";
   node.addEventListener("click", action);
   return node;

@@ -11,9 +11,8 @@
 namespace dunlin {
 
 constexpr std::string_view kObjectHeader =
-    "timestamp_ns,id,latitude,longitude,height_m,v_north,v_east,v_down,sigma_north_m,sigma_east_m,sigma_down_"
-    "m,"
-    "north_m,east_m,down_m,u,v,confirmed,motion,ground\n";
+    "timestamp_ns,id,latitude,longitude,height_m,v_north,v_east,v_down,"
+    "sigma_north_m,sigma_east_m,sigma_down_m,north_m,east_m,down_m,u,v,confirmed,motion,ground\n";
 std::string object_row(const ObjectState& object);
 std::string_view name_of(ObjectMotion motion);
 std::string_view name_of(GroundSource source);

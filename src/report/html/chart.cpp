@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 
+#include "pages/base64.hpp"
 #include "report/html/axis.hpp"
 #include "report/html/markup.hpp"
 
@@ -143,10 +144,8 @@ std::string map_chart(std::span<const Series> series, const Backdrop& backdrop, 
   const auto [x, y] = plan_axes(series, kFullWidth, least_span);
   std::string svg = draw_x_axis(x, y.end, y.start, "east (m)") + draw_y_axis(y, x, 50, "north (m)");
   if (const std::string jpeg = backdrop({x.low, y.low}, {x.high, y.high}); !jpeg.empty()) {
-    svg += fmt::format(
-        "<image x='{}' y='{}' width='{}' height='{}' preserveAspectRatio='none' "
-        "href='data:image/jpeg;base64,{}'/>",
-        x.start, y.end, x.end - x.start, y.start - y.end, base64(jpeg));
+    svg += fmt::format("<image x='{}' y='{}' width='{}' height='{}' preserveAspectRatio='none' href='{}'/>",
+                       x.start, y.end, x.end - x.start, y.start - y.end, pages::jpeg_url(jpeg));
   }
   return figure(series, kFullWidth, kPlanHeight, svg + draw_lines(series, x, y));
 }

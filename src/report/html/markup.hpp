@@ -5,8 +5,6 @@
 #include <string_view>
 #include <vector>
 
-#include "pages/base64.hpp"
-
 namespace dunlin {
 
 std::string escaped(std::string_view text);

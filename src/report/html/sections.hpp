@@ -26,4 +26,7 @@ std::string frames_section(const ReportData& data);
 std::string events_section(const ReportData& data);
 std::string sources_section(const ReportData& data);
 
+/// Of the cells that have one.
+std::vector<double> known_heights(const terrain::HeightMap& map);
+
 }  // namespace dunlin

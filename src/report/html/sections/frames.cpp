@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "logs/image_file.hpp"
+#include "pages/base64.hpp"
 #include "report/html/markup.hpp"
 #include "report/html/sections.hpp"
 
@@ -29,9 +30,8 @@ std::string draw_tracks(const SampleFrame& frame) {
 std::string draw_frame(const SampleFrame& frame, const FlightRecord& record) {
   std::string picture;
   if (!frame.picture.pixels.empty()) {
-    picture = fmt::format(
-        "<image width='100%' height='100%' preserveAspectRatio='none' href='data:image/jpeg;base64,{}'/>",
-        base64(encode_jpeg(frame.picture, kJpegQuality)));
+    picture = fmt::format("<image width='100%' height='100%' preserveAspectRatio='none' href='{}'/>",
+                          pages::jpeg_url(encode_jpeg(frame.picture, kJpegQuality)));
   }
   return fmt::format(
       "<figure><svg viewBox='0 0 {} {}'>{}{}</svg><figcaption>{:.1f} s · {} points</figcaption></figure>\n",

@@ -3,6 +3,7 @@
 
 #include "algebra/statistics.hpp"
 #include "logs/image_file.hpp"
+#include "pages/base64.hpp"
 #include "pages/shapes.hpp"
 #include "pages/shrink.hpp"
 #include "report/html/sections.hpp"
@@ -84,9 +85,7 @@ Json player_terrain(const terrain::HeightMap& map) {
 }
 
 Json ground_level(const terrain::HeightMap& map) {
-  std::vector<double> known;
-  std::ranges::copy_if(map.heights, std::back_inserter(known),
-                       [](float height) { return !std::isnan(height); });
+  std::vector<double> known = known_heights(map);
   return known.empty() ? Json() : Json(rounded(-quantile(known, 0.5)));
 }
 

@@ -18,9 +18,7 @@ namespace {
 constexpr std::size_t kMostObjectsShown = 200, kMostTagged = 40, kMostCloseUps = 12;
 
 std::array<double, 2> usual_heights(const terrain::HeightMap& map) {
-  std::vector<double> known;
-  std::ranges::copy_if(map.heights, std::back_inserter(known),
-                       [](float height) { return !std::isnan(height); });
+  std::vector<double> known = known_heights(map);
   return {quantile(known, 0.02), quantile(known, 0.98)};
 }
 
@@ -104,6 +102,13 @@ std::vector<ChartPoint> main_extent(const terrain::HeightMap& map) {
 }
 
 }  // namespace
+
+std::vector<double> known_heights(const terrain::HeightMap& map) {
+  std::vector<double> known;
+  std::ranges::copy_if(map.heights, std::back_inserter(known),
+                       [](float height) { return !std::isnan(height); });
+  return known;
+}
 
 std::string terrain_section(const ReportData& data) {
   const terrain::HeightMap& map = data.heights;
