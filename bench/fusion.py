@@ -7,7 +7,7 @@ from pathlib import Path
 
 import gtsam
 import numpy as np
-from campaign import DATA, Array, Bench, call, table
+from campaign import DATA, Array, Bench, call, rms, table
 
 SEEDS = range(11, 16)  # the error model was chosen on lower ones
 FLIGHT_S = 335  # 6 km at 18 m/s
@@ -193,8 +193,8 @@ def simulated_table(program_dir: Path, fleets: dict[int, list[Flight]], out: Pat
         runs = [fleet_errors(fuse, fleets, seed, out) for seed in fleets]
         return {case: np.array([run[case] for run in runs]) for case in runs[0]}
 
-    def rms(errors: Array) -> str:
-        return f"{np.sqrt(np.mean(errors**2)):.1f} m"
+    def metres(errors: Array) -> str:
+        return f"{rms(errors):.1f} m"
 
     biased = campaign(program_dir / "dunlin", "fuse")
     unbiased = campaign(program_dir / "bench/dunlin_fuse_unbiased")
@@ -204,8 +204,8 @@ def simulated_table(program_dir: Path, fleets: dict[int, list[Flight]], out: Pat
         errors, plain = figures[..., 0], unbiased[case]
         counts = f"{np.sum(errors < alone)}, {np.sum(errors < alone / 2)} of {errors.size}"
         honesty = f"{figures[..., 1].mean():.0%}"
-        without = f"{rms(plain[..., 0])}, {plain[..., 1].mean():.0%}"
-        rows.append([case, *map(rms, errors.T), rms(errors), counts, honesty, without])
+        without = f"{metres(plain[..., 0])}, {plain[..., 1].mean():.0%}"
+        rows.append([case, *map(metres, errors.T), metres(errors), counts, honesty, without])
     largest = max(sum(flight.edges.stat().st_size for flight in flights) for flights in fleets.values())
     header = f"given | {' | '.join(VEHICLES)} | all | improved, halved | within 3 sigma | without the bias"
     return f"{table(header, rows)}\nThe three edge files take at most {largest / 1e6:.3f} MB together.\n"

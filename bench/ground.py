@@ -17,13 +17,9 @@ DRAG_ONSET_S, DRAG_SPEED = 15, 0.1
 METRES_PER_DEGREE = 111_200
 
 
-def rasters(bench: Bench) -> Path:
+def make_rasters(square: Path, work: Path) -> None:
     """Other forms of the square flight's own, and a map with nothing of its ground."""
-    square, folder = bench.reference_flight("square"), bench.work / "rasters"
-    if folder.is_dir():
-        return folder
-    work = bench.work / "rasters.part"
-    work.mkdir(exist_ok=True)
+    work.mkdir()
     ortho, dem = square / "ortho.tif", square / "dem.tif"
     warp = ("gdalwarp", "-overwrite", "-r", "bilinear")
     call(*warp, "-t_srs", FEET, "-dstalpha", "-co", "TILED=YES", ortho, work / "feet.tif")
@@ -34,7 +30,11 @@ def rasters(bench: Bench) -> Path:
     call("gdal_translate", "-srcwin", 0, 0, 1500, 4385, ortho, work / "half.tif")
     call("gdal_translate", "-of", "PNG", ortho, work / "mirrored.png")
     Image.open(work / "mirrored.png").transpose(Image.Transpose.FLIP_LEFT_RIGHT).save(work / "mirrored.png")
-    return work.rename(folder)
+
+
+def rasters(bench: Bench) -> Path:
+    square = bench.reference_flight("square")
+    return bench.cached("rasters", lambda work: make_rasters(square, work))
 
 
 def dragged(bench: Bench, flight: Path, bearing: float) -> Path:

@@ -314,7 +314,6 @@ def run(bench: Bench) -> str:
     for part, (title, measure) in PARTS.items():
         absent = part in ("real", "gaps") and not REAL_LOGS.exists()
         sections.append(
-            f"### {title}\n\n"
-            + ("Skipped: ../shared/data/imu-gnss is absent.\n" if absent else measure(campaign))
+            f"### {title}\n\n" + (f"Skipped: {REAL_LOGS} is not there.\n" if absent else measure(campaign))
         )
     return "\n".join(sections)

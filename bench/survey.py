@@ -1,4 +1,4 @@
-"""The figures of docs/terrain.md."""
+"""The figures of docs/objects.md and docs/terrain.md, and those for traffic in docs/tracking.md."""
 
 import io
 import math

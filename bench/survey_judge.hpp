@@ -8,7 +8,7 @@
 
 namespace dunlin {
 
-/// docs/terrain.md defines the figures. They need a flight that was placed on the Earth.
+/// docs/benchmarks.md defines the figures. They need a flight that was placed on the Earth.
 void judge_terrain(const sim::Simulation& simulation, const Geodetic& origin,
                    std::span<const TerrainPoint> points, std::map<std::string, double>& figures);
 void judge_objects(const sim::Simulation& simulation, std::span<const ObjectState> objects,
