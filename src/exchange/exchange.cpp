@@ -60,9 +60,12 @@ class Exchange::Worker {
         status_(describe()),
         thread_([this] { work(); }) {}
 
-  ~Worker() {
+  ~Worker() { finish(); }
+
+  std::string finish() {
     stopping_ = true;
-    thread_.join();
+    if (thread_.joinable()) thread_.join();
+    return disk_trouble_;
   }
 
   void add(const Waiting& edge) {
@@ -97,7 +100,7 @@ class Exchange::Worker {
       if (progress.owed == 0 && progress.lacking == 0) break;
     }
     if (writing_.valid()) finish_writing();
-    write_files(options_.folder, archive_.changes(protocol_.runs()));
+    disk_trouble_ = write_files(options_.folder, archive_.changes(protocol_.runs()));
   }
 
   void wait() const {
@@ -200,6 +203,8 @@ void Exchange::add(const Edge& edge, Nanoseconds unix_minus_flight, std::optiona
   worker_->add(
       {edge, unix_minus_flight, flight_now ? std::optional(*flight_now - host_now()) : std::nullopt});
 }
+
+std::string Exchange::finish() { return worker_->finish(); }
 
 Status Exchange::status() const { return worker_->status(); }
 

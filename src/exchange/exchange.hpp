@@ -25,8 +25,10 @@ class Exchange {
  public:
   /// Throws InputError for bad options.
   explicit Exchange(Options options);
-  /// Makes a brief last try to deliver, then writes the files.
   ~Exchange();
+
+  /// Makes a brief last try to deliver, then writes the files. Gives why it could not; empty if it did.
+  std::string finish();
 
   /// From any thread; never waits for the link or the disk. The offset takes the flight's clock to UTC, the
   /// fleet's common clock. Only the first edge's is used, so that the edges chain. An edge that does not

@@ -55,6 +55,8 @@ class Flight {
       board_.over = true;
     }
     if (board_.recorder) board_.recorder->finish();
+    if (const std::string trouble = fleet_ ? fleet_->finish() : ""; !trouble.empty())
+      board_.say("fault", trouble);
     keep_watch({});
     if (const std::string failure = board_.failure.get(); !failure.empty()) throw InputError(failure);
     const Progress progress = board_.progress.get();
