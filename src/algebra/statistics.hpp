@@ -17,6 +17,9 @@ inline double quantile(std::vector<double>& values, double share) {
 
 inline double median(std::vector<double>& values) { return quantile(values, 0.5); }
 
+/// The sigma of a normal variable over the median of its absolute value.
+constexpr double kMedianToSigma = 1.48;
+
 /// The chi-square value that is as rare as `sigmas` is for a one-sided normal (Wilson and Hilferty).
 inline double chi_square_at(double sigmas, int freedom) {
   const double spread = 2.0 / (9 * freedom), root = 1 - spread + sigmas * std::sqrt(spread);
@@ -34,7 +37,6 @@ class RunningMean {
     if (weight > 0) mean_ += (value - mean_) * weight / weight_;
   }
   [[nodiscard]] double mean() const { return mean_; }
-  [[nodiscard]] double weight() const { return weight_; }
 
  private:
   double memory_, weight_, mean_;

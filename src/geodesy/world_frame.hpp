@@ -1,10 +1,13 @@
 // The world frame: north, east and down at one place on the WGS84 ellipsoid, and straight from there on.
 #pragma once
 
+#include "dunlin/measurements.hpp"
 #include "dunlin/results.hpp"
 #include "geometry/rotation.hpp"
 
 namespace dunlin {
+
+inline Geodetic place_of(const GnssFix& fix) { return {fix.latitude_deg, fix.longitude_deg, fix.height}; }
 
 class WorldFrame {
  public:

@@ -3,10 +3,11 @@
 #include <Eigen/Geometry>
 #include <utility>
 
+#include "sensors/usual_sigmas.hpp"
+
 namespace dunlin {
 namespace {
 
-constexpr double kUsualHorizontal = 1.5, kUsualVertical = 3, kUsualSpeed = 0.2;
 constexpr double kLeastSigma = 0.03, kLeastSpeedSigma = 0.05;  // what interpolating the odometry allows
 constexpr double kWanderSeconds = 60, kDopplerSeconds = 10;
 // Of the stated sigma: the position's white part, and the velocity's slow part.
@@ -25,13 +26,13 @@ double power(const Vec3& vector, int group) {
 }  // namespace
 
 WorldFix::WorldFix(const GnssFix& fix, const WorldFrame& world)
-    : time(fix.time), speed_sigma(sigma_or(fix.sigma_speed, kUsualSpeed, kLeastSpeedSigma)) {
-  const Geodetic place{fix.latitude_deg, fix.longitude_deg, fix.height};
+    : time(fix.time), speed_sigma(sigma_or(fix.sigma_speed, kUsualDopplerSigma, kLeastSpeedSigma)) {
+  const Geodetic place = place_of(fix);
   position = world.position_of(place);
   if (fix.has_velocity) velocity = world.world_R_ned(place) * to_vec(fix.velocity);
-  const double horizontal = sigma_or(fix.sigma_horizontal, kUsualHorizontal, kLeastSigma);
+  const double horizontal = sigma_or(fix.sigma_horizontal, kUsualHorizontalSigma, kLeastSigma);
   sigma << horizontal, horizontal,
-      sigma_or(fix.sigma_vertical, horizontal * kUsualVertical / kUsualHorizontal, kLeastSigma);
+      sigma_or(fix.sigma_vertical, horizontal * kUsualVerticalSigma / kUsualHorizontalSigma, kLeastSigma);
 }
 
 Comparison compare_fix(const GlobalFilter& filter, const Witness& witness, const WorldFix& fix) {

@@ -7,13 +7,12 @@
 #include "graph/factors/fix.hpp"
 #include "graph/factors/markov.hpp"
 #include "graph/factors/prior.hpp"
+#include "sensors/usual_sigmas.hpp"
 
 namespace dunlin::graph {
 namespace {
 
-// For a receiver that states none; m and m/s.
-constexpr double kUsualHorizontalSigma = 1.5, kUsualVerticalSigma = 3, kUsualSpeedSigma = 0.2;
-constexpr double kFinestSigma = 0.005;
+constexpr double kFinestSigma = 0.005;  // m and m/s
 // Most of a receiver's error wanders slowly, and does not average away.
 constexpr double kReceiverMemorySeconds = 60;
 constexpr double kWhiteSigmaShare = 0.3;
@@ -50,7 +49,7 @@ std::vector<WorldFix> to_world(std::span<const GnssFix> fixes, double latency_s,
     const double horizontal = stated_or(fix.sigma_horizontal, kUsualHorizontalSigma);
     placed.push_back({time, earth.position_of(place), std::nullopt, world_R_ned.transpose(),
                       Vec3(horizontal, horizontal, stated_or(fix.sigma_vertical, kUsualVerticalSigma)),
-                      stated_or(fix.sigma_speed, kUsualSpeedSigma)});
+                      stated_or(fix.sigma_speed, kUsualDopplerSigma)});
     if (fix.has_velocity) placed.back().velocity = world_R_ned * to_vec(fix.velocity);
   }
   std::ranges::stable_sort(placed, {}, &WorldFix::time);

@@ -19,8 +19,6 @@ struct WorldFix {
   void move(const Transform& new_T_old);
 };
 
-inline Geodetic place_of(const GnssFix& fix) { return {fix.latitude_deg, fix.longitude_deg, fix.height}; }
-
 /// Those that fall on the track, in the order of time.
 std::vector<WorldFix> to_world(std::span<const GnssFix> fixes, double latency_s, const WorldFrame& earth,
                                const Track& track);

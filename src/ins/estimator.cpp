@@ -109,7 +109,7 @@ void Estimator::prepare(Step& step, const std::optional<GnssFix>& fix) {
   const bool tilt_lost = bank_ && (bank_->belief().tilt_sigma() > kLostTilt || dt > kBlindGapSeconds);
   if (fix) {
     if (!world()) {
-      journal_.platform.world.emplace(Geodetic{fix->latitude_deg, fix->longitude_deg, fix->height});
+      journal_.platform.world.emplace(place_of(*fix));
       step.restart = Restart::place;
     }
     step.fix = receiver_.describe(*fix, *world(), speed, acceleration_);
@@ -190,8 +190,7 @@ Summary Estimator::summary() const {
   if (!bank_) {
     summary.waiting_for =
         "with no camera it needs a GNSS fix, five landmarks in one view, another device's velocity or a "
-        "second at rest, and there has "
-        "been none while the IMU ran";
+        "second at rest, and there has been none while the IMU ran";
     return summary;
   }
   std::vector<std::string>& warnings = summary.warnings;
@@ -200,11 +199,8 @@ Summary Estimator::summary() const {
     if (inbox_.fixes_given() > 0)
       warnings.emplace_back(
           "With no camera to navigate by, GNSS is checked only against the IMU and any air data or velocity "
-          "device. That "
-          "catches glitches, jumps "
-          "and frozen fixes. A drag-off that builds up slowly is followed, and a false position that "
-          "persists "
-          "is accepted in the end.");
+          "device. That catches glitches, jumps and frozen fixes. A drag-off that builds up slowly is "
+          "followed, and a false position that persists is accepted in the end.");
   } else {
     warnings.emplace_back(
         "With no camera and no GNSS fix, position and heading count from the start, and drift without bound. "
@@ -213,8 +209,7 @@ Summary Estimator::summary() const {
   if (bank_->searching()) {
     warnings.push_back(
         fmt::format("The heading was unknown for {:.0f} s, and still is at the end, so yaw is a guess there. "
-                    "With no compass "
-                    "it shows only when the vehicle speeds up, slows or turns.",
+                    "With no compass it shows only when the vehicle speeds up, slows or turns.",
                     headless_s_));
   }
   if (gaps_ > 0)

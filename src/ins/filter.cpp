@@ -136,7 +136,7 @@ void Filter::age_sensors(const Step& step, const Stride& stride) {
 
 // The port's error is a share of the dynamic pressure, and another share when the air comes from elsewhere.
 void Filter::age_port(double dt) {
-  const Vec3 air = belief.velocity() - Vec3(belief.values[at::kWind], belief.values[at::kWind + 1], 0);
+  const Vec3 air = belief.air_velocity();
   const Vec3 draught = belief.rotation.transpose() * air / std::max(air.norm(), kLeastDraught);
   const Vec3 before = draught_.value_or(draught);
   draught_ = before + std::min(dt / kSmoothingSeconds, 1.0) * (draught - before);
@@ -268,7 +268,7 @@ Aided Filter::aid(const Step& step, const Stride& stride) {
 }
 
 void Filter::hold_still(const Step& step, const Stride& stride) {
-  const Vec3 spin = stride.world != nullptr ? stride.world->earth_rate() : Vec3::Zero();
+  const Vec3 spin = stride.earth_rate();
   Observation<3> seen{stride.mean.rate - belief.rotation.transpose() * spin - belief.vector(at::kGyroBias),
                       Mat<3, at::kSize>::Zero()};
   seen.on_error.middleCols<3>(at::kGyroBias).setIdentity();

@@ -1,15 +1,14 @@
 #include "ins/inbox.hpp"
 
 #include "odometry/aiding/barometer.hpp"
+#include "sensors/usual_sigmas.hpp"
 
 namespace dunlin::ins {
 namespace {
 
 constexpr std::size_t kMostWaiting = 20'000;  // bounds the memory while the IMU is silent
 constexpr Nanoseconds kStepAllowance = 100'000'000;
-constexpr double kMinPressure = 10e3, kMaxPressure = 120e3;  // Pa
 constexpr double kMinAirspeed = 7;  // m/s; a pitot tube reads mostly noise below this
-constexpr double kUnstatedSpeedSigma = 0.1, kShareOfSpeed = 0.01;
 // Loggers write the latest fix again until a new one comes. For longer than this, it is the receiver.
 constexpr Nanoseconds kLongestEcho = 1'100'000'000;
 
@@ -60,8 +59,8 @@ std::optional<GnssFix> Inbox::fill(Step& step) {
       if (pitot->true_airspeed >= kMinAirspeed) airspeed.add(pitot->true_airspeed, age);
     } else if (const auto* device = std::get_if<VelocitySample>(&sample)) {
       step.velocity = *device;
-      step.velocity->sigma = std::hypot(device->sigma > 0 ? device->sigma : kUnstatedSpeedSigma,
-                                        kShareOfSpeed * to_vec(device->velocity).norm(), 1e-3);
+      step.velocity->sigma = std::hypot(device->sigma > 0 ? device->sigma : kUsualDeviceSigma,
+                                        kDeviceShareOfSpeed * to_vec(device->velocity).norm(), 1e-3);
     } else if (is_news(std::get<GnssFix>(sample))) {
       fix = std::get<GnssFix>(sample);
     }

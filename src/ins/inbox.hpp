@@ -20,7 +20,6 @@ class Inbox {
   /// Says what became of the step that was last filled.
   void settle(const Step& step, const Aided& aided, std::vector<Event>& events);
 
-  [[nodiscard]] bool has_velocity() const { return velocity_.source.active(); }
   /// Of the sources that gave anything, but for GNSS.
   [[nodiscard]] std::vector<SourceSummary> summaries() const;
   [[nodiscard]] std::int64_t fixes_given() const { return fixes_given_; }

@@ -14,10 +14,6 @@ Moment moment_before(const Estimate& estimate, const Stride& stride, Nanoseconds
       stamp - to_nanoseconds(std::clamp(estimate.values[latency], kEarliestSeconds, kLatestSeconds)));
 }
 
-Vec3 air_velocity(const Estimate& estimate) {
-  return estimate.velocity() - Vec3(estimate.values[at::kWind], estimate.values[at::kWind + 1], 0);
-}
-
 }  // namespace
 
 Observation<3> observe_position(const Estimate& estimate, const Stride& stride, const Fix& fix) {
@@ -71,12 +67,12 @@ Observation<1> observe_altitude(const Estimate& estimate, const Stride& stride, 
   const double height = curved ? from_centre.norm() - kEarthRadius : -position.z();
   const Vec3 up = curved ? from_centre.normalized() : Vec3(0, 0, -1);
   const double gain = 1 + estimate.values[at::kBaroScale];
-  const double head = air_velocity(estimate).squaredNorm() / (2 * kGravity);
+  const double head = estimate.air_velocity().squaredNorm() / (2 * kGravity);
 
   Observation<1> seen{Vec<1>(altitude.value - estimate.values[at::kBaroBias] - gain * height -
                              estimate.values[at::kBaroPort] * head),
                       Mat<1, at::kSize>::Zero()};
-  const Vec3 on_air = estimate.values[at::kBaroPort] / kGravity * air_velocity(estimate);
+  const Vec3 on_air = estimate.values[at::kBaroPort] / kGravity * estimate.air_velocity();
   seen.on_error.segment<3>(at::kPosition) = gain * up;
   seen.on_error.segment<3>(at::kVelocity) = ahead * gain * up + on_air;
   seen.on_error.segment<2>(at::kWind) = -on_air.head<2>();
@@ -87,7 +83,7 @@ Observation<1> observe_altitude(const Estimate& estimate, const Stride& stride, 
 }
 
 Observation<2> observe_airspeed(const Estimate& estimate, const Reading& airspeed) {
-  const Vec3 air = air_velocity(estimate);
+  const Vec3 air = estimate.air_velocity();
   const Vec3 flown = airspeed.value * estimate.rotation * estimate.vector(at::kNose);
   Observation<2> seen{(flown - air).head<2>(), Mat<2, at::kSize>::Zero()};
   seen.on_error.middleCols<2>(at::kAttitude) = skew(flown).topLeftCorner<2, 2>();

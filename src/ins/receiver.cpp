@@ -1,13 +1,11 @@
 #include "ins/receiver.hpp"
 
+#include "sensors/usual_sigmas.hpp"
+
 namespace dunlin::ins {
 namespace {
 
-// A single-frequency receiver under open sky, for when nothing is stated. A constant error cannot be
-// learnt from the fixes, so these also stand for the absolute accuracy.
-constexpr double kUsualHorizontal = 1.5, kUsualVertical = 3;  // m
-constexpr double kUsualSpeed = 0.2;                           // m/s
-constexpr double kLeastSigma = 0.01;                          // m and m/s
+constexpr double kLeastSigma = 0.01;  // m and m/s
 // Where the learning starts, as shares of the position's sigma.
 constexpr double kWhiteShare = 0.3, kWalkShare = 0.2;  // the second is per sqrt(s)
 constexpr double kErrorMemorySeconds = 30;             // of the slow error
@@ -57,13 +55,14 @@ Fix Receiver::describe(const GnssFix& raw, const WorldFrame& world, double speed
   last_time_ = raw.time;
   interval_s_ = interval;
 
-  const Geodetic place{raw.latitude_deg, raw.longitude_deg, raw.height};
+  const Geodetic place = place_of(raw);
   Fix fix{.time = raw.time, .position = world.position_of(place), .has_velocity = raw.has_velocity};
   if (raw.has_velocity) fix.velocity = world.world_R_ned(place) * to_vec(raw.velocity);
 
-  const double horizontal = stated_or(raw.sigma_horizontal, kUsualHorizontal);
-  const Vec3 stated =
-      per_axis(horizontal, stated_or(raw.sigma_vertical, horizontal * kUsualVertical / kUsualHorizontal));
+  // A constant error cannot be learnt from the fixes, so these sigmas also stand for the absolute accuracy.
+  const double horizontal = stated_or(raw.sigma_horizontal, kUsualHorizontalSigma);
+  const Vec3 stated = per_axis(
+      horizontal, stated_or(raw.sigma_vertical, horizontal * kUsualVerticalSigma / kUsualHorizontalSigma));
   for (int axis = 0; axis < 3; ++axis) {
     const int part = axis / 2;
     const double white = kWhiteShare * stated[axis] * std::exp(white_[part]);
@@ -71,7 +70,7 @@ Fix Receiver::describe(const GnssFix& raw, const WorldFrame& world, double speed
         std::hypot(white, kLeastSigma, std::sqrt(jitter_.mean()) * (part == 0 ? speed : 0));
 
     const double doppler =
-        std::hypot(stated_or(raw.sigma_speed, kUsualSpeed) * std::exp(doppler_[part]), kLeastSigma,
+        std::hypot(stated_or(raw.sigma_speed, kUsualDopplerSigma) * std::exp(doppler_[part]), kLeastSigma,
                    std::sqrt(jitter_.mean() + square(kSmearSeconds)) * acceleration);
     fix.velocity_sigma[axis] = doppler * std::sqrt(crowding(doppler_memory_[part]));
 

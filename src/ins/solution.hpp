@@ -5,7 +5,7 @@
 
 namespace dunlin::ins {
 
-/// The IMU in the world frame; before the first fix, in the level frame where tracking began.
+/// The IMU in the world frame; until it is placed, in the level frame where tracking began.
 struct Solution {
   Nanoseconds time = 0;
   Transform pose;

@@ -33,6 +33,9 @@ struct Estimate {
   [[nodiscard]] Vec3 vector(int index) const { return values.segment<3>(index); }
   [[nodiscard]] Vec3 position() const { return vector(at::kPosition); }
   [[nodiscard]] Vec3 velocity() const { return vector(at::kVelocity); }
+  [[nodiscard]] Vec3 air_velocity() const {
+    return velocity() - Vec3(values[at::kWind], values[at::kWind + 1], 0);
+  }
   /// What to take from readings near this one, for bias and scale error together.
   [[nodiscard]] ImuBias bias_at(const ImuReading& reading) const;
 

@@ -53,7 +53,7 @@ struct Step {
   Nanoseconds from = 0, to = 0;
   ImuNoise noise;
   bool at_rest = false;
-  bool placed = false;  ///< there has been a fix, so the place on Earth is known
+  bool placed = false;  ///< a fix or landmarks have given the place on Earth
   std::optional<Reading> altitude, airspeed;
   std::optional<VelocitySample> velocity;
   std::optional<Fix> fix;
@@ -82,6 +82,7 @@ struct Stride {
   [[nodiscard]] Vec3 gravity(const Vec3& position) const {
     return world != nullptr ? world->gravity(position) : gravity_vector();
   }
+  [[nodiscard]] Vec3 earth_rate() const { return world != nullptr ? world->earth_rate() : Vec3::Zero(); }
 
   ImuSpan imu;
   const Platform& platform;

@@ -48,7 +48,7 @@ void propagate(Belief& belief, const Step& step, const Stride& stride, double he
   const Vec3 moved = rotation * sum.position + unbias.segment<3>(3);
   const Vec3 gained = rotation * sum.velocity + unbias.tail<3>();
 
-  const Vec3 spin = stride.world != nullptr ? stride.world->earth_rate() : Vec3::Zero();
+  const Vec3 spin = stride.earth_rate();
   const Vec3 velocity = belief.velocity();
   const Vec3 pull = stride.gravity(belief.position() + 0.5 * dt * velocity) - 2 * skew(spin) * velocity;
   belief.rotation = renormalised(exp_rotation(unbias.head<3>() - dt * spin) * rotation * sum.rotation);

@@ -37,7 +37,7 @@ void GnssMonitor::add(const GnssFix& given, const Witness& witness, std::vector<
     begun_ = given.time;
   }
   if (!solution_) {
-    begin(given, WorldFrame({given.latitude_deg, given.longitude_deg, given.height}), witness);
+    begin(given, WorldFrame(place_of(given)), witness);
     trust_.agree(given.time, "the first fix places the flight; there is nothing yet to check it against",
                  events);
     return;

@@ -26,8 +26,6 @@ class Trust {
   void watch(Nanoseconds now, std::vector<Event>& events);
 
   [[nodiscard]] Stage stage() const { return stage_; }
-  /// When the stage began.
-  [[nodiscard]] Nanoseconds since() const { return since_; }
   /// Rejected or on probation: nothing from the source may be fused.
   [[nodiscard]] bool barred() const { return stage_ == Stage::rejected || stage_ == Stage::probation; }
   [[nodiscard]] GnssTrust shown() const;

@@ -5,6 +5,7 @@
 #include <Eigen/Cholesky>
 
 #include "algebra/statistics.hpp"
+#include "sensors/usual_sigmas.hpp"
 #include "site/marker.hpp"
 
 namespace dunlin::locator {
@@ -184,9 +185,8 @@ bool SiteFilter::update(int camera, const tags::Quad& quad, const Marker& marker
 
 bool SiteFilter::update(Nanoseconds now, const ImuSpan& imu, const Transform& body_T_imu,
                         const VelocitySample& sample) {
-  constexpr double kUnstatedSigma = 0.1, kShareOfSpeed = 0.01;
-  const double sigma = std::hypot(sample.sigma > 0 ? sample.sigma : kUnstatedSigma,
-                                  kShareOfSpeed * to_vec(sample.velocity).norm(), 0.005);
+  const double sigma = std::hypot(sample.sigma > 0 ? sample.sigma : kUsualDeviceSigma,
+                                  kDeviceShareOfSpeed * to_vec(sample.velocity).norm(), 0.005);
   return fuse(
       [&](const Belief& belief) { return velocity_rows(belief, now, imu, body_T_imu, sample, sigma); }, 1);
 }

@@ -2,9 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <cmath>
-#include <string_view>
 
 #include "sensors/checker.hpp"
 #include "site/checks.hpp"

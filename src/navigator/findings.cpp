@@ -21,8 +21,7 @@ void warn_of_calibration(const Rig& given, const Odometry& odometry, double jitt
   if (notable(offset - given.mount.time_offset_s, kNotableSeconds, at::kTimeOffset)) {
     warnings.push_back(
         fmt::format("The camera's stamps are {:.1f} ms {} than its calibration says. This was corrected; to "
-                    "say so from the "
-                    "start, give the camera a time offset of {:.4f} s.",
+                    "say so from the start, give the camera a time offset of {:.4f} s.",
                     1e3 * std::abs(offset - given.mount.time_offset_s),
                     offset < given.mount.time_offset_s ? "later" : "earlier", offset));
   }
@@ -31,8 +30,7 @@ void warn_of_calibration(const Rig& given, const Odometry& odometry, double jitt
   if (notable(turn.norm(), kNotableAngle, at::kCameraRotation)) {
     warnings.push_back(
         fmt::format("The camera's rotation is {:.1f} degrees from its calibration ({:.1f}, {:.1f} and {:.1f} "
-                    "about its x, y and z). "
-                    "This was corrected; check the mount, or calibrate again.",
+                    "about its x, y and z). This was corrected; check the mount, or calibrate again.",
                     degrees(turn.norm()), degrees(turn.x()), degrees(turn.y()), degrees(turn.z())));
   }
   if (notable(state->optics[kReadout], kNotableSeconds, at::kOptic + kReadout)) {
@@ -63,8 +61,7 @@ void warn_of_landmarks(const SourceSummary& landmarks, std::vector<std::string>&
   if (landmarks.fused == 0 && landmarks.rejected == 0 && landmarks.unused > 0) {
     warnings.emplace_back(
         "No sighting of a landmark was used: they fell outside the time that was tracked, or never fixed a "
-        "pose. "
-        "Check their stamps, their pixels and the camera's calibration.");
+        "pose. Check their stamps, their pixels and the camera's calibration.");
   } else if (static_cast<double>(landmarks.rejected) >
              kNotableShare * static_cast<double>(landmarks.fused + landmarks.rejected)) {
     warnings.push_back(

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <utility>
+
 namespace dunlin {
 namespace {
 
@@ -26,7 +28,6 @@ void Health::add(Nanoseconds now, int points, const VisualOutcome& outcome, bool
   rejected_ = fade * rejected_ + outcome.rejected;
   const double share = rejected_ / (fused_ + rejected_ + kMinPoints);
   if (still || outcome.fused > std::max(outcome.rejected, 2)) last_fused_ = now;
-  contradicted_ = share > kLostShare || (contradicted_ && tracking_ != Tracking::good);
 
   const bool blind = points < kMinPoints;
   if (!blind && share <= kDegradedShare && to_seconds(now - last_fused_) <= kUnaidedSeconds) {

@@ -1,7 +1,6 @@
 // Judges from each frame's outcome whether tracking is good, degraded or lost, and says why.
 #pragma once
 
-#include <utility>
 #include <vector>
 
 #include "dunlin/results.hpp"
@@ -20,12 +19,9 @@ class Health {
   [[nodiscard]] Tracking tracking() const { return tracking_; }
   /// Whether the filter may be past saving, so that a new start should be looked for.
   [[nodiscard]] bool wants_restart() const { return tracking_ != Tracking::good; }
-  /// Whether the tracks contradict the filter, and do not just fail to help it.
-  [[nodiscard]] bool contradicted() const { return contradicted_; }
 
  private:
   Tracking tracking_ = Tracking::good;
-  bool contradicted_ = false;
   double fused_ = 0, rejected_ = 0;  // fading counts
   Nanoseconds last_frame_, last_fused_, last_trouble_;
 };

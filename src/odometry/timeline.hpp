@@ -24,7 +24,6 @@ class Timeline {
 
   [[nodiscard]] const Odometry& odometry() const { return odometry_; }
   [[nodiscard]] const SensorHistory& sensors() const { return sensors_; }
-  [[nodiscard]] std::size_t frames_waiting() const { return frames_.size() - next_; }
 
  private:
   struct Checkpoint {

@@ -13,8 +13,7 @@ struct CameraTiming {
   double offset_s = 0, readout_s = 0;
 };
 
-/// The sigma is that of one pixel. Nothing for a pixel outside
-/// the lens's range.
+/// The sigma is that of one pixel. Nothing for a pixel outside the lens's range.
 std::optional<Bearing> make_bearing(const LandmarkSighting& sighting, const CameraModel& lens,
                                     const Transform& body_T_camera, const CameraTiming& timing);
 

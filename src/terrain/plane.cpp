@@ -2,7 +2,8 @@
 
 #include <Eigen/Cholesky>
 #include <algorithm>
-#include <array>
+
+#include "algebra/statistics.hpp"
 
 namespace dunlin::terrain {
 namespace {
@@ -40,7 +41,7 @@ std::optional<Range> Plane::range_along(const Ray& ray) const {
 }
 
 Plane fit_plane(std::span<const Spot> spots, const Vec2& centre) {
-  constexpr double kMedianToSigma = 1.48, kLowGround = 0.6;
+  constexpr double kLowGround = 0.6;
   const Eigen::Index count = std::ssize(spots);
   PerPoint x(count), y(count), z(count), sigma(count);
   for (Eigen::Index i = 0; i < count; ++i) {

@@ -74,7 +74,11 @@ void Steadier::follow(const Vantage& vantage, double seconds) {
 }
 
 void Steadier::steady(Vantage& vantage) {
-  time_&& vantage.time > *time_ ? follow(vantage, to_seconds(vantage.time - *time_)) : restart(vantage);
+  if (time_ && vantage.time > *time_) {
+    follow(vantage, to_seconds(vantage.time - *time_));
+  } else {
+    restart(vantage);
+  }
   time_ = vantage.time;
   course_sigma_ = vantage.scale_sigma;
   vantage.body.rotation = attitude_;
@@ -95,7 +99,7 @@ void Steadier::correct(const Vec<kErrors>& error) {
 // An iterated update on the turns of the two frames. The baseline's own error is a turn of both.
 Vec<Steadier::kErrors> Steadier::compare(const Vec3& baseline, std::span<const View> views) {
   constexpr int kRounds = 5;
-  constexpr double kMedianToSigma = 1.48, kOutlierSigmas = 2.5;
+  constexpr double kOutlierSigmas = 2.5;
   const std::vector<Pair> pairs = pairs_of(kept_, views);
   const Mat<6> spread =
       covariance_.bottomRightCorner<6, 6>() + square(2 * course_sigma_) * Mat3::Identity().replicate<2, 2>();

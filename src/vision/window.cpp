@@ -1,7 +1,5 @@
 #include "vision/window.hpp"
 
-#include <cmath>
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "vision/window.cpp"
 #include <hwy/foreach_target.h>

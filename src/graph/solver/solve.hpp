@@ -1,4 +1,4 @@
-// Minimises a graph's cost. This is the only door to Ceres.
+// Minimises a graph's cost. This is the folder's only door to Ceres.
 #pragma once
 
 #include <functional>

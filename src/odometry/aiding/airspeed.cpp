@@ -1,6 +1,5 @@
 #include "odometry/aiding/airspeed.hpp"
 
-#include <Eigen/Geometry>
 #include <utility>
 
 namespace dunlin {

@@ -8,7 +8,6 @@ constexpr double kNoise = 0.5;        // m; gusts and attitude disturb the port
 constexpr double kBiasWalk = 0.15;    // m/sqrt(s); weather, and the ground passing under
 constexpr double kScaleSigma = 0.05;  // air 15 K warmer or colder than the standard
 constexpr double kUnknownBias = 100;  // m
-constexpr double kMinPressure = 10e3, kMaxPressure = 120e3;
 
 double height_of(const FilterState& state) { return state.origin.position.z() - state.pose.position.z(); }
 

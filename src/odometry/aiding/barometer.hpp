@@ -5,6 +5,9 @@
 
 namespace dunlin {
 
+/// A reading outside these is not used, Pa.
+constexpr double kMinPressure = 10e3, kMaxPressure = 120e3;
+
 /// Metres, in the standard atmosphere.
 double pressure_altitude(double pressure);
 

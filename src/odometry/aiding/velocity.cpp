@@ -3,13 +3,12 @@
 #include <Eigen/Geometry>
 
 #include "odometry/filter/propagation.hpp"
+#include "sensors/usual_sigmas.hpp"
 
 namespace dunlin {
 namespace {
 
 constexpr int kDelay = at::kSensors + kVelocityDelay;
-constexpr double kUnstatedSigma = 0.1;                    // m/s
-constexpr double kShareOfSpeed = 0.01;                    // such devices' errors grow with the speed
 constexpr double kDelaySigma = 0.1, kLongestDelay = 0.5;  // s
 constexpr Nanoseconds kForceSpan = 50'000'000;            // of a mean that is free of vibration
 
@@ -44,8 +43,8 @@ void VelocityDevice::add(FilterState& state, const ImuSpan& imu, const VelocityS
     // The delay is the device's own, and is still the same after a dropout.
     if (state.covariance(kDelay, kDelay) == 0) state.covariance.restart(kDelay, square(kDelaySigma));
   }
-  const double sigma = std::hypot(sample.sigma > 0 ? sample.sigma : kUnstatedSigma,
-                                  kShareOfSpeed * to_vec(sample.velocity).norm());
+  const double sigma = std::hypot(sample.sigma > 0 ? sample.sigma : kUsualDeviceSigma,
+                                  kDeviceShareOfSpeed * to_vec(sample.velocity).norm());
   measure_velocity(state, imu, body_T_imu_, sample, sigma);
   fuse<3>(state, sigma);
 }

@@ -21,7 +21,7 @@ void move_keyframe(FilterState& state);
 /// The current keyframe as seen from the previous one.
 RelativePose last_edge(const FilterState& state);
 
-/// The IMU as seen from the current keyframe, the previous one or the origin.
+/// The IMU as seen from the current keyframe, or from the origin.
 RelativePose from_keyframe(const FilterState& state);
 RelativePose from_origin(const FilterState& state);
 

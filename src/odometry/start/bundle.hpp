@@ -1,7 +1,6 @@
 // Visual-inertial bundle adjustment over the frames of a start.
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include "odometry/start/inertial_terms.hpp"

@@ -75,7 +75,7 @@ void Movers::judge(Nanoseconds time, const Transform& camera, const Sightings& s
 // What moves along its epipolar line passes for a still point at another range: above the ground, or under
 // it.
 void Movers::find_strays() {
-  constexpr double kRelief = 0.025, kStraySigmas = 3, kKnownSigmas = 10, kMedianToSigma = 1.48;
+  constexpr double kRelief = 0.025, kStraySigmas = 3, kKnownSigmas = 10;
   constexpr int kRounds = 4;
   const auto known = [](const Point& point) {
     return point.verdict != Verdict::moves && point.nearness > kKnownSigmas * point.nearness_sigma;

@@ -41,7 +41,6 @@ class VisualUpdate {
   [[nodiscard]] double scene_inverse_depth() const { return scene_inverse_depth_; }
   void beware_of_traffic() { movers_.beware(); }
   [[nodiscard]] bool among_traffic() const { return movers_.common(); }
-  [[nodiscard]] double noise() const { return noise_; }
 
  private:
   struct Work {
