@@ -107,8 +107,7 @@ Transform CameraPipeline::body_T_camera() const {
 void CameraPipeline::pass_on_vantage(const LocalState& local, const Step& step, const State& state) {
   const InStage stage(Stage::terrain);
   const FilterState& filter = *timeline_.odometry().state();
-  surveyor_.refine(
-      {body_T_camera(), filter.mount.time_offset_s, filter.optics + rig_.readout_s * Optics::Unit(kReadout)});
+  surveyor_.refine({body_T_camera(), filter.mount.time_offset_s, filter.optics});
   terrain::Vantage vantage = body_.vantage(local, step);
   vantage.state = state;
   global_.describe(vantage);

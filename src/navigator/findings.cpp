@@ -33,10 +33,10 @@ void warn_of_calibration(const Rig& given, const Odometry& odometry, double jitt
                     "about its x, y and z). This was corrected; check the mount, or calibrate again.",
                     degrees(turn.norm()), degrees(turn.x()), degrees(turn.y()), degrees(turn.z())));
   }
-  if (notable(state->optics[kReadout], kNotableSeconds, at::kOptic + kReadout)) {
+  if (notable(state->optics[kReadout] - given.readout_s, kNotableSeconds, at::kOptic + kReadout)) {
     warnings.push_back(fmt::format(
         "The shutter rolls over about {:.0f} ms, where the calibration says {:.0f} ms. This was corrected.",
-        1e3 * (given.readout_s + state->optics[kReadout]), 1e3 * given.readout_s));
+        1e3 * state->optics[kReadout], 1e3 * given.readout_s));
   }
   if (jitter_s > kNotableJitter) {
     warnings.push_back(

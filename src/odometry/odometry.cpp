@@ -198,8 +198,7 @@ Scene Odometry::scene(const ImuHistory& history, const Transform& view_T_imu) co
   const Transform view_T_keyframe = view_T_imu * predict(state, imu, consumed_until_).pose.inverse();
   const CameraPose camera =
       predict_camera(state, imu, last_frame_time_ + to_nanoseconds(mount().time_offset_s));
-  Scene scene{view_T_keyframe * camera, camera.rate, camera.velocity,
-              rig_.readout_s + state.optics[kReadout]};
+  Scene scene{view_T_keyframe * camera, camera.rate, camera.velocity, state.optics[kReadout]};
   const double scale_sigma = state.scale_sigma();
   for (std::size_t i = 0; i < state.landmarks.size(); ++i) {
     const Landmark& landmark = state.landmarks[i];

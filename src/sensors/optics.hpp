@@ -1,4 +1,5 @@
 // Corrections to a camera's calibration, which the odometry estimates in flight.
+// The readout is the whole of it, not a correction.
 #pragma once
 
 #include "geometry/rotation.hpp"

@@ -8,6 +8,7 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
+import pytest
 from program import PROGRAM, dunlin
 
 CAUSAL = [
@@ -126,3 +127,12 @@ def test_too_short_a_log_says_why_and_shows_progress_on_a_terminal(log: Path, tm
     assert "100%" in shown
     assert re.search(r"tracking never started: \w+", shown)
     assert list((tmp_path / "out").iterdir()) == []
+
+
+@pytest.mark.parametrize("stated", [True, False])
+def test_a_rolling_shutter_is_reported_only_if_the_calibration_lacks_it(tmp_path, stated):
+    changes = "duration_s=20", "camera.readout_s=0.02", f"camera.state_readout={str(stated).lower()}"
+    dunlin("simulate", "demo", "--fast", "--out", tmp_path, *(f"--set={change}" for change in changes))
+    said = dunlin("run", tmp_path, "--out", tmp_path / "result", "--no-report").stderr
+    found = [float(ms) for ms in re.findall(r"shutter rolls over about (\d+) ms", said)]
+    assert found == ([] if stated else [pytest.approx(20, abs=4)])
