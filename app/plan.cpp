@@ -3,7 +3,6 @@
 #include <chrono>
 
 #include "logs/atomic_file.hpp"
-#include "report/json.hpp"
 #include "report/site/floor_plan.hpp"
 #include "site_arguments.hpp"
 

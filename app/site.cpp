@@ -1,4 +1,5 @@
 #include "logs/atomic_file.hpp"
+#include "logs/calibration/mounting.hpp"
 #include "report/site/floor_plan.hpp"
 #include "site_arguments.hpp"
 
@@ -32,7 +33,6 @@ class SiteCommand final : public Command {
 
  private:
   [[nodiscard]] std::vector<CameraCalibration> cameras() const {
-    const Mat3 ahead = (Mat3() << 0, 0, 1, 1, 0, 0, 0, 1, 0).finished();
     std::vector<CameraCalibration> all;
     for (const std::string& path : calibrations_) {
       for (CameraFile& file : read_cameras(YamlFile(path))) {
@@ -42,7 +42,7 @@ class SiteCommand final : public Command {
         if (file.mounting != CameraFile::Mounting::body || mount.isIdentity(0.1) ||
             std::abs(mount(2, 0)) > 0.7) {
           print_notes({fmt::format("{}: the camera is taken to look level and ahead.", path)});
-          file.calibration.body_T_camera = to_pose({ahead});
+          file.calibration.body_T_camera = to_pose({mount_R_camera()});
         }
         all.push_back(file.calibration);
       }

@@ -92,15 +92,15 @@ class TagsCommand final : public Command {
         range, needed(0), needed(45), needed(60));
   }
 
-  [[nodiscard]] std::string describe(const std::string& path, const TagSighting& tag) const {
+  [[nodiscard]] std::string describe(const std::string& path, const TagSighting& tag,
+                                     const std::optional<CameraModel>& lens, double size) const {
     std::vector<std::string> corners;
     for (const auto& [u, v] : tag.corners) corners.push_back(fmt::format("[{:.3f}, {:.3f}]", u, v));
     std::string text = json_ ? fmt::format(R"({{"image": {}, "id": {}, "corners": [{}])", json_string(path),
                                            tag.id, fmt::join(corners, ", "))
                              : fmt::format("{}: tag {} at {}", path, tag.id, fmt::join(corners, " "));
-    if (const std::optional<tags::Quad> quad =
-            camera_ ? tags::to_quad(tag, CameraModel(*camera_)) : std::nullopt) {
-      const auto [best, other] = tags::poses_of(*quad, option_tag_size("--size", size_));
+    if (const std::optional<tags::Quad> quad = lens ? tags::to_quad(tag, *lens) : std::nullopt) {
+      const auto [best, other] = tags::poses_of(*quad, size);
       const bool ambiguous =
           log_rotation(best.camera_T_tag.rotation.transpose() * other.camera_T_tag.rotation).norm() >
               radians(2) &&
@@ -116,7 +116,9 @@ class TagsCommand final : public Command {
   void find() const {
     if (calibration_.empty() != size_.empty())
       throw InputError("a tag's pose needs both --calib and --size.");
-    if (!size_.empty()) option_tag_size("--size", size_);
+    const double size = size_.empty() ? 0 : option_tag_size("--size", size_);
+    std::optional<CameraModel> lens;
+    if (camera_) lens.emplace(*camera_);
     tags::Detector detector(family_);
     std::vector<std::string> rows;
     for (const std::string& path : images_) {
@@ -125,7 +127,7 @@ class TagsCommand final : public Command {
       if (camera_ && (frame.width != camera_->width || frame.height != camera_->height))
         throw InputError(fmt::format("{}: it is {} x {}, but {} is for {} x {}.", path, frame.width,
                                      frame.height, calibration_, camera_->width, camera_->height));
-      for (const TagSighting& tag : detector.find(frame, 1)) rows.push_back(describe(path, tag));
+      for (const TagSighting& tag : detector.find(frame, 1)) rows.push_back(describe(path, tag, lens, size));
     }
     if (json_) return fmt::print("[{}]\n", fmt::join(rows, ",\n "));
     for (const std::string& row : rows) fmt::print("{}\n", row);

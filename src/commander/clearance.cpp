@@ -38,7 +38,7 @@ Clearance::Clearance(const Site& site, const site::Solids& solids, const obstacl
 
 std::uint64_t Clearance::layers_in(const planner::FreeSpace& space, const Cell& cell, const Vec2& aside,
                                    double slack) const {
-  const Vec3 top = site_T_grid_ * grid_.centre_of({cell.x(), cell.y(), low_.z()});
+  const Vec3 top = site_T_grid_ * grid_.centre_of({cell.x(), cell.y(), grid_.low().z()});
   std::uint64_t layers = 0;
   for (const planner::Span& span : space.column(site::flat(top) + aside)) {
     const double first = std::max(std::ceil((span.top - slack - top.z()) / grid_.voxel()), 0.0);
@@ -54,8 +54,9 @@ std::uint64_t Clearance::with_unseen(const Cell& cell, std::uint64_t occupied) c
   constexpr int kLayers = 15;
   std::uint64_t unknown = 0;
   for (int layer = 0; layer < 64 && occupied != 0; ++layer)
-    unknown |= std::uint64_t{grid_.at({cell.x(), cell.y(), low_.z() + layer}) == obstacles::Voxel::unknown}
-               << layer;
+    unknown |=
+        std::uint64_t{grid_.at({cell.x(), cell.y(), grid_.low().z() + layer}) == obstacles::Voxel::unknown}
+        << layer;
   for (int step = 0; step < kLayers; ++step) occupied |= (occupied << 1 | occupied >> 1) & unknown;
   return occupied;
 }
@@ -77,10 +78,9 @@ void Clearance::spread(const Cell& cell, std::uint64_t occupied, bool mapped) {
 void Clearance::update(const planner::FreeSpace& space, const Transform& site_T_grid, const Path& route) {
   space_ = &space;
   site_T_grid_ = site_T_grid;
-  low_ = grid_.low();
   columns_.assign(static_cast<std::size_t>(grid_.size().x()) * grid_.size().y(), {});
   for (const Cell& cell : grid_.occupied())
-    column(cell).occupied |= std::uint64_t{1} << (cell.z() - low_.z());
+    column(cell).occupied |= std::uint64_t{1} << (cell.z() - grid_.low().z());
   for (const Cell& cell : grid_.occupied()) {
     const std::uint64_t occupied = std::exchange(column(cell).occupied, 0);
     if (occupied == 0) continue;
@@ -92,7 +92,7 @@ void Clearance::update(const planner::FreeSpace& space, const Transform& site_T_
       route.points.empty() ? -1 : std::min(route.length(), grid_.size().x() * grid_.voxel());
   for (double distance = 0; distance <= length + grid_.voxel() / 2; distance += grid_.voxel() / 2) {
     const Cell cell = grid_.cell_of(route.at(distance));
-    if (grid_.holds(cell)) column(cell).borderline |= std::uint64_t{1} << (cell.z() - low_.z());
+    if (grid_.holds(cell)) column(cell).borderline |= std::uint64_t{1} << (cell.z() - grid_.low().z());
     for (const Neighbour& neighbour : neighbours_) {
       if (grid_.holds(cell + neighbour.offset)) column(cell + neighbour.offset).beside_route = true;
     }
@@ -115,7 +115,7 @@ Nearness Clearance::at(const Cell& cell) {
     for (const Vec2& aside : {Vec2(half, 0), Vec2(-half, 0), Vec2(0, half), Vec2(0, -half)})
       here.borderline |= here.beside_route ? layers_in(*space_, cell, aside, half) : 0;
   }
-  const int layer = cell.z() - low_.z();
+  const int layer = cell.z() - grid_.low().z();
   int bands = 0;
   for (const std::uint64_t within : here.within) bands += static_cast<int>(within >> layer & 1);
   const Nearness by_map = (here.allowed >> layer & 1) != 0      ? kOpen

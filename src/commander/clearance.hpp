@@ -1,14 +1,15 @@
 // How near each cell of the grid is to what has been sensed, and whether the site map allows it.
 #pragma once
 
-#include "commander/path.hpp"
 #include "obstacles/grid.hpp"
 #include "planner/free_space.hpp"
+#include "planner/path.hpp"
 #include "site/solids.hpp"
 
 namespace dunlin::commander {
 
 using obstacles::Cell;
+using planner::Path;
 
 enum Nearness : std::uint8_t {
   kOpen,
@@ -26,7 +27,7 @@ class Clearance {
   Clearance(const Site& site, const site::Solids& solids, const obstacles::Grid& grid,
             const obstacles::Airframe& airframe);
 
-  /// The space must last until the next call.
+  /// Due whenever the grid has changed. The space must last until the next call.
   void update(const planner::FreeSpace& space, const Transform& site_T_grid, const Path& route);
 
   [[nodiscard]] Nearness at(const Cell& cell);
@@ -45,9 +46,7 @@ class Clearance {
     Cell offset;
     int bands, bands_if_mapped;
   };
-  Column& column(const Cell& cell) {
-    return columns_[(cell.x() - low_.x()) * grid_.size().y() + cell.y() - low_.y()];
-  }
+  Column& column(const Cell& cell) { return columns_[grid_.column_of(cell)]; }
   /// The layers that are in the space, `aside` from the column's centre, to within `slack` in height.
   [[nodiscard]] std::uint64_t layers_in(const planner::FreeSpace& space, const Cell& cell,
                                         const Vec2& aside = Vec2::Zero(), double slack = 0) const;
@@ -60,7 +59,6 @@ class Clearance {
   std::array<int, 4> layers_;
   std::vector<Neighbour> neighbours_;
   std::vector<Column> columns_;
-  Cell low_ = Cell::Zero();
   const planner::FreeSpace* space_ = nullptr;
   Transform site_T_grid_;
 };

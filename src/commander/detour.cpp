@@ -10,9 +10,6 @@ namespace {
 constexpr double kLookAhead = 4, kFurthestAhead = 5.6;  // m; the second is still inside the grid
 constexpr int kMostVisits = 60'000;
 
-int column_of(const obstacles::Grid& grid, const Cell& cell) {
-  return (cell.x() - grid.low().x()) * grid.size().y() + cell.y() - grid.low().y();
-}
 Cell move_of(int index) { return {index / 9 - 1, index / 3 % 3 - 1, index % 3 - 1}; }
 
 /// A waypoint under a sensed obstacle is skipped.
@@ -112,14 +109,14 @@ void DetourSearch::favour_last_path(const obstacles::Grid& grid) {
     for (int x = -kAside; x <= kAside; ++x) {
       for (int y = -kAside; y <= kAside; ++y) {
         const Cell cell = grid.cell_of(point) + Cell(x, y, 0);
-        if (grid.holds(cell)) favoured_[column_of(grid, cell)] = true;
+        if (grid.holds(cell)) favoured_[grid.column_of(cell)] = true;
       }
     }
   }
 }
 
 DetourSearch::Visit& DetourSearch::visit_at(const obstacles::Grid& grid, const Cell& cell) {
-  return visits_[column_of(grid, cell) * grid.size().z() + cell.z() - grid.low().z()];
+  return visits_[grid.column_of(cell) * grid.size().z() + cell.z() - grid.low().z()];
 }
 
 double DetourSearch::reached(const obstacles::Grid& grid, const Path& route, double distance) {
@@ -171,7 +168,7 @@ std::vector<Cell> DetourSearch::search(Clearance& clearance, const Cell& start, 
       const float total =
           cost +
           span(move) * (kPrices[nearness] + (close && unseen_toward(grid, next, move.z()) ? kBlindPrice : 0) +
-                        (near && !favoured_[column_of(grid, next)] ? kFicklePrice : 0));
+                        (near && !favoured_[grid.column_of(next)] ? kFicklePrice : 0));
       if (visit(next).search == searches_ && visit(next).cost <= total) continue;
       visit(next) = {total, searches_, static_cast<std::uint8_t>(index)};
       queue.push({total + kGreed * span(target - next), {next.x(), next.y(), next.z()}});

@@ -38,14 +38,15 @@ Guidance Guide::follow_site(const Vec3& position, const Vec3& goal) {
     if (!zone.empty()) return {.refusal = "the straight line crosses " + zone};
     return {{{position, bearings_.to_odometry(goal)}}, true};
   }
-  Route route = router_.plan(from, goal);
-  if (router_.refused_for_zone() && blockages_.forget_unseen_since(begun_)) route = router_.plan(from, goal);
+  planner::Plan plan = router_.plan(from, goal);
+  if (plan.refused_for_zone && blockages_.forget_unseen_since(begun_)) plan = router_.plan(from, goal);
+  const Route& route = plan.route;
   Guidance guidance{.ends_at_goal = true};
   for (const Vector3& waypoint : route.waypoints)
     guidance.path.points.push_back(bearings_.to_odometry(to_vec(waypoint)));
   if (!route.waypoints.empty()) return guidance;
   guidance.refusal = route.refusal;
-  guidance.hopeless = !router_.refused_for_zone() && router_.solids().buried(from, 0).empty();
+  guidance.hopeless = !plan.refused_for_zone && router_.solids().buried(from, 0).empty();
   for (const Vector3& place : blockages_.places()) {
     const Vec3 blockage = bearings_.to_odometry(to_vec(place));
     if (!guidance.watch || (blockage - position).norm() < (*guidance.watch - position).norm())

@@ -2,10 +2,12 @@
 // brakes.
 #pragma once
 
-#include "commander/path.hpp"
 #include "commander/senses.hpp"
+#include "planner/path.hpp"
 
 namespace dunlin::commander {
+
+using planner::Path;
 
 /// In the odometry's frame.
 struct Order {

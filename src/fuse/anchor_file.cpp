@@ -119,7 +119,7 @@ class AnchorReader {
   }
 
   [[nodiscard]] std::string at_line(std::string_view message) const {
-    return fmt::format("{}:{}: {}", lines_.name(), lines_.number(), message);
+    return fmt::format("{}: {}", lines_.place(), message);
   }
   [[noreturn]] void fail(std::string_view message) const { throw InputError(at_line(message)); }
 

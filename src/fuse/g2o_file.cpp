@@ -53,8 +53,8 @@ class G2oReader {
     const bool planar = tag == "VERTEX_SE2" || tag == "EDGE_SE2";
     if (!planar && tag != "VERTEX_SE3:QUAT" && tag != "EDGE_SE3:QUAT") {
       warnings_.add(lines_.name() + " record",
-                    fmt::format("{}:{}: '{}' is not a pose or an edge between poses, and was left out.",
-                                lines_.name(), lines_.number(), printable(tag)));
+                    fmt::format("{}: '{}' is not a pose or an edge between poses, and was left out.",
+                                lines_.place(), printable(tag)));
       return;
     }
     if (planar_.value_or(planar) != planar)
@@ -132,7 +132,7 @@ class G2oReader {
   }
 
   [[noreturn]] void fail(std::string_view message) const {
-    throw InputError(fmt::format("{}:{}: {}", lines_.name(), lines_.number(), message));
+    throw InputError(fmt::format("{}: {}", lines_.place(), message));
   }
 
   LineReader lines_;

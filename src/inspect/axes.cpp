@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "algebra/statistics.hpp"
 #include "navigator/rig.hpp"
 #include "odometry/start/bundle.hpp"
 

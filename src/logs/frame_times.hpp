@@ -15,7 +15,6 @@ class FrameTimes {
 
   /// For stamps in order.
   Nanoseconds operator()(Nanoseconds stamp);
-  [[nodiscard]] bool triggered() const { return triggers_.has_value(); }
 
  private:
   /// To the trigger nearest that time.

@@ -58,15 +58,14 @@ class SiteObject {
     if (!value.is_object())
       throw InputError(fmt::format("{}: it must be an object in {{ }}, with keys such as '{}'.", where(""),
                                    *known.begin()));
-    for (const auto& [key, ignored] : value.get_ref<const json::object_t&>()) {
+    for (const auto& [key, item] : value.get_ref<const json::object_t&>()) {
       if (key == "comment" || std::ranges::find(known, key) != known.end()) continue;
       const std::string shown = printable(key);
       const std::string_view nearest = nearest_word(shown, known);
       const std::string message =
           fmt::format("{}: this key is not known. Did you mean '{}'?", where(shown), nearest);
       // To fly through obstacles because of a slip of the pen would be worse than to stop.
-      if (nearest == "solid_vertical_objects" && ignored.is_array() && !has(nearest))
-        throw InputError(message);
+      if (nearest == "solid_vertical_objects" && item.is_array() && !has(nearest)) throw InputError(message);
       warnings.add("unknown key", message);
     }
   }

@@ -105,7 +105,7 @@ class VideoFrames final : public FrameReader {
 
 }  // namespace
 
-Stream& read_video(const std::filesystem::path& path, Recording& recording) {
+void read_video(const std::filesystem::path& path, Recording& recording) {
   open_to_read(path);
   const Child probe(ffmpeg_words(
       "ffprobe", path,
@@ -131,7 +131,6 @@ Stream& read_video(const std::filesystem::path& path, Recording& recording) {
   stream.open_frames = [path, &stream, &recording] {
     return std::make_unique<VideoFrames>(path, stream, recording.warnings);
   };
-  return stream;
 }
 
 }  // namespace dunlin

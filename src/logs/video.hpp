@@ -7,6 +7,6 @@
 namespace dunlin {
 
 /// Its stamps count from its own start.
-Stream& read_video(const std::filesystem::path& path, Recording& recording);
+void read_video(const std::filesystem::path& path, Recording& recording);
 
 }  // namespace dunlin

@@ -39,6 +39,10 @@ class Grid {
                static_cast<unsigned>(size_.x()) &&
            static_cast<unsigned>(cell.z() - low_.z()) < static_cast<unsigned>(size_.z());
   }
+  /// Numbers the box's columns from its low corner, until it next slides. For a cell that it holds.
+  [[nodiscard]] int column_of(const Cell& cell) const {
+    return (cell.x() - low_.x()) * size_.y() + cell.y() - low_.y();
+  }
   [[nodiscard]] Voxel at(const Cell& cell) const {
     const int evidence = holds(cell) ? voxels_[index_of(cell)].evidence : 0;
     return evidence > 0 ? Voxel::occupied : evidence < 0 ? Voxel::free : Voxel::unknown;

@@ -19,7 +19,7 @@ struct Airframe {
 struct Scan {
   Nanoseconds time = 0;
   Transform pose;             ///< of the camera
-  std::vector<Vec3f> points;  ///< in the frame of that pose
+  std::vector<Vec3f> points;  ///< in the frame that the pose is given in
   /// The depths over an even lattice of rays, row by row; 0 where there is no reading.
   std::vector<float> depths;
   Eigen::Vector2f low, high;  ///< rays

@@ -47,7 +47,6 @@ class FreeSpace {
 
   FreeSpace(const Site& site, std::span<const Prism> more, const Buffers& buffers);
 
-  [[nodiscard]] bool in_wall(const Vec2& point) const;
   [[nodiscard]] bool wall_between(const Vec2& a, const Vec2& b) const;
   /// Ignores walls.
   void cut(const Vec2& a, const Vec2& b, Section& section) const;
@@ -71,6 +70,7 @@ class FreeSpace {
     site::Meeting in, out;
     Span span;
   };
+  [[nodiscard]] bool in_wall(const Vec2& point) const;
   /// Fills `passages_` with the hurdles that the line passes.
   void find_passages(const Vec2& a, const Vec2& b) const;
 

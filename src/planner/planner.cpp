@@ -16,6 +16,8 @@ Planner& Planner::operator=(Planner&&) noexcept = default;
 
 void Planner::add_no_fly_zone(const Prism& zone) { parts_->add_zone(zone); }
 bool Planner::remove_no_fly_zone(const std::string& name) { return parts_->remove_zone(name); }
-Route Planner::plan(const Vector3& from, const Vector3& to) { return parts_->plan(to_vec(from), to_vec(to)); }
+Route Planner::plan(const Vector3& from, const Vector3& to) {
+  return parts_->plan(to_vec(from), to_vec(to)).route;
+}
 
 }  // namespace dunlin

@@ -56,7 +56,7 @@ void Roadmap::add_corners(const Ring& ring) {
 void Roadmap::add_rims(const FreeSpace::Hurdle& hurdle) {
   constexpr double kSpacing = 2, kShortest = 0.3, kAside = 1e-3;
   const bool floats = hurdle.span.top > space_.heights().top && hurdle.span.bottom < space_.heights().bottom;
-  Section inner, outer;
+  Section inner;
   for (const Ring& ring : hurdle.rings) {
     for (std::size_t i = 0, before = ring.size() - 1; i < ring.size(); before = i++) {
       const double length = (ring[i] - ring[before]).norm();

@@ -6,6 +6,7 @@
 
 #include "geometry/transform.hpp"
 #include "planner/escape.hpp"
+#include "planner/path.hpp"
 #include "planner/tightening.hpp"
 #include "site/checks.hpp"
 
@@ -24,21 +25,17 @@ const Site& checked(const Site& site, const Buffers& buffers) {
   return site;
 }
 
-/// The first place along a route that is no longer joined to its start in `space`.
+/// The first place along a route that is no longer `joined` to its start.
 template <class Joined>
 Vec3 first_cut(const Route& route, const Joined& joined) {
-  const auto at = [&](double distance) {
-    for (std::size_t i = 1; i < route.waypoints.size(); ++i) {
-      const Vec3 a = to_vec(route.waypoints[i - 1]), leg = to_vec(route.waypoints[i]) - a;
-      if (distance < leg.norm()) return Vec3(a + distance * leg.normalized());
-      distance -= leg.norm();
-    }
-    return to_vec(route.waypoints.back());
-  };
+  Path path;
+  for (const Vector3& waypoint : route.waypoints) path.points.push_back(to_vec(waypoint));
   double low = 0, high = route.length;
-  while (high - low > 0.1) (joined(at((low + high) / 2)) ? low : high) = (low + high) / 2;
-  return at(high);
+  while (high - low > 0.1) (joined(path.at((low + high) / 2)) ? low : high) = (low + high) / 2;
+  return path.at(high);
 }
+
+Plan refused(std::string reason, bool for_zone = false) { return {{.refusal = std::move(reason)}, for_zone}; }
 
 }  // namespace
 
@@ -96,7 +93,7 @@ Route Router::plan_in(Network& network, const Vec3& from, const Vec3& to) const 
   return route;
 }
 
-std::string Router::explain(const Vec3& from, const Vec3& to) {
+Plan Router::explain(const Vec3& from, const Vec3& to) {
   const auto route_with = [&](const Buffers& buffers) {
     Network other(site_, {}, buffers);
     return plan_in(other, from, to);
@@ -109,21 +106,21 @@ std::string Router::explain(const Vec3& from, const Vec3& to) {
     without_zones_ = std::make_unique<Network>(site_, std::span<const Prism>(), buffers_);
   if (const Route route = zones_.empty() ? Route() : plan_in(*without_zones_, from, to);
       !route.waypoints.empty()) {
-    refused_for_zone_ = true;
     const Vec2 cut = site::flat(cut_at(route));
     const auto zone = std::ranges::max_element(
         zones_, {}, [&](const Prism& prism) { return site::depth_in(site::to_ring(prism.corners), cut); });
-    return fmt::format("the way is closed by {}", site::label_of(*zone, zone - zones_.begin()));
+    return refused(fmt::format("the way is closed by {}", site::label_of(*zone, zone - zones_.begin())),
+                   true);
   }
   if (const Route route = route_with({buffers_.horizontal, 0}); !route.waypoints.empty()) {
-    return fmt::format("the way is too low for a vertical buffer of {:g} m, near {}", buffers_.vertical,
-                       site::spelt(cut_at(route)));
+    return refused(fmt::format("the way is too low for a vertical buffer of {:g} m, near {}",
+                               buffers_.vertical, site::spelt(cut_at(route))));
   }
   if (const Route route = route_with({0, 0}); !route.waypoints.empty()) {
-    return fmt::format("the way is too narrow for a horizontal buffer of {:g} m, near {}",
-                       buffers_.horizontal, site::spelt(cut_at(route)));
+    return refused(fmt::format("the way is too narrow for a horizontal buffer of {:g} m, near {}",
+                               buffers_.horizontal, site::spelt(cut_at(route))));
   }
-  return "the goal is sealed off from the start: no opening joins them, however small";
+  return refused("the goal is sealed off from the start: no opening joins them, however small");
 }
 
 std::string Router::zone_touched(const Vec3& from, const Vec3& to, double margin, bool leaving) const {
@@ -143,22 +140,20 @@ std::string Router::zone_touched(const Vec3& from, const Vec3& to, double margin
   return {};
 }
 
-Route Router::plan(const Vec3& from, const Vec3& to) {
-  refused_for_zone_ = zone_at(to) != nullptr;
+Plan Router::plan(const Vec3& from, const Vec3& to) {
+  const Prism* zone = zone_at(to);
   for (const auto& [name, point] : {std::pair("start", from), std::pair("goal", to)}) {
     site::check_point(name, to_array(point));
     if (const std::string where = solids_.buried(point, kUnnoticed); !where.empty())
-      return {.refusal = fmt::format("the {} is {}", name, where)};
+      return refused(fmt::format("the {} is {}", name, where), zone != nullptr);
   }
-  if (const Prism* zone = zone_at(to))
-    return {.refusal = "the goal is inside " + site::label_of(*zone, zone - zones_.data())};
+  if (zone != nullptr)
+    return refused("the goal is inside " + site::label_of(*zone, zone - zones_.data()), true);
   if (space().heights().top > space().heights().bottom)
-    return {.refusal =
-                fmt::format("the ceiling is too low for a vertical buffer of {:g} m", buffers_.vertical)};
+    return refused(fmt::format("the ceiling is too low for a vertical buffer of {:g} m", buffers_.vertical));
   Route route = plan_in(network(), from, to);
-  if (route.waypoints.empty() && (route.refusal.empty() || !zones_.empty()))
-    route.refusal = explain(from, to);
-  return route;
+  if (route.waypoints.empty() && (route.refusal.empty() || !zones_.empty())) return explain(from, to);
+  return {std::move(route)};
 }
 
 }  // namespace dunlin::planner

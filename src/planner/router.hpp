@@ -6,6 +6,12 @@
 
 namespace dunlin::planner {
 
+struct Plan {
+  Route route;
+  /// There is no route, and the goal is inside a zone or there would be one with no zones.
+  bool refused_for_zone = false;
+};
+
 class Router {
  public:
   /// Throws InputError.
@@ -14,9 +20,7 @@ class Router {
   void add_zone(const Prism& zone);
   bool remove_zone(const std::string& name);
 
-  Route plan(const Vec3& from, const Vec3& to);
-  /// Whether the last plan was refused, and would have had a route with no zones.
-  [[nodiscard]] bool refused_for_zone() const { return refused_for_zone_; }
+  Plan plan(const Vec3& from, const Vec3& to);
   /// The label of a zone within `margin` of a straight line; else empty. With `leaving`, those at its start
   /// are ignored.
   [[nodiscard]] std::string zone_touched(const Vec3& from, const Vec3& to, double margin,
@@ -37,13 +41,13 @@ class Router {
   Network& network();
   [[nodiscard]] const Prism* zone_at(const Vec3& point) const;
   [[nodiscard]] Route plan_in(Network& network, const Vec3& from, const Vec3& to) const;
-  std::string explain(const Vec3& from, const Vec3& to);
+  /// For two points that no route joins.
+  Plan explain(const Vec3& from, const Vec3& to);
 
   Site site_;
   Buffers buffers_;
   site::Solids solids_;
   std::vector<Prism> zones_;
-  bool refused_for_zone_ = false;
   std::unique_ptr<Network> without_zones_;
   std::unique_ptr<Network> network_;  // made again when it is next needed
 };

@@ -6,6 +6,7 @@
 #include "dunlin/navigator.hpp"
 #include "dunlin/stereo.hpp"
 #include "geometry/time.hpp"
+#include "logs/calibration/mounting.hpp"
 #include "logs/folder/log_writer.hpp"
 #include "logs/image_file.hpp"
 #include "rehearsal/multirotor.hpp"
@@ -20,14 +21,13 @@ constexpr Nanoseconds kTick = 5'000'000;
 constexpr int kTicksPerFrame = 10, kTicksPerDepth = 20, kTicksPerVelocity = 8;
 
 CameraCalibration camera_at(int width, int height, double focal, double heading, const Vec3& position) {
-  const Mat3 ahead = (Mat3() << 0, 0, 1, 1, 0, 0, 0, 1, 0).finished();
   return {.width = width,
           .height = height,
           .fx = focal,
           .fy = focal,
           .cx = (width - 1) / 2.0,
           .cy = (height - 1) / 2.0,
-          .body_T_camera = to_pose({yaw_rotation(heading) * ahead, position})};
+          .body_T_camera = to_pose({yaw_rotation(heading) * mount_R_camera(), position})};
 }
 
 Site with_real_markers(const Options& options) {

@@ -247,38 +247,34 @@ class Replay {
   StampedPose last_;
 };
 
-// On bare walls the tags may be all that there is to see. The better of the two runs stands.
-RunSummary replay_in_site(const ReplayOptions& options) {
-  RunSummary first = Replay(options).run();
-  if (options.settings.get("camera.navigates") == 0 || 10 * good_states(first) >= 8 * first.estimator.frames)
-    return first;
-  ReplayOptions carried = options;
-  carried.settings.set("camera.navigates", "false");
-  RunSummary second = Replay(carried,
-                             "The camera's odometry was poor, so the IMU, with any measured velocity, "
-                             "carried the pose between tags.")
-                          .run(first.states > 0 ? good_states(first) + 1 : 0);
-  return second.states > 0 && (first.states == 0 || good_states(second) > good_states(first)) ? second
-                                                                                              : first;
+/// Why a run is worth repeating with no help from the camera's odometry; empty if it is not.
+std::string reason_to_rerun(const ReplayOptions& options, const RunSummary& run) {
+  if (options.settings.get("camera.navigates") == 0) return {};
+  // On bare walls the tags may be all that there is to see.
+  if (options.map.site) {
+    if (10 * good_states(run) >= 8 * run.estimator.frames) return {};
+    return "The camera's odometry was poor, so the IMU, with any measured velocity, "
+           "carried the pose between tags.";
+  }
+  if (run.states > 0 || run.estimator.frames == 0 || find_source(run, "gnss") == nullptr) return {};
+  return fmt::format(
+      "The camera did not navigate, so the IMU and GNSS carried the pose. Its odometry "
+      "never started: {}",
+      run.estimator.waiting_for);
 }
 
 }  // namespace
 
 RunSummary replay(const ReplayOptions& options) {
-  if (options.map.site) return replay_in_site(options);
   RunSummary first = Replay(options).run();
-  if (first.states > 0 || first.estimator.frames == 0 || find_source(first, "gnss") == nullptr ||
-      options.settings.get("camera.navigates") == 0)
-    return first;
+  const std::string reason = reason_to_rerun(options, first);
+  if (reason.empty()) return first;
   ReplayOptions carried = options;
   carried.settings.set("camera.navigates", "false");
-  RunSummary second =
-      Replay(carried,
-             fmt::format("The camera did not navigate, so the IMU and GNSS carried the pose. Its odometry "
-                         "never started: {}",
-                         first.estimator.waiting_for))
-          .run();
-  return second.states > 0 ? second : first;
+  // The better of the two runs stands.
+  const std::int64_t least_good = first.states > 0 ? good_states(first) + 1 : 0;
+  RunSummary second = Replay(carried, reason).run(least_good);
+  return second.states > 0 && good_states(second) >= least_good ? second : first;
 }
 
 }  // namespace dunlin

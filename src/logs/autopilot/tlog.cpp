@@ -85,7 +85,7 @@ class TlogReader {
         input_.skip(packet->size);
         continue;
       }
-      const std::string place = fmt::format("{}: at byte {}", input_.name(), input_.position());
+      const std::string place = input_.place();
       const bool more =
           input_.find(kTwoPackets, [](std::string_view bytes) { return parse_packet(bytes).has_value(); });
       recording_.damage(place, more ? "a packet is damaged" : "the log is cut short");
@@ -107,9 +107,9 @@ class TlogReader {
     const bool adrift = std::abs(own - (packet.arrival - clock.shift)) > kLinkSlack;
     if (adrift && packet.known->kind == StreamKind::gnss) return packet.arrival;
     if (adrift && own < clock.last) {
-      recording_.warnings.add("reboot", fmt::format("{}: at byte {}: the vehicle's clock starts again, as "
+      recording_.warnings.add("reboot", fmt::format("{}: the vehicle's clock starts again, as "
                                                     "after a reboot. The ground station's bridges that.",
-                                                    input_.name(), input_.position()));
+                                                    input_.place()));
     }
     if (adrift && (own < clock.last || own > packet.arrival - clock.shift))
       clock.shift = packet.arrival - own;

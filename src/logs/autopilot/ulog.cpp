@@ -49,7 +49,7 @@ class UlogReader {
         input_.skip(size);
         continue;
       }
-      const std::string place = fmt::format("{}: at byte {}", input_.name(), input_.position());
+      const std::string place = input_.place();
       const bool more =
           input_.find(2 * kLargestMessage, [&](std::string_view bytes) { return resumes(bytes); });
       recording_.damage(place, more ? "a block is damaged" : "the log is cut short");
@@ -178,8 +178,7 @@ class UlogReader {
   }
 
   [[noreturn]] void refuse(std::string_view why) const {
-    throw InputError(
-        fmt::format("{}: at byte {}: {}. Copy the log again.", input_.name(), input_.position(), why));
+    throw InputError(fmt::format("{}: {}. Copy the log again.", input_.place(), why));
   }
 
   Input& input_;

@@ -50,6 +50,8 @@ void Input::refill(std::size_t count) {
   }
 }
 
+std::string Input::place() const { return fmt::format("{}: at byte {}", name_, position()); }
+
 bool Input::seek(std::uint64_t position) {
   if (decompressor_ || position > size_ || fseeko(file_.get(), static_cast<off_t>(position), SEEK_SET) != 0)
     return false;

@@ -37,6 +37,8 @@ class Input {
   [[nodiscard]] std::uint64_t size() const { return size_; }
   [[nodiscard]] bool compressed() const { return decompressor_ != nullptr; }
   [[nodiscard]] const std::string& name() const { return name_; }
+  /// The file and the position, for messages.
+  [[nodiscard]] std::string place() const;
 
  private:
   void refill(std::size_t count);

@@ -21,12 +21,13 @@ void set_size(const YamlFile& file, const std::string& key, double width, double
 void set_projection(const YamlFile& file, const std::string& key, const std::array<double, 4>& values,
                     CameraCalibration& camera);
 
-/// Under any of the names that tools give the models, and after the projection. `key` holds the name.
+/// A lens, under any of the names that tools give the models.
 /// `sphere` has the numbers of a projection other than the pinhole's: "ds", "eucm" or "omni".
 struct LensWords {
   std::string projection = "pinhole", distortion = "none";
   std::vector<double> sphere, coefficients;
 };
+/// After the projection; `key` holds the name of the model.
 /// A model that dunlin lacks becomes the equidistant one that sends every ray to the same pixel.
 void set_lens(const YamlFile& file, const std::string& key, const LensWords& lens, CameraCalibration& camera);
 

@@ -32,9 +32,7 @@ class KittiFiles final : public FrameReader {
     }
     return std::nullopt;
   }
-  [[nodiscard]] std::string place() const override {
-    return fmt::format("{}:{}", times_.name(), times_.number());
-  }
+  [[nodiscard]] std::string place() const override { return times_.place(); }
 
  private:
   fs::path sensor_;

@@ -174,7 +174,7 @@ void read_yolo(const fs::path& folder, const FrameIndex& frames, const CameraCal
     for (LineReader lines(path); lines.next();) {
       split_fields(lines.line(), ' ', fields);
       if (fields.empty() || fields[0].starts_with('#')) continue;
-      const std::string place = fmt::format("{}:{}", lines.name(), lines.number());
+      const std::string place = lines.place();
       all.add(*time, yolo_box(fields, camera, place), [&] { return std::string_view(place); });
     }
   }

@@ -26,8 +26,7 @@ class Sentences {
   bool next(Recording* recording) {
     while (lines_.next()) {
       std::string_view line = trimmed(lines_.line());
-      if (recording != nullptr && lines_.has_hole())
-        recording->damage(fmt::format("{}:{}", lines_.name(), lines_.number()), "a block is damaged");
+      if (recording != nullptr && lines_.has_hole()) recording->damage(lines_.place(), "a block is damaged");
       const std::size_t dollar = line.rfind('$');
       if (dollar == std::string_view::npos || line.starts_with('#')) continue;
       line.remove_prefix(dollar + 1);
@@ -36,9 +35,8 @@ class Sentences {
         split_fields(line.substr(0, star), ',', fields_);
         if (!fields_.empty() && fields_[0].size() == 5 && fields_[0][0] != 'P') return true;
       } else if (recording != nullptr) {
-        recording->damage(
-            fmt::format("{}:{}", lines_.name(), lines_.number()),
-            lines_.terminated() ? "a sentence has a wrong checksum" : "the last sentence is cut short");
+        recording->damage(lines_.place(), lines_.terminated() ? "a sentence has a wrong checksum"
+                                                              : "the last sentence is cut short");
       }
     }
     return false;

@@ -24,8 +24,6 @@ void Recording::damage(const std::string& place, std::string_view what) {
                fmt::format("{}: {}. All that could be read was kept.", place, what));
 }
 
-void Recording::damage(const Input& input, std::string_view what) {
-  damage(fmt::format("{}: at byte {}", input.name(), input.position()), what);
-}
+void Recording::damage(const Input& input, std::string_view what) { damage(input.place(), what); }
 
 }  // namespace dunlin

@@ -64,6 +64,8 @@ bool LineReader::next() {
   return true;
 }
 
+std::string LineReader::place() const { return fmt::format("{}:{}", name_, number_); }
+
 bool LineReader::refill() {
   const std::string_view bytes(raw_.data(), std::fread(raw_.data(), 1, raw_.size(), file_.get()));
   if (std::ferror(file_.get())) {

@@ -28,6 +28,8 @@ class LineReader {
   /// Whether a disk sector or more of it was zeros.
   [[nodiscard]] bool has_hole() const { return zeros_ >= 512; }
   [[nodiscard]] const std::string& name() const { return name_; }
+  /// The file and the line, for messages.
+  [[nodiscard]] std::string place() const;
 
  private:
   bool refill();

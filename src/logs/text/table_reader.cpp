@@ -246,15 +246,14 @@ std::string_view TableReader::heading(std::size_t column) const {
   return columns_.fields[column] < header_.size() ? header_[columns_.fields[column]] : std::string_view();
 }
 
-std::string TableReader::place() const { return fmt::format("{}:{}", name(), lines_.number()); }
+std::string TableReader::place() const { return lines_.place(); }
 
 void TableReader::fail(std::string_view message) const {
-  throw InputError(fmt::format("{}:{}: {}", name(), lines_.number(), message));
+  throw InputError(fmt::format("{}: {}", place(), message));
 }
 
 void TableReader::warn(std::string_view kind, std::string_view message) const {
-  warnings_.add(fmt::format("{} {}", name(), kind),
-                fmt::format("{}:{}: {}", name(), lines_.number(), message));
+  warnings_.add(fmt::format("{} {}", name(), kind), fmt::format("{}: {}", place(), message));
 }
 
 }  // namespace dunlin

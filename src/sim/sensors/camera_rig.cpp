@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "geometry/transform.hpp"
+#include "logs/calibration/mounting.hpp"
 #include "sensors/camera_model.hpp"
 #include "sim/random.hpp"
 
@@ -58,11 +59,9 @@ CameraCalibration true_camera(const CameraSpec& spec, const Mat3& airframe_R_bod
     throw InputError("camera.distortion: too many coefficients for this lens");
   std::ranges::copy(spec.distortion, camera.coefficients.begin());
 
-  Mat3 mount_R_camera;  // the mount's axes are forward, right, down
-  mount_R_camera << 0, 0, 1, 1, 0, 0, 0, 1, 0;
   const Mat3 airframe_R_mount = from_euler(radians(1) * Vec3(spec.roll_deg, -spec.tilt_deg, spec.pan_deg));
   camera.body_T_camera = to_pose(Transform{airframe_R_body.transpose()} *
-                                 Transform{airframe_R_mount * mount_R_camera, to_vec(spec.position)});
+                                 Transform{airframe_R_mount * mount_R_camera(), to_vec(spec.position)});
   camera.time_offset_s = spec.time_offset_s;
   camera.readout_s = spec.readout_s;
   if (spec.airframe) camera.mask = airframe_mask(spec.width, spec.height);

@@ -5,7 +5,7 @@
 
 #include "geometry/rotation.hpp"
 
-namespace dunlin::commander {
+namespace dunlin::planner {
 
 struct Path {
   std::vector<Vec3> points;
@@ -18,4 +18,4 @@ struct Path {
   [[nodiscard]] double progress(const Vec3& point, double within) const;
 };
 
-}  // namespace dunlin::commander
+}  // namespace dunlin::planner

@@ -1,8 +1,8 @@
-#include "commander/path.hpp"
+#include "planner/path.hpp"
 
 #include <algorithm>
 
-namespace dunlin::commander {
+namespace dunlin::planner {
 
 double Path::length() const {
   double sum = 0;
@@ -31,4 +31,4 @@ double Path::progress(const Vec3& point, double within) const {
   return best;
 }
 
-}  // namespace dunlin::commander
+}  // namespace dunlin::planner
