@@ -145,7 +145,7 @@ Plan Router::plan(const Vec3& from, const Vec3& to) {
   for (const auto& [name, point] : {std::pair("start", from), std::pair("goal", to)}) {
     site::check_point(name, to_array(point));
     if (const std::string where = solids_.buried(point, kUnnoticed); !where.empty())
-      return refused(fmt::format("the {} is {}", name, where), zone != nullptr);
+      return refused(fmt::format("the {} is {}", name, where));
   }
   if (zone != nullptr)
     return refused("the goal is inside " + site::label_of(*zone, zone - zones_.data()), true);
