@@ -1,1 +1,1 @@
-dunlin_test(live dunlin_live)
+dunlin_test(live dunlin_live dunlin_sim)

@@ -51,8 +51,9 @@ void Estimator::add_sample(const ImuSample& sample) {
   last_sample_ = sample.time;
   navigator_->add(sample);
   // States come with frames. Empty ones let a blind Navigator coast, and say when it is lost.
-  const Nanoseconds blank = sample.time - kSilence / 2;
-  if (last_frame_ && sample.time - *last_frame_ > std::max(kSilence, 3 * frame_period_) &&
+  // They keep behind the camera's own delay, or they would shut out its frames.
+  const Nanoseconds due = sample.time - frame_delay_, blank = due - kSilence / 2;
+  if (last_frame_ && due - *last_frame_ > std::max(kSilence, 3 * frame_period_) &&
       blank - last_blank_ >= kBlankPeriod)
     navigator_->add(TrackedFrame{last_blank_ = blank});
 }
@@ -62,6 +63,7 @@ bool Estimator::admits_frame(Nanoseconds time, Nanoseconds arrived) {
   if (!last_sample_ || time - *last_sample_ > kLongestImuGap) return false;
   if (last_frame_ && time - *last_frame_ < kSlowestPeriod) frame_period_ = time - *last_frame_;
   last_frame_ = time;
+  frame_delay_ = std::max<Nanoseconds>(*last_sample_ - time, 0);
   if (budget_.admits(time, host_now() - arrived)) return true;
   ++skipped_;
   return false;

@@ -35,7 +35,7 @@ class Estimator final : public Task {
   Progress progress_;
   std::int64_t skipped_ = 0;
   std::optional<Nanoseconds> last_sample_, last_frame_;
-  Nanoseconds frame_period_ = 0, last_blank_ = 0, summary_due_ = 0;
+  Nanoseconds frame_period_ = 0, frame_delay_ = 0, last_blank_ = 0, summary_due_ = 0;
   bool placed_ = false;
   std::deque<SharedImage> pictures_;
 };
