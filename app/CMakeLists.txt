@@ -2,6 +2,8 @@ find_package(CLI11 REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(dunlin ${sources})
+list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
+dunlin_join_sources(dunlin ${sources})
 set_target_properties(dunlin PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_link_libraries(dunlin PRIVATE
   CLI11::CLI11

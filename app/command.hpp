@@ -51,7 +51,7 @@ inline std::map<std::string, CommandEntry>& commands() {
   return by_name;
 }
 
-/// `const Registration<EvalCommand> registration("eval", "Compare a trajectory with the truth");`
+/// `const Registration<EvalCommand> eval_command("eval", "Compare a trajectory with the truth");`
 template <class Derived>
 struct Registration {
   Registration(const char* name, const char* description) {

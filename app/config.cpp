@@ -20,7 +20,7 @@ class ConfigCommand final : public Command {
   std::vector<std::string> assignments_;
 };
 
-const Registration<ConfigCommand> registration("config", "Print every setting, as a valid settings file");
+const Registration<ConfigCommand> config_command("config", "Print every setting, as a valid settings file");
 
 }  // namespace
 }  // namespace dunlin

@@ -34,7 +34,7 @@ class ConvertCommand final : public Command {
   std::string out_;
 };
 
-const Registration<ConvertCommand> registration("convert", "Write any log as a log folder");
+const Registration<ConvertCommand> convert_command("convert", "Write any log as a log folder");
 
 }  // namespace
 }  // namespace dunlin

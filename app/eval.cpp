@@ -69,7 +69,7 @@ class EvalCommand final : public Command {
   bool json_ = false;
 };
 
-const Registration<EvalCommand> registration("eval", "Compare a trajectory with the truth");
+const Registration<EvalCommand> eval_command("eval", "Compare a trajectory with the truth");
 
 }  // namespace
 }  // namespace dunlin

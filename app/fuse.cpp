@@ -51,7 +51,7 @@ class FuseCommand final : public Command {
   std::string graph_, ranges_, anchors_, out_;
 };
 
-const Registration<FuseCommand> registration(
+const Registration<FuseCommand> fuse_command(
     "fuse", "Join odometry with ranges, GNSS and other vehicles, or solve a g2o file");
 
 }  // namespace

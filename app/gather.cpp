@@ -54,7 +54,7 @@ class GatherCommand final : public Command {
   std::string out_;
 };
 
-const Registration<GatherCommand> registration(
+const Registration<GatherCommand> gather_command(
     "gather", "Join many runs into one table, and a map of where GNSS was doubted");
 
 }  // namespace

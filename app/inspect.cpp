@@ -48,7 +48,8 @@ class InspectCommand final : public Command {
   bool json_ = false;
 };
 
-const Registration<InspectCommand> registration("inspect", "Say what a log holds, and what is wrong with it");
+const Registration<InspectCommand> inspect_command("inspect",
+                                                   "Say what a log holds, and what is wrong with it");
 
 }  // namespace
 }  // namespace dunlin

@@ -134,7 +134,7 @@ class LiveCommand final : public Command {
   MapArguments map_;
 };
 
-const Registration<LiveCommand> registration(
+const Registration<LiveCommand> live_command(
     "live", "Navigate on the vehicle, beside PX4 or ArduPilot, with a console");
 
 }  // namespace

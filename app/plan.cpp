@@ -72,7 +72,7 @@ class PlanCommand final : public Command {
   bool json_ = false;
 };
 
-const Registration<PlanCommand> registration("plan", "Find the shortest safe route through a site");
+const Registration<PlanCommand> plan_command("plan", "Find the shortest safe route through a site");
 
 }  // namespace
 }  // namespace dunlin

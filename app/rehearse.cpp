@@ -151,7 +151,7 @@ class RehearseCommand final : public Command {
   bool stereo_ = false, rear_camera_ = false, device_ = false, fast_ = false, record_ = false;
 };
 
-const Registration<RehearseCommand> registration(
+const Registration<RehearseCommand> rehearse_command(
     "rehearse", "Fly a mission through a site in simulation, in closed loop");
 
 }  // namespace

@@ -54,7 +54,7 @@ class RunCommand final : public Command {
   RunArguments arguments_;
 };
 
-const Registration<RunCommand> registration("run", "Turn a recorded flight into a trajectory and a report");
+const Registration<RunCommand> run_command("run", "Turn a recorded flight into a trajectory and a report");
 
 }  // namespace
 }  // namespace dunlin

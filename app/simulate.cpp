@@ -50,8 +50,8 @@ class SimulateCommand final : public Command {
   bool fast_ = false;
 };
 
-const Registration<SimulateCommand> registration("simulate",
-                                                 "Write a simulated flight as a log, with its truth");
+const Registration<SimulateCommand> simulate_command("simulate",
+                                                     "Write a simulated flight as a log, with its truth");
 
 }  // namespace
 }  // namespace dunlin

@@ -54,7 +54,7 @@ class SiteCommand final : public Command {
   std::vector<std::string> calibrations_;
 };
 
-const Registration<SiteCommand> registration("site", "Check a site map, and draw it with its tags' coverage");
+const Registration<SiteCommand> site_command("site", "Check a site map, and draw it with its tags' coverage");
 
 }  // namespace
 }  // namespace dunlin

@@ -140,7 +140,7 @@ class TagsCommand final : public Command {
   bool json_ = false;
 };
 
-const Registration<TagsCommand> registration("tags",
+const Registration<TagsCommand> tags_command("tags",
                                              "Find tags in pictures, print them, or choose their size");
 
 }  // namespace

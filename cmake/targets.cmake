@@ -9,13 +9,17 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
   target_compile_definitions(dunlin_flags INTERFACE HWY_COMPILE_ONLY_STATIC)
 endif()
 
-# Compiles each folder's sources as one, so that Eigen is parsed and instantiated once for all of them.
-# Names must then be unique within a folder. Sources that Highway includes once per processor stay apart.
+# Compiles a target's sources as one, so that Eigen is parsed and instantiated once for all of them.
+# Names must then be unique within it. With JOIN_BY_FOLDER set, each subfolder is a unit, which bounds the
+# compiler's memory. Sources that Highway includes once per processor stay apart.
 function(dunlin_join_sources target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   foreach(source IN LISTS ARGN)
     file(STRINGS ${source} dispatched REGEX "foreach_target")
-    cmake_path(GET source PARENT_PATH folder)
+    set(folder ${CMAKE_CURRENT_SOURCE_DIR})
+    if(JOIN_BY_FOLDER)
+      cmake_path(GET source PARENT_PATH folder)
+    endif()
     cmake_path(GET folder FILENAME group)
     if(NOT dispatched)
       set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})

@@ -27,7 +27,7 @@ std::optional<double> open_waypoint(Clearance& clearance, const Path& route) {
 std::optional<Cell> open_cell_near(Clearance& clearance, const Vec3& point, const Vec3& vehicle) {
   constexpr int kReach = 10;
   const obstacles::Grid& grid = clearance.grid();
-  const Cell centre = grid.cell_of(point);
+  Cell centre = grid.cell_of(point);
   if (clearance.at(centre) < kClosed) return centre;
   std::optional<Cell> best;
   double least = std::numeric_limits<double>::max();

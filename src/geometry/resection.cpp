@@ -99,8 +99,8 @@ std::optional<Resection> resect(std::span<const SightLine> lines, Tilt tilt) {
     return other.cost < best.cost + kRivalCost &&
            log_rotation(other.pose.rotation * best.pose.rotation.transpose()).norm() > kRivalAngle;
   };
-  const Resection found{best.pose, std::sqrt(best.covariance.diagonal().tail<3>().sum()),
-                        std::sqrt(best.covariance.diagonal().head<3>().sum())};
+  Resection found{best.pose, std::sqrt(best.covariance.diagonal().tail<3>().sum()),
+                  std::sqrt(best.covariance.diagonal().head<3>().sum())};
   const double range = (lines.back().point - best.pose * lines.back().origin).norm();
   if (!(found.angle_sigma < kWidestAngle && found.position_sigma < 2 * kWidestAngle * range) ||
       std::ranges::any_of(attempts, rivals))

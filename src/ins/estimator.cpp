@@ -77,7 +77,7 @@ std::optional<Solution> Estimator::take_step(std::vector<Event>& events) {
       std::ranges::any_of(aided.sights, &Innovation::fused))
     last_aided_ = step.to;
   if (step.use != Use::nothing) extra_variance_ = extra_variance(*step.fix, bank_->belief());
-  const Solution solution = conclude(step, stride, events);
+  Solution solution = conclude(step, stride, events);
   if (settling_since_ && solution.velocity_variance.maxCoeff() > square(kSettledSpeedSigma) &&
       to_seconds(step.to - *settling_since_) < kLongestSettlingSeconds)
     return std::nullopt;

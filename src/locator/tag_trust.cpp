@@ -80,7 +80,7 @@ std::optional<Placement> TagTrust::overrule(const Markers& markers, Nanoseconds 
     for (int i = 0; i < std::ssize(ids); ++i) {
       if (i != left_out) std::ranges::copy(dissent_[ids[i]].views, std::back_inserter(views));
     }
-    const Placement placement = place(views, markers, drift);
+    Placement placement = place(views, markers, drift);
     if (!placement.fits) continue;
     if (placement.heading_sigma > kSurePlacement) break;
     accepted_.clear();

@@ -42,7 +42,7 @@ void apply_file(const YamlFile& file, Settings& settings) {
   }
   for (const auto& [key, entry] : file.entries()) {
     if (key == "version" || is_empty_section(key, entry)) continue;
-    const auto naming_the_line = [&, &key = key](auto work) -> decltype(auto) {
+    const auto naming_the_line = [&, &key = key](const auto& work) -> decltype(auto) {
       try {
         return work();
       } catch (const InputError& error) {

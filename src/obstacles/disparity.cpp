@@ -44,9 +44,10 @@ struct RowCosts {
 void choose(const RowCosts& costs, float* disparities) {
   constexpr std::int16_t kNone = 32000, kPoorest = kWindow * kWindow * kCensusBits / 4;
   const std::ptrdiff_t width = costs.width;
+  const auto most = static_cast<std::int16_t>(costs.most);
   std::vector<std::int16_t> best(width, kNone), second(width, kNone), chosen(width), back_best(width, kNone),
       back(width);
-  for (std::int16_t d = 0; d < costs.most; ++d) {
+  for (std::int16_t d = 0; d < most; ++d) {
     const std::int16_t* cost = costs.of(d);
     for (std::ptrdiff_t x = d + kEdge; x < width - kEdge; ++x) {
       chosen[x] = cost[x] < best[x] ? d : chosen[x];
@@ -57,7 +58,7 @@ void choose(const RowCosts& costs, float* disparities) {
       back_best[x] = std::min(back_best[x], cost[x + d]);
     }
   }
-  for (std::int16_t d = 0; d < costs.most; ++d) {
+  for (std::int16_t d = 0; d < most; ++d) {
     const std::int16_t* cost = costs.of(d);
     for (std::ptrdiff_t x = d + kEdge; x < width - kEdge; ++x)
       second[x] = std::min(second[x], std::abs(chosen[x] - d) > 1 ? cost[x] : kNone);

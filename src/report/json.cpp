@@ -5,19 +5,19 @@
 namespace dunlin {
 namespace {
 
-using Json = nlohmann::ordered_json;
+using OrderedJson = nlohmann::ordered_json;
 
 constexpr int kOneLine = -1, kIndent = 2;
 
 /// Paths in messages need not be UTF-8.
-std::string dump(const Json& json, int indent) {
-  return json.dump(indent, ' ', false, Json::error_handler_t::replace) + '\n';
+std::string dump(const OrderedJson& json, int indent) {
+  return json.dump(indent, ' ', false, OrderedJson::error_handler_t::replace) + '\n';
 }
 
-Json or_null(std::optional<double> value) { return value ? Json(*value) : Json(); }
+OrderedJson or_null(std::optional<double> value) { return value ? OrderedJson(*value) : OrderedJson(); }
 
-Json describe(const Evaluation& e) {
-  Json relative = Json::array();
+OrderedJson describe(const Evaluation& e) {
+  OrderedJson relative = OrderedJson::array();
   for (const RelativeError& r : e.relative) {
     relative.push_back({{"length_m", r.length_m},
                         {"stretches", r.stretches},
@@ -39,7 +39,7 @@ Json describe(const Evaluation& e) {
           {"relative", relative}};
 }
 
-Json describe_camera(const RunSummary& summary) {
+OrderedJson describe_camera(const RunSummary& summary) {
   if (!summary.camera_correction_deg) return nullptr;
   const Quaternion& q = summary.estimator.body_T_camera.rotation;
   return {{"rotation_xyzw", {q.x, q.y, q.z, q.w}}, {"correction_deg", *summary.camera_correction_deg}};
@@ -48,7 +48,7 @@ Json describe_camera(const RunSummary& summary) {
 }  // namespace
 
 std::string description_json(const LogDescription& log) {
-  Json streams = Json::array();
+  OrderedJson streams = OrderedJson::array();
   for (const auto& [name, kind, count, usable, rate_hz, used] : log.streams)
     streams.push_back({{"name", name},
                        {"kind", kind},
@@ -69,7 +69,7 @@ std::string json_string(const std::string& text) {
   return line;
 }
 
-std::string valid_utf8(const std::string& text) { return Json::parse(json_string(text)); }
+std::string valid_utf8(const std::string& text) { return OrderedJson::parse(json_string(text)); }
 
 std::string event_json(const Event& event) {
   return dump({{"timestamp_ns", event.time}, {"event", event.name}, {"reason", event.reason}}, kOneLine);
@@ -77,36 +77,37 @@ std::string event_json(const Event& event) {
 
 std::string summary_json(const RunSummary& summary) {
   const Summary& estimator = summary.estimator;
-  Json sources = Json::array();
+  OrderedJson sources = OrderedJson::array();
   for (const SourceSummary& s : estimator.sources) {
     sources.push_back({{"name", s.name}, {"fused", s.fused}, {"rejected", s.rejected}, {"unused", s.unused}});
   }
-  Json rollbacks = Json::array();
+  OrderedJson rollbacks = OrderedJson::array();
   for (const Rollback& r : estimator.rollbacks)
     rollbacks.push_back({{"source", r.source}, {"from_ns", r.from}, {"to_ns", r.to}, {"shift_m", r.shift}});
   const std::optional<Geodetic>& origin = estimator.origin;
-  return dump(
-      {{"format_version", kOutputFormatVersion},
-       {"dunlin_version", DUNLIN_VERSION},
-       {"frames", estimator.frames},
-       {"states", summary.states},
-       {"terrain_points", summary.terrain_points},
-       {"objects", summary.objects},
-       {"duration_s", summary.duration_s},
-       {"path_m", summary.path_m},
-       {"cpu_ms_per_frame", or_null(summary.cpu_ms_per_frame())},
-       {"origin", origin ? Json{origin->latitude_deg, origin->longitude_deg, origin->height} : Json()},
-       {"time_offset_s", estimator.time_offset_s},
-       {"camera", describe_camera(summary)},
-       {"gnss_latency_s", had_gnss(summary) ? Json(estimator.gnss_latency_s) : Json()},
-       {"velocity_delay_s",
-        find_source(summary, "velocity") != nullptr ? Json(estimator.velocity_delay_s) : Json()},
-       {"sources", sources},
-       {"rollbacks", rollbacks},
-       {"evaluation", summary.evaluation ? describe(*summary.evaluation) : Json()},
-       {"notes", summary.notes},
-       {"warnings", estimator.warnings}},
-      kIndent);
+  return dump({{"format_version", kOutputFormatVersion},
+               {"dunlin_version", DUNLIN_VERSION},
+               {"frames", estimator.frames},
+               {"states", summary.states},
+               {"terrain_points", summary.terrain_points},
+               {"objects", summary.objects},
+               {"duration_s", summary.duration_s},
+               {"path_m", summary.path_m},
+               {"cpu_ms_per_frame", or_null(summary.cpu_ms_per_frame())},
+               {"origin", origin ? OrderedJson{origin->latitude_deg, origin->longitude_deg, origin->height}
+                                 : OrderedJson()},
+               {"time_offset_s", estimator.time_offset_s},
+               {"camera", describe_camera(summary)},
+               {"gnss_latency_s", had_gnss(summary) ? OrderedJson(estimator.gnss_latency_s) : OrderedJson()},
+               {"velocity_delay_s", find_source(summary, "velocity") != nullptr
+                                        ? OrderedJson(estimator.velocity_delay_s)
+                                        : OrderedJson()},
+               {"sources", sources},
+               {"rollbacks", rollbacks},
+               {"evaluation", summary.evaluation ? describe(*summary.evaluation) : OrderedJson()},
+               {"notes", summary.notes},
+               {"warnings", estimator.warnings}},
+              kIndent);
 }
 
 std::string evaluation_json(const Evaluation& evaluation) { return dump(describe(evaluation), kIndent); }

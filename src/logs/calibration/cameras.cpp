@@ -96,7 +96,7 @@ CameraFile read_vins_lens(const YamlFile& file) {
       values[i] = file.number(group + "_parameters." + names[i], -kAnyNumber, kAnyNumber);
     return values;
   };
-  const std::string model = file.text("model_type");
+  const std::string& model = file.text("model_type");
   const bool fisheye = model == "KANNALA_BRANDT", mirror = model == "MEI";
   if (!fisheye && !mirror && model != "PINHOLE")
     file.fail("model_type",

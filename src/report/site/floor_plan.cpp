@@ -11,13 +11,13 @@
 namespace dunlin {
 namespace {
 
-constexpr double kSheetWidth = 900, kMargin = 50, kTallestPlan = 800;
+constexpr double kSheetWidth = 900, kPlanMargin = 50, kTallestPlan = 800;
 constexpr std::string_view kWall = "#39424e", kStanding = "#9aa4b1", kOverhead = "#b59ae0",
                            kUnmapped = "#e69f00", kTag = "#b3261e";
 constexpr std::string_view kBlind = "#f7cfc9", kGlimpsed = "#fdf0c4", kCovered = "#d3eed9";
 
 /// XML allows no control characters.
-std::string xml_text(const std::string& text) {
+std::string svg_text(const std::string& text) {
   std::string clean = valid_utf8(text);
   std::erase_if(clean, [](unsigned char c) { return c < ' '; });
   return escaped(clean);
@@ -27,9 +27,9 @@ class Sheet {
  public:
   explicit Sheet(const Site& site) : box_(site::box_of(site::to_ring(site.border))) {
     const Vec2 extent = box_.high - box_.low;
-    scale_ = std::min((kSheetWidth - 2 * kMargin) / extent.y(), kTallestPlan / extent.x());
+    scale_ = std::min((kSheetWidth - 2 * kPlanMargin) / extent.y(), kTallestPlan / extent.x());
     left_ = (kSheetWidth - scale_ * extent.y()) / 2;
-    foot_ = kMargin + 10 + scale_ * extent.x();
+    foot_ = kPlanMargin + 10 + scale_ * extent.x();
   }
 
   [[nodiscard]] Vec2 at(const Vec2& point) const {
@@ -40,7 +40,7 @@ class Sheet {
     body += fmt::format(
         "<text x='{:.1f}' y='{:.1f}' style='font:12px "
         "sans-serif;fill:#39424e;text-anchor:middle;{}'>{}</text>\n",
-        place.x(), place.y(), style, xml_text(words));
+        place.x(), place.y(), style, svg_text(words));
   }
   template <class Points>
   std::string list(const Points& points) const {
@@ -53,7 +53,7 @@ class Sheet {
     body += fmt::format(
         "<polygon points='{0}' fill='{1}' stroke='{1}' fill-opacity='{2}'><title>{3} (d {4:g} to {5:g} "
         "m)</title></polygon>\n",
-        list(shape.corners), colour, opacity, xml_text(shape.name), shape.bottom, shape.top);
+        list(shape.corners), colour, opacity, svg_text(shape.name), shape.bottom, shape.top);
     key(colour, label);
   }
   void key(std::string_view colour, std::string_view label) {
@@ -70,11 +70,11 @@ class Sheet {
   }
 
   std::string finished(const std::string& title) {
-    text({kMargin, 28}, title, "text-anchor:start;font:600 16px sans-serif");
-    Vec2 place(kMargin, foot_ + 60);
+    text({kPlanMargin, 28}, title, "text-anchor:start;font:600 16px sans-serif");
+    Vec2 place(kPlanMargin, foot_ + 60);
     for (const auto& [colour, label] : keys_) {
       const double width = 36 + 6.6 * static_cast<double>(label.size());
-      if (place.x() + width > kSheetWidth) place = {kMargin, place.y() + 20};
+      if (place.x() + width > kSheetWidth) place = {kPlanMargin, place.y() + 20};
       body += fmt::format("<rect x='{:.0f}' y='{:.0f}' width='14' height='10' fill='{}'/>", place.x(),
                           place.y() - 9, colour);
       text(place + Vec2(19, 0), label, "text-anchor:start");
