@@ -25,7 +25,7 @@ Image to_grey(const MapGrid& grid) {
 
 /// With the binomial kernel 1 3 3 1, which is centred between the two pixels that merge.
 Image halved(const Image& fine) {
-  constexpr std::array kLuma{1, 3, 3, 1};
+  constexpr std::array kBinomial{1, 3, 3, 1};
   Image coarse{(fine.width + 1) / 2, (fine.height + 1) / 2};
   coarse.pixels.reserve(static_cast<std::size_t>(coarse.width) * coarse.height);
   for (int y = 0; y < coarse.height; ++y) {
@@ -35,7 +35,7 @@ Image halved(const Image& fine) {
         const std::size_t row =
             static_cast<std::size_t>(std::clamp(2 * y + i - 1, 0, fine.height - 1)) * fine.width;
         for (int j = 0; j < 4; ++j)
-          sum += kLuma[i] * kLuma[j] * fine.pixels[row + std::clamp(2 * x + j - 1, 0, fine.width - 1)];
+          sum += kBinomial[i] * kBinomial[j] * fine.pixels[row + std::clamp(2 * x + j - 1, 0, fine.width - 1)];
       }
       coarse.pixels.push_back(static_cast<std::uint8_t>(sum / 64));
     }
