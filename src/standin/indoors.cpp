@@ -49,7 +49,7 @@ class Indoors final : public StandIn {
   void run(const std::stop_token& stop) {
     constexpr Nanoseconds kTick = 5'000'000;
     constexpr int kTicksPerFrame = 10, kTicksPerDepth = 20;
-    constexpr double kResting = 0.005;
+    constexpr double kResting = 0.03;  // its legs touch this far above where it rests
     const double floor = vehicle_.pose().position.z();
     firmware_.boot(rehearsal::kStartTime);
     for (std::int64_t tick = 0; !stop.stop_requested() && !crashed_; ++tick) {
