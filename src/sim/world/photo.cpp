@@ -35,7 +35,8 @@ Image halved(const Image& fine) {
         const std::size_t row =
             static_cast<std::size_t>(std::clamp(2 * y + i - 1, 0, fine.height - 1)) * fine.width;
         for (int j = 0; j < 4; ++j)
-          sum += kBinomial[i] * kBinomial[j] * fine.pixels[row + std::clamp(2 * x + j - 1, 0, fine.width - 1)];
+          sum +=
+              kBinomial[i] * kBinomial[j] * fine.pixels[row + std::clamp(2 * x + j - 1, 0, fine.width - 1)];
       }
       coarse.pixels.push_back(static_cast<std::uint8_t>(sum / 64));
     }
