@@ -11,6 +11,7 @@ target_link_libraries(dunlin PRIVATE
   dunlin_fuse
   dunlin_live
   dunlin_logs
+  dunlin_output
   dunlin_rehearsal
   dunlin_report
   dunlin_sim
