@@ -8,7 +8,7 @@
 #include "sim/files/scenario_file.hpp"
 #include "sim/simulation.hpp"
 #include "sim/world/world.hpp"
-#include "terrain/mapper.hpp"
+#include "terrain/ground_view.hpp"
 
 namespace dunlin {
 namespace {
@@ -51,7 +51,7 @@ class Comparison {
       const terrain::Ray ray = line.ray();
       const auto truth =
           simulation_.world().cast({ray.origin, ray.direction}, simulation_.scenario().world.visibility);
-      const std::optional<terrain::Plane> ground = mapper_.ground_along(ray);
+      const std::optional<terrain::Plane> ground = terrain::GroundView(mapper_).along(ray);
       const std::optional<terrain::Range> guess = ground ? ground->range_along(ray) : std::nullopt;
       if (truth && guess) starts_[track.id] = {*truth, *guess};
       return;

@@ -58,6 +58,10 @@ class Navigator {
   /// The ground that has been seen, hung on the states that smoothed() gave.
   [[nodiscard]] std::vector<TerrainPoint> terrain(const std::vector<State>& smoothed) const;
 
+  /// Every detection so far, located again from those states. It is right where the one from take() had no
+  /// place yet, or went by fixes that have been taken back.
+  [[nodiscard]] std::vector<ObjectState> smoothed_objects(const std::vector<State>& smoothed) const;
+
   /// The site's tags, given everything added so far: misplaced ones moved, and with `tags.survey_size_m`, new
   /// ones added.
   [[nodiscard]] std::vector<Marker> markers() const;

@@ -149,6 +149,10 @@ std::vector<TerrainPoint> Navigator::terrain(const std::vector<State>& smoothed)
   return terrain::tidy(parts_->surveyor.mapper().archive().place(smoothed));
 }
 
+std::vector<ObjectState> Navigator::smoothed_objects(const std::vector<State>& smoothed) const {
+  return parts_->surveyor.smoothed_objects(smoothed);
+}
+
 TagSightings Navigator::tags() const {
   return parts_->in_site != nullptr ? parts_->in_site->tags() : TagSightings();
 }

@@ -23,7 +23,7 @@ Surveyor::Surveyor(const Calibration& calibration, const Settings& settings, con
       vantages_(kVantageMemory),
       mapper_(head_ ? 1 / head_->lens().focal_length() : 0,
               mapping_ && head_ && settings.get("smoothing.enabled") != 0),
-      spotter_(map.elevation) {}
+      spotter_(map.elevation, settings.get("smoothing.enabled") != 0) {}
 
 void Surveyor::add(terrain::Vantage vantage) {
   if (!head_ && !detector_head_) return;

@@ -29,6 +29,9 @@ class Surveyor {
   /// Of that camera, at an IMU time near the newest vantage's.
   [[nodiscard]] std::optional<Mat3> body_R_camera(Nanoseconds time) const;
   [[nodiscard]] const terrain::Mapper& mapper() const { return mapper_; }
+  [[nodiscard]] std::vector<ObjectState> smoothed_objects(std::span<const State> states) {
+    return spotter_.smoothed(states);
+  }
   void take(Output& output);
   void summarise(Summary& summary) const;
 

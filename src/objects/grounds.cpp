@@ -11,15 +11,15 @@ void Grounds::add(const terrain::Vantage& vantage) {
 }
 
 std::optional<Grounds::Found> Grounds::along(const terrain::Ray& ray, const terrain::Vantage& vantage,
-                                             const terrain::Mapper& mapper) {
-  if (const std::optional<terrain::Plane> plane = mapper.ground_along(ray))
+                                             terrain::GroundView& mapped) {
+  if (const std::optional<terrain::Plane> plane = mapped.along(ray))
     return Found{{*plane, true}, GroundSource::terrain};
   if (const std::optional<Ground> ground = from_model(ray, vantage))
     return Found{*ground, GroundSource::elevation_model};
   // Across a blank field, the ground around it is still a better guess than a level.
-  if (const std::optional<terrain::Plane> plane = mapper.ground_along(ray, 1))
+  if (const std::optional<terrain::Plane> plane = mapped.along(ray, 1))
     return Found{{*plane, true}, GroundSource::terrain};
-  if (const std::optional<Ground> ground = level(ray, vantage, mapper))
+  if (const std::optional<Ground> ground = level(ray, vantage, mapped.usual_down()))
     return Found{*ground, GroundSource::level};
   return std::nullopt;
 }
@@ -60,9 +60,8 @@ std::optional<Ground> Grounds::from_model(const terrain::Ray& ray, const terrain
 }
 
 std::optional<Ground> Grounds::level(const terrain::Ray& ray, const terrain::Vantage& vantage,
-                                     const terrain::Mapper& mapper) const {
+                                     std::optional<double> mapped) const {
   constexpr double kHeightShare = 0.1, kRiseShare = 0.05, kMostShare = 0.3;
-  const std::optional<double> mapped = mapper.usual_down();
   if (!mapped && !launch_) return std::nullopt;
   const double down = mapped ? *mapped : launch_->z(), height = down - ray.origin.z();
   terrain::Plane plane{ray.origin.head<2>(), {down, 0, 0}};

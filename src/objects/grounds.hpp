@@ -3,7 +3,7 @@
 
 #include "ground/chart.hpp"
 #include "objects/geolocation.hpp"
-#include "terrain/mapper.hpp"
+#include "terrain/ground_view.hpp"
 
 namespace dunlin::objects {
 
@@ -19,12 +19,12 @@ class Grounds {
   void add(const terrain::Vantage& vantage);
   /// In the local frame.
   std::optional<Found> along(const terrain::Ray& ray, const terrain::Vantage& vantage,
-                             const terrain::Mapper& mapper);
+                             terrain::GroundView& mapped);
+  std::optional<Ground> from_model(const terrain::Ray& ray, const terrain::Vantage& vantage);
 
  private:
-  std::optional<Ground> from_model(const terrain::Ray& ray, const terrain::Vantage& vantage);
   [[nodiscard]] std::optional<Ground> level(const terrain::Ray& ray, const terrain::Vantage& vantage,
-                                            const terrain::Mapper& mapper) const;
+                                            std::optional<double> mapped) const;
 
   std::shared_ptr<const MapLayer> elevation_;
   std::optional<WorldFrame> world_;

@@ -151,7 +151,13 @@ Located MotionModels::place() const {
   return {all.mean.head<3>(), all.covariance.topLeftCorner<3, 3>()};
 }
 
-Vec3 MotionModels::velocity() const { return mixed(beliefs_, chances_).mean.segment<3>(kVelocity); }
+MotionState MotionModels::mean() const {
+  MotionState sum = MotionState::Zero();
+  for (int model = 0; model < kModels; ++model) sum += chances_[model] * beliefs_[model].mean;
+  return sum;
+}
+
+Vec3 MotionModels::velocity() const { return mean().segment<3>(kVelocity); }
 
 ObjectMotion MotionModels::motion() const {
   Eigen::Index likeliest = 0;

@@ -29,6 +29,7 @@ class MotionModels {
   void update(const Located& seen);
 
   [[nodiscard]] Located place() const;
+  [[nodiscard]] Vec3 position() const { return mean().head<3>(); }
   [[nodiscard]] Vec3 velocity() const;
   [[nodiscard]] ObjectMotion motion() const;
 
@@ -41,6 +42,7 @@ class MotionModels {
   using Beliefs = std::array<Belief, kModels>;
 
   static Belief mixed(const Beliefs& beliefs, const Vec3& weights);
+  [[nodiscard]] MotionState mean() const;
   [[nodiscard]] Mat3 switches(double seconds) const;
   void step(double seconds);
 

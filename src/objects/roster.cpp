@@ -3,10 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <unordered_set>
 #include <utility>
 
 #include "geometry/time.hpp"
 #include "objects/assignment.hpp"
+#include "terrain/neighbours.hpp"
 
 namespace dunlin::objects {
 namespace {
@@ -16,6 +18,13 @@ constexpr double kMissedFrames = 2.5;                    // end a track that is 
 constexpr double kCoastSeconds = 6, kStandSeconds = 30;  // and one that is
 constexpr double kStrangerDensity = 2e-5;                // of new and false detections, per square metre
 constexpr double kGateChiSquare = 25, kCloseChiSquare = 12, kPartedSeconds = 0.75;
+
+/// A detection is compared only with the tracks nearest to it, so a crowd costs no more than its size.
+terrain::Neighbours index_of(std::span<Roster::Track* const> tracks) {
+  std::vector<terrain::Spot> spots;
+  for (const Roster::Track* track : tracks) spots.push_back({track->models.position()});
+  return terrain::Neighbours(std::move(spots));
+}
 
 }  // namespace
 
@@ -41,45 +50,47 @@ void Roster::expire(Nanoseconds time, std::vector<Event>& events) {
 }
 
 void Roster::associate(bool confirmed, std::span<const Seen> seen, std::vector<Track*>& owners) {
-  std::vector<std::size_t> open;
-  for (std::size_t i = 0; i < seen.size(); ++i) {
-    if (owners[i] == nullptr && seen[i].id.empty()) open.push_back(i);
-  }
+  const std::unordered_set<const Track*> taken(owners.begin(), owners.end());
   std::vector<Track*> candidates;
-  std::vector<double> gains;
   for (Track& track : tracks_) {
-    if (track.confirmed != confirmed || std::ranges::find(owners, &track) != owners.end()) continue;
-    for (const std::size_t i : open) {
-      const auto [density, chi_square] = track.models.compare(seen[i].located);
-      gains.push_back(chi_square < kGateChiSquare ? std::log1p(density / kStrangerDensity) - std::numbers::ln2
-                                                  : -1);
-    }
-    const auto own = gains.end() - std::ssize(open);
-    if (std::any_of(own, gains.end(), [](double gain) { return gain > 0; })) {
-      candidates.push_back(&track);
-    } else {
-      gains.erase(own, gains.end());
+    if (track.confirmed == confirmed && !taken.contains(&track)) candidates.push_back(&track);
+  }
+  if (candidates.empty()) return;
+  const terrain::Neighbours index = index_of(candidates);
+  std::vector<std::vector<Pairing>> pairings(seen.size());
+  for (std::size_t i = 0; i < seen.size(); ++i) {
+    if (owners[i] != nullptr || !seen[i].id.empty()) continue;
+    for (const std::size_t near : index.around(seen[i].located.position.head<2>())) {
+      const auto [density, chi_square] = candidates[near]->models.compare(seen[i].located);
+      if (chi_square < kGateChiSquare && density > kStrangerDensity)
+        pairings[i].push_back(
+            {static_cast<int>(near), std::log1p(density / kStrangerDensity) - std::numbers::ln2});
     }
   }
-  const std::vector<int> chosen =
-      best_assignment(Eigen::MatrixXd::Map(gains.data(), std::ssize(open), std::ssize(candidates)));
-  for (std::size_t i = 0; i < open.size(); ++i) {
-    if (chosen[i] != kUnassigned) owners[open[i]] = candidates[chosen[i]];
+  const std::vector<int> chosen = best_assignment(pairings, static_cast<int>(candidates.size()));
+  for (std::size_t i = 0; i < seen.size(); ++i) {
+    if (chosen[i] != kUnassigned) owners[i] = candidates[chosen[i]];
   }
 }
 
 void Roster::find_meetings(Nanoseconds time, std::span<const Seen> seen, std::span<Track* const> owners) {
+  std::vector<Track*> rivals;
+  for (Track& track : tracks_) {
+    if (track.confirmed && !track.named) rivals.push_back(&track);
+  }
+  if (rivals.empty()) return;
+  const terrain::Neighbours index = index_of(rivals);
   for (std::size_t i = 0; i < seen.size(); ++i) {
     Track* const owner = owners[i];
     if (owner == nullptr || owner->named || !seen[i].id.empty()) continue;
     Track* rival = nullptr;
     double closest = kCloseChiSquare;
-    for (Track& track : tracks_) {
-      if (&track == owner || !track.confirmed || track.named) continue;
-      const double chi_square = track.models.compare(seen[i].located).chi_square;
+    for (const std::size_t near : index.around(seen[i].located.position.head<2>())) {
+      if (rivals[near] == owner) continue;
+      const double chi_square = rivals[near]->models.compare(seen[i].located).chi_square;
       if (chi_square >= closest) continue;
       closest = chi_square;
-      rival = &track;
+      rival = rivals[near];
     }
     if (rival == nullptr) continue;
     const auto [first, second] = std::minmax(owner, rival, [](auto* a, auto* b) { return a->id < b->id; });

@@ -2,14 +2,12 @@
 
 #include <fmt/core.h>
 
-#include <Eigen/LU>
 #include <algorithm>
 
 namespace dunlin::objects {
 namespace {
 
-constexpr double kLastingPx = 0.5;     // the lens's calibration, and the detector's habits
-constexpr double kLeastShare = 0.002;  // of the height above the ground, in a map of it
+constexpr double kLastingPx = 0.5;  // the lens's calibration, and the detector's habits
 
 struct Foot {
   Vec2 pixel;
@@ -29,8 +27,8 @@ Foot foot_of(const Detection& detection, const Vec2& seen, const Spotter::Settin
 
 }  // namespace
 
-std::variant<Spotter::Placed, const char*> Spotter::place(const Detection& detection,
-                                                          const Setting& setting) {
+std::variant<Spotter::Placed, const char*> Spotter::place(const Detection& detection, const Setting& setting,
+                                                          terrain::GroundView& mapped) {
   constexpr double kBoxJitter = 0.03;  // of its size
   const auto& [head, exposure, vantage, mapper] = setting;
   const CameraModel& lens = head.lens();
@@ -44,7 +42,7 @@ std::variant<Spotter::Placed, const char*> Spotter::place(const Detection& detec
     return "it is beyond the part of the lens that the calibration covers";
   const terrain::Ray ray = exposure.ray(*seen, lens.row_phase(foot.pixel.y()));
   if (ray.direction.z() <= 0) return "it is above the horizon";
-  std::optional<Grounds::Found> found = grounds_.along(ray, vantage, mapper);
+  const std::optional<Grounds::Found> found = grounds_.along(ray, vantage, mapped);
   if (!found) {
     return "its line of sight meets no ground whose height is known: none is mapped there, and no elevation "
            "model covers it";
@@ -59,19 +57,11 @@ std::variant<Spotter::Placed, const char*> Spotter::place(const Detection& detec
   const std::optional<Located> own =
       locate({ray, std::hypot(jitter_px * pixel_angle, head.jitter())}, changing);
 
-  const Mat3 local_M_world = vantage.world_M_local().inverse();
-  const Vec3 turn_sigma(vantage.tilt_sigma, vantage.tilt_sigma, vantage.heading_sigma);
-  const Sight sight{ray, std::hypot(std::hypot(kLastingPx, foot.sigma_px) * pixel_angle, head.bias()),
-                    local_M_world * to_vec(vantage.state.position_sigma).cwiseAbs2().asDiagonal() *
-                        local_M_world.transpose(),
-                    turn_sigma.cwiseAbs2().asDiagonal()};
-  terrain::Plane& plane = found->ground.plane;
-  if (found->ground.follows_pose)
-    plane.covariance(0, 0) +=
-        square(std::hypot(vantage.scale_sigma, kLeastShare) * (plane.terms[0] - ray.origin.z()));
-  const std::optional<Located> lasting = locate(sight, found->ground);
+  const LineOfSight sight{ray, std::hypot(std::hypot(kLastingPx, foot.sigma_px) * pixel_angle, head.bias()),
+                          *found};
+  const std::optional<Located> lasting = sight.lasting(vantage);
   if (!own || !lasting) return "its line of sight only grazes the ground, so its range is not known";
-  return Placed{*own, lasting->covariance, found->source};
+  return Placed{*own, lasting->covariance, sight};
 }
 
 void Spotter::add(const Detections& detections, Nanoseconds time, const Setting& setting, Output& out) {
@@ -79,13 +69,14 @@ void Spotter::add(const Detections& detections, Nanoseconds time, const Setting&
   last_stamp_ = detections.time;
   last_time_ = std::max(last_time_, time);
 
+  terrain::GroundView mapped(setting.mapper);
   std::vector<Roster::Seen> seen;
   std::vector<std::pair<const Detection*, Placed>> placed;
   for (const Detection& detection : detections.items) {
     const bool repeat =
         !detection.id.empty() && std::ranges::find(seen, detection.id, &Roster::Seen::id) != seen.end();
     const std::variant<Placed, const char*> result =
-        repeat ? "another detection in the same frame has its id" : place(detection, setting);
+        repeat ? "another detection in the same frame has its id" : place(detection, setting, mapped);
     if (const auto* good = std::get_if<Placed>(&result)) {
       seen.push_back({detection.id, good->located});
       placed.emplace_back(&detection, *good);
@@ -96,29 +87,26 @@ void Spotter::add(const Detections& detections, Nanoseconds time, const Setting&
 
   const std::vector<const Roster::Track*> tracks = roster_.add(last_time_, seen, out.events);
   const terrain::Vantage& vantage = setting.vantage;
-  const Mat3 world_M_local = vantage.world_M_local();
-  const std::optional<WorldFrame> world =
-      vantage.origin && vantage.state.place ? std::optional(WorldFrame(*vantage.origin)) : std::nullopt;
+  const std::optional<WorldFrame> world = world_of(vantage);
   for (std::size_t i = 0; i < tracks.size(); ++i) {
     const auto& [detection, measured] = placed[i];
     const MotionModels& models = tracks[i]->models;
     const auto [position, covariance] = models.place();
-    const Vec3 in_world = vantage.to_world(position);
-    ObjectState& state = out.objects.emplace_back(
-        ObjectState{.time = detections.time,
-                    .id = tracks[i]->id,
-                    .u = detection->u,
-                    .v = detection->v,
-                    .position = to_array(in_world),
-                    .velocity = to_array(world_M_local * models.velocity()),
-                    .place = world ? std::optional(world->place_of(in_world)) : std::nullopt,
-                    .confirmed = tracks[i]->confirmed,
-                    .motion = models.motion(),
-                    .ground = measured.source});
-    Mat3::Map(state.covariance.data()) =
-        world_M_local * (covariance + measured.lasting) * world_M_local.transpose();
+    ObjectState local{.time = detections.time,
+                      .id = tracks[i]->id,
+                      .u = detection->u,
+                      .v = detection->v,
+                      .position = to_array(position),
+                      .velocity = to_array(models.velocity()),
+                      .confirmed = tracks[i]->confirmed,
+                      .motion = models.motion(),
+                      .ground = measured.sight.found.source};
+    Mat3::Map(local.covariance.data()) = covariance;
+    if (remember_) history_.add(vantage, local, measured.sight);
+    Mat3::Map(local.covariance.data()) += measured.lasting;
+    out.objects.push_back(to_world(local, vantage, world));
     ++counts_.fused;
-    on_level_ += measured.source == GroundSource::level ? 1 : 0;
+    on_level_ += local.ground == GroundSource::level ? 1 : 0;
   }
 }
 

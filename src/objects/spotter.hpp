@@ -3,7 +3,7 @@
 
 #include <variant>
 
-#include "objects/grounds.hpp"
+#include "objects/history.hpp"
 #include "objects/roster.hpp"
 #include "terrain/camera_head.hpp"
 
@@ -19,27 +19,38 @@ class Spotter {
     const terrain::Mapper& mapper;
   };
 
-  explicit Spotter(std::shared_ptr<const MapLayer> elevation) : grounds_(std::move(elevation)) {}
+  /// With `remember`, it keeps what smoothed() needs.
+  Spotter(std::shared_ptr<const MapLayer> elevation, bool remember)
+      : grounds_(std::move(elevation)), remember_(remember) {}
 
-  void add(const terrain::Vantage& vantage) { grounds_.add(vantage); }
+  void add(const terrain::Vantage& vantage) {
+    grounds_.add(vantage);
+    history_.add(vantage);
+  }
   /// `time` is the exposure's, on the IMU's clock.
   void add(const Detections& detections, Nanoseconds time, const Setting& setting, Output& out);
   void refuse(const Detections& detections, std::string_view reason, Output& out);
   void expire(Nanoseconds time, Output& out) { roster_.expire(time, out.events); }
   void summarise(Summary& summary) const;
+  [[nodiscard]] std::vector<ObjectState> smoothed(std::span<const State> states) {
+    return history_.place(states, grounds_);
+  }
 
  private:
   struct Placed {
     Located located;  // with the errors that change from one frame to the next
-    Mat3 lasting;     // and those that do not, which no number of frames may average away
-    GroundSource source;
+    Mat3 lasting;     // and those that do not
+    LineOfSight sight;
   };
 
   /// Or why not.
-  std::variant<Placed, const char*> place(const Detection& detection, const Setting& setting);
+  std::variant<Placed, const char*> place(const Detection& detection, const Setting& setting,
+                                          terrain::GroundView& mapped);
   void refuse(Nanoseconds stamp, const Detection& detection, std::string_view reason, Output& out);
 
   Grounds grounds_;
+  bool remember_;
+  History history_;
   Roster roster_;
   std::optional<Nanoseconds> last_stamp_;
   Nanoseconds last_time_ = std::numeric_limits<Nanoseconds>::min();

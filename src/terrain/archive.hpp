@@ -10,6 +10,9 @@
 
 namespace dunlin::terrain {
 
+/// Null if none has that very time.
+const State* state_at(std::span<const State> states, Nanoseconds time);
+
 class Archive {
  public:
   void add(const Vantage& vantage);
@@ -18,6 +21,9 @@ class Archive {
 
   /// Points whose keyframe is not among the states are left out.
   [[nodiscard]] std::vector<CloudPoint> place(std::span<const State> states) const;
+  /// The world's metres in one of the local frame's around a time, going by those states. After the first
+  /// vantage.
+  [[nodiscard]] double scale_near(Nanoseconds time, std::span<const State> states) const;
 
  private:
   struct Anchor {
@@ -32,7 +38,7 @@ class Archive {
     std::uint32_t anchor;
   };
 
-  [[nodiscard]] double scale_at(std::size_t index, std::span<const State* const> states) const;
+  [[nodiscard]] std::size_t anchor_near(Nanoseconds time) const;
 
   std::vector<Anchor> anchors_;
   std::deque<Point> points_;

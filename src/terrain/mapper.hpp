@@ -8,6 +8,11 @@
 
 namespace dunlin::terrain {
 
+/// The sigma, as a share, of a range that is good enough to map.
+constexpr double kFirmShare = 0.02;
+
+Spot spot_of(const Ray& ray, const Range& range);
+
 class Mapper {
  public:
   struct Track {
@@ -27,11 +32,8 @@ class Mapper {
   void add(Nanoseconds time, const Vec3& camera, std::span<const View> views);
   void finish();
 
-  /// The ground where a ray meets it. Nothing if no point is within `reach` of there, as a share of the
-  /// range.
-  [[nodiscard]] std::optional<Plane> ground_along(const Ray& ray, double reach = 0.25) const;
-  /// How far down most of the recent points are.
-  [[nodiscard]] std::optional<double> usual_down() const;
+  /// The recent points, the newest last, and those of the tracks that are firm already.
+  [[nodiscard]] std::vector<Spot> firm_spots() const;
 
   [[nodiscard]] const Archive& archive() const { return archive_; }
   [[nodiscard]] const SourceSummary& counts() const { return counts_; }
@@ -47,8 +49,6 @@ class Mapper {
 
   void extend(Track& track, const Ray& ray, Nanoseconds time);
   void close(Track& track);
-  [[nodiscard]] std::vector<Spot> firm_spots() const;
-  void add_young_spots(const Plane* ground, const Ray& ray, std::vector<Spot>& spots) const;
 
   bool remember_;
   double least_jitter_, jitter_;  // of one view against those before it, in radians

@@ -56,6 +56,11 @@ Plane Neighbours::plane_at(const Vec2& place, std::size_t left_out) const {
   return fit_plane(std::span(spots).first(count), place);
 }
 
+std::vector<std::size_t> Neighbours::around(const Vec2& place) const {
+  const Tree::Found found = tree_->search(place, kPlanePoints);
+  return {found.indices.begin(), found.indices.begin() + static_cast<std::ptrdiff_t>(found.count)};
+}
+
 // Its own search by radius has changed its types from one release to the next.
 std::vector<std::size_t> Neighbours::within(const Vec2& place, double radius) const {
   constexpr std::size_t kFirstTry = 6;

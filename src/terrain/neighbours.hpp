@@ -23,6 +23,8 @@ class Neighbours {
   /// The nearest has rank 0. These two need more points than they use.
   [[nodiscard]] Nearest nearest(const Vec2& place, std::size_t rank = 0) const;
   [[nodiscard]] Plane plane_at(const Vec2& place, std::size_t left_out = kNone) const;
+  /// The nearest kPlanePoints, or all if there are fewer.
+  [[nodiscard]] std::vector<std::size_t> around(const Vec2& place) const;
   [[nodiscard]] std::vector<std::size_t> within(const Vec2& place, double radius) const;
 
  private:

@@ -13,6 +13,8 @@ namespace dunlin::terrain {
 
 /// As a sigma: the widest that an unscented transform still carries sensibly.
 constexpr double kUnknownHeading = 1.2;
+/// The most that is left of it once the whole flight has been smoothed, if north was ever found.
+constexpr double kHindsightHeading = 0.02;
 
 struct Vantage {
   Nanoseconds time = 0;
@@ -27,6 +29,8 @@ struct Vantage {
   double scale = 1;  ///< the world's metres in one of the local frame's
   double scale_sigma = 0, tilt_sigma = 0, heading_sigma = 0;
 
+  /// Whether the local axes will still be the world's at the end: the first fix turns the world.
+  [[nodiscard]] bool has_world_axes() const { return gyro && state.place; }
   /// Takes a vector of the local frame to the world.
   [[nodiscard]] Mat3 world_M_local() const {
     if (gyro) return Mat3::Identity();

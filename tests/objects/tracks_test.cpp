@@ -65,7 +65,10 @@ TEST(Assignment, IsAsGoodAsTryingEveryOne) {
         sum += order[row] < columns ? std::max(gains(row, order[row]), 0.0) : 0;
       best = std::max(best, sum);
     } while (std::ranges::next_permutation(order).found);
-    const std::vector<int> chosen = best_assignment(gains);
+    std::vector<std::vector<Pairing>> pairings(rows);
+    for (int i = 0; i < rows * columns; ++i)
+      pairings[i / columns].push_back({i % columns, gains(i / columns, i % columns)});
+    const std::vector<int> chosen = best_assignment(pairings, columns);
     for (int row = 0; row < rows; ++row) {
       if (chosen[row] == kUnassigned) continue;
       EXPECT_EQ(std::ranges::count(chosen, chosen[row]), 1);
