@@ -36,6 +36,20 @@ TEST(MappedWorld, DemGivesTheOriginAndTheGround) {
   EXPECT_NEAR(simulation.world().ground_down({490, 0}), 0, 3);      // a hole
 }
 
+TEST(MappedWorld, ADemsStatedUnitAndDatumAreKept) {
+  constexpr double kGeoid = 12.34;  // EGM96 there, by PROJ
+  const ScratchFolder folder;
+  write_grid(folder, "feet", [](double north, double) { return 1000 + 0.1 * north; });
+  const std::string dem = folder.write("dem.vrt", R"(<VRTDataset rasterXSize="100" rasterYSize="100">
+    <SRS>EPSG:32632+5773</SRS><GeoTransform>499500, 10, 0, 500, 0, -10</GeoTransform>
+    <VRTRasterBand dataType="Float32" band="1"><UnitType>ft</UnitType>
+    <SimpleSource><SourceFilename relativeToVRT="1">feet.asc</SourceFilename></SimpleSource>
+    </VRTRasterBand></VRTDataset>)");
+  const Simulation simulation = fly("demo", {"fast=true", "duration_s=5", "world.dem=" + dem});
+  EXPECT_NEAR(simulation.origin()[2], 304.8 + kGeoid, 0.2);
+  EXPECT_NEAR(simulation.world().ground_down({200, 0}), -20 * 0.3048, 0.02);
+}
+
 TEST(MappedWorld, OrthophotoIsDrapedWhereItBelongs) {
   const ScratchFolder folder;
   const auto paint = [](double north, double east) { return 120 + 50 * std::sin(north / 60) + 0.1 * east; };

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "geodesy/geoid.hpp"
 #include "raster/raster.hpp"
 
 namespace dunlin::sim {
@@ -151,6 +152,14 @@ MapGrid read_map_grid(const std::string& path, const Earth& earth, const Eigen::
   return grid;
 }
 
+MapGrid read_height_grid(const std::string& path, const Earth& earth, const Eigen::AlignedBox2d& area,
+                         const MapGrid::Limits& limits) {
+  MapGrid grid = read_map_grid(path, earth, area, limits);
+  const auto unit = static_cast<float>(Raster(path).heights().unit);
+  for (float& value : grid.values) value *= unit;
+  return grid;
+}
+
 std::optional<Vector3> origin_of(const Scenario& scenario) {
   const std::string &ortho = scenario.world.ortho, &dem = scenario.world.dem;
   if (ortho.empty() && dem.empty()) return scenario.earth.origin;
@@ -166,7 +175,9 @@ std::optional<Vector3> origin_of(const Scenario& scenario) {
   const std::optional<RasterPoint> start = raster.locate({origin[0], origin[1]});
   if (!start || !raster.contains(*start)) fail_outside(raster, origin);
   const Vec2 point(start->x, start->y);
-  origin[2] = Window(raster, Eigen::AlignedBox2d(point)).at(point);
+  const auto [unit, above] = raster.heights();
+  origin[2] = unit * Window(raster, Eigen::AlignedBox2d(point)).at(point);
+  if (above == Raster::Heights::Above::geoid) origin[2] += geoid_height(origin[0], origin[1]);
   if (!std::isfinite(origin[2]))
     throw InputError(fmt::format("{}: has no height at the start. Move earth.origin.", dem));
   return origin;

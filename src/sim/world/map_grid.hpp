@@ -24,6 +24,10 @@ struct MapGrid {
 MapGrid read_map_grid(const std::string& path, const Earth& earth, const Eigen::AlignedBox2d& area,
                       const MapGrid::Limits& limits);
 
+/// The same, in metres.
+MapGrid read_height_grid(const std::string& path, const Earth& earth, const Eigen::AlignedBox2d& area,
+                         const MapGrid::Limits& limits);
+
 /// The scenario's own origin, or else the middle of its rasters. A DEM gives the height in either case.
 std::optional<Vector3> origin_of(const Scenario& scenario);
 

@@ -73,7 +73,7 @@ World::World(const WorldSpec& spec, const Flight& flight, std::uint64_t seed)
     terrain_ = std::make_unique<Hills>(spec.relief.value_or(default_relief(spec, flight.plan())), seed);
   } else {
     terrain_ =
-        std::make_unique<MappedTerrain>(read_map_grid(spec.dem, earth_, surroundings(flight), kDemLimits));
+        std::make_unique<MappedTerrain>(read_height_grid(spec.dem, earth_, surroundings(flight), kDemLimits));
   }
   if (!spec.ortho.empty()) {
     photo_ = std::make_unique<Photo>(read_map_grid(spec.ortho, earth_, surroundings(flight), kOrthoLimits));
