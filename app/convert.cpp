@@ -1,8 +1,10 @@
 #include <fmt/core.h>
 
+#include "input_paths.hpp"
 #include "inspect/inspection.hpp"
 #include "log_arguments.hpp"
 #include "logs/conversion.hpp"
+#include "output/output_folder.hpp"
 #include "terminal.hpp"
 
 namespace dunlin {
@@ -16,20 +18,36 @@ class ConvertCommand final : public Command {
   }
 
   void execute() override {
-    if (out_.empty()) throw InputError("--out is empty. Give the folder to write to.");
+    OutputFolder outputs(out_, {"convert", {"mav0"}}, inputs());
     Log log(log_.path, log_.options(true));
     print_notes(log.choice().notes());
     if (log.camera_adrift()) print_notes(place_camera(log));
-    const std::vector<std::string> written = convert(log, out_);
+    const std::vector<std::string> written = convert(log, outputs.staging());
     print_warnings(log.warnings());
     if (written.empty())
       throw NoResult(
           fmt::format("{}: it has no sensor to write. dunlin inspect lists what it holds.", log_.path));
+    outputs.commit();
     print_notes(written);
     fmt::print(stderr, "Wrote {}\n", (std::filesystem::path(out_) / "mav0").string());
   }
 
  private:
+  /// A log folder is read from its mav0, whose parts may be links to elsewhere.
+  Paths inputs() {
+    namespace fs = std::filesystem;
+    Paths paths = InputPaths::of(*this);
+    std::error_code no_folder;
+    const fs::path log = log_.path, sensors = fs::exists(log / "mav0", no_folder) ? log / "mav0" : log;
+    paths.push_back(sensors);
+    if (!fs::exists(fs::path(out_) / "mav0", no_folder)) return paths;
+    for (const fs::directory_entry& entry : fs::recursive_directory_iterator(
+             sensors, fs::directory_options::skip_permission_denied, no_folder)) {
+      if (entry.is_symlink()) paths.push_back(entry);
+    }
+    return paths;
+  }
+
   LogArguments log_;
   std::string out_;
 };

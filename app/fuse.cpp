@@ -24,7 +24,6 @@ class FuseCommand final : public Command {
   }
 
   void execute() override {
-    if (out_.empty()) throw InputError("--out is empty. Give the folder for the results.");
     if (graph_.empty() && options_.odometry.empty())
       throw InputError("there is nothing to fuse. Give --odometry NAME=FILE, or a g2o file.");
     const bool of_vehicles = !options_.odometry.empty() || !options_.starts.empty() ||

@@ -30,16 +30,16 @@ class GatherCommand final : public Command {
 
   void execute() override {
     if (runs_.empty()) throw InputError("RUNS is required. Give the folders that `dunlin run` wrote.");
-    if (out_.empty()) throw InputError("--out is empty. Give the folder for the results.");
     Warnings warnings;
     std::vector<Flight> flights = archive::find_flights(runs_, warnings);
     // While it is still empty, the output's folder looks like a run that failed.
     std::erase_if(flights, [&](const Flight& flight) {
       std::error_code unknown;
-      return std::filesystem::equivalent(flight.folder, out_, unknown) && is_empty(flight.folder, unknown);
+      return std::filesystem::equivalent(flight.folder, out_, unknown) && archive::is_bare(flight.folder);
     });
+    OutputFolder outputs(out_, archive::archive_plan(), {});
     read_with_progress(flights);
-    archive::write_archive(flights, out_);
+    archive::write_archive(flights, out_, outputs);
 
     print_warnings(warnings.messages());
     const auto done = std::ranges::count(flights, archive::Status::done, &Flight::status);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "command.hpp"
+#include "dunlin/settings.hpp"
 #include "logs/choice.hpp"
 
 namespace dunlin {
@@ -22,6 +23,14 @@ class LogArguments {
     arguments.flag("--no-gnss", no_gnss_, "Leave the log's GNSS unused");
     arguments.option("--landmarks", "FILE", landmarks_,
                      "Surveyed points, and the pixels at which they were seen");
+  }
+
+  /// The files that the settings name, unless an option gives them: a later calibration wins.
+  void complete_from(const Settings& settings) {
+    for (const char* key : {"gnss.calibration", "imu.calibration", "camera.calibration"}) {
+      if (!settings.text(key).empty()) calibrations_.insert(calibrations_.begin(), settings.text(key));
+    }
+    if (mask_.empty()) mask_ = settings.text("camera.mask");
   }
 
   [[nodiscard]] LogOptions options(bool lenient) const {

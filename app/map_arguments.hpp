@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dunlin/map.hpp"
+#include "dunlin/settings.hpp"
 #include "site_arguments.hpp"
 
 namespace dunlin {
@@ -13,6 +14,16 @@ struct MapArguments {
     arguments.option("--start-near", "LAT,LON,RADIUS", start_near,
                      "With no GNSS: where on the orthophoto the flight begins, within so many metres");
     arguments.option("--site", "FILE", site, "A site map; its tags place the vehicle, in its frame");
+  }
+
+  /// What the settings give, unless an option does.
+  void complete_from(const Settings& settings) {
+    for (const auto& [key, value] : {std::pair("map.site", &site),
+                                     {"map.ortho", &ortho},
+                                     {"map.dem", &dem},
+                                     {"map.start_near", &start_near}}) {
+      if (value->empty()) *value = settings.text(key);
+    }
   }
 
   [[nodiscard]] Map open(const MessageSink& warn = print_warnings) const {

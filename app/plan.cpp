@@ -2,7 +2,8 @@
 
 #include <chrono>
 
-#include "logs/atomic_file.hpp"
+#include "input_paths.hpp"
+#include "output/output_file.hpp"
 #include "report/site/floor_plan.hpp"
 #include "site_arguments.hpp"
 
@@ -30,6 +31,8 @@ class PlanCommand final : public Command {
   void execute() override {
     using Clock = std::chrono::steady_clock;
     const Vector3 from = option_point("--from", from_), to = option_point("--to", to_);
+    std::optional<OutputFile> drawing;
+    if (!svg_.empty()) drawing.emplace(svg_, kFloorPlanSignature, InputPaths::of(*this, "--svg"));
     const Site site = open_site(site_);
     const Clock::time_point start = Clock::now();
     Planner planner(site, option_buffers(buffers_));
@@ -47,7 +50,7 @@ class PlanCommand final : public Command {
           fmt::format("The goal is inside a buffer, so the route ends at the nearest free point, {}.",
                       site::spelt(to_vec(route.waypoints.back()))));
     print_notes(notes);
-    if (!svg_.empty()) draw(site, route);
+    if (drawing) drawing->write(draw(site, route));
     for (const Vector3& point : route.waypoints)
       rows.push_back(json_ ? fmt::format("[{:.7f}]", fmt::join(point, ", "))
                            : fmt::format("{:9.3f}", fmt::join(point, " ")));
@@ -62,10 +65,10 @@ class PlanCommand final : public Command {
   }
 
  private:
-  void draw(const Site& site, const Route& route) const {
+  static std::string draw(const Site& site, const Route& route) {
     FloorPlan plan{site, {{"route", "#2478d4"}}, {}, {to_vec(route.waypoints.back())}};
     for (const Vector3& point : route.waypoints) plan.lines[0].points.push_back(to_vec(point));
-    write_file(svg_, floor_plan_svg(plan));
+    return floor_plan_svg(plan);
   }
 
   std::string site_, from_, to_, buffers_, svg_;

@@ -7,8 +7,9 @@ namespace dunlin {
 namespace {
 
 void print_summary(const RunSummary& summary, const ReplayOptions& options) {
-  fmt::print(stderr, "Tracked {:.1f} s of {:.1f} s, over {:.1f} m.\n", summary.tracked_s, summary.duration_s,
-             summary.path_m);
+  fmt::print(stderr, "Tracked {:.1f} s of {:.1f} s, over {:.1f} m.{}\n", summary.tracked_s,
+             summary.duration_s, summary.path_m,
+             summary.lost_s > 0 ? fmt::format(" Lost for {:.1f} s.", summary.lost_s) : "");
   if (const std::optional<double> cpu = summary.cpu_ms_per_frame()) {
     fmt::print(stderr,
                "{} frames, {:.2f} ms of CPU each. Camera: time offset {:.1f} ms, rotation corrected by "
@@ -25,8 +26,8 @@ void print_summary(const RunSummary& summary, const ReplayOptions& options) {
   if (const SourceSummary* seen = find_source(summary, "detections"))
     fmt::print(stderr, "Objects: {}, from {} detections; {} more were refused.\n", summary.objects,
                seen->fused, seen->rejected);
-  if (summary.evaluation)
-    fmt::print(stderr, "Error against the truth: {:.3f} m RMS.\n", summary.evaluation->ate_m);
+  if (const std::string error = error_sentence(summary); !error.empty())
+    fmt::print(stderr, "Error against the truth: {}\n", error);
   fmt::print(stderr, "Results: {}\n", options.out.string());
   if (options.map.site && options.settings.get("tags.survey_size_m") > 0)
     fmt::print(stderr, "Survey:  {}\n", (options.out / kSurveyName).string());

@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include "input_paths.hpp"
 #include "log_arguments.hpp"
 #include "logs/settings_file.hpp"
 #include "map_arguments.hpp"
@@ -34,13 +35,16 @@ class RunArguments {
     arguments.flag("--no-report", no_report_, "Write no report.html");
   }
 
-  [[nodiscard]] ReplayOptions options(const RunListener& listener) const {
-    if (out_.empty()) throw InputError("--out is empty. Give the folder for the results.");
+  [[nodiscard]] ReplayOptions options(const RunListener& listener) {
+    const Settings settings = load_settings(config_, assignments_);
+    log_.complete_from(settings);
+    map_.complete_from(settings);
     ReplayOptions options{.log = log_.path,
                           .out = out_,
+                          .given = InputPaths::of(*this),
                           .inputs = log_.options(false),
                           .objects = objects_.options(),
-                          .settings = load_settings(config_, assignments_),
+                          .settings = settings,
                           .map = map_.open(listener.on_warnings),
                           .truth = truth_,
                           .threads = static_cast<int>(threads_),

@@ -4,7 +4,7 @@
 #include <limits>
 #include <thread>
 
-#include "command.hpp"
+#include "input_paths.hpp"
 #include "sim/files/flight_folder.hpp"
 #include "sim/files/scenario_file.hpp"
 #include "terminal.hpp"
@@ -31,10 +31,13 @@ class SimulateCommand final : public Command {
   void execute() override {
     sim::Scenario scenario = sim::load_scenario(scenario_, overrides_);
     scenario.fast |= fast_;
+    Paths inputs = InputPaths::of(*this);
+    inputs.insert(inputs.end(), {scenario.world.ortho, scenario.world.dem});
+    OutputFolder outputs(out_, sim::flight_outputs(), inputs);
     sim::Simulation simulation(scenario, seed_, static_cast<int>(threads_));
     {
       ProgressBar bar;
-      sim::write_flight(simulation, out_, [&](double share) { bar.show(share); });
+      sim::write_flight(simulation, outputs, [&](double share) { bar.show(share); });
     }
     fmt::print(stderr, "Wrote {} s of flight to {}\n", scenario.duration_s, out_);
   }

@@ -1,5 +1,6 @@
-#include "logs/atomic_file.hpp"
+#include "input_paths.hpp"
 #include "logs/calibration/mounting.hpp"
+#include "output/output_file.hpp"
 #include "report/site/floor_plan.hpp"
 #include "site_arguments.hpp"
 
@@ -17,12 +18,18 @@ class SiteCommand final : public Command {
   }
 
   void execute() override {
+    std::optional<OutputFile> drawing;
+    if (!svg_.empty()) drawing.emplace(svg_, kFloorPlanSignature, InputPaths::of(*this, "--svg"));
     const Site site = open_site(site_);
     const double height = option_metres("--height", height_, 0, 1000);
     std::optional<site::Coverage> coverage;
     if (!calibrations_.empty()) coverage = site::find_coverage(site, cameras(), site.floor - height);
-    if (!svg_.empty())
-      write_file(svg_, floor_plan_svg({.site = site, .coverage = coverage ? &*coverage : nullptr}));
+    if (coverage && std::ranges::none_of(coverage->shares, [](double share) { return share >= 0; }))
+      throw InputError(
+          fmt::format("{}: there is no room to fly at a height of {:g} m, and the ceiling is at {:g} m. Give "
+                      "another --height.",
+                      site_, height, site.floor - site.ceiling));
+    if (drawing) drawing->write(floor_plan_svg({.site = site, .coverage = coverage ? &*coverage : nullptr}));
     fmt::print("{}: {:.1f} square metres, {:g} m high, with {} objects and {} tags.\n",
                site.name.empty() ? site_ : printable(site.name), site::area_of(site::to_ring(site.border)),
                site.floor - site.ceiling, site.objects.size(), site.markers.size());

@@ -1,7 +1,8 @@
 #include <fmt/format.h>
 
-#include "logs/atomic_file.hpp"
+#include "input_paths.hpp"
 #include "logs/image_file.hpp"
+#include "output/output_file.hpp"
 #include "report/json.hpp"
 #include "report/site/tag_sheets.hpp"
 #include "site/coverage.hpp"
@@ -69,10 +70,11 @@ class TagsCommand final : public Command {
   }
 
  private:
-  void print() const {
+  void print() {
     if (size_.empty() || out_.empty()) throw InputError("--print needs --size and --out.");
     const std::vector<int> ids = parse_ids(print_);
-    write_file(out_, tag_sheets_pdf(family_, ids, option_tag_size("--size", size_)));
+    const OutputFile sheets(out_, kTagSheetsSignature, InputPaths::of(*this));
+    sheets.write(tag_sheets_pdf(family_, ids, option_tag_size("--size", size_)));
     fmt::print(stderr, "Wrote {} pages to {}. Print them at 100%, on matt paper.\n", ids.size(), out_);
   }
 

@@ -9,7 +9,7 @@ folder=$1
 shift
 log=$(<"$folder/log.txt")
 
-# A second start waits for the first, whose files it would mix with its own. Some clusters have no locks.
+# A second start waits for the first, or dunlin would refuse it. Some clusters have no locks.
 exec 9>>"$folder/log.txt"
 flock 9 || true
 [[ ! -s $folder/summary.json ]] || exit 0

@@ -21,6 +21,7 @@ class Result:
     odometry: Table = field(repr=False)
     terrain: Table | None = field(repr=False)
     objects: Table | None = field(repr=False)
+    objects_smoothed: Table | None = field(repr=False)
     events: list[dict[str, Any]] = field(repr=False)
     summary: dict[str, Any]
     report: Path | None
@@ -30,19 +31,22 @@ def _read(folder: Path) -> Result:
     def text(name: str) -> str:
         return (folder / name).read_bytes().decode(errors="replace")
 
-    def optional(name: str, **types: str) -> Table | None:
-        return from_csv(text(name), **types) if (folder / name).exists() else None
+    summary = json.loads(text("summary.json"))
+    written = summary["files"]  # the folder may hold the user's own files too
 
-    report = folder / "report.html"
+    def optional(name: str, **types: str) -> Table | None:
+        return from_csv(text(name), **types) if name in written else None
+
     return Result(
         trajectory=from_csv(text("trajectory.csv")),
         smoothed=optional("smoothed.csv"),
         odometry=from_poses(native.read_tum(os.fsencode(folder / "odometry.tum"), native.Messages())),
         terrain=optional("terrain.csv", id="i8"),
         objects=optional("objects.csv", id="U"),
+        objects_smoothed=optional("objects_smoothed.csv", id="U"),
         events=from_json_lines(text("events.jsonl")),
-        summary=json.loads(text("summary.json")),
-        report=report if report.exists() else None,
+        summary=summary,
+        report=folder / "report.html" if "report.html" in written else None,
     )
 
 

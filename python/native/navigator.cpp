@@ -33,10 +33,11 @@ class FedNavigator : Turns {
  public:
   FedNavigator(const py::dict& fields, const Words& words, Messages& warnings) {
     const Calibration calibration = from_fields(fields);
-    const auto given = filled_from<NavigatorArguments>(words);
+    auto given = filled_from<NavigatorArguments>(words);
     in_turn([&] {
-      navigator_.emplace(calibration, load_settings(given.config, given.assignments),
-                         given.map.open(warnings.sink()));
+      const Settings settings = load_settings(given.config, given.assignments);
+      given.map.complete_from(settings);
+      navigator_.emplace(calibration, settings, given.map.open(warnings.sink()));
     });
   }
 

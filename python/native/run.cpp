@@ -11,7 +11,7 @@ void run_log(const Words& words, Messages& warnings) {
   // Quick to a person, and rare enough that waiting for the GIL behind a busy thread costs little.
   constexpr std::chrono::milliseconds kSignalInterval(100);
 
-  const auto arguments = filled_from<RunArguments>(words);
+  auto arguments = filled_from<RunArguments>(words);
   Unlocked gil;
   Clock::time_point checked;
   const auto on_progress = [&](double share) {

@@ -3,11 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "archive/page.hpp"
 #include "geometry/time.hpp"
-#include "logs/atomic_file.hpp"
 #include "report/exports.hpp"
 #include "report/json.hpp"
 
@@ -17,7 +15,7 @@ namespace {
 constexpr std::string_view kTextColumns = "flight,log,status,reason";
 constexpr std::string_view kFigureColumns =
     ",start_ns,start_utc,latitude,longitude,duration_s,tracked_s,path_m,tracking_lost_s,gnss,gnss_trusted_s,"
-    "gnss_suspect_s,gnss_rejected_s,gnss_lost_s,gnss_taken_back_s,error_m,warnings";
+    "gnss_suspect_s,gnss_rejected_s,gnss_lost_s,gnss_taken_back_s,error_m,warnings,unaligned_error_m";
 
 /// A spreadsheet would run text that begins like a formula, even after spaces.
 std::string text_cell(std::string_view text) {
@@ -27,17 +25,19 @@ std::string text_cell(std::string_view text) {
   return cell + '"';
 }
 
+std::string error_cell(std::optional<double> metres) { return metres ? fmt::format("{:.3f}", *metres) : ""; }
+
 std::string figure_cells(const Flight& f) {
   if (f.status != Status::done) return std::string(std::ranges::count(kFigureColumns, ','), ',');
   const Nanoseconds start = f.stretches.front().from;
   const std::optional<Geodetic> place = f.place();
   return fmt::format(
-      ",{},{},{},{:.2f},{:.2f},{:.1f},{:.2f},{},{:.2f},{:.2f},{:.2f},{:.2f},{:.2f},{},{}", start,
+      ",{},{},{},{:.2f},{:.2f},{:.1f},{:.2f},{},{:.2f},{:.2f},{:.2f},{:.2f},{:.2f},{},{},{}", start,
       date_of(start), place ? fmt::format("{:.7f},{:.7f}", place->latitude_deg, place->longitude_deg) : ",",
-      f.duration_s, to_seconds(f.stretches.back().to - start), f.path_m, f.tracking_lost_s,
-      name_of(f.gravest()), f.seconds(Gnss::trusted), f.seconds(Gnss::suspect), f.seconds(Gnss::rejected),
-      f.seconds(Gnss::lost), f.taken_back_s, f.error_m ? fmt::format("{:.3f}", *f.error_m) : "",
-      text_cell(fmt::format("{}", fmt::join(f.warnings, " | "))));
+      f.duration_s, f.tracked_s, f.path_m, f.tracking_lost_s, name_of(f.gravest()), f.seconds(Gnss::trusted),
+      f.seconds(Gnss::suspect), f.seconds(Gnss::rejected), f.seconds(Gnss::lost), f.taken_back_s,
+      error_cell(f.error_m), text_cell(fmt::format("{}", fmt::join(f.warnings, " | "))),
+      error_cell(f.unaligned_error_m));
 }
 
 std::string flights_csv(std::span<const Flight> flights) {
@@ -49,28 +49,6 @@ std::string flights_csv(std::span<const Flight> flights) {
   return csv;
 }
 
-/// Uncut, a line across the 180th meridian would be drawn the long way round.
-std::vector<std::string> cut_at_antimeridian(std::span<const Geodetic> line) {
-  std::vector<std::string> parts;
-  std::vector<Geodetic> part;
-  for (const Geodetic& to : line) {
-    if (!part.empty() && std::abs(to.longitude_deg - part.back().longitude_deg) > 180) {
-      const Geodetic from = part.back();
-      const double edge = std::copysign(180, from.longitude_deg);
-      const double width = to.longitude_deg + 2 * edge - from.longitude_deg;
-      const double share = width == 0 ? 0 : (edge - from.longitude_deg) / width;
-      const double latitude = std::lerp(from.latitude_deg, to.latitude_deg, share);
-      const double height = std::lerp(from.height, to.height, share);
-      part.push_back({latitude, edge, height});
-      parts.push_back(geojson_line(part));
-      part = {{latitude, -edge, height}};
-    }
-    part.push_back(to);
-  }
-  parts.push_back(geojson_line(part));
-  return parts;
-}
-
 std::string stretch_feature(const Flight& flight, const Stretch& stretch) {
   const std::string date = date_of(stretch.from);
   const std::string properties = fmt::format(
@@ -80,8 +58,7 @@ std::string stretch_feature(const Flight& flight, const Stretch& stretch) {
       json_string(stretch.reason));
   if (stretch.line.empty())
     return fmt::format(R"({{"type": "Feature", "properties": {{{}}}, "geometry": null}})", properties);
-  return geojson_feature(properties, "MultiLineString",
-                         fmt::format("[{}]", fmt::join(cut_at_antimeridian(stretch.line), ",\n")));
+  return geojson_feature(properties, geojson_lines(stretch.line));
 }
 
 std::string gnss_geojson(std::span<const Flight> flights) {
@@ -105,15 +82,13 @@ std::string archive_json(std::span<const Flight> flights) {
 
 }  // namespace
 
-void write_archive(std::span<const Flight> flights, const std::filesystem::path& folder) {
-  const std::filesystem::path last = folder / "archive.json";
-  AtomicFile table(folder / "flights.csv"), map(folder / "gnss.geojson"), page(folder / kPageFile);
-  table.write(flights_csv(flights));
-  map.write(gnss_geojson(flights));
-  page.write(archive_page(flights, folder));
-  std::filesystem::remove(last);
-  for (AtomicFile* file : {&table, &map, &page}) file->commit();
-  write_file(last, archive_json(flights));
+void write_archive(std::span<const Flight> flights, const std::filesystem::path& folder,
+                   OutputFolder& outputs) {
+  outputs.write("flights.csv", flights_csv(flights));
+  outputs.write("gnss.geojson", gnss_geojson(flights));
+  outputs.write(kPageFile, archive_page(flights, folder));
+  outputs.write("archive.json", archive_json(flights));
+  outputs.commit();
 }
 
 }  // namespace dunlin::archive

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "archive/flight.hpp"
+#include "output/output_folder.hpp"
 
 namespace dunlin::archive {
 
@@ -11,7 +12,12 @@ namespace dunlin::archive {
 constexpr int kArchiveFormatVersion = 1;
 constexpr const char* kPageFile = "archive.html";
 
-/// All are written out before any takes its name, and archive.json comes last.
-void write_archive(std::span<const Flight> flights, const std::filesystem::path& folder);
+inline OutputPlan archive_plan() {
+  return {"gather", {"flights.csv", "gnss.geojson", kPageFile, "archive.json"}};
+}
+
+/// The page's links start from `folder`, which is that of the outputs.
+void write_archive(std::span<const Flight> flights, const std::filesystem::path& folder,
+                   OutputFolder& outputs);
 
 }  // namespace dunlin::archive

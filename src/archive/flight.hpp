@@ -38,8 +38,8 @@ struct Flight {
   std::string reason;
 
   std::vector<Stretch> stretches;
-  double duration_s = 0, path_m = 0, tracking_lost_s = 0, taken_back_s = 0;
-  std::optional<double> error_m;
+  double duration_s = 0, tracked_s = 0, path_m = 0, tracking_lost_s = 0, taken_back_s = 0;
+  std::optional<double> error_m, unaligned_error_m;
   std::vector<std::string> warnings;
   bool has_report = false;
 

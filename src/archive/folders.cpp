@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 
+#include "output/output_folder.hpp"
 #include "report/json.hpp"
 
 namespace dunlin::archive {
@@ -14,10 +15,11 @@ namespace fs = std::filesystem;
 
 bool shows_a_run(const fs::path& folder) {
   std::error_code error;
-  // A run that fails leaves an empty folder. One that cannot be listed gets its row too.
-  if (fs::is_empty(folder, error) || error) return true;
-  return std::ranges::any_of(std::array{kSummaryFile, kRowsFile, kLogNote, ".trajectory.csv.partial"},
-                             [&](const char* name) { return fs::exists(folder / name, error); });
+  if (is_bare(folder)) return true;
+  // The last is what a killed run of dunlin 0.1.0 left.
+  return std::ranges::any_of(
+      std::array{kSummaryFile, kRowsFile, kLogNote, ".dunlin-run.partial", ".trajectory.csv.partial"},
+      [&](const char* name) { return fs::exists(folder / name, error); });
 }
 
 class Finder {
@@ -34,7 +36,8 @@ class Finder {
     }
     std::vector<fs::path> children;
     for (fs::directory_iterator child(folder, error), end; child != end; child.increment(error)) {
-      if (child->is_directory(error)) children.push_back(child->path());
+      if (child->is_directory(error) && !child->path().filename().string().starts_with(".dunlin"))
+        children.push_back(child->path());
     }
     std::ranges::sort(children);
     for (const fs::path& child : children) search(child);
@@ -62,6 +65,14 @@ fs::path common_parent(std::span<const fs::path> sorted) {
 }
 
 }  // namespace
+
+bool is_bare(const fs::path& folder) {
+  std::error_code error;
+  for (fs::directory_iterator child(folder, error), end; child != end; child.increment(error)) {
+    if (child->path().filename() != kFolderLock) return false;
+  }
+  return true;
+}
 
 std::vector<Flight> find_flights(std::span<const std::string> paths, Warnings& warnings) {
   Finder finder;

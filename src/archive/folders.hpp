@@ -15,6 +15,10 @@ constexpr const char* kLogNote = "log.txt";
 constexpr const char* kMessagesNote = "messages.txt";
 constexpr const char* kStatusNote = "status.txt";
 
+/// Whether it holds nothing but a writer's lock, as when a run has failed or has only just begun. So does one
+/// that cannot be listed.
+bool is_bare(const std::filesystem::path& folder);
+
 /// Each path is a run's folder, or has such folders somewhere below it. The flights have only their folders
 /// and names, and are in the order of those.
 std::vector<Flight> find_flights(std::span<const std::string> paths, Warnings& warnings);

@@ -81,6 +81,8 @@ std::int64_t read_summary(Flight& flight) {
     for (const Json& warning : summary.at("warnings")) flight.warnings.push_back(warning);
     if (const Json& evaluation = summary.at("evaluation"); !evaluation.is_null())
       flight.error_m = evaluation.at("ate_m").get<double>();
+    if (const Json unaligned = summary.value("unaligned_error", Json()); !unaligned.is_null())
+      flight.unaligned_error_m = unaligned.at("ate_m").get<double>();
     for (const Json& rollback : summary.at("rollbacks")) {
       if (rollback.at("source").get<std::string>() != "gnss") continue;
       flight.taken_back_s +=

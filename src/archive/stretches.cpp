@@ -2,10 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "archive/chart.hpp"
 #include "archive/folders.hpp"
 #include "geometry/time.hpp"
 #include "logs/text/table_reader.hpp"
+#include "report/run_summary.hpp"
 
 namespace dunlin::archive {
 namespace {
@@ -31,7 +34,8 @@ Gnss gnss_in(const TableReader& row, bool heard) {
 
 std::optional<Geodetic> place_in(const TableReader& row) {
   if (row.text(kLatitude).empty()) return std::nullopt;
-  return Geodetic{row.number(kLatitude, -90, 90), row.number(kLongitude, -180, 180), row.number(kHeight)};
+  return Geodetic{row.number(kLatitude, -90, 90), row.number(kLongitude, -180, 180),
+                  row.text(kHeight).empty() ? NAN : row.number(kHeight)};
 }
 
 void extend(Stretch& stretch, Nanoseconds time, const std::optional<Geodetic>& place) {
@@ -53,7 +57,10 @@ void read_stretches(Flight& flight, std::int64_t rows_written) {
   for (bool tracking_lost = false; row.next(); ++rows) {
     const Gnss gnss = gnss_in(row, rows > 0 && stretches.back().gnss != Gnss::absent);
     const std::optional<Geodetic> place = place_in(row);
-    if (tracking_lost) flight.tracking_lost_s += to_seconds(row.time() - stretches.back().to);
+    if (rows > 0) {
+      const double seconds = to_seconds(row.time() - stretches.back().to);
+      (counts_as_lost(tracking_lost, seconds) ? flight.tracking_lost_s : flight.tracked_s) += seconds;
+    }
     tracking_lost = row.text(kTracking) == "lost";
     if (rows > 0) extend(stretches.back(), row.time(), place);
     if (rows == 0 || gnss != stretches.back().gnss)

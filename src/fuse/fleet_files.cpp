@@ -88,30 +88,24 @@ std::vector<GnssFix> read_fixes(const std::filesystem::path& path, Warnings& war
   return fixes;
 }
 
-// A vehicle's results take its name, which its inputs may well have too.
-void check_inputs_survive(const FuseOptions& options, const graph::Fleet& fleet) {
-  std::vector<std::filesystem::path> inputs{options.ranges, options.anchors};
-  for (const auto* words : {&options.odometry, &options.gnss}) {
-    for (const std::string& word : *words) inputs.emplace_back(word.substr(word.find('=') + 1));
-  }
-  for (const graph::Vehicle& vehicle : fleet.vehicles) {
-    for (const char* extension : {".tum", ".csv"}) {
-      for (const std::filesystem::path& input : inputs) {
-        if (std::error_code absent;
-            std::filesystem::equivalent(input, options.out / (vehicle.name + extension), absent))
-          throw InputError(
-              fmt::format("{}: a result would replace this input. Give another --out.", input.string()));
-      }
-    }
-  }
-}
-
 }  // namespace
 
-FleetInput read_fleet(const FuseOptions& options, Warnings& warnings) {
+OutputFolder claim_outputs(const FuseOptions& options) {
   if (options.odometry.size() > kMaxVehicles)
     throw InputError(fmt::format("--odometry is given {} times, and the limit is {}.",
                                  options.odometry.size(), kMaxVehicles));
+  OutputPlan plan{"fuse"};
+  Paths inputs{options.ranges, options.anchors};
+  for (const auto& [name, path] : named_values("--odometry", "FILE", options.odometry)) {
+    plan.names.insert(plan.names.end(), {name + ".tum", name + ".csv"});
+    inputs.emplace_back(path);
+  }
+  for (const auto& [name, path] : named_values("--gnss", "FILE", options.gnss)) inputs.emplace_back(path);
+  plan.names.emplace_back("summary.json");
+  return {options.out, plan, inputs};
+}
+
+FleetInput read_fleet(const FuseOptions& options, Warnings& warnings) {
   FleetInput input;
   graph::Fleet& fleet = input.fleet;
   for (const auto& [name, path] : named_values("--odometry", "FILE", options.odometry)) {
@@ -122,7 +116,6 @@ FleetInput read_fleet(const FuseOptions& options, Warnings& warnings) {
     vehicle_named(fleet, "--start", name).start = parse_start(name, text);
   for (const auto& [name, path] : named_values("--gnss", "FILE", options.gnss))
     vehicle_named(fleet, "--gnss", name).fixes = read_fixes(path, warnings);
-  check_inputs_survive(options, fleet);
 
   const Anchors anchors = options.anchors.empty() ? Anchors() : read_anchors(options.anchors, warnings);
   for (const graph::Vehicle& vehicle : fleet.vehicles) {

@@ -3,6 +3,7 @@
 
 #include "fuse/fuse.hpp"
 #include "graph/fleet/fleet.hpp"
+#include "output/output_folder.hpp"
 
 namespace dunlin {
 
@@ -11,6 +12,7 @@ struct FleetInput {
   std::int64_t skipped_ranges = 0;
 };
 
+OutputFolder claim_outputs(const FuseOptions& options);
 FleetInput read_fleet(const FuseOptions& options, Warnings& warnings);
 
 }  // namespace dunlin

@@ -5,7 +5,6 @@
 #include "fuse/fleet_files.hpp"
 #include "fuse/g2o_file.hpp"
 #include "fuse/summaries.hpp"
-#include "logs/atomic_file.hpp"
 #include "logs/tum_file.hpp"
 
 namespace dunlin {
@@ -51,42 +50,26 @@ void warn_of(const graph::Fleet& fleet, const graph::FleetResult& result, Warnin
   if (!result.converged) warnings.add(kUnsettled);
 }
 
-// summary.json goes first and comes back last, so a folder that has one is complete.
-void commit_all(std::vector<AtomicFile>& files, const std::filesystem::path& out,
-                const std::string& summary) {
-  std::filesystem::remove(out / "summary.json");
-  for (AtomicFile& file : files) file.commit();
-  write_file(out / "summary.json", summary);
-}
-
 }  // namespace
 
 std::vector<std::string> fuse_vehicles(const FuseOptions& options, Warnings& warnings) {
+  OutputFolder outputs = claim_outputs(options);
   const auto [fleet, skipped_ranges] = read_fleet(options, warnings);
   graph::FleetResult result = graph::fuse(fleet);
   result.ranges.unused += skipped_ranges;
   warn_of(fleet, result, warnings);
 
   std::vector<std::string> done;
-  std::vector<AtomicFile> files;
-  std::vector<std::filesystem::path> stale;
   for (std::size_t i = 0; i < fleet.vehicles.size(); ++i) {
     const std::string& name = fleet.vehicles[i].name;
     const auto& [states, ambiguous, gnss] = result.vehicles[i];
-    const std::filesystem::path tum_path = options.out / (name + ".tum"),
-                                csv_path = options.out / (name + ".csv");
-    if (states.empty()) {
-      stale.insert(stale.end(), {tum_path, csv_path});
-      continue;
-    }
-    AtomicFile tum(tum_path), csv(csv_path);
+    if (states.empty()) continue;
+    AtomicFile &tum = outputs.open(name + ".tum"), &csv = outputs.open(name + ".csv");
     csv.write("timestamp_ns,x_m,y_m,z_m,sigma_x_m,sigma_y_m,sigma_z_m,latitude,longitude,height_m\n");
     for (const State& state : states) {
       tum.write(tum_row(state.time, state.world_T_body));
       csv.write(fused_row(state));
     }
-    files.push_back(std::move(tum));
-    files.push_back(std::move(csv));
     done.push_back(fmt::format("{}: {} poses{}.", name, states.size(),
                                gnss.fused + gnss.rejected > 0
                                    ? fmt::format("; {} fixes fused, {} rejected", gnss.fused, gnss.rejected)
@@ -98,13 +81,14 @@ std::vector<std::string> fuse_vehicles(const FuseOptions& options, Warnings& war
         fmt::format("Ranges: {} fused, {} rejected, {} unused; they read {:.4f} times the distance.",
                     result.ranges.fused, result.ranges.rejected, result.ranges.unused, result.range_scale));
   }
-  for (const std::filesystem::path& path : stale) std::filesystem::remove(path);
-  commit_all(files, options.out, fleet_summary(fleet, result, warnings));
+  outputs.write("summary.json", fleet_summary(fleet, result, warnings));
+  outputs.commit();
   return done;
 }
 
 std::vector<std::string> fuse_g2o(const std::filesystem::path& file, const std::filesystem::path& out,
                                   Warnings& warnings) {
+  OutputFolder outputs(out, {"fuse", {"graph.g2o", "summary.json"}}, {file});
   G2oFile g2o = read_g2o(file, warnings);
   const graph::PoseGraphSummary summary = graph::solve(g2o.poses);
   if (summary.parts.size() > 1) {
@@ -117,9 +101,9 @@ std::vector<std::string> fuse_g2o(const std::filesystem::path& file, const std::
         file.string(), summary.parts.size(), summary.parts.size() > kNamed ? ids + "..., " : ids));
   }
   if (!summary.solve.converged) warnings.add(kUnsettled);
-  std::vector<AtomicFile> files;
-  files.emplace_back(out / "graph.g2o").write(g2o_text(g2o));
-  commit_all(files, out, g2o_summary(g2o.poses, summary, warnings));
+  outputs.write("graph.g2o", g2o_text(g2o));
+  outputs.write("summary.json", g2o_summary(g2o.poses, summary, warnings));
+  outputs.commit();
   return {fmt::format("{} poses and {} edges; the cost is {:.6g}.", g2o.poses.vertices.size(),
                       g2o.poses.links.size(), summary.solve.cost)};
 }

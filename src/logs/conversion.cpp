@@ -6,13 +6,10 @@
 #include <cmath>
 
 #include "logs/folder/log_writer.hpp"
-#include "logs/folder/staging.hpp"
 #include "logs/text/fields.hpp"
 
 namespace dunlin {
 namespace {
-
-constexpr const char* kSourceNote = "source.yaml";
 
 std::int64_t write_frames(Log& log, const Stream& stream, const std::string& name, LogWriter& writer) {
   std::int64_t count = 0;
@@ -62,15 +59,9 @@ void write_cameras(Log& log, StreamKind kind, LogWriter& writer, std::vector<std
 
 }  // namespace
 
-std::vector<std::string> convert(Log& log, const std::filesystem::path& folder) try {
-  namespace fs = std::filesystem;
+std::vector<std::string> convert(Log& log, const std::filesystem::path& folder) {
   using enum StreamKind;
-  if (fs::exists(folder / "mav0") && !fs::exists(folder / "mav0" / kSourceNote))
-    throw InputError(
-        fmt::format("{}: holds a mav0 folder that `dunlin convert` did not write. Choose another folder.",
-                    folder.string()));
-  const Staging staging(folder);
-  LogWriter writer(staging.path / "mav0");
+  LogWriter writer(folder / "mav0");
   std::vector<std::string> written;
   const Log::Rows fixes = log.rows(gnss);
   for (std::optional<SampleRow> fix; !writer.detailed_fixes && (fix = fixes());)
@@ -88,14 +79,9 @@ std::vector<std::string> convert(Log& log, const std::filesystem::path& folder) 
   if (written.empty()) return written;
   writer.add_calibration(log.calibration(), log.choice().knows_rotation);
   writer.commit();
-  write_file(staging.path / "mav0" / kSourceNote,
+  write_file(folder / "mav0/source.yaml",
              fmt::format("generator: dunlin convert\nversion: 1\nformat: {}\n", log.recording().format));
-  if (fs::exists(folder / "mav0")) fs::rename(folder / "mav0", staging.path / "old");
-  fs::rename(staging.path / "mav0", folder / "mav0");
   return written;
-} catch (const std::filesystem::filesystem_error& error) {
-  throw InputError(fmt::format("{}: cannot be written: {}. Choose a folder that is writable.",
-                               folder.string(), error.code().message()));
 }
 
 }  // namespace dunlin

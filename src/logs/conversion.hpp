@@ -5,8 +5,8 @@
 
 namespace dunlin {
 
-/// Writes `folder`/mav0, whole or not at all, and returns a line for each sensor in it. With none, it writes
-/// nothing. It replaces only an earlier conversion.
+/// Writes `folder`/mav0, which must be new, and returns a line for each sensor in it. With none, it writes
+/// nothing.
 std::vector<std::string> convert(Log& log, const std::filesystem::path& folder);
 
 }  // namespace dunlin

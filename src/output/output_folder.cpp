@@ -35,7 +35,7 @@ OutputFolder::OutputFolder(fs::path folder, OutputPlan plan, Paths inputs)
   if (folder_.empty()) throw InputError("--out is empty. Give the folder for the results.");
   try {
     unused_ = !fs::exists(fs::symlink_status(folder_));
-    lock_.emplace(folder_ / ".dunlin-lock", folder_);
+    lock_.emplace(folder_ / kFolderLock, folder_);
     manifest_.emplace(folder_, plan_.command);
     check();
     fs::remove_all(hidden_);  // a killed command's

@@ -12,6 +12,9 @@
 
 namespace dunlin {
 
+/// In a folder while a command is writing there.
+constexpr const char* kFolderLock = ".dunlin-lock";
+
 struct OutputPlan {
   std::string command;
   /// Every file or folder that may be written. The last is the first to go and the last to come, so that a

@@ -14,7 +14,9 @@
 #include "logs/site_file.hpp"
 #include "logs/text/fields.hpp"
 #include "replay/batch_reader.hpp"
+#include "replay/object_results.hpp"
 #include "replay/tag_cameras.hpp"
+#include "replay/truth_comparison.hpp"
 #include "report/html/page.hpp"
 #include "report/run_files.hpp"
 #include "report/state_rows.hpp"
@@ -35,17 +37,27 @@ std::string flight_name(const std::filesystem::path& log) {
 
 std::int64_t good_states(const RunSummary& summary) { return summary.states - summary.troubled_states; }
 
+RunContents contents_of(const ReplayOptions& options) {
+  const bool smoothed = options.settings.get("smoothing.enabled") != 0,
+             in_site = options.map.site.has_value();
+  return {.smoothed = smoothed,
+          .terrain = smoothed && !in_site && options.settings.get("terrain.enabled") != 0,
+          .objects = options.objects.any(),
+          .report = options.report,
+          .survey = in_site && options.settings.get("tags.survey_size_m") > 0};
+}
+
 class Replay {
  public:
-  explicit Replay(const ReplayOptions& options, const std::string& warning = {})
+  Replay(const ReplayOptions& options, OutputFolder& outputs, const std::string& warning = {})
       : options_(options),
         log_(options.log, options.inputs),
         notes_(place_camera(log_)),
-        truth_(read_truth()),
+        truth_(read_truth(outputs)),
         objects_(options.objects, log_, warnings_),
         tag_cameras_(log_, options.map.site.has_value(), warnings_),
         navigator_(tag_cameras_.added_to(objects_.calibration()), options.settings, options.map),
-        files_(options.out) {
+        files_(outputs, !options.map.site || options.map.site->origin_has_height) {
     if (!warning.empty()) warnings_.add(warning);
     if (options.objects.any()) files_.expect_objects();
     if (options.report) record_.emplace(log_.calibration());
@@ -66,20 +78,21 @@ class Replay {
     if (summary_.states == 0 || good_states(summary_) < least_good) return summary_;
 
     files_.add_smoothed(smoothed);
+    smoothed = frame().states(smoothed);
     const std::vector<TerrainPoint> points = timed([&] { return navigator_.terrain(smoothed); });
     const std::optional<Geodetic>& origin = summary_.estimator.origin;
     const terrain::HeightMap heights =
         origin || record_ ? terrain::make_height_map(points) : terrain::HeightMap();
     summary_.terrain_points = std::ssize(points);
-    summary_.objects = files_.objects().confirmed();
+    const ObjectRecord objects = write_objects(smoothed);
     files_.add_terrain(points, heights, origin);
     std::optional<Site> site = options_.map.site;
     if (site) site->markers = navigator_.markers();
-    if (site && options_.settings.get("tags.survey_size_m") > 0) files_.add_site(site_json(*site));
+    if (contents_of(options_).survey) files_.open(kSurveyName).write(site_json(*site));
     if (record_)
-      files_.add_report(
-          report_page({flight_name(options_.log), summary_, *record_, smoothed, heights, files_.objects(),
-                       options_.map.orthophoto.get(), site ? &*site : nullptr}));
+      files_.open(kReportName)
+          .write(report_page({flight_name(options_.log), summary_, *record_, smoothed, heights, objects,
+                              options_.map.orthophoto.get(), site ? &*site : nullptr}));
     files_.commit(summary_);
     return summary_;
   }
@@ -93,12 +106,17 @@ class Replay {
     }
   }
 
-  Trajectory read_truth() {
-    if (!options_.truth.empty()) return read_tum(options_.truth, warnings_);
+  [[nodiscard]] RunFrame frame() const {
+    return {summary_.estimator.origin, options_.map.site ? &*options_.map.site : nullptr};
+  }
+
+  TruthComparison read_truth(OutputFolder& outputs) {
+    if (!options_.truth.empty()) return {options_.truth, warnings_};
     const std::filesystem::path own = log_.truth();
     if (own.empty() || !options_.report) return {};
+    outputs.protect(own);
     try {
-      return read_tum(own, warnings_);
+      return {own, warnings_};
     } catch (const InputError& error) {
       // Nobody asked for this file, so it must not stop the run.
       warnings_.add(fmt::format("The truth was not used. {}", error.what()));
@@ -162,20 +180,40 @@ class Replay {
     for (const State& state : output.states) {
       files_.add(state);
       count(state);
-      if (!truth_.empty()) estimate_.push_back({state.time, state.world_T_body});
+      truth_.add(state);
       if (record_) record_->add(state);
     }
     for (const Event& event : output.events) {
       files_.add(event);
+      located_.add(event);
       if (record_) record_->add(event);
     }
-    for (const ObjectState& object : output.objects) files_.add(object);
+    for (const ObjectState& object : output.objects) {
+      files_.add(object);
+      located_.add(object);
+    }
     edges_.insert(edges_.end(), output.edges.begin(), output.edges.end());
+  }
+
+  ObjectRecord write_objects(const std::vector<State>& smoothed) {
+    if (!options_.objects.any()) return {};
+    const std::vector<ObjectState> rows = timed([&] { return navigator_.smoothed_objects(smoothed); });
+    if (!smoothed.empty()) files_.add_smoothed(rows);
+    ObjectRecord objects = located_.best(rows, summary_.estimator);
+    if (summary_.estimator.origin) files_.add_object_maps(objects);
+    summary_.objects = located_.confirmed();
+    if (const std::int64_t unplaced = summary_.objects - objects.confirmed(); unplaced > 0)
+      summary_.estimator.warnings.push_back(fmt::format(
+          "{} objects are not in the report or the maps: {}", unplaced,
+          smoothed.empty() ? "they were seen before the first fix, or by fixes that were taken back. Leave "
+                             "smoothing.enabled on to place them."
+                           : "from the smoothed path, their lines of sight only graze the ground."));
+    return objects;
   }
 
   void write_edges() {
     if (const std::optional<std::string> bytes = encode_edges(edges_)) {
-      files_.add_edge_file(*bytes);
+      files_.open(kEdgeFileName).write(*bytes);
     } else if (!edges_.empty()) {
       warnings_.add(fmt::format("{} was not written: an edge is not finite, or there are over {}.",
                                 kEdgeFileName, kMaxEdges));
@@ -184,12 +222,15 @@ class Replay {
 
   void count(const State& state) {
     if (summary_.states++ > 0) {
-      summary_.tracked_s += to_seconds(state.time - last_.time);
-      summary_.gnss_s[static_cast<std::size_t>(state.gnss)] += to_seconds(state.time - last_.time);
-      summary_.path_m += (to_vec(state.odometry_T_body.position) - to_vec(last_.pose.position)).norm();
+      const double seconds = to_seconds(state.time - last_.time);
+      (counts_as_lost(last_.tracking == Tracking::lost, seconds) ? summary_.lost_s : summary_.tracked_s) +=
+          seconds;
+      summary_.gnss_s[static_cast<std::size_t>(state.gnss)] += seconds;
+      summary_.path_m +=
+          (to_vec(state.odometry_T_body.position) - to_vec(last_.odometry_T_body.position)).norm();
     }
     summary_.troubled_states += state.tracking == Tracking::good ? 0 : 1;
-    last_ = {state.time, state.odometry_T_body};
+    last_ = state;
   }
 
   /// The camera is checked against the IMU only after a run that went badly, because that takes a second
@@ -218,11 +259,7 @@ class Replay {
       const Mat3 refined = to_rotation(summary_.estimator.body_T_camera.rotation);
       summary_.camera_correction_deg = degrees(log_rotation(given.transpose() * refined).norm());
     }
-    if (!estimate_.empty()) {
-      summary_.evaluation = evaluate(truth_, estimate_, Alignment::se3);
-      if (!summary_.evaluation)
-        warnings_.add("The truth was not used: it does not cover the estimate's times.");
-    }
+    truth_.conclude(frame(), summary_, warnings_);
     std::vector<std::string>& all = summary_.estimator.warnings;
     for (const std::vector<std::string>& more : {log_.warnings(), check_input(), warnings_.messages()}) {
       all.insert(all.end(), more.begin(), more.end());
@@ -234,17 +271,18 @@ class Replay {
   Log log_;
   std::vector<std::string> notes_;
   PictureCheck pictures_;
-  Trajectory truth_, estimate_;
+  TruthComparison truth_;
   ObjectFeed objects_;
   TagCameras tag_cameras_;
   Navigator navigator_;
   RunFiles files_;
+  ObjectResults located_;
   std::vector<Edge> edges_;
   std::optional<FlightRecord> record_;
 
   RunSummary summary_;
   std::optional<Nanoseconds> log_start_;
-  StampedPose last_;
+  State last_;
 };
 
 /// Why a run is worth repeating with no help from the camera's odometry; empty if it is not.
@@ -266,14 +304,15 @@ std::string reason_to_rerun(const ReplayOptions& options, const RunSummary& run)
 }  // namespace
 
 RunSummary replay(const ReplayOptions& options) {
-  RunSummary first = Replay(options).run();
+  OutputFolder outputs(options.out, run_outputs(contents_of(options)), options.given);
+  RunSummary first = Replay(options, outputs).run();
   const std::string reason = reason_to_rerun(options, first);
   if (reason.empty()) return first;
   ReplayOptions carried = options;
   carried.settings.set("camera.navigates", "false");
   // The better of the two runs stands.
   const std::int64_t least_good = first.states > 0 ? good_states(first) + 1 : 0;
-  RunSummary second = Replay(carried, reason).run(least_good);
+  RunSummary second = Replay(carried, outputs, reason).run(least_good);
   return second.states > 0 && good_states(second) >= least_good ? second : first;
 }
 

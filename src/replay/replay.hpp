@@ -6,6 +6,7 @@
 
 #include "dunlin/map.hpp"
 #include "dunlin/settings.hpp"
+#include "output/guards.hpp"
 #include "replay/object_feed.hpp"
 #include "report/run_summary.hpp"
 
@@ -13,6 +14,7 @@ namespace dunlin {
 
 struct ReplayOptions {
   std::filesystem::path log, out;
+  Paths given;  ///< every input, which no result may replace
   LogOptions inputs;
   ObjectOptions objects;
   Settings settings;

@@ -90,4 +90,23 @@ std::optional<Evaluation> evaluate(const Trajectory& truth, const Trajectory& es
   return result;
 }
 
+std::optional<UnalignedError> unaligned_error(Trajectory truth, const Trajectory& estimate, bool heights) {
+  const std::vector<PosePair> pairs = pair_by_time(truth, estimate);
+  if (pairs.size() < kMinComparedPoses) return std::nullopt;
+  UnalignedError result{.truth = std::move(truth)};
+  double horizontal = 0, vertical = 0;
+  for (const PosePair& pair : pairs) {
+    Vec3 error = pair.estimate.position - pair.truth.position;
+    if (!heights) error.z() = 0;
+    horizontal += error.head<2>().squaredNorm();
+    vertical += square(error.z());
+    result.ate_max_m = std::max(result.ate_max_m, error.norm());
+    result.points.push_back({pair.time, to_array(pair.truth.position), error.norm()});
+  }
+  result.ate_m = rms(horizontal + vertical, pairs.size());
+  result.horizontal_m = rms(horizontal, pairs.size());
+  if (heights) result.vertical_m = rms(vertical, pairs.size());
+  return result;
+}
+
 }  // namespace dunlin

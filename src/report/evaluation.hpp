@@ -42,9 +42,18 @@ struct Evaluation {
   [[nodiscard]] std::optional<double> percent_of_path(double metres) const;
 };
 
+/// With nothing fitted, against a truth that is in the estimate's frame.
+struct UnalignedError {
+  double ate_m = 0, ate_max_m = 0, horizontal_m = 0;
+  std::optional<double> vertical_m;  ///< nothing if the estimate has no height; all else is then on the level
+  std::vector<ComparedPoint> points;
+  Trajectory truth;
+};
+
 constexpr std::size_t kMinComparedPoses = 3;
 
 /// Nothing if the two share fewer than kMinComparedPoses instants.
 std::optional<Evaluation> evaluate(const Trajectory& truth, const Trajectory& estimate, Alignment alignment);
+std::optional<UnalignedError> unaligned_error(Trajectory truth, const Trajectory& estimate, bool heights);
 
 }  // namespace dunlin

@@ -15,39 +15,24 @@ constexpr Nanoseconds kRouteSpacing = 190'000'000;
 constexpr Nanoseconds kYear2000 = 946'684'800'000'000'000;  // an earlier stamp is a time since boot
 
 double above_sea(const Geodetic& place) {
-  return place.height - (has_geoid() ? geoid_height(place.latitude_deg, place.longitude_deg) : 0);
+  return place.height - geoid_height(place.latitude_deg, place.longitude_deg);
 }
 
 }  // namespace
 
-std::string geojson_position(const Geodetic& place) {
-  return fmt::format("[{:.8f}, {:.8f}, {:.2f}]", place.longitude_deg, place.latitude_deg, place.height);
-}
-
-std::string geojson_feature(std::string_view properties, std::string_view type,
-                            std::string_view coordinates) {
-  return fmt::format(
-      R"({{"type": "Feature", "properties": {{{}}}, "geometry": {{"type": "{}", "coordinates": {}}}}})",
-      properties, type, coordinates);
-}
-
-std::string geojson_file(std::span<const std::string> features) {
-  return fmt::format("{{\"type\": \"FeatureCollection\", \"features\": [\n{}\n]}}\n",
-                     fmt::join(features, ",\n"));
-}
-
-std::string geojson_line(std::span<const Geodetic> places) {
-  std::vector<std::string> positions(places.size());
-  std::ranges::transform(places, positions.begin(), geojson_position);
-  if (places.size() == 1) positions.push_back(positions.front());  // a line needs two
-  return fmt::format("[{}]", fmt::join(positions, ",\n"));
+Geodetic for_export(Geodetic place, double height_sigma) {
+  if (height_sigma >= kUnknownHeightSigma) place.height = NAN;
+  return place;
 }
 
 std::string kml_geometry(std::string_view tag, std::span<const Geodetic> places, bool on_ground) {
+  const bool heights = has_geoid() && heights_known(places);
   std::string text = fmt::format("<{}><altitudeMode>{}</altitudeMode><coordinates>", tag,
-                                 has_geoid() && !on_ground ? "absolute" : "clampToGround");
-  for (const Geodetic& place : places)
-    text += fmt::format("\n{:.8f},{:.8f},{:.2f}", place.longitude_deg, place.latitude_deg, above_sea(place));
+                                 heights && !on_ground ? "absolute" : "clampToGround");
+  for (const Geodetic& place : places) {
+    text += fmt::format("\n{:.8f},{:.8f}", place.longitude_deg, place.latitude_deg);
+    if (heights) text += fmt::format(",{:.2f}", above_sea(place));
+  }
   return text + fmt::format("\n</coordinates></{}>", tag);
 }
 
@@ -63,7 +48,7 @@ void FlownPath::add(const State& state) {
   if (!state.place) return;
   if (last_is_spare_) points_.pop_back();
   last_is_spare_ = !points_.empty() && state.time - points_.back().time < kRouteSpacing;
-  points_.push_back({state.time, *state.place});
+  points_.push_back({state.time, for_export(*state.place, state.position_sigma[2])});
 }
 
 std::vector<Geodetic> FlownPath::places() const {
@@ -73,7 +58,7 @@ std::vector<Geodetic> FlownPath::places() const {
 }
 
 std::string FlownPath::geojson() const {
-  return geojson_file({{geojson_feature(R"("name": "path")", "LineString", geojson_line(places()))}});
+  return geojson_file({{geojson_feature(R"("name": "path")", geojson_line(places()))}});
 }
 
 std::string FlownPath::kml() const {
@@ -88,7 +73,7 @@ std::string FlownPath::gpx() const {
 )";
   for (const auto& [time, place] : points_) {
     text += fmt::format(R"(<trkpt lat="{:.8f}" lon="{:.8f}">)", place.latitude_deg, place.longitude_deg);
-    if (has_geoid()) text += fmt::format("<ele>{:.2f}</ele>", above_sea(place));
+    if (has_geoid() && !std::isnan(place.height)) text += fmt::format("<ele>{:.2f}</ele>", above_sea(place));
     if (time > kYear2000)
       text += fmt::format("<time>{:%Y-%m-%dT%H:%M:%S}.{:03}Z</time>", fmt::gmtime(time / kSecond),
                           time % kSecond / 1'000'000);

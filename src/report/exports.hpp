@@ -6,14 +6,16 @@
 #include <vector>
 
 #include "dunlin/results.hpp"
+#include "report/geojson.hpp"
 
 namespace dunlin {
 
-// GeoJSON's heights are above the ellipsoid, and KML's and GPX's above sea level, as each format requires.
-std::string geojson_position(const Geodetic& place);
-std::string geojson_line(std::span<const Geodetic> places);
-std::string geojson_feature(std::string_view properties, std::string_view type, std::string_view coordinates);
-std::string geojson_file(std::span<const std::string> features);
+/// A height with this sigma counts from an arbitrary level, as on an orthophoto with no elevation model.
+constexpr double kUnknownHeightSigma = 500;
+/// Makes such a height NaN, which these formats leave out: they have no sigma to warn of it.
+Geodetic for_export(Geodetic place, double height_sigma);
+
+// KML's and GPX's heights are above sea level, as they require.
 std::string kml_geometry(std::string_view tag, std::span<const Geodetic> places, bool on_ground = false);
 std::string kml_file(std::string_view placemarks);
 

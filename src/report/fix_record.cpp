@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "geodesy/world_frame.hpp"
 #include "geometry/time.hpp"
 #include "geometry/transform.hpp"
 
@@ -27,7 +28,9 @@ void FixRecord::settle(Nanoseconds time) {
                state->place && back < kFarthestStateSeconds) {
       const Vec3 antenna = to_transform(state->world_T_body) * to_vec(antenna_);
       fix.trust = state->gnss;
-      fix.estimate = {to_array(antenna - back * to_vec(state->velocity)), state->velocity};
+      const Vec3 seen =
+          to_vec(state->world_T_body.position) + WorldFrame(*state->place).position_of(fix.place);
+      fix.estimate = {to_array(antenna - back * to_vec(state->velocity)), state->velocity, to_array(seen)};
     }
     if (fixes_.due()) fixes_.keep(fix);
   }

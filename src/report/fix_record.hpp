@@ -14,6 +14,7 @@ struct ReportedFix {
   /// Of the antenna, in the world frame.
   struct Motion {
     Vector3 position{}, velocity{};
+    Vector3 fix{};  ///< the fix, in the frame as it was then
   };
 
   Nanoseconds time = 0;

@@ -1,6 +1,7 @@
 #include "report/flight_record.hpp"
 
 #include "geometry/time.hpp"
+#include "report/run_summary.hpp"
 
 namespace dunlin {
 namespace {
@@ -30,6 +31,8 @@ void FlightRecord::add(std::span<const Measurement> measurements, const TrackedF
 }
 
 void FlightRecord::add(const State& state) {
+  if (!tracking_.empty() && counts_as_lost(false, to_seconds(state.time - last_.time)))
+    extend(tracking_, last_.time, static_cast<std::size_t>(Tracking::lost));
   if (states_.due()) states_.keep(state);
   last_ = state;
   extend(tracking_, state.time, static_cast<std::size_t>(state.tracking));

@@ -39,6 +39,14 @@ OrderedJson describe(const Evaluation& e) {
           {"relative", relative}};
 }
 
+OrderedJson describe(const UnalignedError& e) {
+  return {{"poses", e.points.size()},
+          {"ate_m", e.ate_m},
+          {"ate_max_m", e.ate_max_m},
+          {"horizontal_m", e.horizontal_m},
+          {"vertical_m", or_null(e.vertical_m)}};
+}
+
 OrderedJson describe_camera(const RunSummary& summary) {
   if (!summary.camera_correction_deg) return nullptr;
   const Quaternion& q = summary.estimator.body_T_camera.rotation;
@@ -92,6 +100,8 @@ std::string summary_json(const RunSummary& summary) {
                {"terrain_points", summary.terrain_points},
                {"objects", summary.objects},
                {"duration_s", summary.duration_s},
+               {"tracked_s", summary.tracked_s},
+               {"tracking_lost_s", summary.lost_s},
                {"path_m", summary.path_m},
                {"cpu_ms_per_frame", or_null(summary.cpu_ms_per_frame())},
                {"origin", origin ? OrderedJson{origin->latitude_deg, origin->longitude_deg, origin->height}
@@ -105,6 +115,8 @@ std::string summary_json(const RunSummary& summary) {
                {"sources", sources},
                {"rollbacks", rollbacks},
                {"evaluation", summary.evaluation ? describe(*summary.evaluation) : OrderedJson()},
+               {"unaligned_error", summary.unaligned ? describe(*summary.unaligned) : OrderedJson()},
+               {"files", summary.files},
                {"notes", summary.notes},
                {"warnings", estimator.warnings}},
               kIndent);

@@ -1,5 +1,8 @@
 #include "report/run_files.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include "report/ground/geotiff.hpp"
 #include "report/ground/terrain_files.hpp"
 #include "report/json.hpp"
@@ -7,51 +10,78 @@
 
 namespace dunlin {
 
-RunFiles::TrajectoryFiles::TrajectoryFiles(const std::filesystem::path& folder, const std::string& stem)
-    : tum(folder / (stem + ".tum")), csv(folder / (stem + ".csv")) {
-  csv.write(kStateHeader);
+OutputPlan run_outputs(const RunContents& contents) {
+  OutputPlan plan{"run"};
+  const auto add = [&](bool wanted, std::initializer_list<const char*> names) {
+    std::ranges::copy(names, std::back_inserter(wanted ? plan.names : plan.outdated));
+  };
+  add(true, {"odometry.tum", "trajectory.tum", "trajectory.csv", "trajectory_enu.tum", "events.jsonl",
+             kEdgeFileName, "path.geojson", "path.kml", "path.gpx"});
+  add(contents.smoothed, {"smoothed.tum", "smoothed.csv"});
+  add(contents.terrain, {"terrain.csv", "terrain.ply", "terrain.geojson", "terrain.kml", "terrain.tif"});
+  add(contents.objects, {"objects.csv", "objects.geojson", "objects.kml"});
+  add(contents.objects && contents.smoothed, {"objects_smoothed.csv"});
+  add(contents.report, {kReportName});
+  // A survey outlasts later runs, which take it as their site.
+  if (contents.survey) add(true, {kSurveyName});
+  add(true, {"summary.json"});
+  return plan;
 }
 
-void RunFiles::TrajectoryFiles::add(const State& state) {
-  tum.write(tum_row(state.time, state.world_T_body));
-  csv.write(state_row(state));
+RunFiles::RunFiles(OutputFolder& outputs, bool heights)
+    : outputs_(outputs),
+      heights_(heights),
+      odometry_(open("odometry.tum")),
+      east_north_up_(open("trajectory_enu.tum")),
+      events_(open("events.jsonl")),
+      causal_(open_trajectory("trajectory.tum", "trajectory.csv")) {}
+
+AtomicFile& RunFiles::open(const char* name) { return outputs_.open(names_.emplace_back(name)); }
+
+RunFiles::TrajectoryFiles RunFiles::open_trajectory(const char* tum, const char* csv) {
+  const TrajectoryFiles files{open(tum), open(csv)};
+  files.csv.write(kStateHeader);
+  return files;
 }
 
-void RunFiles::TrajectoryFiles::commit() {
-  tum.commit();
-  csv.commit();
+void RunFiles::add_row(const TrajectoryFiles& files, State state) {
+  if (state.place && !heights_) state.place->height = NAN;
+  files.tum.write(tum_row(state.time, state.world_T_body));
+  files.csv.write(state_row(state));
+  route_.add(state);
 }
-
-RunFiles::RunFiles(const std::filesystem::path& folder)
-    : folder_(folder),
-      odometry_(folder / "odometry.tum"),
-      east_north_up_(folder / "trajectory_enu.tum"),
-      events_(folder / "events.jsonl"),
-      causal_(folder, "trajectory") {}
 
 void RunFiles::add(const State& state) {
   odometry_.write(tum_row(state.time, state.odometry_T_body));
-  causal_.add(state);
   east_north_up_.write(tum_row(state.time, to_enu(state.world_T_body)));
-  route_.add(state);
+  add_row(causal_, state);
 }
 
 void RunFiles::add(const Event& event) { events_.write(event_json(event)); }
 
 void RunFiles::add_smoothed(std::span<const State> states) {
-  if (!states.empty()) route_ = {};
-  for (const State& state : states) {
-    route_.add(state);
-    if (!smoothed_) smoothed_.emplace(folder_, "smoothed");
-    smoothed_->add(state);
-  }
+  if (states.empty()) return;
+  route_ = {};
+  const TrajectoryFiles files = open_trajectory("smoothed.tum", "smoothed.csv");
+  for (const State& state : states) add_row(files, state);
 }
 
-void RunFiles::expect_objects() { object_rows_.emplace(folder_ / "objects.csv").write(kObjectHeader); }
+void RunFiles::expect_objects() {
+  object_rows_ = &open("objects.csv");
+  object_rows_->write(kObjectHeader);
+}
 
-void RunFiles::add(const ObjectState& object) {
-  object_rows_.value().write(object_row(object));
-  objects_.add(object);
+void RunFiles::add(const ObjectState& object) { object_rows_->write(object_row(object)); }
+
+void RunFiles::add_smoothed(std::span<const ObjectState> objects) {
+  AtomicFile& file = open("objects_smoothed.csv");
+  file.write(kObjectHeader);
+  for (const ObjectState& object : objects) file.write(object_row(object));
+}
+
+void RunFiles::add_object_maps(const ObjectRecord& objects) {
+  open("objects.geojson").write(objects.geojson());
+  open("objects.kml").write(objects.kml());
 }
 
 void RunFiles::add_terrain(std::span<const TerrainPoint> points, const terrain::HeightMap& heights,
@@ -62,39 +92,24 @@ void RunFiles::add_terrain(std::span<const TerrainPoint> points, const terrain::
   if (!origin) return;
   open("terrain.geojson").write(terrain_geojson(points, *origin));
   open("terrain.kml").write(terrain_kml(points, *origin));
-  if (heights.rows > 0) open("terrain.tif").write(height_geotiff(heights, *origin));
+  const auto has_height = [](const TerrainPoint& point) {
+    return point.covariance[8] < square(kUnknownHeightSigma);
+  };
+  if (heights.rows > 0 && std::ranges::any_of(points, has_height))
+    write_height_geotiff(heights, *origin, outputs_.staging() / names_.emplace_back("terrain.tif"));
 }
 
-void RunFiles::add_edge_file(std::string_view bytes) { open(kEdgeFileName).write(bytes); }
-
-void RunFiles::add_site(std::string_view json) { open(kSurveyName).write(json); }
-
-void RunFiles::add_report(std::string_view html) { open(kReportName).write(html); }
-
-void RunFiles::commit(const RunSummary& summary) {
+void RunFiles::commit(RunSummary summary) {
   if (!route_.empty()) {
     open("path.geojson").write(route_.geojson());
     open("path.kml").write(route_.kml());
     open("path.gpx").write(route_.gpx());
   }
-  if (object_rows_ && summary.estimator.origin) {
-    open("objects.geojson").write(objects_.geojson());
-    open("objects.kml").write(objects_.kml());
-  }
-  for (const char* name :
-       {"summary.json", "smoothed.tum", "smoothed.csv", "path.geojson", "path.kml", "path.gpx", "terrain.csv",
-        "terrain.ply", "terrain.geojson", "terrain.kml", "terrain.tif", "objects.csv", "objects.geojson",
-        "objects.kml", kEdgeFileName, kReportName}) {
-    std::filesystem::remove(folder_ / name);
-  }
-  odometry_.commit();
-  east_north_up_.commit();
-  events_.commit();
-  causal_.commit();
-  if (smoothed_) smoothed_->commit();
-  if (object_rows_) object_rows_->commit();
-  for (AtomicFile& file : others_) file.commit();
-  write_file(folder_ / "summary.json", summary_json(summary));
+  if (summary.estimator.origin && !heights_) summary.estimator.origin->height = NAN;
+  AtomicFile& file = open("summary.json");
+  summary.files = names_;
+  file.write(summary_json(summary));
+  outputs_.commit();
 }
 
 }  // namespace dunlin

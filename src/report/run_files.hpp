@@ -1,13 +1,11 @@
-// The folder that a run writes.
+// The folder that a run writes. To add a file, name it in run_outputs() and open() it.
 #pragma once
 
-#include <deque>
-#include <filesystem>
 #include <optional>
 #include <span>
 #include <string>
 
-#include "logs/atomic_file.hpp"
+#include "output/output_folder.hpp"
 #include "report/exports.hpp"
 #include "report/ground/object_record.hpp"
 #include "report/run_summary.hpp"
@@ -19,10 +17,22 @@ constexpr const char* kReportName = "report.html";
 constexpr const char* kSurveyName = "surveyed-site.json";
 constexpr const char* kEdgeFileName = "odometry.edges";
 
+/// What a run was asked for.
+struct RunContents {
+  bool smoothed = false, terrain = false, objects = false, report = false, survey = false;
+};
+OutputPlan run_outputs(const RunContents& contents);
+
 /// Rows go to disk as they come, but nothing in the folder changes until commit().
 class RunFiles {
  public:
-  explicit RunFiles(const std::filesystem::path& folder);
+  /// Unless `heights`, no place is written with one.
+  explicit RunFiles(OutputFolder& outputs, bool heights = true);
+  ~RunFiles() { outputs_.discard(); }
+  RunFiles(const RunFiles&) = delete;
+  RunFiles& operator=(const RunFiles&) = delete;
+
+  AtomicFile& open(const char* name);
 
   void add(const State& state);
   void add(const Event& event);
@@ -30,36 +40,28 @@ class RunFiles {
   /// Then objects.csv is written even if it has no rows.
   void expect_objects();
   void add(const ObjectState& object);
-  [[nodiscard]] const ObjectRecord& objects() const { return objects_; }
+  void add_smoothed(std::span<const ObjectState> objects);
+  void add_object_maps(const ObjectRecord& objects);
   void add_terrain(std::span<const TerrainPoint> points, const terrain::HeightMap& heights,
                    const std::optional<Geodetic>& origin);
-  void add_edge_file(std::string_view bytes);
-  void add_site(std::string_view json);
-  void add_report(std::string_view html);
 
-  /// Also removes what an earlier run wrote and this one did not. summary.json comes last, so a
-  /// folder that has one is complete.
-  void commit(const RunSummary& summary);
+  void commit(RunSummary summary);
 
  private:
   struct TrajectoryFiles {
-    TrajectoryFiles(const std::filesystem::path& folder, const std::string& stem);
-    void add(const State& state);
-    void commit();
-
-    AtomicFile tum, csv;
+    AtomicFile &tum, &csv;
   };
 
-  AtomicFile& open(const char* name) { return others_.emplace_back(folder_ / name); }
+  TrajectoryFiles open_trajectory(const char* tum, const char* csv);
+  void add_row(const TrajectoryFiles& files, State state);
 
-  std::filesystem::path folder_;
-  AtomicFile odometry_, east_north_up_, events_;
-  FlownPath route_;
+  OutputFolder& outputs_;
+  bool heights_;
+  std::vector<std::string> names_;
+  AtomicFile &odometry_, &east_north_up_, &events_;
   TrajectoryFiles causal_;
-  std::optional<TrajectoryFiles> smoothed_;
-  std::optional<AtomicFile> object_rows_;
-  ObjectRecord objects_;
-  std::deque<AtomicFile> others_;
+  AtomicFile* object_rows_ = nullptr;
+  FlownPath route_;
 };
 
 }  // namespace dunlin

@@ -19,6 +19,14 @@ bool had_gnss(const RunSummary& summary) {
   return summary.estimator.origin && gnss != nullptr && gnss->fused + gnss->rejected > 0;
 }
 
+std::string error_sentence(const RunSummary& summary) {
+  if (!summary.evaluation) return {};
+  const std::string aligned = fmt::format("{:.3f} m RMS aligned (se3).", summary.evaluation->ate_m);
+  if (!summary.unaligned) return aligned;
+  return fmt::format("{:.3f} m RMS unaligned{}; {}", summary.unaligned->ate_m,
+                     summary.unaligned->vertical_m ? "" : ", on the level", aligned);
+}
+
 std::string ground_sentence(const RunSummary& summary) {
   std::string sentence;
   for (const auto& [name, things] :

@@ -1,6 +1,6 @@
 find_library(GEOGRAPHICLIB_LIBRARY GeographicLib REQUIRED)
 
-dunlin_library(sim dunlin_logs dunlin_raster hwy::hwy Threads::Threads ${GEOGRAPHICLIB_LIBRARY})
+dunlin_library(sim dunlin_output dunlin_raster hwy::hwy Threads::Threads ${GEOGRAPHICLIB_LIBRARY})
 
 # The files in scenarios/ become the built-in scenarios.
 file(GLOB scenarios CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/scenarios/*.yaml)

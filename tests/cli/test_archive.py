@@ -211,11 +211,11 @@ def outcomes(runs: Path, paths: list[Path]) -> list[tuple[str, str]]:
 # Stands in for dunlin, and kills the second flight halfway. It cannot finish first: it waits at the pipe.
 KILLER = """#!/bin/bash
 [[ $2 == *"/*/"* ]] || exec "{0}" "$@"
-mkfifo "$4/.smoothed.tum.partial"
+mkfifo "$4/..dunlin-run.manifest.partial"
 "{0}" "$@" &
-until [[ -s $4/.trajectory.csv.partial ]] || ((SECONDS > 60)); do sleep 0.02; done
+until [[ $(find "$4" -name summary.json) ]] || ((SECONDS > 60)); do sleep 0.02; done
 kill -KILL $! && wait $!
-rm "$4/.smoothed.tum.partial"
+rm "$4/..dunlin-run.manifest.partial"
 kill -KILL $PPID
 """
 
@@ -228,7 +228,7 @@ def test_parallel_redoes_what_was_killed_and_not_what_finished(awkward, tmp_path
     killer.chmod(0o755)
     assert script("with-parallel.sh", *arguments, DUNLIN=killer, PARALLEL_HOME=tmp_path).returncode == 1
     assert outcomes(runs, awkward) == [("done", "trusted"), ("unfinished", ""), ("failed", "")]
-    assert len(list(runs.glob("*/.trajectory.csv.partial"))) == 1
+    assert len(list(runs.glob("*/.dunlin-run.partial/*/trajectory.csv"))) == 1
     assert any("imu0/data.csv:9" in row["reason"] for row in table(runs))
 
     (summary,) = runs.glob("*/summary.json")

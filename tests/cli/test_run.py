@@ -20,6 +20,7 @@ CAUSAL = [
     "odometry.edges",
 ]
 SMOOTHED = ["smoothed.tum", "smoothed.csv"]
+MANIFEST = ".dunlin-run.manifest"
 
 
 def assert_same(a: Path, b: Path, names: list[str]) -> None:
@@ -34,6 +35,7 @@ def test_writes_the_documented_files_with_no_nan(result: Path) -> None:
         "terrain.ply",
         "summary.json",
         "report.html",
+        MANIFEST,
     }
     for name in {*CAUSAL, *SMOOTHED} - {"odometry.edges"}:
         assert not re.search(r"\b(nan|inf)\b", (result / name).read_text(), re.IGNORECASE), name
@@ -81,7 +83,7 @@ def test_estimate_is_the_same_without_truth_or_report(log: Path, result: Path, t
     out = Path(shutil.copytree(result, tmp_path / "out"))
     process = dunlin("run", log, "--out", out, "--no-report", "--set", "smoothing.enabled=false")
     assert_same(result, out, CAUSAL)
-    assert {path.name for path in out.iterdir()} == {*CAUSAL, "summary.json"}
+    assert {path.name for path in out.iterdir()} == {*CAUSAL, "summary.json", MANIFEST}
     assert process.stdout == ""
     assert "\r" not in process.stderr
 

@@ -44,14 +44,18 @@ def test_run_writes_the_programs_bytes(equipped, tmp_path):
     program.dunlin("run", equipped, "--out", theirs, *options)
 
     assert sorted(os.listdir(ours)) == sorted(os.listdir(theirs))
-    for name in set(os.listdir(ours)) - {"summary.json", "report.html"}:  # those two hold the CPU time
+    for name in set(os.listdir(ours)) - {
+        "summary.json",
+        "report.html",
+        ".dunlin-run.manifest",
+    }:  # these vary with the CPU time
         assert (ours / name).read_bytes() == (theirs / name).read_bytes(), name
     untimed = {"cpu_ms_per_frame": None}
     assert result.summary | untimed == json.loads((theirs / "summary.json").read_text()) | untimed
     assert "<script" in result.report.read_text()
     assert "started" in [event["event"] for event in result.events]
 
-    for name in ("trajectory", "smoothed", "terrain", "objects"):
+    for name in ("trajectory", "smoothed", "terrain", "objects", "objects_smoothed"):
         header, *rows = csv.reader((theirs / f"{name}.csv").read_text().splitlines())
         table = getattr(result, name)
         assert isinstance(table, np.recarray) and list(table.dtype.names) == header

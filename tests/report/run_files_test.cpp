@@ -24,7 +24,8 @@ State heading_east() {
 
 TEST(RunFiles, RowsFollowTheirHeader) {
   const ScratchFolder folder;
-  RunFiles files(folder.path());
+  OutputFolder outputs(folder.path(), run_outputs({}), {});
+  RunFiles files(outputs);
   files.add(heading_east());
   files.add(Event{5, "started", "a \"quoted\"\nreason"});
   files.commit({});
@@ -45,12 +46,40 @@ TEST(RunFiles, PlaceIsWrittenOnceKnown) {
   EXPECT_THAT(state_row(state), HasSubstr(",47.123456789,-8.500000000,500.0000,"));
 }
 
+TEST(RunFiles, AHeightThatIsNotKnownIsNotExported) {
+  // A site with no height; an orthophoto with no elevation model; and GNSS.
+  for (const auto& [heights, sigma] : {std::pair(false, 0.1), {true, 1000.0}, {true, 3.0}}) {
+    const ScratchFolder folder;
+    OutputFolder outputs(folder.path(), run_outputs({}), {});
+    RunFiles files(outputs, heights);
+    files.add(State{.position_sigma = {1, 1, sigma}, .place = Geodetic{47, 8, 500}});
+    files.commit({.estimator = {.origin = Geodetic{47, 8, 512}}});
+    const auto has = [&](const char* name, const char* text) {
+      return folder.read(name).find(text) != std::string::npos;
+    };
+    const bool known = sigma == 3;
+    EXPECT_EQ(has("path.gpx", "<ele>"), known);
+    EXPECT_EQ(has("path.kml", "8.00000000,47.00000000\n"), !known);
+    EXPECT_EQ(has("path.geojson", "[8.00000000, 47.00000000]"), !known);
+    EXPECT_EQ(has("trajectory.csv", "8.000000000,,"), !heights);
+    EXPECT_EQ(has("summary.json", "8.0,\n    null"), !heights);
+  }
+}
+
 TEST(RunFiles, EarlierRunsExtraFilesGoAndOthersStay) {
   const ScratchFolder folder;
-  for (const char* name : {"report.html", "smoothed.tum", "notes.txt"}) folder.write(name, "old");
-  RunFiles(folder.path()).commit({});
+  folder.write("notes.txt", "old");
+  for (const bool extras : {true, false}) {
+    OutputFolder outputs(folder.path(), run_outputs({.smoothed = extras, .report = extras}), {});
+    RunFiles files(outputs);
+    if (extras) {
+      files.open(kReportName).write("old");
+      files.add_smoothed(std::vector{heading_east()});
+    }
+    files.commit({});
+    EXPECT_EQ(exists(folder.path() / "smoothed.tum"), extras);
+  }
   EXPECT_FALSE(exists(folder.path() / "report.html"));
-  EXPECT_FALSE(exists(folder.path() / "smoothed.tum"));
   EXPECT_EQ(folder.read("notes.txt"), "old");
 }
 

@@ -67,7 +67,8 @@ const Overrides kSmall{"duration_s=1",         "camera.width=64",       "camera.
 
 void write(const Overrides& overrides, const fs::path& folder) {
   Simulation simulation = fly("demo", kSmall + overrides);
-  write_flight(simulation, folder);
+  OutputFolder outputs(folder, flight_outputs(), {});
+  write_flight(simulation, outputs);
 }
 
 TEST(FlightFolder, ReadsBackAsTheSameStreamAndReplacesAnEarlierOne) {
@@ -107,7 +108,10 @@ TEST(FlightFolder, AnInterruptedFlightLeavesNothing) {
   const auto interrupt = [](double share) {
     if (share > 0.5) throw InputError("stop");
   };
-  EXPECT_THROW(write_flight(simulation, folder.path(), interrupt), InputError);
+  {
+    OutputFolder outputs(folder.path(), flight_outputs(), {});
+    EXPECT_THROW(write_flight(simulation, outputs, interrupt), InputError);
+  }
   EXPECT_TRUE(fs::is_empty(folder.path()));
 }
 

@@ -1,5 +1,6 @@
 #include "logs/recording/spool.hpp"
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -11,7 +12,16 @@ namespace {
 constexpr std::size_t kBlockRows = 1024, kMostSortedRows = 1'500'000;
 
 [[noreturn]] void fail_to_spool() {
-  throw InputError("a temporary file cannot be used. Free some space in /tmp.");
+  throw InputError("a temporary file cannot be used. Set TMPDIR to a folder that is writable and has room.");
+}
+
+/// std::tmpfile() would ignore TMPDIR.
+FileHandle nameless_file() {
+  std::error_code error;
+  std::string name = std::filesystem::temp_directory_path(error) / "dunlin-XXXXXX";
+  FileHandle file(error ? nullptr : fdopen(mkostemp(name.data(), O_CLOEXEC), "w+b"));
+  if (file) unlink(name.c_str());
+  return file;
 }
 
 }  // namespace
@@ -20,7 +30,7 @@ void Spool::add(const SampleRow& row) {
   tail_.resize(tail_.size() + words_);
   std::memcpy(&tail_[tail_.size() - words_], &row, sizeof(double) * words_);
   if (tail_.size() < kBlockRows * words_) return;
-  if (!file_) file_.reset(std::tmpfile());
+  if (!file_) file_ = nameless_file();
   const auto bytes = static_cast<ssize_t>(sizeof(double) * tail_.size());
   if (!file_ || write(fileno(file_.get()), tail_.data(), bytes) != bytes) fail_to_spool();
   written_ += kBlockRows;

@@ -1,80 +1,34 @@
 #include "report/ground/geotiff.hpp"
 
+#include <tiffio.h>
+
 #include <Eigen/Geometry>
-#include <bit>
-#include <cstring>
+#include <cerrno>
+#include <memory>
 
 #include "geodesy/world_frame.hpp"
+#include "output/guards.hpp"
 
 namespace dunlin {
 namespace {
 
-/// In the machine's byte order, with one directory and one strip.
-class Tiff {
- public:
-  /// In the order of their tags.
-  template <class Value>
-  void add(std::uint16_t tag, const std::vector<Value>& values) {
-    constexpr std::uint16_t kType = sizeof(Value) == 1   ? 2
-                                    : sizeof(Value) == 2 ? 3
-                                    : sizeof(Value) == 4 ? 4
-                                                         : 12;
-    append(directory_, std::array{tag, kType});
-    append(directory_, std::array{static_cast<std::uint32_t>(values.size())});
-    if (values.size() * sizeof(Value) > 4) return append(directory_, std::array{store(values)});
-    append(directory_, values);
-    directory_.resize(directory_.size() + 4 - values.size() * sizeof(Value));
-  }
-  void add_text(std::uint16_t tag, std::string_view text) {
-    std::vector<char> bytes(text.begin(), text.end());
-    bytes.push_back(0);
-    add(tag, bytes);
-  }
-  /// Gives its offset.
-  template <class Values>
-  std::uint32_t store(const Values& values) {
-    bytes_.resize((bytes_.size() + 7) / 8 * 8);
-    const auto offset = static_cast<std::uint32_t>(bytes_.size());
-    append(bytes_, values);
-    return offset;
-  }
+using TiffFile = std::unique_ptr<TIFF, void (*)(TIFF*)>;
 
-  std::string finish() {
-    constexpr std::size_t kEntryBytes = 12;
-    const std::uint32_t offset =
-        store(std::array{static_cast<std::uint16_t>(directory_.size() / kEntryBytes)});
-    std::string header(2, std::endian::native == std::endian::little ? 'I' : 'M');
-    append(header, std::array<std::uint16_t, 1>{42});
-    append(header, std::array{offset});
-    return bytes_.replace(0, header.size(), header) + directory_ + std::string(4, 0);
-  }
+enum GeoTag : std::uint32_t { kPixelScale = 33550, kTiePoint = 33922, kGeoKeys = 34735 };
 
- private:
-  template <class Values>
-  static void append(std::string& bytes, const Values& values) {
-    bytes.append(reinterpret_cast<const char*>(values.data()), values.size() * sizeof(values[0]));
-  }
-
-  std::string bytes_ = std::string(8, 0), directory_;
-};
-
-enum Tag : std::uint16_t {
-  kColumns = 256,
-  kRows = 257,
-  kBitsPerSample = 258,
-  kPhotometric = 262,
-  kStripOffsets = 273,
-  kSamplesPerPixel = 277,
-  kRowsPerStrip = 278,
-  kStripBytes = 279,
-  kExtraSamples = 338,
-  kSampleFormat = 339,
-  kPixelScale = 33550,
-  kTiePoint = 33922,
-  kGeoKeys = 34735,
-  kGdalMetadata = 42112,
-  kGdalNoData = 42113
-};
+/// Null if it fails. libtiff has to be taught GeoTIFF's tags and GDAL's.
+TiffFile create_geotiff(const std::filesystem::path& path) {
+  static char name[] = "GeoTIFF";
+  static const TIFFFieldInfo kFields[] = {
+      {kPixelScale, TIFF_VARIABLE, TIFF_VARIABLE, TIFF_DOUBLE, FIELD_CUSTOM, 1, 1, name},
+      {kTiePoint, TIFF_VARIABLE, TIFF_VARIABLE, TIFF_DOUBLE, FIELD_CUSTOM, 1, 1, name},
+      {kGeoKeys, TIFF_VARIABLE, TIFF_VARIABLE, TIFF_SHORT, FIELD_CUSTOM, 1, 1, name},
+      {TIFFTAG_GDAL_METADATA, TIFF_VARIABLE, TIFF_VARIABLE, TIFF_ASCII, FIELD_CUSTOM, 1, 0, name},
+      {TIFFTAG_GDAL_NODATA, TIFF_VARIABLE, TIFF_VARIABLE, TIFF_ASCII, FIELD_CUSTOM, 1, 0, name}};
+  TiffFile file(TIFFOpen(path.c_str(), "w"), TIFFClose);
+  if (file) TIFFMergeFieldInfo(file.get(), kFields, std::size(kFields));
+  return file;
+}
 
 /// Between the four cells around a place, of those that are known. Nothing if its own cell is not.
 std::optional<Vec2> height_and_sigma(const terrain::HeightMap& map, const Vec2& place) {
@@ -94,9 +48,8 @@ std::optional<Vec2> height_and_sigma(const terrain::HeightMap& map, const Vec2& 
 
 }  // namespace
 
-std::string height_geotiff(const terrain::HeightMap& map, const Geodetic& origin) {
-  using Shorts = std::vector<std::uint16_t>;
-  using Longs = std::vector<std::uint32_t>;
+void write_height_geotiff(const terrain::HeightMap& map, const Geodetic& origin,
+                          const std::filesystem::path& path) {
   constexpr float kNoData = -9999;
   const WorldFrame world(origin);
   Eigen::AlignedBox2d box;  // longitudes run on past 180
@@ -127,28 +80,38 @@ std::string height_geotiff(const terrain::HeightMap& map, const Geodetic& origin
     }
   }
 
-  Tiff tiff;
-  const auto rows = static_cast<std::uint32_t>(map.rows);
-  tiff.add(kColumns, Longs{static_cast<std::uint32_t>(map.columns)});
-  tiff.add(kRows, Longs{rows});
-  tiff.add(kBitsPerSample, Shorts{32, 32});
-  tiff.add(kPhotometric, Shorts{1});
-  tiff.add(kStripOffsets, Longs{tiff.store(pixels)});
-  tiff.add(kSamplesPerPixel, Shorts{2});
-  tiff.add(kRowsPerStrip, Longs{rows});
-  tiff.add(kStripBytes, Longs{static_cast<std::uint32_t>(sizeof(float) * pixels.size())});
-  tiff.add(kExtraSamples, Shorts{0});
-  tiff.add(kSampleFormat, Shorts{3, 3});
-  tiff.add(kPixelScale, std::vector{step.y(), step.x(), 0.0});
-  tiff.add(kTiePoint,
+  const TiffFile tiff = create_geotiff(path);
+  const auto check = [&](bool done) {
+    if (!done) refuse_to_write(path, {errno, std::generic_category()});
+  };
+  const auto set = [&](std::uint32_t tag, auto... values) {
+    check(TIFFSetField(tiff.get(), tag, values...) == 1);
+  };
+  const auto set_list = [&](std::uint32_t tag, const auto& list) {
+    set(tag, static_cast<int>(list.size()), list.data());
+  };
+  check(tiff != nullptr);
+  set(TIFFTAG_IMAGEWIDTH, map.columns);
+  set(TIFFTAG_IMAGELENGTH, map.rows);
+  set(TIFFTAG_ROWSPERSTRIP, map.rows);
+  set(TIFFTAG_SAMPLESPERPIXEL, 2);
+  set(TIFFTAG_BITSPERSAMPLE, 32);
+  set(TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_IEEEFP);
+  set(TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG);
+  set(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
+  set_list(TIFFTAG_EXTRASAMPLES, std::vector<std::uint16_t>{EXTRASAMPLE_UNSPECIFIED});
+  set_list(kPixelScale, std::vector{step.y(), step.x(), 0.0});
+  set_list(kTiePoint,
            std::vector{0.0, 0.0, 0.0, box.min().y() - step.y() / 2, box.max().x() + step.x() / 2, 0.0});
   // Version 1.1 with four keys: geographic, pixels are areas, WGS84, and heights above its ellipsoid.
-  tiff.add(kGeoKeys, Shorts{1, 1, 1, 4, 1024, 0, 1, 2, 1025, 0, 1, 1, 2048, 0, 1, 4326, 4096, 0, 1, 4979});
-  tiff.add_text(kGdalMetadata,
-                R"(<GDALMetadata><Item name="DESCRIPTION" sample="0" role="description">height_m</Item>)"
-                R"(<Item name="DESCRIPTION" sample="1" role="description">sigma_m</Item></GDALMetadata>)");
-  tiff.add_text(kGdalNoData, "-9999");
-  return tiff.finish();
+  set_list(kGeoKeys, std::vector<std::uint16_t>{1, 1, 1,    4, 1024, 0,    1,    2, 1025, 0,
+                                                1, 1, 2048, 0, 1,    4326, 4096, 0, 1,    4979});
+  set(TIFFTAG_GDAL_METADATA,
+      R"(<GDALMetadata><Item name="DESCRIPTION" sample="0" role="description">height_m</Item>)"
+      R"(<Item name="DESCRIPTION" sample="1" role="description">sigma_m</Item></GDALMetadata>)");
+  set(TIFFTAG_GDAL_NODATA, "-9999");
+  const auto bytes = static_cast<tmsize_t>(sizeof(float) * pixels.size());
+  check(TIFFWriteEncodedStrip(tiff.get(), 0, pixels.data(), bytes) == bytes && TIFFFlush(tiff.get()) == 1);
 }
 
 }  // namespace dunlin

@@ -1,13 +1,15 @@
-// The height map as a GeoTIFF. It is written here, so that a run with no raster to read needs no GDAL.
+// The height map as a GeoTIFF. It is written with libtiff, so that a run with no raster to read needs no
+// GDAL.
 #pragma once
 
-#include <string>
+#include <filesystem>
 
 #include "terrain/height_map.hpp"
 
 namespace dunlin {
 
 /// Two bands, in WGS84 latitude and longitude: the height above the ellipsoid, and its sigma.
-std::string height_geotiff(const terrain::HeightMap& map, const Geodetic& origin);
+void write_height_geotiff(const terrain::HeightMap& map, const Geodetic& origin,
+                          const std::filesystem::path& path);
 
 }  // namespace dunlin

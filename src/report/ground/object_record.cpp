@@ -40,11 +40,12 @@ Outline outline_of(const ObjectRecord::Track& track) {
   Outline outline;
   if (!track.last.place) return outline;
   for (const ObjectState& state : track.states()) {
-    if (state.place) outline.line.push_back(*state.place);
+    if (state.place) outline.line.push_back(for_export(*state.place, std::sqrt(state.covariance[8])));
   }
   const WorldFrame around(*track.last.place);
   for (const Vec2& point : error_ellipse(track.last))
-    outline.ring.push_back(around.place_of({point.x(), point.y(), 0}));
+    outline.ring.push_back(
+        for_export(around.place_of({point.x(), point.y(), 0}), std::sqrt(track.last.covariance[8])));
   return outline;
 }
 
@@ -101,6 +102,17 @@ void ObjectRecord::add(const ObjectState& object) {
   ++track.detections;
 }
 
+ObjectRecord ObjectRecord::only(const std::function<bool(const ObjectState&)>& wanted) const {
+  ObjectRecord record;
+  for (const Track& track : tracks_) {
+    for (const ObjectState& state : track.states()) {
+      if (wanted(state)) record.add(state);
+    }
+    if (record.index_.contains(track.last.id)) record.tracks_.back().detections = track.detections;
+  }
+  return record;
+}
+
 std::string ObjectRecord::geojson() const {
   std::vector<std::string> features;
   for (const Track& track : tracks_) {
@@ -112,9 +124,9 @@ std::string ObjectRecord::geojson() const {
           R"("id": {}, "part": "{}", "timestamp_ns": {}, "v_north": {:.2f}, "v_east": {:.2f}, "motion": "{}")",
           json_string(last.id), part, last.time, last.velocity[0], last.velocity[1], name_of(last.motion));
     };
-    features.push_back(geojson_feature(properties("track"), "LineString", geojson_line(line)));
-    features.push_back(geojson_feature(properties("last"), "Point", geojson_position(line.back())));
-    features.push_back(geojson_feature(properties("ellipse"), "Polygon", "[" + geojson_line(ring) + "]"));
+    features.push_back(geojson_feature(properties("track"), geojson_line(line)));
+    features.push_back(geojson_feature(properties("last"), geojson_point(line.back())));
+    features.push_back(geojson_feature(properties("ellipse"), geojson_polygon(ring)));
   }
   return geojson_file(features);
 }

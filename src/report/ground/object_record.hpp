@@ -1,6 +1,7 @@
 // The objects of a run: as rows, and as tracks for the report and for mapping tools.
 #pragma once
 
+#include <functional>
 #include <map>
 #include <string>
 
@@ -33,6 +34,8 @@ class ObjectRecord {
 
   /// Only confirmed objects are kept.
   void add(const ObjectState& object);
+  /// Without the other states, and without the objects that have no other.
+  [[nodiscard]] ObjectRecord only(const std::function<bool(const ObjectState&)>& wanted) const;
   /// In the order in which they were confirmed.
   [[nodiscard]] const std::vector<Track>& tracks() const { return tracks_; }
   [[nodiscard]] std::int64_t confirmed() const { return std::ssize(tracks_); }

@@ -22,7 +22,8 @@ template <class Visit>
 void for_each_drawn(std::span<const TerrainPoint> points, const Geodetic& origin, const Visit& visit) {
   const WorldFrame world(origin);
   for (std::size_t i = 0; i < points.size(); i += points.size() / kMostDrawn + 1)
-    visit(i + 1, world.place_of(to_vec(points[i].position)), sigma_of(points[i]));
+    visit(i + 1, for_export(world.place_of(to_vec(points[i].position)), std::sqrt(points[i].covariance[8])),
+          sigma_of(points[i]));
 }
 
 }  // namespace
@@ -65,8 +66,9 @@ std::string terrain_geojson(std::span<const TerrainPoint> points, const Geodetic
   std::vector<std::string> features;
   for_each_drawn(points, origin, [&](std::size_t id, const Geodetic& place, double sigma) {
     features.push_back(geojson_feature(
-        fmt::format(R"("id": {}, "height_m": {:.2f}, "sigma_m": {:.2f})", id, place.height, sigma), "Point",
-        geojson_position(place)));
+        fmt::format(R"("id": {}, "height_m": {}, "sigma_m": {:.2f})", id,
+                    std::isnan(place.height) ? "null" : fmt::format("{:.2f}", place.height), sigma),
+        geojson_point(place)));
   });
   return geojson_file(features);
 }

@@ -7,6 +7,7 @@
 #include "dunlin/map.hpp"
 #include "report/flight_record.hpp"
 #include "report/ground/object_record.hpp"
+#include "report/run_frame.hpp"
 #include "report/run_summary.hpp"
 #include "terrain/height_map.hpp"
 
@@ -16,11 +17,18 @@ struct ReportData {
   std::string name;
   const RunSummary& summary;
   const FlightRecord& record;
-  std::span<const State> smoothed;
+  std::span<const State> smoothed;  ///< in the run's frame, as the objects are
   const terrain::HeightMap& heights;
   const ObjectRecord& objects;
   const MapLayer* orthophoto = nullptr;
   const Site* site = nullptr;
+
+  [[nodiscard]] RunFrame frame() const { return {summary.estimator.origin, site}; }
+  /// Thinned, and only from when the frame was found. Draw positions from these, never from the record's.
+  [[nodiscard]] std::vector<State> causal_path() const { return frame().states(record.states()); }
+  [[nodiscard]] std::vector<State> best_path() const {
+    return smoothed.empty() ? causal_path() : std::vector(smoothed.begin(), smoothed.end());
+  }
 };
 
 std::string report_page(const ReportData& data);

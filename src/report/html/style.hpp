@@ -23,8 +23,9 @@ section, dl > div { background: var(--card); border: 1px solid var(--rule); bord
 .full { grid-column: 1 / -1 }
 .tall { display: grid; grid-row: span 2 }
 @media (max-width: 800px) { main { grid-template-columns: minmax(0, 1fr) } }
-dl { display: grid; grid-template-columns: repeat(auto-fit, minmax(170px, 1fr)); gap: 14px }
-dd { font-size: 26px; font-weight: 600 }
+dl { display: grid; grid-template-columns: repeat(auto-fit, minmax(150px, 1fr)); gap: 14px }
+dl > div { padding: 14px }
+dd { font-size: 24px; font-weight: 600 }
 small { display: block; font-weight: 400 }
 .note { margin: 0 0 6px }
 ul { margin: 0; padding: 0; list-style: none }

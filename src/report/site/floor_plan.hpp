@@ -19,6 +19,9 @@ struct FloorPlan {
   const site::Coverage* coverage = nullptr;
 };
 
+/// How every plan begins.
+constexpr std::string_view kFloorPlanSignature = "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 ";
+
 /// It stands alone as a file, or inside a page.
 std::string floor_plan_svg(const FloorPlan& plan);
 

@@ -3,10 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <fstream>
 
 #include "logs/folder/log_writer.hpp"
-#include "logs/folder/staging.hpp"
 #include "logs/tum_file.hpp"
 
 namespace dunlin::sim {
@@ -15,8 +13,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr Nanoseconds kTruthStep = 10'000'000;
-constexpr std::string_view kSignature =
-    R"({"generator": "dunlin simulate",)";  // the first line of flight.json
 
 std::string list(const Vec3& v) { return fmt::format("{:.10g}", fmt::join(to_array(v), ", ")); }
 
@@ -26,7 +22,7 @@ std::string flight_json(const Simulation& simulation) {
   // Scores are also given from the onset on. With no fault, that is the whole flight.
   const bool fault = scenario.gnss.enabled && scenario.gnss.fault != GnssFault::none &&
                      scenario.gnss.onset_s < scenario.duration_s;
-  return fmt::format(R"({}
+  return fmt::format(R"({{"generator": "dunlin simulate",
  "version": 1,
  "seed": {},
  "seconds": {},
@@ -37,7 +33,7 @@ std::string flight_json(const Simulation& simulation) {
  "start_biases": [{}, {}]
 }}
 )",
-                     kSignature, simulation.seed(), scenario.duration_s, fault ? scenario.gnss.onset_s : 0.0,
+                     simulation.seed(), scenario.duration_s, fault ? scenario.gnss.onset_s : 0.0,
                      fmt::join(simulation.origin(), ", "), scenario.earth.real, list(start.velocity),
                      list(start.gyro_bias), list(start.accel_bias));
 }
@@ -88,23 +84,12 @@ void write_gimbal(const Simulation& simulation, const fs::path& sensors) {
   write_file(sensors / "gimbal.csv", rows);
 }
 
-void refuse_other_logs(const fs::path& folder) {
-  if (!fs::exists(folder / "mav0") && !fs::exists(folder / "truth")) return;
-  std::string first_line;
-  std::ifstream facts(folder / "truth/flight.json");
-  if (std::getline(facts, first_line) && first_line == kSignature) return;
-  throw InputError(fmt::format(
-      "{}: holds a mav0 or truth folder that `dunlin simulate` did not write. Choose another folder.",
-      folder.string()));
-}
-
 }  // namespace
 
-void write_flight(Simulation& simulation, const fs::path& folder,
-                  const std::function<void(double)>& progress) try {
-  refuse_other_logs(folder);
-  const Staging staging(folder);
-  LogWriter log(staging.path / "mav0");
+void write_flight(Simulation& simulation, OutputFolder& outputs,
+                  const std::function<void(double)>& progress) {
+  const fs::path sensors = outputs.staging() / "mav0", truth = outputs.staging() / "truth";
+  LogWriter log(sensors);
   while (const std::optional<Measurement> measurement = simulation.next()) {
     feed(log, *measurement);
     if (progress && std::holds_alternative<ImuSample>(*measurement)) {
@@ -113,18 +98,10 @@ void write_flight(Simulation& simulation, const fs::path& folder,
   }
   log.add_calibration(simulation.calibration());
   log.commit();
-  write_truth(simulation, staging.path / "truth");
-  write_objects(simulation, staging.path / "mav0", staging.path / "truth");
-  write_gimbal(simulation, staging.path / "mav0");
-
-  // The log goes first and comes last, so that it is never there beside another flight's truth.
-  for (const std::string name : {"mav0", "truth"}) {
-    if (fs::exists(folder / name)) fs::rename(folder / name, staging.path / ("old_" + name));
-  }
-  for (const char* name : {"truth", "mav0"}) fs::rename(staging.path / name, folder / name);
-} catch (const fs::filesystem_error& error) {
-  throw InputError(fmt::format("{}: cannot be written: {}. Choose a folder that is writable.",
-                               folder.string(), error.code().message()));
+  write_truth(simulation, truth);
+  write_objects(simulation, sensors, truth);
+  write_gimbal(simulation, sensors);
+  outputs.commit();
 }
 
 }  // namespace dunlin::sim

@@ -11,13 +11,18 @@ namespace dunlin {
 
 std::string error_section(const ReportData& data) {
   if (!data.summary.evaluation) return {};
-  const Evaluation& evaluation = *data.summary.evaluation;
-  const Series series[] = {
-      make_series("distance from the truth", "red", evaluation.points, [&](const ComparedPoint& p) {
-        return ChartPoint{data.record.seconds(p.time), p.error_m};
-      })};
-  const std::string note = fmt::format("After the best rigid alignment: {} RMS, {} at worst.",
-                                       format_length(evaluation.ate_m), format_length(evaluation.ate_max_m));
+  std::vector<Series> series;
+  std::string note;
+  const auto add = [&](const char* label, const char* colour, const char* words, const auto& error) {
+    series.push_back(make_series(label, colour, error.points, [&](const ComparedPoint& p) {
+      return ChartPoint{data.record.seconds(p.time), p.error_m};
+    }));
+    note += fmt::format("{}: {} RMS, {} at worst. ", words, format_length(error.ate_m),
+                        format_length(error.ate_max_m));
+  };
+  if (const std::optional<UnalignedError>& error = data.summary.unaligned)
+    add("unaligned", "red", error->vertical_m ? "As placed" : "As placed, on the level", *error);
+  add("aligned", "blue", "After the best rigid alignment", *data.summary.evaluation);
   return card("Error", note, time_chart(series, data.summary.duration_s, "m"), Width::half);
 }
 

@@ -1,7 +1,6 @@
 // How far GNSS was believed, how far it was from the estimate, and what was taken back.
 #include <fmt/core.h>
 
-#include "geodesy/world_frame.hpp"
 #include "geometry/transform.hpp"
 #include "report/html/chart.hpp"
 #include "report/html/markup.hpp"
@@ -30,11 +29,10 @@ std::string trust_section(const ReportData& data) {
 std::string distance_section(const ReportData& data) {
   const Summary& summary = data.summary.estimator;
   if (!had_gnss(data.summary)) return {};
-  const WorldFrame world(*summary.origin);
   Series series[] = {{"vertical", "green", {}, true}, {"horizontal", "blue", {}, true}};
   for (const ReportedFix& fix : data.record.fixes()) {
     if (!fix.estimate) continue;
-    const Vec3 apart = world.position_of(fix.place) - to_vec(fix.estimate->position) +
+    const Vec3 apart = to_vec(fix.estimate->fix) - to_vec(fix.estimate->position) +
                        summary.gnss_latency_s * to_vec(fix.estimate->velocity);
     series[0].points.push_back({data.record.seconds(fix.time), std::abs(apart.z())});
     series[1].points.push_back({data.record.seconds(fix.time), apart.head<2>().norm()});

@@ -18,13 +18,18 @@ std::string tile(std::string_view label, std::string_view value, std::string_vie
 
 std::string headline_section(const ReportData& data) {
   const RunSummary& summary = data.summary;
-  std::string tiles = tile("Tracked", fmt::format("{:.1f} s", summary.tracked_s),
-                           fmt::format("of {:.1f} s logged", summary.duration_s));
+  std::string tiles =
+      tile("Tracked", fmt::format("{:.1f} s", summary.tracked_s),
+           fmt::format("of {:.1f} s logged{}", summary.duration_s,
+                       summary.lost_s > 0 ? fmt::format("; lost for {:.1f} s", summary.lost_s) : ""));
   tiles += tile("Distance", format_length(summary.path_m), "by the odometry");
+  if (const std::optional<UnalignedError>& e = summary.unaligned)
+    tiles += tile("Error, unaligned", format_length(e->ate_m),
+                  e->vertical_m ? "RMS, as placed" : "RMS, on the level");
   if (const std::optional<Evaluation>& e = summary.evaluation) {
     const std::optional<double> percent = e->percent_of_path(e->ate_m);
-    tiles += tile("Error, RMS", format_length(e->ate_m),
-                  percent ? fmt::format("{:.2f}% of the path", *percent) : "");
+    tiles += tile("Error, aligned", format_length(e->ate_m),
+                  percent ? fmt::format("RMS, {:.2f}% of the path", *percent) : "RMS");
   }
   if (const std::optional<double> cpu = summary.cpu_ms_per_frame()) {
     tiles += tile("CPU per frame", fmt::format("{:.2f} ms", *cpu),

@@ -49,9 +49,7 @@ std::string map_section(const ReportData& data) {
   const std::optional<Geodetic>& origin = data.summary.estimator.origin;
   if (data.orthophoto == nullptr || !origin) return {};
   const WorldFrame world(*origin);
-  std::vector<State> states =
-      data.smoothed.empty() ? data.record.states() : std::vector(data.smoothed.begin(), data.smoothed.end());
-  std::erase_if(states, [](const State& state) { return !state.place; });
+  const std::vector<State> states = data.best_path();
   if (states.empty()) return {};
   const auto on_chart = [&](const State& state) {
     const Vec2 point = world.chart_position(to_vec(state.world_T_body.position));

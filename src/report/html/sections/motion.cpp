@@ -1,7 +1,6 @@
 // Where the vehicle went, and how fast.
 #include <cmath>
 
-#include "geodesy/world_frame.hpp"
 #include "geometry/transform.hpp"
 #include "report/html/chart.hpp"
 #include "report/html/markup.hpp"
@@ -15,16 +14,16 @@ class PlottedFixes {
  public:
   explicit PlottedFixes(const ReportData& data) {
     constexpr double kLeastReach = 200;  // m
-    if (!data.summary.estimator.origin) return;
+    const RunFrame frame = data.frame();
+    if (!frame.on_earth()) return;
     Eigen::Array3d low = Eigen::Array3d::Constant(HUGE_VAL), high = -low;
-    for (const State& state : data.record.states()) {
+    for (const State& state : data.causal_path()) {
       low = low.min(to_vec(state.world_T_body.position).array());
       high = high.max(to_vec(state.world_T_body.position).array());
     }
     const double reach = std::max((high - low).maxCoeff(), kLeastReach);
-    const WorldFrame world(*data.summary.estimator.origin);
     for (const ReportedFix& fix : data.record.fixes()) {
-      const Vec3 position = world.position_of(fix.place);
+      const Vec3 position = frame.position_of(fix.place);
       if ((position.array() < low - reach).any() || (position.array() > high + reach).any()) {
         some_left_out = true;
       } else {
@@ -43,7 +42,14 @@ template <class View>
 std::vector<Series> position_series(const ReportData& data, const PlottedFixes& fixes, View view) {
   const auto of_state = [&](const State& s) { return view(s.time, s.world_T_body.position); };
   std::vector<Series> series;
-  if (data.summary.evaluation) {
+  if (data.summary.unaligned) {
+    Series& truth = series.emplace_back(Series{"truth", "grey"});
+    for (const auto& [time, pose] : data.summary.unaligned->truth) {
+      if (const double seconds = data.record.seconds(time);
+          seconds >= 0 && seconds <= data.summary.duration_s)
+        truth.points.push_back(view(time, pose.position));
+    }
+  } else if (data.summary.evaluation) {
     series.push_back(make_series("truth, aligned", "grey", data.summary.evaluation->points,
                                  [&](const ComparedPoint& p) { return view(p.time, p.truth); }));
   }
@@ -56,7 +62,7 @@ std::vector<Series> position_series(const ReportData& data, const PlottedFixes& 
   add_fixes("GNSS", "violet", fixes.others);
   add_fixes("GNSS, doubted", "red", fixes.doubted);
   if (!data.smoothed.empty()) series.push_back(make_series("smoothed", "amber", data.smoothed, of_state));
-  series.push_back(make_series("estimate", "blue", data.record.states(), of_state));
+  series.push_back(make_series("estimate", "blue", data.causal_path(), of_state));
   return series;
 }
 
@@ -67,12 +73,16 @@ std::string path_section(const ReportData& data) {
   const auto series = position_series(data, fixes, [](Nanoseconds, const Vector3& p) {
     return ChartPoint{p[1], p[0]};
   });
-  std::string note = data.summary.estimator.origin
+  const bool late = data.causal_path().size() < data.record.states().size();
+  std::string note = data.site != nullptr ? "From above, in the site's frame. The dot is the start."
+                     : late ? "From above. The estimate is drawn from the first fix on, which is the dot."
+                     : data.summary.estimator.origin
                          ? "From above. The dot is the start."
                          : "From above. “North” is the heading at the start, which is the dot.";
   if (fixes.some_left_out) note += " Some fixes lie too far away to be drawn.";
-  return "<div class='tall'>" + card("Path", note, plan_chart(series, "east (m)", "north (m)"), Width::half) +
-         "</div>";
+  const std::string chart = data.site != nullptr ? plan_chart(series, "right (m)", "forward (m)")
+                                                 : plan_chart(series, "east (m)", "north (m)");
+  return "<div class='tall'>" + card("Path", note, chart, Width::half) + "</div>";
 }
 
 std::string height_section(const ReportData& data) {

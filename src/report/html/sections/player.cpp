@@ -23,14 +23,6 @@ std::vector<Item> at_most(std::size_t count, std::vector<Item> items) {
   return kept;
 }
 
-/// What came before the first fix is in another frame.
-template <class Item>
-std::vector<Item> in_last_frame(std::vector<Item> items) {
-  if (!items.empty() && items.back().place)
-    std::erase_if(items, [](const Item& item) { return !item.place; });
-  return items;
-}
-
 Json player_pictures(const FlightRecord& record) {
   constexpr int kLongestSide = 400, kQuality = 50;
   Json pictures = Json::array();
@@ -57,7 +49,7 @@ Json player_objects(const ReportData& data) {
   for (const ObjectRecord::Track& track : data.objects.tracks()) {
     if (objects.size() == kMostObjects) break;
     Json& sightings = objects.emplace_back(Json::array());
-    for (const ObjectState& state : at_most(kMostSightings, in_last_frame(track.states()))) {
+    for (const ObjectState& state : at_most(kMostSightings, track.states())) {
       sightings.push_back({{"time_s", rounded(data.record.seconds(state.time))},
                            {"name", state.id},
                            {"position", pages::shape_of(state.position)},
@@ -103,7 +95,7 @@ Json player_orthophoto(const ReportData& data, const std::vector<State>& states)
 
 std::string player_section(const ReportData& data) {
   constexpr std::size_t kMostPoses = 1000;
-  const std::vector<State> states = at_most(kMostPoses, in_last_frame(data.record.states()));
+  const std::vector<State> states = at_most(kMostPoses, data.causal_path());
   if (states.size() < 2) return {};
   Json poses = Json::array(), events = Json::array();
   for (const State& state : states) poses.push_back(pages::shape_of(state, data.record.start()));

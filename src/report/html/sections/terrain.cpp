@@ -58,11 +58,7 @@ ChartPoint on_plan(const Vector3& position) { return {position[1], position[0]};
 
 void add_object(const ObjectRecord::Track& track, bool first, bool tagged, std::vector<Series>& series) {
   constexpr std::size_t kEllipses = 3;
-  std::vector<ObjectState> states = track.states();
-  // What came before the first fix is in another frame.
-  std::erase_if(states, [&](const ObjectState& state) {
-    return state.place.has_value() != track.last.place.has_value();
-  });
+  const std::vector<ObjectState> states = track.states();
   for (std::size_t i = 1; i <= kEllipses; ++i) {
     const ObjectState& state = states[(states.size() - 1) * i / kEllipses];
     series.push_back(make_series(
@@ -115,9 +111,7 @@ std::string terrain_section(const ReportData& data) {
   const std::span tracks = first_of(data.objects, kMostObjectsShown);
   if (map.rows == 0 && tracks.empty()) return {};
   const auto position = [](const State& state) { return on_plan(state.world_T_body.position); };
-  std::vector<Series> series{data.smoothed.empty()
-                                 ? make_series("vehicle", "blue", data.record.states(), position)
-                                 : make_series("vehicle", "blue", data.smoothed, position)};
+  std::vector<Series> series{make_series("vehicle", "blue", data.best_path(), position)};
   for (const ObjectRecord::Track& track : tracks)
     add_object(track, series.size() == 1, tracks.size() <= kMostTagged, series);
   if (map.rows == 0)
@@ -160,14 +154,14 @@ std::string objects_section(const ReportData& data) {
                     std::string(name_of(last.ground))});
   }
   if (rows.empty()) return {};
-  return card(
-      "Objects",
-      fmt::format("{} of {}, as last seen; objects.csv has every detection. Below are their tracks and 95% "
-                  "ellipses, in metres east and north of the last place.",
-                  rows.size(), data.objects.confirmed()),
-      table({"id", "seen (s)", "detections", "place", "within (95%)", "motion", "ground"}, rows) +
-          close_ups(data.objects),
-      Width::full);
+  return card("Objects",
+              fmt::format("{} of {}, as last seen; {} has every detection. Below are their tracks and 95% "
+                          "ellipses, in metres east and north of the last place.",
+                          rows.size(), data.summary.objects,
+                          data.smoothed.empty() ? "objects.csv" : "objects_smoothed.csv"),
+              table({"id", "seen (s)", "detections", "place", "within (95%)", "motion", "ground"}, rows) +
+                  close_ups(data.objects),
+              Width::full);
 }
 
 }  // namespace dunlin

@@ -1,0 +1,1 @@
+dunlin_test(output dunlin_output)
