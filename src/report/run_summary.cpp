@@ -21,7 +21,7 @@ bool had_gnss(const RunSummary& summary) {
 
 std::string error_sentence(const RunSummary& summary) {
   if (!summary.evaluation) return {};
-  const std::string aligned = fmt::format("{:.3f} m RMS aligned (se3).", summary.evaluation->ate_m);
+  std::string aligned = fmt::format("{:.3f} m RMS aligned (se3).", summary.evaluation->ate_m);
   if (!summary.unaligned) return aligned;
   return fmt::format("{:.3f} m RMS unaligned{}; {}", summary.unaligned->ate_m,
                      summary.unaligned->vertical_m ? "" : ", on the level", aligned);

@@ -44,11 +44,8 @@ def test_run_writes_the_programs_bytes(equipped, tmp_path):
     program.dunlin("run", equipped, "--out", theirs, *options)
 
     assert sorted(os.listdir(ours)) == sorted(os.listdir(theirs))
-    for name in set(os.listdir(ours)) - {
-        "summary.json",
-        "report.html",
-        ".dunlin-run.manifest",
-    }:  # these vary with the CPU time
+    timed = {"summary.json", "report.html", ".dunlin-run.manifest"}  # these vary with the CPU time
+    for name in set(os.listdir(ours)) - timed:
         assert (ours / name).read_bytes() == (theirs / name).read_bytes(), name
     untimed = {"cpu_ms_per_frame": None}
     assert result.summary | untimed == json.loads((theirs / "summary.json").read_text()) | untimed
