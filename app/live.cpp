@@ -53,7 +53,8 @@ class LiveCommand final : public Command {
     live::Options options{
         .settings = gather_settings(), .map = map_.open(), .needs_console = !console_.empty(), .tell = tell};
     if (!map_.ortho.empty()) options.backdrop = open_orthophoto(map_.ortho);
-    options.folder = live::name_flight_folder(options.settings.text("recording.folder"));
+    const live::FlightFolder folder(options.settings);
+    options.folder = folder.path();
     std::unique_ptr<standin::StandIn> stand_in;
     if (scenario_.empty()) {
       options.rig = live::open_rig(options.settings, replay_, calibrations_);

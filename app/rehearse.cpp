@@ -1,9 +1,10 @@
 #include <utility>
 
 #include "geometry/time.hpp"
-#include "logs/atomic_file.hpp"
-#include "logs/folder/staging.hpp"
+#include "input_paths.hpp"
 #include "logs/tum_file.hpp"
+#include "output/output_file.hpp"
+#include "output/output_folder.hpp"
 #include "rehearsal/rehearsal.hpp"
 #include "report/json.hpp"
 #include "report/site/floor_plan.hpp"
@@ -27,7 +28,10 @@ class RehearseCommand final : public Command {
                      "A site map of objects that are there, though SITE lacks them");
     arguments.choice("--routing", routing_, {"direct", "site", "sensing"}, "What the route takes account of");
     arguments.choice("--facing", facing_, {"goal", "route", "tags"}, "The heading on the way");
-    arguments.option("--buffer", "H,V", buffers_, "Metres to keep from everything; 0.4,0.3 by default");
+    arguments.option("--radius", "METRES", radius_, "Of the vehicle, with its propellers; 0.2 by default");
+    arguments.option(
+        "--buffer", "H,V", buffers_,
+        "Metres for its centre to keep from everything; the radius and 0.2 more, and 0.3, by default");
     arguments.option("--memory", "FILE", memory_, "Blocked ways: read if it exists, and written at the end");
     arguments.flag("--stereo", stereo_, "Depth comes from a stereo pair");
     arguments.flag("--rear-camera", rear_camera_, "A second camera looks back for tags");
@@ -44,14 +48,18 @@ class RehearseCommand final : public Command {
     if (out.empty()) throw InputError("--out is empty. Give the folder for the results.");
     if (record_ && fast_)
       throw InputError("--record needs pictures of the tags, which --fast does not draw. Give one.");
-    if (record_ && fs::exists(out / "mav0"))
-      throw InputError(fmt::format("{}: it holds a log already. Choose another folder.", out_));
-    const Staging staging(out);
+    OutputPlan plan{"rehearse", {"truth.tum", "trajectory.tum", "events.jsonl", "flight.svg"}};
+    if (record_) plan.names.insert(plan.names.begin(), "mav0");
+    OutputFolder outputs(out, plan, InputPaths::of(*this));
+    // It is read first, so what is there is known to be a file of blocked ways.
+    std::optional<OutputFile> memory;
+    if (!memory_.empty()) memory.emplace(memory_, "", InputPaths::of(*this, "--memory"));
+    if (memory && fs::exists(memory_)) remembered_ = read_blockages(memory_);
     rehearsal::Options options = gather();
-    if (record_) options.log = staging.path / "mav0";
+    if (record_) options.log = outputs.staging() / "mav0";
     const rehearsal::Flight flight = fly(options);
-    write(out, options, flight);
-    if (record_) fs::rename(options.log, out / "mav0");
+    write(outputs, options, flight);
+    outputs.commit();
     if (!memory_.empty()) write_blockages(memory_, flight.blockages);
     conclude(flight);
     fmt::print(stderr, "The flight is drawn in {}\n", fs::absolute(out / "flight.svg").string());
@@ -83,6 +91,11 @@ class RehearseCommand final : public Command {
                                : facing_ == "tags" ? Facing::tags
                                                    : Facing::route;
     options.commander.buffers = option_buffers(buffers_);
+    if (!radius_.empty()) {
+      const double radius = option_metres("--radius", radius_, 0.02, 1);
+      if (buffers_.empty()) options.commander.buffers.horizontal += radius - options.commander.radius;
+      options.commander.radius = radius;
+    }
     if (device_) options.device_delay_s = 0.12;
     return options;
   }
@@ -93,7 +106,7 @@ class RehearseCommand final : public Command {
     const std::size_t tasks = parsed_goals_.size() + 3;
     options.script = [&](double seconds, Commander& commander, Control control) {
       if (seconds == 0) {
-        if (!memory_.empty() && fs::exists(memory_)) commander.remember(read_blockages(memory_));
+        commander.remember(remembered_);
         commander.take_off();
         for (const Goal& goal : parsed_goals_) commander.go_to(goal);
         commander.return_home();
@@ -105,7 +118,8 @@ class RehearseCommand final : public Command {
     return rehearsal::rehearse(options);
   }
 
-  void write(const fs::path& out, const rehearsal::Options& options, const rehearsal::Flight& flight) const {
+  void write(OutputFolder& outputs, const rehearsal::Options& options,
+             const rehearsal::Flight& flight) const {
     FloorPlan plan{options.site, {{"flown", "#9fc7f5"}, {"estimated", "#1558a8"}}};
     std::string truth, estimate, events;
     Nanoseconds last = 0;
@@ -119,10 +133,10 @@ class RehearseCommand final : public Command {
     for (const rehearsal::Prop& prop : options.props) plan.unmapped.push_back(prop.shape);
     for (const Goal& goal : parsed_goals_) plan.goals.push_back(to_vec(goal.position));
     for (const Event& event : flight.events) events += event_json(event);
-    write_file(out / "truth.tum", truth);
-    write_file(out / "trajectory.tum", estimate);
-    write_file(out / "events.jsonl", events);
-    write_file(out / "flight.svg", floor_plan_svg(plan));
+    outputs.write("truth.tum", truth);
+    outputs.write("trajectory.tum", estimate);
+    outputs.write("events.jsonl", events);
+    outputs.write("flight.svg", floor_plan_svg(plan));
   }
 
   void conclude(const rehearsal::Flight& flight) const {
@@ -135,6 +149,9 @@ class RehearseCommand final : public Command {
                                  site::spelt(flight.moments.back().truth.position)));
     if (!flight.summary.waiting_for.empty())
       throw NoResult(fmt::format("{}: it never took off: {}.", site_, flight.summary.waiting_for));
+    if (flight.touched) throw NoResult(fmt::format("{}: the vehicle touched something overhead.", site_));
+    if (flight.times_of("took_off").empty())
+      throw NoResult(fmt::format("{}: its take-off was refused or given up.", site_));
     if (flight.times_of("landed").empty())
       throw NoResult(fmt::format("{}: it did not get home and land.", site_));
     fmt::print(stderr,
@@ -144,9 +161,11 @@ class RehearseCommand final : public Command {
                flight.moments.back().seconds, flight.least_clearance(), flight.mean_error());
   }
 
-  std::string site_, from_, out_, unmapped_, buffers_, memory_, routing_ = "sensing", facing_ = "route";
+  std::string site_, from_, out_, unmapped_, radius_, buffers_, memory_, routing_ = "sensing",
+                                                                         facing_ = "route";
   std::vector<std::string> goals_;
   std::vector<Goal> parsed_goals_;
+  std::vector<Vector3> remembered_;
   std::int64_t seed_ = 1;
   bool stereo_ = false, rear_camera_ = false, device_ = false, fast_ = false, record_ = false;
 };

@@ -69,7 +69,7 @@ Case hold() {
 Case blind() {
   Case made = in_hall(38, 5, {{{2.5, 2.5, -1.2}, 180, 4}, {{35.5, 2.5, -1.2}, 0, 4}, {{35.5, 2.5, -1.2}, 0}});
   made.options.commander.speed = 1.17;  // which makes 1 m/s on average
-  made.options.no_tags = {9, 40};
+  made.options.no_tags = {14, 45};
   made.judge = [](const Flight& flight, Figures& figures) {
     constexpr double kNoticedAfter = 3;
     const double lost = flight.times_of("tags_lost").at(0) - kNoticedAfter,
@@ -146,7 +146,7 @@ Case unreachable() {
 /// The door to the second room is shut at first. It is open when the vehicle next looks at it.
 Case shut_door() {
   Case made = in_works({{{2.5, 9.5, -1.2}, 270, 3}, {{2.5, 8, -1.2}, 270, 3}, {{2.5, 3.5, -1.2}, 270}});
-  made.options.props.push_back({block("door", {2, 5.98}, {3.1, 6.02}, 0, -2.1), 0, 30});
+  made.options.props.push_back({block("door", {2, 5.98}, {3.1, 6.02}, 0, -2.1), 0, 35});
   made.judge = [](const Flight& flight, Figures& figures) {
     const std::vector<Vec3> passes = crossings(flight, 1, 6);
     figures["went_round"] = passes.at(0).x() > 7 ? 1 : 0;
@@ -167,7 +167,7 @@ Case rod(bool upright) {
   made.options.commander.routing = Routing::direct;
   made.options.props.push_back({upright ? block("rod", {7, 2.5}, {7.025, 2.525}, 0, -3)
                                         : block("rod", {7, 0}, {7.025, 5}, -1.19, -1.215)});
-  made.options.longest_s = 22;
+  made.options.longest_s = 27;
   made.judge = [](const Flight& flight, Figures& figures) {
     figures["stopped_short_m"] = 7 - std::ranges::max(flight.moments, {}, [](const Moment& m) {
                                        return m.truth.position.x();
@@ -179,7 +179,7 @@ Case rod(bool upright) {
 /// Someone walks straight down the hall and out of it, and the vehicle's goal is where they came from.
 Case walker() {
   Case made = in_hall(18, 4, {{{15.5, 2, -1.2}, 180}, {{6, 2, -1.2}, 180}});
-  made.options.props.push_back({block("walker", {17.5, 1.75}, {17.8, 2.25}, 0, -1.8), 5, 22, {-1, 0}});
+  made.options.props.push_back({block("walker", {17.5, 1.75}, {17.8, 2.25}, 0, -1.8), 10, 27, {-1, 0}});
   made.judge = [](const Flight& flight, Figures& figures) {
     for (const Moment& moment :
          std::span(flight.moments).subspan(moment_at(flight, flight.times_of("goal_reached").at(0))))

@@ -69,8 +69,12 @@ class Commander {
   void hold();
   /// At the next step, takes control of a vehicle that the pilot has in the air, or says why not.
   void take_over();
+  /// Call it before the states of a new Navigator. It drops every task and hands control back; home, zones
+  /// and blockages stay.
+  void restart();
   [[nodiscard]] std::size_t tasks_left() const;
 
+  /// Its name must be new. A goal inside it is given up, even if the zone is removed again.
   void add_no_fly_zone(const Prism& zone);
   bool remove_no_fly_zone(const std::string& name);
 

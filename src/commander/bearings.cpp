@@ -8,17 +8,21 @@ namespace dunlin::commander {
 
 void Bearings::add(const State& state) {
   constexpr double kSeconds = 0.7, kFastestSlide = 0.2, kFastestTurn = radians(5), kMemorySeconds = 1;
+  constexpr double kLargeShift = 0.2, kLargeTurn = radians(6);  // the first is what the usual buffer leaves
   if (known() && state.time <= latest().time) return;
   const Transform local = to_transform(state.odometry_T_body), best = to_transform(state.world_T_body);
-  const double seconds = known() ? to_seconds(state.time - latest().time) : 1e9,
-               share = 1 - std::exp(-seconds / kSeconds);
   const Vec3 placed = to_site(local.position), gap = best.position - placed;
   const double turn = wrap_angle(heading_between(local.rotation, best.rotation) - heading_);
+  const bool at_once = !known() || gap.norm() > kLargeShift || std::abs(turn) > kLargeTurn;
+  const double seconds = at_once ? 1e9 : to_seconds(state.time - latest().time),
+               share = 1 - std::exp(-seconds / kSeconds);
+  const Transform odometry_T_old = site_T_odometry_.inverse();
   heading_ += std::clamp(share * turn, -kFastestTurn * seconds, kFastestTurn * seconds);
   const double slide = std::min(share * gap.norm(), kFastestSlide * seconds);
   owed_ = gap.norm() - slide;
   site_T_odometry_.rotation = yaw_rotation(heading_);
   site_T_odometry_.position = placed + slide * gap.normalized() - site_T_odometry_.rotation * local.position;
+  if (at_once && known()) new_T_old_ = site_T_odometry_ * odometry_T_old * new_T_old_.value_or(Transform());
   states_.push_back(state);
   while (states_.size() > 2 && to_seconds(state.time - states_.front().time) > kMemorySeconds)
     states_.pop_front();

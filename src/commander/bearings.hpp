@@ -4,6 +4,7 @@
 
 #include <deque>
 #include <optional>
+#include <utility>
 
 #include "dunlin/results.hpp"
 #include "geometry/transform.hpp"
@@ -19,17 +20,20 @@ class Bearings {
   /// Between states, or a little beyond them.
   [[nodiscard]] Transform pose_at(Nanoseconds time) const;
 
-  /// It follows the estimate slowly, so that a tag which comes back into view gives no jolt.
+  /// It follows a small correction slowly, so that a tag gives no jolt, and a large one at once.
   [[nodiscard]] const Transform& site_T_odometry() const { return site_T_odometry_; }
   [[nodiscard]] Vec3 to_site(const Vec3& point) const { return site_T_odometry_ * point; }
   [[nodiscard]] Vec3 to_odometry(const Vec3& point) const { return site_T_odometry_.inverse() * point; }
   [[nodiscard]] double heading() const { return heading_; }
   /// How far it still is from the estimate.
   [[nodiscard]] double owed() const { return owed_; }
+  /// How large corrections have moved the vehicle in the site, since this was last called.
+  std::optional<Transform> take_correction() { return std::exchange(new_T_old_, std::nullopt); }
 
  private:
   std::deque<State> states_;
   Transform site_T_odometry_;
+  std::optional<Transform> new_T_old_;
   double heading_ = 0, owed_ = 0;
 };
 

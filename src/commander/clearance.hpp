@@ -34,6 +34,8 @@ class Clearance {
   [[nodiscard]] Nearness at(const Vec3& point) { return at(grid_.cell_of(point)); }
   /// A point near one of the grid's that keeps the site map's buffers exactly.
   [[nodiscard]] Vec3 within_buffers(const Vec3& point) const;
+  /// Whether the site map has nothing near a point of the site.
+  [[nodiscard]] bool unmapped(const Vec3& point) const { return unexplained_.contains(point); }
   [[nodiscard]] const obstacles::Grid& grid() const { return grid_; }
 
  private:

@@ -20,11 +20,12 @@ Commander::~Commander() = default;
 Commander::Commander(Commander&&) noexcept = default;
 Commander& Commander::operator=(Commander&&) noexcept = default;
 
-void Commander::take_off() { parts_->tasks.push_back({Task::take_off}); }
-void Commander::return_home() { parts_->tasks.push_back({Task::return_home}); }
-void Commander::land() { parts_->tasks.push_back({Task::land}); }
+void Commander::take_off() { parts_->add({Task::take_off}); }
+void Commander::return_home() { parts_->add({Task::return_home}); }
+void Commander::land() { parts_->add({Task::land}); }
 void Commander::hold() { parts_->hold(); }
 void Commander::take_over() { parts_->take_over(); }
+void Commander::restart() { parts_->restart(); }
 std::size_t Commander::tasks_left() const { return parts_->tasks.size(); }
 
 void Commander::go_to(const Goal& goal) {
@@ -32,14 +33,12 @@ void Commander::go_to(const Goal& goal) {
   checker.size("position", goal.position, site::kLargestCoordinate);
   checker.range("heading_deg", goal.heading_deg, -720, 720);
   checker.range("hold_s", goal.hold_s, 0, 1e6);
-  parts_->tasks.push_back({Task::go_to, goal});
+  parts_->add({Task::go_to, goal});
 }
 
-void Commander::add_no_fly_zone(const Prism& zone) { parts_->crew.guide.router().add_zone(zone); }
+void Commander::add_no_fly_zone(const Prism& zone) { parts_->add_zone(zone); }
 
-bool Commander::remove_no_fly_zone(const std::string& name) {
-  return parts_->crew.guide.router().remove_zone(name);
-}
+bool Commander::remove_no_fly_zone(const std::string& name) { return parts_->crew.guide.remove_zone(name); }
 
 std::vector<Vector3> Commander::blockages() const { return parts_->crew.guide.blockages().places(); }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "commander/zones.hpp"
 #include "geometry/time.hpp"
 
 namespace dunlin::commander {
@@ -11,6 +12,7 @@ Guide::Guide(const Site& site, const Commander::Options& options, const Bearings
     : routing_(options.routing),
       berth_((options.radius + options.buffers.horizontal) / 2),
       bearings_(bearings),
+      buffers_(options.buffers),
       router_(site, options.buffers),
       blockages_(router_, options.memory_s) {
   if (senses != nullptr) clearance_.emplace(site, router_.solids(), senses->grid, senses->airframe);
@@ -27,26 +29,49 @@ Clearance& Guide::clearance() {
   return *clearance_;
 }
 
+void Guide::add_zone(const Prism& zone) {
+  check_new_zone(zones_, zone);
+  router_.add_zone(zone);
+  zones_.push_back(zone);
+}
+
+bool Guide::remove_zone(const std::string& name) {
+  return std::erase_if(zones_, [&](const Prism& zone) { return zone.name == name; }) > 0 &&
+         router_.remove_zone(name);
+}
+
+planner::Plan Guide::plan(planner::Router& router, const Vec3& from, const Vec3& goal) const {
+  if (routing_ != Routing::direct) return router.plan(from, goal);
+  if (const std::string where = router.solids().buried(goal, 0); !where.empty())
+    return {{.refusal = "the goal is " + where}};
+  if (router.solids().block(from, goal))
+    return {{.refusal = "the straight line passes through an object of the site map"}};
+  const std::string zone = router.zone_touched(from, goal, berth_, true);
+  if (!zone.empty()) return {{.refusal = "the straight line crosses " + zone}, true};
+  return {{.waypoints = {to_array(from), to_array(goal)}}};
+}
+
+std::string Guide::objection(const Vec3& from, const Vec3& goal) {
+  const planner::Plan usual = plan(router_, from, goal);
+  if (!usual.refused_for_zone || blockages_.entries().empty()) return usual.route.refusal;
+  // A blockage is no reason not to go and look.
+  planner::Router unblocked(router_.site(), buffers_);
+  for (const Prism& zone : zones_) unblocked.add_zone(zone);
+  return plan(unblocked, from, goal).route.refusal;
+}
+
 Guidance Guide::follow_site(const Vec3& position, const Vec3& goal) {
   const Vec3 from = bearings_.to_site(position);
-  if (routing_ == Routing::direct) {
-    if (const std::string where = router_.solids().buried(goal, 0); !where.empty())
-      return {.refusal = "the goal is " + where, .hopeless = true};
-    if (router_.solids().block(from, goal))
-      return {.refusal = "the straight line passes through an object of the site map", .hopeless = true};
-    const std::string zone = router_.zone_touched(from, goal, berth_, true);
-    if (!zone.empty()) return {.refusal = "the straight line crosses " + zone};
-    return {{{position, bearings_.to_odometry(goal)}}, true};
-  }
-  planner::Plan plan = router_.plan(from, goal);
-  if (plan.refused_for_zone && blockages_.forget_unseen_since(begun_)) plan = router_.plan(from, goal);
-  const Route& route = plan.route;
+  planner::Plan found = plan(router_, from, goal);
+  if (found.refused_for_zone && routing_ != Routing::direct && blockages_.forget_unseen_since(begun_))
+    found = plan(router_, from, goal);
+  const Route& route = found.route;
   Guidance guidance{.ends_at_goal = true};
   for (const Vector3& waypoint : route.waypoints)
     guidance.path.points.push_back(bearings_.to_odometry(to_vec(waypoint)));
   if (!route.waypoints.empty()) return guidance;
   guidance.refusal = route.refusal;
-  guidance.hopeless = !plan.refused_for_zone && router_.solids().buried(from, 0).empty();
+  guidance.hopeless = !found.refused_for_zone && router_.solids().buried(from, 0).empty();
   for (const Vector3& place : blockages_.places()) {
     const Vec3 blockage = bearings_.to_odometry(to_vec(place));
     if (!guidance.watch || (blockage - position).norm() < (*guidance.watch - position).norm())

@@ -27,6 +27,17 @@ void Helm::reset(const Transform& pose) {
   turn_rate_ = 0;
 }
 
+void Helm::turn_back(const Vec3& vehicle) {
+  constexpr double kRecoil = 0.35;
+  position_.z() = vehicle.z();
+  velocity_.z() = kRecoil;
+}
+
+void Helm::wait_for_climb(const Vec3& vehicle) {
+  constexpr double kLead = 0.05;
+  position_.z() = std::max(position_.z(), vehicle.z() - kLead);
+}
+
 Vec3 Helm::capped(const Vec3& velocity) const {
   return at_most(velocity * kClimbSpeed / std::max(std::abs(velocity.z()), kClimbSpeed), speed_);
 }

@@ -21,6 +21,10 @@ class Helm {
   Helm(double speed, const Senses* senses) : speed_(speed), senses_(senses) {}
 
   void reset(const Transform& pose);
+  /// Ends a climb at once, and starts down from where the vehicle is.
+  void turn_back(const Vec3& vehicle);
+  /// Keeps the point only a little above the vehicle, which would else hurry to catch up.
+  void wait_for_climb(const Vec3& vehicle);
 
   /// These give a velocity to ask for.
   [[nodiscard]] Vec3 toward(const Vec3& point) const;

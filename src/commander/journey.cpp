@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "geometry/time.hpp"
-#include "obstacles/guard.hpp"
 
 namespace dunlin::commander {
 namespace {
@@ -22,22 +21,20 @@ double bearing_of(const Vec3& offset, double otherwise) {
 
 Crew::Crew(const Site& site, Commander::Options given)
     : options(std::move(given)),
-      senses(options.depth_camera
-                 ? std::make_unique<Senses>(*options.depth_camera,
-                                            obstacles::Airframe{options.radius, options.half_height})
-                 : nullptr),
+      senses(options.depth_camera ? std::make_unique<Senses>(*options.depth_camera, airframe()) : nullptr),
       guide(site, options, bearings, senses.get()),
       gaze(guide.router().site(), guide.router().solids(), options.cameras),
       helm(options.speed, senses.get()) {}
 
-Journey::Journey(Crew& crew, const Goal& goal, Nanoseconds now)
+Journey::Journey(Crew& crew, const Goal& goal, Nanoseconds now, bool resumed)
     : crew_(crew),
       goal_(goal),
       end_(to_vec(goal.position)),
       plan_due_(now),
       moved_at_(now),
       deadline_(now + kLongestJourney),
-      moved_from_(crew.helm.position()) {
+      moved_from_(crew.helm.position()),
+      resumed_(resumed) {
   crew.guide.begin(now);
 }
 
@@ -52,6 +49,7 @@ void Journey::arrive(Nanoseconds now, const Vec3& place) {
   const double gap = (crew_.bearings.to_site(place) - end_).norm();
   const std::string goal = site::spelt(end_);
   if (gap > kWorthSaying) end_ = crew_.bearings.to_site(place);
+  if (resumed_) return;
   crew_.events.push_back({now, "goal_reached",
                           gap > kWorthSaying
                               ? fmt::format("{:.2f} m short of {}, which is as near as is safe", gap, goal)
@@ -78,7 +76,7 @@ void Journey::replan(Nanoseconds now) {
 }
 
 void Journey::watch_progress(Nanoseconds now, const Transform& pose, const std::optional<Vec3>& braked_for) {
-  constexpr double kStride = 0.7, kCrawl = 0.08, kStuckSeconds = 2;
+  constexpr double kStride = 0.7, kCrawl = 0.08, kStuckSeconds = 2, kNearlyThere = 0.6;
   if ((pose.position - moved_from_).norm() > kStride)
     std::tie(moved_from_, moved_at_) = std::pair(pose.position, now);
   if (now - moved_at_ > kPatience || now > deadline_)
@@ -95,7 +93,7 @@ void Journey::watch_progress(Nanoseconds now, const Transform& pose, const std::
   }
   if (!braked_for && crew_.helm.velocity().norm() > 2 * kCrawl) braked_since_.reset();
   if (!held || to_seconds(now - *braked_since_) < kStuckSeconds) return;
-  if (guidance_.ends_at_goal && !waiting_ && guidance_.path.length() < obstacles::kCriticalDistance)
+  if (guidance_.ends_at_goal && !waiting_ && guidance_.path.length() < kNearlyThere)
     return arrive(now, crew_.helm.position());
   crew_.guide.stuck_at(now, *braked_for, crew_.events);
 }

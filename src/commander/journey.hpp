@@ -10,6 +10,7 @@ namespace dunlin::commander {
 /// What the parts of a commander share. It stays where it is made.
 struct Crew {
   Crew(const Site& site, Commander::Options given);
+  [[nodiscard]] obstacles::Airframe airframe() const { return {options.radius, options.half_height}; }
 
   Commander::Options options;
   Bearings bearings;
@@ -24,12 +25,14 @@ class Journey {
  public:
   enum class Outcome { under_way, arrived, unreachable };
 
-  Journey(Crew& crew, const Goal& goal, Nanoseconds now);
+  /// With `resumed`, the goal was reached before, and that is not told again.
+  Journey(Crew& crew, const Goal& goal, Nanoseconds now, bool resumed);
 
   /// `braked_for` is what the guard slowed the last order for.
   Order steer(Nanoseconds now, const Transform& pose, const std::optional<Vec3>& braked_for);
   /// For the time that the vehicle spends on something else.
   void pause(Nanoseconds now);
+  void give_up(Nanoseconds now, const std::string& reason);
 
   [[nodiscard]] Outcome outcome() const { return outcome_; }
   /// In the site; the goal, unless that is not free.
@@ -43,7 +46,6 @@ class Journey {
   Order follow(Nanoseconds now, const Transform& pose);
   [[nodiscard]] double pace(Nanoseconds now) const;
   void arrive(Nanoseconds now, const Vec3& place);
-  void give_up(Nanoseconds now, const std::string& reason);
 
   Crew& crew_;
   Goal goal_;
@@ -55,7 +57,7 @@ class Journey {
   Nanoseconds plan_due_, moved_at_, deadline_;
   Vec3 moved_from_;
   std::optional<Nanoseconds> braked_since_;
-  bool waiting_ = false, looked_again_ = false;
+  bool resumed_, waiting_ = false, looked_again_ = false;
 };
 
 }  // namespace dunlin::commander

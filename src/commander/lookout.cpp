@@ -46,6 +46,9 @@ std::optional<Unseen> first_unseen(const Senses& senses, const Path& path, doubl
 void Lookout::amend(Order& order, Nanoseconds now, const Senses& senses, const Path& path, double progress,
                     const Transform& pose) {
   constexpr double kReach = 1.2, kLongReach = 1.6, kStopBefore = 0.5, kLongestStare = 6, kStride = 0.4;
+  constexpr double kUsualRadius = 0.2;  // which those are for
+  const double wider = std::max(senses.airframe.radius - kUsualRadius, 0.0),
+               stop_before = kStopBefore + wider;
   // What gives no reading stays unknown however long it is looked at.
   if (gave_up_at_ && (pose.position - *gave_up_at_).norm() > kStride) gave_up_at_.reset();
   if (gave_up_at_) {
@@ -53,16 +56,16 @@ void Lookout::amend(Order& order, Nanoseconds now, const Senses& senses, const P
     order.velocity /= 2;
     return;
   }
-  const std::optional<Unseen> missed =
-      first_unseen(senses, path, progress, looking_ ? kLongReach : kReach, pose.position, order.heading);
+  const std::optional<Unseen> missed = first_unseen(
+      senses, path, progress, wider + (looking_ ? kLongReach : kReach), pose.position, order.heading);
   looking_ = missed.has_value();
   if (missed) order.heading = bearing_to(missed->offset);
 
   const std::optional<Unseen> blind =
-      first_unseen(senses, path, progress, kReach, pose.position, to_euler(pose.rotation).z());
-  const double allowed = blind ? std::max(blind->along - kStopBefore, 0.0) : order.velocity.norm();
+      first_unseen(senses, path, progress, wider + kReach, pose.position, to_euler(pose.rotation).z());
+  const double allowed = blind ? std::max(blind->along - stop_before, 0.0) : order.velocity.norm();
   if (allowed < order.velocity.norm()) order.velocity *= allowed / order.velocity.norm();
-  const bool staring = (missed && missed->along <= kStopBefore) || (blind && allowed == 0);
+  const bool staring = (missed && missed->along <= stop_before) || (blind && allowed == 0);
   staring_since_ = staring ? std::optional(staring_since_.value_or(now)) : std::nullopt;
   if (staring && to_seconds(now - *staring_since_) > kLongestStare) gave_up_at_ = pose.position;
 }

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "commander/refuge.hpp"
+#include "commander/zones.hpp"
 #include "geometry/time.hpp"
 #include "planner/escape.hpp"
 #include "sensors/checker.hpp"
@@ -16,23 +17,31 @@ namespace {
 
 constexpr double kLostSeconds = 3, kSilentSeconds = 0.5;
 constexpr double kLostSigma = 1;  // m: wider than a door
+constexpr double kLostSpeedSigma = 0.3;
 
 std::string why_lost(const Bearings& bearings, Nanoseconds now) {
   if (!bearings.known()) return "the vehicle has not been placed in the site";
   const State& state = bearings.latest();
   if (to_seconds(now - state.time) > kSilentSeconds) return "no pose is coming";
   if (state.tracking == Tracking::lost) return "tracking is lost";
+  if (to_vec(state.velocity_sigma).maxCoeff() > kLostSpeedSigma) return "the speed is too uncertain";
   return to_vec(state.position_sigma).maxCoeff() > kLostSigma ? "the position is too uncertain" : "";
 }
 
-/// What the map has in the way of going straight up or down; empty if nothing.
-std::string in_the_shaft(const planner::Router& router, const Vec3& from, double down, double radius) {
-  const Vec3 to = site::raised(site::flat(from), down);
-  for (int k = 0; k <= 8; ++k) {
-    const Vec3 rim = k < 8 ? Vec3(radius * yaw_rotation(k * kPi / 4).col(0)) : Vec3::Zero();
-    if (router.solids().block(from + rim, to + rim)) return "an object of the site map";
-  }
-  return router.zone_touched(from, to, radius);
+/// In the odometry's frame: the velocity at which the vehicle stands still, if tags show that frame to slip.
+Vec3 standstill(const Bearings& bearings) {
+  const State& state = bearings.latest();
+  if (state.tracking != Tracking::degraded || to_vec(state.velocity_sigma).maxCoeff() <= kLostSpeedSigma)
+    return Vec3::Zero();
+  return to_vec(state.odometry_velocity) -
+         bearings.site_T_odometry().rotation.transpose() * to_vec(state.velocity);
+}
+
+/// Its height was chosen from the map, and stays.
+Goal moved(const Transform& new_T_old, Goal goal) {
+  goal.position = to_array(site::raised(site::flat(new_T_old * to_vec(goal.position)), goal.position[2]));
+  goal.heading_deg += degrees(to_euler(new_T_old.rotation).z());
+  return goal;
 }
 
 }  // namespace
@@ -54,7 +63,82 @@ const Commander::Options& checked(const Commander::Options& options) {
   return options;
 }
 
+std::optional<Goal> Mission::goal_of(const Task& task) const {
+  if (task.kind == Task::return_home) return home_;
+  return task.kind == Task::go_to || task.kind == Task::resume ? std::optional(task.goal) : std::nullopt;
+}
+
+void Mission::mark_if_in_zone(Task& task) const {
+  if (const std::optional<Goal> goal = goal_of(task); goal && task.refusal.empty())
+    task.refusal = zone_refusal(crew.guide.zones(), to_vec(goal->position));
+}
+
+void Mission::add(Task task) {
+  mark_if_in_zone(task);
+  tasks.push_back(std::move(task));
+}
+
+void Mission::add_zone(const Prism& zone) {
+  crew.guide.add_zone(zone);
+  for (Task& task : tasks) mark_if_in_zone(task);
+}
+
+std::string Mission::objection(const Task& task) {
+  const Vec3 from = phase_ == Phase::climbing ? to_vec(station_.position)
+                                              : crew.bearings.to_site(crew.helm.resting_place());
+  if (task.kind == Task::land) return objection_to_landing(from);
+  const std::optional<Goal> goal = goal_of(task);
+  const std::string refusal = goal ? crew.guide.objection(from, to_vec(goal->position)) : "";
+  return refusal.empty()
+             ? ""
+             : fmt::format("it cannot go to {}: {}", site::spelt(to_vec(goal->position)), refusal);
+}
+
+void Mission::restart() {
+  release();
+  crew.bearings = {};
+  placed_at_.reset();
+  if (crew.senses) crew.senses->forget();
+  refuge_.reset();
+  left_home_ = true;
+}
+
+void Mission::return_to_station(Nanoseconds now) {
+  tasks.push_front({Task::resume,
+                    {station_.position, station_.heading_deg, to_seconds(std::max(busy_until_, now) - now)}});
+  mark_if_in_zone(tasks.front());
+  busy_until_ = now;
+}
+
+// What it was making for may now lie beyond a wall, so it stops, and then goes there by a route.
+void Mission::take_correction(Nanoseconds now, const Transform& new_T_old) {
+  constexpr Nanoseconds kToStop = 1'000'000'000;
+  constexpr double kNearlyDown = 0.25;
+  // So near the take-off the odometry cannot have drifted that far. Home was as wrong as the pose.
+  if (home_ && !left_home_) home_ = moved(new_T_old, *home_);
+  if (!in_control()) return;
+  const Vec3 here = crew.bearings.to_site(crew.helm.position());
+  if (phase_ == Phase::landing &&
+      here.z() + crew.options.half_height + kNearlyDown > crew.guide.router().site().floor)
+    return stay_here();
+  if (now >= stopping_until_) {
+    say(now, "holding",
+        fmt::format("tags moved the estimate by {:.2f} m and {:.0f} deg",
+                    (here - new_T_old.inverse() * here).norm(),
+                    std::abs(degrees(to_euler(new_T_old.rotation).z()))));
+  }
+  stopping_until_ = now + kToStop;
+  if (phase_ == Phase::climbing) {
+    station_ = moved(new_T_old, station_);
+    return;
+  }
+  phase_ = Phase::cruising;
+  if (at_goal_ && !journey_) return_to_station(now);
+  stay_here();
+}
+
 void Mission::stay_here() {
+  at_goal_ = false;
   station_ = {to_array(crew.bearings.to_site(crew.helm.resting_place())),
               degrees(crew.helm.heading() + crew.bearings.heading())};
 }
@@ -114,67 +198,39 @@ std::string Mission::reason_to_wait(Nanoseconds now) {
 }
 
 void Mission::stand_by(Nanoseconds now, const Transform& pose, const std::string& waiting_for) {
-  constexpr double kAloft = 0.25;
+  constexpr double kAloft = 0.25, kStanding = 0.15;
   crew.helm.reset(pose);
   refuge_.reset();
+  if (crew.bearings.known() && !placed_at_) placed_at_ = now;
   stay_here();
   const planner::Router& router = crew.guide.router();
   const Vec3 here = to_vec(station_.position),
              below = here + (crew.options.half_height + kAloft) * Vec3::UnitZ();
   const bool aloft = below.z() < router.site().floor && !router.solids().block(here, below);
+  if (why_lost(crew.bearings, now).empty() &&
+      here.z() + crew.options.half_height + kStanding > router.site().floor &&
+      to_vec(crew.bearings.latest().odometry_velocity).norm() < kStanding) {
+    stood_at_ = station_;
+    stood_at_->position[2] = std::max(router.site().floor - crew.options.take_off_height,
+                                      router.site().ceiling + crew.options.buffers.vertical);
+  }
   if (std::exchange(taking_over_, false)) {
     if (!waiting_for.empty() || !aloft)
       return say(
           now, "task_refused",
           "control was not taken: " + (waiting_for.empty() ? "the vehicle is not in the air" : waiting_for));
     phase_ = Phase::cruising;
-    home_ = home_.value_or(station_);
+    if (stood_at_ || !home_) {
+      home_ = std::exchange(stood_at_, std::nullopt).value_or(station_);
+      rose_from_home_ = false;
+    }
+    left_home_ = true;
     return;
   }
   if (tasks.empty() || !waiting_for.empty() || (phase_ == Phase::pilot && aloft)) return;
   if (tasks.front().kind == Task::take_off) return begin_take_off(now, here);
   say(now, "task_refused", "the vehicle has not taken off");
   next_task(now);
-}
-
-void Mission::begin_take_off(Nanoseconds now, const Vec3& from) {
-  planner::Router& router = crew.guide.router();
-  double top =
-      std::min(router.site().floor - crew.options.take_off_height, from.z() - crew.options.buffers.vertical);
-  const auto spans = router.space().column(site::flat(from));
-  const auto span =
-      std::find_if(spans.rbegin(), spans.rend(), [&](const planner::Span& s) { return s.top < from.z(); });
-  const bool roomy = span != spans.rend();
-  if (roomy) top = std::clamp(top, span->top, span->bottom);
-  const std::string obstacle =
-      in_the_shaft(router, from - Vec3(0, 0, crew.options.half_height), top, crew.options.radius);
-  if (!roomy || !obstacle.empty()) {
-    say(now, "task_refused",
-        fmt::format("it cannot take off from {}: {}", site::spelt(from),
-                    obstacle.empty() ? "that is inside a buffer" : obstacle + " is in the way"));
-    return hold();
-  }
-  station_.position[2] = top;
-  home_ = station_;
-  rose_from_home_ = true;
-  phase_ = Phase::climbing;
-}
-
-void Mission::begin_landing(Nanoseconds now) {
-  const planner::Router& router = crew.guide.router();
-  const Vec3 here = to_vec(station_.position), floor = site::raised(site::flat(here), router.site().floor);
-  // What it took off from will bear it.
-  const bool at_home =
-      rose_from_home_ && site::flat(here - to_vec(home_.value().position)).norm() < crew.options.radius / 2;
-  const std::string obstacle = at_home ? router.zone_touched(here, floor, crew.options.radius)
-                                       : in_the_shaft(router, here, floor.z(), crew.options.radius);
-  if (obstacle.empty()) {
-    phase_ = Phase::landing;
-    return;
-  }
-  say(now, "task_refused",
-      fmt::format("it cannot land from {}: {} is in the way", site::spelt(here), obstacle));
-  hold();
 }
 
 void Mission::leave_zones(Nanoseconds now) {
@@ -205,7 +261,7 @@ std::optional<Order> Mission::give_way(Nanoseconds now, const Transform& pose) {
   const obstacles::Mover& mover = *crew.senses->mover;
   const Vec2 offset = mover.position - site::flat(pose.position);
   if (mover.time != refuge_for_ && to_seconds(now - mover.time) < kSilentSeconds &&
-      threatens(mover, pose.position, crew.helm.velocity())) {
+      threatens(mover, pose.position, crew.helm.velocity(), crew.options.radius)) {
     if (!refuge_)
       say(now, "giving_way",
           fmt::format("something {:.1f} m away is coming at {:.1f} m/s", offset.norm(),
@@ -220,12 +276,7 @@ std::optional<Order> Mission::give_way(Nanoseconds now, const Transform& pose) {
     return Order{crew.helm.toward(*refuge_), std::atan2(offset.y(), offset.x())};
   refuge_.reset();
   // It finds its way back as it would to any goal.
-  if (!journey_) {
-    tasks.push_front(
-        {Task::go_to,
-         {station_.position, station_.heading_deg, to_seconds(std::max(busy_until_, now) - now)}});
-    busy_until_ = now;
-  }
+  if (!journey_) return_to_station(now);
   return std::nullopt;
 }
 
@@ -234,29 +285,18 @@ Order Mission::keep_station() const {
           radians(station_.heading_deg) - crew.bearings.heading()};
 }
 
-// It has landed when it has stopped coming down, though it is asked to.
-Order Mission::descend(Nanoseconds now, const Transform& pose) {
-  constexpr double kDescent = 0.35, kStill = 0.1, kBehind = 0.2, kSettleSeconds = 0.5;
-  station_.position[2] = crew.bearings.to_site(crew.helm.position()).z();
-  Order order = keep_station();
-  order.velocity.z() = kDescent;
-  const bool touching = crew.helm.position().z() - pose.position.z() > kBehind &&
-                        crew.bearings.latest().odometry_velocity[2] < kStill;
-  touching_since_ = touching ? std::optional(touching_since_.value_or(now)) : std::nullopt;
-  if (touching && to_seconds(now - *touching_since_) > kSettleSeconds) {
-    say(now, "landed", "at " + site::spelt(crew.bearings.to_site(pose.position)));
-    phase_ = Phase::grounded;
-    next_task(now);
-  }
-  return order;
-}
-
 Order Mission::travel(Nanoseconds now, const Transform& pose) {
   const Goal goal = tasks.front().kind == Task::return_home ? home_.value() : tasks.front().goal;
-  if (!journey_) journey_.emplace(crew, goal, now);
-  Order order = journey_->steer(now, pose, braked_for_);
+  if (!journey_) journey_.emplace(crew, goal, now, tasks.front().kind == Task::resume);
+  Order order{Vec3::Zero(), crew.helm.heading()};
+  if (tasks.front().refusal.empty()) {
+    order = journey_->steer(now, pose, braked_for_);
+  } else {
+    journey_->give_up(now, tasks.front().refusal);
+  }
   if (journey_->outcome() == Journey::Outcome::arrived) {
     station_ = {to_array(journey_->end()), goal.heading_deg};
+    at_goal_ = true;
     next_task(now + to_nanoseconds(goal.hold_s));
   } else if (journey_->outcome() == Journey::Outcome::unreachable) {
     stay_here();
@@ -287,23 +327,30 @@ Order Mission::work(Nanoseconds now, const Transform& pose) {
 }
 
 Setpoint Mission::step(Nanoseconds now) {
-  constexpr double kLongestStep = 0.2;
+  constexpr double kLongestStep = 0.2, kHomeGround = 1;
   const double seconds =
       std::clamp(to_seconds(now - std::exchange(last_step_, now).value_or(now)), 0.0, kLongestStep);
   const std::string waiting_for = reason_to_wait(now);
   const Transform pose = crew.bearings.known() ? crew.bearings.pose_at(now) : Transform();
   Helm& helm = crew.helm;
+  if (const std::optional<Transform> new_T_old = crew.bearings.take_correction())
+    take_correction(now, *new_T_old);
   if (!in_control()) stand_by(now, pose, waiting_for);
   taking_over_ = false;
   if (in_control()) {
     if (crew.senses) crew.guide.blockages().review(now, crew.senses->grid, crew.bearings, crew.events);
     leave_zones(now);
-    std::optional<Order> order =
-        waiting_for.empty() ? give_way(now, pose) : Order{Vec3::Zero(), helm.heading()};
+    left_home_ |= site::flat(crew.bearings.to_site(pose.position) - to_vec(home_.value().position)).norm() >
+                  kHomeGround;
+    std::optional<Order> order = waiting_for.empty() && now >= stopping_until_
+                                     ? give_way(now, pose)
+                                     : Order{standstill(crew.bearings), helm.heading()};
     if (order && journey_) journey_->pause(now);
     if (!order) order = work(now, pose);
+    const std::optional<Vec3> overhead = mind_the_climb(now, pose, *order);
     braked_for_ =
         helm.advance(seconds, order->velocity, order->heading, pose.position, phase_ == Phase::cruising);
+    if (overhead) braked_for_ = overhead;
   }
   const Control control = in_control()             ? Control::flying
                           : phase_ == Phase::pilot ? Control::pilot

@@ -1,13 +1,15 @@
 // Works through the tasks, and decides who has control.
 #pragma once
 
+#include "commander/contact.hpp"
 #include "commander/journey.hpp"
 
 namespace dunlin::commander {
 
 struct Task {
-  enum Kind { take_off, go_to, return_home, land, leave_zone } kind;
+  enum Kind { take_off, go_to, return_home, land, leave_zone, resume } kind;
   Goal goal;
+  std::string refusal;  ///< why it will be given up when its turn comes
 };
 
 /// Throws InputError.
@@ -17,6 +19,13 @@ class Mission {
  public:
   Mission(const Site& site, const Commander::Options& options) : crew(site, checked(options)) {}
 
+  void add(Task task);
+  /// Goals inside it are given up, even if it is removed again. Throws InputError.
+  void add_zone(const Prism& zone);
+  /// Why it could not be done if it were the only task; empty if it could. For a vehicle in control.
+  [[nodiscard]] std::string objection(const Task& task);
+  /// The odometry has a new frame. What is in the site's is kept, and the pilot has the vehicle.
+  void restart();
   void hold();
   void take_over() { taking_over_ = true; }
   /// The pilot has taken the vehicle. Every task is dropped.
@@ -32,6 +41,8 @@ class Mission {
   enum class Phase { grounded, climbing, cruising, landing, pilot };
   [[nodiscard]] Phase phase() const { return phase_; }
   [[nodiscard]] bool in_control() const { return phase_ != Phase::grounded && phase_ != Phase::pilot; }
+  /// It has only just been placed, and a take-off waits for a moment.
+  [[nodiscard]] bool settling(Nanoseconds now) const;
   [[nodiscard]] const std::string& waiting_for() const { return waiting_for_; }
   [[nodiscard]] const Goal& station() const { return station_; }
   [[nodiscard]] const std::optional<Goal>& home() const { return home_; }
@@ -42,6 +53,7 @@ class Mission {
 
   Crew crew;
   std::deque<Task> tasks;
+  bool lifting_off = false;  ///< the autopilot has it on the ground, or in a take-off of its own
 
  private:
   static constexpr Nanoseconds kLongAgo = std::numeric_limits<Nanoseconds>::min() / 2;
@@ -49,7 +61,17 @@ class Mission {
   /// Why the vehicle must stay where it is; empty if it need not. It may hand control back.
   std::string reason_to_wait(Nanoseconds now);
   void stand_by(Nanoseconds now, const Transform& pose, const std::string& waiting_for);
+  [[nodiscard]] std::optional<Goal> goal_of(const Task& task) const;
+  void mark_if_in_zone(Task& task) const;
+  void take_correction(Nanoseconds now, const Transform& new_T_old);
+  void return_to_station(Nanoseconds now);
+  /// What is mapped, forbidden or seen there; empty if nothing.
+  [[nodiscard]] std::string in_the_way_up(const Vec3& from, double top) const;
   void begin_take_off(Nanoseconds now, const Vec3& from);
+  /// Slows or ends a steep climb. Returns what it is held under.
+  std::optional<Vec3> mind_the_climb(Nanoseconds now, const Transform& pose, Order& order);
+  void come_down(Nanoseconds now, const Transform& pose, const std::string& reason);
+  [[nodiscard]] std::string objection_to_landing(const Vec3& from) const;
   void begin_landing(Nanoseconds now);
   void leave_zones(Nanoseconds now);
   std::optional<Order> give_way(Nanoseconds now, const Transform& pose);
@@ -64,13 +86,16 @@ class Mission {
   }
 
   Phase phase_ = Phase::grounded;
-  bool taking_over_ = false, halted_ = false, rose_from_home_ = false;
-  Goal station_;  // in the site
-  std::optional<Goal> home_;
+  bool taking_over_ = false, halted_ = false, rose_from_home_ = false, left_home_ = false;
+  Goal station_;                         // in the site
+  bool at_goal_ = false;                 // the station is one, and not just where it stopped
+  std::optional<Goal> home_, stood_at_;  // the second is home if the pilot takes off
+  ContactDetector contact_;
   std::optional<Journey> journey_;
   std::optional<Vec3> braked_for_, refuge_;
-  std::optional<Nanoseconds> last_step_, lost_since_, touching_since_;
-  Nanoseconds busy_until_ = kLongAgo, zones_left_at_ = kLongAgo, threatened_at_ = 0, refuge_for_ = 0;
+  std::optional<Nanoseconds> last_step_, placed_at_, lost_since_, touching_since_;
+  Nanoseconds busy_until_ = kLongAgo, zones_left_at_ = kLongAgo, stopping_until_ = kLongAgo,
+              threatened_at_ = 0, refuge_for_ = 0;
   std::string waiting_for_;
 };
 

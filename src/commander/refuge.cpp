@@ -5,7 +5,7 @@
 namespace dunlin::commander {
 namespace {
 
-constexpr double kForesight = 4, kElbowRoom = 1;  // s, m
+constexpr double kForesight = 4, kElbowRoom = 0.8;  // s; m from the rim
 
 double closest_approach(const Vec2& offset, const Vec2& velocity) {
   return site::nearest_on(offset, offset + kForesight * velocity, Vec2::Zero()).norm();
@@ -13,12 +13,12 @@ double closest_approach(const Vec2& offset, const Vec2& velocity) {
 
 }  // namespace
 
-bool threatens(const obstacles::Mover& mover, const Vec3& position, const Vec3& velocity) {
+bool threatens(const obstacles::Mover& mover, const Vec3& position, const Vec3& velocity, double radius) {
   constexpr double kSlowest = 0.3;
   const Vec2 offset = mover.position - site::flat(position);
   return -mover.velocity.dot(offset.normalized()) > kSlowest &&
          std::min(closest_approach(offset, mover.velocity),
-                  closest_approach(offset, mover.velocity - site::flat(velocity))) < kElbowRoom;
+                  closest_approach(offset, mover.velocity - site::flat(velocity))) < radius + kElbowRoom;
 }
 
 Vec3 find_refuge(Clearance& clearance, const obstacles::Mover& mover, const Vec3& position, double radius,
@@ -27,7 +27,7 @@ Vec3 find_refuge(Clearance& clearance, const obstacles::Mover& mover, const Vec3
   constexpr double kFurthest = 3, kSlowStart = 0.5, kTick = 0.1;
   const obstacles::Grid& grid = clearance.grid();
   const auto merit = [&](const Vec2& direction, double distance) {
-    double least = kElbowRoom + 0.2;
+    double least = radius + kElbowRoom + 0.2;
     for (double time = kTick; time < kForesight; time += kTick) {
       const Vec2 own =
           site::flat(position) + std::clamp(speed * (time - kSlowStart), 0.0, distance) * direction;

@@ -7,7 +7,7 @@
 namespace dunlin::commander {
 
 /// Whether it will soon come too near, if both carry on or if the vehicle stops.
-bool threatens(const obstacles::Mover& mover, const Vec3& position, const Vec3& velocity);
+bool threatens(const obstacles::Mover& mover, const Vec3& position, const Vec3& velocity, double radius);
 
 /// The place that keeps furthest from it, among those reached in a straight line through space that is known
 /// to be free. The guard cannot see there.

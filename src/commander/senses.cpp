@@ -29,6 +29,14 @@ void Senses::add(const DepthFrame& frame, const Bearings& bearings) {
   if (const std::optional<obstacles::Mover> seen = movers.add(scan)) mover = seen;
 }
 
+void Senses::forget() {
+  scan.points.clear();
+  grid = obstacles::Grid({});
+  movers = {};
+  mover.reset();
+  last_reading.reset();
+}
+
 std::string Senses::trouble(Nanoseconds now) const {
   if (last_reading && to_seconds(now - *last_reading) <= kStaleSeconds) return {};
   return last_reading && to_seconds(now - scan.time) <= kStaleSeconds

@@ -12,6 +12,8 @@ struct Senses {
 
   /// Throws InputError for a frame that does not suit the camera.
   void add(const DepthFrame& frame, const Bearings& bearings);
+  /// All that was in the odometry's frame.
+  void forget();
   /// Why the camera cannot be relied on; empty if it can.
   [[nodiscard]] std::string trouble(Nanoseconds now) const;
 

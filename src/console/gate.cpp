@@ -1,6 +1,7 @@
 #include "console/gate.hpp"
 
 #include <fmt/core.h>
+#include <openssl/crypto.h>
 
 #include <algorithm>
 #include <random>
@@ -11,17 +12,6 @@
 #include "logs/text/line_reader.hpp"
 
 namespace dunlin::console {
-namespace {
-
-/// Its time does not tell how much of a guess was right.
-bool same_secret(std::string_view secret, std::string_view guess) {
-  if (secret.size() != guess.size()) return false;
-  volatile unsigned difference = 0;
-  for (std::size_t i = 0; i < secret.size(); ++i) difference = difference | (secret[i] ^ guess[i]);
-  return difference == 0;
-}
-
-}  // namespace
 
 std::string make_token(const std::string& path) {
   if (path.empty()) {
@@ -40,14 +30,13 @@ std::string make_token(const std::string& path) {
   return token;
 }
 
-// A name for a loopback port means that a proxy brings others to it.
-Gate::Gate(std::string token, std::string host_name, bool loopback)
-    : token_(std::move(token)),
-      host_name_(lower_case(std::move(host_name))),
-      open_to_readers_(loopback && host_name_.empty()) {}
+Gate::Gate(std::string token, std::string host_name)
+    : token_(std::move(token)), host_name_(lower_case(std::move(host_name))) {}
 
 bool Gate::has_token(const HttpRequest& request) const {
-  return same_secret("Bearer " + token_, request.authorization);
+  const std::string wanted = "Bearer " + token_;
+  return request.authorization.size() == wanted.size() &&
+         CRYPTO_memcmp(request.authorization.data(), wanted.data(), wanted.size()) == 0;
 }
 
 void Gate::check_host_and_origin(const HttpRequest& request) const {
@@ -62,11 +51,7 @@ void Gate::check_host_and_origin(const HttpRequest& request) const {
     throw Refusal{403, "the request came from another site's page"};
 }
 
-void Gate::check_reader(const HttpRequest& request) const {
-  if (!open_to_readers_) check_commander(request);
-}
-
-void Gate::check_commander(const HttpRequest& request) const {
+void Gate::check_token(const HttpRequest& request) const {
   if (!has_token(request))
     throw Refusal{401, "the token is missing or wrong. Open the address that dunlin printed"};
 }

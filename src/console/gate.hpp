@@ -1,4 +1,4 @@
-// Who may read, who may command, and how often.
+// Who may read and command, and how often.
 #pragma once
 
 #include <chrono>
@@ -13,19 +13,17 @@ std::string make_token(const std::string& path);
 
 class Gate {
  public:
-  Gate(std::string token, std::string host_name, bool loopback);
+  Gate(std::string token, std::string host_name);
 
   [[nodiscard]] const std::string& token() const { return token_; }
   [[nodiscard]] bool has_token(const HttpRequest& request) const;
 
   /// Each throws Refusal.
   void check_host_and_origin(const HttpRequest& request) const;
-  void check_reader(const HttpRequest& request) const;
-  void check_commander(const HttpRequest& request) const;
+  void check_token(const HttpRequest& request) const;
 
  private:
   std::string token_, host_name_;
-  bool open_to_readers_;
 };
 
 /// A token bucket that holds two seconds' worth. Any thread may call it.

@@ -25,17 +25,16 @@ HttpResponse Routes::answer(const HttpRequest& request) {
 }
 
 HttpResponse Routes::view(const HttpRequest& request) {
-  const bool has_token = gate_.has_token(request);
   // The page holds nothing of the flight, and a browser cannot send the token until it has it.
-  if (request.path != "/") gate_.check_reader(request);
-  (has_token ? operators_views_ : others_views_).take();
+  if (request.path != "/") gate_.check_token(request);
+  (gate_.has_token(request) ? operators_views_ : others_views_).take();
   if (request.path == "/") return {200, std::string(pages::kConsolePage), "text/html; charset=utf-8"};
   if (request.path == "/api/state") {
     const Snapshot snapshot = desk_.snapshot();
     backdrop_.follow(snapshot);
     const std::string scene =
         fmt::format("{:x}.{}", started_.time_since_epoch().count(), backdrop_.revision());
-    return {200, state_view(snapshot, {scene, uptime_s(), has_token})};
+    return {200, state_view(snapshot, {scene, uptime_s()})};
   }
   if (request.path == "/api/scene") return {200, scene_view(site_, backdrop_.photo())};
   if (request.path == "/api/voxels") return {200, voxels_view(desk_.voxels(), mapped_)};
@@ -45,7 +44,7 @@ HttpResponse Routes::view(const HttpRequest& request) {
 
 HttpResponse Routes::command(const HttpRequest& request) {
   constexpr double kLongestDelay = 5;  // s
-  gate_.check_commander(request);
+  gate_.check_token(request);
   const auto [asked, issued_s] = parse_command(request.body);
   if (std::holds_alternative<ask::Hold>(asked)) {
     last_hold_s_ = uptime_s();

@@ -20,7 +20,7 @@ std::string content_security_policy() {
 
 struct Server::Parts {
   Parts(Options options, Desk& desk, Port port)
-      : gate(make_token(options.token_file), options.host_name, port.loopback),
+      : gate(make_token(options.token_file), options.host_name),
         url(fmt::format("http://{}:{}/#token={}",
                         options.host_name.empty() || port.loopback ? port.host : options.host_name,
                         port.number, gate.token())),

@@ -94,7 +94,7 @@ std::string state_view(const Snapshot& snapshot, const Session& session) {
   return versioned(
       {{"scene", session.scene},
        {"uptime_s", rounded(session.uptime_s)},
-       {"may_command", session.may_command},
+       {"may_command", true},
        {"time_s", pages::seconds_since(snapshot.start, snapshot.now)},
        {"pose", shape_or_null(snapshot.state, snapshot.start)},
        {"waiting_for", snapshot.waiting_for},

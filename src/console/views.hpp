@@ -11,7 +11,6 @@ namespace dunlin::console {
 struct Session {
   std::string scene;  ///< changes whenever /api/scene does, and with each start
   double uptime_s = 0;
-  bool may_command = false;
 };
 
 std::string state_view(const Snapshot& snapshot, const Session& session);

@@ -37,6 +37,18 @@ Options checked(Options options) {
   return options;
 }
 
+std::unique_ptr<link::Line> fleet_line(const Options& options) {
+  std::unique_ptr<link::Line> line = link::open_line(options.url);
+  if (options.key_file.empty() && !line->loopback()) {
+    throw InputError(
+        fmt::format("fleet.url '{}' reaches beyond this computer, so it needs a key. Put the same `openssl "
+                    "rand -hex 32` in a "
+                    "file on every vehicle, and name it in fleet.key_file.",
+                    printable(options.url)));
+  }
+  return line;
+}
+
 // A sum that wraps is then refused as out of range, or as ending before it begins.
 Nanoseconds shifted(Nanoseconds time, Nanoseconds offset) {
   return static_cast<Nanoseconds>(static_cast<std::uint64_t>(time) + static_cast<std::uint64_t>(offset));
@@ -54,7 +66,7 @@ class Exchange::Worker {
 
   Worker(Options options, Id id)
       : options_(std::move(options)),
-        tunnel_(link::open_line(options_.url), link::read_key(options_.key_file), id),
+        tunnel_(fleet_line(options_), link::read_key(options_.key_file), id),
         ranging_(options_.ranges_url.empty() ? nullptr : link::open_line(options_.ranges_url)),
         protocol_(options_.name, id, tunnel_.framing()),
         status_(describe()),
@@ -113,7 +125,11 @@ class Exchange::Worker {
     const std::string_view lines = ranging_ ? ranging_->read() : "";
     take_edges();
     const Nanoseconds date = unix_minus_host_ ? shifted(host_now(), *unix_minus_host_) : unix_now();
-    for (const Range& range : range_lines_.add(lines, date)) protocol_.add(range);
+    for (const Range& range : range_lines_.add(lines, date)) {
+      // A radio cannot sign its lines, and what it says goes out under our key.
+      if (!ranging_->loopback()) ranging_->trust_sender(link::Line::Trust::alone);
+      protocol_.add(range);
+    }
     for (const std::string& payload : tunnel_.receive()) protocol_.receive(payload, host_now());
     while (const std::optional<std::string> payload = protocol_.send(host_now())) tunnel_.send(*payload);
   }

@@ -28,6 +28,7 @@ std::vector<std::string> Tunnel::receive() {
     if (piece.empty()) break;
     decoder_.add(piece);
     while (const std::optional<mavlink::Packet> packet = decoder_.next()) {
+      line_->trust_sender(link::Line::Trust::among_others);
       const auto message = packet->as<mavlink::Tunnel>();
       if (!message || message->payload_type != kPayloadType) continue;
       payloads.emplace_back(

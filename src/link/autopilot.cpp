@@ -71,7 +71,10 @@ void Autopilot::listen(News& news) {
     if (bytes.empty()) return;
     const Nanoseconds arrived = host_now();
     decoder_.add(bytes);
-    while (const std::optional<Packet> packet = decoder_.next()) take(*packet, arrived, news);
+    while (const std::optional<Packet> packet = decoder_.next()) {
+      line_->trust_sender(options_.key ? Line::Trust::among_others : Line::Trust::alone);
+      take(*packet, arrived, news);
+    }
   }
 }
 
@@ -210,6 +213,9 @@ Nanoseconds Autopilot::unix_time() const {
 std::string Autopilot::describe() const {
   const Decoder::Counts& counts = decoder_.counts();
   if (!line_->trouble().empty()) return line_->trouble();
+  if (!vehicle_.heard && line_->from_others() > 0)
+    return "the link keeps to the first peer that it heard, and another is sending. Restart dunlin, or sign "
+           "the link";
   if (!vehicle_.heard) {
     return counts.refused > counts.packets ? "its packets are not signed with the key in autopilot.key_file"
            : vehicle_.address.system != 0
@@ -222,6 +228,7 @@ std::string Autopilot::describe() const {
   for (const auto& [count, what] : {std::pair(counts.damaged, "damaged"),
                                     {counts.refused, "refused"},
                                     {sensors_.discarded, "discarded"},
+                                    {line_->from_others(), "from other senders"},
                                     {unsent_, "unsent"}}) {
     if (count > 0) text += fmt::format(", {} {}", count, what);
   }

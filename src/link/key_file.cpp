@@ -1,8 +1,7 @@
 #include "link/key_file.hpp"
 
 #include <fmt/core.h>
-
-#include <charconv>
+#include <openssl/crypto.h>
 
 #include "dunlin/types.hpp"
 #include "logs/text/fields.hpp"
@@ -17,10 +16,8 @@ std::optional<mavlink::Key> read_key(const std::string& path) {
     if (!trimmed(lines.line()).starts_with('#')) digits += trimmed(lines.line());
   }
   mavlink::Key key{};
-  bool sound = digits.size() == 2 * key.size();
-  for (std::size_t i = 0; sound && i < key.size(); ++i)
-    sound = std::from_chars(&digits[2 * i], &digits[2 * i + 2], key[i], 16).ptr == &digits[2 * i + 2];
-  if (!sound)
+  std::size_t size = 0;
+  if (OPENSSL_hexstr2buf_ex(key.data(), key.size(), &size, digits.c_str(), '\0') != 1 || size != key.size())
     throw InputError(fmt::format(
         "{}: a key is 64 hex digits. From a passphrase: printf %s 'PHRASE' | sha256sum | cut -c-64", path));
   return key;

@@ -31,6 +31,11 @@ struct Endpoint {
   bool operator==(const Endpoint& other) const {
     return size == other.size && std::memcmp(&storage, &other.storage, size) == 0;
   }
+  [[nodiscard]] bool loopback() const {
+    if (storage.ss_family == AF_INET6)
+      return IN6_IS_ADDR_LOOPBACK(&reinterpret_cast<const sockaddr_in6*>(&storage)->sin6_addr);
+    return ntohl(reinterpret_cast<const sockaddr_in*>(&storage)->sin_addr.s_addr) >> 24 == IN_LOOPBACKNET;
+  }
 };
 
 void set_option(int socket, int level, int name, int value) {
@@ -87,6 +92,20 @@ class UdpLine final : public ReopeningLine {
     if (!listens) peers_.push_back({endpoint});
   }
 
+  void trust_sender(Trust trust) override {
+    constexpr std::size_t kMostPeers = 8;
+    constexpr Nanoseconds kForgotten = 10'000'000'000;
+    if (trust == Trust::alone && !only_) only_ = sender_.endpoint;
+    if (!listens_) return;
+    std::erase_if(peers_, [&](const Peer& old) {
+      return old.endpoint == sender_.endpoint || sender_.heard - old.heard > kForgotten;
+    });
+    if (peers_.size() == kMostPeers) peers_.erase(peers_.begin());
+    peers_.push_back(sender_);
+  }
+  [[nodiscard]] std::int64_t from_others() const override { return from_others_; }
+  [[nodiscard]] bool loopback() const override { return endpoint_.loopback(); }
+
  private:
   struct Peer {
     Endpoint endpoint;
@@ -102,19 +121,17 @@ class UdpLine final : public ReopeningLine {
   }
 
   std::size_t receive(char* bytes, std::size_t room) override {
-    constexpr std::size_t kMostPeers = 8;
-    constexpr Nanoseconds kForgotten = 10'000'000'000;
-    Peer peer{{}, host_now()};
-    const ssize_t size = recvfrom(file_.get(), bytes, room, 0,
-                                  reinterpret_cast<sockaddr*>(&peer.endpoint.storage), &peer.endpoint.size);
-    if (size <= 0) return 0;
-    if (!listens_) return size;
-    std::erase_if(peers_, [&](const Peer& old) {
-      return old.endpoint == peer.endpoint || peer.heard - old.heard > kForgotten;
-    });
-    if (peers_.size() == kMostPeers) peers_.erase(peers_.begin());
-    peers_.push_back(peer);
-    return size;
+    constexpr int kMostDropped = 256;  // at once
+    for (int dropped = 0; dropped < kMostDropped; ++dropped, ++from_others_) {
+      Peer peer{{}, host_now()};
+      const ssize_t size = recvfrom(file_.get(), bytes, room, 0,
+                                    reinterpret_cast<sockaddr*>(&peer.endpoint.storage), &peer.endpoint.size);
+      if (size <= 0) break;
+      if (only_ && peer.endpoint != *only_ && (listens_ || peer.endpoint != endpoint_)) continue;
+      sender_ = peer;
+      return size;
+    }
+    return 0;
   }
 
   bool transmit(std::string_view bytes) override {
@@ -127,6 +144,9 @@ class UdpLine final : public ReopeningLine {
   Endpoint endpoint_;
   bool listens_;
   std::vector<Peer> peers_;  // the last to be heard is last
+  Peer sender_;
+  std::optional<Endpoint> only_;
+  std::int64_t from_others_ = 0;
 };
 
 /// A packet that is begun is finished. None is begun behind a backlog, where it would only grow stale.
@@ -170,6 +190,8 @@ class TcpLine final : public StreamLine {
  public:
   TcpLine(std::string name, const Endpoint& endpoint)
       : StreamLine(std::move(name), 16384), endpoint_(endpoint) {}
+
+  [[nodiscard]] bool loopback() const override { return endpoint_.loopback(); }
 
  private:
   void open() override {

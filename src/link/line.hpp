@@ -23,6 +23,15 @@ class Line {
   virtual bool write(std::string_view bytes) = 0;
   /// Why it is closed; empty if it is open.
   [[nodiscard]] virtual const std::string& trouble() const = 0;
+
+  enum class Trust { alone, among_others };
+  /// What was last read is sound. Over UDP, only senders that are trusted are answered, and once one is
+  /// trusted `alone`, no other is heard.
+  virtual void trust_sender(Trust /*trust*/) {}
+  /// Datagrams that were dropped for that.
+  [[nodiscard]] virtual std::int64_t from_others() const { return 0; }
+  /// Whether only this computer can reach it.
+  [[nodiscard]] virtual bool loopback() const { return false; }
 };
 
 /// `udpin:HOST:PORT`, `udpout:HOST:PORT`, `tcp:HOST:PORT` or `DEVICE:BAUD`. Throws InputError for anything

@@ -51,6 +51,7 @@ struct Board {
   Latest<TagSightings> tags;
   Latest<std::optional<console::Guidance>> guidance;
   Latest<console::Voxels> voxels;
+  Latest<std::vector<Prism>> zones;  ///< the operator's; a queue could drop one
 
   std::atomic<bool> resume = false;  ///< the operator wants setpoints to be offered again
   std::atomic<bool> over = false;    ///< the log has ended, or something has failed

@@ -13,6 +13,7 @@
 #include "live/senses/eye.hpp"
 #include "live/steering/steersman.hpp"
 #include "logs/settings_file.hpp"
+#include "output/output_folder.hpp"
 
 namespace dunlin::live {
 namespace {
@@ -169,14 +170,22 @@ class Flight {
 
 }  // namespace
 
-std::filesystem::path name_flight_folder(const std::filesystem::path& parent) {
+FlightFolder::FlightFolder(const Settings& settings) {
+  const std::filesystem::path parent = settings.text("recording.folder");
   const std::string name = fmt::format("{:%Y-%m-%d_%H-%M-%S}", fmt::gmtime(std::time(nullptr)));
-  std::filesystem::path folder = parent / name;
-  // A companion with no clock of its own starts at the same time on every boot.
-  std::error_code unreadable;
-  for (int n = 2; std::filesystem::exists(folder, unreadable); ++n)
-    folder = parent / fmt::format("{}_{}", name, n);
-  return folder;
+  try {
+    made_ = settings.get("recording.enabled") != 0 || !settings.text("fleet.url").empty();
+    path_ = made_ ? make_unique_folder(parent, name) : parent / name;
+  } catch (const InputError&) {
+    // That must not stop a flight. Each writer says what it cannot do.
+    made_ = false;
+    path_ = parent / name;
+  }
+}
+
+FlightFolder::~FlightFolder() {
+  std::error_code not_empty;
+  if (made_) std::filesystem::remove(path_, not_empty);
 }
 
 Outcome fly(Options options) { return Flight(options).run(); }

@@ -26,8 +26,21 @@ struct Outcome {
   std::filesystem::path recording;
 };
 
-/// A folder in `parent` that is named for the time, and does not exist yet.
-std::filesystem::path name_flight_folder(const std::filesystem::path& parent);
+/// In `recording.folder`, and named for the time. If the flight will write anything, it is made at once, so
+/// that no other flight can have it, and is removed again if it stays empty.
+class FlightFolder {
+ public:
+  explicit FlightFolder(const Settings& settings);
+  ~FlightFolder();
+  FlightFolder(const FlightFolder&) = delete;
+  FlightFolder& operator=(const FlightFolder&) = delete;
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
+ private:
+  std::filesystem::path path_;
+  bool made_ = false;
+};
 
 /// Until it is told to stop or its log ends. Throws InputError, after it has closed the recording.
 Outcome fly(Options options);

@@ -1,5 +1,6 @@
 #include "locator/belief.hpp"
 
+#include <Eigen/Cholesky>
 #include <Eigen/Geometry>
 
 #include "site/marker.hpp"
@@ -52,6 +53,22 @@ Rows tag_rows(const Belief& belief, int camera, int slot, const tags::Quad& quad
     block(belief.tag_at(slot) + 3) = -on_site * skew(arm);
   }
   return rows;
+}
+
+Rows mapped_tag_rows(const Belief& belief, int camera, const Marker& marker, const tags::Quad& quad,
+                     double ahead_s) {
+  Belief holding = belief;
+  holding.tags = {{marker.id, marker.size, site::site_T_tag(marker)}};
+  const Rows rows = tag_rows(holding, camera, 0, quad, ahead_s);
+  Eigen::MatrixXd hanging = rows.jacobian.rightCols(at::kPerTag);
+  hanging.leftCols(3) *= kHangingSigma;
+  hanging.rightCols(3) *= kHangingAngleSigma;
+  Eigen::MatrixXd noise = hanging * hanging.transpose();
+  noise.diagonal().array() += 1;
+  Eigen::MatrixXd both(8, holding.tag_at(0) + 1);
+  both << rows.residual, rows.jacobian.leftCols(holding.tag_at(0));
+  noise.llt().matrixL().solveInPlace(both);
+  return {both.col(0), both.rightCols(holding.tag_at(0))};
 }
 
 Rows velocity_rows(const Belief& belief, Nanoseconds now, const ImuSpan& imu, const Transform& body_T_imu,

@@ -62,6 +62,10 @@ struct Rows {
 
 Rows tag_rows(const Belief& belief, int camera, int slot, const tags::Quad& quad, double ahead_s);
 
+/// For a tag that is not held: how it may hang is part of the noise. There are no columns for tags.
+Rows mapped_tag_rows(const Belief& belief, int camera, const Marker& marker, const tags::Quad& quad,
+                     double ahead_s);
+
 /// For a belief about the IMU, at `now`.
 Rows velocity_rows(const Belief& belief, Nanoseconds now, const ImuSpan& imu, const Transform& body_T_imu,
                    const VelocitySample& sample, double sigma);

@@ -64,8 +64,8 @@ struct LegCost {
     Eigen::Map<Triple<T>>{residual} =
         (into_odometry<T>(a, Triple<T>(b) - Triple<T>(a)) - *scale * travel.cast<T>()) / T(std::sqrt(slip));
     residual[3] = (b[3] - a[3]) / std::sqrt(heading);
-    for (const int i : {4, 5})
-      residual[i] = (b[i] - kept * a[i]) / (kTiltSigma * std::sqrt(1.001 - square(kept)));
+    const double tilt = square(kTiltSigma) * (1.001 - square(kept)) + to.drift.tilt - from.drift.tilt;
+    for (const int i : {4, 5}) residual[i] = (b[i] - kept * a[i]) / std::sqrt(tilt);
     return true;
   }
 };

@@ -12,11 +12,12 @@ namespace dunlin::locator {
 namespace {
 
 constexpr int kHeldTags = 10;
-constexpr double kGateSigmas = 4;
 constexpr double kScaleSigma = 0.02, kScaleWalk = 0.003;  // the second, for the root of a metre
 constexpr double kSlipPerRootMetre = 0.01, kSlipSeconds = 1;
 constexpr double kHeadingPerRootSecond = radians(0.06), kHeadingPerRootRadian = radians(0.15);
 constexpr double kUnknownSpeed = 1;
+// Of a small vehicle whose motion nothing but tags measures.
+constexpr double kSpeedPerRootSecond = 0.7, kTurnPerRootSecond = radians(3);
 
 /// A velocity's error lasts for a while, and so moves the position.
 Drift drift_over(double seconds, double distance, double turn, double speed_sigma) {
@@ -60,16 +61,51 @@ void SiteFilter::transition(const Mat<at::kCore>& matrix) {
 void SiteFilter::add_drift(const Drift& more) {
   drift_.position += more.position;
   drift_.heading += more.heading;
+  drift_.tilt += more.tilt;
 }
 
 void SiteFilter::carry(const State& from, const State& to) {
+  // It has started afresh.
+  if (from.tracking == Tracking::lost && to.tracking != Tracking::lost) speed_error_ = 0;
+  claimed_speed_sigma_ = to_vec(to.velocity_sigma).maxCoeff();
+  since_tag_s_ += to_seconds(to.time - from.time);
+  odometry_ = to_transform(to.odometry_T_body);
+  led_by_tags_ ? coast(from, to) : follow_odometry(from, to);
+}
+
+void SiteFilter::add_manoeuvre_noise(double seconds) {
+  const double speed = square(kSpeedPerRootSecond) * seconds, turn = square(kTurnPerRootSecond) * seconds;
+  add_noise(at::kPosition, 3, speed * square(seconds) / 3);
+  add_noise(at::kVelocity, 3, speed);
+  covariance_.block<3, 3>(at::kPosition, at::kVelocity).diagonal().array() += speed * seconds / 2;
+  covariance_.block<3, 3>(at::kVelocity, at::kPosition).diagonal().array() += speed * seconds / 2;
+  const double tilt = tilt_doubted_ || inertial_ ? turn : 2 * square(kTiltSigma) * seconds / kTiltSeconds;
+  add_noise(at::kAttitude, 2, tilt);
+  add_noise(at::kAttitude + 2, 1, turn);
+  add_drift({speed * kSlipSeconds, turn, tilt});
+}
+
+void SiteFilter::coast(const State& from, const State& to) {
+  const double seconds = to_seconds(to.time - from.time);
+  const Transform moved = to_transform(from.odometry_T_body).inverse() * odometry_;
+  const Vec3 unexplained = belief_.pose.rotation * moved.position - seconds * belief_.velocity;
+  belief_.pose = {renormalised(belief_.pose.rotation * moved.rotation),
+                  belief_.pose.position + seconds * belief_.velocity};
+  belief_.rate = log_rotation(moved.rotation) / std::max(seconds, 1e-3);
+  Mat<at::kCore> matrix = Mat<at::kCore>::Identity();
+  matrix.block<3, 3>(at::kPosition, at::kVelocity).diagonal().fill(seconds);
+  transition(matrix);
+  add_manoeuvre_noise(seconds);
+  add_drift({unexplained.squaredNorm() * kSlipSeconds / std::max(seconds, 1e-3)});
+}
+
+void SiteFilter::follow_odometry(const State& from, const State& to) {
   const double seconds = to_seconds(to.time - from.time), kept = std::exp(-seconds / kTiltSeconds);
   const Transform before = to_transform(from.odometry_T_body);
-  odometry_ = to_transform(to.odometry_T_body);
   const Vec3 travel = odometry_.position - before.position,
              turn = log_rotation(before.rotation.transpose() * odometry_.rotation);
   const Mat3 heading = yaw_rotation(heading_between(before.rotation, belief_.pose.rotation));
-  const Vec3 tilt = log_rotation(belief_.pose.rotation * (heading * before.rotation).transpose());
+  const Vec3 tilt = tilt_between(before.rotation, belief_.pose.rotation);
   const Mat3 site_R_odometry = exp_rotation(kept * tilt) * heading;
   const Vec3 step = site_R_odometry * travel;
   belief_.pose = {site_R_odometry * odometry_.rotation, belief_.pose.position + belief_.scale * step};
@@ -81,7 +117,12 @@ void SiteFilter::carry(const State& from, const State& to) {
   matrix.block<3, 1>(at::kPosition, at::kScale) = step;
   matrix.diagonal().segment<2>(at::kAttitude).fill(kept);
   transition(matrix);
-  Drift more = drift_over(seconds, travel.norm(), turn.norm(), to_vec(to.velocity_sigma).maxCoeff());
+  Drift more =
+      drift_over(seconds, travel.norm(), turn.norm(), std::hypot(claimed_speed_sigma_, speed_error_));
+  // An error that tags have measured does not average out, and may be growing.
+  constexpr double kDoublingSeconds = 4;
+  const auto strayed = [&](double t) { return square(speed_error_ * t * (1 + t / kDoublingSeconds)); };
+  more.position += strayed(since_tag_s_) - strayed(std::max(since_tag_s_ - seconds, 0.0));
   // What the velocity does not explain is a correction of the odometry's own, which a tag may have made
   // already.
   more.position +=
@@ -136,6 +177,7 @@ void SiteFilter::carry(const ImuSpan& imu, Nanoseconds from, Nanoseconds to, con
       drift_over(seconds, travel.norm(), seconds * belief_.rate.norm(), sigmas(at::kVelocity).maxCoeff());
   more.heading += square(sigmas(at::kGyroBias).maxCoeff()) * kTiltSeconds * seconds;
   add_drift(more);
+  if (led_by_tags_) add_manoeuvre_noise(seconds);
 }
 
 template <class Measure>
@@ -179,8 +221,20 @@ bool SiteFilter::update(int camera, const tags::Quad& quad, const Marker& marker
                         double ahead_s) {
   constexpr int kIterations = 6;
   const int slot = hold(marker, time);
-  return fuse([&](const Belief& belief) { return tag_rows(belief, camera, slot, quad, ahead_s); },
-              kIterations);
+  const bool fused =
+      fuse([&](const Belief& belief) { return tag_rows(belief, camera, slot, quad, ahead_s); }, kIterations);
+  if (fused) since_tag_s_ = 0;
+  return fused;
+}
+
+bool SiteFilter::fits(int camera, const tags::Quad& quad, const Marker& marker, double ahead_s) const {
+  const Rows rows = mapped_tag_rows(belief_, camera, marker, quad, ahead_s);
+  const Eigen::MatrixXd known = covariance_.topLeftCorner(rows.jacobian.cols(), rows.jacobian.cols()),
+                        shared = rows.jacobian * known;
+  Eigen::MatrixXd spread = shared * rows.jacobian.transpose();
+  spread.diagonal().array() += 1;
+  return rows.residual.dot(spread.llt().solve(Eigen::MatrixXd(rows.residual)).col(0)) <=
+         chi_square_at(kGateSigmas, 8);
 }
 
 bool SiteFilter::update(Nanoseconds now, const ImuSpan& imu, const Transform& body_T_imu,
@@ -191,21 +245,64 @@ bool SiteFilter::update(Nanoseconds now, const ImuSpan& imu, const Transform& bo
       [&](const Belief& belief) { return velocity_rows(belief, now, imu, body_T_imu, sample, sigma); }, 1);
 }
 
-void SiteFilter::replace(const Transform& site_T_odometry) {
-  const Transform pose = site_T_odometry * odometry_;
+void SiteFilter::move_to(const Transform& pose) {
   const Mat3 turn = yaw_rotation(heading_between(belief_.pose.rotation, pose.rotation));
   Mat<at::kCore> matrix = Mat<at::kCore>::Identity();
   matrix.block<3, 3>(at::kAttitude, at::kAttitude) = matrix.block<3, 3>(at::kVelocity, at::kVelocity) = turn;
   transition(matrix);
   belief_.pose = {turn * belief_.pose.rotation, pose.position};
   belief_.velocity = turn * belief_.velocity;
+  for (HeldTag& tag : belief_.tags) tag.id = -1;
+}
+
+void SiteFilter::replace(const Transform& pose, const Mat<6>& covariance) {
+  constexpr double kLoosening = 25;  // the same tags are fused next
+  const Mat3 before = belief_.pose.rotation;
+  const double sigma = std::max(sigmas(at::kAttitude).head<2>().maxCoeff(), kTiltSigma);
+  move_to(pose);
+  belief_.pose = pose;
+  restart(at::kPosition, 6, 0);
+  covariance_.topLeftCorner<6, 6>() = kLoosening * covariance;
+  const Vec2 tilt = tilt_between(before, pose.rotation).head<2>();
+  const Mat2 spread = covariance.block<2, 2>(at::kAttitude, at::kAttitude) + square(sigma) * Mat2::Identity();
+  if (tilt.dot(spread.llt().solve(tilt)) > chi_square_at(2, 2)) return doubt_tilt();
+  fuse(
+      [&](const Belief& belief) {
+        Rows rows{-tilt / sigma, Eigen::MatrixXd::Zero(2, belief.size())};
+        rows.jacobian.middleCols<2>(at::kAttitude).diagonal().fill(1 / sigma);
+        return rows;
+      },
+      1);
+}
+
+void SiteFilter::replace(const Transform& site_T_odometry) {
+  move_to(site_T_odometry * odometry_);
   restart(at::kPosition, 3, 0.5);
   restart(at::kAttitude + 2, 1, 0);
   // The velocity turns with the heading.
   Vec<at::kCore> swing = Vec<at::kCore>::Unit(at::kAttitude + 2);
   if (inertial_) swing.segment<3>(at::kVelocity) = -skew(belief_.velocity).col(2);
   covariance_.topLeftCorner<at::kCore, at::kCore>() += square(radians(4)) * swing * swing.transpose();
-  for (HeldTag& tag : belief_.tags) tag.id = -1;
+}
+
+void SiteFilter::blame_odometry(const Transform& before) {
+  add_drift({(belief_.pose.position - before.position).squaredNorm(),
+             square(heading_between(before.rotation, belief_.pose.rotation)),
+             tilt_between(before.rotation, belief_.pose.rotation).squaredNorm()});
+}
+
+void SiteFilter::lead_by_tags(bool lead) {
+  tilt_doubted_ &= lead;
+  if (std::exchange(led_by_tags_, lead) == lead || inertial_) return;
+  restart(at::kVelocity, 3, lead ? kUnknownSpeed + belief_.velocity.norm() : 0);
+  // What the scale has learnt may be the fault's.
+  belief_.scale = 1;
+  restart(at::kScale, 1, kScaleSigma);
+}
+
+void SiteFilter::doubt_position(double sigma) {
+  add_noise(at::kPosition, 3, square(sigma));
+  add_drift({square(sigma)});
 }
 
 void SiteFilter::doubt_velocity() {

@@ -1,5 +1,6 @@
 // The vehicle's pose in the site: an iterated Kalman filter on the corners of tags. Between them it is
-// carried either by our odometry, or by the IMU and another device's velocity.
+// carried either by our odometry, or by the IMU and another device's velocity. While tags show that
+// to be wrong, they lead: the odometry gives way to a steady velocity, and the IMU counts for little.
 #pragma once
 
 #include "dunlin/results.hpp"
@@ -20,10 +21,22 @@ class SiteFilter {
   /// Both return false, and change nothing, for a measurement that does not fit.
   bool update(int camera, const tags::Quad& quad, const Marker& marker, Nanoseconds time, double ahead_s);
   bool update(Nanoseconds now, const ImuSpan& imu, const Transform& body_T_imu, const VelocitySample& sample);
+  /// As `update` would answer for a tag that is not held.
+  [[nodiscard]] bool fits(int camera, const tags::Quad& quad, const Marker& marker, double ahead_s) const;
 
   /// Moves to where a placement says, and forgets all that it knew of position and heading.
   void replace(const Transform& site_T_odometry);
+  /// Likewise, to where the tags of one frame agree. It keeps its tilt unless they contradict that.
+  void replace(const Transform& pose, const Mat<6>& covariance);
+  /// The odometry has erred by as much as the pose has been moved from `before`.
+  void blame_odometry(const Transform& before);
+  void doubt_position(double sigma);
   void doubt_velocity();
+  /// Until the tags no longer lead, the odometry's tilt counts for nothing.
+  void doubt_tilt() { tilt_doubted_ = true; }
+  void lead_by_tags(bool lead);
+  /// Of the odometry, as tags have measured it; 0 if they find none. It is allowed for until it is set again.
+  void set_speed_error(double error) { speed_error_ = error; }
   /// For a camera whose rotation the odometry refines.
   void remount(int camera, const Mat3& turn) { belief_.cameras[camera].vehicle_T_camera.rotation *= turn; }
 
@@ -34,8 +47,16 @@ class SiteFilter {
   /// The vehicle in a level frame that no tag moves.
   [[nodiscard]] const Transform& odometry() const { return odometry_; }
   [[nodiscard]] const Drift& drift() const { return drift_; }
+  [[nodiscard]] bool inertial() const { return inertial_; }
+  [[nodiscard]] bool led_by_tags() const { return led_by_tags_; }
+  [[nodiscard]] double speed_error() const { return speed_error_; }
+  [[nodiscard]] double claimed_speed_sigma() const { return claimed_speed_sigma_; }
 
  private:
+  void follow_odometry(const State& from, const State& to);
+  void coast(const State& from, const State& to);
+  void add_manoeuvre_noise(double seconds);
+  void move_to(const Transform& pose);
   template <class Measure>
   bool fuse(const Measure& measure, int iterations);
   int hold(const Marker& marker, Nanoseconds time);
@@ -48,7 +69,8 @@ class SiteFilter {
 
   Belief belief_;
   Eigen::MatrixXd covariance_;
-  bool inertial_;
+  bool inertial_, led_by_tags_ = false, tilt_doubted_ = false;
+  double speed_error_ = 0, claimed_speed_sigma_ = 0, since_tag_s_ = 0;
   Transform odometry_;
   Drift drift_;
 };

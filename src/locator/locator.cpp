@@ -26,6 +26,26 @@ int quarter_turns(const View& view, const Marker& marker) {
   return std::abs(rolls[0] - turns * kPi / 2) < kSquare && std::abs(rolls[1]) > kDoubt ? (turns + 4) % 4 : 0;
 }
 
+constexpr std::size_t kMostFused = 8;  // in a frame; the rest are only checked
+
+/// Brings to the front those that lie furthest apart in the picture, after the first `kept`.
+void spread_out(std::span<View> views, std::size_t kept) {
+  for (std::size_t next = std::max<std::size_t>(kept, 1); next < std::min(views.size(), kMostFused); ++next) {
+    const auto isolation = [&](const View& view) {
+      double least = INFINITY;
+      for (const View& chosen : views.first(next))
+        least = std::min(least, (chosen.quad.rays[0] - view.quad.rays[0]).squaredNorm());
+      return least;
+    };
+    std::swap(views[next], *std::ranges::max_element(views.subspan(next), {}, isolation));
+  }
+}
+
+void put_members_first(std::vector<View>& views, const Consensus& consensus) {
+  std::ranges::stable_partition(
+      views, [&](const View& view) { return std::ranges::count(consensus.ids, view.quad.id) > 0; });
+}
+
 }  // namespace
 
 Locator::Locator(const Site& site, SiteFilter filter, const Options& options)
@@ -43,33 +63,14 @@ View Locator::view_of(const Look& look, const tags::Quad& quad, Nanoseconds now)
           filter_.drift()};
 }
 
-void Locator::judge(const Look& look, const View& view, Nanoseconds now, std::vector<Event>& events) {
-  const int id = view.quad.id;
-  const Vec3 before = filter_.belief().pose.position;
-  if (!filter_.update(look.camera, view.quad, markers_.at(id), now, to_seconds(look.time - now))) {
-    ++counts_.rejected;
-    return trust_.refused(view);
-  }
-  ++counts_.fused;
-  trust_.accepted(id, now);
-  if (!std::exchange(in_sight_, true) && last_fused_) {
-    events.push_back(
-        {now, "tags_regained",
-         fmt::format("tag {} after {:.1f} s; it moved the estimate by {:.2f} m", id,
-                     to_seconds(now - *last_fused_), (filter_.belief().pose.position - before).norm())});
-  }
-  last_fused_ = now;
-}
-
-void Locator::add(const Look& look, Nanoseconds now, std::vector<Event>& events) {
-  constexpr double kAdrift = 1;  // m; a prior this poor is no place to linearise
-  Station station{now, filter_.odometry(), filter_.drift()};
+std::vector<View> Locator::sort_out(const Look& look, Station& station) {
   std::vector<View> usable;
   for (const tags::Quad& quad : look.quads) {
     const bool known = markers_.contains(quad.id),
                single = std::ranges::count(look.quads, quad.id, &tags::Quad::id) == 1;
     if (!known) strangers_.insert(quad.id);
-    if (single && (known || options_.survey_size > 0)) station.views.push_back(view_of(look, quad, now));
+    if (single && (known || options_.survey_size > 0))
+      station.views.push_back(view_of(look, quad, station.time));
     if (single && known && !trust_.convicted().contains(quad.id)) {
       View& view = station.views.back();
       if (const int turns = quarter_turns(view, markers_.at(quad.id))) {
@@ -81,34 +82,158 @@ void Locator::add(const Look& look, Nanoseconds now, std::vector<Event>& events)
       ++(known ? counts_.rejected : counts_.unused);
     }
   }
-  saw_own_ |= !usable.empty();
-  const bool adrift = !placed_ || filter_.sigmas(at::kPosition).maxCoeff() > kAdrift;
-  for (const View& view : usable) adrift ? trust_.refused(view) : judge(look, view, now, events);
+  // A loose estimate would follow whichever tag came first.
+  const auto refused =
+      std::ranges::stable_partition(usable, [&](const View& view) { return !trust_.dissents(view.quad.id); });
+  const std::span<View> trusted(usable.begin(), refused.begin());
+  if (trusted.size() <= kMostFused) return usable;
+  // A tag that is let go and held again would count as a new one.
+  const auto fresh = std::ranges::stable_partition(trusted, [&](const View& view) {
+    return std::ranges::count(filter_.belief().tags, view.quad.id, &HeldTag::id) > 0;
+  });
+  spread_out(trusted, trusted.size() - fresh.size());
+  return usable;
+}
 
-  const auto placement =
-      usable.empty() ? std::nullopt : trust_.overrule(markers_, now, filter_.drift(), adrift);
-  if (placement) {
-    const Vec3 before = filter_.belief().pose.position;
-    filter_.replace(placement->site_T_odometry);
-    if (!adrift) filter_.doubt_velocity();
-    for (const View& view : usable) judge(look, view, now, events);
-    const Vec3 position = filter_.belief().pose.position;
-    events.push_back(
-        {now, "site_placed",
-         "tags put the vehicle at " + site::spelt(position) +
-             (placed_ ? fmt::format(", {:.2f} m from the estimate", (position - before).norm()) : "")});
-    placed_ = true;
-  } else if (adrift) {
-    counts_.unused += std::ssize(usable);
+std::vector<bool> Locator::fuse(const Look& look, std::span<const View> views, Nanoseconds now) {
+  const double ahead_s = to_seconds(look.time - now);
+  std::vector<bool> fits;
+  for (const View& view : views) {
+    const Marker& marker = markers_.at(view.quad.id);
+    fits.push_back(fits.size() < kMostFused ? filter_.update(look.camera, view.quad, marker, now, ahead_s)
+                                            : filter_.fits(look.camera, view.quad, marker, ahead_s));
   }
-  for (const int id : adrift ? std::vector<int>() : trust_.convict())
-    events.push_back(
-        {now, "tag_rejected", fmt::format("tag {} is not where the map and the other tags put it", id)});
+  return fits;
+}
+
+bool Locator::vote(const Look& look, std::vector<View>& views, Nanoseconds now, std::vector<bool>& fits) {
+  const SiteFilter prior = filter_;
+  fits = fuse(look, views, now);
+  if (std::ranges::count(fits, false) < 2) return false;
+  const auto consensus =
+      find_consensus(prior.belief(), look.camera, views, markers_, to_seconds(look.time - now));
+  if (!consensus || !trust_.outvoted(*consensus, views, fits, now)) return false;
+  // It may only have slipped a little, or been led astray by a wrong tag that came first.
+  constexpr double kSlightSlip = 0.02;
+  filter_ = prior;
+  filter_.doubt_position(kSlightSlip);
+  put_members_first(views, *consensus);
+  fits = fuse(look, views, now);
+  if (!trust_.outvoted(*consensus, views, fits, now)) return false;
+  filter_ = prior;
+  filter_.replace(consensus->pose, consensus->covariance);
+  trust_.start_again(views);
+  filter_.doubt_velocity();
+  fits = fuse(look, views, now);
+  return true;
+}
+
+bool Locator::place_anew(const Look& look, std::vector<View>& views, Nanoseconds now) {
+  for (const View& view : views) trust_.refused(view);
+  if (const auto placement = trust_.overrule(markers_, now, filter_.drift(), true)) {
+    filter_.replace(placement->site_T_odometry);
+    return true;
+  }
+  // The odometry's tilt may be wrong, or its path between the views.
+  if (views.size() < (placed_ ? 2 : 3)) return false;
+  const auto consensus =
+      find_consensus(filter_.belief(), look.camera, views, markers_, to_seconds(look.time - now));
+  if (!consensus || 2 * consensus->ids.size() <= views.size() ||
+      consensus->covariance(at::kAttitude + 2, at::kAttitude + 2) > square(kSurePlacement))
+    return false;
+  put_members_first(views, *consensus);
+  filter_.replace(consensus->pose, consensus->covariance);
+  trust_.start_again({});
+  return true;
+}
+
+void Locator::take_verdicts(std::span<const View> views, const std::vector<bool>& fits, Nanoseconds now,
+                            double shift, std::vector<Event>& events) {
+  for (std::size_t i = 0; i < views.size(); ++i) {
+    const int id = views[i].quad.id;
+    ++(!fits[i] ? counts_.rejected : i < kMostFused ? counts_.fused : counts_.unused);
+    if (!fits[i]) {
+      trust_.refused(views[i]);
+      continue;
+    }
+    trust_.accepted(id, now);
+    if (!std::exchange(in_sight_, true) && last_fused_) {
+      events.push_back({now, "tags_regained",
+                        fmt::format("tag {} after {:.1f} s; it moved the estimate by {:.2f} m", id,
+                                    to_seconds(now - *last_fused_), shift)});
+    }
+    last_fused_ = now;
+  }
+}
+
+void Locator::review_tags(const Look& look, const Station& station, std::ptrdiff_t fitted,
+                          std::vector<Event>& events) {
+  for (const View& view : station.views) {
+    const int id = view.quad.id;
+    if (fitted >= 2 && trust_.convicted().contains(id) &&
+        trust_.pardon(
+            id, filter_.fits(look.camera, view.quad, markers_.at(id), to_seconds(look.time - station.time))))
+      events.push_back({station.time, "tag_restored", fmt::format("tag {} fits with the others again", id)});
+  }
+  for (const int id : trust_.convict()) {
+    events.push_back({station.time, "tag_rejected",
+                      fmt::format("tag {} is not where the map and the other tags put it", id)});
+  }
+}
+
+void Locator::add(const Look& look, Nanoseconds now, std::vector<Event>& events) {
+  constexpr double kAdrift = 1;  // m; a prior this poor is no place to linearise
+  constexpr double kWorthSaying = 0.5;
+  Station station{now, filter_.odometry()};
+  std::vector<View> views = sort_out(look, station);
+  saw_own_ |= !views.empty();
+  const Transform before = filter_.belief().pose;
+  const auto shift = [&] { return (filter_.belief().pose.position - before.position).norm(); };
+  const bool adrift = !placed_ || filter_.sigmas(at::kPosition).maxCoeff() > kAdrift,
+             founded = !adrift && trust_.well_founded(views), led = filter_.led_by_tags();
+  std::vector<bool> fits;
+  bool replaced = false;
+  if (!views.empty() && adrift) {
+    replaced = place_anew(look, views, now);
+    if (replaced) fits = fuse(look, views, now);
+    if (!replaced) counts_.unused += std::ssize(views);
+  } else if (!views.empty()) {
+    replaced = vote(look, views, now, fits);
+    // Tags that were seen one after another may agree too.
+    if (const auto placement =
+            replaced ? std::nullopt : trust_.overrule(markers_, now, filter_.drift(), false)) {
+      filter_.replace(placement->site_T_odometry);
+      filter_.doubt_velocity();
+      fits = fuse(look, views, now);
+      replaced = true;
+    }
+  }
+  if (!fits.empty()) take_verdicts(views, fits, now, shift(), events);
+  if (replaced && (!led || shift() > kWorthSaying)) {
+    events.push_back({now, "site_placed",
+                      "tags put the vehicle at " + site::spelt(filter_.belief().pose.position) +
+                          (placed_ ? fmt::format(", {:.2f} m from the estimate", shift()) : "")});
+  }
+  placed_ |= replaced;
+  const std::ptrdiff_t fitted = std::ranges::count(fits, true);
+  if (replaced && founded) filter_.blame_odometry(before);
+  if (replaced) monitor_.replaced(now, founded && fitted >= 2, filter_);
+  monitor_.check(now, fitted, filter_, events);
+  if (!adrift) review_tags(look, station, fitted, events);
+  station.drift = filter_.drift();
   if (placed_) station.site_T_vehicle = filter_.belief().pose;
-  if (options_.keep_walk) extend(walk_, std::move(station));
+  if (options_.keep_walk) walk_.extend(std::move(station), replaced && founded && !led);
+}
+
+// With tags alone, nothing checks the camera's mounting and clock, or what neighbouring tags share of their
+// errors.
+Vec3 Locator::position_sigma() const {
+  const double shared = filter_.led_by_tags() ? kHangingSigma : 0;
+  return (filter_.sigmas(at::kPosition).array().square() + square(shared)).sqrt();
 }
 
 void Locator::pass_time(Nanoseconds now, std::vector<Event>& events) {
+  monitor_.pass_time(now, filter_);
   constexpr double kGoneSeconds = 3;
   if (!in_sight_ || to_seconds(now - last_fused_.value()) < kGoneSeconds) return;
   in_sight_ = false;
@@ -139,6 +264,11 @@ void Locator::summarise(Summary& summary, const Survey* survey) const {
   if (counts_.rejected > counts_.fused && trust_.convicted().empty())
     summary.warnings.emplace_back(
         "Most tags did not fit. Check their size, hdg and roll, and the camera's calibration.");
+  if (monitor_.contradicted_s() > 0) {
+    summary.warnings.push_back(fmt::format(
+        "Tags contradicted the odometry for {:.0f} s, and led in its place. `dunlin inspect` may find why.",
+        std::ceil(monitor_.contradicted_s())));
+  }
   if (placed_) return;
   summary.waiting_for =
       saw_own_ ? "the tags seen do not settle the heading: they are too small, or are not as the map has "

@@ -1,7 +1,7 @@
 // Puts a vehicle in a site, and keeps it there, by the tags that it sees.
 #pragma once
 
-#include "locator/filter.hpp"
+#include "locator/odometry_monitor.hpp"
 #include "locator/survey.hpp"
 #include "locator/tag_trust.hpp"
 
@@ -32,20 +32,35 @@ class Locator {
   void pass_time(Nanoseconds now, std::vector<Event>& events);
 
   [[nodiscard]] bool placed() const { return placed_; }
+  [[nodiscard]] Vec3 position_sigma() const;
   [[nodiscard]] bool sees_tags() const { return in_sight_; }
-  [[nodiscard]] Survey survey() const { return {walk_, markers_, trust_.convicted(), options_.survey_size}; }
+  [[nodiscard]] Survey survey() const {
+    return {walk_.stations(), markers_, trust_.convicted(), options_.survey_size};
+  }
   /// With a survey, its findings name the misplaced tags.
   void summarise(Summary& summary, const Survey* survey) const;
 
  private:
   [[nodiscard]] View view_of(const Look& look, const tags::Quad& quad, Nanoseconds now) const;
-  void judge(const Look& look, const View& view, Nanoseconds now, std::vector<Event>& events);
+  /// Returns the views of the map's tags that are not convicted, the most useful first.
+  std::vector<View> sort_out(const Look& look, Station& station);
+  /// Returns whether each view fits.
+  std::vector<bool> fuse(const Look& look, std::span<const View> views, Nanoseconds now);
+  /// Fuses the views, after placing the vehicle afresh if they outvote the estimate. True if they did.
+  bool vote(const Look& look, std::vector<View>& views, Nanoseconds now, std::vector<bool>& fits);
+  /// With no estimate to go by. False if the views do not settle it.
+  bool place_anew(const Look& look, std::vector<View>& views, Nanoseconds now);
+  void take_verdicts(std::span<const View> views, const std::vector<bool>& fits, Nanoseconds now,
+                     double shift, std::vector<Event>& events);
+  void review_tags(const Look& look, const Station& station, std::ptrdiff_t fitted,
+                   std::vector<Event>& events);
 
   Options options_;
   Markers markers_;
   SiteFilter filter_;
   TagTrust trust_;
-  std::vector<Station> walk_;
+  OdometryMonitor monitor_;
+  Walk walk_;
   std::set<int> strangers_;
   std::map<int, int> turned_;  // tags, and their quarter turns from the map's roll
   SourceSummary counts_{"tags"};

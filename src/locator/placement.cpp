@@ -24,7 +24,8 @@ Weighed weigh(const View& view, const Marker& marker, const Drift& now, double r
     weighed.corners[i] = site::site_T_tag(marker) * site::tag_corner(i, marker.size);
   weighed.range = tags::poses_of(view.quad, marker.size)[0].camera_T_tag.position.z();
   const double slip = (now.position - view.drift.position + square(kHangingSigma)) / square(weighed.range);
-  const double angle = slip + now.heading - view.drift.heading + square(kTiltSigma);
+  const double angle =
+      slip + now.heading - view.drift.heading + now.tilt - view.drift.tilt + square(kTiltSigma);
   weighed.shape_weight =
       1 / std::sqrt(repeats * (square(kCornerSigma) + angle * square(view.quad.side_in_pixels() / 2)));
   weighed.centre_weight =

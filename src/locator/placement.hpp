@@ -11,6 +11,8 @@ namespace dunlin::locator {
 
 using Markers = std::map<int, Marker>;
 
+constexpr double kSurePlacement = radians(4);  // of the heading
+
 struct Placement {
   Transform site_T_odometry;
   double heading_sigma = 0;  ///< over every heading that the views allow

@@ -7,7 +7,12 @@ namespace {
 
 constexpr int kPersistent = 6;  // refusals in a row; fewer may be something passing in front
 constexpr Nanoseconds kTogether = 1'000'000'000, kPatience = 2'000'000'000, kBetweenTries = 250'000'000;
-constexpr double kSurePlacement = radians(4), kStaleDrift = 0.5;
+constexpr Nanoseconds kOneRound = 150'000'000;  // of all the cameras
+constexpr double kStaleDrift = 0.5;
+
+bool sees(std::span<const View> views, int id) {
+  return std::ranges::any_of(views, [&](const View& view) { return view.quad.id == id; });
+}
 
 }  // namespace
 
@@ -49,6 +54,38 @@ std::vector<int> TagTrust::convict() {
   return ids;
 }
 
+bool TagTrust::pardon(int id, bool fits) {
+  redeemed_[id] = fits ? redeemed_[id] + 1 : 0;
+  if (redeemed_[id] < 2 * kPersistent) return false;
+  redeemed_.erase(id);
+  convicted_.erase(id);
+  return true;
+}
+
+bool TagTrust::outvoted(const Consensus& consensus, std::span<const View> views,
+                        const std::vector<bool>& fits, Nanoseconds now) const {
+  std::ptrdiff_t against = 0,
+                 in_favour = std::ranges::count_if(accepted_, [&](const auto&tag) {
+                   return now - tag.second < kOneRound && !dissents(tag.first) && !sees(views, tag.first);
+                 });
+  for (std::size_t i = 0; i < views.size(); ++i) {
+    const bool member = std::ranges::count(consensus.ids, views[i].quad.id) > 0;
+    against += member && !fits[i] ? 1 : 0;
+    in_favour += !member && fits[i] ? 1 : 0;
+  }
+  return against >= 2 && against > in_favour;
+}
+
+bool TagTrust::well_founded(std::span<const View> views) const {
+  return accepted_.size() >= 2 ||
+         (accepted_.size() == 1 && views.size() == 1 && sees(views, accepted_.begin()->first));
+}
+
+void TagTrust::start_again(std::span<const View> views) {
+  accepted_.clear();
+  std::erase_if(dissent_, [&](const auto& tag) { return !sees(views, tag.first); });
+}
+
 std::optional<Placement> TagTrust::overrule(const Markers& markers, Nanoseconds now, const Drift& drift,
                                             bool adrift) {
   if (dissent_.empty() || (last_try_ && now - *last_try_ < kBetweenTries)) return std::nullopt;
@@ -64,11 +101,16 @@ std::optional<Placement> TagTrust::overrule(const Markers& markers, Nanoseconds 
     since = std::min(since, dissent.since);
   }
   if (ids.empty()) return std::nullopt;
-  // A pose that rests on one tag alone cannot be held against that tag.
-  const bool alone =
-      now - since > kPatience && support_since(std::numeric_limits<Nanoseconds>::min(), ids[0]) == 0;
+  // A pose that rests on one tag alone cannot be held against that tag. Nor did a tag move while it was
+  // watched, unless another says so.
+  const auto fitted = accepted_.find(ids[0]);
+  const bool watched = fitted != accepted_.end() && since - fitted->second < kBetweenTries;
+  const bool alone = now - since > kPatience &&
+                     support_since(watched ? since : std::numeric_limits<Nanoseconds>::min(), ids[0]) == 0;
   const std::ptrdiff_t needed =
-      adrift || alone ? 1 : std::max<std::ptrdiff_t>(support_since(since + kTogether, -1), 1) + 1;
+      adrift || alone
+          ? 1
+          : std::max<std::ptrdiff_t>(support_since(std::min(since + kTogether, now - kOneRound), -1), 1) + 1;
 
   // All of them, or else all but one.
   constexpr std::size_t kMostTags = 6;

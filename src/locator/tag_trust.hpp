@@ -5,7 +5,7 @@
 #include <set>
 
 #include "dunlin/results.hpp"
-#include "locator/placement.hpp"
+#include "locator/consensus.hpp"
 
 namespace dunlin::locator {
 
@@ -14,10 +14,22 @@ class TagTrust {
   void accepted(int id, Nanoseconds time);
   /// Also for every view before the vehicle has been placed.
   void refused(const View& view);
+  [[nodiscard]] bool dissents(int id) const { return dissent_.contains(id); }
 
-  /// Tags that the others have just outvoted. They are not used again.
+  /// Tags that the others have just outvoted. They are not used until they are pardoned.
   std::vector<int> convict();
   [[nodiscard]] const std::set<int>& convicted() const { return convicted_; }
+  /// For a convicted tag that is seen beside others which fit. True once it has fitted for long enough.
+  bool pardon(int id, bool fits);
+
+  /// Whether tags that agree in one frame outnumber those which bear the estimate out. `fits` is by view.
+  [[nodiscard]] bool outvoted(const Consensus& consensus, std::span<const View> views,
+                              const std::vector<bool>& fits, Nanoseconds now) const;
+  /// Whether the estimate rested on several tags, or on one of these. If it is overruled, it was then the
+  /// odometry that went wrong.
+  [[nodiscard]] bool well_founded(std::span<const View> views) const;
+  /// The vehicle has been placed afresh by some of these.
+  void start_again(std::span<const View> views);
 
   /// A pose on which the refused tags agree, if they outvote those that fit. With `adrift`, one is enough.
   std::optional<Placement> overrule(const Markers& markers, Nanoseconds now, const Drift& drift, bool adrift);
@@ -33,6 +45,7 @@ class TagTrust {
   std::map<int, Nanoseconds> accepted_;  // since the last placement, and when last
   std::map<int, Dissent> dissent_;
   std::set<int> convicted_;
+  std::map<int, int> redeemed_;  // fits in a row
   std::optional<Nanoseconds> last_try_;
 };
 

@@ -64,10 +64,18 @@ void SitePipeline::emit(State state) {
   state.world_T_body = to_pose(belief.pose * vehicle_T_body_);
   state.velocity =
       to_array(belief.velocity + belief.pose.rotation * skew(belief.rate) * vehicle_T_body_.position);
-  state.position_sigma = to_array(filter.sigmas(locator::at::kPosition));
+  state.position_sigma = to_array(locator_->position_sigma());
+  if (const double error = filter.speed_error(); error > 0) {
+    for (double& sigma : state.velocity_sigma) sigma = std::hypot(sigma, error);
+    state.tracking = std::max(state.tracking, Tracking::degraded);
+  } else if (filter.led_by_tags() && !filter.inertial()) {
+    // Its sigma is the odometry's, which is not yet known to be wrong.
+    state.velocity = to_array(belief.pose.rotation * to_rotation(state.odometry_T_body.rotation).transpose() *
+                              to_vec(state.odometry_velocity));
+  }
   find_place(state);
   output_.states.push_back(state);
-  if (options_.keep_walk) history_.push_back(state);
+  if (options_.keep_walk) history_.push_back({state, filter.led_by_tags()});
 }
 
 const locator::Survey* SitePipeline::survey() const {
@@ -76,9 +84,10 @@ const locator::Survey* SitePipeline::survey() const {
 }
 
 std::vector<State> SitePipeline::smoothed() const {
-  std::vector<State> states = history_;
-  for (State& state : states) {
-    survey()->smooth(state, vehicle_T_body_);
+  std::vector<State> states;
+  for (const Past& past : history_) {
+    State& state = states.emplace_back(past.state);
+    if (!past.led_by_tags) survey()->smooth(state, vehicle_T_body_);
     find_place(state);
   }
   return states;

@@ -46,7 +46,11 @@ class SitePipeline : public Pipeline {
   Site site_;
   locator::Locator::Options options_;
   std::optional<WorldFrame> world_;
-  std::vector<State> history_;
+  struct Past {
+    State state;
+    bool led_by_tags;  ///< so that the odometry has nothing to add to it
+  };
+  std::vector<Past> history_;
   mutable std::optional<locator::Survey> survey_;  // until the next look
   bool concluded_ = false;
   std::int64_t stale_looks_ = 0;

@@ -7,7 +7,9 @@
 
 namespace dunlin::obstacles {
 
-constexpr double kWarningDistance = 1.2, kCriticalDistance = 0.6;  // from the vehicle's centre
+/// From the vehicle's centre: where it stops, and where it begins to slow at a low speed.
+double critical_distance(const Airframe& airframe);
+double warning_distance(const Airframe& airframe);
 
 struct Verdict {
   Vec3 velocity;

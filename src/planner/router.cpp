@@ -62,19 +62,19 @@ Router::Network& Router::network() {
   return *network_;
 }
 
-const Prism* Router::zone_at(const Vec3& point) const {
-  const auto found = std::ranges::find_if(zones_, [&](const Prism& zone) {
+const Prism* zone_at(std::span<const Prism> zones, const Vec3& point) {
+  const auto found = std::ranges::find_if(zones, [&](const Prism& zone) {
     return point.z() >= zone.top && point.z() <= zone.bottom &&
            site::depth_in(site::to_ring(zone.corners), site::flat(point)) > 0;
   });
-  return found != zones_.end() ? &*found : nullptr;
+  return found != zones.end() ? &*found : nullptr;
 }
 
 Route Router::plan_in(Network& network, const Vec3& from, const Vec3& to) const {
   // Enough to get out of a sharp corner. A zone may have been laid over the vehicle, and be of any size.
   const double reach = 4 * std::hypot(buffers_.horizontal, buffers_.vertical) + 10 * kUnnoticed;
-  const auto start =
-      nearest_free(network.space, solids_, from, zone_at(from) != nullptr ? site::kLargestCoordinate : reach);
+  const auto start = nearest_free(network.space, solids_, from,
+                                  zone_at(zones_, from) != nullptr ? site::kLargestCoordinate : reach);
   const auto goal = nearest_free(network.space, solids_, to, reach);
   if (!start || !goal) {
     return {.refusal = fmt::format("the {} is in a space too small for buffers of {:g} m and {:g} m",
@@ -141,7 +141,7 @@ std::string Router::zone_touched(const Vec3& from, const Vec3& to, double margin
 }
 
 Plan Router::plan(const Vec3& from, const Vec3& to) {
-  const Prism* zone = zone_at(to);
+  const Prism* zone = zone_at(zones_, to);
   for (const auto& [name, point] : {std::pair("start", from), std::pair("goal", to)}) {
     site::check_point(name, to_array(point));
     if (const std::string where = solids_.buried(point, kUnnoticed); !where.empty())

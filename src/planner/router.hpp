@@ -12,6 +12,9 @@ struct Plan {
   bool refused_for_zone = false;
 };
 
+/// Null if the point is in none.
+const Prism* zone_at(std::span<const Prism> zones, const Vec3& point);
+
 class Router {
  public:
   /// Throws InputError.
@@ -39,7 +42,6 @@ class Router {
   };
 
   Network& network();
-  [[nodiscard]] const Prism* zone_at(const Vec3& point) const;
   [[nodiscard]] Route plan_in(Network& network, const Vec3& from, const Vec3& to) const;
   /// For two points that no route joins.
   Plan explain(const Vec3& from, const Vec3& to);

@@ -59,6 +59,12 @@ void Multirotor::advance(Nanoseconds now, double seconds, const Setpoint& setpoi
   Vec3 acceleration = gravity_vector() - thrust_ * pose_.rotation.col(2) - kDrag * velocity_;
   acceleration += sunk > 0 ? Vec3(-kLegDamping * velocity_ - kLegStiffness * sunk * Vec3::UnitZ())
                            : Vec3(kDraught * draught_.value(time_));
+  constexpr double kGuardTravel = 0.02, kGentle = 0.35;
+  if (const double pressed = overhead_ + kGuardTravel - pose_.position.z();
+      pressed > 0 && -velocity_.z() < kGentle) {
+    acceleration.z() += std::max(kLegStiffness * pressed - kLegDamping * velocity_.z(), 0.0);
+    touched_ = true;
+  }
   pose_.position += seconds * velocity_ + square(seconds) * (2 * acceleration_ + acceleration) / 6;
   velocity_ += seconds / 2 * (std::exchange(acceleration_, acceleration) + acceleration);
 }

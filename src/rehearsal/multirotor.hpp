@@ -15,6 +15,9 @@ class Multirotor {
 
   /// With no `estimate`, or out of `flying`, its motors are off or the pilot holds it.
   void advance(Nanoseconds now, double seconds, const Setpoint& setpoint, const State* estimate);
+  /// How far it is, now, below whatever is overhead. Its guards bear a slow touch of that.
+  void set_headroom(double metres) { overhead_ = pose_.position.z() - metres; }
+  [[nodiscard]] bool touched() const { return touched_; }
 
   [[nodiscard]] const Transform& pose() const { return pose_; }
   [[nodiscard]] const Vec3& velocity() const { return velocity_; }
@@ -28,7 +31,8 @@ class Multirotor {
                                  const State& estimate);
 
   Transform pose_;
-  double ground_, time_ = 0, thrust_ = 0;
+  double ground_, time_ = 0, thrust_ = 0, overhead_ = -1e9;
+  bool touched_ = false;
   Vec3 velocity_ = Vec3::Zero(), acceleration_ = Vec3::Zero(), rate_ = Vec3::Zero(), trim_ = Vec3::Zero();
   sim::Random random_;
   sim::Wander draught_, shaking_;

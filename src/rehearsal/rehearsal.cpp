@@ -69,11 +69,13 @@ class Loop {
       if (options_.device_delay_s) measure_velocity();
       if (tick_ % kTicksPerFrame != 0) continue;
       stage_.set_time(seconds());
+      vehicle_.set_headroom(stage_.headroom(vehicle_.pose().position, airframe()));
       look();
       going = command() && seconds() < options_.longest_s && !flight_.collided();
     }
     navigator_->finish();
     flight_.summary = navigator_->summary();
+    flight_.touched = vehicle_.touched();
     flight_.real_markers = stage_.site().markers;
     flight_.surveyed_markers = navigator_->markers();
     flight_.blockages = commander_->blockages();
@@ -84,6 +86,9 @@ class Loop {
  private:
   [[nodiscard]] Nanoseconds now() const { return kStartTime + tick_ * kTick; }
   [[nodiscard]] double seconds() const { return to_seconds(tick_ * kTick); }
+  [[nodiscard]] obstacles::Airframe airframe() const {
+    return {options_.commander.radius, options_.commander.half_height};
+  }
   [[nodiscard]] Transform pose_of(const CameraCalibration& camera) const {
     return vehicle_.pose() * to_transform(camera.body_T_camera);
   }
@@ -150,8 +155,7 @@ class Loop {
     setpoint_ = commander_->step(now());
     std::ranges::move(commander_->take_events(), std::back_inserter(flight_.events));
     flight_.moments.push_back({seconds(), vehicle_.pose(), estimate_, setpoint_,
-                               stage_.clearance(vehicle_.pose().position, {options_.commander.radius,
-                                                                           options_.commander.half_height})});
+                               stage_.clearance(vehicle_.pose().position, airframe())});
     return going;
   }
 

@@ -52,6 +52,7 @@ struct Flight {
   std::vector<Marker> real_markers, surveyed_markers;
   std::vector<Vector3> blockages;
   Summary summary;
+  bool touched = false;  ///< something overhead, gently
 
   [[nodiscard]] bool collided() const { return moments.back().clearance <= 0; }
   [[nodiscard]] double least_clearance() const;

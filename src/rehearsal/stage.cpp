@@ -74,6 +74,15 @@ Stage::Hit Stage::cast(const Vec3& origin, const Vec3& direction) const {
   return hit;
 }
 
+double Stage::headroom(const Vec3& centre, const obstacles::Airframe& airframe) const {
+  double lowest = site_.ceiling;
+  for (const auto& [ring, top, bottom] : bodies_) {
+    if (bottom < centre.z() && bottom > lowest && site::depth_in(ring, site::flat(centre)) > -airframe.radius)
+      lowest = bottom;
+  }
+  return centre.z() - airframe.half_height - lowest;
+}
+
 double Stage::clearance(const Vec3& centre, const obstacles::Airframe& airframe) const {
   double least = std::min(site::depth_in(border_, site::flat(centre)) - airframe.radius,
                           centre.z() - airframe.half_height - site_.ceiling);

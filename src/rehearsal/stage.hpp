@@ -38,6 +38,8 @@ class Stage {
   [[nodiscard]] Hit cast(const Vec3& origin, const Vec3& direction) const;
   /// From the airframe to the nearest thing but the floor; 0 or less if they touch.
   [[nodiscard]] double clearance(const Vec3& centre, const obstacles::Airframe& airframe) const;
+  /// Straight up from the airframe.
+  [[nodiscard]] double headroom(const Vec3& centre, const obstacles::Airframe& airframe) const;
 
  private:
   struct Body {

@@ -32,6 +32,7 @@ std::vector<Packet> Firmware::listen_until(Nanoseconds time) {
   while (true) {
     for (std::string_view bytes; !(bytes = line_->read()).empty();) decoder_.add(bytes);
     while (const std::optional<Packet> packet = decoder_.next()) {
+      line_->trust_sender(link::Line::Trust::alone);
       packets.push_back(*packet);
       if (const auto sync = packet->as<Timesync>(); sync && sync->tc1 == 0)
         send(Timesync{host_now() + offset_, sync->ts1, packet->from.system, packet->from.component});

@@ -42,7 +42,9 @@ class Indoors final : public StandIn {
     thread_ = {};
     return truth_.finish() +
            (crashed_ ? "The simulated vehicle hit something."
-                     : fmt::format("The simulated airframe came within {:.2f} m of something.", clearance_));
+            : vehicle_.touched()
+                ? "The simulated vehicle touched something overhead."
+                : fmt::format("The simulated airframe came within {:.2f} m of something.", clearance_));
   }
 
  private:
@@ -63,6 +65,7 @@ class Indoors final : public StandIn {
       offboard_.report(firmware_);
       expose(firmware_.host_time(now), tick % kTicksPerDepth == 0);
       truth_.add(now, vehicle_.pose());
+      vehicle_.set_headroom(stage_.headroom(vehicle_.pose().position, airframe_));
       clearance_ = std::min(clearance_, stage_.clearance(vehicle_.pose().position, airframe_));
       crashed_ = clearance_ <= 0;
     }

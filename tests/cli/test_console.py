@@ -62,9 +62,9 @@ class Live:
 
     def state(self) -> dict:
         self.told()
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
-            self.address + "api/state"
-        ) as answer:
+        token = {"Authorization": "Bearer " + self.url.split("#token=")[1]}
+        request = urllib.request.Request(self.address + "api/state", headers=token)
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as answer:
             return json.load(answer)
 
     def stop(self) -> int:
@@ -107,7 +107,6 @@ def live(browser, tmp_path_factory):
 def console(browser, live):
     browser.get(live.url)
     browser.wait_for_text(".activity", "ready to take off")
-    until(lambda: "No token" not in browser.one(".pills").text, "the token to be taken")
     browser.press("Voxels")  # off, after which nothing more is drawn with WebGL
     browser.press("Plan")
     browser.wait_for_drawing()
@@ -162,23 +161,18 @@ def truth(sortie, live):
     return lambda time_s: rows[np.searchsorted(rows[:, 0] - rows[0, 0], time_s), 1:4]
 
 
-def test_a_command_with_no_token_is_refused(browser, live):
+def test_a_page_with_no_token_shows_nothing_and_says_why(browser, live):
     browser.get(live.address)
-    browser.wait_for_text(".pills", "No token")
-    browser.wait_for_text(".activity", "ready to take off")
-    browser.press("Take off")
-    browser.one(".sheet .primary").click()
-    browser.wait_for_text(".notice", "Take off was refused: the token is missing")
-    browser.press("Cancel")
-    assert live.state()["guidance"]["control"] == "grounded"
+    browser.wait_for_text(".banner", "token is missing")
+    assert browser.one(".activity").text == "Connecting…"
 
 
 def test_names_that_hold_markup_stay_text(airborne):
     assert airborne.one(".brand .caption").get_property("textContent") == MARKUP
     tap_floor(airborne, np.array([5, 4.5]))  # in a wall, whose name comes back in the reason
     airborne.press("Fly there")
-    airborne.wait_for_text(".cause", MARKUP)
-    assert MARKUP in airborne.one(".events").get_property("textContent")
+    airborne.wait_for_text(".notice", MARKUP)
+    airborne.press("Cancel")
     assert airborne.execute_script("return document.images.length") == 0
 
 

@@ -44,17 +44,13 @@ TEST(Access, ANameThatWasNotGivenIsRefused) {
   EXPECT_EQ(s.hold_with(s.host + "Host: other.test\r\n" + s.bearer), 400);
 }
 
-TEST(Access, ReadingNeedsTheTokenOnceOthersCanReachThePort) {
-  const Served alone, proxied({.host_name = "drone.test"});
+TEST(Access, ReadingNeedsTheTokenEvenOnLoopback) {
+  const Served s;
   for (const char* path : {"/api/state", "/api/scene", "/api/voxels", "/api/picture"}) {
-    EXPECT_EQ(alone.exchange(alone.get_bytes(path, alone.host)).status, 200);
-    EXPECT_EQ(proxied.exchange(proxied.get_bytes(path, proxied.host)).status, 401);
+    EXPECT_EQ(s.exchange(s.get_bytes(path, s.host)).status, 401) << path;
+    EXPECT_EQ(s.get(path).status, 200) << path;
   }
-  EXPECT_EQ(proxied.exchange(proxied.get_bytes("/", proxied.host)).status, 200);
-
-  const Gate on_a_network("secret", "", false);
-  EXPECT_THROW(on_a_network.check_reader({}), Refusal);
-  EXPECT_NO_THROW(on_a_network.check_reader({.authorization = "Bearer secret"}));
+  EXPECT_EQ(s.exchange(s.get_bytes("/", s.host)).status, 200);
 }
 
 TEST(Access, ThePageMayLoadNothingAndBeFramedByNoOne) {

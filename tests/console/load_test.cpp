@@ -29,7 +29,7 @@ TEST(Load, RequestsMayArriveInPiecesOrTogether) {
   const std::string hold = s.post_bytes(kHold, s.host + s.bearer);
   Client client(s.port);
   for (const char& c : hold) client.say({&c, 1});
-  client.say(s.get_bytes("/api/state", s.host) + hold);
+  client.say(s.get_bytes("/api/state", s.host + s.bearer) + hold);
   for (int i = 0; i < 3; ++i) EXPECT_EQ(client.hear().status, 200);
   EXPECT_EQ(s.desk.asked().size(), 2);
 }
@@ -57,7 +57,7 @@ TEST(Load, EverythingButHoldIsRationed) {
 TEST(Load, ThoseWithNoTokenCannotSpendTheOperatorsAllowance) {
   const Served s;
   EXPECT_FALSE(is_rationed(s, s.post_bytes(kLand, s.host)));
-  EXPECT_TRUE(is_rationed(s, s.get_bytes("/api/voxels", s.host)));
+  EXPECT_TRUE(is_rationed(s, s.get_bytes("/", s.host)));
   EXPECT_EQ(s.post(kLand).status, 200);
   EXPECT_EQ(s.get("/api/state").status, 200);
 }
@@ -81,7 +81,7 @@ TEST(Load, HoldOvertakesAViewThatIsStuck) {
   Client viewer(s.port);
   {
     const std::lock_guard stuck(s.desk.voxel_mutex);
-    viewer.say(s.get_bytes("/api/voxels", s.host));
+    viewer.say(s.get_bytes("/api/voxels", s.host + s.bearer));
     EXPECT_EQ(s.post(kHold).status, 200);
   }
   EXPECT_EQ(viewer.hear().status, 200);

@@ -87,6 +87,16 @@ TEST(Exchange, AloneItStillWritesItsOwnEdgesAndANewChainTakesANewOffset) {
   EXPECT_EQ(read_edges(folder.path() / "a.edges").at(0).from.time, kDate + 60 * kSecond);
 }
 
+TEST(Exchange, ALinkBeyondLoopbackNeedsAKey) {
+  const ScratchFolder folder;
+  const std::string radio = (folder.path() / "tty").string() + ":57600";
+  EXPECT_THAT(input_error_of([&] {
+                const Exchange open({radio, "a", "", "", folder.path()});
+              }),
+              HasSubstr("fleet.key_file"));
+  EXPECT_NO_THROW(Exchange({radio, "a", folder.write("key", std::string(64, '7')), "", folder.path()}));
+}
+
 TEST(Exchange, BadOptionsAreRefused) {
   const ScratchFolder folder;
   const std::string url = "udpin:" + free_address();

@@ -1,35 +1,11 @@
-// Who has control, and what is refused. The vehicle is always just where it is asked to be.
-#include <gmock/gmock.h>
-
-#include "rooms.hpp"
+// Who has control, and what is refused.
+#include "commanding.hpp"
 #include "support/input_error.hpp"
 
 namespace dunlin::indoor {
 namespace {
 
 using testing::HasSubstr;
-
-struct Commanding : testing::Test {
-  /// Returns the events' names and reasons.
-  std::string pass(double seconds) {
-    std::string said;
-    for (int i = 0; i < 20 * seconds; ++i, state.time += 50'000'000) {
-      state.world_T_body = state.odometry_T_body;
-      commander.add(state);
-      const Setpoint setpoint = commander.step(state.time);
-      if ((control = setpoint.control) == Control::flying)
-        here = {setpoint.position[0], setpoint.position[1], std::min(setpoint.position[2], -0.1)};
-      for (const Event& event : commander.take_events()) said += event.name + ": " + event.reason + "\n";
-    }
-    return said;
-  }
-
-  Site site = room(10, 10, {block("desk", {6, 6}, {8, 8}, 0, -0.7)});
-  Commander commander{site, {.routing = Routing::site}};
-  State state{.odometry_T_body = {{2, 2, -0.1}}};
-  Vector3& here = state.odometry_T_body.position;
-  Control control = Control::grounded;
-};
 
 TEST_F(Commanding, RefusesWhatItCannotUse) {
   EXPECT_THAT(input_error_of([&] { Commander(site, {}); }), HasSubstr("depth_camera"));
@@ -45,12 +21,12 @@ TEST_F(Commanding, OnlyATakeOffLeavesTheGround) {
   EXPECT_THAT(pass(1), testing::AllOf(HasSubstr("not in the air"), HasSubstr("has not taken off")));
   EXPECT_EQ(control, Control::grounded);
   commander.take_off();
-  EXPECT_THAT(pass(5), HasSubstr("took_off"));
+  EXPECT_THAT(pass(8.5), HasSubstr("took_off"));
 }
 
 TEST_F(Commanding, ControlThatWasHandedBackIsTakenOnlyWhenAskedForAndPossible) {
   commander.take_off();
-  pass(5);
+  pass(8.5);
   state.tracking = Tracking::lost;
   EXPECT_THAT(pass(4), HasSubstr("handed_back"));
   commander.take_over();
@@ -83,7 +59,7 @@ TEST_F(Commanding, ZonesStopATakeOffAndAreLeftEvenWithTheGoalInside) {
   commander.remove_no_fly_zone("pad");
   commander.take_off();
   commander.go_to({{4.5, 2, -1.2}});
-  pass(4);
+  pass(8.5);
   commander.add_no_fly_zone(block("crane", {0, 0}, {5, 4}, 0, -3));
   EXPECT_THAT(pass(8), HasSubstr("leaving_zone"));
   EXPECT_TRUE(here[0] > 5.3 || here[1] > 4.3);
@@ -95,7 +71,7 @@ TEST_F(Commanding, AGoalWithTheWrongSignIsRefusedAtOnceAndBlockagesStay) {
     commander.remember({{5, 2, -1}});
     commander.take_off();
     commander.go_to({{3, 3, 1.2}});
-    EXPECT_THAT(pass(5), HasSubstr("the goal is below the floor"));
+    EXPECT_THAT(pass(9), HasSubstr("the goal is below the floor"));
     EXPECT_EQ(commander.blockages().size(), 1);
   }
 }

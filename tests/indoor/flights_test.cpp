@@ -143,16 +143,16 @@ TEST(IndoorFlight, GivesWayToSomeoneAndForgetsThem) {
 
 TEST(IndoorFlight, HoldsWhileTheDepthIsStale) {
   Case made = across_the_hall();
-  made.options.no_depth = {7, 12};
+  made.options.no_depth = {12, 17};
   const rehearsal::Flight flight = rehearsal::rehearse(made.options);
-  EXPECT_THAT(flight.times_of("holding"), testing::ElementsAre(testing::DoubleNear(7.5, 0.2)));
-  EXPECT_LT((at_second(flight, 11.9).truth.position - at_second(flight, 10).truth.position).norm(), 0.1);
+  EXPECT_THAT(flight.times_of("holding"), testing::ElementsAre(testing::DoubleNear(12.5, 0.2)));
+  EXPECT_LT((at_second(flight, 16.9).truth.position - at_second(flight, 15).truth.position).norm(), 0.1);
   EXPECT_EQ(flight.times_of("goal_reached").size(), 1);
 }
 
 TEST(IndoorFlight, HandsBackAfterBeingLostForAFewSeconds) {
   Case made = across_the_hall();
-  made.options.darkness = {6, 100};
+  made.options.darkness = {11, 100};
   const rehearsal::Flight flight = rehearsal::rehearse(made.options);
   EXPECT_THAT(flight.times_of("handed_back"),
               testing::ElementsAre(testing::DoubleNear(flight.times_of("tracking_lost").at(0) + 3, 0.2)));
@@ -165,12 +165,12 @@ TEST(IndoorFlight, WaitsAtAZoneThatIsLaidInFlightUntilItIsLifted) {
     made.options.commander.routing = routing;
     made.options.script = [usual = made.options.script](double seconds, Commander& commander,
                                                         Control control) {
-      if (std::lround(20 * seconds) == 100) commander.add_no_fly_zone(block("crane", {7, 0}, {8, 5}, 0, -3));
-      if (std::lround(20 * seconds) == 300) commander.remove_no_fly_zone("crane");
+      if (std::lround(20 * seconds) == 200) commander.add_no_fly_zone(block("crane", {7, 0}, {8, 5}, 0, -3));
+      if (std::lround(20 * seconds) == 400) commander.remove_no_fly_zone("crane");
       return usual(seconds, commander, control);
     };
     const rehearsal::Flight flight = rehearsal::rehearse(made.options);
-    EXPECT_LT(at_second(flight, 15).truth.position.x(), 6.6);
+    EXPECT_LT(at_second(flight, 20).truth.position.x(), 6.6);
     EXPECT_EQ(flight.times_of("goal_reached").size(), 1);
   }
 }

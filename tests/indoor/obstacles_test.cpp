@@ -84,7 +84,7 @@ TEST_F(Depth, TheGuardSlowsAndStopsForOneColumnOfPixels) {
   EXPECT_EQ(allowed({0, 1, 0}), 1);
   paint(321, 322, 2500);
   look(1);
-  EXPECT_LT(allowed({3, 0, 0}), std::sqrt(2 * 1.5 * (2.5 - obstacles::kCriticalDistance)));
+  EXPECT_LT(allowed({3, 0, 0}), std::sqrt(2 * 1.5 * (2.5 - obstacles::critical_distance(kAirframe))));
 }
 
 TEST_F(Depth, TheVehiclesOwnPartsAreNoObstacle) {

@@ -180,14 +180,14 @@ TEST_F(Hovering, ANewFrameBeginsWhereTheAutopilotHasItselfAndThenKeepsToTheOdome
   EXPECT_NEAR(2 * std::atan2(pose.q[3], pose.q[0]), kPi / 2, 1e-5);
 }
 
-TEST_F(Hovering, CopterIsAskedToTakeOffAndLeftToClimb) {
+TEST_F(Hovering, CopterIsAskedOnlyToHopAndIsLeftToDoIt) {
   vehicle.make = mavlink::kAutopilotArduPilot;
   vehicle.landed = mavlink::kOnGround;
   orders.climb = 1;
   vehicle.above_home = 0.25;
   tick();
   const auto command = std::get<mavlink::CommandLong>(sent);
-  EXPECT_TRUE(command.command == mavlink::kTakeOff && command.param[6] == 1.25F);
+  EXPECT_TRUE(command.command == mavlink::kTakeOff && command.param[6] == 0.55F);
   vehicle.landed = mavlink::kTakingOff;
   after(2);
   EXPECT_TRUE(silent());

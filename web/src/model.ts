@@ -105,7 +105,6 @@ export interface Located {
 export interface State {
   version: number;
   scene: string;
-  may_command: boolean;
   time_s: number;
   pose: Pose | null;
   waiting_for: string;

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "commander/zones.hpp"
 #include "geodesy/world_frame.hpp"
 #include "geometry/transform.hpp"
 #include "live/desk/sight_line.hpp"
@@ -40,20 +41,35 @@ console::Snapshot FlightDesk::snapshot() const {
   return snapshot;
 }
 
-std::string FlightDesk::objection(const console::Request& request) const {
+std::string FlightDesk::change_zones(const console::Request& request) {
   constexpr std::size_t kMostZones = 50;
+  std::string refusal;
+  board_.zones.edit([&](std::vector<Prism>& zones) {
+    if (const auto* added = std::get_if<ask::AddZone>(&request)) {
+      commander::check_new_zone(zones, added->zone);
+      if (zones.size() == kMostZones)
+        refusal = fmt::format("There are {} zones already. Remove one.", kMostZones);
+      if (refusal.empty()) zones.push_back(added->zone);
+    }
+    const auto* removed = std::get_if<ask::RemoveZone>(&request);
+    if (removed && std::erase_if(zones, [&](const Prism& zone) { return zone.name == removed->name; }) == 0)
+      refusal = "There is no zone of that name.";
+  });
+  return refusal;
+}
+
+// Whether there is a route takes longer to find, and is told in an event.
+std::string FlightDesk::objection_to_goal(const Vector3& goal) const {
+  site::check_point("goal", goal);
+  const std::string where = solids_.value().buried(to_vec(goal), 1e-3);
+  return where.empty() ? commander::zone_refusal(board_.zones.get(), to_vec(goal)) : "the goal is " + where;
+}
+
+std::string FlightDesk::objection(const console::Request& request) const {
   const std::optional<console::Guidance> guidance = board_.guidance.get();
   if (!guidance) return "dunlin steers only in a site. Give it a site map.";
-  if (const auto* added = std::get_if<ask::AddZone>(&request)) {
-    site::check_zone(added->zone);
-    return guidance->zones.size() < kMostZones
-               ? ""
-               : fmt::format("There are {} zones already. Remove one.", kMostZones);
-  }
-  if (const auto* removed = std::get_if<ask::RemoveZone>(&request))
-    return std::ranges::count(guidance->zones, removed->name, &Prism::name) > 0
-               ? ""
-               : "There is no zone of that name.";
+  if (std::holds_alternative<ask::AddZone>(request) || std::holds_alternative<ask::RemoveZone>(request))
+    return "";
   if (const auto* mode = std::get_if<ask::SetRouting>(&request))
     return mode->routing != Routing::sensing || guidance->senses ? ""
                                                                  : "Routing by sensing needs a depth camera.";
@@ -69,14 +85,18 @@ std::string FlightDesk::objection(const console::Request& request) const {
   const bool flying = guidance->control == Control::flying;
   if (std::holds_alternative<ask::TakeOff>(request))
     return flying || liaison.vehicle.landed == mavlink::kInAir ? "It is in the air already." : "";
-  if (const auto* trip = std::get_if<ask::GoTo>(&request)) site::check_point("goal", trip->goal.position);
-  return flying ? "" : "dunlin is not flying it. Take off first.";
+  if (!flying) return "dunlin is not flying it. Take off first.";
+  if (const auto* trip = std::get_if<ask::GoTo>(&request)) return objection_to_goal(trip->goal.position);
+  return std::holds_alternative<ask::ReturnAndLand>(request) && guidance->home
+             ? commander::zone_refusal(board_.zones.get(), to_vec(guidance->home->position))
+             : "";
 }
 
 std::string FlightDesk::obey(const console::Request& request) {
   if (const auto* pixel = std::get_if<ask::Locate>(&request)) return locate(*pixel);
   try {
     if (std::string reason = objection(request); !reason.empty()) return reason;
+    if (std::string reason = change_zones(request); !reason.empty()) return reason;
   } catch (const InputError& error) {
     return error.what();
   }

@@ -2,12 +2,15 @@
 #pragma once
 
 #include "live/desk/health.hpp"
+#include "site/solids.hpp"
 
 namespace dunlin::live {
 
 class FlightDesk final : public console::Desk {
  public:
-  FlightDesk(Board& board, Fittings fittings) : board_(board), fittings_(std::move(fittings)) {}
+  FlightDesk(Board& board, Fittings fittings) : board_(board), fittings_(std::move(fittings)) {
+    if (fittings_.site) solids_.emplace(*fittings_.site);
+  }
 
   [[nodiscard]] console::Snapshot snapshot() const override;
   [[nodiscard]] console::Voxels voxels() const override { return board_.voxels.get(); }
@@ -16,10 +19,13 @@ class FlightDesk final : public console::Desk {
 
  private:
   [[nodiscard]] std::string objection(const console::Request& request) const;
+  [[nodiscard]] std::string objection_to_goal(const Vector3& goal) const;
+  std::string change_zones(const console::Request& request);
   std::string locate(const console::ask::Locate& pixel);
 
   Board& board_;
   Fittings fittings_;
+  std::optional<site::Solids> solids_;
   std::atomic<int> pixels_ = 0;
 };
 

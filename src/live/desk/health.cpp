@@ -130,6 +130,8 @@ std::vector<Source> health_of(const Board& board, const Fittings& fittings) {
                               fittings.site ? examiner.tags() : examiner.gnss()};
   if (fittings.second) sources.push_back(examiner.eye("stereo", Role::second, fittings.triggered));
   if (fittings.depth) sources.push_back(examiner.eye("depth", Role::depth, false));
+  if (fittings.site && !fittings.depth && !fittings.second)
+    sources.push_back({"depth", Health::doubtful, "none, so only what is on the site map is avoided"});
   examiner.add_aids(sources);
   if (fittings.fleet != nullptr) {
     const exchange::Status status = fittings.fleet->status();

@@ -64,16 +64,19 @@ SetpointFeed::Message SetpointFeed::next(const Orders& orders, const link::Vehic
   if (orders.touched_down && vehicle.landed != mavlink::kOnGround) target.velocity[2] = kDescent;
   if (setpoint.control != Control::flying) return target;
 
-  // Copter leaves the ground only on a command, and any setpoint would end the climb.
+  // Copter leaves the ground only on a command, and any setpoint would end the climb. It climbs at its own
+  // speed, so it is asked only for a hop.
+  constexpr double kHop = 0.3;
   if (vehicle.make == mavlink::kAutopilotArduPilot && orders.climb > 0 &&
       (vehicle.landed == mavlink::kOnGround || vehicle.landed == mavlink::kTakingOff)) {
     if (vehicle.landed == mavlink::kTakingOff || (take_off_asked_ && to_seconds(now - *take_off_asked_) < 1))
       return {};
     take_off_asked_ = now;
-    return mavlink::CommandLong{{0, 0, 0, 0, 0, 0, static_cast<float>(vehicle.above_home + orders.climb)},
-                                mavlink::kTakeOff,
-                                target.target_system,
-                                target.target_component};
+    return mavlink::CommandLong{
+        {0, 0, 0, 0, 0, 0, static_cast<float>(vehicle.above_home + std::min(orders.climb, kHop))},
+        mavlink::kTakeOff,
+        target.target_system,
+        target.target_component};
   }
 
   const double turn = heading_->theirs.x() - heading_->ours.x();

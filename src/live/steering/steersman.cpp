@@ -11,12 +11,21 @@ using Errand = commander::Task;
 constexpr const char* kUnmatched = "the autopilot does not report its position and attitude";
 constexpr Nanoseconds kLongestGroundRun = 8'000'000'000;  // to spin up, or to be sure of a landing
 
+namespace {
+
+Commander::Options within_its_senses(Commander::Options options) {
+  if (options.routing == Routing::sensing && !options.depth_camera) options.routing = Routing::site;
+  return options;
+}
+
+}  // namespace
+
 Commander::Options commander_options(const Settings& settings, const std::optional<CameraCalibration>& camera,
                                      const std::optional<CameraCalibration>& depth_camera) {
   const std::string routing = settings.text("commander.routing"), facing = settings.text("commander.facing");
-  return {.routing = routing == "direct"                    ? Routing::direct
-                     : routing == "sensing" && depth_camera ? Routing::sensing
-                                                            : Routing::site,
+  return {.routing = routing == "direct"    ? Routing::direct
+                     : routing == "sensing" ? Routing::sensing
+                                            : Routing::site,
           .facing = facing == "goal"   ? Facing::goal_heading
                     : facing == "tags" ? Facing::tags
                                        : Facing::route,
@@ -29,21 +38,44 @@ Commander::Options commander_options(const Settings& settings, const std::option
           .cameras = camera ? std::vector{*camera} : std::vector<CameraCalibration>()};
 }
 
-Steersman::Steersman(Board& board, Site site, Commander::Options options, bool enabled)
-    : board_(board), site_(std::move(site)), options_(std::move(options)), enabled_(enabled) {
-  start_again();
+Steersman::Steersman(Board& board, const Site& site, const Commander::Options& options, bool enabled)
+    : board_(board),
+      enabled_(enabled),
+      blind_(options.routing == Routing::sensing && !options.depth_camera),
+      mission_(site, within_its_senses(options)) {
+  warn_if_blind();
   show(0, {});
 }
 
-// All that it knew was in the old odometry's frame. The pilot must give it the vehicle anew.
+void Steersman::warn_if_blind() {
+  if (blind_)
+    board_.say("no_depth",
+               "routing is site, not sensing: with no depth camera, only what is mapped is avoided");
+}
+
+// The pilot must give it the vehicle anew.
 void Steersman::start_again() {
-  if (mission_ && mission_->in_control())
-    board_.say("handed_back", "take control: the estimator has started again");
-  mission_.emplace(site_, options_);
+  if (mission_.in_control()) board_.say("handed_back", "take control: the estimator has started again");
+  mission_.restart();
+  if (liaison_.vehicle.landed == mavlink::kOnGround) mission_.stay_down();
   taking_over_ = false;
-  for (const Prism& zone : zones_) mission_->crew.guide.router().add_zone(zone);
-  mission_->crew.guide.router().space();
   pressing_until_ = 0;
+}
+
+void Steersman::follow_zones() {
+  const std::vector<Prism> wanted = board_.zones.get(), had = mission_.crew.guide.zones();
+  const auto among = [](const std::vector<Prism>& zones, const Prism& zone) {
+    return std::ranges::any_of(zones, [&](const Prism& other) {
+      return std::tie(other.name, other.corners, other.bottom, other.top) ==
+             std::tie(zone.name, zone.corners, zone.bottom, zone.top);
+    });
+  };
+  for (const Prism& zone : had) {
+    if (!among(wanted, zone)) mission_.crew.guide.remove_zone(zone.name);
+  }
+  for (const Prism& zone : wanted) {
+    if (!among(had, zone)) mission_.add_zone(zone);
+  }
 }
 
 void Steersman::follow_pilot() {
@@ -51,88 +83,80 @@ void Steersman::follow_pilot() {
                                             ? std::optional(liaison_.engagement)
                                             : std::nullopt;
   if (std::exchange(engagement_, engagement) == engagement) return;
-  if (liaison_.silenced && mission_->in_control())
+  if (liaison_.silenced && mission_.in_control())
     board_.say("handed_back", "take control: no pose could be sent");
-  mission_->release();
+  mission_.release();
   pressing_until_ = 0;
   board_.say(engagement ? "engaged" : "disengaged",
              engagement ? "the pilot has given dunlin the vehicle"
                         : "the vehicle no longer follows dunlin, and its tasks are dropped");
+  if (engagement) warn_if_blind();
   taking_over_ = engagement && liaison_.vehicle.landed != mavlink::kOnGround;
-  if (engagement && !taking_over_) mission_->stay_down();
+  if (engagement && !taking_over_) mission_.stay_down();
 }
 
 void Steersman::heed_autopilot() {
-  if (taking_over_ && mission_->crew.bearings.known() && mission_->waiting_for().empty()) {
-    mission_->take_over();
+  mission_.lifting_off =
+      liaison_.vehicle.landed == mavlink::kOnGround || liaison_.vehicle.landed == mavlink::kTakingOff;
+  if (taking_over_ && mission_.crew.bearings.known() && mission_.waiting_for().empty()) {
+    mission_.take_over();
     taking_over_ = false;
   }
   // The vehicle is being held, so no task may seem to advance.
-  if (liaison_.unmatched && mission_->in_control() && !mission_->tasks.empty()) {
-    mission_->halt();
+  if (liaison_.unmatched && mission_.in_control() && !mission_.tasks.empty()) {
+    mission_.halt();
     board_.say("task_refused", kUnmatched);
   }
-  if (mission_->in_control() && liaison_.vehicle.landed == mavlink::kOnGround &&
-      mission_->phase() != Phase::landing && host_now() > lift_off_by_) {
-    if (mission_->phase() == Phase::climbing) board_.say("task_refused", "the autopilot did not take off");
-    mission_->stay_down();
+  if (mission_.in_control() && liaison_.vehicle.landed == mavlink::kOnGround &&
+      mission_.phase() != Phase::landing && host_now() > lift_off_by_) {
+    if (mission_.phase() == Phase::climbing) board_.say("task_refused", "the autopilot did not take off");
+    mission_.stay_down();
   }
 }
 
-// A take-off that is under way is finished first.
+// A take-off that is under way is finished first. What is refused changes nothing.
 void Steersman::go(const std::vector<Errand>& tasks) {
-  if (mission_->phase() == Phase::climbing) {
-    mission_->tasks.resize(1);
+  if (std::string objection = mission_.objection(tasks.front()); !objection.empty())
+    return board_.say("task_refused", std::move(objection));
+  if (mission_.phase() == Phase::climbing) {
+    mission_.tasks.resize(1);
   } else {
-    mission_->hold();
+    mission_.hold();
   }
-  mission_->tasks.insert(mission_->tasks.end(), tasks.begin(), tasks.end());
+  for (const Errand& task : tasks) mission_.add(task);
 }
 
 void Steersman::obey(const console::Request& request) {
-  planner::Router& router = mission_->crew.guide.router();
-  const auto forget = [&](const std::string& name) {
-    return std::erase_if(zones_, [&](const Prism& zone) { return zone.name == name; }) > 0;
-  };
-  if (const auto* added = std::get_if<ask::AddZone>(&request)) {
-    router.add_zone(added->zone);
-    forget(added->zone.name);
-    zones_.push_back(added->zone);
-  }
-  if (const auto* removed = std::get_if<ask::RemoveZone>(&request); removed && forget(removed->name))
-    router.remove_zone(removed->name);
   if (const auto* mode = std::get_if<ask::SetRouting>(&request))
-    options_.routing = mission_->crew.options.routing = mode->routing;
-  if (const auto* mode = std::get_if<ask::SetFacing>(&request))
-    options_.facing = mission_->crew.options.facing = mode->facing;
+    mission_.crew.options.routing = mode->routing;
+  if (const auto* mode = std::get_if<ask::SetFacing>(&request)) mission_.crew.options.facing = mode->facing;
   if (!engagement_) return;
 
   if (std::holds_alternative<ask::Hold>(request)) {
     // Before the lift-off, a place to hold would be one to climb to.
-    liaison_.vehicle.landed == mavlink::kOnGround && mission_->phase() == Phase::climbing
-        ? mission_->stay_down()
-        : mission_->halt();
+    liaison_.vehicle.landed == mavlink::kOnGround&& mission_.phase() == Phase::climbing ? mission_.stay_down()
+                                                                                        : mission_.halt();
     pressing_until_ = 0;
-    taking_over_ = !mission_->in_control() && liaison_.vehicle.landed == mavlink::kInAir;
-    if (mission_->in_control()) board_.say("holding", "the operator pressed Hold");
+    taking_over_ = !mission_.in_control() && liaison_.vehicle.landed == mavlink::kInAir;
+    if (mission_.in_control()) board_.say("holding", "the operator pressed Hold");
   }
-  if (std::holds_alternative<ask::TakeOff>(request) && !mission_->in_control()) {
+  if (std::holds_alternative<ask::TakeOff>(request) && !mission_.in_control()) {
     go({{Errand::take_off}});
     pressing_until_ = 0;
     lift_off_by_ = host_now() + kLongestGroundRun;
   }
-  if (!mission_->in_control()) return;
+  if (!mission_.in_control()) return;
   if (std::holds_alternative<ask::Land>(request)) go({{Errand::land}});
   if (std::holds_alternative<ask::ReturnAndLand>(request)) go({{Errand::return_home}, {Errand::land}});
   if (const auto* trip = std::get_if<ask::GoTo>(&request)) go({{Errand::go_to, trip->goal}});
-  if (const auto* spin = std::get_if<ask::Turn>(&request)) mission_->turn_to(spin->heading_deg);
+  if (const auto* spin = std::get_if<ask::Turn>(&request)) mission_.turn_to(spin->heading_deg);
 }
 
 // A frame waits for the state of its own moment. Placed by a guess, a wall would seem to move.
 void Steersman::take_depth() {
   constexpr Nanoseconds kGuessable = 60'000'000;
   constexpr std::size_t kMostWaiting = 8;
-  commander::Crew& crew = mission_->crew;
+  commander::Crew& crew = mission_.crew;
   for (SharedDepth& depth : board_.depths.take()) depths_.push_back(std::move(depth));
   while (depths_.size() > kMostWaiting) depths_.pop_front();
   SharedDepth newest;
@@ -146,8 +170,11 @@ void Steersman::take_depth() {
 // A computer at its limit makes it hold and go on several times a second.
 void Steersman::pass_on_events() {
   constexpr Nanoseconds kQuiet = 5'000'000'000;
-  for (const Event& event : std::exchange(mission_->crew.events, {})) {
-    if (event.name == "holding" && event.time - std::exchange(held_at_, event.time) < kQuiet) continue;
+  for (const Event& event : std::exchange(mission_.crew.events, {})) {
+    if (event.name == "holding") {
+      std::erase_if(held_at_, [&](const auto& held) { return event.time - held.second >= kQuiet; });
+      if (!held_at_.try_emplace(event.reason, event.time).second) continue;
+    }
     board_.say(event);
   }
 }
@@ -160,31 +187,33 @@ void Steersman::turn() {
   step_due_ = host_now() + kStep;
   for (const auto& [state, epoch] : board_.estimates.take()) {
     if (std::exchange(epoch_, epoch) != epoch) start_again();
-    mission_->crew.bearings.add(state);
+    mission_.crew.bearings.add(state);
   }
-  commander::Crew& crew = mission_->crew;
+  commander::Crew& crew = mission_.crew;
   take_depth();
   liaison_ = board_.liaison.get();
+  follow_zones();
   follow_pilot();
   heed_autopilot();
   for (const console::Request& request : requests) obey(request);
   const std::optional<Nanoseconds> now = board_.clock.now();
   if (!now) return show(0, {});
 
-  const bool landing = mission_->phase() == Phase::landing;
-  const Setpoint setpoint = mission_->step(*now);
-  if (landing && mission_->phase() == Phase::grounded) pressing_until_ = host_now() + kLongestGroundRun;
-  const double climb = mission_->phase() == Phase::climbing
-                           ? crew.bearings.latest().world_T_body.position[2] - mission_->station().position[2]
+  const bool landing = mission_.phase() == Phase::landing;
+  const Setpoint setpoint = mission_.step(*now);
+  if (landing && mission_.phase() == Phase::grounded) pressing_until_ = host_now() + kLongestGroundRun;
+  const double climb = mission_.phase() == Phase::climbing
+                           ? crew.bearings.latest().world_T_body.position[2] - mission_.station().position[2]
                            : 0;
   board_.orders.set({setpoint, epoch_, engagement_.value_or(-1), climb, host_now() < pressing_until_});
   if (setpoint.control == Control::flying) board_.record(setpoint);
   pass_on_events();
   // A take-off that had to wait must not happen later, by surprise.
-  if (!mission_->in_control() && !mission_->tasks.empty()) {
-    board_.say("task_refused", mission_->waiting_for().empty() ? "the pilot has the vehicle in the air"
-                                                               : mission_->waiting_for());
-    mission_->hold();
+  if (!mission_.in_control() && !mission_.tasks.empty() &&
+      !(mission_.settling(*now) && mission_.waiting_for().empty())) {
+    board_.say("task_refused", mission_.waiting_for().empty() ? "the pilot has the vehicle in the air"
+                                                              : mission_.waiting_for());
+    mission_.hold();
   }
   show(*now, setpoint);
   show_voxels();
@@ -195,10 +224,10 @@ std::string Steersman::activity() const {
   if (liaison_.silenced)
     return "handed back: no setpoints are sent until the pilot changes mode, or Hold is pressed";
   if (!engagement_) return "waiting for the pilot to arm and choose offboard or guided mode";
-  if (!mission_->waiting_for().empty())
-    return (mission_->in_control() ? "holding: " : "waiting: ") + mission_->waiting_for();
+  if (!mission_.waiting_for().empty())
+    return (mission_.in_control() ? "holding: " : "waiting: ") + mission_.waiting_for();
   if (liaison_.unmatched) return std::string("holding: ") + kUnmatched;
-  switch (mission_->phase()) {
+  switch (mission_.phase()) {
     case Phase::grounded:
       return liaison_.vehicle.landed == mavlink::kInAir ? "holding: the autopilot has it in the air"
                                                         : "on the ground, ready to take off";
@@ -211,44 +240,45 @@ std::string Steersman::activity() const {
     case Phase::cruising:
       break;
   }
-  if (mission_->giving_way()) return "giving way to something that moves";
-  const std::optional<commander::Journey>& journey = mission_->journey();
+  if (mission_.giving_way()) return "giving way to something that moves";
+  const std::optional<commander::Journey>& journey = mission_.journey();
   if (!journey) return "holding";
   if (journey->guidance().path.points.empty() && !journey->guidance().refusal.empty())
     return "waiting: " + journey->guidance().refusal;
-  return mission_->braked_for() ? "slowed by the guard" : "flying to the goal";
+  return mission_.braked_for() ? "slowed by the guard" : "flying to the goal";
 }
 
 void Steersman::show(Nanoseconds now, const Setpoint& setpoint) {
-  const commander::Bearings& bearings = mission_->crew.bearings;
+  const commander::Bearings& bearings = mission_.crew.bearings;
+  const Commander::Options& options = mission_.crew.options;
   console::Guidance shown{.enabled = enabled_,
                           .control = setpoint.control,
                           .activity = activity(),
-                          .routing = options_.routing,
-                          .facing = options_.facing,
-                          .senses = options_.depth_camera.has_value(),
-                          .radius = options_.radius,
-                          .home = mission_->home(),
-                          .zones = zones_,
-                          .warning_distance = obstacles::kWarningDistance,
-                          .critical_distance = obstacles::kCriticalDistance};
-  if (const std::optional<commander::Journey>& journey = mission_->journey()) {
+                          .routing = options.routing,
+                          .facing = options.facing,
+                          .senses = options.depth_camera.has_value(),
+                          .radius = options.radius,
+                          .home = mission_.home(),
+                          .zones = mission_.crew.guide.zones(),
+                          .warning_distance = obstacles::warning_distance(mission_.crew.airframe()),
+                          .critical_distance = obstacles::critical_distance(mission_.crew.airframe())};
+  if (const std::optional<commander::Journey>& journey = mission_.journey()) {
     shown.goal = journey->goal();
     for (const Vec3& point : journey->guidance().path.points)
       shown.route.push_back(to_array(bearings.to_site(point)));
   }
-  for (const commander::Blockages::Entry& entry : mission_->crew.guide.blockages().entries())
+  for (const commander::Blockages::Entry& entry : mission_.crew.guide.blockages().entries())
     shown.blockages.push_back({to_array(entry.place), to_array(entry.leg[0]), to_array(entry.leg[1])});
   if (Sectors sectors = board_.sectors.get(); sectors.fresh_at(now))
     shown.sectors = std::move(sectors.ranges);
-  if (const std::optional<Vec3>& obstacle = mission_->braked_for())
+  if (const std::optional<Vec3>& obstacle = mission_.braked_for())
     shown.braked_for = to_array(bearings.to_site(*obstacle));
   board_.guidance.set(std::move(shown));
 }
 
 void Steersman::show_voxels() {
   constexpr Nanoseconds kEvery = 400'000'000;
-  const commander::Crew& crew = mission_->crew;
+  const commander::Crew& crew = mission_.crew;
   if (!crew.senses || host_now() < voxels_due_) return;
   voxels_due_ = host_now() + kEvery;
   const obstacles::Grid& grid = crew.senses->grid;

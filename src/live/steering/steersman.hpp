@@ -1,6 +1,8 @@
 // The thread that runs the commander: the operator's requests in, orders and their reasons out.
 #pragma once
 
+#include <map>
+
 #include "commander/mission.hpp"
 #include "dunlin/settings.hpp"
 #include "live/board.hpp"
@@ -13,13 +15,16 @@ Commander::Options commander_options(const Settings& settings, const std::option
 
 class Steersman final : public Task {
  public:
-  /// With `enabled` off it only watches. Throws InputError.
-  Steersman(Board& board, Site site, Commander::Options options, bool enabled);
+  /// With `enabled` off it only watches. With no depth camera, `sensing` becomes `site`, and the operator is
+  /// told. Throws InputError.
+  Steersman(Board& board, const Site& site, const Commander::Options& options, bool enabled);
 
   void turn() override;
 
  private:
   void start_again();
+  void follow_zones();
+  void warn_if_blind();
   void follow_pilot();
   void heed_autopilot();
   void take_depth();
@@ -31,15 +36,12 @@ class Steersman final : public Task {
   [[nodiscard]] std::string activity() const;
 
   Board& board_;
-  Site site_;
-  Commander::Options options_;
-  bool enabled_;
-  std::optional<commander::Mission> mission_;
-  std::vector<Prism> zones_;
+  bool enabled_, blind_;
+  commander::Mission mission_;
   int epoch_ = 0;
   std::optional<int> engagement_;  // while the vehicle follows us
   std::deque<SharedDepth> depths_;
-  Nanoseconds held_at_ = 0;
+  std::map<std::string, Nanoseconds> held_at_;  // lately, by reason
   Liaison liaison_;
   bool taking_over_ = false;
   Nanoseconds pressing_until_ = 0, lift_off_by_ = 0;  // on the host's clock

@@ -7,10 +7,9 @@ import { modeChoice } from "./modes";
 import type { Order } from "./orders";
 import { Sheet } from "./sheet";
 
-function remarkOn({ guidance, may_command }: State): string {
+function remarkOn({ guidance }: State): string {
   if (!guidance) return "Dunlin is not steering: there is no site map.";
   if (!guidance.enabled) return "Dunlin is not steering: autopilot.setpoints is off.";
-  if (!may_command) return "Commands need the token.";
   return guidance.control === "flying" ? "Tap the floor to set a goal." : "";
 }
 

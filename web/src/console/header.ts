@@ -5,9 +5,9 @@ import { gravityOf, titleOf } from "../panels/lists";
 
 type Pill = [text: string, health: Health];
 
-function pillsOf({ autopilot, guidance, may_command }: State): Pill[] {
-  const pills: Pill[] = may_command ? [] : [["No token: view only", "doubtful"]];
-  if (!autopilot.name) return [...pills, ["No autopilot", "bad"]];
+function pillsOf({ autopilot, guidance }: State): Pill[] {
+  const pills: Pill[] = [];
+  if (!autopilot.name) return [["No autopilot", "bad"]];
   pills.push([
     `${autopilot.name} · ${autopilot.armed ? "armed" : "disarmed"}`,
     autopilot.armed ? "good" : "absent",
@@ -21,7 +21,7 @@ function pillsOf({ autopilot, guidance, may_command }: State): Pill[] {
 function causeOf({ events, guidance, time_s }: State): FlightEvent | null {
   const freshS = 15;
   const stop = /^(goal_|task_|handed_back|took_off|landed|(dis)?engaged|holding.*(operator|way out))/;
-  const detour = /^(way_|leaving_zone)/;
+  const detour = /^(way_|leaving_zone|task_refused)/;
   const tells = (event: FlightEvent) =>
     guidance?.goal
       ? detour.test(event.name) && time_s - event.time_s < freshS
