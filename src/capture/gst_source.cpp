@@ -29,10 +29,11 @@ template <class Failure>
 GstOwned parse_pipeline(const Options& options) {
   // Depth must be 16 bits already: anything else would be converted into plausible nonsense.
   const std::string text = fmt::format(
-      "{} ! {}videoconvert dither=none ! video/x-raw,format={} ! appsink name=dunlin max-buffers=4 drop=true "
+      "{} ! {}videoconvert dither=none ! capsfilter caps=\"video/x-raw,format={}\" ! appsink name=dunlin "
+      "max-buffers=4 drop=true "
       "enable-last-sample=false",
       options.source, options.depth ? "capsfilter caps=\"video/x-raw,format={GRAY16_LE,GRAY16_BE}\" ! " : "",
-      options.depth ? "GRAY16_LE" : "GRAY8");
+      options.depth ? "GRAY16_LE" : "{GRAY8,GRAY16_LE}");
   Gst::Error* error = nullptr;
   GstOwned pipeline(gstreamer().parse(text.c_str(), nullptr, Gst::kFatalErrors, &error), stop_pipeline);
   if (pipeline && error == nullptr) return pipeline;
@@ -105,7 +106,7 @@ class GstSource final : public Source {
     std::optional<Shot> shot;
     if (Gst::Mapping mapping{};
         (buffer->object.flags & Gst::kCorrupted) == 0 && gst_.map(buffer, &mapping, Gst::kMapRead) != 0) {
-      shot = read_pixels(buffer, {mapping.data, mapping.size});
+      shot = read_pixels(format_of(gst_.sample_caps(sample)), buffer, {mapping.data, mapping.size});
       gst_.unmap(buffer, &mapping);
     }
     if (!shot) {
@@ -116,15 +117,20 @@ class GstSource final : public Source {
     return Shot{time, sequence, 0, std::move(shot->content)};
   }
 
+  [[nodiscard]] PixelFormat format_of(void* caps) const {
+    if (options_.depth) return kDepth16;
+    const char* name = gst_.text(gst_.structure(caps, 0), "format");
+    return name != nullptr && std::string_view(name) == "GRAY16_LE" ? kGrey16 : kGrey8;
+  }
+
   /// Rows are padded to four bytes, unless the buffer says otherwise.
-  [[nodiscard]] std::optional<Shot> read_pixels(Gst::Buffer* buffer, std::string_view bytes) const {
-    const PixelFormat& format = options_.depth ? kDepth16 : kGrey8;
+  std::optional<Shot> read_pixels(const PixelFormat& format, Gst::Buffer* buffer, std::string_view bytes) {
     const std::size_t type = gst_.type_named("GstVideoMetaAPI");
     const Gst::Layout* layout = type != 0 ? gst_.meta(buffer, type) : nullptr;
     if (layout != nullptr) bytes.remove_prefix(std::min(layout->offsets[0], bytes.size()));
     const int stride =
         layout != nullptr ? layout->strides[0] : (options_.width * format.pixel_bytes + 3) / 4 * 4;
-    return PixelReader(format, options_.width, options_.height, stride).read(bytes);
+    return PixelReader(format, options_.width, options_.height, stride).read(bytes, tones_);
   }
 
   [[nodiscard]] Nanoseconds stamp_of(void* sample, const Gst::Buffer& buffer) const {
@@ -157,6 +163,7 @@ class GstSource final : public Source {
   Options options_;
   GstOwned pipeline_, sink_, bus_;
   LostCount& lost_;
+  ToneMapper tones_;
   std::optional<Position> last_;
 };
 

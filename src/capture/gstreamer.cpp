@@ -35,6 +35,7 @@ Gstreamer load_gstreamer() {
   bind(api.running_time, "gst_segment_to_running_time");
   bind(api.structure, "gst_caps_get_structure");
   bind(api.integer, "gst_structure_get_int");
+  bind(api.text, "gst_structure_get_string");
   bind(api.type_named, "g_type_from_name");
   bind(api.meta, "gst_buffer_get_meta");
   bind(api.map, "gst_buffer_map");

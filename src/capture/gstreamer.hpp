@@ -66,6 +66,7 @@ struct Gstreamer {
   std::uint64_t (*running_time)(Handle, int, std::uint64_t);
   Handle (*structure)(Handle, unsigned);
   int (*integer)(Handle, const char*, int*);
+  const char* (*text)(Handle, const char*);
   std::size_t (*type_named)(const char*);
   const Layout* (*meta)(Buffer*, std::size_t);
   int (*map)(Buffer*, Mapping*, int);

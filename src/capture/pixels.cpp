@@ -15,19 +15,18 @@ PixelReader::PixelReader(const PixelFormat& format, int width, int height, std::
       height_(height),
       stride_(std::max(stride, width_ * format.pixel_bytes)) {}
 
-std::optional<Shot> PixelReader::read(std::string_view bytes) try {
+std::optional<Shot> PixelReader::read(std::string_view bytes, ToneMapper& tones) const try {
   if (format_.encoding.empty()) {
     Image image = decode_image(bytes);
     if (std::cmp_not_equal(image.width, width_) || std::cmp_not_equal(image.height, height_))
       return std::nullopt;
     return Shot{.content = std::move(image)};
   }
-  RawImage raw{format_.encoding, bytes.substr(0, std::size_t{stride_} * height_), width_, height_, stride_};
+  const RawImage raw{format_.encoding, bytes.substr(0, std::size_t{stride_} * height_), width_, height_,
+                     stride_};
   if (!raw.fault().empty()) return std::nullopt;
   if (raw.is_depth()) return Shot{.content = to_depth({0, raw})};
-  // Drivers differ in which bits of a word they fill. Never fewer than before, so that dark stays dark.
-  if (format_.bits > 8) raw.bits = format_.bits = std::max(format_.bits, raw.bits_in_use());
-  return Shot{.content = to_grey({0, raw})};
+  return Shot{.content = to_grey({0, raw, &tones})};
 } catch (const InputError&) {
   return std::nullopt;
 }

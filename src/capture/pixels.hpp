@@ -2,24 +2,24 @@
 #pragma once
 
 #include "capture/camera.hpp"
+#include "logs/tone_mapper.hpp"
 
 namespace dunlin::capture {
 
 struct PixelFormat {
   std::string_view encoding;  // as RawImage names it; empty for JPEG
   int pixel_bytes = 1;        // in the plane that holds the brightness
-  int bits = 8;               // the fewest that a value fills
 };
 
-constexpr PixelFormat kGrey8{"mono8"}, kDepth16{"16UC1", 2, 16};
+constexpr PixelFormat kGrey8{"mono8"}, kGrey16{"mono16", 2}, kDepth16{"16UC1", 2};
 
 class PixelReader {
  public:
   /// `stride` is the bytes from one row to the next; 0 if there is no padding.
   PixelReader(const PixelFormat& format, int width, int height, std::uint32_t stride);
 
-  /// Nothing for a frame that is short or damaged.
-  std::optional<Shot> read(std::string_view bytes);
+  /// Nothing for a frame that is short or damaged. `tones` is the camera's.
+  std::optional<Shot> read(std::string_view bytes, ToneMapper& tones) const;
 
  private:
   PixelFormat format_;

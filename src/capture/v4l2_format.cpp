@@ -13,18 +13,11 @@ struct KnownFormat {
 };
 
 // Best first. A planar format begins with a plane of plain grey.
-constexpr KnownFormat kGreyFormats[] = {{V4L2_PIX_FMT_GREY, kGrey8},
-                                        {V4L2_PIX_FMT_Y10, {"mono16", 2, 10}},
-                                        {V4L2_PIX_FMT_Y12, {"mono16", 2, 12}},
-                                        {V4L2_PIX_FMT_Y16, {"mono16", 2, 10}},
-                                        {V4L2_PIX_FMT_NV12, kGrey8},
-                                        {V4L2_PIX_FMT_NV12M, kGrey8},
-                                        {V4L2_PIX_FMT_YUV420, kGrey8},
-                                        {V4L2_PIX_FMT_YUV420M, kGrey8},
-                                        {V4L2_PIX_FMT_YUYV, {"yuyv", 2}},
-                                        {V4L2_PIX_FMT_UYVY, {"uyvy", 2}},
-                                        {V4L2_PIX_FMT_MJPEG, {}},
-                                        {V4L2_PIX_FMT_JPEG, {}}};
+constexpr KnownFormat kGreyFormats[] = {
+    {V4L2_PIX_FMT_GREY, kGrey8},      {V4L2_PIX_FMT_Y10, kGrey16},    {V4L2_PIX_FMT_Y12, kGrey16},
+    {V4L2_PIX_FMT_Y16, kGrey16},      {V4L2_PIX_FMT_NV12, kGrey8},    {V4L2_PIX_FMT_NV12M, kGrey8},
+    {V4L2_PIX_FMT_YUV420, kGrey8},    {V4L2_PIX_FMT_YUV420M, kGrey8}, {V4L2_PIX_FMT_YUYV, {"yuyv", 2}},
+    {V4L2_PIX_FMT_UYVY, {"uyvy", 2}}, {V4L2_PIX_FMT_MJPEG, {}},       {V4L2_PIX_FMT_JPEG, {}}};
 constexpr KnownFormat kDepthFormats[] = {{V4L2_PIX_FMT_Z16, kDepth16}, {V4L2_PIX_FMT_Y16, kDepth16}};
 
 // USB 2 often carries raw frames at 5 or 10 Hz, and JPEG at 30.

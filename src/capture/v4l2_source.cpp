@@ -32,7 +32,7 @@ class V4l2Source final : public Source {
     buffers_.lend(wait, [&](const v4l2_buffer& buffer, std::string_view bytes) {
       const Nanoseconds time = middle_of_exposure(buffer);
       const std::optional<std::int64_t> sequence = count(buffer.sequence);
-      if ((buffer.flags & V4L2_BUF_FLAG_ERROR) == 0) shot = format_.pixels.read(bytes);
+      if ((buffer.flags & V4L2_BUF_FLAG_ERROR) == 0) shot = format_.pixels.read(bytes, tones_);
       if (shot) shot = Shot{time, sequence, exposure_.exposure_s(), std::move(shot->content)};
       if (!shot) ++lost_;
     });
@@ -66,6 +66,7 @@ class V4l2Source final : public Source {
 
   V4l2Device device_;
   V4l2Format format_;
+  ToneMapper tones_;
   V4l2Exposure exposure_;
   V4l2Buffers buffers_;
   bool on_arrival_;

@@ -15,7 +15,7 @@
 namespace dunlin {
 namespace {
 
-/// read_image puts the path before it.
+/// read_stored_image puts the path before it.
 class BadImage : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
@@ -50,7 +50,7 @@ int read_pgm_number(std::FILE* file) {
   return number;
 }
 
-Image read_pgm(std::FILE* file) {
+StoredImage read_pgm(std::FILE* file) {
   const char magic[] = {static_cast<char>(std::getc(file)), static_cast<char>(std::getc(file))};
   if (std::string_view(magic, 2) != "P5") throw BadImage("it is not a binary (P5) PGM");
   const int width = read_pgm_number(file), height = read_pgm_number(file), white = read_pgm_number(file);
@@ -60,26 +60,16 @@ Image read_pgm(std::FILE* file) {
     read_exactly(file, image.pixels);
     return image;
   }
-  const bool wide = white > 255;
-  std::vector<std::uint8_t> raw(image.pixels.size() * (wide ? 2 : 1));
-  read_exactly(file, raw);
-  for (std::size_t i = 0; i < image.pixels.size(); ++i) {
-    const int level = wide ? raw[2 * i] << 8 | raw[2 * i + 1] : raw[i];
-    image.pixels[i] = (std::min(level, white) * 255 + white / 2) / white;
+  if (white < 255) {
+    read_exactly(file, image.pixels);
+    for (std::uint8_t& pixel : image.pixels) pixel = (std::min<int>(pixel, white) * 255 + white / 2) / white;
+    return image;
   }
-  return image;
-}
-
-Image read_png(std::FILE* file) {
-  png_image png{};
-  png.version = PNG_IMAGE_VERSION;
-  const std::unique_ptr<png_image, decltype(&png_image_free)> cleanup(&png, png_image_free);
-  if (!png_image_begin_read_from_stdio(&png, file)) throw BadImage(png.message);
-  png.format = PNG_FORMAT_GRAY;
-  png.flags |= PNG_IMAGE_FLAG_16BIT_sRGB;  // scale 16 bits down, with no change of gamma
-  Image image = allocate(png.width, png.height);
-  if (!png_image_finish_read(&png, nullptr, image.pixels.data(), 0, nullptr)) throw BadImage(png.message);
-  return image;
+  DeepImage deep{width, height, std::vector<std::uint16_t>(image.pixels.size())};
+  std::vector<std::uint8_t> raw(2 * deep.pixels.size());
+  read_exactly(file, raw);
+  for (std::size_t i = 0; i < deep.pixels.size(); ++i) deep.pixels[i] = raw[2 * i] << 8 | raw[2 * i + 1];
+  return deep;
 }
 
 /// libpng would apply a stated gamma, or transparency, to values that are not light.
@@ -92,6 +82,27 @@ std::string without_ancillary_chunks(std::string_view png) {
     if (!chunk.empty() && chunk[4] <= 'Z') kept += chunk;
   }
   return kept;
+}
+
+StoredImage read_png(std::FILE* file, std::uintmax_t size) {
+  constexpr std::size_t kBitDepthAt = 24;
+  std::string bytes(size, '\0');
+  bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file));
+  const bool deep = number_at<std::uint8_t>(bytes, kBitDepthAt) == 16;
+  if (deep) bytes = without_ancillary_chunks(bytes);
+  png_image png{};
+  png.version = PNG_IMAGE_VERSION;
+  const std::unique_ptr<png_image, decltype(&png_image_free)> cleanup(&png, png_image_free);
+  if (!png_image_begin_read_from_memory(&png, bytes.data(), bytes.size())) throw BadImage(png.message);
+  check_size(png.width, png.height);
+  png.format = deep ? PNG_FORMAT_LINEAR_Y : PNG_FORMAT_GRAY;
+  const auto filled = [&](auto image) -> StoredImage {
+    image.pixels.resize(std::size_t{png.width} * png.height);
+    if (!png_image_finish_read(&png, nullptr, image.pixels.data(), 0, nullptr)) throw BadImage(png.message);
+    return image;
+  };
+  const auto width = static_cast<int>(png.width), height = static_cast<int>(png.height);
+  return deep ? filled(DeepImage{width, height}) : filled(Image{width, height});
 }
 
 using JpegCodec = std::unique_ptr<void, decltype(&tjDestroy)>;
@@ -116,12 +127,12 @@ Image read_jpeg(std::FILE* file, std::uintmax_t size) {
   return image;
 }
 
-Image decode(std::FILE* file, std::uintmax_t size) {
+StoredImage decode(std::FILE* file, std::uintmax_t size) {
   switch (std::ungetc(std::getc(file), file)) {
     case 'P':
       return read_pgm(file);
     case 0x89:
-      return read_png(file);
+      return read_png(file, size);
     case 0xFF:
       return read_jpeg(file, size);
     default:
@@ -129,7 +140,7 @@ Image decode(std::FILE* file, std::uintmax_t size) {
   }
 }
 
-Image decode(const std::filesystem::path& path) {
+StoredImage decode(const std::filesystem::path& path) {
   constexpr std::uintmax_t kMaxFileBytes = 256 << 20;
   std::error_code error;
   const std::uintmax_t size = std::filesystem::file_size(path, error);
@@ -156,7 +167,7 @@ std::string write_png(int width, int height, png_uint_32 format, const void* pix
 
 }  // namespace
 
-Image read_image(const std::filesystem::path& path) {
+StoredImage read_stored_image(const std::filesystem::path& path) {
   try {
     return decode(path);
   } catch (const BadImage& error) {
@@ -164,7 +175,7 @@ Image read_image(const std::filesystem::path& path) {
   }
 }
 
-Image decode_image(std::string_view bytes) try {
+StoredImage decode_stored_image(std::string_view bytes) try {
   const FileHandle file(bytes.empty() ? nullptr
                                       : fmemopen(const_cast<char*>(bytes.data()), bytes.size(), "rb"));
   if (!file) throw BadImage("it is empty");
@@ -172,6 +183,16 @@ Image decode_image(std::string_view bytes) try {
 } catch (const BadImage& error) {
   throw InputError(fmt::format("not a readable image: {}.", error.what()));
 }
+
+Image to_eight_bits(StoredImage image, ToneMapper* tones) {
+  auto* deep = std::get_if<DeepImage>(&image);
+  if (deep == nullptr) return std::get<Image>(std::move(image));
+  return tones != nullptr ? (*tones)(std::move(*deep)) : ToneMapper()(std::move(*deep));
+}
+
+Image read_image(const std::filesystem::path& path) { return to_eight_bits(read_stored_image(path)); }
+
+Image decode_image(std::string_view bytes) { return to_eight_bits(decode_stored_image(bytes)); }
 
 DepthImage decode_depth(std::string_view bytes) try {
   const std::string plain = without_ancillary_chunks(bytes);
@@ -190,7 +211,9 @@ DepthImage decode_depth(std::string_view bytes) try {
   throw InputError(fmt::format("not a readable depth image: {}.", error.what()));
 }
 
-Image read_pgm_stream(std::FILE* stream) try { return read_pgm(stream); } catch (const BadImage& error) {
+StoredImage read_pgm_stream(std::FILE* stream) try {
+  return read_pgm(stream);
+} catch (const BadImage& error) {
   throw InputError(error.what());
 }
 

@@ -4,6 +4,7 @@
 #include <span>
 #include <string>
 
+#include "logs/tone_mapper.hpp"
 #include "sensors/depth_image.hpp"
 #include "sensors/measurement.hpp"
 
@@ -11,13 +12,20 @@ namespace dunlin {
 
 constexpr int kMaxImageSide = 8192;
 
-/// PNG, JPEG or binary PGM, told by its content. Colour and 16 bits become 8-bit grey.
-/// Throws InputError for a file that is missing, damaged, cut short or too large.
-Image read_image(const std::filesystem::path& path);
+/// One channel, with as many bits as it was stored with.
+using StoredImage = std::variant<Image, DeepImage>;
 
+/// PNG, JPEG or binary PGM, told by its content. Colour becomes grey.
+/// Throws InputError for a file that is missing, damaged, cut short or too large.
+StoredImage read_stored_image(const std::filesystem::path& path);
 /// The same for a file's bytes, and for the next PGM of a stream of them.
+StoredImage decode_stored_image(std::string_view bytes);
+StoredImage read_pgm_stream(std::FILE* stream);
+
+/// `tones` is the camera's, or null for a picture that stands alone.
+Image to_eight_bits(StoredImage image, ToneMapper* tones = nullptr);
+Image read_image(const std::filesystem::path& path);
 Image decode_image(std::string_view bytes);
-Image read_pgm_stream(std::FILE* stream);
 
 /// The values of a 16-bit grey PNG, as they are stored. Throws InputError.
 DepthImage decode_depth(std::string_view bytes);

@@ -190,7 +190,10 @@ std::optional<StoredFrame> Log::Frames::take() {
   if (!reader_) reader_ = camera_->open_frames();
   std::optional<StoredFrame> frame;
   while ((frame = reader_->next()) && frame->time != stamp_->time) continue;
-  if (frame) frame->time = time_;
+  if (frame) {
+    frame->time = time_;
+    frame->tones = &tones_;
+  }
   frame ? advance() : stamp_.reset();
   return frame;
 }

@@ -3,6 +3,7 @@
 
 #include "logs/choice.hpp"
 #include "logs/frame_times.hpp"
+#include "logs/tone_mapper.hpp"
 
 namespace dunlin {
 
@@ -60,6 +61,7 @@ class Log final : public MeasurementStream {
     Stream::Reader stamps_;
     FrameTimes times_;
     std::unique_ptr<FrameReader> reader_;
+    ToneMapper tones_;
     std::optional<SampleRow> stamp_;
     Nanoseconds time_ = 0;
   };

@@ -68,8 +68,8 @@ class VideoFrames final : public FrameReader {
         stamps_(stream),
         warnings_(warnings),
         decoder_(ffmpeg_words("ffmpeg", path, {"-noautorotate", "-threads", "1", "-max_pixels", "67108864"},
-                              {"-map", "0:v:0", "-vsync", "passthrough", "-pix_fmt", "gray", "-c:v", "pgm",
-                               "-f", "image2pipe", "-"})) {}
+                              {"-map", "0:v:0", "-vsync", "passthrough", "-vf", "format=gray|gray16be",
+                               "-c:v", "pgm", "-f", "image2pipe", "-"})) {}
 
   std::optional<StoredFrame> next() override {
     const std::optional<SampleRow> stamp = stamps_.next();
@@ -83,14 +83,16 @@ class VideoFrames final : public FrameReader {
       return std::nullopt;
     }
     ++count_;
-    const auto width = static_cast<std::uint32_t>(image_.width),
-               height = static_cast<std::uint32_t>(image_.height);
-    return StoredFrame{stamp->time,
-                       RawImage{"mono8",
-                                {reinterpret_cast<const char*>(image_.pixels.data()), image_.pixels.size()},
-                                width,
-                                height,
-                                width}};
+    const auto as_raw = [](const auto& image) {
+      constexpr std::uint32_t kBytes = sizeof image.pixels[0];
+      const auto width = static_cast<std::uint32_t>(image.width);
+      return RawImage{kBytes == 1 ? "mono8" : "mono16",
+                      {reinterpret_cast<const char*>(image.pixels.data()), kBytes * image.pixels.size()},
+                      width,
+                      static_cast<std::uint32_t>(image.height),
+                      kBytes * width};
+    };
+    return StoredFrame{stamp->time, std::visit(as_raw, image_)};
   }
   [[nodiscard]] std::string place() const override { return fmt::format("{}: frame {}", name_, count_); }
 
@@ -99,7 +101,7 @@ class VideoFrames final : public FrameReader {
   Stream::Reader stamps_;
   Warnings& warnings_;
   Child decoder_;
-  Image image_;
+  StoredImage image_;
   std::int64_t count_ = 0;
 };
 

@@ -50,6 +50,24 @@ class Pipeline : public testing::Test {
   ScratchFolder folder;
 };
 
+TEST_F(Pipeline, NarrowBandOfSixteenBitsKeepsItsContrast) {
+  std::string bytes;
+  for (int i = 0; i < 20 * kWide * kHigh; ++i) {
+    const int count = 30'000 + 8 * (i % kWide);
+    bytes += {static_cast<char>(count), static_cast<char>(count >> 8)};
+  }
+  folder.write("film", bytes);
+  const Image image = std::get<Image>(shot_from(*open(film("gray16-le", 2))).content);
+  EXPECT_GT(image.pixels[kWide - 1] - image.pixels[0], 150);
+}
+
+TEST_F(Pipeline, EightBitsKeepTheirLevel) {
+  for (const std::string format : {"I420", "YUY2", "NV12", "RGB", "BGRx"}) {
+    const auto camera = open("videotestsrc pattern=black ! video/x-raw,width=30,height=20,format=" + format);
+    EXPECT_THAT(std::get<Image>(shot_from(*camera).content).pixels, testing::Each(testing::Le(16))) << format;
+  }
+}
+
 TEST_F(Pipeline, ColourBecomesGreyWithTheSourcesOwnStamps) {
   const Nanoseconds before = host_now();
   const auto camera = open(

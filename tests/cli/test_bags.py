@@ -102,7 +102,7 @@ def test_rectified_ten_bit_frames_and_bare_vectors(tmp_path):
     (bag / "bag_1.mcap").touch()
     assert "bag_1.mcap: this part of the bag is empty" in dunlin("convert", bag, "--out", tmp_path).stderr
     assert logs.read_rows(tmp_path / "mav0/imu0/data.csv")[1] == [(5, "1,2,3,4,5,6")]
-    assert Image.open(tmp_path / "mav0/cam0/data/5.png").getpixel((0, 0)) == 200
+    assert Image.open(tmp_path / "mav0/cam0/data/5.png").getpixel((0, 0)) == 800
     assert "intrinsics: [40.0" in (tmp_path / "mav0/cam1/sensor.yaml").read_text()
 
 

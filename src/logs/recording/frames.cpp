@@ -35,8 +35,9 @@ const Layout* layout_of(std::string_view encoding) {
 }
 
 // A binomial filter has one red, two green and one blue share wherever it stands.
-void remove_mosaic(Image& image) {
-  const Image mosaic = image;
+template <class Plane>
+void remove_mosaic(Plane& image) {
+  const Plane mosaic = image;
   const auto mirrored = [](int at, int size) {
     return at < 0 ? std::min(1, size - 1) : at < size ? at : std::max(size - 2, 0);
   };
@@ -55,26 +56,39 @@ void remove_mosaic(Image& image) {
   }
 }
 
-Image raw_to_grey(const RawImage& raw) {
-  if (const std::string fault = raw.fault(); !fault.empty()) throw InputError(fault + ".");
-  const Layout& layout = *layout_of(raw.encoding);
-  Image image{static_cast<int>(raw.width), static_cast<int>(raw.height)};
+template <class Plane>
+Plane brightness_of(const RawImage& raw, const Layout& layout) {
+  Plane image{static_cast<int>(raw.width), static_cast<int>(raw.height)};
   image.pixels.resize(std::size_t{raw.width} * raw.height);
   const int top_byte = raw.big_endian ? 0 : layout.value_bytes - 1, low_byte = raw.big_endian ? 1 : -1;
   for (std::size_t y = 0; y < raw.height; ++y) {
     const auto* from = reinterpret_cast<const std::uint8_t*>(raw.bytes.data()) + y * raw.step + top_byte;
-    std::uint8_t* to = &image.pixels[y * raw.width];
+    auto* to = &image.pixels[y * raw.width];
     if (layout.pixel_bytes == 1) std::copy_n(from, raw.width, to);
     for (std::size_t x = 0; layout.pixel_bytes > 1 && x < raw.width; ++x, from += layout.pixel_bytes) {
       const auto value = [&](int k) {
         const std::uint8_t* top = from + static_cast<std::ptrdiff_t>(layout.rgb[k]) * layout.value_bytes;
-        return layout.value_bytes == 2 ? (*top << 8 | top[low_byte]) >> (raw.bits - 8) : int{*top};
+        return layout.value_bytes == 2 ? *top << 8 | top[low_byte] : int{*top};
       };
       to[x] = (77 * value(0) + 150 * value(1) + 29 * value(2) + 128) >> 8;
     }
   }
   if (raw.encoding.starts_with("bayer_")) remove_mosaic(image);
   return image;
+}
+
+StoredImage raw_to_grey(const RawImage& raw) {
+  if (const std::string fault = raw.fault(); !fault.empty()) throw InputError(fault + ".");
+  const Layout& layout = *layout_of(raw.encoding);
+  if (layout.value_bytes == 2) return brightness_of<DeepImage>(raw, layout);
+  return brightness_of<Image>(raw, layout);
+}
+
+std::string grey_png(const RawImage& raw) {
+  const StoredImage image = raw_to_grey(raw);
+  const auto* deep = std::get_if<DeepImage>(&image);
+  return deep != nullptr ? encode_png(deep->width, deep->height, deep->pixels)
+                         : encode_png(std::get<Image>(image));
 }
 
 DepthImage raw_to_depth(const RawImage& raw) {
@@ -105,18 +119,6 @@ std::string depth_png(const RawImage& raw) {
 
 }  // namespace
 
-int RawImage::bits_in_use() const {
-  if (layout_of(encoding)->value_bytes != 2) return 16;
-  std::uint8_t top = 0;
-  for (std::size_t y = 0; y < height; ++y) {
-    // A row's padding may hold anything.
-    const std::string_view row =
-        bytes.substr(y * step, std::size_t{width} * layout_of(encoding)->pixel_bytes);
-    for (std::size_t i = big_endian ? 0 : 1; i < row.size(); i += 2) top |= row[i];
-  }
-  return 8 + (static_cast<int>(std::bit_width(top)) + 1) / 2 * 2;
-}
-
 std::string RawImage::fault() const {
   const Layout* layout = layout_of(encoding);
   if (width < 1 || height < 1 || width > kMaxImageSide || height > kMaxImageSide)
@@ -130,9 +132,12 @@ std::string RawImage::fault() const {
 }
 
 Image to_grey(const StoredFrame& frame) {
-  if (const auto* path = std::get_if<std::filesystem::path>(&frame.content)) return read_image(*path);
-  if (const auto* packed = std::get_if<PackedImage>(&frame.content)) return decode_image(packed->bytes);
-  return raw_to_grey(std::get<RawImage>(frame.content));
+  const auto* path = std::get_if<std::filesystem::path>(&frame.content);
+  const auto* packed = std::get_if<PackedImage>(&frame.content);
+  return to_eight_bits(path != nullptr     ? read_stored_image(*path)
+                       : packed != nullptr ? decode_stored_image(packed->bytes)
+                                           : raw_to_grey(std::get<RawImage>(frame.content)),
+                       frame.tones);
 }
 
 DepthImage to_depth(const StoredFrame& frame) {
@@ -146,7 +151,7 @@ DepthImage to_depth(const StoredFrame& frame) {
 
 ImageFile to_file(const StoredFrame& frame, bool depth) {
   if (const auto* raw = std::get_if<RawImage>(&frame.content))
-    return {depth ? depth_png(*raw) : encode_png(raw_to_grey(*raw)), ".png"};
+    return {depth ? depth_png(*raw) : grey_png(*raw), ".png"};
   std::string bytes;
   if (const auto* packed = std::get_if<PackedImage>(&frame.content)) {
     bytes = packed->bytes;

@@ -9,16 +9,15 @@
 
 namespace dunlin {
 
+class ToneMapper;
+
 /// Pixels as in a ROS image.
 struct RawImage {
   std::string_view encoding, bytes;
   std::uint32_t width = 0, height = 0, step = 0;
   bool big_endian = false;
-  int bits = 16;  ///< of a 16-bit value; many cameras fill only the lower 10 or 12
 
   [[nodiscard]] bool is_depth() const { return encoding == "16UC1" || encoding == "32FC1"; }
-  /// An even number, from 8 to 16. Only for an image with no fault.
-  [[nodiscard]] int bits_in_use() const;
   /// Why it cannot be decoded; empty if it can.
   [[nodiscard]] std::string fault() const;
 };
@@ -32,6 +31,7 @@ struct PackedImage {
 struct StoredFrame {
   Nanoseconds time = 0;
   std::variant<std::filesystem::path, PackedImage, RawImage, std::vector<TrackPoint>> content;
+  ToneMapper* tones = nullptr;  ///< its camera's, for pixels of more than 8 bits
 };
 
 class FrameReader {

@@ -86,9 +86,6 @@ class BagFrames final : public FrameReader {
       ++count_;
       std::optional<StoredFrame> frame = read_frame(*message);
       if (!frame || !fault_of(*frame).empty() || frame->time > kLatestStamp) continue;
-      // Never fewer than before, so that a dark frame is not stretched.
-      if (auto* raw = std::get_if<RawImage>(&frame->content))
-        raw->bits = bits_ = std::max(bits_, raw->bits_in_use());
       return frame;
     }
     return std::nullopt;
@@ -101,7 +98,6 @@ class BagFrames final : public FrameReader {
   BagParts bags_;
   std::string topic_;
   std::int64_t count_ = 0;
-  int bits_ = 0;
 };
 
 class BagSurvey {
