@@ -39,7 +39,8 @@ struct Site {
   std::string marker_family = "tag36h11";
   std::vector<Marker> markers;
   std::optional<Geodetic> origin;
-  double heading_deg = 0;  ///< the true bearing of forward
+  double heading_deg = 0;         ///< the true bearing of forward
+  bool origin_has_height = true;  ///< if not, heights on the Earth are not known
 };
 
 /// Reads and checks a site map. Throws InputError.

@@ -1,6 +1,8 @@
 #include "fuse/g2o_file.hpp"
 
 #include <fmt/core.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 #include <Eigen/Cholesky>
 #include <algorithm>
@@ -13,6 +15,15 @@
 namespace dunlin {
 namespace {
 
+std::size_t usable_memory() {
+  auto bytes = static_cast<std::size_t>(sysconf(_SC_PHYS_PAGES)) * sysconf(_SC_PAGESIZE);
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    if (rlimit limit{}; getrlimit(resource, &limit) == 0)
+      bytes = std::min<std::size_t>(bytes, limit.rlim_cur);
+  }
+  return bytes;
+}
+
 class G2oReader {
  public:
   G2oReader(const std::filesystem::path& path, Warnings& warnings) : lines_(path), warnings_(warnings) {}
@@ -23,6 +34,7 @@ class G2oReader {
         fail(fmt::format("there are over {} lines. Thin the graph.", kMaxG2oLines));
       split_fields(std::string_view(lines_.line()).substr(0, lines_.line().find('#')), ' ', fields_);
       if (!fields_.empty()) read_record();
+      check_size();
     }
     if (ends_.empty()) {
       throw InputError(
@@ -44,6 +56,19 @@ class G2oReader {
   }
 
  private:
+  /// Without a limit on its address space a process that runs out of memory is killed, with no word of why.
+  void check_size() const {
+    constexpr std::size_t kLeastEdgeBytes = 1800, kLeastVertexBytes = 1500;  // in the solver
+    if (vertices_.size() > 2 * kMaxG2oLines)
+      fail(fmt::format("there are over {} vertices. Thin the graph.", 2 * kMaxG2oLines));
+    const std::size_t joined = std::min(vertices_.size(), ends_.size());
+    if (kLeastEdgeBytes * ends_.size() + kLeastVertexBytes * joined <= memory_) return;
+    fail(fmt::format(
+        "the {} edges up to here are all that {} MiB of memory can solve. Thin the graph, or allow "
+        "about 4 GiB for a million edges.",
+        ends_.size(), memory_ >> 20));
+  }
+
   void read_record() {
     const std::string& tag = fields_[0];
     if (tag == "FIX") {
@@ -142,12 +167,15 @@ class G2oReader {
   std::map<std::int64_t, graph::PoseGraph::Vertex> vertices_;
   std::vector<std::pair<std::int64_t, std::int64_t>> ends_;
   G2oFile file_;
+  std::size_t memory_ = usable_memory();
 };
 
 }  // namespace
 
-G2oFile read_g2o(const std::filesystem::path& path, Warnings& warnings) {
+G2oFile read_g2o(const std::filesystem::path& path, Warnings& warnings) try {
   return G2oReader(path, warnings).read();
+} catch (const std::bad_alloc&) {
+  throw InputError(fmt::format("{}: there is not enough memory to read it. Thin the graph.", path.string()));
 }
 
 std::string g2o_text(const G2oFile& file) {

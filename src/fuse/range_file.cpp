@@ -5,6 +5,10 @@
 #include <algorithm>
 #include <set>
 
+#include "algebra/statistics.hpp"
+#include "geodesy/geoid.hpp"
+#include "geodesy/world_frame.hpp"
+#include "geometry/time.hpp"
 #include "logs/text/table_reader.hpp"
 
 namespace dunlin {
@@ -14,7 +18,7 @@ constexpr std::size_t kMaxRanges = 1'000'000;
 constexpr std::size_t kMaxStrangers = 20;  // unknown names that get a warning each
 constexpr Column kRangeColumns[] = {{"first name", "from source"},
                                     {"second name", "to target"},
-                                    {"range", "range rangem distance distancem"}};
+                                    {"range", "range distance dist", Quantity::length}};
 
 class RangeRows {
  public:
@@ -64,6 +68,38 @@ class RangeRows {
   std::set<std::string, std::less<>> strangers_;
 };
 
+/// Whether the ranges from the vehicles' fixes are clearly those of anchors that stand `drop` lower.
+bool fit_lower_anchors(const graph::Fleet& fleet, double drop) {
+  constexpr double kLongestGap = 2, kClearly = 2, kLeastGain = 0.3;  // s, times, m
+  const WorldFrame world(fleet.origin.value());
+  std::vector<double> as_placed, lowered;
+  for (const graph::Range& range : fleet.ranges) {
+    const std::vector<GnssFix>& fixes = fleet.vehicles[range.vehicle].fixes;
+    const auto after = std::ranges::upper_bound(fixes, range.time, {}, &GnssFix::time);
+    if (range.other || after == fixes.begin() || after == fixes.end()) continue;
+    const GnssFix& before = *(after - 1);
+    const double gap = to_seconds(after->time - before.time),
+                 share = to_seconds(range.time - before.time) / gap;
+    if (gap > kLongestGap) continue;
+    const Vec3 away = range.anchor - (1 - share) * world.position_of(place_of(before)) -
+                      share * world.position_of(place_of(*after));
+    as_placed.push_back(std::abs(away.norm() - range.range));
+    lowered.push_back(std::abs((away + drop * Vec3::UnitZ()).norm() - range.range));
+  }
+  return median(as_placed) > kClearly * median(lowered) + kLeastGain;
+}
+
+void settle_datum(const Anchors& anchors, graph::Fleet& fleet, Warnings& warnings) {
+  if (anchors.presumption.empty() || !fleet.origin) return;
+  const double geoid = geoid_height(fleet.origin->latitude_deg, fleet.origin->longitude_deg);
+  if (!fit_lower_anchors(fleet, geoid)) return warnings.add(anchors.presumption);
+  fleet.origin->height -= geoid;
+  warnings.add(
+      "The anchors do not say what their heights are above. The fixes and ranges fit the ellipsoid better "
+      "than "
+      "sea level, so that was taken.");
+}
+
 }  // namespace
 
 std::int64_t read_ranges(const std::filesystem::path& path, const Anchors& anchors, graph::Fleet& fleet,
@@ -78,6 +114,7 @@ std::int64_t read_ranges(const std::filesystem::path& path, const Anchors& ancho
   }
   if (count == 0) warnings.add(fmt::format("{}: there is no range in it.", table.name()));
   std::ranges::stable_sort(fleet.ranges, {}, &graph::Range::time);
+  settle_datum(anchors, fleet, warnings);
   return static_cast<std::int64_t>(count - fleet.ranges.size());
 }
 

@@ -13,6 +13,7 @@ constexpr double kWanderSeconds = 60, kDopplerSeconds = 10;
 // Of the stated sigma: the position's white part, and the velocity's slow part.
 constexpr double kJitterShare = 0.25, kDopplerBiasShare = 0.4;
 constexpr double kLongestLessonSeconds = 2.1, kBlockSeconds = 4;
+constexpr double kUnmeasuredClimbSigma = 100;  // m/s
 
 double sigma_or(double stated, double usual, double least) {
   return std::max(stated > 0 ? stated : usual, least);
@@ -29,7 +30,9 @@ WorldFix::WorldFix(const GnssFix& fix, const WorldFrame& world)
     : time(fix.time), speed_sigma(sigma_or(fix.sigma_speed, kUsualDopplerSigma, kLeastSpeedSigma)) {
   const Geodetic place = place_of(fix);
   position = world.position_of(place);
-  if (fix.has_velocity) velocity = world.world_R_ned(place) * to_vec(fix.velocity);
+  const auto& [north, east, down] = fix.velocity;
+  climb_known = !std::isnan(down);
+  if (fix.has_velocity) velocity = world.world_R_ned(place) * Vec3(north, east, climb_known ? down : 0);
   const double horizontal = sigma_or(fix.sigma_horizontal, kUsualHorizontalSigma, kLeastSigma);
   sigma << horizontal, horizontal,
       sigma_or(fix.sigma_vertical, horizontal * kUsualVerticalSigma / kUsualHorizontalSigma, kLeastSigma);
@@ -69,6 +72,10 @@ Comparison compare_fix(const GlobalFilter& filter, const Witness& witness, const
   on_velocity.middleCols<3>(kDopplerBias).setIdentity();
   on_velocity.middleCols<3>(kAntenna) = into_world * swing;
   on_velocity.col(kLatency) = on_velocity.col(kDopplerLag) = -into_world * earlier.acceleration;
+  if (!fix.climb_known) {
+    comparison.residual[5] = 0;
+    on_velocity.row(2).setZero();
+  }
   return comparison;
 }
 
@@ -86,6 +93,7 @@ Comparison Receiver::compare(GlobalFilter& filter, const Witness& witness, const
     noise[axis] = square(std::max(kJitterShare * fix.sigma[axis] * jitter_[axis / 2].sigmas(), kLeastSigma));
     if (fix.velocity) noise[3 + axis] = square(speed_sigma);
   }
+  if (!fix.climb_known) noise[5] = square(kUnmeasuredClimbSigma);
   Comparison comparison = compare_fix(filter, witness, fix);
   comparison.noise = noise;
   // With no heading, the velocity that a latency multiplies is unknown. Aligning makes up for this.
@@ -95,6 +103,7 @@ Comparison Receiver::compare(GlobalFilter& filter, const Witness& witness, const
 
 void Receiver::learn(const WorldFix& fix, const Comparison& comparison, const Vec3& expected_velocity) {
   Last now{fix.time, fix.position, fix.velocity.value_or(expected_velocity)};
+  if (!fix.climb_known) now.velocity.z() = expected_velocity.z();
   if (fix.velocity) now.doppler_residual = comparison.residual.tail<3>();
   const double dt = last_ ? to_seconds(fix.time - last_->time) : HUGE_VAL;
   if (dt < kLongestLessonSeconds) {
@@ -104,7 +113,7 @@ void Receiver::learn(const WorldFix& fix, const Comparison& comparison, const Ve
       if (last_->slide)
         jitter_[group].add(power(*now.slide - *last_->slide, group) / 6 /
                            square(kJitterShare * fix.sigma[2 * group]));
-      if (now.doppler_residual && last_->doppler_residual)
+      if (now.doppler_residual && last_->doppler_residual && (group == 0 || fix.climb_known))
         doppler_[group].add(power(*now.doppler_residual - *last_->doppler_residual, group) / 2 /
                             square(fix.speed_sigma));
     }

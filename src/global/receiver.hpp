@@ -16,6 +16,7 @@ struct WorldFix {
   Nanoseconds time;
   Vec3 position;
   std::optional<Vec3> velocity;
+  bool climb_known = true;  ///< if not, the velocity is level
   Vec3 sigma;
   double speed_sigma;
 };

@@ -50,7 +50,8 @@ std::vector<WorldFix> to_world(std::span<const GnssFix> fixes, double latency_s,
     placed.push_back({time, earth.position_of(place), std::nullopt, world_R_ned.transpose(),
                       Vec3(horizontal, horizontal, stated_or(fix.sigma_vertical, kUsualVerticalSigma)),
                       stated_or(fix.sigma_speed, kUsualDopplerSigma)});
-    if (fix.has_velocity) placed.back().velocity = world_R_ned * to_vec(fix.velocity);
+    if (fix.has_velocity && !std::isnan(fix.velocity[2]))
+      placed.back().velocity = world_R_ned * to_vec(fix.velocity);
   }
   std::ranges::stable_sort(placed, {}, &WorldFix::time);
   return placed;

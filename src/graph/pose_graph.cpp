@@ -1,5 +1,7 @@
 #include "graph/pose_graph.hpp"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <numeric>
 
@@ -113,7 +115,7 @@ class PoseProblem {
 
 }  // namespace
 
-PoseGraphSummary solve(PoseGraph& poses) {
+PoseGraphSummary solve(PoseGraph& poses) try {
   const int count = static_cast<int>(poses.vertices.size());
   const std::vector<int> first = first_of_piece(poses);
   std::vector<bool> held(count), piece_is_held(count);
@@ -138,6 +140,11 @@ PoseGraphSummary solve(PoseGraph& poses) {
   summary.solve.initial_cost = given_cost;
   for (int i = 0; i < count; ++i) poses.vertices[i].pose = problem.pose(i);
   return summary;
+} catch (const std::bad_alloc&) {
+  throw InputError(fmt::format(
+      "there is not enough memory to solve a graph of {} poses and {} edges. A million edges take "
+      "about 4 GiB, and more if many join poses that are far apart. Thin the graph.",
+      poses.vertices.size(), poses.links.size()));
 }
 
 }  // namespace dunlin::graph

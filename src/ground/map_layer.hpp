@@ -12,9 +12,11 @@ namespace dunlin {
 /// The map matcher may read it on its own thread while objects are located on another.
 class MapLayer {
  public:
-  /// Of an elevation model that does not say what its heights are above.
+  /// Of an elevation model that does not say what its heights are above. It is read as above the sea.
   struct UnstatedDatum {
-    double geoid = 0;  ///< its height over the ellipsoid there
+    double geoid = 0;       ///< its height over the ellipsoid there
+    double correction = 0;  ///< to add to what is read, by the flight's own heights
+    bool settled = false;   ///< by them
   };
 
   virtual ~MapLayer() = default;

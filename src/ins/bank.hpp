@@ -28,6 +28,9 @@ class Bank {
   [[nodiscard]] FixMiss compare(const Fix& fix, const Stride& stride) const;
   void fuse(const Step& step, const Stride& stride);
 
+  void forget_choices() {
+    for (Member& member : members_) member.choices.clear();
+  }
   /// Adds variance to every member's attitude and gyro bias.
   void blur(double attitude, double gyro_bias);
 

@@ -62,7 +62,12 @@ std::optional<Solution> Estimator::finish(std::vector<Event>& events) {
 
 std::optional<Solution> Estimator::take_step(std::vector<Event>& events) {
   Step next{.from = std::exchange(stepped_to_, newest_), .to = newest_};
-  prepare(next, inbox_.fill(next));
+  const std::optional<GnssFix> fix = inbox_.fill(next);
+  const bool misplaced =
+      fix && world() && landmarks_.counts().fused == 0 && origin_watch_.outvoted(*fix, *world());
+  if (misplaced) forget_place(*fix, events);
+  prepare(next, fix);
+  if (misplaced) next.restart = Restart::afresh;
   if (!bank_ || !options_.smoothing)
     journal_.forget_before(next.from - to_nanoseconds(Witnesses::kLongestSeconds + kSpareSeconds));
   if (!bank_ && !start(next, events)) return std::nullopt;
@@ -91,7 +96,9 @@ void Estimator::prepare(Step& step, const std::optional<GnssFix>& fix) {
   const ImuReading mean = imu.mean(step.from, step.to);
   double speed = 0, acceleration = 0;
   step.at_rest = looks_still(imu) && !step.airspeed;
-  if (fix && fix->has_velocity && !bank_) step.at_rest &= to_vec(fix->velocity).norm() < kRestSpeed;
+  if (fix && fix->has_velocity && !bank_)
+    step.at_rest &=
+        to_vec(fix->velocity).head<2>().norm() < kRestSpeed && !(std::abs(fix->velocity[2]) > kRestSpeed);
   if (step.velocity)
     step.at_rest &= to_vec(step.velocity->velocity).norm() < kRestSpeed + 3 * step.velocity->sigma;
   if (bank_) {
@@ -110,6 +117,7 @@ void Estimator::prepare(Step& step, const std::optional<GnssFix>& fix) {
   if (fix) {
     if (!world()) {
       journal_.platform.world.emplace(place_of(*fix));
+      origin_watch_.place(fix->time);
       step.restart = Restart::place;
     }
     step.fix = receiver_.describe(*fix, *world(), speed, acceleration_);
@@ -120,6 +128,32 @@ void Estimator::prepare(Step& step, const std::optional<GnssFix>& fix) {
   const bool anchored = bank_ && monitor_.trust().stage() != Trust::Stage::none && !monitor_.trust().barred();
   landmarks_.fill(step, journal_, bank_ ? &*bank_ : nullptr, anchored);
   step.placed = world().has_value();
+}
+
+/// As if the fixes so far had never come.
+void Estimator::forget_place(const GnssFix& fix, std::vector<Event>& events) {
+  const double distance = world()->position_of(place_of(fix)).norm();
+  const auto placed = std::ranges::find(journal_.steps, true, &Step::placed);
+  monitor_.begin_again({"gnss", placed != journal_.steps.end() ? placed->to : fix.time, fix.time, distance});
+  events.push_back(
+      {fix.time, "gnss_suspect",
+       fmt::format("the first fixes were {:.0f} km from those that followed, and were taken back",
+                   distance / 1e3)});
+  receiver_ = {};
+  journal_.platform.world.reset();
+  if (placed == journal_.steps.begin()) {
+    journal_.steps.clear();
+    labels_.clear();
+    bank_.reset();
+    return;
+  }
+  for (Step& step : std::ranges::subrange(placed, journal_.steps.end())) {
+    step.fix.reset();
+    step.placed = false;
+    step.use = Use::nothing;
+    step.restart = Restart::nothing;
+  }
+  bank_->forget_choices();
 }
 
 bool Estimator::start(Step& step, std::vector<Event>& events) {

@@ -7,6 +7,7 @@
 #include "ins/inbox.hpp"
 #include "ins/landmarks.hpp"
 #include "ins/monitor.hpp"
+#include "ins/origin_watch.hpp"
 
 namespace dunlin::ins {
 
@@ -43,6 +44,7 @@ class Estimator {
 
   std::optional<Solution> take_step(std::vector<Event>& events);
   void prepare(Step& step, const std::optional<GnssFix>& fix);
+  void forget_place(const GnssFix& fix, std::vector<Event>& events);
   bool start(Step& step, std::vector<Event>& events);
   Solution conclude(const Step& step, const Stride& stride, std::vector<Event>& events);
 
@@ -54,6 +56,7 @@ class Estimator {
   CoastingNoise noise_;
   Receiver receiver_;
   Monitor monitor_;
+  OriginWatch origin_watch_;
   Condition condition_;
   std::optional<Bank> bank_;
 

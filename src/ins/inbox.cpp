@@ -39,7 +39,7 @@ bool Inbox::is_news(const GnssFix& fix) {
   if (last_fix_ && fix.time <= last_fix_->time) return false;
   const bool same = last_fix_ && fix.latitude_deg == last_fix_->latitude_deg &&
                     fix.longitude_deg == last_fix_->longitude_deg && fix.height == last_fix_->height &&
-                    fix.velocity == last_fix_->velocity;
+                    fix.velocity[0] == last_fix_->velocity[0] && fix.velocity[1] == last_fix_->velocity[1];
   last_fix_ = fix;
   if (!same) changed_at_ = fix.time;
   return !same || fix.time - changed_at_ > kLongestEcho;

@@ -74,6 +74,14 @@ void Monitor::judge(Bank& bank, Journal& journal, const Stride& stride, Receiver
   if (trust_.barred()) before_step_ = bank;
 }
 
+void Monitor::begin_again(const Rollback& taken_back) {
+  Monitor fresh;
+  fresh.judged_ = judged_;
+  fresh.rollbacks_ = std::move(rollbacks_);
+  fresh.rollbacks_.push_back(taken_back);
+  *this = std::move(fresh);
+}
+
 std::optional<std::string> Monitor::frozen(const Step& step) const {
   const double seconds = to_seconds(step.to - repeat_.since);
   if (seconds < kFrozenSeconds || repeat_.travelled < kFrozenMetres) return std::nullopt;

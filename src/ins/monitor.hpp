@@ -16,6 +16,9 @@ class Monitor {
   void judge(Bank& bank, Journal& journal, const Stride& stride, Receiver& receiver,
              std::vector<Event>& events);
 
+  /// Forgets all but the counts, now that every fix so far has been taken back.
+  void begin_again(const Rollback& taken_back);
+
   [[nodiscard]] const Trust& trust() const { return trust_; }
   /// The speed of a drag-off that would be rejected outright.
   [[nodiscard]] std::optional<double> detectable_drag() const;

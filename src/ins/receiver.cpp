@@ -12,6 +12,7 @@ constexpr double kErrorMemorySeconds = 30;             // of the slow error
 // A receiver's own filter smooths its velocity, which then errs by this long times the acceleration.
 constexpr double kSmearSeconds = 0.03;
 constexpr double kOutlierSigmas = 3;
+constexpr double kUnmeasuredClimb = 100;  // a sigma, m/s
 
 // The share of a miss's lesson that is taken: more at first, and then a steady one.
 constexpr double kSteadyRate = 0.02, kFirstRate = 0.12, kFirstFixes = 30;
@@ -57,7 +58,10 @@ Fix Receiver::describe(const GnssFix& raw, const WorldFrame& world, double speed
 
   const Geodetic place = place_of(raw);
   Fix fix{.time = raw.time, .position = world.position_of(place), .has_velocity = raw.has_velocity};
-  if (raw.has_velocity) fix.velocity = world.world_R_ned(place) * to_vec(raw.velocity);
+  const auto& [north, east, down] = raw.velocity;
+  fix.climb_known = !std::isnan(down);
+  if (raw.has_velocity)
+    fix.velocity = world.world_R_ned(place) * Vec3(north, east, fix.climb_known ? down : 0);
 
   // A constant error cannot be learnt from the fixes, so these sigmas also stand for the absolute accuracy.
   const double horizontal = stated_or(raw.sigma_horizontal, kUsualHorizontalSigma);
@@ -85,6 +89,7 @@ Fix Receiver::describe(const GnssFix& raw, const WorldFrame& world, double speed
     fix.error_kept[axis] = kept;
     fix.error_added[axis] = square(sigma) * (1 - square(kept));
   }
+  if (!fix.climb_known) fix.velocity_sigma.z() = kUnmeasuredClimb;
   last_stated_ = stated;
   return fix;
 }
@@ -106,7 +111,7 @@ void Receiver::learn(Fix& fix, const FixMiss& miss, Use use) {
     const double memory = part_of(position.cwiseProduct(last_position_miss_), part);
     nudge(white_[part], say * (size - memory), kLeastLog, kMostLog);
     nudge(walk_[part], say * (size + 2 * memory), kLeastLog, kMostWalkLog);
-    if (!fix.has_velocity) {
+    if (!fix.has_velocity || (part == 1 && !fix.climb_known)) {
       if (part == 0) nudge(log_imu_, kImuRateShare * (memory - kUsualEcho), 0, kMostImuLog);
       continue;
     }

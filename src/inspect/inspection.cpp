@@ -5,6 +5,7 @@
 #include <Eigen/LU>
 
 #include "inspect/axes.hpp"
+#include "inspect/receiver_clock.hpp"
 #include "inspect/sample_checks.hpp"
 #include "navigator/rig.hpp"
 
@@ -95,9 +96,23 @@ bool check_gain(const TurnFit& fit, Findings& findings) {
   return false;
 }
 
-}  // namespace
+/// Says what it has found; nothing if the stamps are right.
+std::optional<std::string> place_receiver(Log& log) {
+  const std::optional<ReceiverClock> clock = find_receiver_clock(log);
+  if (!clock) return std::nullopt;
+  if (!clock->shift)
+    throw InputError(fmt::format(
+        "{}: the receiver's clock is not the IMU's, and the flight repeats itself too closely to find "
+        "the offset. Put them on one clock, or give --no-gnss.",
+        log.recording().name));
+  log.shift_receiver(*clock->shift);
+  return fmt::format(
+      "The receiver's clock is not the IMU's. From the motion, IMU time = receiver time {:+.1f} s, with a "
+      "correlation of {:.2f}. This offset was allowed for.",
+      to_seconds(*clock->shift), clock->correlation);
+}
 
-std::vector<std::string> place_camera(Log& log) {
+std::vector<std::string> fit_camera(Log& log) {
   const std::optional<CameraCalibration>& camera = log.calibration().camera;
   if (!camera || !camera->gives_frames || log.inertial() == nullptr ||
       (!log.camera_adrift() && log.choice().knows_rotation))
@@ -130,6 +145,14 @@ std::vector<std::string> place_camera(Log& log) {
                     "correlation of {:.2f}.",
                     to_seconds(fit->offset), fit->correlation));
   }
+  return notes;
+}
+
+}  // namespace
+
+std::vector<std::string> place_camera(Log& log) {
+  std::vector<std::string> notes = fit_camera(log);
+  if (const std::optional<std::string> note = place_receiver(log)) notes.push_back(*note);
   return notes;
 }
 
@@ -182,13 +205,17 @@ void check_camera(Log& log, Findings& findings) {
 
 Findings inspect(Log& log) {
   Findings findings;
-  if (log.camera_adrift()) {
+  const auto attempt = [&](const auto& work) {
     try {
-      place_camera(log);
+      work();
     } catch (const InputError& error) {
       findings.emplace_back(error.what());
     }
-  }
+  };
+  if (log.camera_adrift()) attempt([&] { fit_camera(log); });
+  attempt([&] {
+    if (const std::optional<std::string> note = place_receiver(log)) findings.push_back(*note);
+  });
   check_streams(log, findings);
   check_imu(log, findings);
   check_camera(log, findings);

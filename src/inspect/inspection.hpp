@@ -6,8 +6,8 @@
 
 namespace dunlin {
 
-/// Finds a video's clock and a missing rotation from the gyro, and tells the log. Returns what it found, in
-/// words. Throws InputError if it cannot.
+/// Finds a video's clock and a missing rotation from the gyro, and a receiver's clock from the motion, and
+/// tells the log. Returns what it found, in words. Throws InputError if it cannot.
 std::vector<std::string> place_camera(Log& log);
 
 /// The checks that need points to be followed: the pictures, and the camera against the IMU.

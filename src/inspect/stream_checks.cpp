@@ -94,7 +94,7 @@ void check_streams(const Log& log, Findings& findings) {
 
   for (const Stream* other : {log.camera_adrift() ? nullptr : camera, receiver}) {
     if (imu == nullptr || other == nullptr || other->usable() == 0 || imu->stamps_too_close()) continue;
-    const Nanoseconds shift = other == camera ? log.camera_shift() : 0;
+    const Nanoseconds shift = other == camera ? log.camera_shift() : log.receiver_shift();
     const auto [first, last] = *imu->span();
     if ((*other->span())[0] + shift <= last && (*other->span())[1] + shift >= first) continue;
     findings.push_back(fmt::format(

@@ -23,6 +23,8 @@ constexpr double kSuspectGap = 15, kRejectedGap = 21;
 constexpr Nanoseconds kGapMargin = 25'000'000'000;
 // Fixes over less than this cannot outvote those that follow; a receiver's first ones are its worst.
 constexpr double kEstablishedSeconds = 3;
+// A world frame that began this far from the flight would be tilted, and under the ground, m.
+constexpr double kFarFromOrigin = 1000;
 constexpr double kWrongScaleSigmas = 6;
 // Until a receiver's roughness has been learnt, a drag needs this many times more proof.
 constexpr double kStrangerProof = 2.5, kStrangerSeconds = 12;
@@ -97,7 +99,9 @@ void GnssMonitor::judge(const GnssFix& given, const WorldFix& fix, const Witness
                       (check.position_chi_square > kFixGate && !solution.excuse_step(fix, check));
   if (missed && unproven && first_miss_ && to_seconds(fix.time - *first_miss_) >= kGrossSeconds) {
     rollbacks_.push_back({"gnss", begun_, last_fused_, check.position_miss().norm()});
-    return begin(given, WorldFrame(solution.filter.world()), witness);
+    const bool elsewhere = check.position_miss().norm() > kFarFromOrigin;
+    return begin(given, elsewhere ? WorldFrame(place_of(given)) : WorldFrame(solution.filter.world()),
+                 witness);
   }
   if (missed) return judge_miss(fix, check, witness, events);
 

@@ -192,17 +192,11 @@ void MapMonitor::summarise(const GnssMonitor& monitor, Summary& summary) const {
     warnings.push_back(
         fmt::format("{}: gave no height: it does not cover the flight, or is in another unit than it says.",
                     map_.elevation->name()));
-  } else if (unstated && alone) {
-    warnings.push_back(
-        fmt::format("{}: does not say what its heights are above, so the ellipsoid was assumed. If it is the "
-                    "sea, add {:.0f} m to every height.",
-                    map_.elevation->name(), unstated->geoid));
-  } else if (heights_ && std::abs(shift.z()) > kNotableHeight) {
-    const bool geoid = unstated && std::abs(shift.z() - unstated->geoid) < kNotableHeight;
-    warnings.push_back(fmt::format("{}: its heights are {:.0f} m {} those of GNSS{}. This was allowed for.",
+  } else if (heights_ && std::abs(shift.z()) > kNotableHeight &&
+             !(unstated && std::abs(shift.z() + unstated->geoid) < kNotableHeight)) {
+    warnings.push_back(fmt::format("{}: its heights are {:.0f} m {} those of GNSS. This was allowed for.",
                                    map_.elevation->name(), std::abs(shift.z()),
-                                   shift.z() > 0 ? "below" : "above",
-                                   geoid ? ", so they are above the geoid" : ""));
+                                   shift.z() > 0 ? "below" : "above"));
   }
   if (alone && !heights_)
     warnings.emplace_back(

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "geodesy/geoid.hpp"
 #include "geometry/time.hpp"
 #include "geometry/transform.hpp"
 
@@ -12,20 +11,7 @@ namespace {
 
 using namespace mavlink;
 
-constexpr Nanoseconds kFresh = 500'000'000;
-constexpr u16 kUnknown = 0xFFFF;
-
 Nanoseconds from_milliseconds(u32 stamp) { return Nanoseconds{stamp} * 1'000'000; }
-
-template <class Message>
-ImuSample imu_values(const Message& imu, double rate_unit = 1e-3, double force_unit = 9.80665e-3) {
-  ImuSample sample;
-  for (int i = 0; i < 3; ++i) {
-    sample.angular_rate[i] = rate_unit * imu.gyro[i];
-    sample.specific_force[i] = force_unit * imu.acc[i];
-  }
-  return sample;
-}
 
 }  // namespace
 
@@ -54,71 +40,43 @@ void SensorReader::take_pressure(Nanoseconds time, double pressure, Readings& ou
   if (!(pressure > 1e4 && pressure < 1.2e5) || (pressure_time_ && time - *pressure_time_ < kShortestGap))
     return;
   pressure_time_ = time;
-  out.measurements.emplace_back(BaroSample{time, pressure_ = pressure});
+  out.measurements.emplace_back(BaroSample{time, pressure});
 }
 
-// It is stated for sea level's density. The standard atmosphere gives the real one, from the pressure.
-void SensorReader::take_airspeed(const VfrHud& hud, Nanoseconds time, Readings& out) {
-  constexpr double kSeaLevel = 101325, kDensityPower = 0.8097;
-  if (std::abs(hud.climb) < 100) std::tie(climb_time_, climb_) = std::pair(time, double{hud.climb});
-  if (winged_ && pitot_ && pressure_time_ && hud.airspeed > 0 && hud.airspeed < 200)
-    out.measurements.emplace_back(
-        AirspeedSample{time, hud.airspeed * std::pow(kSeaLevel / pressure_, kDensityPower / 2)});
-}
-
-// The message has no vertical speed, so the autopilot's own rate of climb stands in for it.
 template <class Message>
 void SensorReader::take_fix(const Message& gps, Nanoseconds arrived, Readings& out) {
-  constexpr u8 kFix3d = 3;
   const decltype(last_fix_) fix_key(u64{gps.time_usec}, i32{gps.lat}, i32{gps.lon}, i32{gps.alt});
-  if (gps.fix_type < kFix3d || std::exchange(last_fix_, fix_key) == fix_key || (gps.lat == 0 && gps.lon == 0))
-    return;
-  GnssFix fix{clock.flight_time(from_microseconds(gps.time_usec), arrived), 1e-7 * gps.lat, 1e-7 * gps.lon};
+  const std::optional<GnssFix> fix =
+      sensors_.fix(gps, clock.flight_time(from_microseconds(gps.time_usec), arrived));
+  if (!fix || std::exchange(last_fix_, fix_key) == fix_key) return;
   if (std::ranges::count(disowned_, std::pair(i32{gps.lat}, i32{gps.lon})) > 0 ||
-      std::abs(fix.latitude_deg) > 90 || std::abs(fix.longitude_deg) > 180) {
+      std::abs(fix->latitude_deg) > 90 || std::abs(fix->longitude_deg) > 180) {
     ++discarded;
     return;
   }
-  fix.height = gps.alt_ellipsoid != 0 && gps.alt_ellipsoid != gps.alt
-                   ? 1e-3 * gps.alt_ellipsoid
-                   : 1e-3 * gps.alt + (has_geoid() ? geoid_height(fix.latitude_deg, fix.longitude_deg) : 0);
-  const auto stated = [](u32 millimetres) { return millimetres < 1'000'000 ? 1e-3 * millimetres : 0; };
-  fix.sigma_horizontal = stated(gps.h_acc);
-  fix.sigma_vertical = stated(gps.v_acc);
-  fix.has_velocity =
-      gps.vel != kUnknown && gps.cog != kUnknown && climb_time_ && std::abs(fix.time - *climb_time_) < kFresh;
-  if (fix.has_velocity) {
-    const double speed = 0.01 * gps.vel, course = radians(0.01 * gps.cog);
-    fix.velocity = {speed * std::cos(course), speed * std::sin(course), -climb_};
-    fix.sigma_speed = stated(gps.vel_acc);
-  }
-  out.measurements.emplace_back(fix);
+  out.measurements.emplace_back(*fix);
 }
 
 void SensorReader::add(const Packet& packet, Nanoseconds arrived, Readings& out) {
   constexpr int kCoarse = 256;  // ranks after any IMU's id
-  constexpr u32 kPitot = 16;
-  constexpr u16 kPressureUpdated = 1 << 9;
-  if (const auto beat = packet.as<Heartbeat>()) winged_ = has_wings(beat->type);
-  if (const auto status = packet.as<SysStatus>()) pitot_ = (status->present & status->healthy & kPitot) != 0;
   const auto fine = packet.as<HighresImu>();
-  if (fine) take_imu(fine->id, from_microseconds(fine->time_usec), imu_values(*fine, 1, 1), arrived, out);
+  if (fine) take_imu(fine->id, from_microseconds(fine->time_usec), imu_sample(*fine), arrived, out);
   if (const auto raw = packet.as<RawImu>(); raw && raw->id == 0)
-    take_imu(kCoarse, from_microseconds(raw->time_usec), imu_values(*raw), arrived, out);
+    take_imu(kCoarse, from_microseconds(raw->time_usec), imu_sample(*raw), arrived, out);
   if (const auto scaled = packet.as<ScaledImu>())
-    take_imu(kCoarse + 1, from_milliseconds(scaled->time_boot_ms), imu_values(*scaled), arrived, out);
+    take_imu(kCoarse + 1, from_milliseconds(scaled->time_boot_ms), imu_sample(*scaled), arrived, out);
+  sensors_.add(packet, clock.offset() ? clock.flight_time(0, arrived) : 0);
   if (!clock.offset()) return;
 
   if (const auto baro = packet.as<ScaledPressure>()) {
     own_barometer_ = true;
-    take_pressure(clock.flight_time(from_milliseconds(baro->time_boot_ms), arrived), 100.0 * baro->press_abs,
-                  out);
+    take_pressure(clock.flight_time(from_milliseconds(baro->time_boot_ms), arrived), pressure_of(*baro), out);
   }
-  // The standard says hPa, and some firmware gives Pa.
-  if (fine && !own_barometer_ && (fine->fields_updated & kPressureUpdated) != 0)
-    take_pressure(clock.flight_time(from_microseconds(fine->time_usec), arrived),
-                  (fine->abs_pressure < 2000 ? 100.0 : 1.0) * fine->abs_pressure, out);
-  if (const auto hud = packet.as<VfrHud>()) take_airspeed(*hud, clock.flight_time(0, arrived), out);
+  if (const std::optional<double> pressure = fine && !own_barometer_ ? pressure_of(*fine) : std::nullopt)
+    take_pressure(clock.flight_time(from_microseconds(fine->time_usec), arrived), *pressure, out);
+  const auto hud = packet.as<VfrHud>();
+  if (const std::optional<double> speed = hud ? sensors_.true_airspeed(*hud) : std::nullopt)
+    out.measurements.emplace_back(AirspeedSample{clock.flight_time(0, arrived), *speed});
   if (const auto gps = packet.as<GpsRawInt>(); gps && receiver_ == 1) take_fix(*gps, arrived, out);
   if (const auto gps = packet.as<Gps2Raw>(); gps && receiver_ == 2) take_fix(*gps, arrived, out);
   if (const auto pulse = packet.as<CameraTrigger>())

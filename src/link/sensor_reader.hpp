@@ -4,7 +4,7 @@
 #include <deque>
 
 #include "link/clock_sync.hpp"
-#include "mavlink/codec.hpp"
+#include "mavlink/sensors.hpp"
 #include "sensors/measurement.hpp"
 
 namespace dunlin::link {
@@ -41,15 +41,14 @@ class SensorReader {
  private:
   void take_imu(int rank, Nanoseconds stamp, const ImuSample& values, Nanoseconds arrived, Readings& out);
   void take_pressure(Nanoseconds time, double pressure, Readings& out);
-  void take_airspeed(const mavlink::VfrHud& hud, Nanoseconds time, Readings& out);
   template <class Message>
   void take_fix(const Message& gps, Nanoseconds arrived, Readings& out);
 
   int receiver_, imu_rank_ = 0;
-  std::optional<Nanoseconds> imu_heard_, climb_time_, pressure_time_;
+  std::optional<Nanoseconds> imu_heard_, pressure_time_;
   Nanoseconds imu_stamp_ = 0;
-  bool winged_ = false, pitot_ = true, own_barometer_ = false;
-  double climb_ = 0, pressure_ = 0;
+  mavlink::Sensors sensors_;
+  bool own_barometer_ = false;
   std::tuple<mavlink::u64, mavlink::i32, mavlink::i32, mavlink::i32> last_fix_;
   std::deque<std::pair<mavlink::i32, mavlink::i32>> disowned_;
 };

@@ -62,6 +62,7 @@ Choice::Choice(Recording& recording, const LogOptions& options) : recording_(rec
   for (const StreamKind kind : {baro, airspeed, velocity, landmarks, trigger}) choose(kind, "", "", nullptr);
   choose_camera(options);
   calibrate_camera(options);
+  notes_.insert(notes_.end(), recording.notes.begin(), recording.notes.end());
 }
 
 const Stream* Choice::choose(StreamKind kind, const std::string& wanted, const std::string& preferred,

@@ -26,7 +26,7 @@ class Choice {
   [[nodiscard]] const Stream* operator[](StreamKind kind) const {
     return chosen_[static_cast<std::size_t>(kind)];
   }
-  /// One line for each kind that offered a choice.
+  /// One line for each kind that offered a choice, and for each thing that was presumed.
   [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
   /// For any camera of the log; nothing if it has none.
   [[nodiscard]] std::optional<CameraFile> calibration_of(const Stream& camera) const;

@@ -8,6 +8,7 @@
 #include "logs/folder/readers.hpp"
 #include "logs/receiver/readers.hpp"
 #include "logs/ros/bag.hpp"
+#include "logs/text/text_decoder.hpp"
 
 namespace dunlin {
 namespace {
@@ -54,11 +55,11 @@ FileFormat format_of(Input& input) {
   if (is_bag(start)) return FileFormat::bag;
   if (is_ulog(start)) return FileFormat::ulog;
   if (is_dataflash(start)) return FileFormat::dataflash;
-  std::string text(start);  // near enough in UTF-16 too
-  std::erase(text, '\0');
+  if (is_tlog(start)) return FileFormat::tlog;
+  std::string text = TextDecoder().decode(start);
+  std::erase(text, '\0');  // a power loss leaves them in text too
   const auto is_control = [](unsigned char c) { return c < '\t' || (c > '\r' && c < ' '); };
   const bool binary = text.empty() || 50 * std::ranges::count_if(text, is_control) > std::ssize(text);
-  if (binary && is_tlog(start)) return FileFormat::tlog;
   if (input.compressed()) return FileFormat::unknown;
   if (text.find("rosbag2_bagfile_information") != std::string::npos) return FileFormat::bag_metadata;
   return is_gpx(text)    ? FileFormat::gpx

@@ -78,8 +78,9 @@ Log::Rows Log::rows(StreamKind kind) const {
   if (kind == StreamKind::imu && choice_[StreamKind::gyro] != nullptr)
     return joined_rows(*choice_[StreamKind::gyro], *choice_[StreamKind::accel]);
   if (choice_[kind] == nullptr) return [] { return std::nullopt; };
-  return [reader = Stream::Reader(*choice_[kind]),
-          shift = kind == StreamKind::landmarks ? camera_shift() : 0]() mutable {
+  return [reader = Stream::Reader(*choice_[kind]), shift = kind == StreamKind::landmarks ? camera_shift()
+                                                           : kind == StreamKind::gnss    ? receiver_shift_
+                                                                                         : 0]() mutable {
     std::optional<SampleRow> row = reader.next();
     if (row) row->time += shift;
     return row;
@@ -95,6 +96,11 @@ void Log::rewind() {
   }
   frames_.reset();
   if (choice_[camera] != nullptr && choice_[camera]->usable() > 0) frames_.emplace(*this, *choice_[camera]);
+}
+
+void Log::shift_receiver(Nanoseconds shift) {
+  receiver_shift_ = shift;
+  rewind();
 }
 
 void Log::shift_camera(Nanoseconds shift) {

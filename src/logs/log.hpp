@@ -37,7 +37,10 @@ class Log final : public MeasurementStream {
   [[nodiscard]] bool camera_adrift() const { return video_ && !camera_shift_; }
   /// Added to the camera's stamps.
   [[nodiscard]] Nanoseconds camera_shift() const { return camera_shift_.value_or(0); }
-  /// Both rewind.
+  /// Added to the receiver's stamps.
+  [[nodiscard]] Nanoseconds receiver_shift() const { return receiver_shift_; }
+  /// All three rewind.
+  void shift_receiver(Nanoseconds shift);
   void shift_camera(Nanoseconds shift);
   void turn_camera(const Quaternion& body_R_camera);
 
@@ -79,6 +82,7 @@ class Log final : public MeasurementStream {
   Choice choice_;
   bool video_;
   std::optional<Nanoseconds> camera_shift_;
+  Nanoseconds receiver_shift_ = 0;
   std::vector<Channel> channels_;
   std::optional<Frames> frames_;
   Nanoseconds now_ = 0, frames_checked_to_ = std::numeric_limits<Nanoseconds>::min();

@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
+#include "geodesy/geoid.hpp"
 #include "logs/atomic_file.hpp"
 #include "logs/text/fields.hpp"
 #include "logs/text/relaxed_json.hpp"
@@ -49,6 +50,28 @@ class RepeatFinder final : public json::json_sax_t {
   std::vector<std::set<std::string>> keys_;
 };
 
+/// Whether it has a place in it, at any depth: corners, coordinates, or a list of lists of numbers.
+bool holds_geometry(const json& value) {
+  constexpr std::string_view kKeys[] = {"corners", "f", "r", "x", "y", "bottom", "top", "radius"};
+  if (!value.is_structured()) return false;
+  if (value.is_object() &&
+      std::ranges::any_of(kKeys, [&](std::string_view key) { return value.contains(key); }))
+    return true;
+  return std::any_of(value.begin(), value.end(), [&](const json& item) {
+    return holds_geometry(item) || (item.is_array() && item.size() > 1 && item[0].is_number());
+  });
+}
+
+/// Other words for keys that may be left out.
+constexpr std::pair<std::string_view, std::string_view> kSynonyms[] = {{"tilt", "pitch"},
+                                                                       {"rotation", "roll"},
+                                                                       {"family", "marker_family"},
+                                                                       {"tag_family", "marker_family"},
+                                                                       {"origin", "origin_coordinates"},
+                                                                       {"altitude", "altitude_m"},
+                                                                       {"alt", "altitude_m"},
+                                                                       {"elevation", "altitude_m"}};
+
 /// An object of the file, which knows where it is.
 class SiteObject {
  public:
@@ -61,11 +84,24 @@ class SiteObject {
     for (const auto& [key, item] : value.get_ref<const json::object_t&>()) {
       if (key == "comment" || std::ranges::find(known, key) != known.end()) continue;
       const std::string shown = printable(key);
-      const std::string_view nearest = nearest_word(shown, known);
+      std::string_view nearest = nearest_word(shown, known);
+      bool slip = is_slip_for(shown, nearest);
+      for (const auto& [word, meant] : kSynonyms) {
+        if (key == word && std::ranges::count(known, meant) > 0)
+          std::tie(nearest, slip) = std::pair(meant, true);
+      }
+      const bool geometry = holds_geometry(item);
+      if (geometry && !slip && std::ranges::count(known, "solid_vertical_objects") > 0)
+        nearest = item.is_array() && !item.empty() && item[0].contains("hdg") ? "markers"
+                                                                              : "solid_vertical_objects";
+      if ((key == "unit" || key == "units") &&
+          !(item == "mm" || (item.is_string() && item.get<std::string>().starts_with("millim"))))
+        fail(shown, "lengths are always in millimetres. Convert them, and remove this key.");
       const std::string message =
           fmt::format("{}: this key is not known. Did you mean '{}'?", where(shown), nearest);
       // To fly through obstacles because of a slip of the pen would be worse than to stop.
-      if (nearest == "solid_vertical_objects" && item.is_array() && !has(nearest)) throw InputError(message);
+      if (geometry || (slip && !has(nearest) && nearest != "name" && item != 0 && !item.empty()))
+        throw InputError(message + " Anything else goes under 'comment'.");
       warnings.add("unknown key", message);
     }
   }
@@ -89,7 +125,7 @@ class SiteObject {
 
   [[nodiscard]] std::string text(std::string_view key, const std::string& otherwise = {}) const {
     if (!has(key)) return otherwise;
-    return at(key).is_string() ? at(key).get<std::string>()
+    return at(key).is_string() ? std::string(trimmed(at(key).get_ref<const std::string&>()))
                                : at(key).dump(-1, ' ', false, json::error_handler_t::replace);
   }
 
@@ -141,6 +177,27 @@ Marker to_marker(const SiteObject& entry) {
           entry.number("pitch", 0.0), entry.number("roll", 0.0), entry.text("comment")};
 }
 
+void read_origin(const SiteObject& origin, Site& site, Warnings& warnings) {
+  constexpr double kHighestGround = 9000;  // m
+  Geodetic& place = site.origin.emplace(Geodetic{origin.number("latitude"), origin.number("longitude")});
+  site.heading_deg = origin.number("heading");
+  // A survey once wrote a zero where there was no height.
+  const double millimetres = origin.number("height", 0.0);
+  const auto given = std::ranges::count(
+      std::array{origin.has("altitude_m"), origin.has("height_m"), millimetres != 0}, true);
+  if (given > 1) origin.fail("", "it has more than one of 'altitude_m', 'height_m' and 'height'. Keep one.");
+  site.origin_has_height = given > 0;
+  place.height = origin.has("altitude_m")
+                     ? origin.number("altitude_m") + geoid_height(place.latitude_deg, place.longitude_deg)
+                     : origin.number("height_m", millimetres / 1000);
+  if (millimetres != 0 && std::abs(millimetres) < kHighestGround) {
+    warnings.add(fmt::format(
+        "origin_coordinates.height: it is in millimetres, and so {} m above the ellipsoid. For {} m "
+        "above sea level, name it 'altitude_m'.",
+        place.height, millimetres));
+  }
+}
+
 Site to_site(const json& document, Warnings& warnings) {
   const SiteObject top(document, "",
                        {"border", "version", "name", "floor", "ceiling", "origin_coordinates", "marker_type",
@@ -154,10 +211,9 @@ Site to_site(const json& document, Warnings& warnings) {
                           lower))
     top.fail("marker_type", "only AprilTag is supported.");
   if (top.has("origin_coordinates")) {
-    const SiteObject origin = top.child("origin_coordinates", {"latitude", "longitude", "heading", "height"});
-    site.origin = {origin.number("latitude"), origin.number("longitude"),
-                   origin.number("height", 0.0) / 1000};
-    site.heading_deg = origin.number("heading");
+    read_origin(top.child("origin_coordinates",
+                          {"latitude", "longitude", "heading", "altitude_m", "height_m", "height"}),
+                site, warnings);
   }
   if (top.has("markers")) {
     for (const SiteObject& entry :
@@ -226,9 +282,11 @@ std::string site_json(const Site& site) {
                   polygon_json(site.border));
   if (site.origin) {
     text += fmt::format(
-        R"(  "origin_coordinates": {{"latitude": {}, "longitude": {}, "height": {}, "heading": {}}},)"
+        R"(  "origin_coordinates": {{"latitude": {}, "longitude": {}, {}"heading": {}}},)"
         "\n",
-        site.origin->latitude_deg, site.origin->longitude_deg, in_mm(site.origin->height), site.heading_deg);
+        site.origin->latitude_deg, site.origin->longitude_deg,
+        site.origin_has_height ? fmt::format(R"("height_m": {}, )", tidy(site.origin->height)) : "",
+        site.heading_deg);
   }
   const std::string markers = list_json(site.markers, "\n    ", [](const Marker& m) {
     return fmt::format(R"("value": {}, "size": {}, {}, "hdg": {}, "pitch": {}, "roll": {}{})", m.id,

@@ -10,9 +10,13 @@ namespace dunlin {
 namespace {
 
 // The last aliases are those of EuRoC's ground truth, whose quaternion starts with w.
-constexpr Column kColumns[] = {{"x", "x tx px prsrx"}, {"y", "y ty py prsry"}, {"z", "z tz pz prsrz"},
-                               {"qx", "qx qrsx"},      {"qy", "qy qrsy"},      {"qz", "qz qrsz"},
-                               {"qw", "qw qrsw"}};
+constexpr Column kColumns[] = {{"x", "x tx px posx positionx prsrx", Quantity::length},
+                               {"y", "y ty py posy positiony prsry", Quantity::length},
+                               {"z", "z tz pz posz positionz prsrz", Quantity::length},
+                               {"qx", "qx quatx quaternionx orientationx qrsx"},
+                               {"qy", "qy quaty quaterniony orientationy qrsy"},
+                               {"qz", "qz quatz quaternionz orientationz qrsz"},
+                               {"qw", "qw quatw quaternionw orientationw qrsw"}};
 
 }  // namespace
 

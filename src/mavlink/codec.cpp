@@ -90,40 +90,54 @@ bool Decoder::authentic(std::string_view packet, Address from) {
   return true;
 }
 
+Framing frame(std::string_view bytes) {
+  using enum Framing::Found;
+  constexpr u64 kLongestHeartbeat = 16;
+  const bool second = bytes.starts_with(kStartOfVersion2);
+  if (!second && !bytes.starts_with(kStartOfVersion1)) return {};
+  const std::size_t header = second ? kHeader2 : kHeader1;
+  if (bytes.size() < header) return {part};
+  const u32 id = second ? number(bytes, 7, 3) : number(bytes, 5);
+  const u64 flags = second ? number(bytes, 2) : 0;
+  const std::size_t length = number(bytes, 1), end = header + length;
+  if (flags > kSigned || (id == Heartbeat::kKind.id && length > kLongestHeartbeat)) return {};
+  const auto byte = [&](std::size_t at) { return static_cast<u8>(bytes[at + (second ? 2 : 0)]); };
+  Framing framing{packet,
+                  end + kChecksum + (flags == kSigned ? kSignature : 0),
+                  second,
+                  flags == kSigned,
+                  {{byte(3), byte(4)}, byte(2), id}};
+  const Kind* kind = std::ranges::find(kKinds, id, &Kind::id);
+  if (kind == std::end(kKinds)) {
+    framing.found = unknown;
+  } else if (bytes.size() < framing.size) {
+    framing.found = part;
+  } else if (checksum(bytes.substr(1, end - 1), kind->crc_seed) != number(bytes, end, kChecksum)) {
+    framing.found = damaged;
+  } else {
+    std::memcpy(framing.packet.payload.data(), bytes.data() + header, length);
+  }
+  return framing;
+}
+
 // A kind that is not known has no checksum to go by, so it is searched through like noise. Its
 // zeros easily look like the start of a heartbeat, and a wait for the rest of that would hold up the IMU.
 std::optional<Packet> Decoder::next() {
   for (; start_ < buffer_.size(); ++start_) {
     const std::string_view bytes = std::string_view(buffer_).substr(start_);
-    const bool second = bytes[0] == kStartOfVersion2;
-    if (!second && (heard_second_ || bytes[0] != kStartOfVersion1)) continue;
-    const std::size_t header = second ? kHeader2 : kHeader1;
-    if (bytes.size() < header) return std::nullopt;
-    const u32 id = second ? number(bytes, 7, 3) : number(bytes, 5);
-    const u64 flags = second ? number(bytes, 2) : 0;
-    const Kind* kind = std::ranges::find(kKinds, id, &Kind::id);
-    constexpr u64 kLongestHeartbeat = 16;
-    if (kind == std::end(kKinds) || flags > kSigned ||
-        (id == Heartbeat::kKind.id && number(bytes, 1) > kLongestHeartbeat))
-      continue;
-    const std::size_t length = number(bytes, 1), end = header + length,
-                      size = end + kChecksum + (flags == kSigned ? kSignature : 0);
-    if (bytes.size() < size) return std::nullopt;
-    if (checksum(bytes.substr(1, end - 1), kind->crc_seed) != number(bytes, end, kChecksum)) {
-      ++counts_.damaged;
-      continue;
-    }
-    const auto byte = [&](std::size_t at) { return static_cast<u8>(bytes[at + (second ? 2 : 0)]); };
-    Packet packet{{byte(3), byte(4)}, byte(2), id};
-    if (key_ && !(flags == kSigned && authentic(bytes.substr(0, size), packet.from))) {
+    if (bytes[0] != kStartOfVersion2 && (heard_second_ || bytes[0] != kStartOfVersion1)) continue;
+    const Framing framing = frame(bytes);
+    if (framing.found == Framing::Found::part) return std::nullopt;
+    counts_.damaged += framing.found == Framing::Found::damaged ? 1 : 0;
+    if (framing.found != Framing::Found::packet) continue;
+    if (key_ && !(framing.is_signed && authentic(bytes.substr(0, framing.size), framing.packet.from))) {
       ++counts_.refused;
       continue;
     }
-    std::memcpy(packet.payload.data(), bytes.data() + header, length);
-    start_ += size;
+    start_ += framing.size;
     ++counts_.packets;
-    heard_second_ |= second;
-    return packet;
+    heard_second_ |= framing.second_version;
+    return framing.packet;
   }
   return std::nullopt;
 }

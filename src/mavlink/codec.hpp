@@ -37,6 +37,22 @@ struct Packet {
 /// Of a packet's bytes from its second to the end of its payload.
 u16 checksum(std::string_view bytes, u8 crc_seed);
 
+/// What some bytes begin with.
+struct Framing {
+  enum class Found {
+    noise,
+    part,     ///< of what may be a packet of a known kind
+    unknown,  ///< the header of another kind, which has no checksum to go by
+    damaged,
+    packet
+  };
+  Found found = Found::noise;
+  std::size_t size = 0;  ///< that the header claims, which may be more than there is
+  bool second_version = false, is_signed = false;
+  Packet packet;  ///< has a payload only if it was found whole
+};
+Framing frame(std::string_view bytes);
+
 class Encoder {
  public:
   explicit Encoder(Address address, std::optional<Key> key = {}) : own(address), key_(key) {}

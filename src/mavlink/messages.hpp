@@ -86,6 +86,17 @@ struct [[gnu::packed]] ScaledPressure {
   i16 temperature;
 };
 
+// A vehicle's further sensors, which only a log is read for.
+struct ScaledImu2 : ScaledImu {
+  static constexpr Kind kKind{116, 76};
+};
+struct ScaledImu3 : ScaledImu {
+  static constexpr Kind kKind{129, 46};
+};
+struct ScaledPressure2 : ScaledPressure {
+  static constexpr Kind kKind{137, 195};
+};
+
 struct [[gnu::packed]] Attitude {
   static constexpr Kind kKind{30, 39};
   u32 time_boot_ms;
@@ -241,6 +252,9 @@ inline constexpr Kind kKinds[] = {Heartbeat::kKind,
                                   ScaledImu::kKind,
                                   RawImu::kKind,
                                   ScaledPressure::kKind,
+                                  ScaledImu2::kKind,
+                                  ScaledImu3::kKind,
+                                  ScaledPressure2::kKind,
                                   Attitude::kKind,
                                   LocalPositionNed::kKind,
                                   GlobalPositionInt::kKind,

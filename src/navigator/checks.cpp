@@ -81,7 +81,8 @@ void check(const GnssFix& fix) {
   checker.range("latitude_deg", fix.latitude_deg, -90, 90);
   checker.range("longitude_deg", fix.longitude_deg, -180, 360);
   checker.range("height", fix.height, -1e5, 1e6);
-  checker.size("velocity", fix.velocity, kMaxSpeed);
+  const auto& [north, east, down] = fix.velocity;
+  checker.size("velocity", Vector3{north, east, std::isnan(down) ? 0 : down}, kMaxSpeed);
   checker.range("sigma_horizontal", fix.sigma_horizontal, 0, 1e10);
   checker.range("sigma_vertical", fix.sigma_vertical, 0, 1e10);
   checker.range("sigma_speed", fix.sigma_speed, 0, 1e10);

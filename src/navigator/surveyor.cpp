@@ -23,7 +23,8 @@ Surveyor::Surveyor(const Calibration& calibration, const Settings& settings, con
       vantages_(kVantageMemory),
       mapper_(head_ ? 1 / head_->lens().focal_length() : 0,
               mapping_ && head_ && settings.get("smoothing.enabled") != 0),
-      spotter_(map.elevation) {}
+      datum_(map.elevation, head_ && !mapping_ ? 1 / head_->lens().focal_length() : 0),
+      spotter_(datum_.elevation()) {}
 
 void Surveyor::add(terrain::Vantage vantage) {
   if (!head_ && !detector_head_) return;
@@ -33,6 +34,7 @@ void Surveyor::add(terrain::Vantage vantage) {
   began_ = began_.value_or(vantage.time);
   vantages_.add(vantage);
   mapper_.add(vantage);
+  datum_.add(vantage, mapper_);
   spotter_.add(vantage);
   catch_up();
   spotter_.expire(vantage.time - to_nanoseconds(kVantageMemory), output_);
@@ -43,7 +45,7 @@ void Surveyor::add(const FrameInput& frame, const StampedImage& picture, const T
   if (frame_times_.size() == kMostFrameTimes) frame_times_.pop_front();
   frame_times_.push_back(frame);
   if (frames_.size() == kMostWaitingFrames) frames_.pop_front();
-  if (mapping_) frames_.push_back(frame);
+  if (mapping_ || datum_.scout() != nullptr) frames_.push_back(frame);
   if (Detections found = following_.look(picture, points, output_.events); !found.items.empty())
     queue({std::move(found), true});
 }
@@ -99,7 +101,8 @@ void Surveyor::map(const FrameInput& frame) {
   const Nanoseconds time = head_->imu_time(frame.time);
   if (time < vantages_.oldest().time - kSameMoment) return;
   const std::optional<terrain::Exposure> exposure = head_->expose(time, vantages_);
-  if (!exposure || !mapper_.wants(exposure->camera.position)) return;
+  terrain::Mapper& mapper = mapping_ ? mapper_ : *datum_.scout();
+  if (!exposure || !mapper.wants(exposure->camera.position)) return;
   views_.clear();
   // With no pose to go by, every track ends.
   if (vantages_.near(time).state.tracking != Tracking::lost) {
@@ -111,7 +114,7 @@ void Surveyor::map(const FrameInput& frame) {
     vantages_.turn(turn);
     for (terrain::View& view : views_) view.ray.direction = turn * view.ray.direction;
   }
-  mapper_.add(time, exposure->camera.position, views_);
+  mapper.add(time, exposure->camera.position, views_);
 }
 
 void Surveyor::spot(const Waiting& waiting) {
@@ -152,6 +155,7 @@ void Surveyor::take(Output& output) {
 void Surveyor::summarise(Summary& summary) const {
   const SourceSummary& points = mapper_.counts();
   if (points.fused + points.rejected + points.unused > 0) summary.sources.push_back(points);
+  datum_.summarise(summary);
   spotter_.summarise(summary);
   following_.summarise(summary);
 }

@@ -4,6 +4,7 @@
 
 #include "dunlin/map.hpp"
 #include "dunlin/settings.hpp"
+#include "navigator/datum_survey.hpp"
 #include "navigator/following.hpp"
 #include "objects/spotter.hpp"
 #include "odometry/inputs.hpp"
@@ -51,6 +52,7 @@ class Surveyor {
   std::optional<Nanoseconds> began_;
   std::optional<terrain::Steadier> steadier_;
   terrain::Mapper mapper_;
+  DatumSurvey datum_;
   objects::Spotter spotter_;
   Following following_;
   std::deque<FrameInput> frames_;

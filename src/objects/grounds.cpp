@@ -32,10 +32,11 @@ std::optional<Ground> Grounds::from_model(const terrain::Ray& ray, const terrain
   if (!world_ || world_->position_of(*vantage.origin).norm() > 1e-3)
     chart_.emplace(elevation_, world_.emplace(*vantage.origin));
   const double pixel = std::max(chart_->resolution(), kLeastStep);
+  const MapLayer::UnstatedDatum datum = elevation_->unstated_datum().value_or(MapLayer::UnstatedDatum{});
   const auto clearance = [&](const Vec3& point) {
     const Vec3 position = vantage.to_world(point);
     const ground::Grid cell = ground::Grid::around(world_->chart_position(position), 0, pixel, 1, 1);
-    return world_->place_of(position).height - chart_->sample(cell)(0, 0);
+    return world_->place_of(position).height - chart_->sample(cell)(0, 0) - datum.correction;
   };
 
   // A step is too short to pass through a ridge. Where the model has no data, the ray goes on.
@@ -53,8 +54,7 @@ std::optional<Ground> Grounds::from_model(const terrain::Ray& ray, const terrain
     const double change = clearance(hit + step) - clearance(hit - step);
     slope[axis] = std::isnan(change) ? 0 : change / (2 * pixel);
   }
-  const auto unstated = elevation_->unstated_datum();
-  const Vec3 sigmas(std::hypot(kHeightSigma, kPixelShare * pixel, unstated ? unstated->geoid : 0),
+  const Vec3 sigmas(std::hypot(kHeightSigma, kPixelShare * pixel, datum.settled ? 0 : datum.geoid),
                     kSlopeSigma, kSlopeSigma);
   return Ground{{hit.head<2>(), {hit.z() + gap, slope.x(), slope.y()}, sigmas.cwiseAbs2().asDiagonal()}};
 }

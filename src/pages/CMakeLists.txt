@@ -1,4 +1,5 @@
 find_package(nlohmann_json REQUIRED)
+find_package(OpenSSL REQUIRED COMPONENTS Crypto)
 
 set(web ${DUNLIN_WEB_DIR})
 find_program(NODE_PROGRAM NAMES node nodejs)
@@ -17,4 +18,4 @@ add_custom_command(OUTPUT ${bundle}
 
 dunlin_library(pages dunlin_ground dunlin_logs)
 target_sources(dunlin_pages PRIVATE ${bundle})
-target_link_libraries(dunlin_pages PRIVATE nlohmann_json::nlohmann_json)
+target_link_libraries(dunlin_pages PRIVATE nlohmann_json::nlohmann_json OpenSSL::Crypto)

@@ -1,2 +1,2 @@
 # GDAL is not linked: it takes longer to load than most commands take to run. See gdal.hpp.
-dunlin_library(raster dunlin_ground fmt::fmt ${CMAKE_DL_LIBS})
+dunlin_library(raster dunlin_ground dunlin_logs fmt::fmt ${CMAKE_DL_LIBS})

@@ -4,9 +4,9 @@
 
 #include <cmath>
 #include <filesystem>
-#include <fstream>
 
 #include "dunlin/types.hpp"
+#include "logs/text/line_reader.hpp"
 #include "raster/gdal.hpp"
 
 namespace dunlin {
@@ -79,11 +79,11 @@ void* Raster::find_projection() {
   constexpr std::size_t kLongestWkt = 65536;
   if (void* own = gdal().spatial_reference(dataset_.get())) return own;
   for (const char* ending : {".prj", ".wkt", "-srs.wkt"}) {
-    std::ifstream file(std::filesystem::path(path_).replace_extension().string() + ending);
-    std::string text(kLongestWkt, '\0');
-    file.read(text.data(), kLongestWkt - 1);
-    if (file.gcount() == 0) continue;
-    char* wkt = &text[text.starts_with("\xEF\xBB\xBF") ? 3 : 0];
+    const std::string name = std::filesystem::path(path_).replace_extension().string() + ending;
+    if (std::error_code absent; !std::filesystem::is_regular_file(name, absent)) continue;
+    std::string text;
+    for (LineReader lines(name); text.size() < kLongestWkt && lines.next();) text += lines.line();
+    char* wkt = text.data();
     sidecar_.reset(gdal().new_reference(nullptr));
     if (gdal().set_from_wkt(sidecar_.get(), &wkt) != 0) continue;
     gdal().set_axis_order(sidecar_.get(), Gdal::kLongitudeFirst);

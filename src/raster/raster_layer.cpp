@@ -48,7 +48,8 @@ class RasterLayer final : public MapLayer {
     if (!heights_) return values;
     values *= static_cast<float>(heights_->unit);
     const auto [latitude, longitude] = place_of(world, grid.centre());
-    if (heights_->above == Raster::Heights::Above::geoid)
+    using enum Raster::Heights::Above;
+    if (heights_->above == geoid || (heights_->above == unstated && has_geoid()))
       values += static_cast<float>(geoid_height(latitude, longitude));
     return values;
   }

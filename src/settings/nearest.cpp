@@ -43,4 +43,13 @@ std::string_view nearest_word(std::string_view typed, std::span<const std::strin
   return best;
 }
 
+bool is_slip_for(std::string_view typed, std::string_view word) {
+  constexpr std::size_t kShortWord = 4, kLongWord = 7;
+  const std::size_t shorter = std::min(typed.size(), word.size());
+  const std::size_t allowed = word.size() < kShortWord ? 0 : word.size() < kLongWord ? 1 : 2;
+  return edit_distance(typed, word) <= allowed || (shorter >= kLongWord && word.starts_with(typed)) ||
+         (word.size() >= kShortWord && typed.starts_with(word) && typed[word.size()] == '_') ||
+         (word.size() >= kShortWord && std::ranges::is_permutation(typed, word));
+}
+
 }  // namespace dunlin

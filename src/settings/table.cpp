@@ -34,21 +34,21 @@ constexpr SettingSpec kTable[] = {
     {"camera.navigates", on_off, 1, 0, 1, "",
      "If not, the IMU carries the pose, and the camera only maps or reads tags"},
     worded("camera.source", text, "Live: a V4L2 device, gst:PIPELINE, or log:PATH"),
-    worded("camera.calibration", path, "Live: the camera's calibration"),
-    worded("camera.mask", path, "Live: an image that is black where the camera sees the airframe"),
+    worded("camera.calibration", path, "The camera's calibration"),
+    worded("camera.mask", path, "An image that is black where the camera sees the airframe"),
     {"camera.triggered", on_off, 0, 0, 1, "", "Live: the autopilot triggers the camera, and reports when"},
     {"camera.exposure_control", on_off, 1, 0, 1, "", "Live: set a V4L2 camera's exposure and gain"},
     worded("depth.source", text, "Live: a 16-bit depth camera in millimetres, named like camera.source"),
     worded("depth.calibration", path, "Live: the depth camera's calibration"),
     worded("stereo.source", text, "Live: a second camera that gives depth together with the first"),
     worded("stereo.calibration", path, "Live: that camera's calibration"),
-    worded("imu.calibration", path, "Live: the IMU's calibration; without it, the noise is measured"),
-    worded("gnss.calibration", path, "Live: the receiver's antenna and latency"),
+    worded("imu.calibration", path, "The IMU's calibration; without it, the noise is measured"),
+    worded("gnss.calibration", path, "The receiver's antenna and latency"),
 
-    worded("map.site", path, "Live: a site map"),
-    worded("map.ortho", path, "Live: an orthophoto"),
-    worded("map.dem", path, "Live: an elevation model"),
-    worded("map.start_near", text, "Live, with no GNSS: LAT,LON,RADIUS of the start on the orthophoto"),
+    worded("map.site", path, "A site map"),
+    worded("map.ortho", path, "An orthophoto"),
+    worded("map.dem", path, "An elevation model"),
+    worded("map.start_near", text, "With no GNSS: LAT,LON,RADIUS of the start on the orthophoto"),
 
     worded("autopilot.url", text, "Live: udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT or DEVICE:BAUD"),
     {"autopilot.system", integer, 0, 0, 255, "", "Its MAVLink system id; 0 takes the first that is heard"},
@@ -60,7 +60,8 @@ constexpr SettingSpec kTable[] = {
            "stream reset off"),
     {"autopilot.setpoints", on_off, 0, 0, 1, "", "In a site, send the commander's setpoints"},
 
-    worded("commander.routing", word, "What a route takes account of; with no depth, sensing becomes site",
+    worded("commander.routing", word,
+           "What a route takes account of; with no depth, sensing becomes site and says so",
            "sensing site direct"),
     worded("commander.facing", word, "The heading on the way", "route goal tags"),
     {"commander.speed", real, 1, 0.1, 3, "m/s", "The speed of travel"},
@@ -80,7 +81,7 @@ constexpr SettingSpec kTable[] = {
 
     worded("fleet.url", text, "Live: a link to other vehicles, named like autopilot.url"),
     worded("fleet.name", text, "This vehicle's name among them"),
-    worded("fleet.key_file", path, "A signing key that they share"),
+    worded("fleet.key_file", path, "A signing key that they share; needed unless fleet.url is on loopback"),
     worded("fleet.ranges", text, "A link, named likewise, on which a radio gives lines of NAME,METRES"),
 };
 

@@ -130,7 +130,7 @@ def test_px4s_own_column_names(tmp_path):
     (tmp_path / "imu0/data.csv").write_text(f"timestamp,{','.join(names)}\n5,4,5,6,1,2,3\n")
     assert converted(tmp_path, tmp_path / "out")["imu0"].tolist() == [[5, 1, 2, 3, 4, 5, 6]]
     (tmp_path / "imu0/data.csv").write_text("timestamp,acc1,acc2,acc3,g1,g2,g3\n5,4,5,6,1,2,3\n")
-    assert "'acc1' stands where the angular rate" in dunlin("inspect", tmp_path, status=2).stderr
+    assert "'acc1' cannot be taken" in dunlin("inspect", tmp_path, status=2).stderr
 
 
 def test_kitti(tmp_path):

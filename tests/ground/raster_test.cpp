@@ -56,10 +56,10 @@ TEST(RasterLayer, GivesHeightsInMetresAboveTheEllipsoid) {
   const auto height = [&](const char* projection, double unit, const char* band) {
     return value_near(open_elevation(write_ramp(folder, projection, unit, band)), {-100, 0});
   };
-  EXPECT_NEAR(height("EPSG:32632", 1, ""), -100, 0.1);
+  EXPECT_NEAR(height("EPSG:32632", 1, ""), -100 + kGeoid, 2.5);
   EXPECT_NEAR(height("EPSG:32632+5773", 1, ""), -100 + kGeoid, 2.5);
-  EXPECT_NEAR(height(kUtmInFeet, kFoot, ""), -100 * kFoot, 0.1);
-  EXPECT_NEAR(height(kUtmInFeet, kFoot, "<UnitType>m</UnitType>"), -100, 0.1);
+  EXPECT_NEAR(height(kUtmInFeet, kFoot, ""), height("EPSG:32632", 1, "") + 100 - 100 * kFoot, 0.1);
+  EXPECT_NEAR(height(kUtmInFeet, kFoot, "<UnitType>m</UnitType>"), height("EPSG:32632", 1, ""), 0.1);
   EXPECT_NEAR(open_elevation(write_ramp(folder, "EPSG:32632", 1))->unstated_datum().value().geoid, kGeoid,
               2.5);
 }

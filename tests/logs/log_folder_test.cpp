@@ -166,11 +166,11 @@ TEST_F(LogFolderTest, RowsWithNoFixAreCountedAndOptionalColumnsMayBeEmpty) {
 
 TEST_F(LogFolderTest, ReceiverCalibrationIsReadAndAStrayKeyIsNamed) {
   write("gnss0/data.csv", "3,47,8,500\n");
-  write("gnss0/sensor.yaml", "antenna: [0.1, 0, -0.3]\nlatency_s: 0.2\ndelay: 3\n");
+  write("gnss0/sensor.yaml", "antenna: [0.1, 0, -0.3]\nlatency_s: 0.2\nserial: 3\n");
   read();
   EXPECT_THAT(log_->calibration().gnss.antenna, ElementsAre(0.1, 0, -0.3));
   EXPECT_EQ(log_->calibration().gnss.latency_s, 0.2);
-  EXPECT_THAT(log_->warnings(), ElementsAre(HasSubstr("sensor.yaml:3: the key 'delay'")));
+  EXPECT_THAT(log_->warnings(), ElementsAre(HasSubstr("sensor.yaml:3: the key 'serial'")));
 
   options_.calibrations = {
       folder_.write("other.yaml", "sensor_type: gnss\nT_BS: [1,0,0,4, 0,1,0,5, 0,0,1,6, 0,0,0,1]\n")};

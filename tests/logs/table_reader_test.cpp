@@ -70,6 +70,21 @@ TEST(TableReader, EveryWayOfSavingGivesTheSameRows) {
   }
 }
 
+TEST(TableReader, MarksOfThousandsAreReadWhereTheyCanBeNothingElse) {
+  for (const char* row :
+       {"1.000.000;1.400,5;2,5", "1,000,000;1,400.5;2.5", "1\u00A0000\u00A0000;1 400,5;2,5"})
+    EXPECT_THAT(read("time;speed;height\n"s + row + "\n").rows, ElementsAre(Row{1'000'000, 1400.5, 2.5}))
+        << row;
+  EXPECT_THAT(read("time;speed;height\n10;1,400;2,5\n").rows, ElementsAre(Row{10, 1.4, 2.5}));
+  EXPECT_THAT(refusal("time;speed;height\n10;1.400;2,5\n"), HasSubstr("decimals or thousands"));
+}
+
+TEST(TableReader, QuotedCellMayHoldLineBreaks) {
+  EXPECT_THAT(read("```csv\ntime,note,speed,height\n10,\"a\nb\",1,2\n20,,3,4\n```\n").rows,
+              ElementsAre(Row{10, 1, 2}, Row{20, 3, 4}));
+  EXPECT_THAT(refusal("time,speed,height,note\n10,1,2,\"a\n20,3,4\n"), HasSubstr("t.csv:2: a quote"));
+}
+
 TEST(TableReader, BadRowIsNamedByFileAndLine) {
   const std::pair<const char*, const char*> cases[] = {
       {"20,nan,1", "the speed is 'nan'"},

@@ -114,6 +114,7 @@ std::string FlightDesk::locate(const ask::Locate& pixel) {
                          std::hypot(to_vec(state.position_sigma).norm(), kAimSigma * length)};
   if (site.origin)
     found.place = WorldFrame(*site.origin).place_of(yaw_rotation(radians(site.heading_deg)) * point);
+  if (found.place && !site.origin_has_height) found.place->height = NAN;
   board_.chart.edit([&](Chart& chart) { chart.add(found); });
   return "";
 }

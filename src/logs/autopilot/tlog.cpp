@@ -3,75 +3,43 @@
 
 #include <map>
 
-#include "geodesy/geoid.hpp"
 #include "logs/autopilot/readers.hpp"
 #include "logs/binary/cursor.hpp"
 #include "logs/binary/input.hpp"
-#include "mavlink/codec.hpp"
+#include "mavlink/sensors.hpp"
 
 namespace dunlin {
 namespace {
 
 constexpr std::size_t kStampBytes = 8, kTwoPackets = 600;
-constexpr char kVersion1 = '\xFE', kVersion2 = '\xFD';
 constexpr Nanoseconds kLinkSlack = 5'000'000'000;
 
-struct KnownMessage {
-  std::uint32_t id;
-  std::uint8_t crc_seed;
-  const char* name;
-  StreamKind kind;
-  int rank;
-};
-enum : std::uint32_t { kGpsRawInt = 24, kRawImu = 27, kVfrHud = 74, kHighresImu = 105, kCameraTrigger = 112 };
-constexpr KnownMessage kKnownMessages[] = {{0, 50, "HEARTBEAT", StreamKind::other, 0},
-                                           {kGpsRawInt, 24, "GPS_RAW_INT", StreamKind::gnss, 0},
-                                           {26, 170, "SCALED_IMU", StreamKind::imu, 1},
-                                           {kRawImu, 144, "RAW_IMU", StreamKind::imu, 1},
-                                           {29, 115, "SCALED_PRESSURE", StreamKind::baro, 0},
-                                           {kVfrHud, 20, "VFR_HUD", StreamKind::other, 0},
-                                           {kHighresImu, 93, "HIGHRES_IMU", StreamKind::imu, 0},
-                                           {kCameraTrigger, 174, "CAMERA_TRIGGER", StreamKind::trigger, 0},
-                                           {116, 76, "SCALED_IMU2", StreamKind::imu, 2},
-                                           {124, 87, "GPS2_RAW", StreamKind::gnss, 1},
-                                           {129, 46, "SCALED_IMU3", StreamKind::imu, 3},
-                                           {137, 195, "SCALED_PRESSURE2", StreamKind::baro, 1}};
-
-struct Packet {
+struct TlogRecord {
   Nanoseconds arrival = 0;
-  std::uint32_t id = 0;
-  int system = 0;
-  std::string_view payload;
+  mavlink::Packet packet;
   std::size_t size = 0;  // with the stamp
-  const KnownMessage* known = nullptr;
+  bool checked = false;
 };
 
-bool begins_packet(std::string_view bytes) {
-  return bytes.size() > kStampBytes && bytes[0] == 0 &&
-         (bytes[kStampBytes] == kVersion1 || bytes[kStampBytes] == kVersion2);
+/// Noise, unless the bytes begin with a stamp.
+mavlink::Framing frame_after_stamp(std::string_view bytes) {
+  return bytes.size() > kStampBytes && bytes[0] == 0 ? mavlink::frame(bytes.substr(kStampBytes))
+                                                     : mavlink::Framing{};
 }
 
 /// A known message is checked by its checksum, and any other by the packet that follows it.
-std::optional<Packet> parse_packet(std::string_view bytes) {
-  if (!begins_packet(bytes)) return std::nullopt;
-  Packet packet{stamp_of(Cursor(bytes, true).get<std::uint64_t>(), 1000)};
-  bytes.remove_prefix(kStampBytes);
-  const bool second = bytes[0] == kVersion2;
-  const auto byte = [&](std::size_t at) { return number_at<std::uint8_t>(bytes, at); };
-  const std::size_t header = second ? 10 : 6, checked = header + byte(1);
-  const std::size_t size = checked + 2 + (second && (byte(2) & 1) != 0 ? 13 : 0);
-  if (size > bytes.size() || packet.arrival > kLatestStamp) return std::nullopt;
-  packet.id = second ? byte(7) | byte(8) << 8 | byte(9) << 16 : byte(5);
-  packet.system = byte(second ? 5 : 3);
-  packet.payload = bytes.substr(header, byte(1));
-  packet.size = kStampBytes + size;
-  const auto* known = std::ranges::find(kKnownMessages, packet.id, &KnownMessage::id);
-  if (known != std::end(kKnownMessages)) packet.known = known;
-  const bool sound = packet.known != nullptr
-                         ? mavlink::checksum(bytes.substr(1, checked - 1), known->crc_seed) ==
-                               number_at<std::uint16_t>(bytes, checked)
-                         : bytes.size() <= size + kStampBytes || begins_packet(bytes.substr(size));
-  return sound ? std::optional(packet) : std::nullopt;
+std::optional<TlogRecord> parse_record(std::string_view bytes) {
+  using enum mavlink::Framing::Found;
+  if (!bytes.starts_with('\0')) return std::nullopt;
+  const mavlink::Framing framing = frame_after_stamp(bytes);
+  const std::size_t size = kStampBytes + framing.size;
+  const bool sound =
+      framing.found == packet ||
+      (framing.found == unknown && size <= bytes.size() &&
+       (bytes.size() <= size + kStampBytes || frame_after_stamp(bytes.substr(size)).found != noise));
+  const Nanoseconds arrival = stamp_of(Cursor(bytes, true).get<std::uint64_t>(), 1000);
+  if (!sound || arrival > kLatestStamp) return std::nullopt;
+  return TlogRecord{arrival, framing.packet, size, framing.found == packet};
 }
 
 class TlogReader {
@@ -80,14 +48,15 @@ class TlogReader {
 
   void read() {
     for (std::string_view ahead; !(ahead = input_.peek(kTwoPackets)).empty();) {
-      if (const std::optional<Packet> packet = parse_packet(ahead)) {
-        take(*packet);
-        input_.skip(packet->size);
+      if (const std::optional<TlogRecord> record = parse_record(ahead)) {
+        record_ = *record;
+        take();
+        input_.skip(record->size);
         continue;
       }
       const std::string place = input_.place();
       const bool more =
-          input_.find(kTwoPackets, [](std::string_view bytes) { return parse_packet(bytes).has_value(); });
+          input_.find(kTwoPackets, [](std::string_view bytes) { return parse_record(bytes).has_value(); });
       recording_.damage(place, more ? "a packet is damaged" : "the log is cut short");
     }
   }
@@ -98,91 +67,107 @@ class TlogReader {
     Nanoseconds shift = 0, last = 0;
   };
 
-  Nanoseconds place_in_time(const Packet& packet, Nanoseconds own) {
+  /// A receiver's stamps may be of another clock, and so cannot tell of a reboot.
+  template <class Message>
+  Nanoseconds place_in_time(const Message& message, bool receiver = false) {
     constexpr Nanoseconds kDate = 1'000'000'000'000'000'000;
-    if (own == 0 || own > kLatestStamp) return packet.arrival;
-    const auto [found, fresh] =
-        clocks_.try_emplace({packet.system, own > kDate}, Clock{packet.arrival - own, own});
-    Clock& clock = found->second;
-    const bool adrift = std::abs(own - (packet.arrival - clock.shift)) > kLinkSlack;
-    if (adrift && packet.known->kind == StreamKind::gnss) return packet.arrival;
+    const Nanoseconds arrival = record_.arrival;
+    Nanoseconds own = 0;
+    if constexpr (requires { message.time_usec; }) {
+      own = stamp_of(message.time_usec, 1000);
+    } else {
+      own = stamp_of(message.time_boot_ms, 1'000'000);
+    }
+    if (own == 0 || own > kLatestStamp) return arrival;
+    Clock& clock = clocks_.try_emplace({system(), own > kDate}, Clock{arrival - own, own}).first->second;
+    const bool adrift = std::abs(own - (arrival - clock.shift)) > kLinkSlack;
+    if (adrift && receiver) return arrival;
     if (adrift && own < clock.last) {
       recording_.warnings.add("reboot", fmt::format("{}: the vehicle's clock starts again, as "
                                                     "after a reboot. The ground station's bridges that.",
                                                     input_.place()));
     }
-    if (adrift && (own < clock.last || own > packet.arrival - clock.shift))
-      clock.shift = packet.arrival - own;
+    if (adrift && (own < clock.last || own > arrival - clock.shift)) clock.shift = arrival - own;
     clock.last = own;
     return own + clock.shift;
   }
 
-  Stream& stream_of(const Packet& packet, const char* name, StreamKind kind) {
+  [[nodiscard]] int system() const { return record_.packet.from.system; }
+
+  Stream& stream_of(const char* name, StreamKind kind, int rank = 0) {
     constexpr std::size_t kMostListed = 1000;  // noise can make up ids without end
-    const bool listed = packet.known != nullptr || streams_.size() < kMostListed;
-    Stream*& stream = streams_[{listed ? packet.id : ~0U, kind == StreamKind::other ? 0 : packet.system}];
+    const std::uint32_t id = record_.packet.id;
+    const bool listed = name != nullptr || streams_.size() < kMostListed;
+    Stream*& stream = streams_[{listed ? id : ~0U, kind == StreamKind::other ? -1 : system()}];
     if (stream != nullptr) return *stream;
-    if (kind != StreamKind::other && !vehicle_) vehicle_ = packet.system;
-    const bool another = kind != StreamKind::other && packet.system != vehicle_;
+    if (kind != StreamKind::other && !vehicle_) vehicle_ = system();
+    const bool another = kind != StreamKind::other && system() != vehicle_;
     const std::string own = name != nullptr ? name
-                            : listed        ? fmt::format("message {}", packet.id)
+                            : listed        ? fmt::format("message {}", id)
                                             : "other messages";
-    return *(stream = &recording_.stream(
-                 another ? fmt::format("{}.{}", own, packet.system) : own, kind,
-                 (another ? 100 : 0) + (packet.known != nullptr ? packet.known->rank : 0)));
+    return *(stream = &recording_.stream(another ? fmt::format("{}.{}", own, system()) : own, kind,
+                                         (another ? 100 : 0) + rank));
   }
 
-  void take(const Packet& packet) {
-    if (packet.known == nullptr) return stream_of(packet, nullptr, StreamKind::other).note(packet.arrival);
-    std::string padded(packet.payload);  // version 2 drops the zeros at the end
-    padded.resize(std::max<std::size_t>(padded.size(), 64));
-    const std::string_view p = padded;
-    const StreamKind kind = packet.known->kind;
-    if (packet.id == 0 && p[5] != mavlink::kAutopilotNone) winged_[packet.system] = mavlink::has_wings(p[4]);
-    if (packet.id == kVfrHud && winged_[packet.system])
-      return stream_of(packet, "VFR_HUD", StreamKind::airspeed)
-          .add_checked({packet.arrival, {number_at<float>(p, 0)}});
-    Stream& stream = stream_of(packet, packet.known->name, kind);
-    if (kind == StreamKind::other) return stream.note(packet.arrival);
-
-    const bool in_microseconds = kind == StreamKind::gnss || packet.id == kRawImu ||
-                                 packet.id == kHighresImu || packet.id == kCameraTrigger;
-    const Nanoseconds own = in_microseconds ? stamp_of(number_at<std::uint64_t>(p, 0), 1000)
-                                            : stamp_of(number_at<std::uint32_t>(p, 0), 1'000'000);
-    if (kind == StreamKind::gnss) return take_fix(packet, p, own, stream);
-    SampleRow row{place_in_time(packet, own)};
-    if (kind == StreamKind::baro) row.values[0] = 100.0 * number_at<float>(p, 4);
-    for (std::size_t i = 0; kind == StreamKind::imu && i < 6; ++i) {
-      // The force comes first: in SI units, or in thousandths of g and of a radian.
-      row.values[(i + 3) % 6] =
-          packet.id == kHighresImu
-              ? number_at<float>(p, 8 + 4 * i)
-              : (i < 3 ? 9.80665e-3 : 1e-3) * number_at<std::int16_t>(p, (in_microseconds ? 8 : 4) + 2 * i);
-    }
-    stream.add_checked(row);
+  void take() {
+    using namespace mavlink;
+    if (!record_.checked) return stream_of(nullptr, StreamKind::other).note(record_.arrival);
+    sensors_[system()].add(record_.packet, record_.arrival);
+    if (take_imu<HighresImu>("HIGHRES_IMU", 0) || take_imu<RawImu>("RAW_IMU", 1) ||
+        take_imu<ScaledImu>("SCALED_IMU", 1) || take_imu<ScaledImu2>("SCALED_IMU2", 2) ||
+        take_imu<ScaledImu3>("SCALED_IMU3", 3) || take_fix<GpsRawInt>("GPS_RAW_INT", 0) ||
+        take_fix<Gps2Raw>("GPS2_RAW", 1) || take_pressure<ScaledPressure>("SCALED_PRESSURE", 0) ||
+        take_pressure<ScaledPressure2>("SCALED_PRESSURE2", 1))
+      return;
+    if (const auto pulse = record_.packet.as<CameraTrigger>())
+      return stream_of("CAMERA_TRIGGER", StreamKind::trigger).add_checked({place_in_time(*pulse)});
+    const auto hud = record_.packet.as<VfrHud>();
+    if (const std::optional<double> speed = hud ? sensors_[system()].true_airspeed(*hud) : std::nullopt)
+      return stream_of("VFR_HUD", StreamKind::airspeed).add_checked({record_.arrival, {*speed}});
+    stream_of(record_.packet.as<Heartbeat>() ? "HEARTBEAT" : nullptr, StreamKind::other)
+        .note(record_.arrival);
   }
 
-  // Its speed and course are left out, because there is no vertical speed to go with them.
-  void take_fix(const Packet& packet, std::string_view p, Nanoseconds own, Stream& stream) {
-    const bool first = packet.id == kGpsRawInt;
-    const std::size_t extension = first ? 30 : 37;
-    const auto value = [&](std::size_t at, double unit) { return unit * number_at<std::int32_t>(p, at); };
-    const double latitude = value(8, 1e-7), longitude = value(12, 1e-7), sea = value(16, 1e-3),
-                 ellipsoid = value(extension, 1e-3);
-    if (number_at<std::uint8_t>(p, first ? 28 : 32) < 3 || (latitude == 0 && longitude == 0))
-      return stream.note(packet.arrival);
-    stream.add_checked(
-        {place_in_time(packet, own),
-         {latitude, longitude,
-          ellipsoid != 0 && ellipsoid != sea ? ellipsoid : sea + geoid_height(latitude, longitude), NAN, NAN,
-          NAN, value(extension + 4, 1e-3), value(extension + 8, 1e-3), NAN}});
+  // Each of these says whether the packet is that message.
+  template <class Message>
+  bool take_imu(const char* name, int rank) {
+    const auto message = record_.packet.as<Message>();
+    if (!message) return false;
+    const auto [time, rate, force] = mavlink::imu_sample(*message);
+    stream_of(name, StreamKind::imu, rank)
+        .add_checked({place_in_time(*message), {rate[0], rate[1], rate[2], force[0], force[1], force[2]}});
+    return true;
+  }
+
+  template <class Message>
+  bool take_pressure(const char* name, int rank) {
+    const auto message = record_.packet.as<Message>();
+    if (message)
+      stream_of(name, StreamKind::baro, rank)
+          .add_checked({place_in_time(*message), {mavlink::pressure_of(*message)}});
+    return message.has_value();
+  }
+
+  template <class Message>
+  bool take_fix(const char* name, int rank) {
+    const auto message = record_.packet.as<Message>();
+    if (!message) return false;
+    Stream& stream = stream_of(name, StreamKind::gnss, rank);
+    const std::optional<GnssFix> fix = sensors_[system()].fix(*message, record_.arrival);
+    if (!fix) return stream.note(record_.arrival), true;
+    const auto [north, east, down] = fix->has_velocity ? fix->velocity : Vector3{NAN, NAN, NAN};
+    stream.add_checked({place_in_time(*message, true),
+                        {fix->latitude_deg, fix->longitude_deg, fix->height, north, east, down,
+                         fix->sigma_horizontal, fix->sigma_vertical, fix->sigma_speed}});
+    return true;
   }
 
   Input& input_;
   Recording& recording_;
   std::map<std::pair<std::uint32_t, int>, Stream*> streams_;
   std::map<std::pair<int, bool>, Clock> clocks_;
-  std::array<bool, 256> winged_{};
+  std::map<int, mavlink::Sensors> sensors_;
+  TlogRecord record_;  // in hand
   std::optional<int> vehicle_;
 };
 
@@ -190,8 +175,8 @@ class TlogReader {
 
 bool is_tlog(std::string_view start) {
   for (std::size_t at = 0; at < start.size(); ++at) {
-    const std::optional<Packet> packet = parse_packet(start.substr(at));
-    if (packet && (packet->known != nullptr || at == 0)) return true;
+    const std::optional<TlogRecord> record = parse_record(start.substr(at));
+    if (record && (record->checked || at == 0)) return true;
   }
   return false;
 }

@@ -114,8 +114,10 @@ class UlogReader {
     } else if (type == 'P') {
       Cursor cursor(body);
       const std::string_view key = cursor.bytes(cursor.get<std::uint8_t>());
-      if (key.starts_with("float EKF2_") && parameters_.size() < kMaxStreams)
-        parameters_.emplace(key.substr(6), cursor.get<float>());
+      const std::string_view name = key.substr(key.find(' ') + 1);
+      if ((name.starts_with("EKF2_") || name.starts_with("SENS_G")) && parameters_.size() < kMaxStreams)
+        parameters_.emplace(
+            name, key.starts_with("float") ? double{cursor.get<float>()} : cursor.get<std::int32_t>());
     } else if (type == 'B' && appended_.empty() && (number_at<std::uint8_t>(body, 8) & 1) != 0) {
       for (const std::size_t at : {16, 24, 32}) appended_.insert(number_at<std::uint64_t>(body, at));
     } else if (type == 'O') {
@@ -155,7 +157,11 @@ class UlogReader {
       const PackedField packed{ulog_type(type), layout.size};
       const Format* nested = packed ? nullptr : resolve(type, depth + 1);
       if (!packed && nested == nullptr) return nullptr;
-      layout.fields.emplace(field_name, packed);
+      layout.fields.insert_or_assign(std::string(field_name), packed);
+      if (nested != nullptr && field_name == "receiver") {  // vehicle_gnss holds a whole sensor_gnss
+        for (const auto& [inner_name, inner] : nested->layout->fields)
+          layout.fields.emplace(inner_name, PackedField{inner.type, layout.size + inner.offset});
+      }
       layout.size += count * (packed ? packed.size() : nested->layout->size);
       if (layout.size > kLargestMessage)
         refuse(fmt::format("the format '{}' is over the limit of 64 KiB", printable(name)));
@@ -166,14 +172,24 @@ class UlogReader {
   }
 
   [[nodiscard]] GnssCalibration receiver() const {
-    const auto value = [&](const std::string& name, double most) {
-      const auto found = parameters_.find(name);
-      return found != parameters_.end() && std::abs(found->second) < most ? found->second : 0;
+    const auto value = [&](std::initializer_list<std::string> names, double most) {
+      for (const std::string& name : names) {
+        const auto found = parameters_.find(name);
+        if (found != parameters_.end() && std::abs(found->second) < most) return found->second;
+      }
+      return 0.0;
     };
-    GnssCalibration gnss{.latency_s = value("EKF2_GPS_DELAY", 1000) / 1000};
-    for (int axis = 0; axis < 3; ++axis)
-      gnss.antenna[axis] = value(fmt::format("EKF2_GPS_POS_{}", "XYZ"[axis]), 5) -
-                           value(fmt::format("EKF2_IMU_POS_{}", "XYZ"[axis]), 5);
+    // The newest name first. Of two receivers, the preferred one's.
+    const std::string slot = value({"SENS_GNSS_PRIME", "SENS_GPS_PRIME"}, 2) == 1 ? "1" : "0";
+    const std::string newest = "SENS_GNSS" + slot, newer = "SENS_GPS" + slot;
+    GnssCalibration gnss{.latency_s =
+                             value({newest + "_DELAY", newer + "_DELAY", "EKF2_GPS_DELAY"}, 1000) / 1000};
+    for (int axis = 0; axis < 3; ++axis) {
+      const std::string letter(1, "XYZ"[axis]);
+      gnss.antenna[axis] =
+          value({newest + "_OFF" + letter, newer + "_OFF" + letter, "EKF2_GPS_POS_" + letter}, 5) -
+          value({"EKF2_IMU_POS_" + letter}, 5);
+    }
     return gnss;
   }
 

@@ -74,16 +74,20 @@ RecordReader lone_reader(const Topic& topic, StreamKind kind) {
 
 RecordReader receiver_reader(const Topic& topic) {
   const PackedLayout& layout = topic.layout;
-  const auto either = [&](const char* name, const char* old_name, double old_unit) {
-    return layout(name) ? layout(name) : layout(old_name).times(old_unit);
+  const auto either = [&](const char* newest, const char* name, const char* old_name, double old_unit) {
+    return layout(newest, name) ? layout(newest, name) : layout(old_name).times(old_unit);
   };
-  const PackedField latitude = either("latitude_deg", "lat", 1e-7),
-                    longitude = either("longitude_deg", "lon", 1e-7);
-  const PackedField sea = either("altitude_msl_m", "alt", 1e-3),
-                    ellipsoid = either("altitude_ellipsoid_m", "alt_ellipsoid", 1e-3);
+  const PackedField latitude = either("latitude", "latitude_deg", "lat", 1e-7),
+                    longitude = either("longitude", "longitude_deg", "lon", 1e-7);
+  const PackedField sea = either("altitude_msl", "altitude_msl_m", "alt", 1e-3),
+                    ellipsoid = either("altitude_ellipsoid", "altitude_ellipsoid_m", "alt_ellipsoid", 1e-3);
   const PackedField fix = layout("fix_type"), moving = layout("vel_ned_valid");
-  const PackedField more[] = {layout("vel_n_m_s"), layout("vel_e_m_s"), layout("vel_d_m_s"),
-                              layout("eph"),       layout("epv"),       layout("s_variance_m_s")};
+  const PackedField more[] = {layout("vel_north", "vel_n_m_s"),
+                              layout("vel_east", "vel_e_m_s"),
+                              layout("vel_down", "vel_d_m_s"),
+                              layout("eph"),
+                              layout("epv"),
+                              layout("speed_accuracy", "s_variance_m_s")};
   return topic.reader(StreamKind::gnss, [=](std::string_view r) -> std::optional<std::array<double, 9>> {
     std::array<double, 9> v{latitude(r), longitude(r), ellipsoid(r)};
     if (!(fix(r) >= kFix3d) || fix(r) == kExtrapolated || (v[0] == 0 && v[1] == 0)) return std::nullopt;
@@ -107,8 +111,8 @@ RecordReader ulog_topic_reader(const std::string& topic, int instance, const Pac
   if (topic == "vehicle_imu") return integrated_reader(ranked(1));
   if (topic == "sensor_gyro") return lone_reader(ranked(2), StreamKind::gyro);
   if (topic == "sensor_accel") return lone_reader(ranked(2), StreamKind::accel);
-  if (topic == "vehicle_gps_position") return receiver_reader(ranked(0));
-  if (topic == "sensor_gps") return receiver_reader(ranked(1));
+  if (topic == "vehicle_gnss" || topic == "vehicle_gps_position") return receiver_reader(ranked(0));
+  if (topic == "sensor_gnss" || topic == "sensor_gps") return receiver_reader(ranked(1));
   if (topic == "vehicle_air_data") return ranked(0).scalar(StreamKind::baro, layout("baro_pressure_pa"));
   if (topic == "sensor_baro") {
     return ranked(9).reader(StreamKind::baro, [pressure = layout("pressure")](std::string_view r) {

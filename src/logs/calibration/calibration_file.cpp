@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "logs/calibration/own_keys.hpp"
 #include "logs/calibration/parts.hpp"
 #include "logs/image_file.hpp"
 #include "logs/text/fields.hpp"
@@ -56,6 +57,8 @@ CalibrationFile read_calibration_file(const YamlFile& file, Warnings* warnings) 
 }
 
 ImuCalibration read_imu_calibration(const YamlFile& file, const std::string& prefix) {
+  if (prefix.empty() && !has_any(file, {"model_type", "cam0_calib", "cam0.intrinsics", "camera_matrix.data"}))
+    check_own_keys(file, {.camera = file.has("intrinsics"), .imu = true});
   ImuCalibration imu;
   if (has_any(file, {"T_BS", "T_BS.data"})) imu.body_T_imu = to_pose(read_transform(file, "T_BS"));
   imu.gyro_noise = number_or_zero(file, prefix + "gyroscope_noise_density", 0, 1);
@@ -74,13 +77,7 @@ GnssCalibration read_gnss_calibration(const YamlFile& file, Warnings* warnings) 
   } else if (file.has("T_BS") || file.has("T_BS.data")) {
     gnss.antenna = to_array(read_transform(file, "T_BS").position);
   }
-  constexpr std::string_view kKnown[] = {"sensor_type", "comment", "rate_hz", "antenna", "latency_s"};
-  for (const auto& [key, entry] : file.entries()) {
-    if (warnings == nullptr || key.starts_with("T_BS") || std::ranges::count(kKnown, key) > 0) continue;
-    warnings->add(file.name(),
-                  fmt::format("{}:{}: the key '{}' was not used. A receiver has 'antenna' and 'latency_s'.",
-                              file.name(), entry.line, printable(key)));
-  }
+  check_own_keys(file, {.receiver = true}, warnings);
   return gnss;
 }
 

@@ -1,6 +1,7 @@
 // Each tool's way of writing a camera.
 #include <fmt/core.h>
 
+#include "logs/calibration/own_keys.hpp"
 #include "logs/calibration/parts.hpp"
 #include "logs/text/fields.hpp"
 
@@ -15,6 +16,11 @@ std::string text_or_empty(const YamlFile& file, const std::string& key) {
   return file.has(key) && !file.entries().at(key).values.empty() ? file.text(key) : "";
 }
 
+std::string model_word(std::string word) {
+  std::ranges::transform(word, word.begin(), [](unsigned char c) { return std::tolower(c); });
+  return word;
+}
+
 std::array<double, 4> pinhole_of(const std::vector<double>& matrix, std::size_t columns) {
   return {matrix[0], matrix[columns + 1], matrix[2], matrix[columns + 2]};
 }
@@ -27,7 +33,7 @@ CameraFile read_chained(const YamlFile& file, const std::string& name) {
                     .topic = text_or_empty(file, at + "rostopic")};
   CameraCalibration& own = camera.calibration;
   LensWords lens;
-  if (file.has(at + "camera_model")) lens.projection = file.text(at + "camera_model");
+  if (file.has(at + "camera_model")) lens.projection = model_word(file.text(at + "camera_model"));
   const std::size_t extra = lens.projection == "ds" || lens.projection == "eucm" ? 2
                             : lens.projection == "omni"                          ? 1
                                                                                  : 0;
@@ -41,7 +47,7 @@ CameraFile read_chained(const YamlFile& file, const std::string& name) {
   set_size(file, at + "resolution", size[0], size[1], own);
   set_projection(file, at + "intrinsics", {k[extra], k[extra + 1], k[extra + 2], k[extra + 3]}, own);
   lens.sphere = k;
-  lens.distortion = file.text(at + "distortion_model");
+  lens.distortion = model_word(file.text(at + "distortion_model"));
   if (lens.distortion != "none" && lens.distortion != "fov") {
     const std::string key =
         at + (file.has(at + "distortion_coeffs") ? "distortion_coeffs" : "distortion_coefficients");
@@ -65,6 +71,7 @@ CameraFile read_chained(const YamlFile& file, const std::string& name) {
   own.time_offset_s = number_or_zero(file, at + (name.empty() ? "time_offset_s" : "timeshift_cam_imu"),
                                      -kLongestOffset, kLongestOffset);
   own.readout_s = number_or_zero(file, at + "readout_s", 0, kLongestReadout);
+  if (name.empty()) check_own_keys(file, {.camera = true, .imu = file.has("gyroscope_noise_density")});
   return camera;
 }
 
@@ -81,7 +88,7 @@ CameraFile read_ros_camera(const YamlFile& file) {
                  camera.calibration);
   const std::string key = file.has("distortion_model") ? "distortion_model" : "distortion_coefficients.data";
   set_lens(file, key,
-           {.distortion = text_or_empty(file, "distortion_model"),
+           {.distortion = model_word(text_or_empty(file, "distortion_model")),
             .coefficients = file.numbers("distortion_coefficients.data", 0, 14)},
            camera.calibration);
   return camera;

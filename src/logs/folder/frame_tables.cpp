@@ -12,7 +12,8 @@ namespace dunlin {
 namespace {
 
 constexpr Column kFrames[] = {{"file name", "filename file image"}};
-constexpr Column kTracks[] = {{"id", "id trackid featureid"}, {"u", "u x"}, {"v", "v y"}};
+constexpr Column kTracks[] = {
+    {"id", "id trackid featureid"}, {"u", "u x", Quantity::pixels}, {"v", "v y", Quantity::pixels}};
 constexpr std::size_t kMaxPointsInFrame = 100'000;
 
 class TableFrames : public FrameReader {

@@ -83,6 +83,8 @@ void read_log_folder(const fs::path& folder, Recording& recording) {
   recording.read_gnss_calibration = [file = sensors / "gnss0/sensor.yaml", &recording] {
     return fs::exists(file) ? read_gnss_calibration(YamlFile(file), &recording.warnings) : GnssCalibration{};
   };
+  if (const fs::path own = sensors / "state_groundtruth_estimate0/data.csv"; fs::exists(own))
+    recording.truth = own;
   for (const char* name : {"truth/trajectory.tum", "truth.tum"}) {
     if (fs::exists(beside / name)) recording.truth = beside / name;
   }

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numbers>
 
 #include "logs/text/table_reader.hpp"
 
@@ -14,22 +13,55 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr Column kId{"id", "id trackid objectid track object"};
-constexpr Column kWidth{"width", "width w bbwidth"}, kBoxHeight{"height", "height h bbheight"};
-constexpr Column kPixelRows[] = {kId, {"u", "u x upx"}, {"v", "v y vpx"}, kWidth, kBoxHeight};
-constexpr Column kMotRows[] = {kId,
-                               {"left edge", "bbleft left"},
-                               {"top edge", "bbtop top"},
-                               kWidth,
-                               kBoxHeight,
-                               {"confidence", "conf confidence"},
-                               {"x", ""},
-                               {"y", ""},
-                               {"z", ""}};
+constexpr Column kWidth{"width", "width w bbwidth bboxwidth bboxw boxwidth", Quantity::pixels},
+    kBoxHeight{"height", "height h bbheight bboxheight bboxh boxheight", Quantity::pixels},
+    kLeft{"left edge", "bbleft left xmin minx x1 xtl bboxleft bboxx bboxx1 bboxxmin boxx boxx1",
+          Quantity::pixels},
+    kTop{"top edge", "bbtop top ymin miny y1 ytl bboxtop bboxy bboxy1 bboxymin boxy boxy1", Quantity::pixels},
+    kRight{"right edge", "bbright right xmax maxx x2 xbr bboxright bboxx2 bboxxmax boxx2", Quantity::pixels},
+    kBottom{"bottom edge", "bbbottom bottom ymax maxy y2 ybr bboxbottom bboxy2 bboxymax boxy2",
+            Quantity::pixels};
+constexpr Column kPixelRows[] = {kId,
+                                 {"u", "u x cx xc xcenter centerx xcentre centrex", Quantity::pixels},
+                                 {"v", "v y cy yc ycenter centery ycentre centrey", Quantity::pixels},
+                                 kWidth,
+                                 kBoxHeight,
+                                 kLeft,
+                                 kTop,
+                                 kRight,
+                                 kBottom};
+constexpr Column kMotRows[] = {
+    kId,       kLeft,     kTop,      kWidth, kBoxHeight, {"confidence", "conf confidence score"},
+    {"x", ""}, {"y", ""}, {"z", ""}, kRight, kBottom};
 constexpr Column kFrameNumber{"frame", "frame frameid framenumber"};
-constexpr Unit kRadians{"rad radians", 180 / std::numbers::pi};
-constexpr Column kGimbalRows[] = {{"roll", "roll rolldeg", kRadians},
-                                  {"pitch", "pitch pitchdeg tilt", kRadians},
-                                  {"yaw", "yaw yawdeg pan", kRadians}};
+constexpr Column kGimbalRows[] = {{"roll", "roll gimbalroll", Quantity::angle},
+                                  {"pitch", "pitch tilt gimbalpitch", Quantity::angle},
+                                  {"yaw", "yaw pan gimbalyaw", Quantity::angle}};
+
+/// Where a format has a box's columns. Each is followed by its vertical one.
+struct BoxColumns {
+  std::size_t left, right, width;
+
+  template <class Table>
+  [[nodiscard]] bool are_in(const Table& table) const {
+    const auto both = [&](std::size_t column) { return table.has(column) && table.has(column + 1); };
+    return both(left) && (both(right) || both(width));
+  }
+
+  /// `first_pixel` is where the file has the centre of the first one.
+  [[nodiscard]] Detection read(const TableReader& row, double first_pixel) const {
+    constexpr double kFarthest = 1e6;
+    std::array<double, 2> middle{}, size{};
+    for (const std::size_t axis : {0, 1}) {
+      const double from = row.number(left + axis, -kFarthest, kFarthest);
+      size[axis] = row.has(width + axis) ? row.number(width + axis, 0, kFarthest)
+                                         : row.number(right + axis, from, kFarthest) - from;
+      middle[axis] = from + size[axis] / 2 - first_pixel;
+    }
+    return {std::string(row.text(0)), middle[0], middle[1], size[0], size[1]};
+  }
+};
+constexpr BoxColumns kTableBox{5, 7, 3}, kMotBox{1, 9, 3};
 
 class Gathering {
  public:
@@ -68,12 +100,17 @@ class Gathering {
 };
 
 void read_pixel_rows(const fs::path& path, const FrameIndex& frames, Gathering& all, Warnings& warnings) {
-  TableReader row(path, {kPixelRows, 3}, warnings, TableReader::Stamps::any_order);
+  const auto has_pixels = [](const ColumnMap& map) {
+    return (map.has(1) && map.has(2)) || kTableBox.are_in(map);
+  };
+  TableReader row(path, {.columns = kPixelRows, .required = 3, .named_only = 4, .suffices = has_pixels},
+                  warnings, TableReader::Stamps::any_order);
   // Columns after the pixel are often a class and a confidence, so a box's must be named.
-  const bool boxes = is_heading_of(row.heading(3), kWidth) && is_heading_of(row.heading(4), kBoxHeight);
+  const bool cornered = kTableBox.are_in(row), sized = !row.heading(3).empty() && !row.heading(4).empty();
   while (row.next()) {
-    Detection detection{std::string(row.text(0)), row.number(1), row.number(2)};
-    if (boxes && !row.text(3).empty()) {
+    Detection detection =
+        cornered ? kTableBox.read(row, 0) : Detection{std::string(row.text(0)), row.number(1), row.number(2)};
+    if (!cornered && sized && !row.text(3).empty()) {
       detection.width = row.number(3, 0);
       detection.height = row.number(4, 0);
     }
@@ -106,7 +143,14 @@ bool is_mot(const fs::path& path) {
 void read_mot(const fs::path& path, const FrameIndex& frames, Gathering& all, Warnings& warnings) {
   constexpr Nanoseconds kOneFrame = 1'000'000'000;  // the numbers are read as seconds
   constexpr double kFirstPixel = 1.5;               // its left edge is at 1, and its centre is our 0
-  TableReader row(path, {kMotRows, 5, TimeUnit::seconds}, warnings, TableReader::Stamps::any_order);
+  const auto has_box = [](const ColumnMap& map) { return kMotBox.are_in(map); };
+  TableReader row(path,
+                  {.columns = kMotRows,
+                   .required = 5,
+                   .time_unit = TimeUnit::seconds,
+                   .named_only = 2,
+                   .suffices = has_box},
+                  warnings, TableReader::Stamps::any_order);
   while (row.next()) {
     const std::optional<Nanoseconds> time = frames.by_number(row.time() / kOneFrame);
     if (!time) {
@@ -116,11 +160,7 @@ void read_mot(const fs::path& path, const FrameIndex& frames, Gathering& all, Wa
     } else if (parse_number(row.text(5)) == 0) {
       row.warn("ignored", "its confidence is 0, which in a MOT file means that it is to be skipped.");
     } else {
-      const double width = row.number(3, 0, 1e6), height = row.number(4, 0, 1e6);
-      all.add(*time,
-              {std::string(row.text(0)), row.number(1, -1e6, 1e6) + width / 2 - kFirstPixel,
-               row.number(2, -1e6, 1e6) + height / 2 - kFirstPixel, width, height},
-              [&] { return row.place(); });
+      all.add(*time, kMotBox.read(row, kFirstPixel), [&] { return row.place(); });
     }
   }
 }

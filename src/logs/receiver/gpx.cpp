@@ -5,11 +5,11 @@
 #include <cmath>
 #include <utility>
 
-#include "logs/binary/input.hpp"
 #include "logs/binary/limits.hpp"
 #include "logs/receiver/heights.hpp"
 #include "logs/receiver/readers.hpp"
 #include "logs/text/fields.hpp"
+#include "logs/text/text_decoder.hpp"
 
 namespace dunlin {
 namespace {
@@ -17,38 +17,31 @@ namespace {
 class GpxReader {
  public:
   GpxReader(const std::filesystem::path& path, Recording& recording)
-      : input_(path), recording_(recording), points_(recording.stream("trkpt", StreamKind::gnss)) {
-    // Editors leave the declared encoding as it was. Only ASCII is used here, which Latin-1 keeps from any.
-    const std::string_view start = input_.peek(2);
-    wide_ = start.starts_with("\xFF\xFE") || start.starts_with("\xFE\xFF") ||
-            start.substr(0, 2).find('\0') != std::string_view::npos;
-    if (!wide_ && !start.starts_with('<'))
-      input_.find(1, [](std::string_view bytes) { return bytes[0] == '<'; });
+      : file_(path), recording_(recording), points_(recording.stream("trkpt", StreamKind::gnss)) {
     restart();
   }
 
   void read() {
-    constexpr std::size_t kBlock = 1 << 16, kLongestTag = 1 << 22;
+    constexpr std::size_t kLongestTag = 1 << 22;
+    constexpr std::string_view kPoint = "<trkpt", kAround = "<gpx><trk><trkseg>";
     std::int64_t fed = 0;
-    for (bool last = false; !last;) {
-      const std::string_view bytes = input_.peek(kBlock).substr(0, kBlock);
-      last = bytes.empty();
-      const bool parsed = feed(bytes);
+    for (bool more = skip_to("<"); more;) {
+      if (ahead_.empty()) ahead_ = file_.read();
+      more = !ahead_.empty();
+      const bool parsed = feed(ahead_);
       for (const SampleRow& row : std::exchange(rows_, {})) add(row);
       const auto taken = static_cast<std::size_t>(
-          parsed
-              ? std::ssize(bytes)
-              : std::clamp<std::int64_t>(XML_GetCurrentByteIndex(parser_.get()) - fed, 0, std::ssize(bytes)));
-      input_.skip(taken);
-      fed += std::ssize(bytes);
+          parsed ? std::ssize(ahead_)
+                 : std::clamp<std::int64_t>(XML_GetCurrentByteIndex(parser_.get()) - fed + 1, 1,
+                                            std::ssize(ahead_) + 1));
+      fed += std::ssize(ahead_);
+      ahead_.erase(0, taken);
       if ((unanswered_ += taken) > kLongestTag) refusal_ = "an element is over the limit of 4 MiB";
       if (!refusal_.empty())
         throw InputError(fmt::format("{}: {}. Export the track again.", place(), refusal_));
       if (parsed) continue;
-      recording_.damage(place(), last ? "the file is cut short" : "the XML is damaged");
-      constexpr std::string_view kPoint = "<trkpt", kAround = "<gpx><trk><trkseg>";
-      if (!input_.find(kPoint.size(), [&](std::string_view ahead) { return ahead.starts_with(kPoint); }))
-        return;
+      recording_.damage(place(), more ? "the XML is damaged" : "the file is cut short");
+      more = skip_to(kPoint);
       restart();
       feed(kAround);
       fed = std::ssize(kAround);
@@ -56,6 +49,18 @@ class GpxReader {
   }
 
  private:
+  /// False if the file ends first.
+  bool skip_to(std::string_view mark) {
+    std::size_t at = 0;
+    while ((at = ahead_.find(mark)) == std::string::npos) {
+      const std::string block = file_.read();
+      if (block.empty()) return false;
+      ahead_ = ahead_.substr(ahead_.size() - std::min(ahead_.size(), mark.size())) + block;
+    }
+    ahead_.erase(0, at);
+    return true;
+  }
+
   /// No bytes mean the end.
   bool feed(std::string_view bytes) {
     return XML_Parse(parser_.get(), bytes.data(), static_cast<int>(bytes.size()), bytes.empty() ? 1 : 0) ==
@@ -65,7 +70,7 @@ class GpxReader {
   void restart() {
     depth_ = 0;
     point_.reset();
-    parser_.reset(XML_ParserCreate(wide_ ? "UTF-16" : "ISO-8859-1"));
+    parser_.reset(XML_ParserCreate("UTF-8"));  // whatever the file declares
     XML_SetUserData(parser_.get(), this);
     XML_SetElementHandler(
         parser_.get(),
@@ -90,7 +95,7 @@ class GpxReader {
   static GpxReader& of(void* self) { return *static_cast<GpxReader*>(self); }
   static std::string_view local(std::string_view name) { return name.substr(name.rfind(':') + 1); }
   [[nodiscard]] std::string place() const {
-    return fmt::format("{}:{}", input_.name(), XML_GetCurrentLineNumber(parser_.get()));
+    return fmt::format("{}:{}", file_.name(), XML_GetCurrentLineNumber(parser_.get()));
   }
 
   // Nothing may be thrown through the parser.
@@ -145,7 +150,8 @@ class GpxReader {
         {point.time, {v[0], v[1], height, NAN, NAN, NAN, NAN, flat ? kNoElevationSigma : NAN, NAN}});
   }
 
-  Input input_;
+  TextFile file_;
+  std::string ahead_;  // read, and not yet parsed
   Recording& recording_;
   Stream& points_;
   std::unique_ptr<XML_ParserStruct, decltype(&XML_ParserFree)> parser_{nullptr, XML_ParserFree};
@@ -154,7 +160,6 @@ class GpxReader {
   std::string text_, refusal_;
   std::size_t unanswered_ = 0;  // bytes since an element began
   int depth_ = 0, point_depth_ = 0;
-  bool wide_ = false;
 };
 
 }  // namespace

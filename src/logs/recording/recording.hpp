@@ -25,6 +25,7 @@ struct Recording {
   std::string name, format;
   std::deque<Stream> streams;
   Warnings warnings;
+  std::vector<std::string> notes;  ///< what was presumed
   /// For describing a log: what would stop a run is only a warning, where it can be.
   bool lenient = false;
   bool use_gnss = true;  ///< if not, a receiver that has a file to itself is left unread

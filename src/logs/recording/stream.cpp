@@ -37,7 +37,7 @@ bool possible(StreamKind kind, const std::array<double, 9>& v) {
       return sized(0, 1e4) && sized(3, 1e5);
     case StreamKind::gnss:
       return within(v[0], -90, 90) && within(v[1], -180, 360) && within(v[2], -1e4, 1e5) &&
-             (std::isnan(v[3]) || sized(3, 1e4));
+             (std::isnan(v[3]) || (std::hypot(v[3], v[4]) <= 1e4 && !(std::abs(v[5]) > 1e4)));
     case StreamKind::baro:
       return within(v[0], 2e3, 2e5);
     case StreamKind::airspeed:
@@ -141,7 +141,8 @@ double Stream::rate_hz() const {
 Stream::Reader::Reader(const Stream& stream)
     : rows_(stream.rows_),
       excursions_(stream.excursions_),
-      may_repeat_(stream.kind == StreamKind::landmarks) {
+      may_repeat_(stream.kind == StreamKind::landmarks),
+      velocity_withdrawn_(stream.velocity_withdrawn) {
   ahead_ = next_stored();
 }
 
@@ -155,7 +156,8 @@ std::optional<SampleRow> Stream::Reader::next_stored() {
 
 std::optional<SampleRow> Stream::Reader::next() {
   while (ahead_) {
-    const SampleRow row = *std::exchange(ahead_, next_stored());
+    SampleRow row = *std::exchange(ahead_, next_stored());
+    if (velocity_withdrawn_) std::fill_n(&row.values[3], 3, NAN);
     if (last_ && row.time < *last_ + (may_repeat_ ? 0 : 1)) continue;
     // A lone stamp far in the future, even the first.
     if (ahead_ && ahead_->time < row.time - kClockJump && (!last_ || ahead_->time > *last_)) continue;

@@ -67,7 +67,7 @@ class Stream {
     std::size_t index_ = 0;
     std::optional<SampleRow> ahead_;
     std::optional<Nanoseconds> last_;
-    bool may_repeat_;
+    bool may_repeat_, velocity_withdrawn_;
   };
 
   std::string name;
@@ -76,6 +76,7 @@ class Stream {
 
   /// Why its table cannot be read. That matters only if it is chosen.
   std::string refusal;
+  bool velocity_withdrawn = false;  ///< of a receiver, whose rows are then read without it
 
   // For a camera.
   std::function<std::unique_ptr<FrameReader>()> open_frames;

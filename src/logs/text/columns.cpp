@@ -1,148 +1,129 @@
 #include "logs/text/columns.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
-#include <cctype>
-#include <optional>
 
 namespace dunlin {
 namespace {
 
-constexpr Column kTime{"time stamp", "timestamp time t stamp datetime utc"};
+constexpr Column kTime{"time stamp", "timestamp"};
 constexpr std::size_t kAbsent = ColumnMap::kAbsent;
 
-struct UnitName {
-  std::string_view aliases;
-  TimeUnit unit;
+class ColumnMapper {
+ public:
+  ColumnMapper(const TableFormat& format, std::span<const std::string> header, std::string_view place)
+      : format_(format), header_(header), headings_(header.begin(), header.end()), place_(place) {}
+
+  ColumnMap map() {
+    map_.time_unit = format_.time_unit;
+    map_.in_si.assign(format_.columns.size(), 1);
+    map_.time = format_.stamped ? find(kTime, true) : kAbsent;
+    for (const Column& column : format_.columns)
+      map_.fields.push_back(find(column, format_.by_name || map_.fields.size() < format_.required));
+    if (!format_.by_name) take_positions();
+    check_complete();
+    if (!header_.empty()) take_units();
+    return std::move(map_);
+  }
+
+ private:
+  [[nodiscard]] std::size_t find(const Column& column, bool unique) const {
+    std::vector<std::size_t> found;
+    for (std::size_t i = 0; i < headings_.size(); ++i) {
+      if (&column == &kTime ? headings_[i].names_time() : headings_[i].names(column) && !taken(i))
+        found.push_back(i);
+    }
+    // Of several heights, the one that leaves least to presume.
+    const auto doubt = [&](std::size_t i) {
+      if (column.quantity != Quantity::length) return std::pair(false, Datum::ellipsoid);
+      const bool stated = headings_[i].states_datum();
+      return std::pair(!stated, stated ? headings_[i].datum() : Datum::ellipsoid);
+    };
+    std::ranges::stable_sort(found, {}, doubt);
+    if (unique && found.size() > 1 && doubt(found[0]) == doubt(found[1]))
+      fail(fmt::format("two columns are named as the {}. Remove or rename one.", column.name));
+    return found.empty() ? kAbsent : found.front();
+  }
+
+  [[nodiscard]] bool taken(std::size_t field) const {
+    return map_.time == field || std::ranges::count(map_.fields, field) > 0;
+  }
+
+  void take_positions() {
+    const std::size_t first = format_.stamped ? 1 : 0;
+    bool in_order = map_.time == kAbsent || map_.time == 0;
+    for (std::size_t i = 0; i < format_.required; ++i)
+      in_order &= !map_.has(i) || map_.fields[i] == first + i;
+    const auto place = [&](std::size_t& field, const Column& column, std::size_t position) {
+      if (field != kAbsent || !in_order || taken(position)) return;
+      if (header_.empty() || (position < header_.size() && !headings_[position].contradicts(column)))
+        field = position;
+    };
+    if (format_.stamped) place(map_.time, kTime, 0);
+    // Under a header, what follows the required columns may be anything.
+    for (std::size_t i = 0; i < (header_.empty() ? format_.width() - first : format_.required); ++i)
+      place(map_.fields[i], format_.columns[i], first + i);
+  }
+
+  void check_complete() const {
+    if (format_.stamped && map_.time == kAbsent)
+      fail("no column is named as the time stamp. Give the table a header with a 'timestamp'.");
+    if (format_.by_name || (format_.suffices != nullptr && format_.suffices(map_))) return;
+    for (std::size_t i = 0; i < format_.required; ++i) {
+      if (map_.has(i)) continue;
+      const Column& column = format_.columns[i];
+      const std::size_t position = i + (format_.stamped ? 1 : 0);
+      const bool other = position < header_.size() && !taken(position);
+      fail(fmt::format(
+          "no column is named as the {}{}. Name it '{}'. Each row needs: {}.", column.name,
+          other ? fmt::format(", and '{}' cannot be taken for it", printable(header_[position])) : "",
+          column.aliases.substr(0, column.aliases.find(' ')), required_columns(format_)));
+    }
+  }
+
+  void take_units() {
+    if (format_.stamped) {
+      const Heading& time = headings_[map_.time];
+      if (time.has_coarse_time_unit()) refuse_unit(map_.time, "s, ms, us, ns");
+      map_.unit_stated = time.time_unit().has_value();
+      map_.time_unit = time.time_unit().value_or(format_.time_unit);
+    }
+    for (std::size_t i = 0; i < map_.fields.size(); ++i) {
+      if (!map_.has(i)) continue;
+      const std::optional<double> scale = headings_[map_.fields[i]].scale(format_.columns[i]);
+      if (!scale) refuse_unit(map_.fields[i], known_units(format_.columns[i].quantity));
+      map_.in_si[i] = *scale;
+    }
+  }
+
+  [[noreturn]] void refuse_unit(std::size_t field, std::string_view known) const {
+    fail(fmt::format("the unit of the column '{}' cannot be converted. Give it in one of: {}.",
+                     printable(header_[field]), known));
+  }
+  [[noreturn]] void fail(std::string_view message) const {
+    throw InputError(fmt::format("{}: {}", place_, message));
+  }
+
+  const TableFormat& format_;
+  std::span<const std::string> header_;
+  std::vector<Heading> headings_;
+  std::string_view place_;
+  ColumnMap map_{.time = kAbsent};
 };
-constexpr UnitName kTimeUnits[] = {{"ns nsec nanoseconds", TimeUnit::nanoseconds},
-                                   {"us usec microseconds", TimeUnit::microseconds},
-                                   {"ms msec milliseconds", TimeUnit::milliseconds},
-                                   {"s sec seconds", TimeUnit::seconds}};
-
-bool listed(std::string_view word, std::string_view aliases) {
-  return fmt::format(" {} ", aliases).find(fmt::format(" {} ", word)) != std::string::npos;
-}
-
-std::string simplified(std::string_view text) {
-  std::string result;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    const auto c = static_cast<unsigned char>(text[i]);
-    if (std::isalnum(c)) result += static_cast<char>(std::tolower(c));
-    if (c == 0xB5 || c == 0xBC) result += 'u';  // the last byte of a micro sign or a mu
-    if (c == 0xB0) result += "deg";             // and of a degree sign
-  }
-  return result;
-}
-
-std::string without_unit(std::string_view heading) {
-  if (heading.starts_with("field.")) heading.remove_prefix(6);  // as rostopic prints it
-  const std::size_t bracket = heading.find_first_of("[(");
-  const bool index = bracket != std::string_view::npos && simplified(heading.substr(bracket)).size() == 1 &&
-                     heading.find_first_of("012", bracket) == bracket + 1;
-  return simplified(index ? heading : heading.substr(0, bracket));
-}
-
-/// Of a heading such as "timestamp [ns]" or "time_us".
-std::optional<TimeUnit> stated_time_unit(std::string_view heading) {
-  const std::size_t start = heading.find_last_of("[(_ ");
-  if (start == std::string_view::npos) return std::nullopt;
-  for (const UnitName& name : kTimeUnits) {
-    if (listed(simplified(heading.substr(start)), name.aliases)) return name.unit;
-  }
-  return std::nullopt;
-}
-
-/// The length of the heading before the unit, as in "wx [deg/s]" or "gyro_x_dps"; nothing if it is not there.
-std::optional<std::size_t> find_unit(std::string_view heading, const Unit& unit) {
-  if (unit.aliases.empty()) return std::nullopt;
-  for (std::size_t at = 0; (at = heading.find_first_of("[(_ ", at)) != std::string_view::npos; ++at) {
-    if (listed(simplified(heading.substr(at)), unit.aliases)) return at;
-  }
-  return std::nullopt;
-}
-
-template <class Matches>
-std::size_t find_heading(std::span<const std::string> header, const Column& column, std::string_view place,
-                         Matches matches) {
-  const auto found = std::find_if(header.begin(), header.end(), matches);
-  if (found == header.end()) return kAbsent;
-  if (std::any_of(found + 1, header.end(), matches)) {
-    throw InputError(
-        fmt::format("{}: two columns are named as the {}. Remove or rename one.", place, column.name));
-  }
-  return found - header.begin();
-}
 
 }  // namespace
 
-bool is_heading_of(std::string_view heading, const Column& column) {
-  return listed(without_unit(heading), column.aliases);
-}
-
-bool is_time_heading(std::string_view heading) {
-  if (stated_time_unit(heading)) heading = heading.substr(0, heading.find_last_of("[(_ "));
-  return listed(without_unit(heading), kTime.aliases);
-}
-
-bool is_time_unit(std::string_view word) { return stated_time_unit(fmt::format("[{}", word)).has_value(); }
-
-bool says_above_sea(std::string_view heading) {
-  const std::string name = simplified(heading);
-  return name.find("msl") != std::string::npos || name.find("asl") != std::string::npos ||
-         name.find("sea") != std::string::npos || name.starts_with("ele");
-}
-
 ColumnMap map_columns(const TableFormat& format, std::span<const std::string> header,
                       std::string_view place) {
-  std::vector<std::size_t> found{find_heading(header, kTime, place, is_time_heading)};
-  for (const Column& column : format.columns) {
-    found.push_back(find_heading(header, column, place, [&](const std::string& heading) {
-      return is_heading_of(heading.substr(0, find_unit(heading, column.other_unit).value_or(heading.size())),
-                           column);
-    }));
-  }
-  bool in_order = true;
-  for (std::size_t i = 0; i < found.size(); ++i) in_order &= found[i] == kAbsent || found[i] == i;
-  const bool all_named = std::count(found.begin(), found.begin() + format.required + 1, kAbsent) == 0;
-  // Optional columns come in groups: one stray column, of notes say, is not the start of a group.
-  const bool positional =
-      !format.by_name && in_order &&
-      (!all_named || header.size() >= found.size() || header.size() > format.required + 2);
-
-  for (std::size_t i = 0; i < found.size(); ++i) {
-    if (found[i] != kAbsent) continue;
-    if (positional) {
-      found[i] = i;
-    } else if (i == 0 || (i <= format.required && !format.by_name)) {
-      const Column& column = i == 0 ? kTime : format.columns[i - 1];
-      if (format.by_name)
-        throw InputError(fmt::format(
-            "{}: no column is named as the time stamp. Give the table a header with a 'timestamp'.", place));
-      throw InputError(fmt::format("{}: no column is named as the {}. Name it '{}', or use the order: {}.",
-                                   place, column.name, column.aliases.substr(0, column.aliases.find(' ')),
-                                   required_columns(format)));
-    }
-  }
-  const std::optional<TimeUnit> unit_of_time =
-      found[0] < header.size() ? stated_time_unit(header[found[0]]) : std::nullopt;
-  ColumnMap map{found[0],
-                unit_of_time.value_or(format.time_unit),
-                unit_of_time.has_value(),
-                {found.begin() + 1, found.end()}};
-  for (std::size_t i = 0; i < map.fields.size(); ++i) {
-    const Unit& unit = format.columns[i].other_unit;
-    map.in_si.push_back(map.fields[i] < header.size() && find_unit(header[map.fields[i]], unit) ? unit.in_si
-                                                                                                : 1);
-  }
-  return map;
+  return ColumnMapper(format, header, place).map();
 }
 
 std::string required_columns(const TableFormat& format) {
-  std::string list(kTime.name);
-  for (const Column& column : format.columns.first(format.required)) list += fmt::format(", {}", column.name);
-  return list;
+  std::vector<std::string_view> names;
+  if (format.stamped) names.push_back(kTime.name);
+  for (const Column& column : format.columns.first(format.required)) names.push_back(column.name);
+  return fmt::format("{}", fmt::join(names, ", "));
 }
 
 }  // namespace dunlin

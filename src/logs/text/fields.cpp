@@ -55,6 +55,27 @@ void take_quoted(std::string_view& rest, std::string& field) {
   }
 }
 
+/// Without the marks between its thousands, where they can be nothing else: "1,400.5", "1.400,5", "1 400" or
+/// "1.000.000". Any other text comes back as it is.
+std::string ungrouped(std::string_view text) {
+  constexpr std::string_view kMarks[] = {",", ".", " ", "'", kNoBreakSpace, "\u202F"};
+  constexpr std::size_t kGroup = 3;
+  const std::size_t lead = text.find_first_not_of("0123456789");
+  if (lead == 0 || lead > kGroup || text[0] == '0') return std::string(text);
+  for (const std::string_view mark : kMarks) {
+    std::string digits(text.substr(0, lead));
+    std::string_view rest = text.substr(lead);
+    for (; rest.starts_with(mark) && rest.size() >= mark.size() + kGroup;
+         rest.remove_prefix(mark.size() + kGroup))
+      digits += rest.substr(mark.size(), kGroup);
+    const bool decimals = (rest.starts_with('.') || rest.starts_with(',')) && !rest.starts_with(mark);
+    const bool certain = decimals || digits.size() > lead + kGroup || (mark != "," && mark != ".");
+    if (digits.size() > lead && all_digits(digits) && (rest.empty() || decimals) && certain)
+      return digits += rest;
+  }
+  return std::string(text);
+}
+
 /// digits x 10^exponent
 struct Decimal {
   bool negative = false, scientific = false;
@@ -65,6 +86,8 @@ struct Decimal {
 std::optional<Decimal> parse_decimal(std::string_view text) {
   Decimal decimal;
   decimal.negative = remove_sign(text);
+  const std::string plain = ungrouped(text);
+  text = plain;
   if (const std::size_t e = std::min(text.find('e'), text.find('E')); e != npos) {
     std::string_view power = text.substr(e + 1);
     remove_prefix(power, "+");
@@ -125,17 +148,17 @@ std::optional<double> parse_number(std::string_view text) {
   if (const auto plain = parse_whole<double>(text)) return plain;
   text = trimmed(text);
   std::string respelled = remove_sign(text) ? "-" : "";
-  respelled += text;
+  respelled += ungrouped(text);
   std::replace(respelled.begin(), respelled.end(), ',', '.');
   return parse_whole<double>(respelled);
 }
 
-bool may_be_thousands(std::string_view text) {
-  const std::size_t comma = text.find(',');
+bool may_be_thousands(std::string_view text, char mark) {
+  const std::size_t comma = text.find(mark);
   if (comma == npos || text.size() - comma != 4) return false;
   std::string_view whole = text.substr(0, comma);
   remove_sign(whole);
-  return !whole.empty() && whole.size() <= 3 && whole[0] != '0';
+  return !whole.empty() && whole.size() <= 3 && whole[0] != '0' && all_digits(text.substr(comma + 1));
 }
 
 std::optional<Nanoseconds> parse_date(std::string_view text) {

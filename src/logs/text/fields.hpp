@@ -20,11 +20,12 @@ std::string printable(std::string_view text);
 /// any run of spaces and tabs.
 void split_fields(std::string_view line, char delimiter, std::vector<std::string>& fields);
 
-/// Takes a decimal point or a decimal comma. The result may be NaN or infinite.
+/// Takes a decimal point or a decimal comma, and marks that can only be of thousands. The result may be NaN
+/// or infinite.
 std::optional<double> parse_number(std::string_view text);
 
 /// Such as "1,250": one and a quarter, or over a thousand.
-bool may_be_thousands(std::string_view text);
+bool may_be_thousands(std::string_view text, char mark = ',');
 
 /// How many decimal places a nanosecond lies below the unit.
 enum class TimeUnit { nanoseconds = 0, microseconds = 3, milliseconds = 6, seconds = 9 };

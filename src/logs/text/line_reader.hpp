@@ -1,19 +1,16 @@
-// The one place where bytes become text.
 #pragma once
 
 #include <cstdint>
 #include <filesystem>
 #include <string>
-#include <vector>
 
-#include "logs/file_handle.hpp"
+#include "logs/text/text_decoder.hpp"
 
 namespace dunlin {
 
 constexpr std::size_t kMaxLineBytes = 65536;
 
-/// Streams a file as UTF-8 lines. It takes UTF-8, UTF-16 and UTF-32, with or without a byte-order
-/// mark, and lines that end in LF, CRLF or CR. The bytes of other encodings pass through unchanged.
+/// Streams a file as UTF-8 lines, which may end in LF, CRLF or CR.
 class LineReader {
  public:
   explicit LineReader(const std::filesystem::path& path, std::size_t max_line_bytes = kMaxLineBytes);
@@ -27,24 +24,15 @@ class LineReader {
   [[nodiscard]] bool terminated() const { return terminated_; }
   /// Whether a disk sector or more of it was zeros.
   [[nodiscard]] bool has_hole() const { return zeros_ >= 512; }
-  [[nodiscard]] const std::string& name() const { return name_; }
+  [[nodiscard]] const std::string& name() const { return file_.name(); }
   /// The file and the line, for messages.
   [[nodiscard]] std::string place() const;
 
  private:
   bool refill();
-  void detect_encoding(std::string_view start);
-  void decode_wide(std::string_view bytes);
 
-  std::string name_;
-  FileHandle file_;
+  TextFile file_;
   std::size_t max_line_bytes_;
-  std::uintmax_t bytes_read_ = 0;
-  std::size_t unit_bytes_ = 1;
-  bool big_endian_ = false;
-  char32_t high_surrogate_ = 0;
-
-  std::vector<char> raw_;
   std::string decoded_;
   std::size_t position_ = 0;
   bool after_return_ = false;

@@ -3,30 +3,12 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <bit>
 
 #include "dunlin/types.hpp"
 #include "logs/text/line_reader.hpp"
 
 namespace dunlin {
 namespace {
-
-/// A byte that is no part of a UTF-8 character is taken for Latin-1.
-void append_as_utf8(std::string& text, std::string_view line) {
-  for (std::size_t i = 0; i < line.size();) {
-    const auto lead = static_cast<unsigned char>(line[i]);
-    const std::size_t size = std::max(std::countl_one(lead), 1);
-    const std::string_view rest = line.substr(i + 1, size - 1);
-    if (lead < 0x80 || (lead >= 0xC2 && lead < 0xF5 && rest.size() + 1 == size &&
-                        std::ranges::all_of(rest, [](char c) { return (c & 0xC0) == 0x80; }))) {
-      text += line.substr(i, size);
-      i += size;
-    } else {
-      text += {static_cast<char>(0xC0 | lead >> 6), static_cast<char>(0x80 | (lead & 0x3F))};
-      ++i;
-    }
-  }
-}
 
 void relax(std::string& text, const std::string& name) {
   constexpr int kDeepest = 50;
@@ -73,7 +55,7 @@ std::string read_relaxed_json(const std::filesystem::path& path, std::size_t max
     throw too_large();
   std::string text;
   for (LineReader lines(path, max_bytes); lines.next(); text += '\n') {
-    append_as_utf8(text, lines.line());
+    text += lines.line();
     if (text.size() > max_bytes) throw too_large();
   }
   relax(text, path.string());

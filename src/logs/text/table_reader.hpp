@@ -1,4 +1,4 @@
-// Time-stamped rows of text, as programs write them and as people and spreadsheets save them.
+// Rows of text, as programs write them and as people and spreadsheets save them.
 #pragma once
 
 #include <limits>
@@ -27,12 +27,9 @@ class TableReader {
   bool next();
 
   [[nodiscard]] Nanoseconds time() const { return time_; }
-  [[nodiscard]] bool has(std::size_t column) const {
-    return column < columns_.fields.size() && columns_.fields[column] != ColumnMap::kAbsent;
-  }
+  [[nodiscard]] bool has(std::size_t column) const { return columns_.has(column); }
   /// Empty if there is none.
   [[nodiscard]] std::string_view heading(std::size_t column) const;
-  [[nodiscard]] bool above_sea(std::size_t column) const { return says_above_sea(heading(column)); }
   /// Empty where the row has no such field.
   [[nodiscard]] std::string_view text(std::size_t column) const { return field(columns_.fields[column]); }
   [[nodiscard]] double number(std::size_t column, double min = -kMaxMagnitude,
@@ -55,11 +52,19 @@ class TableReader {
     std::string text;
   };
 
+  [[nodiscard]] bool is_header(const std::vector<std::string>& fields) const;
+  /// Where other columns may stand in for required ones, one of those may be missing.
+  [[nodiscard]] std::size_t fewest_headings() const {
+    return format_.required + (format_.stamped && format_.suffices == nullptr ? 1 : 0);
+  }
+  void split_header(std::string_view line, char delimiter);
   void find_first_row();
   bool choose_delimiter();
   bool follows_header(const std::vector<Line>& preamble);
   void read_header(const std::vector<Line>& preamble);
   void take_units();
+  void join_quoted_lines();
+  [[nodiscard]] bool has_doubtful_mark(std::string_view cell) const;
   [[nodiscard]] bool is_cut() const;
   void read_stamp();
   [[nodiscard]] std::string_view field(std::size_t index) const;
@@ -73,6 +78,7 @@ class TableReader {
   char delimiter_ = ',';
   ColumnMap columns_;
   std::vector<std::string> header_, fields_;
+  std::vector<std::string> written_header_;  // before a row of units was joined to it
   std::size_t min_fields_ = 0, max_fields_ = 0;
   bool row_waiting_ = false, in_damage_ = false;
 

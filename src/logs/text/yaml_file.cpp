@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <yaml-cpp/yaml.h>
 
+#include <algorithm>
 #include <cmath>
 
 #include "logs/text/fields.hpp"
@@ -33,6 +34,37 @@ std::string read_text(const std::filesystem::path& path) {
   return text;
 }
 
+bool is_digits(std::string_view text) {
+  return !text.empty() && text.find_first_not_of("0123456789") == std::string_view::npos;
+}
+
+/// Empty unless the list reads that way: some of its commas have a space, and the rest part whole numbers.
+std::vector<std::string> read_decimal_commas(const YAML::Node& list) {
+  std::vector<std::string> numbers;
+  std::size_t end = 0;
+  for (const YAML::Node& item : list) {
+    if (!item.IsScalar()) return {};
+    const auto start = static_cast<std::size_t>(item.Mark().pos);
+    if (numbers.empty() || start != end + 1) {
+      numbers.push_back(item.Scalar());
+    } else if (is_digits(item.Scalar()) &&
+               is_digits(std::string_view(numbers.back()).substr(numbers.back().starts_with('-') ? 1 : 0))) {
+      numbers.back() += ',' + item.Scalar();
+    } else {
+      return {};
+    }
+    end = start + item.Scalar().size();
+  }
+  return numbers.size() > 1 && numbers.size() < list.size() ? numbers : std::vector<std::string>();
+}
+
+/// Such as the "06" of a "-0,06" that was taken for two numbers, or that whole.
+bool is_typed_fraction(std::string_view text) {
+  if (text.starts_with('-')) text.remove_prefix(1);
+  return text.size() > 1 && text[0] == '0' && is_digits(text.substr(text[1] == ',' ? 2 : 1)) &&
+         text.find_first_of("123456789") != std::string_view::npos;
+}
+
 class Flattener {
  public:
   explicit Flattener(YamlFile::Entries& entries) : entries_(entries) {}
@@ -47,6 +79,7 @@ class Flattener {
     YamlFile::Entry& entry = entries_.try_emplace(key, YamlFile::Entry{line}).first->second;
     if (node.IsScalar()) entry.values.push_back(node.Scalar());
     if (!node.IsSequence()) return;
+    if (entry.values.empty()) entry.with_decimal_commas = read_decimal_commas(node);
     int index = 0;
     for (const YAML::Node& item : node)
       add(item, item.IsMap() ? fmt::format("{}.{}", key, index++) : key, line, depth + 1);
@@ -109,8 +142,21 @@ double YamlFile::number(std::string_view key, double min, double max) const {
 
 std::vector<double> YamlFile::numbers(std::string_view key, std::size_t min_count,
                                       std::size_t max_count) const {
+  const auto& [line, plain, decimal] = entry(key);
+  const auto fits = [&](const std::vector<std::string>& list) {
+    return list.size() >= std::max<std::size_t>(min_count, 1) && list.size() <= max_count;
+  };
+  const bool commas = fits(decimal) && !fits(plain);
+  const auto is_split = [](const std::string& text) { return is_digits(text) && is_typed_fraction(text); };
+  if (!commas && (fits(decimal) || std::ranges::any_of(decimal, is_typed_fraction) ||
+                  (plain.size() > 1 && std::ranges::any_of(plain, is_split)))) {
+    fail(key,
+         fmt::format("a comma in '{}' may mark decimals or part two numbers. Write decimal points, as in "
+                     "[-0.06, 0.012].",
+                     key));
+  }
   std::vector<double> result;
-  for (const std::string& text : entry(key).values) {
+  for (const std::string& text : commas ? decimal : plain) {
     const std::optional<double> value = parse_number(text);
     if (!value || !std::isfinite(*value)) {
       fail(key, fmt::format("'{}' holds '{}', which is not a finite number.", key, printable(text)));

@@ -15,6 +15,8 @@ class YamlFile {
     int line = 0;
     std::vector<std::string>
         values;  ///< one for a scalar; nested lists are joined, and maps in a list are numbered from 0
+    /// Another reading of a list such as [1,5, 2,5], in which a comma with no space after it marks decimals.
+    std::vector<std::string> with_decimal_commas;
   };
   using Entries = std::map<std::string, Entry, std::less<>>;
 

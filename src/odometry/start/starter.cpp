@@ -66,6 +66,7 @@ std::vector<SpeedHint> speed_hints(StartFrames nodes, const SensorHistory& senso
       const auto* device = std::get_if<VelocitySample>(&aiding);
       if (device == nullptr && (fix == nullptr || !use_gnss || !fix->has_velocity)) continue;
       const double speed = to_vec(device != nullptr ? device->velocity : fix->velocity).norm();
+      if (std::isnan(speed)) continue;  // the receiver gives no rate of climb
       const double stated = device != nullptr ? device->sigma : fix->sigma_speed;
       const double sigma = std::hypot(stated > 0 ? stated : kUnstatedSigma, kTimingSigma);
       // Near rest, noise makes any speed look larger than it is.
