@@ -7,6 +7,7 @@
 #include <string>
 #include <vector>
 
+#include "dunlin/diagnostics.hpp"
 #include "dunlin/ground.hpp"
 
 namespace dunlin {
@@ -66,6 +67,8 @@ struct Output {
   std::vector<Event> events;
   std::vector<Edge> edges;
   std::vector<ObjectState> objects;
+  std::vector<InnovationRecord> innovations;
+  std::vector<StateEstimates> estimates;
 };
 
 /// How one source's measurements fared.
