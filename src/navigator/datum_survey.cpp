@@ -1,5 +1,7 @@
 #include "navigator/datum_survey.hpp"
 
+#include "terrain/ground_view.hpp"
+
 namespace dunlin {
 
 DatumSurvey::DatumSurvey(std::shared_ptr<const MapLayer> elevation, double pixel_angle)
@@ -20,9 +22,9 @@ void DatumSurvey::add(const terrain::Vantage& vantage, const terrain::Mapper& ma
   judged_ = vantage.time;
   const Vec3 here = vantage.body.position;
   judge_->add_vehicle(*vantage.origin, vantage.to_world(here));
-  const terrain::Mapper& seen = scout_ ? *scout_ : mapper;
+  terrain::GroundView seen(scout_ ? *scout_ : mapper);
   const std::optional<terrain::Plane> below =
-      vantage.heading_sigma < kKnownHeading ? seen.ground_along({here, Vec3::UnitZ()}, 1) : std::nullopt;
+      vantage.heading_sigma < kKnownHeading ? seen.along({here, Vec3::UnitZ()}, 1) : std::nullopt;
   if (const std::optional<double> down = below ? below->down(here.head<2>()) : seen.usual_down())
     judge_->add_ground(*vantage.origin, vantage.to_world({here.x(), here.y(), *down}));
 }
