@@ -7,6 +7,16 @@ namespace {
 
 constexpr double kShaftBerth = 0.05;
 
+/// Rays that graze a pillar free some of its own voxels, so those beside them count too.
+bool stands_on_something(const obstacles::Grid& grid, const Cell& cell) {
+  for (int x = -1; x <= 1; ++x) {
+    for (int y = -1; y <= 1; ++y) {
+      if (grid.at(cell + Cell(x, y, 2)) == obstacles::Voxel::occupied) return true;
+    }
+  }
+  return false;
+}
+
 }  // namespace
 
 std::string mapped_in_shaft(const Site& site, const obstacles::Airframe& airframe, const Vec3& from,
@@ -36,8 +46,9 @@ std::optional<Vec3> seen_overhead(const Crew& crew, const Vec3& from, double ris
         beyond_rim > kNear)
       continue;
     const Vec3 under = point + 2 * grid.voxel() * Vec3::UnitZ();
-    if (beyond_rim < kShaftBerth || (free(under) && free(under + 2 * grid.voxel() * aside.normalized()) &&
-                                     crew.guide.unmapped(crew.bearings.to_site(point))))
+    if (beyond_rim < kShaftBerth ||
+        (free(under) && free(under + 2 * grid.voxel() * aside.normalized()) &&
+         !stands_on_something(grid, cell) && crew.guide.unmapped(crew.bearings.to_site(point))))
       return point;
   }
   return std::nullopt;
