@@ -249,9 +249,11 @@ bool TableReader::is_cut() const {
 void TableReader::read_stamp() {
   const std::string_view text = field(columns_.time);
   // With no unit stated, a fraction is of a second: nothing is stamped more finely than in nanoseconds.
+  // A mark that repeats is one of thousands.
   constexpr std::size_t kMostSecondDigits = 11;
-  const bool fraction =
-      text.find_first_of(".,") <= kMostSecondDigits && text.find_first_of("eE") == std::string_view::npos;
+  const std::size_t mark = text.find_last_of(".,");
+  const bool fraction = text.find_first_of(".,") <= kMostSecondDigits && text.find(text[mark]) == mark &&
+                        text.find_first_of("eE") == std::string_view::npos;
   if (!columns_.unit_stated && fraction && (rows_ == 0 || time_ == 0)) columns_.time_unit = TimeUnit::seconds;
   // Nor is any clock at so many seconds, as EuRoC's truth would have it.
   constexpr std::size_t kLeastNanosecondDigits = 18;
