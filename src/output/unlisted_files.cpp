@@ -89,9 +89,15 @@ class FileFinder {
     const std::size_t sign = stamp.starts_with('-') ? 1 : 0;
     stamp.insert(sign, kDecimals + 1 - std::min(stamp.size() - sign, kDecimals + 1), '0');
     stamp.insert(stamp.size() - kDecimals, ".");
-    std::string first;
-    if (fs::is_regular_file(folder_ / name)) std::ifstream(folder_ / name) >> first;
-    if (first == stamp) take(name, stamp);
+    if (first_word(name) == stamp) take(name, stamp);
+  }
+
+  /// A rehearsal's clock begins at 1 s, and it has a pose every 50 ms.
+  void take_rehearsed() {
+    if (first_word("truth.tum") == "1.000000000") take("truth.tum", "");
+    const std::string placed = first_word("trajectory.tum");
+    if (placed.size() <= std::string_view("99.950000000").size() && placed.ends_with("0000000"))
+      take("trajectory.tum", "");
   }
 
   void take_fused() {
@@ -124,6 +130,12 @@ class FileFinder {
   std::vector<std::string> names;
 
  private:
+  [[nodiscard]] std::string first_word(const std::string& name) const {
+    std::string word;
+    if (fs::is_regular_file(folder_ / name)) std::ifstream(folder_ / name) >> word;
+    return word;
+  }
+
   static constexpr const char* kSensors[] = {"imu0",      "gnss0",      "baro0", "airspeed0",
                                              "velocity0", "landmarks0", "cam",   "depth"};
 
@@ -144,9 +156,8 @@ std::vector<std::string> unlisted_files(const fs::path& folder, const std::strin
   if (command == "fuse" && !has(kOfRun[2]) && finder.take_all(kOfFuse)) finder.take_fused();
   if (command == "gather") finder.take_all(kOfGather);
   // A later run into a rehearsal's folder replaced its trajectory and its events.
-  if (command == "rehearse" && !has(kOfRun[0]) && has(kOfRehearse[1]) && finder.take_all(kOfRehearse)) {
-    for (const char* name : {"truth.tum", "trajectory.tum"}) finder.take(name, "");
-  }
+  if (command == "rehearse" && !has(kOfRun[0]) && has(kOfRehearse[1]) && finder.take_all(kOfRehearse))
+    finder.take_rehearsed();
   if (command == "convert" && finder.take_all(kOfConvert)) finder.take_sensors();
   if (command == "simulate" && finder.take_all(kOfSimulate)) {
     finder.take_poses("truth/trajectory.tum", "truth/geodetic.csv");

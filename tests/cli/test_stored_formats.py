@@ -122,6 +122,7 @@ def test_results_are_still_known_as_dunlins_own(stored, name):
         ("convert", "mav0/cam0/data/5.jpg"),
         ("simulate", "mav0/cam0/sensor.yaml"),
         ("fuse", "a.tum"),
+        ("rehearse", "trajectory.tum"),
     ],
 )
 def test_a_users_file_among_them_is_not(stored, name, file):
