@@ -59,8 +59,8 @@ class Imu(Samples):
 class Gnss(Samples):
     """Fixes. Each attribute is (N, 3), with NaN for what the receiver does not give.
 
-    `place` is latitude, longitude and height above the ellipsoid; `velocity` is north, east and down;
-    `sigma` is horizontal, vertical and of speed, each per axis.
+    `place` is latitude, longitude and height above the ellipsoid; `velocity` is north, east and down, of
+    which the last may be missing; `sigma` is horizontal, vertical and of speed, each per axis.
     """
 
     _kind, _columns = "gnss", {"place": slice(0, 3), "velocity": slice(3, 6), "sigma": slice(6, 9)}
@@ -76,9 +76,9 @@ class Gnss(Samples):
         self.place = rows("place", place, len(self), 3)
         self.velocity = rows("velocity", velocity, len(self), 3)
         self.sigma = rows("sigma", sigma, len(self), 3)
-        unknown = np.isnan(self.velocity)
-        if (unknown.any(axis=1) != unknown.all(axis=1)).any():
-            raise InputError("velocity must have all three of north, east and down, or NaN for all three.")
+        north, east, down = np.isnan(self.velocity).T
+        if ((north != east) | (north & ~down)).any():
+            raise InputError("velocity must have both north and east, or NaN for all three axes.")
 
 
 class Baro(Samples):

@@ -4,6 +4,7 @@
 #include <numbers>
 
 #include "geodesy/geoid.hpp"
+#include "sensors/air.hpp"
 
 namespace dunlin::mavlink {
 
@@ -29,11 +30,9 @@ void Sensors::add(const Packet& packet, Nanoseconds time) {
   if (pressure > 1e4 && pressure < 1.2e5) pressure_ = pressure;
 }
 
-// It is stated for sea level's density. The standard atmosphere gives the real one, from the pressure.
 std::optional<double> Sensors::true_airspeed(const VfrHud& hud) const {
-  constexpr double kSeaLevel = 101325, kDensityPower = 0.8097;
   if (!(winged_ && pitot_ && pressure_ && hud.airspeed > 0 && hud.airspeed < 200)) return std::nullopt;
-  return hud.airspeed * std::pow(kSeaLevel / *pressure_, kDensityPower / 2);
+  return true_airspeed_of(hud.airspeed, *pressure_);
 }
 
 // The message has no vertical speed, so the autopilot's own rate of climb stands in for it.

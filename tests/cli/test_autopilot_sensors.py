@@ -1,4 +1,4 @@
-"""PX4's newer names, and what a tlog shares with a live link."""
+"""PX4's newer names, and the airspeeds and velocities of autopilots' and receivers' logs."""
 
 import struct
 
@@ -62,3 +62,29 @@ def test_a_tlog_gives_true_airspeed_and_velocity(tmp_path):
     assert tables["airspeed0"][0, 1] == pytest.approx(20 * np.sqrt(1.225 / 0.9091), rel=1e-3)
     assert tables["gnss0"][0, 4:7] == pytest.approx([0, 25, -1.5], abs=1e-5)
     assert tables["imu0"][0, 1:] == pytest.approx([0.5, 0, 0, 0, 0, -9.80665])
+
+
+def test_a_dataflash_log_gives_true_airspeed(tmp_path):
+    log = b""
+    for kind, name, column, value in ((9, b"BARO", b"Press", 70110), (10, b"ARSP", b"Airspeed", 20)):
+        log += b"\xa3\x95\x80" + struct.pack("<BB4s16s64s", kind, 15, name, b"Qf", b"TimeUS," + column)
+        log += b"\xa3\x95" + struct.pack("<BQf", kind, 1000, value)
+    (tmp_path / "log").write_bytes(log)
+    tables = converted(tmp_path / "log", tmp_path / "out")
+    assert tables["airspeed0"][0, 1] == pytest.approx(20 * np.sqrt(1.225 / 0.9091), rel=1e-3)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_nmea_gives_a_level_velocity(tmp_path, order):
+    lines = []
+    for time, motion in (("100000", "36.0,90.0"), ("100001", "0.1,"), ("100002", "18.0,180.0")):
+        place = "4724.0,N,00830.0,E"
+        gga, rmc = (
+            f"$GPGGA,{time},{place},1,08,0.9,400,M,47,M,,",
+            f"$GPRMC,{time},A,{place},{motion},230324,,",
+        )
+        lines += [gga, rmc][::order]
+    (tmp_path / "log").write_text("\n".join(lines) + "\n")
+    velocities = converted(tmp_path / "log", tmp_path / "out")["gnss0"][:, 4:7]
+    expected = [[0, 18.52, np.nan], [np.nan] * 3, [-9.26, 0, np.nan]]
+    np.testing.assert_allclose(velocities, expected, atol=1e-6)

@@ -159,3 +159,9 @@ def test_one_thread_can_take_while_another_adds(equipped):
     navigator.finish()
     alone = navigated(log.calibration, log).take().trajectory
     assert np.concatenate([*taken, navigator.take().trajectory]).tobytes() == alone.tobytes()
+
+
+def test_a_log_gives_a_level_velocity(tmp_path):
+    (tmp_path / "fixes.csv").write_text("time,lat,lon,height,speed,course\n1,47,8,400,5,90\n")
+    fixes = dunlin.Log(tmp_path / "fixes.csv").read(dunlin.Gnss)
+    np.testing.assert_allclose(fixes.velocity, [[0, 5, np.nan]], atol=1e-9)

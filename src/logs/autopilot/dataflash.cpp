@@ -5,6 +5,7 @@
 #include "logs/autopilot/packed_layout.hpp"
 #include "logs/autopilot/readers.hpp"
 #include "logs/binary/input.hpp"
+#include "sensors/air.hpp"
 
 namespace dunlin {
 namespace {
@@ -140,16 +141,22 @@ class DataflashReader {
       if (!type.values.empty()) std::copy_n(row.values.begin(), 3, accuracies_[instance].begin());
       return stream->note(row.time);
     }
+    if (type.kind == StreamKind::baro && row.values[0] > 1e4 && row.values[0] < 1.2e5)
+      pressure_ = row.values[0];
+    if (type.kind == StreamKind::airspeed) {
+      if (!pressure_) return stream->note(row.time);
+      row.values[0] = true_airspeed_of(row.values[0], *pressure_);
+    }
     if (type.kind != StreamKind::gnss) return stream->add_checked(row);
 
     const auto [latitude, longitude, altitude, speed, course_deg, sinking, status, unused, unused_too] =
         row.values;
     if (!(status >= 3) || (latitude == 0 && longitude == 0)) return stream->note(row.time);
-    const double course = course_deg * std::numbers::pi / 180, known = std::isnan(sinking) ? NAN : 1;
+    const double course = course_deg * std::numbers::pi / 180;
     const auto& [horizontal, vertical, of_speed] = accuracies_[instance];
     stream->add_checked(
         {row.time,
-         {latitude, longitude, altitude + geoid_height(latitude, longitude), known * speed * std::cos(course),
+         {latitude, longitude, altitude + geoid_height(latitude, longitude), speed * std::cos(course),
           speed * std::sin(course), sinking, horizontal, vertical, of_speed}});
   }
 
@@ -157,6 +164,7 @@ class DataflashReader {
   Recording& recording_;
   std::array<Type, 256> types_;
   std::array<Vector3, kMostInstances> accuracies_{};  // as each receiver last stated them
+  std::optional<double> pressure_;
 };
 
 }  // namespace

@@ -1,5 +1,5 @@
-// NMEA 0183. The sentences of one instant make one fix: GGA or GNS its place, GST its sigmas, RMC or ZDA the
-// date.
+// NMEA 0183. The sentences of one instant make one fix: GGA or GNS its place, GST its sigmas, RMC its level
+// velocity, and RMC or ZDA the date.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -7,6 +7,7 @@
 #include <cmath>
 #include <utility>
 
+#include "geometry/rotation.hpp"
 #include "logs/receiver/heights.hpp"
 #include "logs/receiver/readers.hpp"
 #include "logs/text/fields.hpp"
@@ -94,6 +95,14 @@ std::optional<Vector3> place_in(const Sentences& sentence, Recording& recording)
   return Vector3{latitude, longitude, ellipsoidal_height(latitude, longitude, altitude, geoid, recording)};
 }
 
+/// North and east, from an RMC sentence; NaN if it has no speed or no course.
+std::array<double, 9> velocity_in(const Sentences& rmc) {
+  constexpr double kKnot = 1852.0 / 3600, kFastest = 2000;  // m/s; knots
+  const bool measured = rmc.text(2) == "A" && rmc.text(12) != "E" && std::abs(rmc.number(7)) < kFastest;
+  const double speed = measured ? kKnot * rmc.number(7) : NAN, course = radians(rmc.number(8));
+  return {speed * std::cos(course), speed * std::sin(course)};
+}
+
 }  // namespace
 
 bool is_nmea(std::string_view start) {
@@ -124,9 +133,11 @@ void read_nmea(const std::filesystem::path& path, Recording& recording) {
 
   Stream& fixes = recording.stream(source, StreamKind::gnss);
   std::optional<SampleRow> pending;
-  SampleRow errors{.values = {NAN, NAN}};
+  SampleRow errors{.values = {NAN, NAN}}, velocity = errors;
   const auto flush = [&] {
     if (pending && errors.time == pending->time) std::copy_n(errors.values.begin(), 2, &pending->values[6]);
+    if (pending && velocity.time == pending->time)
+      std::copy_n(velocity.values.begin(), 2, &pending->values[3]);
     if (pending) fixes.add_checked(*std::exchange(pending, std::nullopt));
   };
   for (Sentences sentence(path); sentence.next(&recording);) {
@@ -140,6 +151,7 @@ void read_nmea(const std::filesystem::path& path, Recording& recording) {
       known = time = std::min(midnight + of_day, kLatestStamp);
       if (pending && pending->time != time) flush();
     }
+    if (type == "RMC") velocity = {time, velocity_in(sentence)};
     if (type == "GST")
       errors = {time,
                 {std::hypot(sentence.number(6), sentence.number(7)) / std::sqrt(2), sentence.number(8)}};
