@@ -6,6 +6,8 @@
 #include <set>
 
 #include "fuse/range_file.hpp"
+#include "geometry/time.hpp"
+#include "inspect/receiver_clock.hpp"
 #include "logs/edge_file.hpp"
 #include "logs/log.hpp"
 #include "logs/tum_file.hpp"
@@ -77,15 +79,33 @@ Transform parse_start(const std::string& name, const std::string& text) {
   return {to_rotation({values[3], values[4], values[5], values[6]}), values.head<3>()};
 }
 
-std::vector<GnssFix> read_fixes(const std::filesystem::path& path, Warnings& warnings) {
-  std::vector<GnssFix> fixes;
+/// What to add to the receiver's stamps.
+Nanoseconds clock_offset(const graph::Track& odometry, const Stream& receiver, const std::string& name,
+                         Warnings& warnings) {
+  const std::optional<ReceiverClock> clock = find_receiver_clock(odometry, receiver);
+  if (!clock) return 0;
+  if (!clock->shift)
+    throw InputError(
+        fmt::format("{}: the receiver's clock is not the odometry's, and the path repeats itself too closely "
+                    "to find the offset. Put them on one clock.",
+                    name));
+  warnings.add(
+      fmt::format("{}: the receiver's clock is not the odometry's. From the motion, odometry time = receiver "
+                  "time {:+.1f} s, with a correlation of {:.2f}. This offset was allowed for.",
+                  name, to_seconds(*clock->shift), clock->correlation));
+  return *clock->shift;
+}
+
+void read_fixes(const std::filesystem::path& path, graph::Vehicle& vehicle, Warnings& warnings) {
   Recording recording(path);
   const Choice choice(recording, {.gnss = path, .lenient = true});
-  for (Stream::Reader rows(*choice[StreamKind::gnss]); const std::optional<SampleRow> row = rows.next();)
-    fixes.push_back(std::get<GnssFix>(to_measurement(StreamKind::gnss, *row)));
+  const Stream& receiver = *choice[StreamKind::gnss];
+  const Nanoseconds offset = clock_offset(vehicle.track, receiver, path.string(), warnings);
+  for (Stream::Reader rows(receiver); const std::optional<SampleRow> row = rows.next();)
+    vehicle.fixes.emplace_back(std::get<GnssFix>(to_measurement(StreamKind::gnss, *row))).time += offset;
+  for (const std::string& note : recording.notes) warnings.add(note);
   for (const std::string& warning : recording.warnings.messages()) warnings.add(warning);
-  if (fixes.empty()) warnings.add(fmt::format("{}: there is no fix in it.", path.string()));
-  return fixes;
+  if (vehicle.fixes.empty()) warnings.add(fmt::format("{}: there is no fix in it.", path.string()));
 }
 
 }  // namespace
@@ -115,7 +135,7 @@ FleetInput read_fleet(const FuseOptions& options, Warnings& warnings) {
   for (const auto& [name, text] : named_values("--start", "X,Y,Z,QX,QY,QZ,QW", options.starts))
     vehicle_named(fleet, "--start", name).start = parse_start(name, text);
   for (const auto& [name, path] : named_values("--gnss", "FILE", options.gnss))
-    vehicle_named(fleet, "--gnss", name).fixes = read_fixes(path, warnings);
+    read_fixes(path, vehicle_named(fleet, "--gnss", name), warnings);
 
   const Anchors anchors = options.anchors.empty() ? Anchors() : read_anchors(options.anchors, warnings);
   for (const graph::Vehicle& vehicle : fleet.vehicles) {

@@ -220,26 +220,14 @@ bool lags_from_the_start(const std::vector<Manoeuvre>& stretches, const FixPath&
   return false;
 }
 
-}  // namespace
-
-std::optional<ReceiverClock> find_receiver_clock(const Log& log) {
-  constexpr double kSureCorrelation = 0.97, kLeastGain = 0.03, kClearGain = 0.3;
+/// `apart` is the time of the vehicle's first tick less that of the receiver's.
+std::optional<ReceiverClock> clock_of(const std::vector<Manoeuvre>& stretches, const FixPath& fixes,
+                                      Nanoseconds apart) {
+  constexpr double kSureFit = 0.97, kLeastGain = 0.03, kClearGain = 0.3;
   constexpr Nanoseconds kLongestLatency = 800'000'000;
-  const Stream *imu = log.inertial(), *receiver = log.choice()[StreamKind::gnss];
-  if (imu == nullptr || receiver == nullptr || imu->usable() == 0 || receiver->usable() == 0) return {};
-  const std::optional<SampleRow> first_sample = log.rows(StreamKind::imu)(),
-                                 first_fix = log.rows(StreamKind::gnss)();
-  if (!first_sample || !first_fix) return {};
-  const std::vector<Manoeuvre> stretches =
-      manoeuvres_of(felt_path(log.rows(StreamKind::imu), first_sample->time));
-  if (stretches.empty()) return {};
-  const FixPath fixes = path_of_fixes(log.rows(StreamKind::gnss), first_fix->time);
-
-  const Nanoseconds apart =
-      first_sample->time - first_fix->time + to_nanoseconds(log.calibration().gnss.latency_s);
   const auto shift_of = [&](const LagFit& match) { return apart - match.lag * kTick; };
   const LagFit stamped = match_at(stretches, fixes, apart / kTick);
-  if (stamped.correlation > kSureCorrelation) return {};
+  if (stamped.correlation > kSureFit) return {};
   std::vector<LagFit> matches = best_matches(stretches, fixes);
   const auto as_stamped = [&](const LagFit& match) { return std::abs(shift_of(match)) < kLongestLatency; };
   if (matches.empty() || std::ranges::any_of(matches, as_stamped)) return {};
@@ -253,6 +241,51 @@ std::optional<ReceiverClock> find_receiver_clock(const Log& log) {
   if (matches.size() != 1) return ReceiverClock{std::nullopt, best};
   const Nanoseconds shift = shift_of(matches.front());
   return ReceiverClock{between_time_scales(shift).value_or(shift), matches.front().correlation};
+}
+
+/// What felt_path() would give on that odometry. `down` is -1 if its z points up.
+std::vector<Vec3> felt_path(const graph::Motion& motion, double down) {
+  constexpr double kGravity = 9.81;
+  const Nanoseconds start = motion.samples().front().time, span = motion.samples().back().time - start;
+  std::vector<Vec3> path;
+  for (Nanoseconds since = 0; since <= span && std::ssize(path) < kMostTicks; since += kTick) {
+    const Vec3 at = motion.at(start + since).pose.position;
+    path.emplace_back(at.x(), down * at.y(), down * at.z() - kGravity / 2 * square(to_seconds(since)));
+  }
+  return path;
+}
+
+}  // namespace
+
+std::optional<ReceiverClock> find_receiver_clock(const Log& log) {
+  const Stream *imu = log.inertial(), *receiver = log.choice()[StreamKind::gnss];
+  if (imu == nullptr || receiver == nullptr || imu->usable() == 0 || receiver->usable() == 0) return {};
+  const std::optional<SampleRow> first_sample = log.rows(StreamKind::imu)(),
+                                 first_fix = log.rows(StreamKind::gnss)();
+  if (!first_sample || !first_fix) return {};
+  const std::vector<Manoeuvre> stretches =
+      manoeuvres_of(felt_path(log.rows(StreamKind::imu), first_sample->time));
+  if (stretches.empty()) return {};
+  return clock_of(stretches, path_of_fixes(log.rows(StreamKind::gnss), first_fix->time),
+                  first_sample->time - first_fix->time + to_nanoseconds(log.calibration().gnss.latency_s));
+}
+
+std::optional<ReceiverClock> find_receiver_clock(const graph::Track& odometry, const Stream& receiver) {
+  const std::optional<SampleRow> first_fix = Stream::Reader(receiver).next();
+  if (!first_fix) return {};
+  const FixPath fixes =
+      path_of_fixes([rows = Stream::Reader(receiver)]() mutable { return rows.next(); }, first_fix->time);
+  const Nanoseconds apart = odometry.motion.samples().front().time - first_fix->time;
+  std::optional<ReceiverClock> best;
+  // Others' odometry may have z either way, and the mirror image of S-turns fits half a turn later.
+  for (const double down : {1.0, -1.0}) {
+    const std::vector<Manoeuvre> stretches = manoeuvres_of(felt_path(odometry.motion, down));
+    if (stretches.empty() || match_at(stretches, fixes, apart / kTick).correlation > kFitting) return {};
+    const std::optional<ReceiverClock> clock = clock_of(stretches, fixes, apart);
+    if (clock && (!best || clock->correlation > best->correlation)) best = clock;
+    if (odometry.from_edges) break;
+  }
+  return best;
 }
 
 }  // namespace dunlin

@@ -2,6 +2,7 @@
 // correlating the accelerations that each of them shows.
 #pragma once
 
+#include "graph/track.hpp"
 #include "logs/log.hpp"
 
 namespace dunlin {
@@ -14,5 +15,7 @@ struct ReceiverClock {
 
 /// Nothing if the fixes fit the IMU as they are stamped, or at no offset.
 std::optional<ReceiverClock> find_receiver_clock(const Log& log);
+/// The same against an odometry's path.
+std::optional<ReceiverClock> find_receiver_clock(const graph::Track& odometry, const Stream& receiver);
 
 }  // namespace dunlin

@@ -4,6 +4,7 @@ import json
 
 import numpy as np
 import pytest
+import test_fuse as fleet
 from program import dunlin
 
 CAMERAS = [[], ["--camera", "none"]]
@@ -100,3 +101,36 @@ def test_speed_and_course_are_a_level_velocity(tmp_path, camera):
     assert [source["rejected"] for source in summary["sources"] if source["name"] == "gnss"] == [0]
     assert "left out" not in str(summary["warnings"])
     assert worst_error(flight, tmp_path / "out") < 8
+
+
+def fused(folder, up, change, header="timestamp,latitude,longitude,height"):
+    """`change` takes a fix's number, stamp and position, and returns the last two."""
+    path = fleet.truth(1, climb=8)
+    path[:, :2] += 6 * np.column_stack([np.sin(fleet.T / 2.1), np.sin(fleet.T / 1.7 + np.sin(fleet.T / 9))])
+    rows = [change(k, k * 10**8, path[k, :3]) for k in range(0, len(path), 10)]
+    (folder / "own.csv").write_text(f"{header}\n" + "".join(f"{t},{fleet.geodetic(p)}\n" for t, p in rows))
+    summary = fleet.fuse(
+        folder, fleet.odometry(folder, "v", path, 0.2, up), ["--gnss", f"v={folder}/own.csv"]
+    )
+    return summary, fleet.error_on_earth(folder, "v", path)
+
+
+@pytest.mark.parametrize("up", [False, True])
+@pytest.mark.parametrize("seconds", [0, 18, -3600])
+def test_fuse_finds_a_receivers_clock_too(tmp_path, up, seconds):
+    summary, error = fused(tmp_path, up, lambda _, t, p: (t + seconds * 10**9, p))
+    assert ("receiver's clock" in str(summary["warnings"])) == (seconds != 0)
+    assert error < 1
+
+
+@pytest.mark.parametrize("stale", [1, 8])
+def test_fuse_does_not_take_its_origin_from_stale_fixes(tmp_path, stale):
+    summary, error = fused(tmp_path, False, lambda k, t, p: (t, np.add(p, [1e6 * (k < 10 * stale), 0, 0])))
+    assert summary["origin"][0] == pytest.approx(0, abs=0.01)
+    assert summary["vehicles"][0]["gnss"] == {"fused": 121 - stale, "rejected": stale, "unused": 0}
+    assert error < 1
+
+
+def test_fuse_says_that_it_presumed_sea_level(tmp_path):
+    summary, _ = fused(tmp_path, False, lambda _, t, p: (t, p), "timestamp,latitude,longitude,altitude")
+    assert "taken as above sea level" in str(summary["warnings"])

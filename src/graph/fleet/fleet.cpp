@@ -40,6 +40,25 @@ Placement placement_on_earth(const Track& track, std::span<const WorldFix> fixes
       .placement;
 }
 
+// How many of the first fixes are out of the odometry's reach from most others. A receiver may begin with
+// the place where it was switched off, and a frame that touched the Earth there would be tilted.
+std::size_t count_stale(const Motion& motion, std::span<const GnssFix> fixes) {
+  constexpr double kFarMetres = 1000;
+  constexpr std::size_t kJudges = 15;
+  for (std::size_t first = 0; first < fixes.size(); ++first) {
+    const WorldFrame world(place_of(fixes[first]));
+    const Vec3 here = motion.at(fixes[first].time).pose.position;
+    std::size_t votes = 0;
+    for (std::size_t i = 0; i < kJudges; ++i) {
+      const GnssFix& judge = fixes[(2 * i + 1) * fixes.size() / (2 * kJudges)];
+      const double reach = kFarMetres + 2 * (motion.at(judge.time).pose.position - here).norm();
+      votes += world.position_of(place_of(judge)).norm() < reach ? 1 : 0;
+    }
+    if (2 * votes > kJudges) return first;
+  }
+  return 0;
+}
+
 // Vehicles join the graph one by one, each placed by what is already in it.
 class Fusion {
  public:
@@ -48,11 +67,14 @@ class Fusion {
     if (fleet.origin) earth_.emplace(*fleet.origin);
     for (std::size_t i = 0; i < members_.size(); ++i) {
       const Vehicle& vehicle = fleet.vehicles[i];
-      const auto first = std::ranges::find_if(
-          vehicle.fixes, [&](const GnssFix& fix) { return vehicle.track.covers(fix.time); });
-      if (first == vehicle.fixes.end()) continue;
-      if (!earth_) earth_.emplace(place_of(*first));
-      members_[i].fixes = to_world(vehicle.fixes, 0, *earth_, vehicle.track);
+      std::vector<GnssFix> covered;
+      std::ranges::copy_if(vehicle.fixes, std::back_inserter(covered),
+                           [&](const GnssFix& fix) { return vehicle.track.covers(fix.time); });
+      if (covered.empty()) continue;
+      const std::span sound = std::span(covered).subspan(count_stale(vehicle.track.motion, covered));
+      members_[i].stale_fixes = std::ssize(covered) - std::ssize(sound);
+      if (!earth_) earth_.emplace(place_of(sound.front()));
+      members_[i].fixes = to_world(sound, 0, *earth_, vehicle.track);
     }
   }
 
@@ -75,6 +97,7 @@ class Fusion {
     std::unique_ptr<Path> path;
     Placement placement;
     std::vector<int> fix_terms;
+    std::int64_t stale_fixes = 0;
   };
 
   // Chooses the frame, and puts in those whose place in it is given.
@@ -206,7 +229,8 @@ class Fusion {
       VehicleResult& vehicle = result_.vehicles[i];
       vehicle.gnss.rejected = count_outliers(graph_, member.fix_terms);
       vehicle.gnss.fused = std::ssize(member.fix_terms) - vehicle.gnss.rejected;
-      vehicle.gnss.unused = std::ssize(fleet_.vehicles[i].fixes) - std::ssize(member.fix_terms);
+      vehicle.gnss.rejected += member.stale_fixes;
+      vehicle.gnss.unused = std::ssize(fleet_.vehicles[i].fixes) - vehicle.gnss.fused - vehicle.gnss.rejected;
       if (!member.path) continue;
       constexpr double kUnknownHeading = 0.5;  // rad
       vehicle.ambiguous |= marginals.joint(std::array{member.path->node(0)})(3, 3) > square(kUnknownHeading);
