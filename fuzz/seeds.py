@@ -3,6 +3,7 @@
 import io
 import struct
 import tempfile
+import zlib
 from collections.abc import Callable
 from functools import reduce
 from pathlib import Path
@@ -143,7 +144,9 @@ def gpx() -> list[bytes]:
 
 def table() -> list[bytes]:
     text = 'Flight\r\nLAT;LON;Alt MSL (m);Time;Note\r\n47,4;8,5;400;2023-11-14T23:13:20,5+01:00;"a;b"\r\n'
-    return [IMU.encode(), IMU.replace(",", "\t").encode("utf-8-sig"), text.encode(), text.encode("utf-16")]
+    course = b"time,lat,lon,alt [ft],speed (km/h),course\n1,47.4,8.5,900,36,10\n2,47.4001,8.5,900,36,0\n"
+    tabs = IMU.replace(",", "\t").encode("utf-8-sig")
+    return [IMU.encode(), tabs, text.encode(), text.encode("utf-16"), course]
 
 
 def folder() -> list[bytes]:
@@ -157,9 +160,22 @@ def kitti() -> list[bytes]:
     return [parts(time, " ".join(map(str, range(30))), time, lens, turn, turn)]
 
 
+def headings() -> list[bytes]:
+    names = ("Höhe ü. M. (ft)", "field.altitude", "altMSL_mm", "height above ellipsoid [m]")
+    return [f"{name}\n1\n".encode(code) for name in names for code in ("utf-8", "utf-16", "cp1252")]
+
+
+def results() -> list[bytes]:
+    table = "timestamp_ns,north_m,east_m,down_m,v_north,v_east,v_down,roll_deg\n1500000000,0\n"
+    summary, frames = '{\n  "dunlin_version": "0.1.0"}', "#timestamp [ns],filename\n1,1.png\n"
+    files = (table, "1.500000000 0", summary, "generator: dunlin convert\n", frames, "PNG")
+    listed = f"dunlin manifest 1\ntrajectory.csv\t{len(table)}\t{zlib.crc32(table.encode()):08x}\n"
+    return [parts(manifest, *files) for manifest in ("", listed)]
+
+
 def fleet() -> list[bytes]:
     odometry, ranges = "1.5 0 0 0 0 0 0 1\n2 1 0 0 0 0 0 1\n", "timestamp,from,to,range\n1000,a,b,5\n"
-    headers = ("name,x,y,z", "name,latitude,longitude,height")
+    headers = ("name,x,y,z", "name,latitude,longitude,height", "id,lat,lon,altitude [ft]")
     return [parts(odometry, f"{header}\na,1,2,3\nb,4,5,6\n", ranges) for header in headers]
 
 
@@ -216,6 +232,7 @@ SEEDS: dict[str, Callable[[], list[bytes]]] = {
     "fleet": fleet,
     "objects": lambda: [
         b"timestamp,id,u,v,width,height\n1000,a,5,6,7,8\n2000,,5,6,,\n",
+        b"timestamp,id,xmin,ymin,xmax,ymax\n1000,a,5,6,7,8\n",
         b"1,-1,10,20,30,40,0.9,-1,-1,-1\n2,7.0,10,20,30,40,0,-1,-1,-1\n",
         b"0 0.5 0.5 0.1 0.2\n3 0.5 0.5 0.1 0.2 0.9 7\n",
         b"time [s],roll,tilt [rad],pan\n0.5,1,-0.5,170\n",
@@ -228,4 +245,6 @@ SEEDS: dict[str, Callable[[], list[bytes]]] = {
     "edges": lambda: [path.read_bytes() for path in ROOT.glob("tests/samples/*.edges")],
     "exchange": exchange,
     "mavlink": mavlink,
+    "text": headings,
+    "results": results,
 }

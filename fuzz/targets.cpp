@@ -13,6 +13,7 @@
 #include "fuse/range_file.hpp"
 #include "logs/description.hpp"
 #include "logs/edge_file.hpp"
+#include "logs/folder/fix_rows.hpp"
 #include "logs/image_file.hpp"
 #include "logs/log.hpp"
 #include "logs/objects/detection_files.hpp"
@@ -20,6 +21,7 @@
 #include "logs/site_file.hpp"
 #include "logs/tum_file.hpp"
 #include "mavlink/codec.hpp"
+#include "output/manifest.hpp"
 #include "sim/files/scenario_file.hpp"
 
 namespace dunlin {
@@ -83,7 +85,9 @@ void read_drive(Bytes bytes) {
 
 void read_picture(Bytes bytes) {
   for (const bool depth : {false, true}) refusable([&] { to_file({0, PackedImage{bytes}}, depth); });
-  decode_image(bytes);
+  const StoredImage image = decode_stored_image(bytes);
+  ToneMapper tones;
+  for (int frame = 0; frame < 2; ++frame) to_eight_bits(image, &tones);
 }
 
 void read_calibration(Bytes bytes) {
@@ -171,6 +175,26 @@ void read_mavlink(Bytes bytes) {
   }
 }
 
+void read_text(Bytes bytes) {
+  TextDecoder decoder;
+  const std::size_t half = bytes.size() / 2;
+  std::string text = decoder.decode(bytes.substr(0, half));
+  text += decoder.decode(bytes.substr(half));
+  const std::string_view heading = std::string_view(text).substr(0, text.find('\n'));
+  map_columns(fix_format(), std::vector<std::string>{"time", "lat", "lon", std::string(heading)}, "input");
+}
+
+/// A folder of earlier results, with a manifest if the first part is not empty.
+void read_results(Bytes bytes) {
+  for (const char* command : {"run", "fuse", "convert"}) {
+    const std::string manifest = fmt::format(".dunlin-{}.manifest", command);
+    save_parts(bytes, {manifest.c_str(), "trajectory.csv", "trajectory.tum", "summary.json",
+                       "mav0/source.yaml", "mav0/cam0/data.csv", "mav0/cam0/data/1.png"});
+    Manifest listed("scratch", command);
+    if (listed.holds("trajectory.csv")) listed.forget_earlier("trajectory.csv");
+  }
+}
+
 struct Target {
   std::string_view name;
   void (*read)(Bytes);
@@ -195,7 +219,9 @@ constexpr Target kTargets[] = {{"ulog", read_log},
                                {"g2o", read_graph},
                                {"edges", read_edge_file},
                                {"exchange", read_exchange},
-                               {"mavlink", read_mavlink}};
+                               {"mavlink", read_mavlink},
+                               {"text", read_text},
+                               {"results", read_results}};
 
 const Target* chosen = nullptr;
 
