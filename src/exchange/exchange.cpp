@@ -42,8 +42,7 @@ std::unique_ptr<link::Line> fleet_line(const Options& options) {
   if (options.key_file.empty() && !line->loopback()) {
     throw InputError(
         fmt::format("fleet.url '{}' reaches beyond this computer, so it needs a key. Put the same `openssl "
-                    "rand -hex 32` in a "
-                    "file on every vehicle, and name it in fleet.key_file.",
+                    "rand -hex 32` in a file on every vehicle, and name it in fleet.key_file.",
                     printable(options.url)));
   }
   return line;

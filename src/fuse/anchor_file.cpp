@@ -52,7 +52,8 @@ Anchors read_anchors(const std::filesystem::path& path, Warnings& warnings) {
                    .stamped = false},
                   warnings);
   std::optional<PlaceColumns> places;
-  if (!row.has(kAnchorX) || !row.has(kAnchorY)) places.emplace(row, kAnchorLatitude);
+  if (row.has(kAnchorLatitude) && (!row.has(kAnchorX) || !row.has(kAnchorY)))
+    places.emplace(row, kAnchorLatitude);
   if (places && !row.has(kAnchorHeight))
     row.fail(
         "no column is named as the height. Name it 'altitude' if it is above sea level, or else 'height'.");
@@ -64,7 +65,7 @@ Anchors read_anchors(const std::filesystem::path& path, Warnings& warnings) {
           "latitude and longitude are zero, which is how a receiver says that it has no fix. Survey the "
           "anchor.");
     if (!anchors.origin) anchors.origin = place;
-    const std::string name(row.text(kAnchorName));
+    const std::string name = composed(row.text(kAnchorName));
     if (name.empty()) row.fail("the anchor has no name.");
     const Vec3 position = place ? WorldFrame(*anchors.origin).position_of(*place) : local_position(row);
     if (!anchors.positions.emplace(name, position).second)

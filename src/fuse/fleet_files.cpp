@@ -139,7 +139,7 @@ FleetInput read_fleet(const FuseOptions& options, Warnings& warnings) {
 
   const Anchors anchors = options.anchors.empty() ? Anchors() : read_anchors(options.anchors, warnings);
   for (const graph::Vehicle& vehicle : fleet.vehicles) {
-    if (anchors.positions.contains(vehicle.name))
+    if (anchors.positions.contains(composed(vehicle.name)))
       throw InputError(fmt::format("{}: '{}' is also a vehicle's name. Rename one.", options.anchors.string(),
                                    vehicle.name));
   }

@@ -23,14 +23,17 @@ constexpr Column kRangeColumns[] = {{"first name", "from source"},
 class RangeRows {
  public:
   RangeRows(const TableReader& table, const Anchors& anchors, const graph::Fleet& fleet)
-      : table_(table), anchors_(anchors), fleet_(fleet) {}
+      : table_(table), anchors_(anchors), fleet_(fleet) {
+    for (const graph::Vehicle& vehicle : fleet.vehicles) vehicle_names_.push_back(composed(vehicle.name));
+  }
 
   std::optional<graph::Range> current() {
     graph::Range range{table_.time()};
     std::vector<std::size_t> vehicles;
-    for (const std::string_view name : {table_.text(0), table_.text(1)}) {
+    for (const std::string& name : {composed(table_.text(0)), composed(table_.text(1))}) {
       if (name.empty()) table_.fail("a name is missing. Each row needs: time stamp, from, to, range.");
-      const auto vehicle = std::ranges::find(fleet_.vehicles, name, &graph::Vehicle::name);
+      const auto vehicle =
+          fleet_.vehicles.begin() + (std::ranges::find(vehicle_names_, name) - vehicle_names_.begin());
       if (vehicle != fleet_.vehicles.end()) {
         if (!vehicle->track.covers(range.time))
           return skip(vehicle->name + " time",
@@ -65,6 +68,7 @@ class RangeRows {
   const TableReader& table_;
   const Anchors& anchors_;
   const graph::Fleet& fleet_;
+  std::vector<std::string> vehicle_names_;
   std::set<std::string, std::less<>> strangers_;
 };
 
@@ -96,8 +100,7 @@ void settle_datum(const Anchors& anchors, graph::Fleet& fleet, Warnings& warning
   fleet.origin->height -= geoid;
   warnings.add(
       "The anchors do not say what their heights are above. The fixes and ranges fit the ellipsoid better "
-      "than "
-      "sea level, so that was taken.");
+      "than sea level, so that was taken.");
 }
 
 }  // namespace

@@ -242,6 +242,8 @@ def test_anchors_are_read_however_they_were_saved(tmp_path: Path, text: str) -> 
         ("--anchors", "{}", "name,x,y,z\na,1,2,3\na,1,2,4\n", ":3: there is already"),
         ("--anchors", "{}", "name,x,y,z\na,1,two,3\n", ":2: the y is 'two'"),
         ("--anchors", "{}", "name,lat,lon,height\na,0,0,3\n", ":2: latitude and longitude are zero"),
+        ("--anchors", "{}", "name,x,y,z\n", "there is no anchor"),
+        ("--anchors", "{}", "name,x,y,z\nS\u00fcd,1,2,3\nSu\u0308d,1,2,4\n", ":3: there is already"),
         ("--anchors", "{}", "name,x,y,z\nv,1,2,3\n", "also a vehicle's name"),
     ],
 )

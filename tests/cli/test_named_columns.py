@@ -163,3 +163,9 @@ def test_eurocs_own_truth(tmp_path):
     (tmp_path / "own.tum").write_text("".join(f"{t} {x} {y} {z} 0 0 0 1\n" for t, x, y, z in path))
     found = json.loads(dunlin("eval", tmp_path / "data.csv", tmp_path / "own.tum", "--json").stdout)
     assert found["ate_m"] < 1e-6
+
+
+def test_a_spreadsheets_count_of_days_is_named(tmp_path):
+    rows = "".join(f"{45374.4 + k / 86400:.9f},47,8,400\n" for k in range(20))
+    (tmp_path / "fixes.csv").write_text("time,lat,lon,height\n" + rows)
+    assert "count of days" in dunlin("inspect", tmp_path / "fixes.csv").stdout

@@ -113,11 +113,15 @@ void Stream::finish(const std::string& log_name, Warnings& warnings) {
                     "each sample when it is taken.",
                     place, repeats_, format_seconds(first_oddity_)));
   }
-  if (kind != StreamKind::other && kind != StreamKind::landmarks && stamps_too_close())
-    warnings.add(
-        fmt::format("{}: its stamps are {:.0f} ns apart, so they are not in nanoseconds. Name the unit in "
-                    "the header, as in 'timestamp [us]'.",
-                    place, 1e9 / rate_hz()));
+  if (kind != StreamKind::other && kind != StreamKind::landmarks && stamps_too_close()) {
+    // A spreadsheet counts days from 1900, and a stamp with decimals is read as seconds.
+    const bool days = span_ && within(to_seconds((*span_)[0]), 36'000, 60'000);
+    warnings.add(fmt::format(
+        "{}: its stamps are {:.0f} ns apart, so {}.", place, 1e9 / rate_hz(),
+        days ? "they may be a spreadsheet's count of days. Export them as dates, such as "
+               "2024-05-17T09:30:00.25Z"
+             : "they are not in nanoseconds. Name the unit in the header, as in 'timestamp [us]'"));
+  }
   if (backward_ == 0) return;
   const bool sorted =
       (kind == StreamKind::gnss || furthest_back_ < kClockJump) && !open_frames && rows_.sort();

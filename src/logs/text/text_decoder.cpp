@@ -1,6 +1,7 @@
 #include "logs/text/text_decoder.hpp"
 
 #include <fmt/core.h>
+#include <unicode/normalizer2.h>
 #include <unicode/ucnv.h>
 #include <unicode/ucsdet.h>
 #include <unicode/unistr.h>
@@ -61,6 +62,15 @@ std::string TextDecoder::decode(std::string_view bytes) {
   std::string text;
   icu::UnicodeString(units.data(), static_cast<std::int32_t>(end - units.data())).toUTF8String(text);
   return text;
+}
+
+std::string composed(std::string_view text) {
+  UErrorCode status = U_ZERO_ERROR;
+  std::string result;
+  icu::StringByteSink sink(&result);
+  if (const icu::Normalizer2* form = icu::Normalizer2::getNFCInstance(status))
+    form->normalizeUTF8(0, text, sink, nullptr, status);
+  return U_SUCCESS(status) != 0 ? result : std::string(text);
 }
 
 TextFile::TextFile(const std::filesystem::path& path) : name_(path.string()), file_(open_to_read(path)) {}

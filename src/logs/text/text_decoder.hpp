@@ -26,6 +26,9 @@ class TextDecoder {
   bool begun_ = false;
 };
 
+/// In Unicode's form C, so that a name is the same whether its accents were saved apart or not.
+std::string composed(std::string_view text);
+
 class TextFile {
  public:
   explicit TextFile(const std::filesystem::path& path);
