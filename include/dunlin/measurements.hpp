@@ -88,7 +88,7 @@ struct GnssFix {
   double latitude_deg = 0, longitude_deg = 0;
   double height = 0;  ///< above the WGS84 ellipsoid
   bool has_velocity = false;
-  Vector3 velocity{};  ///< north, east, down
+  Vector3 velocity{};  ///< north, east, down; the last is NaN if the receiver gives only speed and course
   /// Per axis; 0 when the receiver gives none.
   double sigma_horizontal = 0, sigma_vertical = 0, sigma_speed = 0;
 };

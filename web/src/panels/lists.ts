@@ -40,7 +40,9 @@ export function trustOf(pose: Pose | null): Source[] {
 
 export function gravityOf({ name }: FlightEvent): Health {
   if (/(tracking|gnss)_lost|reject|fail|roll|unreachable|handed_back/.test(name)) return "bad";
-  return /lost|block|refus|suspect|degrad|holding|giving_way|leaving|no_depth|contradicted/.test(name) ? "doubtful" : "absent";
+  return /lost|block|refus|suspect|degrad|holding|giving_way|leaving|no_depth|contradicted/.test(name)
+    ? "doubtful"
+    : "absent";
 }
 
 export const titleOf = ({ name }: FlightEvent) => sentence(name.replaceAll("_", " ")).replace("Gnss", "GNSS");
