@@ -18,7 +18,7 @@ ImuReading ImuSpan::at(Nanoseconds time) const {
   if (after == samples_.end()) return {time, before.rate, before.force};
   const double share = to_seconds(time - before.time) / to_seconds(after->time - before.time);
   return {time, before.rate + share * (after->rate - before.rate),
-          before.force + share * (after->force - before.force)};
+          before.force + share * (after->force - before.force), after->rate_doubt, after->force_doubt};
 }
 
 ImuReading ImuSpan::mean(Nanoseconds from, Nanoseconds to) const {
@@ -27,6 +27,8 @@ ImuReading ImuSpan::mean(Nanoseconds from, Nanoseconds to) const {
     const double weight = 0.5 * to_seconds(b.time - a.time) / to_seconds(to - from);
     sum.rate += weight * (a.rate + b.rate);
     sum.force += weight * (a.force + b.force);
+    sum.rate_doubt += 2 * weight * b.rate_doubt;
+    sum.force_doubt += 2 * weight * b.force_doubt;
   });
   return sum;
 }
@@ -40,9 +42,13 @@ Mat3 ImuSpan::turn(Nanoseconds from, Nanoseconds to, const Vec3& gyro_bias) cons
 }
 
 bool ImuHistory::add(const ImuSample& sample) {
-  const auto at = std::ranges::lower_bound(samples_, sample.time, {}, &ImuReading::time);
-  if (at != samples_.end() && at->time == sample.time) return false;
-  samples_.insert(at, {sample.time, to_vec(sample.angular_rate), to_vec(sample.specific_force)});
+  return insert({sample.time, to_vec(sample.angular_rate), to_vec(sample.specific_force)});
+}
+
+bool ImuHistory::insert(const ImuReading& reading) {
+  const auto at = std::ranges::lower_bound(samples_, reading.time, {}, &ImuReading::time);
+  if (at != samples_.end() && at->time == reading.time) return false;
+  samples_.insert(at, reading);
   return true;
 }
 
@@ -54,6 +60,13 @@ void ImuHistory::forget_before(Nanoseconds time) {
 
 ImuSpan ImuHistory::until(Nanoseconds time) const {
   return ImuSpan({samples_.begin(), std::ranges::upper_bound(samples_, time, {}, &ImuReading::time)});
+}
+
+ImuSpan ImuHistory::covering(Nanoseconds time) const {
+  constexpr Nanoseconds kLongestHold = 12'000'000;
+  auto end = std::ranges::upper_bound(samples_, time, {}, &ImuReading::time);
+  if (end != samples_.begin() && end != samples_.end() && time - (end - 1)->time > kLongestHold) ++end;
+  return ImuSpan({samples_.begin(), end});
 }
 
 }  // namespace dunlin

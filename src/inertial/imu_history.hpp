@@ -15,6 +15,8 @@ namespace dunlin {
 struct ImuReading {
   Nanoseconds time;
   Vec3 rate, force;
+  /// Power densities of what went unmeasured since the reading before: in a gap, or while a sensor stuck.
+  double rate_doubt = 0, force_doubt = 0;
 };
 
 /// The samples up to some time. Outside them the nearest one is held.
@@ -52,11 +54,14 @@ class ImuHistory {
  public:
   /// In any order. False, and nothing changes, if there is a sample at that time already.
   bool add(const ImuSample& sample);
+  bool insert(const ImuReading& reading);
   /// It lets go in large steps, so up to twice what is needed is held.
   void forget_before(Nanoseconds time);
   void reserve(std::size_t samples) { samples_.reserve(samples); }
 
   [[nodiscard]] ImuSpan until(Nanoseconds time = std::numeric_limits<Nanoseconds>::max()) const;
+  /// The same, but if `time` lies in a gap, with the sample that ends it.
+  [[nodiscard]] ImuSpan covering(Nanoseconds time) const;
 
  private:
   std::vector<ImuReading> samples_;

@@ -24,11 +24,13 @@ void ImuNoiseMeter::measure(const ImuSpan& imu) {
   const auto samples = imu.between(measured_until_, imu.last_time());
   for (std::size_t i = 2; i < samples.size(); ++i) {
     const ImuReading &a = samples[i - 2], &b = samples[i - 1], &c = samples[i];
+    measured_until_ = b.time;
+    if (std::max({a.rate_doubt, b.rate_doubt, c.rate_doubt, a.force_doubt, b.force_doubt, c.force_doubt}) > 0)
+      continue;
     // A second difference removes the motion, and has six times the variance of white noise.
     const double step = std::min(to_seconds(c.time - b.time), to_seconds(b.time - a.time));
     gyro_power_.add((a.rate - 2 * b.rate + c.rate).squaredNorm() / 18 * step, step);
     accel_power_.add((a.force - 2 * b.force + c.force).squaredNorm() / 18 * step, step);
-    measured_until_ = b.time;
   }
 }
 
