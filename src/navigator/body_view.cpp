@@ -32,17 +32,18 @@ State BodyView::state(const LocalState& local) {
   const auto sigmas = [&](const Mat3& covariance) {
     return to_array((rotation * covariance * rotation.transpose()).diagonal().cwiseMax(0).cwiseSqrt());
   };
-  return {.time = local.time,
-          .odometry_T_body = to_pose(path_.follow(local.time, pose, moving)),
-          .odometry_velocity = to_array(moving),
-          .world_T_body = to_pose(pose),
-          .velocity = to_array(moving),
-          .position_sigma = sigmas(local.position_covariance),
-          .velocity_sigma = sigmas(local.velocity_covariance),
-          .tracking = local.tracking,
-          .gyro_bias = to_array(local.gyro_bias),
-          .accel_bias = to_array(local.accel_bias),
-          .tilt_sigma = local.tilt_sigma};
+  return {
+      .time = local.time,
+      .odometry_T_body = to_pose(path_.follow(local.time, pose, moving)),
+      .odometry_velocity = to_array(moving),
+      .world_T_body = to_pose(pose),
+      .velocity = to_array(moving),
+      .position_sigma = sigmas(local.position_covariance + square(kLeastPositionSigma) * Mat3::Identity()),
+      .velocity_sigma = sigmas(local.velocity_covariance),
+      .tracking = local.tracking,
+      .gyro_bias = to_array(local.gyro_bias),
+      .accel_bias = to_array(local.accel_bias),
+      .tilt_sigma = local.tilt_sigma};
 }
 
 Step BodyView::step(const LocalState& local) {

@@ -4,12 +4,18 @@
 #include <string>
 #include <vector>
 
+#include "inertial/imu_clock.hpp"
+#include "inertial/imu_screen.hpp"
 #include "odometry/odometry.hpp"
 
 namespace dunlin {
 
-void warn_of_calibration(const Rig& given, const Odometry& odometry, double jitter_s,
-                         std::vector<std::string>& warnings);
+/// Times are told in seconds since `begun`.
+void warn_of_rig(const Rig& given, const Diagnosis& diagnosis, Nanoseconds begun,
+                 std::vector<std::string>& warnings);
+void warn_of_frames(const FrameCounts& frames, double jitter_s, Nanoseconds begun,
+                    std::vector<std::string>& warnings);
+void warn_of_imu(const ImuClock& clock, const ImuScreen& screen, std::vector<std::string>& warnings);
 void warn_of_sources(const std::vector<SourceSummary>& sources, std::vector<std::string>& warnings);
 void warn_of_landmarks(const SourceSummary& landmarks, std::vector<std::string>& warnings);
 

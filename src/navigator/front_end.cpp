@@ -1,6 +1,8 @@
 #include "navigator/front_end.hpp"
 
 #include <algorithm>
+#include <string_view>
+#include <utility>
 
 #include "sensors/stage.hpp"
 
@@ -56,18 +58,39 @@ bool FrontEnd::add(const TrackedFrame& frame) {
   return true;
 }
 
+bool FrontEnd::full() const { return waiting_ == kMaxWaiting; }
+
+// Some rows stand for the picture: a sensor's noise changes every one of them.
+bool FrontEnd::repeats(const Waiting& waiting) {
+  constexpr int kRowStep = 8;
+  const Image& image = waiting.picture.image;
+  std::size_t hash = 0;
+  const auto mix = [&](const void* bytes, std::size_t size) {
+    hash = 31 * hash + std::hash<std::string_view>()({static_cast<const char*>(bytes), size});
+  };
+  if (image.pixels.empty())
+    mix(waiting.given.points.data(), waiting.given.points.size() * sizeof(TrackPoint));
+  for (std::size_t at = 0; at < image.pixels.size(); at += std::size_t{kRowStep} * image.width)
+    mix(&image.pixels[at], image.width);
+  return std::exchange(last_hash_, hash) == hash;
+}
+
 bool FrontEnd::ready(Nanoseconds time) const { return waiting_ > 0 && next_time() <= time; }
 
 void FrontEnd::pop(const ImuHistory& imu, FrameInput& input) {
   const InStage stage(Stage::following);
   const Waiting& waiting = queue_[0];
   static_cast<FrameTime&>(input) = clock_.add(waiting.picture.time);
+  input.repeated = repeats(waiting);
 
   if (waiting.picture.image.pixels.empty()) {
     points_ = waiting.given;
     convert_points(input.sightings);
+  } else if (input.repeated && !tracker_.sightings().empty()) {
+    points_.time = input.stamp;
+    input.sightings = tracker_.sightings();
   } else {
-    const ImuSpan samples = imu.until(input.stamp + offset_);
+    const ImuSpan samples = imu.covering(input.stamp + offset_);
     const Nanoseconds before = last_time_.value_or(input.time - 1);
     const Mat3 turn = samples.empty() ? Mat3::Identity()
                                       : samples.turn(before + offset_, input.time + offset_, Vec3::Zero());

@@ -19,6 +19,7 @@ class FrontEnd {
   bool add(const Frame& frame);
   bool add(const TrackedFrame& frame);
 
+  [[nodiscard]] bool full() const;
   /// Whether a frame is waiting whose IMU time is at or before `time`.
   [[nodiscard]] bool ready(Nanoseconds time) const;
   /// Of that frame, on the IMU's clock.
@@ -41,6 +42,7 @@ class FrontEnd {
   };
 
   Waiting* enqueue(Nanoseconds time);
+  bool repeats(const Waiting& waiting);
   void convert_points(Sightings& sightings) const;
 
   CameraModel camera_;
@@ -53,6 +55,7 @@ class FrontEnd {
   std::size_t waiting_ = 0;
   std::optional<Nanoseconds> newest_stamp_, last_time_;
   TrackedFrame points_;
+  std::size_t last_hash_ = 0;
 };
 
 }  // namespace dunlin

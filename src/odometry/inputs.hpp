@@ -13,6 +13,7 @@ namespace dunlin {
 /// Times are on the camera's clock.
 struct FrameInput : FrameTime {
   Sightings sightings;
+  bool repeated = false;  ///< the very picture that the last frame had
 };
 
 using Aiding = std::variant<BaroSample, AirspeedSample, VelocitySample, GnssFix>;
@@ -42,6 +43,8 @@ struct Rig {
   double pixel_angle = 0;  ///< radians
   int clones = 0, landmarks = 0;
   int points = 0;  ///< in a frame; room is made for these, and more only cost an allocation
+
+  [[nodiscard]] RigModel stated() const { return {{}, mount, readout_s * Optics::Unit(kReadout)}; }
 };
 
 }  // namespace dunlin

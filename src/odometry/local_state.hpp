@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "dunlin/results.hpp"
-#include "geometry/transform.hpp"
+#include "odometry/filter/state.hpp"
 
 namespace dunlin {
 
@@ -26,12 +26,21 @@ struct LocalState {
   double age_s = 0;  ///< since the filter was started
   Tracking tracking = Tracking::good;
   Vec3 gyro_bias = Vec3::Zero(), accel_bias = Vec3::Zero();
+
+  /// For the record. The wind is in this frame.
+  Mat3 attitude_covariance = Mat3::Zero();
+  RigModel rig;
+  RigVector rig_variance = RigVector::Zero();
+  Vec2 wind = Vec2::Zero();
+  Mat2 wind_covariance = Mat2::Zero();
+  Vec<kSensorStates> sensors = Vec<kSensorStates>::Zero(), sensors_variance = Vec<kSensorStates>::Zero();
 };
 
 struct OdometryOutput {
   std::vector<LocalState> states;
   std::vector<Event> events;
   std::vector<Edge> edges;
+  std::vector<InnovationRecord> innovations;
 };
 
 }  // namespace dunlin

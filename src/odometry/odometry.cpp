@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "odometry/consistency/handover.hpp"
 #include "odometry/filter/propagation.hpp"
 #include "sensors/stage.hpp"
 
@@ -9,7 +10,8 @@ namespace dunlin {
 namespace {
 
 constexpr std::size_t kEnoughLandmarks = 10;  // to hold a standstill by themselves
-constexpr double kOffsetWalk = 2e-5;          // s/sqrt(s); two free-running clocks
+constexpr double kLateStartSeconds = 4;
+constexpr double kOffsetWalk = 2e-5;  // s/sqrt(s); two free-running clocks
 
 std::string describe_start(const Start& start) {
   if (start.scale_sigma == 0) return "at rest";
@@ -17,12 +19,21 @@ std::string describe_start(const Start& start) {
                      start.velocity.norm(), 1 / start.scene_inverse_depth, 100 * start.scale_sigma);
 }
 
+bool standing(const FilterState& state, const ImuSpan& imu, double scene_inverse_depth) {
+  constexpr double kStillRate = 0.008;  // rad/s, of the view
+  constexpr Nanoseconds kSpan = 100'000'000;
+  return state.bias.rate(imu.mean(state.time - kSpan, state.time)).norm() < kStillRate &&
+         state.velocity.norm() * scene_inverse_depth < kStillRate;
+}
+
 }  // namespace
 
 Odometry::Odometry(const Rig& rig)
     : rig_(rig),
       imu_noise_(rig.imu),
-      starter_(std::in_place, rig, true),
+      starter_(std::in_place, stated_belief(rig), rig.pixel_angle, true),
+      monitor_(rig),
+      freeze_(rig.pixel_angle),
       stillness_(rig.pixel_angle),
       velocity_(to_transform(rig.imu.body_T_imu)),
       edges_(to_transform(rig.imu.body_T_imu)) {}
@@ -34,31 +45,33 @@ Nanoseconds Odometry::horizon(const FrameInput& frame) const {
 
 void Odometry::add(const FrameInput& frame, const SensorHistory& sensors, OdometryOutput& out) {
   const Nanoseconds now = horizon(frame);
-  const ImuSpan imu = sensors.imu.until(now);
+  const ImuSpan imu = sensors.imu.covering(now);
   if (imu.empty()) return;
   imu_noise_.measure(imu);
+  bool frozen = false;
   if (filter_) {
     const Vec3 inertial = predict(filter_->state, imu, now).velocity;
     const Nanoseconds exposure = frame.time + to_nanoseconds(mount().time_offset_s);
     const std::optional<int> held = filter_->visual.lasting_slot();
     const Transform before = edges_.chain() * filter_->state.clones[held.value_or(0)];
     const int slot = filter_->visual.free_slot();
-    apply_aiding(sensors.aiding_between(aided_until_, exposure), imu, out.events);
+    apply_aiding(sensors.aiding_between(aided_until_, exposure), imu, out);
     aided_until_ = std::max(aided_until_, exposure);
-    apply_frame(frame, imu, now, out.events);
+    frozen = !apply_frame(frame, imu, now, out);
     if (!filter_->state.finite()) {
       fall_back(imu, now, out.events);
     } else {
       const FilterState& state = filter_->state;
       if (held) steady_.hold(before, edges_.chain() * state.clones[*held]);
-      filter_->visual.watch(state, exposure, steady_.steady_T_chain() * edges_.chain() * state.clones[slot],
-                            frame.sightings);
+      if (!frozen)
+        filter_->visual.watch(state, exposure, steady_.steady_T_chain() * edges_.chain() * state.clones[slot],
+                              frame.sightings);
     }
     steady_.relax(edges_.chain() * filter_->state.pose.position, to_seconds(now - consumed_until_));
     corrections_ += edges_.chain().rotation * (predict(filter_->state, imu, now).velocity - inertial);
   }
-  if (!filter_ || health_.wants_restart()) {
-    look_for_start(frame, sensors, now, out);
+  if (!filter_ || monitor_.wants_start(now)) {
+    if (!frozen) look_for_start(frame, sensors, now, out);
   } else {
     starter_.reset();
   }
@@ -75,72 +88,116 @@ void Odometry::add(const FrameInput& frame, const SensorHistory& sensors, Odomet
   out.states.push_back(describe(imu, now));
 }
 
-void Odometry::apply_aiding(std::span<const Aiding> aiding, const ImuSpan& imu, std::vector<Event>& events) {
+void Odometry::apply_aiding(std::span<const Aiding> aiding, const ImuSpan& imu, OdometryOutput& out) {
   FilterState& state = filter_->state;
+  std::vector<Event>& events = out.events;
+  const std::array<Source*, 3> sources{&barometer_, &airspeed_, &velocity_};  // in the order of Aiding
   for (const Aiding& sample : aiding) {
     if (std::holds_alternative<GnssFix>(sample)) continue;
-    propagate(state, imu, imu_noise_.noise(), std::min(time_of(sample), imu.last_time()));
+    propagate(state, imu, noise(), std::min(time_of(sample), imu.last_time()));
+    Source* source = sources[sample.index()];
+    const std::int64_t unused = source->counts().unused;
     if (const auto* baro = std::get_if<BaroSample>(&sample)) barometer_.add(state, *baro, events);
     if (const auto* air = std::get_if<AirspeedSample>(&sample)) airspeed_.add(state, *air, events);
     if (const auto* device = std::get_if<VelocitySample>(&sample)) velocity_.add(state, imu, *device, events);
+    out.innovations.push_back(
+        record_of(sample, source->counts().unused == unused ? &source->latest() : nullptr));
   }
-  for (Source* source : std::initializer_list<Source*>{&barometer_, &airspeed_, &velocity_})
-    source->watch(state.time, events);
+  for (Source* source : sources) source->watch(state.time, events);
 }
 
-void Odometry::apply_frame(const FrameInput& frame, const ImuSpan& imu, Nanoseconds now,
-                           std::vector<Event>& events) {
-  auto& [state, visual, begun] = *filter_;
+bool Odometry::apply_frame(const FrameInput& frame, const ImuSpan& imu, Nanoseconds now,
+                           OdometryOutput& out) {
+  constexpr Nanoseconds kMissing = 100'000'000;
+  FilterState& state = filter_->state;
+  const double seconds = to_seconds(now - consumed_until_),
+               inverse_depth = filter_->visual.scene_inverse_depth();
   const Nanoseconds exposure = frame.time + to_nanoseconds(state.mount.time_offset_s);
   // Only as far as the samples go: a guess at the next one would stay in the state for good.
-  propagate(state, imu, imu_noise_.noise(), std::min(exposure, imu.last_time()));
-  state.covariance.add(at::kTimeOffset,
-                       square(kOffsetWalk) * to_seconds(now - consumed_until_) + square(frame.wander_s));
-  scene_slip_.add(state, visual.scene_inverse_depth(), to_seconds(now - consumed_until_));
-  clone_camera(state, imu, exposure, frame.sigma_s, visual.free_slot());
-  const VisualOutcome outcome = visual.update(state, exposure, frame.sightings, imu_noise_.noise().accel);
-  const bool still = state.landmarks.size() < kEnoughLandmarks &&
-                     stillness_.add(state, imu, frame.sightings, visual.scene_inverse_depth());
-  tracks_.fused += outcome.fused;
-  tracks_.rejected += outcome.rejected;
-  health_.add(now, shared_points(last_sightings_, frame.sightings), outcome, still, events);
+  propagate(state, imu, noise(), std::min(exposure, imu.last_time()));
+  state.covariance.add(at::kTimeOffset, square(kOffsetWalk) * seconds + square(frame.wander_s));
+  scene_slip_.add(state, inverse_depth, seconds);
+  monitor_.excess.add(imu.mean(consumed_until_, now), imu_noise_.noise(), seconds);
+  state.learn_rig(!standing(state, imu, inverse_depth) && !monitor_.excess.patchy());
+
+  FrameOutcome outcome{.points = shared_points(last_sightings_, frame.sightings),
+                       .frozen = freeze_.frozen(frame, state, imu, inverse_depth),
+                       .adrift = monitor_.adrift(state, now),
+                       .without_imu = imu.between(state.time - kMissing, state.time).size() < 2};
+  if (!outcome.frozen) use_picture(frame, imu, exposure, outcome, out.events);
+  monitor_.check_filter(state, now, seconds, among_traffic(), outcome, out.events);
+  tracks_.fused += outcome.visual.fused;
+  tracks_.rejected += outcome.visual.rejected;
+  frames_.add(now, seconds, outcome.frozen);
+  out.innovations.push_back(record_of(now, outcome, rig_.pixel_angle));
+  return !outcome.frozen;
+}
+
+void Odometry::use_picture(const FrameInput& frame, const ImuSpan& imu, Nanoseconds exposure,
+                           FrameOutcome& outcome, std::vector<Event>& events) {
+  constexpr double kShortestInterval = 0.01;  // s
+  FilterState& state = filter_->state;
+  VisualUpdate& visual = filter_->visual;
+  const Sightings none;
+  const Sightings& sightings = outcome.adrift ? none : frame.sightings;
+  const double seconds = std::max(to_seconds(frame.time - last_frame_time_), kShortestInterval);
+  const int slot = visual.free_slot();
+  clone_camera(state, imu, exposure, frame.sigma_s, slot);
+  if (monitor_.check_pose(state, slot, sightings, visual.landmark_noise(), seconds, outcome, events))
+    clone_camera(state, imu, exposure, frame.sigma_s, slot);
+
+  const std::optional<int> last = visual.newest_slot();
+  const ExcessNoise::Motion inertial(state, last.value_or(slot), slot);
+  outcome.visual =
+      visual.update(state, exposure, sightings, monitor_.excess.pace(), monitor_.unsettled(state.time));
+  if (last && outcome.visual.fused > 0) monitor_.excess.learn(inertial, {state, *last, slot}, seconds);
+  if (state.landmarks.size() < kEnoughLandmarks)
+    outcome.standstill = stillness_.add(state, imu, frame.sightings, visual.scene_inverse_depth());
 }
 
 void Odometry::fall_back(const ImuSpan& imu, Nanoseconds now, std::vector<Event>& events) {
   filter_ = *fallback_;
-  propagate(filter_->state, imu, imu_noise_.noise(), imu.last_time());
-  health_.lose(now, "the filter's numbers broke down, so it went back to its last keyframe", events);
+  propagate(filter_->state, imu, noise(), imu.last_time());
+  monitor_.health.lose(now, "the filter's numbers broke down, so it went back to its last keyframe", events);
 }
 
 void Odometry::look_for_start(const FrameInput& frame, const SensorHistory& sensors, Nanoseconds now,
                               OdometryOutput& out) {
   const InStage stage(Stage::start);
-  if (!starter_) starter_.emplace(rig_, !filter_);
-  const auto start = starter_->add(frame, sensors, now, imu_noise_.noise());
+  if (!starter_) starter_.emplace(monitor_.belief_for_start(), rig_.pixel_angle, false);
+  const auto start = starter_->add(frame, sensors, now, noise());
   if (!start) return;
   const bool first = !filter_;
-  begin(*start, sensors.imu.until(now), out);
+  if (!first && !monitor_.prefers(*start, filter_->state)) return;
+  const bool late = first && starter_->waited_s() > kLateStartSeconds;
+  const std::string delay = late ? fmt::format("; it waited {:.0f} s, mostly because {}",
+                                               starter_->waited_s(), starter_->main_obstacle())
+                                 : "";
+  begin(*start, sensors.imu.covering(now), now, out);
   if (starter_->among_traffic()) filter_->visual.beware_of_traffic();
   starter_.reset();
 
-  out.events.push_back(
-      {now, first ? "started" : "tracking_recovered", (first ? "" : "restarted ") + describe_start(*start)});
+  out.events.push_back({now, first ? "started" : "tracking_recovered",
+                        (first ? "" : "restarted ") + describe_start(*start) + delay});
 }
 
-void Odometry::begin(const Start& start, const ImuSpan& imu, OdometryOutput& out) {
+void Odometry::begin(const Start& start, const ImuSpan& imu, Nanoseconds now, OdometryOutput& out) {
+  const Nanoseconds reached = std::min(now, imu.last_time());
   Filter next{make_state(start, rig_.clones + 1, rig_.landmarks),
               VisualUpdate(rig_.clones + 1, rig_.landmarks, rig_.view_angle, start.scene_inverse_depth,
                            start.sighting_noise),
               start.time};
   FilterState& state = next.state;
-  propagate(state, imu, imu_noise_.noise(),
-            filter_ ? filter_->state.time
-                    : std::min(imu.last_time(), imu.last_time() + to_nanoseconds(start.mount.time_offset_s)));
+  for (const Start::Clone& clone : start.clones) next.visual.inherit(clone.time, *clone.sightings);
+  propagate(
+      state, imu, noise(),
+      filter_ ? filter_->state.time : std::min(reached, reached + to_nanoseconds(start.mount.time_offset_s)));
   move_keyframe(state);
   for (int i = 0; i < 4; ++i) state.covariance.restart(at::kOrigin + i, 0);
   state.origin = {};
   if (filter_) {
     // The new filter takes over at a keyframe of the old one, and knows the origin only as well.
+    reconcile(filter_->state, state, monitor_.health.troubled_s(now));
     edges_.close(filter_->state, out.edges);
     state.origin = filter_->state.origin;
     state.covariance.add<4>(at::kOrigin, filter_->state.covariance.block<4>(at::kOrigin, at::kOrigin));
@@ -150,13 +207,14 @@ void Odometry::begin(const Start& start, const ImuSpan& imu, OdometryOutput& out
   filter_ = std::move(next);
   reserve();
   fallback_ = filter_;
-  health_ = Health(imu.last_time());
+  monitor_.begin(reached);
   for (Source* source : std::initializer_list<Source*>{&barometer_, &airspeed_, &velocity_}) source->forget();
 }
 
 void Odometry::reserve() {
   filter_->state.reserve(rig_.landmarks);
   filter_->visual.reserve(filter_->state, rig_.points);
+  freeze_.reserve(rig_.points);
   stillness_.reserve(rig_.points);
   edges_.reserve(rig_.points);
   last_sightings_.reserve(rig_.points);
@@ -173,10 +231,14 @@ LocalState Odometry::describe(const ImuSpan& imu, Nanoseconds now) const {
   const Motion motion = predict(state, imu, now);
   const Vec3 down = motion.pose.rotation.row(2);
   const Mat<4> drift = from_origin(state).covariance;
+  const Mat2 level = rotation.topLeftCorner<2, 2>();
+  Mat3 attitude_covariance = Vec3(0, 0, drift(3, 3)).asDiagonal();
+  attitude_covariance.topLeftCorner<2, 2>() =
+      level * state.covariance.block<2>(at::kAttitude, at::kAttitude) * level.transpose();
   return {now,
           origin_T_keyframe * motion.pose,
           rotation * motion.velocity,
-          imu.at(now).rate - state.bias.gyro,
+          state.bias.rate(imu.at(now)),
           drift.topLeftCorner<3, 3>(),
           rotation * state.velocity_covariance() * rotation.transpose(),
           edges_.chain() * motion.pose,
@@ -187,14 +249,21 @@ LocalState Odometry::describe(const ImuSpan& imu, Nanoseconds now) const {
           std::sqrt(std::abs(state.covariance.block<2>(at::kAttitude, at::kAttitude).trace()) / 2),
           std::sqrt(std::abs(drift(3, 3))),
           to_seconds(now - filter_->begun),
-          health_.tracking(),
+          monitor_.health.tracking(),
           state.bias.gyro,
-          state.bias.accel};
+          state.bias.accel,
+          attitude_covariance,
+          state.rig(),
+          state.rig_covariance().diagonal(),
+          level * state.wind,
+          level * state.covariance.block<2>(at::kWind, at::kWind) * level.transpose(),
+          state.sensors,
+          state.covariance.block<kSensorStates>(at::kSensors, at::kSensors).diagonal()};
 }
 
 Scene Odometry::scene(const ImuHistory& history, const Transform& view_T_imu) const {
   const FilterState& state = filter_->state;
-  const ImuSpan imu = history.until(consumed_until_);
+  const ImuSpan imu = history.covering(consumed_until_);
   const Transform view_T_keyframe = view_T_imu * predict(state, imu, consumed_until_).pose.inverse();
   const CameraPose camera =
       predict_camera(state, imu, last_frame_time_ + to_nanoseconds(mount().time_offset_s));

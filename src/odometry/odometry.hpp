@@ -8,10 +8,12 @@
 #include "odometry/aiding/barometer.hpp"
 #include "odometry/aiding/stillness.hpp"
 #include "odometry/aiding/velocity.hpp"
+#include "odometry/consistency/fault_monitor.hpp"
+#include "odometry/consistency/freeze.hpp"
 #include "odometry/edges.hpp"
 #include "odometry/filter/keyframe.hpp"
-#include "odometry/health.hpp"
 #include "odometry/local_state.hpp"
+#include "odometry/records.hpp"
 #include "odometry/start/starter.hpp"
 #include "odometry/steady_frame.hpp"
 #include "odometry/visual/scene_slip.hpp"
@@ -41,14 +43,16 @@ class Odometry {
   [[nodiscard]] Scene scene(const ImuHistory& history, const Transform& view_T_imu) const;
   /// Null until the start.
   [[nodiscard]] const FilterState* state() const { return filter_ ? &filter_->state : nullptr; }
-  [[nodiscard]] std::string waiting_for() const { return filter_ ? "" : starter_->waiting_for(); }
+  [[nodiscard]] std::string_view waiting_for() const { return filter_ ? "" : starter_->waiting_for(); }
   [[nodiscard]] bool among_traffic() const {
     return (filter_ && filter_->visual.among_traffic()) || (starter_ && starter_->among_traffic());
   }
   [[nodiscard]] std::vector<SourceSummary> sources() const;
+  [[nodiscard]] const Diagnosis& diagnosis() const { return monitor_.diagnosis(); }
+  [[nodiscard]] const FrameCounts& frames() const { return frames_; }
 
   /// Begins from a start that was found elsewhere.
-  void begin(const Start& start, const ImuSpan& imu, OdometryOutput& out);
+  void begin(const Start& start, const ImuSpan& imu, Nanoseconds now, OdometryOutput& out);
 
  private:
   struct Filter {
@@ -57,9 +61,13 @@ class Odometry {
     Nanoseconds begun;
   };
 
+  [[nodiscard]] ImuNoise noise() const { return monitor_.excess.on_top_of(imu_noise_.noise()); }
   void reserve();
-  void apply_aiding(std::span<const Aiding> aiding, const ImuSpan& imu, std::vector<Event>& events);
-  void apply_frame(const FrameInput& frame, const ImuSpan& imu, Nanoseconds now, std::vector<Event>& events);
+  void apply_aiding(std::span<const Aiding> aiding, const ImuSpan& imu, OdometryOutput& out);
+  /// False if the frame was frozen, and so has no clone.
+  bool apply_frame(const FrameInput& frame, const ImuSpan& imu, Nanoseconds now, OdometryOutput& out);
+  void use_picture(const FrameInput& frame, const ImuSpan& imu, Nanoseconds exposure, FrameOutcome& outcome,
+                   std::vector<Event>& events);
   void fall_back(const ImuSpan& imu, Nanoseconds now, std::vector<Event>& events);
   void look_for_start(const FrameInput& frame, const SensorHistory& sensors, Nanoseconds now,
                       OdometryOutput& out);
@@ -71,7 +79,9 @@ class Odometry {
   std::optional<Filter> filter_;
   std::optional<Filter> fallback_;  // as it was at the keyframe
 
-  Health health_;
+  FaultMonitor monitor_;
+  FreezeDetector freeze_;
+  FrameCounts frames_;
   SceneSlip scene_slip_;
   Stillness stillness_;
   Barometer barometer_;

@@ -11,6 +11,7 @@ namespace {
 constexpr Nanoseconds kRareCheckpoints = 500'000'000, kFrequentCheckpoints = 90'000'000;
 // A replay finds the same keyframes, at times that differ as little as the clock offset does.
 constexpr Nanoseconds kSameEdge = 20'000'000;
+constexpr std::size_t kUsualRecords = 512;
 // A restart looks back over a whole window.
 constexpr double kLookBackSeconds = Starter::kLongestWindowSeconds + 2;
 
@@ -20,6 +21,8 @@ Timeline::Timeline(const Rig& rig, double max_latency_s)
     : max_latency_(to_nanoseconds(max_latency_s)), points_(rig.points), odometry_(rig) {
   replayed_.states.reserve(1);
   replayed_.edges.reserve(2);
+  replayed_.innovations.reserve(kUsualRecords);
+  recorded_.reserve(kUsualRecords);
   save();
 }
 
@@ -36,9 +39,9 @@ bool Timeline::reach_back(Nanoseconds time) {
   return true;
 }
 
-bool Timeline::add(const ImuSample& sample) {
+bool Timeline::add(const ImuReading& reading) {
   const InStage stage(Stage::filter);
-  return reach_back(sample.time) && sensors_.imu.add(sample);
+  return reach_back(reading.time) && sensors_.imu.insert(reading);
 }
 
 bool Timeline::add(const Aiding& sample) {
@@ -74,10 +77,12 @@ void Timeline::advance(Nanoseconds time, OdometryOutput& out) {
     replayed_.states.clear();
     replayed_.events.clear();
     replayed_.edges.clear();
+    replayed_.innovations.clear();
     odometry_.add(frames_[next_], sensors_, replayed_);
     // States were given once and stand. Events and edges that only the replay found are still news.
     if (next_ >= reported_)
       out.states.insert(out.states.end(), replayed_.states.begin(), replayed_.states.end());
+    pass_innovations(out);
     for (Event& event : replayed_.events) {
       const auto same = [&](const Event& told) {
         return told.name == event.name && std::abs(told.time - event.time) <= max_latency_;
@@ -92,6 +97,19 @@ void Timeline::advance(Nanoseconds time, OdometryOutput& out) {
     if (since >= checkpoint_spacing()) save();
   }
   forget();
+}
+
+// A replay gives the records again, with those of the late measurements among them.
+void Timeline::pass_innovations(OdometryOutput& out) {
+  for (const InnovationRecord& record : replayed_.innovations) {
+    const auto same = [&](const InnovationRecord& told) {
+      return told.time == record.time && told.source == record.source;
+    };
+    if (next_ < reported_ && (record.source == kCameraSource || std::ranges::any_of(recorded_, same)))
+      continue;
+    if (record.source != kCameraSource) recorded_.push_back(record);
+    out.innovations.push_back(record);
+  }
 }
 
 void Timeline::pass_edges(OdometryOutput& out) {
@@ -154,6 +172,8 @@ void Timeline::forget() {
   next_ -= done;
   reported_ -= done;
   std::erase_if(told_, [&](const Event& event) { return event.time < oldest - 2 * max_latency_; });
+  std::erase_if(recorded_,
+                [&](const InnovationRecord& record) { return record.time < oldest - max_latency_; });
 
   const Nanoseconds needed = checkpoints_[0].odometry.consumed_until() - to_nanoseconds(kLookBackSeconds);
   sensors_.imu.forget_before(needed);

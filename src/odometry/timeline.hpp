@@ -13,7 +13,7 @@ class Timeline {
   Timeline(const Rig& rig, double max_latency_s);
 
   /// False if it is too late to be used, or repeats a time.
-  bool add(const ImuSample& sample);
+  bool add(const ImuReading& reading);
   bool add(const Aiding& sample);
   /// Frames come in order. Fill in the one returned, which reuses an old one's storage.
   FrameInput& add_frame();
@@ -34,6 +34,7 @@ class Timeline {
   [[nodiscard]] Nanoseconds checkpoint_spacing() const;
   bool reach_back(Nanoseconds time);
   void pass_edges(OdometryOutput& out);
+  void pass_innovations(OdometryOutput& out);
   void save();
   void forget();
   void reserve_history();
@@ -50,6 +51,7 @@ class Timeline {
   bool seen_late_ = false, history_reserved_ = false;
   OdometryOutput replayed_;
   std::vector<Event> told_;
+  std::vector<InnovationRecord> recorded_;
   std::optional<Keyframe> last_keyframe_;
 };
 

@@ -61,7 +61,7 @@ TEST(Stream, StartAttitudeThatIsOffIsCorrected) {
   sim::Simulation simulation(sim::load_scenario("s-turns", {"fast=true", "duration_s=60"}), 1);
   const Rig rig = make_rig(simulation.calibration(), {});
   FrontEnd front_end(*simulation.calibration().camera, rig.mount, 200);
-  Starter starter(rig, false);
+  Starter starter(stated_belief(rig), rig.pixel_angle, false);
   Odometry odometry(rig);
   SensorHistory sensors;
   OdometryOutput out;
@@ -82,7 +82,7 @@ TEST(Stream, StartAttitudeThatIsOffIsCorrected) {
       odometry.add(frame, sensors, out);
     } else if (auto start = starter.add(frame, sensors, sample->time, ImuNoiseMeter(rig.imu).noise())) {
       start->rotation = exp_rotation(radians(1.5) * Vec3(0.6, 0.8, 0)) * start->rotation;
-      odometry.begin(*start, sensors.imu.until(sample->time), out);
+      odometry.begin(*start, sensors.imu.until(sample->time), sample->time, out);
     }
   }
   Trajectory truth, estimate;

@@ -23,16 +23,12 @@ VectorXd error_between(const FilterState& estimate, const FilterState& truth) {
   pose(at::kAttitude, estimate.pose, truth.pose);
   const Vec3 turn = error.segment<3>(at::kAttitude);
   error.segment<3>(at::kVelocity) = truth.velocity - exp_rotation(turn) * estimate.velocity;
-  error.segment<3>(at::kGyroBias) = truth.bias.gyro - estimate.bias.gyro;
-  error.segment<3>(at::kAccelBias) = truth.bias.accel - estimate.bias.accel;
-  error.segment<3>(at::kCameraRotation) =
-      log_rotation(truth.mount.imu_T_camera.rotation * estimate.mount.imu_T_camera.rotation.transpose());
-  error[at::kTimeOffset] = truth.mount.time_offset_s - estimate.mount.time_offset_s;
+  const RigVector rig = truth.rig() - estimate.rig();
+  for (int i = 0; i < rig_at::kSize; ++i) error[at::rig(i)] = rig[i];
   error.segment<2>(at::kWind) = truth.wind - yaw_rotation(turn.z()).topLeftCorner<2, 2>() * estimate.wind;
   error.segment<kSensorStates>(at::kSensors) = truth.sensors - estimate.sensors;
   frame(at::kOrigin, estimate.origin, truth.origin);
   frame(at::kPrevious, estimate.previous, truth.previous);
-  error.segment<kOptics>(at::kOptic) = truth.optics - estimate.optics;
   for (int slot = 0; slot < kSlots; ++slot) pose(at::clone(slot), estimate.clones[slot], truth.clones[slot]);
   return error;
 }
@@ -41,7 +37,9 @@ VectorXd error_between(const FilterState& estimate, const FilterState& truth) {
 // that `change` applied.
 void expect_transition(const FilterState& state, const std::function<void(FilterState&)>& change,
                        double tolerance = 1e-6) {
+  constexpr double kVariance = 1e-8;  // so that turns stand out from the bias
   FilterState after = state;
+  for (int i = 0; i < kStates; ++i) after.covariance.restart(i, kVariance);
   after.covariance.resize(2 * kStates);
   Rows copy;
   for (int i = 0; i < kStates; ++i) copy.assign(kStates + i, on(i, 1.0));
@@ -53,7 +51,7 @@ void expect_transition(const FilterState& state, const std::function<void(Filter
         change(truth);
         return error_between(after, truth);
       },
-      to_matrix(after.covariance).topRightCorner(kStates, kStates), tolerance);
+      to_matrix(after.covariance).topRightCorner(kStates, kStates) / kVariance, tolerance);
 }
 
 TEST(Propagation, FollowsAMotionInClosedFormBothWays) {
@@ -68,9 +66,15 @@ TEST(Propagation, FollowsAMotionInClosedFormBothWays) {
 }
 
 TEST(Propagation, JacobianMatchesDifferences) {
-  const ImuHistory imu = Tumble().imu(2);
-  expect_transition(
-      some_state(), [&](FilterState& s) { propagate(s, imu.until(), {}, 1'602'000'000); }, 1e-4);
+  const auto expect_for = [](const Tumble& motion, Nanoseconds until, double tolerance) {
+    const ImuHistory imu = motion.imu(2);
+    expect_transition(
+        some_state(motion), [&](FilterState& s) { propagate(s, imu.until(), {}, until); }, tolerance);
+  };
+  expect_for({0.5, 0}, 1'602'000'000, 1e-4);
+  // For the gyro's scales, the rates count as constant through a step.
+  expect_for({}, 1'602'000'000, 5e-3);
+  expect_for({}, 1'052'000'000, 1e-4);
 }
 
 TEST(Cloning, JacobianMatchesDifferencesWithTheTimeOffset) {
@@ -142,6 +146,21 @@ TEST(Covariance, PartialUpdateFollowsSchmidtsFormula) {
   const Mat<11> updated = prior - gain.lazyProduct(shared), share = kept * kept.transpose();
   EXPECT_LT((error - (Vec<11>::Ones() - kept).cwiseProduct(gain * residual)).norm(), 1e-10);
   EXPECT_LT((to_matrix(covariance) - updated - share.cwiseProduct(prior - updated)).norm(), 1e-10);
+}
+
+TEST(Covariance, RelinearisingALinearMeasurementChangesNothing) {
+  Random random;
+  Covariance once = correlated_covariance(random), again = once;
+  const Mat<3, 11> h = Mat<3, 11>::NullaryExpr([&] { return random.normal(); });
+  const Vec3 residual = random.vector();
+  const Vec<11> moved = random.vector<11>();
+  Rows at_prior, elsewhere;
+  at_prior.measure(residual, on(0, h));
+  elsewhere.measure(Vec3(residual - h * moved), on(0, h));
+  const Vec<11> expected(once.update(at_prior, {}).data());
+  EXPECT_LT((Vec<11>(again.estimate(elsewhere, {}, {moved.data(), 11}).data()) - expected).norm(), 1e-10);
+  EXPECT_LT((Vec<11>(again.update(elsewhere, {}, {moved.data(), 11}).data()) - expected).norm(), 1e-10);
+  EXPECT_LT((to_matrix(again) - to_matrix(once)).norm(), 1e-10);
 }
 
 TEST(Covariance, ShearIsAChangeOfVariables) {

@@ -18,6 +18,7 @@ struct Innovation {
   double value = 0, variance = 0;
   double test_ratio = 0;  ///< above 1 it was rejected
   bool fused = false;
+  int axis = 0;
 };
 
 class Source {
@@ -47,8 +48,8 @@ class Source {
     Eigen::Index worst = 0;
     residual.cwiseAbs().maxCoeff(&worst);
     const double ratio = residual.dot(covariance.inverse() * residual) / chi_square_at(kGateSigmas, Size);
-    record(
-        {state.time, sigma * residual[worst], square(sigma) * covariance(worst, worst), ratio, ratio <= 1});
+    record({state.time, sigma * residual[worst], square(sigma) * covariance(worst, worst), ratio, ratio <= 1,
+            static_cast<int>(worst)});
     if (latest_.fused) state.update(state.rows);
   }
 

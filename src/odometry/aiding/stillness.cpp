@@ -7,6 +7,7 @@ namespace {
 
 constexpr double kStillPixels = 0.7;
 constexpr double kShortestSeconds = 0.3, kLongestSeconds = 5;
+constexpr double kMostCreep = 1.5;  // m/s
 constexpr int kMinPoints = 10;
 constexpr double kMinSigma = 0.01;  // m/s; a standing airframe still trembles
 
@@ -32,12 +33,27 @@ bool Stillness::add(FilterState& state, const ImuSpan& imu, const Sightings& sig
     since_ = state.time;
     reference_R_now_.setIdentity();
   }
+  if (!still) contradicted_.reset();
   if (!still || seconds < kShortestSeconds) return false;
 
   // As fast as could have begun within the shortest time that is looked at.
   const double sigma = kMinSigma + moved.angle / (scene_inverse_depth * kShortestSeconds);
   const Mat3 covariance = state.velocity_covariance() + square(sigma) * Mat3::Identity();
-  if (state.velocity.dot(covariance.inverse() * state.velocity) > chi_square_at(3, 3)) return false;
+  const double surprise = state.velocity.dot(covariance.inverse() * state.velocity);
+  if (surprise > chi_square_at(3, 3)) {
+    // At speed, a still picture is of the airframe or the horizon.
+    if (state.velocity.norm() > kMostCreep) return false;
+    contradicted_ = contradicted_.value_or(state.time);
+  }
+  // The IMU may be wrong, or the scene too far away to show a motion that has just begun. Until the
+  // pictures must have shown it, the velocity is made unsure enough for either.
+  if (contradicted_) {
+    constexpr double kEitherSigmas = 2, kWouldShowSeconds = 1.2;
+    const double share = std::max(1 / square(kEitherSigmas) - 1 / surprise, 0.0);
+    state.covariance.add<3>(at::kVelocity, share * state.velocity * state.velocity.transpose());
+    if (to_seconds(state.time - *contradicted_) < kWouldShowSeconds) return false;
+    contradicted_.reset();
+  }
   state.rows.clear();
   state.rows.measure(Vec3(-state.velocity / sigma), on(at::kVelocity, Mat3::Identity() / sigma));
   state.update(state.rows);

@@ -14,13 +14,14 @@ class Stillness {
     scratch_.reserve(points);
   }
 
-  /// True if the filter was told that it stands still.
+  /// Says whether a standstill was fused.
   bool add(FilterState& state, const ImuSpan& imu, const Sightings& sightings, double scene_inverse_depth);
 
  private:
   double pixel_angle_;
   Roomy<Sighting> reference_;
   Nanoseconds since_ = 0, latest_ = 0;
+  std::optional<Nanoseconds> contradicted_;  // since when the IMU has said otherwise
   Mat3 reference_R_now_ = Mat3::Identity();  // of the IMU
   Scratch<std::vector<double>> scratch_;
 };

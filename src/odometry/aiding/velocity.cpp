@@ -21,18 +21,20 @@ void measure_velocity(const FilterState& state, const ImuSpan& imu, const Transf
   const Motion then = predict(state, imu, time);
   const Mat3 imu_R_world = then.pose.rotation.transpose();
   const ImuReading mean = imu.mean(time - kForceSpan / 2, time + kForceSpan / 2);
-  const Vec3 rate = mean.rate - state.bias.gyro, velocity = imu_R_world * then.velocity;
+  const Vec3 rate = state.bias.rate(mean), velocity = imu_R_world * then.velocity;
   const Vec3 lever = body_T_imu.inverse().position;
   const Vec3 predicted = body_T_imu.rotation * (velocity + rate.cross(lever));
-  const Vec3 change = mean.force - state.bias.accel + imu_R_world * gravity_vector() - rate.cross(velocity);
+  const Vec3 change = state.bias.force(mean) + imu_R_world * gravity_vector() - rate.cross(velocity);
 
   const Mat3 into = body_T_imu.rotation / sigma;
   const double ahead = to_seconds(time - state.time);
+  const Mat3 on_gyro_bias = into * skew(lever - ahead * velocity);
   state.rows.clear();
   state.rows.measure(Vec3((to_vec(sample.velocity) - predicted) / sigma),
                      on(at::kAttitude, ahead * into * imu_R_world * skew(gravity_vector())),
-                     on(at::kVelocity, into * imu_R_world),
-                     on(at::kGyroBias, into * skew(lever - ahead * velocity)),
+                     on(at::kVelocity, into * imu_R_world), on(at::kGyroBias, on_gyro_bias),
+                     on(at::kGyroScale, -on_gyro_bias * rate.asDiagonal()),
+                     on(at::rig(rig_at::kAccelScale), ahead * into * state.bias.force(mean)),
                      on(at::kAccelBias, -ahead * into), on(kDelay, -into * change));
 }
 

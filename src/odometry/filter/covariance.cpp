@@ -90,7 +90,8 @@ void Covariance::shear(std::span<const Term> probe, std::span<const double> shif
 }
 
 // With S = H P H^T + I = U^T U and W = U^-T H P, the error is W^T U^-T r and P loses W^T W.
-std::span<const double> Covariance::update(const Rows& rows, std::span<const double> kept) {
+std::span<const double> Covariance::estimate(const Rows& rows, std::span<const double> kept,
+                                             std::span<const double> moved) {
   const int count = rows.size(), gain = Dense::padded(count), residual = gain + Dense::padded(size_);
   Dense& system = work_.system;
   system.reset(count + 1, residual + 1);
@@ -98,7 +99,7 @@ std::span<const double> Covariance::update(const Rows& rows, std::span<const dou
   project(rows, gain, system);
   for (int i = 0; i < count; ++i) {
     system[i][i] += 1;
-    system[i][residual] = rows.residual(i);
+    system[i][residual] = rows.residual(i) + (moved.empty() ? 0 : rows.dot(i, moved.data()));
   }
   factor_rows(system, count, residual + 1, 1e-14);
 
@@ -106,7 +107,13 @@ std::span<const double> Covariance::update(const Rows& rows, std::span<const dou
   for (int i = 0; i < count; ++i) work_.weights.push_back({i, system[i][residual]});
   combine_rows(work_.weights, system, residual, system[count]);
   double* error = system[count] + gain;
+  for (int i = 0; i < std::ssize(kept); ++i) error[i] *= 1 - kept[i];
+  return {error, static_cast<std::size_t>(size_)};
+}
 
+std::span<const double> Covariance::update(const Rows& rows, std::span<const double> kept,
+                                           std::span<const double> moved) {
+  const std::span<const double> error = estimate(rows, kept, moved);
   work_.partial.clear();
   work_.prior.clear();
   for (int i = 0; i < std::ssize(kept); ++i) {
@@ -115,14 +122,13 @@ std::span<const double> Covariance::update(const Rows& rows, std::span<const dou
   for (const int i : work_.partial) {
     for (const int j : work_.partial) work_.prior.push_back(matrix_[i][j]);
   }
-  subtract_gram(system, count, gain, size_, matrix_);
+  subtract_gram(work_.system, rows.size(), Dense::padded(rows.size()), size_, matrix_);
   mirror_upper(matrix_, size_);
   auto prior = work_.prior.begin();
   for (const int i : work_.partial) {
-    error[i] *= 1 - kept[i];
     for (const int j : work_.partial) matrix_[i][j] += kept[i] * kept[j] * (*prior++ - matrix_[i][j]);
   }
-  return {error, static_cast<std::size_t>(size_)};
+  return error;
 }
 
 }  // namespace dunlin

@@ -55,8 +55,13 @@ class Covariance {
   }
 
   /// The Kalman update; returns the estimate of the error. State i keeps `kept[i]` of its prior, and
-  /// those past the end of `kept` keep none.
-  std::span<const double> update(const Rows& rows, std::span<const double> kept);
+  /// those past the end of `kept` keep none. If the rows were linearised away from the prior's mean, `moved`
+  /// is the error by which they were.
+  std::span<const double> update(const Rows& rows, std::span<const double> kept,
+                                 std::span<const double> moved = {});
+  /// The same estimate, with the covariance left as it is.
+  std::span<const double> estimate(const Rows& rows, std::span<const double> kept,
+                                   std::span<const double> moved);
 
   /// The covariance of every state with a linear function of them. It lasts until the next call.
   std::span<const double> with(std::span<const Term> function);

@@ -27,6 +27,8 @@ void step(FilterState& state, const Preintegration& sum, const ImuNoise& noise) 
   into.block<3, 3>(at::kPosition, 0) = skew(next.pose.position) * rotation;
   into.block<3, 3>(at::kVelocity, 0) = skew(next.velocity) * rotation;
   const Mat<9, 6> on_bias = into.lazyProduct(sum.on_bias);
+  const double bias_sigma = std::sqrt(state.covariance.block<3>(at::kGyroBias, at::kGyroBias).trace() / 3);
+  const Mat<9, 4> on_scales = into.lazyProduct(on_scale(sum, state.bias, bias_sigma));
 
   Mat<9> carried = Mat<9>::Identity();
   carried.block<3, 3>(at::kPosition, at::kAttitude) = 0.5 * dt * dt * skew(gravity_vector());
@@ -34,11 +36,13 @@ void step(FilterState& state, const Preintegration& sum, const ImuNoise& noise) 
   carried.block<3, 3>(at::kVelocity, at::kAttitude) = dt * skew(gravity_vector());
 
   state.rows.clear();
-  state.rows.assign(at::kAttitude, on(at::kAttitude, carried), on(at::kGyroBias, on_bias));
+  state.rows.assign(at::kAttitude, on(at::kAttitude, carried), on(at::kGyroBias, on_bias),
+                    on(at::kGyroScale, on_scales));
   // The wind stays put while the heading's error grows, so its invariant error moves the other way.
   const Vec2 against_heading(state.wind.y(), -state.wind.x());
   state.rows.assign(at::kWind, on(at::kWind, Mat2::Identity()),
-                    on(at::kGyroBias, against_heading * on_bias.row(2)));
+                    on(at::kGyroBias, against_heading * on_bias.row(2)),
+                    on(at::kGyroScale, against_heading * on_scales.row(2)));
   state.covariance.assign(state.rows);
   const Mat<9> half = into.lazyProduct(sum.covariance);
   state.covariance.add<9>(at::kAttitude, half.lazyProduct(into.transpose()));
@@ -76,7 +80,7 @@ Motion predict(const FilterState& state, const ImuSpan& imu, Nanoseconds time) {
 CameraPose predict_camera(const FilterState& state, const ImuSpan& imu, Nanoseconds time) {
   const Motion body = predict(state, imu, time);
   const Transform camera = body.pose * state.mount.imu_T_camera;
-  const Vec3 rate = body.pose.rotation * (imu.mean(time - kRateSpan, time).rate - state.bias.gyro);
+  const Vec3 rate = body.pose.rotation * state.bias.rate(imu.mean(time - kRateSpan, time));
   const Vec3 velocity = body.velocity + rate.cross(camera.position - body.pose.position);
   return {camera, camera.rotation.transpose() * rate, camera.rotation.transpose() * velocity};
 }
@@ -95,7 +99,8 @@ void clone_camera(FilterState& state, const ImuSpan& imu, Nanoseconds time, doub
   state.rows.clear();
   state.rows.assign(at::clone(slot), on(at::kAttitude, Mat<6>::Identity()),
                     on(at::kVelocity, to_seconds(time - state.time) * shift),
-                    on(at::kCameraRotation, turn * attitude), on(at::kTimeOffset, on_time));
+                    on(at::kCameraRotation, turn * attitude), on(at::kTimeOffset, on_time),
+                    on(at::kLeverArm, shift * attitude));
   state.covariance.assign(state.rows);
   state.covariance.add<6>(at::clone(slot), square(time_sigma_s) * on_time * on_time.transpose());
 }

@@ -13,9 +13,11 @@ namespace {
 // steady state, whose bandwidth is (Q * information rate)^(1/4), explains bandwidth / sqrt(8) of it a second.
 double explained_noise(const Pace& pace, const Vec3& velocity_step) {
   // The filter overstates a sighting's noise, and so explains more than this model of it has it.
-  constexpr double kOverstatement = 3;
+  // That stops once the IMU is so poor that each frame places the camera by itself.
+  constexpr double kOverstatement = 4.5, kWithPoorImu = 0.15;
+  const double overstatement = std::lerp(kWithPoorImu, kOverstatement, pace.ordinary_share);
   // Larger steps come from a start or a recovery, not from noise.
-  constexpr double kMostNoise = 30;
+  constexpr double kMostNoise = 10;
   if (pace.position_information == 0) return 0;
   const double power = square(pace.accel_noise);
   const double bandwidth =
@@ -25,12 +27,13 @@ double explained_noise(const Pace& pace, const Vec3& velocity_step) {
   // In a slow loop the steps come from errors of tilt, bias and scale instead.
   constexpr double kSlowLoop = 1;  // rad/s
   const double share = 1 / (1 + std::pow(kSlowLoop / bandwidth, 4));
-  return share * kOverstatement * bandwidth / std::sqrt(8.0) * seconds_of_noise;
+  return share * overstatement * bandwidth / std::sqrt(8.0) * seconds_of_noise;
 }
 
 }  // namespace
 
 void ScaleKeeper::reserve(int states) {
+  whole_.reserve(states);
   error_.reserve(states);
   scaling_change_.reserve(states);
   probe_.reserve(states);
@@ -77,15 +80,31 @@ double ScaleKeeper::sigma(const FilterState& state) {
   return variance > 0 ? std::sqrt(variance) : 0;
 }
 
-void ScaleKeeper::correct(FilterState& state, std::span<const double> error, const Pace& pace) {
+std::span<const double> ScaleKeeper::correct(FilterState& state, std::span<const double> error,
+                                             std::span<const double> applied, const Pace& pace) {
   error_.assign(error.begin(), error.end());
   choose_probe(state);
-  const double push = -explained_noise(pace, Vec3(&error_[at::kVelocity]));
+  double push = -explained_noise(pace, Vec3(&error_[at::kVelocity]));
   const auto with_scale = state.covariance.with(probe_);
+  double variance = 0;
+  for (const Term& term : probe_) variance += term.weight * with_scale[term.index];
+  // While the scale is rough, the steps are mostly its own corrections, and a push would feed on them.
+  constexpr double kRoughScale = 0.032;
+  push /= 1 + variance / square(kRoughScale);
+  // Iterating finds the likeliest state, and noise always costs less at a smaller scale. So the scale stays
+  // where the first step put it.
+  constexpr std::size_t kLandmarksForAScale = 10;
+  if (!applied.empty() && state.landmarks.size() >= kLandmarksForAScale) {
+    double further = 0;
+    for (const Term& term : probe_) further += term.weight * (error_[term.index] - applied[term.index]);
+    if (variance > 0) push -= further / variance;
+  }
   for (std::size_t i = 0; i < error_.size(); ++i) {
     error_[i] += push * with_scale[i] * (i < state.kept.size() ? 1 - state.kept[i] : 1);
   }
-  if (!Eigen::Map<const Eigen::ArrayXd>(error_.data(), std::ssize(error_)).allFinite()) return;
+  whole_ = error_;
+  for (std::size_t i = 0; i < applied.size(); ++i) error_[i] -= applied[i];
+  if (!Eigen::Map<const Eigen::ArrayXd>(error_.data(), std::ssize(error_)).allFinite()) return whole_;
 
   // The scaling depends on the estimate. Were the covariance left pointing along the old one, the next
   // frame would seem to measure it. The acceleration scales too, and its estimate has just changed.
@@ -97,6 +116,7 @@ void ScaleKeeper::correct(FilterState& state, std::span<const double> error, con
   state.correct(error_);
   add_scaling(state, 1);
   state.covariance.shear(probe_, scaling_change_);
+  return whole_;
 }
 
 }  // namespace dunlin

@@ -33,22 +33,73 @@ void FilterState::reserve(int max_landmarks) {
   const int states = landmark_at(max_landmarks);
   covariance.reserve(states, at::kClones);
   rows.reserve(states);
+  moved_.reserve(states);
   scale_keeper_.reserve(states);
 }
 
 void FilterState::update(const Rows& measured, const Pace& pace) {
-  if (measured.size() > 0) scale_keeper_.correct(*this, covariance.update(measured, kept), pace);
+  if (measured.size() == 0 && moved_.empty()) return;
+  const RigMatrix before = rig_covariance();
+  const std::span<const double> error = covariance.update(measured, kept, moved_);
+  record_corrections(error, before);
+  scale_keeper_.correct(*this, error, moved_, pace);
+  moved_.clear();
+}
+
+double FilterState::relinearise(const Rows& measured) {
+  const std::span<const double> error = covariance.estimate(measured, kept, moved_);
+  double change = 0;
+  for (int i = 0; i < measured.size(); ++i)
+    change += square(measured.dot(i, error.data()) - (moved_.empty() ? 0 : measured.dot(i, moved_.data())));
+  if (!std::isfinite(change)) return 0;
+  const std::span<const double> whole = scale_keeper_.correct(*this, error, moved_, {});
+  moved_.assign(whole.begin(), whole.end());
+  return change;
+}
+
+void FilterState::add_landmark(const Landmark& landmark, const Rows& dependence, const Mat3& noise) {
+  const int target = landmark_at(landmarks.size());
+  landmarks.push_back(landmark);
+  covariance.resize(target + 3);
+  covariance.assign(dependence);
+  covariance.add<3>(target, noise);
+  for (int axis = 0; axis < 3 && !moved_.empty(); ++axis)
+    moved_.push_back(dependence.dot(axis, moved_.data()));
+}
+
+void FilterState::record_corrections(std::span<const double> error, const RigMatrix& before) {
+  for (int i = 0; i < rig_at::kSize; ++i) {
+    const int a = at::rig(i);
+    if (kept[a] == 1) continue;
+    corrections.sum[i] += error[a] / (1 - kept[a]);
+    for (int j = 0; j < rig_at::kSize; ++j) {
+      const int b = at::rig(j);
+      corrections.covariance(j, i) += (before(j, i) - covariance(a, b)) / (1 - kept[a] * kept[b]);
+    }
+  }
+}
+
+void FilterState::learn_rig(bool moving) {
+  constexpr double kOriginKept = 0.2, kOpticsKept = 0.5;
+  std::fill_n(&kept[at::kOrigin], 4, kOriginKept);
+  std::fill_n(&kept[at::kOptic], kOptics, moving ? kOpticsKept : 1);
+  std::fill(&kept[at::kCameraRotation], &kept[at::kRig + rig_at::kAccelScale], moving ? 0 : 1);
+  std::fill_n(&kept[at::kLeverArm], 3, moving ? 0 : 1);
+}
+
+RigMatrix FilterState::rig_covariance() const {
+  RigMatrix result;
+  for (int i = 0; i < rig_at::kSize; ++i) {
+    for (int j = 0; j < rig_at::kSize; ++j) result(j, i) = covariance(at::rig(i), at::rig(j));
+  }
+  return result;
 }
 
 void FilterState::correct(std::span<const double> error) {
   const Vec3 angle = part(error, at::kAttitude);
   correct_pose(pose, error, at::kAttitude);
   velocity = exp_rotation(angle) * velocity + left_jacobian(angle) * part(error, at::kVelocity);
-  bias.gyro += part(error, at::kGyroBias);
-  bias.accel += part(error, at::kAccelBias);
-  Mat3& imu_R_camera = mount.imu_T_camera.rotation;
-  imu_R_camera = renormalised(exp_rotation(part(error, at::kCameraRotation)) * imu_R_camera);
-  mount.time_offset_s += error[at::kTimeOffset];
+  correct_rig(bias, mount, &error[at::kRig]);
   wind = yaw_rotation(angle.z()).topLeftCorner<2, 2>() * wind + part<2>(error, at::kWind);
   sensors += part<kSensorStates>(error, at::kSensors);
   correct_frame(origin, error, at::kOrigin);

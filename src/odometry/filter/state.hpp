@@ -7,13 +7,12 @@
 
 #include <array>
 #include <cstdint>
+#include <tuple>
 #include <vector>
 
-#include "geometry/transform.hpp"
-#include "inertial/preintegration.hpp"
 #include "odometry/filter/covariance.hpp"
+#include "odometry/filter/rig_model.hpp"
 #include "odometry/filter/scale.hpp"
-#include "sensors/optics.hpp"
 #include "sensors/sighting.hpp"
 
 namespace dunlin {
@@ -23,13 +22,19 @@ enum SensorState { kAirspeedScale, kBaroBias, kBaroScale, kVelocityDelay, kSenso
 
 /// Where each error is in the covariance.
 namespace at {
-constexpr int kAttitude = 0, kPosition = 3, kVelocity = 6, kGyroBias = 9, kAccelBias = 12;
-constexpr int kCameraRotation = 15, kTimeOffset = 18;
-constexpr int kStarted = 19;  ///< the states before this one are what a start provides
-constexpr int kWind = 19, kSensors = 21;
+constexpr int kAttitude = 0, kPosition = 3, kVelocity = 6, kRig = 9;
+constexpr int kGyroBias = kRig + rig_at::kGyroBias, kAccelBias = kRig + rig_at::kAccelBias;
+constexpr int kCameraRotation = kRig + rig_at::kCameraRotation, kTimeOffset = kRig + rig_at::kTimeOffset;
+constexpr int kGyroScale = kRig + rig_at::kGyroScale, kLeverArm = kRig + rig_at::kLeverArm;
+constexpr int kStarted = kRig + rig_at::kOptic;  ///< the states before this one are what a start provides
+constexpr int kWind = kStarted, kSensors = kWind + 2;
 constexpr int kOrigin = kSensors + kSensorStates, kPrevious = kOrigin + 4;
 constexpr int kOptic = kPrevious + 4, kClones = kOptic + kOptics;
 constexpr int clone(int slot) { return kClones + 6 * slot; }
+/// Of an entry of a RigVector.
+constexpr int rig(int index) {
+  return index < rig_at::kOptic ? kRig + index : kOptic + index - rig_at::kOptic;
+}
 }  // namespace at
 
 /// A level frame: its errors are a heading and a position.
@@ -53,10 +58,10 @@ struct Landmark {
   int misses = 0;
 };
 
-/// How the camera sits on the IMU, and on its clock.
-struct CameraMount {
-  Transform imu_T_camera;
-  double time_offset_s = 0;
+/// What updates have done to the rig's model. If the filter is consistent, the sum has that covariance.
+struct RigCorrections {
+  RigVector sum = RigVector::Zero();
+  RigMatrix covariance = RigMatrix::Zero();
 };
 
 struct FilterState {
@@ -77,6 +82,16 @@ struct FilterState {
   Covariance covariance;
   /// The share of its prior that each weakly observed state keeps in an update.
   std::array<double, at::kClones> kept{};
+  /// Since they were last cleared, and as though no state kept any.
+  RigCorrections corrections;
+
+  /// While the vehicle stands, only noise could move the calibration, so updates are made to leave it.
+  void learn_rig(bool moving);
+  [[nodiscard]] RigModel rig() const { return {bias, mount, optics}; }
+  void set_rig(const RigModel& model) {
+    std::tie(bias, mount, optics) = std::tie(model.bias, model.mount, model.optics);
+  }
+  [[nodiscard]] RigMatrix rig_covariance() const;
 
   [[nodiscard]] int landmark_at(std::size_t index) const {
     return at::clone(static_cast<int>(clones.size())) + 3 * static_cast<int>(index);
@@ -85,6 +100,11 @@ struct FilterState {
   /// Working space for the largest update. A copy does not get it.
   void reserve(int max_landmarks);
   void update(const Rows& rows, const Pace& pace = {});
+  /// One step of an iterated update: moves the estimate as the rows ask, so that they can be linearised again
+  /// there. `update` must follow. Returns the chi-square by which the step changed the rows.
+  double relinearise(const Rows& rows);
+  /// A new landmark, whose error `rows` give as a function of the state's, plus noise.
+  void add_landmark(const Landmark& landmark, const Rows& rows, const Mat3& noise);
   /// Applies an estimate of the error, and leaves the covariance as it is.
   void correct(std::span<const double> error);
   /// The last landmark takes its place.
@@ -100,6 +120,9 @@ struct FilterState {
   mutable Scratch<Rows> rows;
 
  private:
+  void record_corrections(std::span<const double> error, const RigMatrix& before);
+
+  Scratch<std::vector<double>> moved_;  // from the prior's mean, in an iterated update
   mutable Scratch<ScaleKeeper> scale_keeper_;
 };
 

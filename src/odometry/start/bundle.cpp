@@ -21,20 +21,24 @@ Vec3 rough_travel(const Sightings& before, const Sightings& now, const Mat3& now
   return normal.inverse() * pull;
 }
 
+Common seed_of(const RigModel& rig, const Vec3& gyro_bias) {
+  Common seed{rig.bias, rig.mount};
+  seed.bias.gyro = gyro_bias;
+  return seed;
+}
+
 }  // namespace
 
-Bundle::Bundle(StartFrames frames, const ImuSpan& imu, const ImuNoise& noise, const Rig& rig,
-               const Common& guess)
+Bundle::Bundle(StartFrames frames, const ImuSpan& imu, const ImuNoise& noise, const RigBelief& prior,
+               const Vec3& gyro_bias)
     : frames_(frames),
       imu_(imu),
       imu_noise_(noise),
-      rig_(rig),
-      searched_offset_s_(guess.mount.time_offset_s),
-      estimate_{std::vector<Node>(frames.size()), guess},
-      inertial_(frames, imu, noise, guess),
+      prior_(prior),
+      estimate_{std::vector<Node>(frames.size()), seed_of(prior.mean, gyro_bias), prior.mean.optics},
+      inertial_(frames, imu, noise, estimate_.common),
       visual_(frames, kSightingBudget),
       noise_(kFirstNoise) {
-  estimate_.optics[kReadout] = rig.readout_s;
   seed_cameras();
 }
 
@@ -113,18 +117,8 @@ double Bundle::add_priors(const Estimate& estimate, Dense& normal) const {
     normal[index][estimate.size()] -= miss / square(sigma);
     chi_square += square(miss / sigma);
   };
-  const Common& common = estimate.common;
-  const int base = estimate.common_at();
-  const Vec3 twist =
-      log_rotation(common.mount.imu_T_camera.rotation * rig_.mount.imu_T_camera.rotation.transpose());
-  for (int axis = 0; axis < 3; ++axis) {
-    hold(base + Common::kGyroBias + axis, common.bias.gyro[axis], prior::kGyroBias);
-    hold(base + Common::kAccelBias + axis, common.bias.accel[axis], prior::kAccelBias);
-    hold(base + Common::kCameraRotation + axis, twist[axis], prior::kCameraRotation);
-  }
-  hold(base + Common::kTimeOffset, common.mount.time_offset_s - searched_offset_s_, prior::kTimeOffset);
-  for (int i = 0; i < kOptics; ++i)
-    hold(i, estimate.optics[i] - (i == kReadout ? rig_.readout_s : 0), prior::optics()[i]);
+  const RigVector miss_of_rig = estimate.rig() - prior_.mean;
+  for (int i = 0; i < rig_at::kSize; ++i) hold(estimate.rig_index(i), miss_of_rig[i], prior_.sigma[i]);
 
   for (const SpeedHint& hint : hints_) {
     const Vec3& velocity = estimate.nodes[hint.node].velocity;
@@ -158,53 +152,89 @@ void Bundle::fix_gauge(const Estimate& estimate, Dense& normal) const {
 
 double Bundle::inertial_misfit() const { return (best_.inertial + best_.priors) / (estimate_.count() - 1); }
 
-Start Bundle::read_out(const Node& last, const Common& common) const {
-  const int k = estimate_.count() - 1;
+Start Bundle::read_out(const Estimate& estimate) const {
+  const int last = estimate.count() - 1;
+  const Common& common = estimate.common;
   const Mat3 level_R_world = common.world_R_level.transpose();
-  return {inertial_.time(k),
-          level_R_world * inertial_.imu_pose(k, last, common).rotation,
-          level_R_world * last.velocity,
-          common.bias,
-          common.mount,
-          estimate_.optics};
+  const Transform imu = inertial_.imu_pose(last, estimate.nodes[last], common);
+  Start start{inertial_.time(last),
+              level_R_world * imu.rotation,
+              level_R_world * estimate.nodes[last].velocity,
+              common.bias,
+              common.mount,
+              estimate.optics};
+  for (int k = last - Start::kClones; k < last; ++k) {
+    const Node& node = estimate.nodes[k];
+    start.clones.push_back({frames_[k].time + to_nanoseconds(common.mount.time_offset_s),
+                            {{level_R_world * node.camera.rotation,
+                              level_R_world * (common.scale * node.camera.position - imu.position)},
+                             common.mount.imu_T_camera.rotation.transpose() * inertial_.rate(k),
+                             node.camera.rotation.transpose() * node.velocity},
+                            frames_[k].sightings});
+  }
+  return start;
 }
 
 Start Bundle::start() const {
+  constexpr int kCloned = 6 * Start::kClones, kErrors = Start::kSize + kCloned;
   const int size = estimate_.size(), last = estimate_.count() - 1, extra = Dense::padded(size + 1);
-  Start start = read_out(estimate_.nodes[last], estimate_.common);
+  Start start = read_out(estimate_);
 
   // With the Jacobian of the filter's errors beside the normal equations, factoring gives its covariance.
-  Dense system(size, extra + Start::kSize + 1);
+  Dense system(size, extra + kErrors + 1);
   for (int row = 0; row < size; ++row) std::copy_n(best_.normal[row], size, system[row]);
   constexpr double kStep = 1e-6;
-  for (int i = 0; i < Node::kSize + Common::kSize; ++i) {
-    std::array<double, Node::kSize + Common::kSize> step{};
-    step[i] = kStep;
-    const Start moved =
-        read_out(estimate_.nodes[last].moved(&step[0], &step[6]), estimate_.common.moved(&step[9]));
-    Vec3 turn = log_rotation(moved.rotation * start.rotation.transpose());
-    const Vec3 velocity = moved.velocity - exp_rotation(turn) * start.velocity;
-    turn.z() = 0;  // the heading is the frame's own
-    const int row = i < 6 ? Estimate::pose_at(last) + i : estimate_.velocity_at(last) + i - 6;
-    Vec3::Map(system[row] + extra + at::kAttitude) = turn / kStep;
-    Vec3::Map(system[row] + extra + at::kVelocity) = velocity / kStep;
+  std::vector<double> step(size);
+  for (int row = Estimate::pose_at(last - Start::kClones); row < size; ++row) {
+    step[row] = kStep;
+    const Start moved = read_out(estimate_.moved(step.data()));
+    step[row] = 0;
+    const auto put = [&](int index, const Vec3& error) {
+      Vec3::Map(system[row] + extra + index) = error / kStep;
+    };
+    const Vec3 turn = log_rotation(moved.rotation * start.rotation.transpose());
+    const Vec3 heading(0, 0, turn.z());  // which is the frame's own
+    put(at::kAttitude, turn - heading);
+    put(at::kVelocity, moved.velocity - exp_rotation(turn) * start.velocity);
+    for (int k = 0; k < Start::kClones; ++k) {
+      const Transform error = moved.clones[k].camera * start.clones[k].camera.inverse();
+      put(Start::kSize + 6 * k, log_rotation(error.rotation) - heading);
+      put(Start::kSize + 6 * k + 3, error.position);
+    }
   }
-  for (int i = 0; i <= Common::kTimeOffset; ++i)
-    system[estimate_.common_at() + i][extra + at::kGyroBias + i] = 1;
-  for (int i = 0; i < kOptics; ++i) system[i][extra + at::kStarted + i] = 1;
-  system[estimate_.common_at() + Common::kScale][extra + Start::kSize] = 1 / estimate_.common.scale;
-  const int rank = factor_rows(system, size, extra + Start::kSize + 1, 1e-15);
+  for (int i = 0; i < rig_at::kSize; ++i) system[estimate_.rig_index(i)][extra + at::kRig + i] = 1;
+  system[estimate_.common_at() + Common::kScale][extra + kErrors] = 1 / estimate_.common.scale;
+  const int rank = factor_rows(system, size, extra + kErrors + 1, 1e-15);
 
   double scale_variance = rank == size ? 0 : 1e6;
   for (int row = 0; row < size; ++row) {
-    const Eigen::Map<const Vec<Start::kSize>> values(system[row] + extra);
-    start.covariance += values * values.transpose();
-    scale_variance += square(system[row][extra + Start::kSize]);
+    const Eigen::Map<const Vec<kErrors>> values(system[row] + extra);
+    start.covariance.noalias() +=
+        values.head<Start::kSize>().lazyProduct(values.head<Start::kSize>().transpose());
+    start.clone_covariance.noalias() += values.tail<kCloned>().lazyProduct(values.transpose());
+    scale_variance += square(system[row][extra + kErrors]);
   }
   start.scale_sigma = std::sqrt(scale_variance);
   start.scene_inverse_depth = best_.misfits.inverse_depth / estimate_.common.scale;
   start.sighting_noise = best_.misfits.noise();
   return start;
+}
+
+// The posterior is the prior times the likelihood, so even a tight prior can be divided out again.
+std::array<FaultOdds, Suspect::count> Bundle::faults(const Start& start) const {
+  // Neither the tracks' errors nor the IMU's are as independent as the terms take them to be.
+  const double weight = 1 / (2 * std::max(1.0, std::sqrt(inertial_misfit() / 6)));
+  const RigMatrix posterior = start.covariance.bottomRightCorner<rig_at::kSize, rig_at::kSize>();
+  const RigVector moved = estimate_.rig() - prior_.mean,
+                  prior_information = prior_.sigma.array().square().inverse();
+  std::array<FaultOdds, Suspect::count> odds;
+  for (const Suspect& suspect : kSuspects) {
+    FaultScore score{.information = weight * information_of(posterior, suspect)};
+    score.gradient = score.information * part_of(moved, suspect);
+    score.information.diagonal() -= weight * part_of(prior_information, suspect);
+    odds[suspect.id] = weigh(score, suspect, prior_.sigma.cwiseMax(tolerated_sigmas()));
+  }
+  return odds;
 }
 
 }  // namespace dunlin

@@ -16,8 +16,9 @@ struct SpeedHint {
 
 class Bundle {
  public:
-  /// `stated` holds the calibration, about which the priors are centred.
-  Bundle(StartFrames frames, const ImuSpan& imu, const ImuNoise& noise, const Rig& rig, const Common& guess);
+  /// The search begins at the prior's mean, but for the gyro's bias.
+  Bundle(StartFrames frames, const ImuSpan& imu, const ImuNoise& noise, const RigBelief& prior,
+         const Vec3& gyro_bias);
 
   /// Shape and rotations, from the tracks and the gyro.
   void fit_shape(int iterations);
@@ -35,6 +36,8 @@ class Bundle {
 
   /// The state at the last node, after `fit_metric`.
   [[nodiscard]] Start start() const;
+  /// What the data say against each group's prior, from that start.
+  [[nodiscard]] std::array<FaultOdds, Suspect::count> faults(const Start& start) const;
 
  private:
   struct Linearised {
@@ -48,13 +51,12 @@ class Bundle {
   Linearised linearise(const Estimate& estimate, double noise);
   double add_priors(const Estimate& estimate, Dense& normal) const;
   void fix_gauge(const Estimate& estimate, Dense& normal) const;
-  [[nodiscard]] Start read_out(const Node& last, const Common& common) const;
+  [[nodiscard]] Start read_out(const Estimate& estimate) const;
 
   StartFrames frames_;
   ImuSpan imu_;
   ImuNoise imu_noise_;
-  Rig rig_;
-  double searched_offset_s_;
+  RigBelief prior_;
   Estimate estimate_;
   InertialTerms inertial_;
   VisualTerms visual_;

@@ -4,10 +4,7 @@ namespace dunlin {
 
 Common Common::moved(const double* step) const {
   Common next = *this;
-  next.bias.gyro += Vec3(step + kGyroBias);
-  next.bias.accel += Vec3(step + kAccelBias);
-  next.mount.imu_T_camera.rotation = exp_rotation(Vec3(step + kCameraRotation)) * mount.imu_T_camera.rotation;
-  next.mount.time_offset_s += step[kTimeOffset];
+  correct_rig(next.bias, next.mount, step);
   next.scale += step[kScale];
   next.world_R_level *= exp_rotation({step[kTilt], step[kTilt + 1], 0});
   return next;

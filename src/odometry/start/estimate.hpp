@@ -10,15 +10,8 @@ namespace dunlin {
 
 /// What all the frames have in common.
 struct Common {
-  enum Index {
-    kGyroBias = 0,
-    kAccelBias = 3,
-    kCameraRotation = 6,
-    kTimeOffset = 9,
-    kScale,
-    kTilt,
-    kSize = kTilt + 2
-  };
+  /// The steps before these are a RigVector's.
+  enum Index { kScale = rig_at::kOptic, kTilt, kSize = kTilt + 2 };
 
   ImuBias bias;
   CameraMount mount;
@@ -49,6 +42,11 @@ struct Estimate {
   static int pose_at(int node) { return kOptics + 6 * node; }
   [[nodiscard]] int velocity_at(int node) const { return pose_at(count()) + 3 * node; }
   [[nodiscard]] int common_at() const { return velocity_at(count()); }
+  /// Of an entry of a RigVector.
+  [[nodiscard]] int rig_index(int entry) const {
+    return entry < rig_at::kOptic ? common_at() + entry : entry - rig_at::kOptic;
+  }
+  [[nodiscard]] RigModel rig() const { return {common.bias, common.mount, optics}; }
   [[nodiscard]] int size() const { return common_at() + Common::kSize; }
 
   [[nodiscard]] Estimate moved(const double* step) const;

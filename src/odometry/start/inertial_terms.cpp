@@ -6,6 +6,7 @@ namespace dunlin {
 namespace {
 
 constexpr Nanoseconds kRateReach = 10'000'000;  // each way, for a rate that is free of vibration
+constexpr double kFittedBiasSigma = 0.003;      // rad/s
 constexpr int kLinkSize = 2 * Node::kSize + Common::kSize;
 
 }  // namespace
@@ -17,10 +18,11 @@ InertialTerms::InertialTerms(StartFrames frames, const ImuSpan& imu, const ImuNo
     const Nanoseconds time = frame.time + to_nanoseconds(time_offset_s_);
     if (!times_.empty()) {
       const Preintegration sum = preintegrate(imu, times_.back(), time, bias_, &noise);
-      links_.push_back({sum, sum.covariance.llt().matrixL().solve(Mat<9>::Identity())});
+      links_.push_back({sum, on_scale(sum, bias_, kFittedBiasSigma),
+                        sum.covariance.llt().matrixL().solve(Mat<9>::Identity())});
     }
     times_.push_back(time);
-    rates_.emplace_back(imu.mean(time - kRateReach, time + kRateReach).rate - bias_.gyro);
+    rates_.emplace_back(bias_.rate(imu.mean(time - kRateReach, time + kRateReach)));
   }
 }
 
@@ -43,7 +45,9 @@ Vec<9> InertialTerms::residual(int link, const Node& from, const Node& to, const
           sum.position,
       a.rotation.transpose() * (to.velocity - from.velocity - dt * gravity) - sum.velocity;
   miss -= sum.on_bias.leftCols<3>() * (common.bias.gyro - bias_.gyro) +
-          sum.on_bias.rightCols<3>() * (common.bias.accel - bias_.accel);
+          sum.on_bias.rightCols<3>() * (common.bias.accel - bias_.accel) +
+          links_[link].on_scale.leftCols<3>() * (common.bias.gyro_scale - bias_.gyro_scale) +
+          links_[link].on_scale.col(3) * (common.bias.accel_scale - bias_.accel_scale);
   return links_[link].whiten.lazyProduct(miss);
 }
 

@@ -29,6 +29,7 @@ class InertialTerms {
  private:
   struct Link {
     Preintegration sum;
+    Mat<9, 4> on_scale;
     Mat<9> whiten;  // lower triangular, so the first three rows are of the turn alone
   };
 

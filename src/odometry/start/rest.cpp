@@ -1,5 +1,6 @@
 #include "odometry/start/rest.hpp"
 
+#include "inertial/imu_screen.hpp"
 #include "odometry/visual/parallax.hpp"
 
 namespace dunlin {
@@ -9,7 +10,8 @@ constexpr double kShortestSeconds = 0.9;
 constexpr int kMinPoints = 15;
 // Travel over distance to the scene, a second. An aircraft at 1000 m makes five times this or more.
 constexpr double kStillRate = 0.002;
-constexpr double kMaxTravel = 0.03;      // in all; beyond it there is parallax to start from
+constexpr double kMaxTravel = 0.03;  // in all; beyond it there is parallax to start from
+constexpr double kMostBias = 0.5, kMostSurplus = 0.16 * kGravity;
 constexpr double kAssumedDistance = 20;  // m
 
 // Over flat ground most of a sideways move looks like a turn; the rest grows with the width of the view.
@@ -30,7 +32,7 @@ struct Still {
   double travel;         // over the distance to the scene
 };
 
-std::optional<Still> find_still(StartFrames frames, const Rig& rig) {
+std::optional<Still> find_still(StartFrames frames, const CameraMount& mount) {
   const Sightings& last = *frames.back().sightings;
   if (std::ssize(last) < kMinPoints) return std::nullopt;
   const double unlike = share_unlike_a_turn(last);
@@ -44,8 +46,8 @@ std::optional<Still> find_still(StartFrames frames, const Rig& rig) {
         travel, std::min(raw.angle, parallax(last, *frame->sightings, turn, 0.7, scratch).angle / unlike));
     const double seconds = to_seconds(frames.back().time - frame->time);
     if (seconds >= kShortestSeconds && travel < kStillRate * seconds) {
-      const Nanoseconds offset = to_nanoseconds(rig.mount.time_offset_s);
-      const Mat3& imu_R_camera = rig.mount.imu_T_camera.rotation;
+      const Nanoseconds offset = to_nanoseconds(mount.time_offset_s);
+      const Mat3& imu_R_camera = mount.imu_T_camera.rotation;
       return Still{frame->time + offset, frames.back().time + offset,
                    imu_R_camera * turn * imu_R_camera.transpose(), travel};
     }
@@ -56,37 +58,42 @@ std::optional<Still> find_still(StartFrames frames, const Rig& rig) {
 }  // namespace
 
 std::optional<Start> start_at_rest(StartFrames frames, const ImuSpan& imu, const ImuNoise& noise,
-                                   const Rig& rig) {
-  const auto still = find_still(frames, rig);
-  if (!still) return std::nullopt;
+                                   const RigBelief& prior, double pixel_angle) {
+  const auto still = find_still(frames, prior.mean.mount);
+  if (!still || (frames.back().repeated && !is_quiet(imu, still->from, still->to))) return std::nullopt;
 
-  Start start{.time = still->to, .mount = rig.mount, .covariance = prior_covariance()};
-  start.optics[kReadout] = rig.readout_s;
+  Start start = start_from(prior);
+  start.time = still->to;
   const double seconds = to_seconds(still->to - still->from);
   Preintegration sum;
   for (int iteration = 0; iteration < 3; ++iteration) {
-    sum = preintegrate(imu, still->from, still->to, start.bias);
+    sum = preintegrate(imu, still->from, still->to, start.bias, &noise);
     start.bias.gyro -=
         sum.rotation.transpose() * log_rotation(still->first_R_last * sum.rotation.transpose()) / seconds;
   }
   const Vec3 force = sum.rotation.transpose() * sum.velocity / seconds;
   // Still pictures with an IMU that turns or does not feel gravity: the camera is stuck, or sees only the
   // airframe.
-  if (start.bias.gyro.norm() > 4 * prior::kGyroBias || std::abs(force.norm() - kGravity) > 0.1 * kGravity) {
-    return std::nullopt;
-  }
+  const double surplus = force.norm() - kGravity;
+  if (start.bias.gyro.norm() > kMostBias || std::abs(surplus) > kMostSurplus) return std::nullopt;
   start.rotation = rotation_between(force, -gravity_vector());
 
   const double speed_sigma = 0.01 + kAssumedDistance * still->travel;
-  const double force_variance = square(noise.accel) / seconds + square(speed_sigma / seconds);
-  const double turn_sigma =
-      still->travel + rig.pixel_angle + prior::kCameraRotation * log_rotation(still->first_R_last).norm();
+  const double force_variance =
+      sum.covariance.bottomRightCorner<3, 3>().trace() / 3 / square(seconds) + square(speed_sigma / seconds);
+  const double turn_sigma = still->travel + pixel_angle +
+                            prior.sigma[rig_at::kCameraRotation] * log_rotation(still->first_R_last).norm();
   auto& covariance = start.covariance;
   covariance.diagonal().segment<2>(at::kAttitude).fill(force_variance / square(kGravity));
   covariance.diagonal().segment<3>(at::kVelocity).fill(square(speed_sigma));
   covariance.diagonal()
       .segment<3>(at::kGyroBias)
-      .fill(square(noise.gyro) / seconds + square(turn_sigma / seconds));
+      .fill(sum.covariance(0, 0) / square(seconds) + square(turn_sigma / seconds));
+  // Whether the bias or the scale is to blame shows only once the vehicle tilts.
+  if (std::abs(surplus) > 3 * prior.sigma[rig_at::kAccelBias]) {
+    covariance.diagonal().segment<3>(at::kAccelBias).array() += square(surplus) / 3;
+    covariance.diagonal()[at::kRig + rig_at::kAccelScale] += square(surplus / kGravity);
+  }
   // At rest a tilt and a sideways bias of the accelerometer cannot be told apart.
   Mat<Start::kSize> coupled = Mat<Start::kSize>::Identity();
   coupled.block<3, 3>(at::kAttitude, at::kAccelBias) =

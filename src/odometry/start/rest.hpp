@@ -10,6 +10,6 @@ namespace dunlin {
 
 /// Nothing unless the newest frames show that the camera has stayed where it is.
 std::optional<Start> start_at_rest(StartFrames frames, const ImuSpan& imu, const ImuNoise& noise,
-                                   const Rig& rig);
+                                   const RigBelief& prior, double pixel_angle);
 
 }  // namespace dunlin

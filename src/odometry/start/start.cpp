@@ -2,30 +2,21 @@
 
 namespace dunlin {
 
-namespace {
-
-// The share of its prior that a weakly observed state keeps in each update.
-constexpr double kOriginKept = 0.2, kOpticsKept = 0.5;
-
-}  // namespace
-
-Optics prior::optics() {
-  Optics sigmas;
-  sigmas[kReadout] = 0.005;  // s
-  sigmas[kFocal] = sigmas[kRadial] = 0.003;
-  sigmas[kAspect] = 0.0005;
-  sigmas[kCentreX] = sigmas[kCentreY] = 0.002;
-  return sigmas;
+RigBelief stated_belief(const Rig& rig) {
+  // No small drone is this long, so such a lever arm is in the wrong unit, and says nothing.
+  constexpr double kLongestArm = 3, kUsualArm = 0.2;  // m
+  RigBelief belief{rig.stated(), usual_sigmas()};
+  if (rig.mount.imu_T_camera.position.norm() > kLongestArm) {
+    belief.mean.mount.imu_T_camera.position.setZero();
+    belief.sigma.segment<3>(rig_at::kLeverArm).fill(kUsualArm);
+  }
+  return belief;
 }
 
-Mat<Start::kSize> prior_covariance() {
-  Vec<Start::kSize> sigmas = Vec<Start::kSize>::Zero();
-  sigmas.segment<3>(at::kGyroBias).fill(prior::kGyroBias);
-  sigmas.segment<3>(at::kAccelBias).fill(prior::kAccelBias);
-  sigmas.segment<3>(at::kCameraRotation).fill(prior::kCameraRotation);
-  sigmas[at::kTimeOffset] = prior::kTimeOffset;
-  sigmas.tail<kOptics>() = prior::optics();
-  return sigmas.cwiseAbs2().asDiagonal();
+Start start_from(const RigBelief& belief) {
+  Start start{.bias = belief.mean.bias, .mount = belief.mean.mount, .optics = belief.mean.optics};
+  start.covariance.diagonal().tail<rig_at::kSize>() = belief.sigma.cwiseAbs2();
+  return start;
 }
 
 FilterState make_state(const Start& start, int clone_slots, int max_landmarks) {
@@ -36,13 +27,20 @@ FilterState make_state(const Start& start, int clone_slots, int max_landmarks) {
   state.bias = start.bias;
   state.mount = start.mount;
   state.optics = start.optics;
-  // The optics are written next to the rest, and then moved to their own place.
-  state.covariance.add<Start::kSize>(0, start.covariance);
+  // The optics and the clones are written next to the rest, and then moved to their own places.
+  constexpr int kCloned = 6 * Start::kClones, kAll = Start::kSize + kCloned;
+  Mat<kAll> all;
+  all << start.covariance, start.clone_covariance.leftCols<Start::kSize>().transpose(),
+      start.clone_covariance;
+  state.covariance.add<kAll>(0, all);
+  state.rows.assign(at::kStarted, on(0, Mat<at::kOptic - at::kStarted, 1>::Zero()));
   state.rows.assign(at::kOptic, on(at::kStarted, Mat<kOptics>::Identity()));
-  state.rows.assign(at::kStarted, on(0, Mat<kOptics>::Zero()));
+  for (int slot = 0; slot < Start::kClones; ++slot) {
+    state.rows.assign(at::clone(slot), on(Start::kSize + 6 * slot, Mat<6>::Identity()));
+    if (slot < std::ssize(start.clones)) state.clones[slot] = start.clones[slot].camera;
+  }
   state.covariance.assign(state.rows);
-  std::fill_n(&state.kept[at::kOrigin], 4, kOriginKept);
-  std::fill_n(&state.kept[at::kOptic], kOptics, kOpticsKept);
+  state.learn_rig(true);
   return state;
 }
 

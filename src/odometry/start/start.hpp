@@ -1,12 +1,23 @@
 // What the filter is started from, and what is assumed before anything has been measured.
 #pragma once
 
-#include "odometry/filter/state.hpp"
+#include <memory>
+
+#include "odometry/inputs.hpp"
 
 namespace dunlin {
 
 /// In a level frame whose origin is at the IMU.
 struct Start {
+  /// Some frames before it, as the filter's first clones. They carry the scene's scale over, which the
+  /// velocity alone would lose while the filter waited for parallax.
+  static constexpr int kClones = 4;
+  struct Clone {
+    Nanoseconds time = 0;
+    CameraPose camera;  ///< from where the IMU is
+    std::shared_ptr<const Sightings> sightings;
+  };
+
   static constexpr int kSize = at::kStarted + kOptics;
 
   Nanoseconds time = 0;
@@ -15,24 +26,21 @@ struct Start {
   ImuBias bias;
   CameraMount mount;
   Optics optics = Optics::Zero();
-  /// The filter's first errors, then the optics'.
+  /// Attitude, position and velocity, then a RigVector.
   Mat<kSize> covariance = Mat<kSize>::Zero();
   double scene_inverse_depth = 0.1;
   double sighting_noise = 1;
+  std::vector<Clone> clones;  ///< oldest first; none at rest
+  /// Of the clones' errors, with the errors above and then with themselves.
+  Mat<6 * kClones, kSize + 6 * kClones> clone_covariance = decltype(clone_covariance)::Zero();
   double scale_sigma = 0;  ///< as a share; 0 when at rest
 };
 
-/// Sigmas that cover a cheap IMU and a careless calibration.
-namespace prior {
-constexpr double kGyroBias = 0.06;    // rad/s
-constexpr double kTimeOffset = 0.02;  // s, once the coarse search is done
-constexpr double kAccelBias = 0.12;   // m/s^2
-constexpr double kCameraRotation = radians(2);
-Optics optics();
-}  // namespace prior
+/// What is assumed of a rig before anything has been measured.
+RigBelief stated_belief(const Rig& rig);
 
-/// A start's covariance with nothing known but these priors: attitude and velocity are left zero.
-Mat<Start::kSize> prior_covariance();
+/// Nothing is known but the belief: attitude and velocity are left exact.
+Start start_from(const RigBelief& belief);
 
 FilterState make_state(const Start& start, int clone_slots, int max_landmarks);
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <optional>
-#include <string>
+#include <string_view>
 
 #include "odometry/start/start.hpp"
 #include "odometry/start/window.hpp"
@@ -14,28 +14,37 @@ class Starter {
   static constexpr double kLongestWindowSeconds = 12;
 
   /// Only the first start may use GNSS speed: after it, the odometry is the witness against GNSS.
-  Starter(const Rig& rig, bool use_gnss) : rig_(rig), use_gnss_(use_gnss) {}
+  Starter(const RigBelief& prior, double pixel_angle, bool use_gnss)
+      : prior_(prior), pixel_angle_(pixel_angle), use_gnss_(use_gnss) {}
 
   /// Uses the sensors up to `now`.
   std::optional<Start> add(const FrameInput& frame, const SensorHistory& sensors, Nanoseconds now,
                            const ImuNoise& noise);
 
-  [[nodiscard]] const std::string& waiting_for() const { return waiting_for_; }
+  /// What is missing now, and what was for the longest.
+  [[nodiscard]] std::string_view waiting_for() const { return describe(obstacle_); }
+  [[nodiscard]] std::string_view main_obstacle() const;
+  [[nodiscard]] double waited_s() const;
   [[nodiscard]] bool among_traffic() const { return among_traffic_; }
 
  private:
+  enum Obstacle { few_frames, few_points, short_tracks, no_rigid_scene, imu_disagrees, no_scale, kObstacles };
+
+  static std::string_view describe(Obstacle obstacle);
   void gather(const FrameInput& frame);
   std::optional<Start> start_in_motion(StartFrames frames, const SensorHistory& sensors, const ImuSpan& imu,
                                        const ImuNoise& noise);
 
-  Rig rig_;
+  RigBelief prior_;
+  double pixel_angle_;
   bool use_gnss_;
   double noise_ = 0, inlier_share_ = 1;  // of the tracks in the last attempt
   bool among_traffic_ = false;
   std::vector<StartFrame> frames_;
   Nanoseconds next_attempt_ = std::numeric_limits<Nanoseconds>::min();
-  std::string waiting_for_ =
-      "there are too few frames with IMU samples around them; a start takes a second or more";
+  Obstacle obstacle_ = few_frames;
+  std::array<double, kObstacles> waited_s_{};
+  std::optional<Nanoseconds> last_frame_;
 };
 
 }  // namespace dunlin

@@ -13,6 +13,7 @@ struct StartFrame {
   std::int64_t tick;
   std::shared_ptr<const Sightings> sightings;
   Mat3 apparent_turn;  ///< now_R_before, from the frame before it in the window
+  bool repeated = false;
 };
 
 using StartFrames = std::span<const StartFrame>;

@@ -39,19 +39,20 @@ std::optional<Reprojection> reproject(const Transform& anchor, const Vec3& point
   const Vec3 direction = seen.direction + delay * sweep;
   if (!in_front(direction)) return std::nullopt;
 
-  // The radial correction is bounded, so that it stays tame far out in a fisheye.
   const Vec2 ideal = direction.head<2>() / direction.z();
-  const double flat = 1 / (1 + ideal.squaredNorm());
+  const double out = off_axis(ideal);
   Mat<2, kOptics> on_optics;
   on_optics.col(kFocal) = ideal;
   on_optics.col(kAspect) = Vec2(ideal.x(), -ideal.y());
   on_optics.col(kCentreX) = Vec2::UnitX();
   on_optics.col(kCentreY) = Vec2::UnitY();
-  on_optics.col(kRadial) = (1 - flat) * ideal;
+  on_optics.col(kRadial) = out * ideal;
+  on_optics.col(kOuterRadial) = out * out * ideal;
   const Vec2 ray = ideal + on_optics.rightCols<kOptics - 1>() * optics.tail<kOptics - 1>();
-  Mat2 on_ideal = 2 * optics[kRadial] * flat * flat * ideal * ideal.transpose();
-  on_ideal.diagonal() += Vec2(optics[kAspect], -optics[kAspect]) +
-                         Vec2::Constant(1 + optics[kFocal] + (1 - flat) * optics[kRadial]);
+  const double radial = optics[kRadial] + out * optics[kOuterRadial];
+  Mat2 on_ideal = 2 * (radial + out * optics[kOuterRadial]) * square(1 - out) * ideal * ideal.transpose();
+  on_ideal.diagonal() +=
+      Vec2(optics[kAspect], -optics[kAspect]) + Vec2::Constant(1 + optics[kFocal] + out * radial);
 
   const Mat<2, 3> projection = on_ideal * ray_on_direction(direction);
   on_optics.col(kReadout) = sighting.row_phase * projection * sweep;

@@ -44,6 +44,8 @@ bool TrackFit::triangulate(std::span<const CameraPose> clones, const Optics& opt
   depth_information_ = 1 / square(kDepthSpread * scene_inverse_depth);
   point_ << views_.back().sighting.ray, guess_inverse_depth(clones, scene_inverse_depth);
   for (int iteration = 0; iteration < kMaxIterations; ++iteration) {
+    // A point that proves to be near must not be pulled away: the filter would make the whole scene larger.
+    depth_information_ = 1 / square(kDepthSpread * std::max(scene_inverse_depth, point_.z()));
     if (!linearise(clones, optics, sigma)) return false;
     Mat3 information = Vec3(0, 0, depth_information_).asDiagonal();
     Vec3 pull(0, 0, depth_information_ * (scene_inverse_depth - point_.z()));

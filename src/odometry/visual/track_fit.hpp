@@ -27,6 +27,7 @@ class TrackFit {
   void reweight(double weight);
 
   [[nodiscard]] int anchor() const { return views_.back().slot; }
+  [[nodiscard]] const Sighting& newest() const { return views_.back().sighting; }
   [[nodiscard]] const Vec3& point() const { return point_; }
   [[nodiscard]] const Mat3& point_covariance() const { return covariance_; }
   /// The sum of squared residuals, with the clones taken as exact.

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "odometry/visual/landmark_gate.hpp"
 #include "odometry/visual/parallax.hpp"
 #include "odometry/visual/scene_slip.hpp"
 
@@ -13,15 +14,15 @@ namespace {
 // A frame is kept once the scene has moved by this share of the view, so that the window spans a
 // useful baseline at any height and speed.
 constexpr double kKeptParallax = 0.012;
+constexpr double kStandingParallax = 0.001;
 constexpr double kKeptOverlap = 0.85;
 constexpr double kLongestUnkeptSeconds = 0.3;  // while there are too few landmarks to go on
 constexpr std::size_t kFewLandmarks = 10;
 
 // A tracker's errors last for many frames, so they say less than their size suggests.
-constexpr double kTrackInflation = 3.0;
+constexpr double kTrackInflation = 3.5;
 constexpr double kLandmarkInflation = 5.0;
-constexpr double kGateSigmas = 2.0;
-constexpr double kLandmarkWander = 3;  // sigmas of a sighting, for each frame kept
+constexpr double kLandmarkWander = 4.5;  // sigmas of a sighting, for each frame kept
 constexpr double kLeastNoise = 0.3, kMostNoise = 5;
 constexpr int kMaxMisses = 2;
 constexpr int kMinViews = 3;
@@ -51,25 +52,31 @@ void VisualUpdate::reserve(const FilterState& state, int points) {
   work_.values.reserve(points);
   work_.ids.reserve(tracks);
   work_.candidates.reserve(points);
+  work_.misses.reserve(tracks + 2 * landmarks);
 }
 
 VisualOutcome VisualUpdate::update(FilterState& state, Nanoseconds time, const Sightings& sightings,
-                                   double accel_noise) {
+                                   Pace pace, bool iterate) {
   VisualOutcome outcome;
   work_.position_information = 0;
+  work_.misses.clear();
   const int slot = window_.free_slot();
   const bool kept = worth_keeping(state, time, sightings);
   drop_unseen_landmarks(state, sightings);
   if (kept) let_landmarks_wander(state, sightings);
-  work_.rows.clear();
-  measure_landmarks(state, slot, sightings, outcome);
   if (kept) {
     window_.keep(time, sightings);
     for (const Landmark& landmark : state.landmarks) window_.mark_used(landmark.id);
-    measure_tracks(state, sightings, outcome);
+    list_due_tracks(sightings);
   }
-  state.update(work_.rows, {to_seconds(time - std::exchange(last_time_, time)), accel_noise,
-                            scene_shift_density(state, scene_inverse_depth_), work_.position_information});
+  if (iterate || state.landmarks.size() < kFewLandmarks) relinearise(state, slot, sightings, kept);
+  work_.rows.clear();
+  measure_landmarks(state, slot, sightings, outcome);
+  if (kept) measure_tracks(state, sightings, outcome);
+  pace.interval_s = to_seconds(time - std::exchange(last_time_, time));
+  pace.scene_slip = scene_shift_density(state, scene_inverse_depth_);
+  pace.position_information = work_.position_information;
+  state.update(work_.rows, pace);
   if (window_.full()) drop_oldest_clone(state);
 
   if (state.landmarks.size() >= kFewLandmarks) {
@@ -77,19 +84,24 @@ VisualOutcome VisualUpdate::update(FilterState& state, Nanoseconds time, const S
     for (const Landmark& landmark : state.landmarks) work_.values.push_back(landmark.point.z());
     scene_inverse_depth_ = std::clamp(median(work_.values), 1e-4, 10.0);
   }
+  if (!work_.misses.empty()) {
+    const auto middle = work_.misses.begin() + std::ssize(work_.misses) / 2;
+    std::ranges::nth_element(work_.misses, middle, {}, &PointMiss::test_ratio);
+    outcome.median = *middle;
+  }
   return outcome;
 }
 
 bool VisualUpdate::worth_keeping(const FilterState& state, Nanoseconds time, const Sightings& sightings) {
   if (window_.size() == 0) return !sightings.empty();
   const CloneWindow::Kept& last = window_.newest();
-  if (state.landmarks.size() < kFewLandmarks && to_seconds(time - last.time) > kLongestUnkeptSeconds)
-    return true;
   const Mat3 now_R_last =
       state.clones[window_.free_slot()].rotation.transpose() * state.clones[last.slot].rotation;
   const Parallax moved = parallax(last.sightings, sightings, now_R_last, 0.5, work_.values);
   const auto most = static_cast<double>(std::max(last.sightings.size(), sightings.size()));
-  return moved.angle > kKeptParallax * view_angle_ || moved.shared < kKeptOverlap * most;
+  work_.moving = moved.angle > kStandingParallax * view_angle_;
+  return moved.angle > kKeptParallax * view_angle_ || moved.shared < kKeptOverlap * most ||
+         (state.landmarks.size() < kFewLandmarks && to_seconds(time - last.time) > kLongestUnkeptSeconds);
 }
 
 void VisualUpdate::drop_unseen_landmarks(FilterState& state, const Sightings& sightings) {
@@ -110,20 +122,16 @@ void VisualUpdate::let_landmarks_wander(FilterState& state, const Sightings& sig
   }
 }
 
-std::optional<Vec2> VisualUpdate::measure_landmark(const FilterState& state, std::size_t index, int slot,
-                                                   const Sightings& sightings) {
-  const Landmark& landmark = state.landmarks[index];
-  Sighting sighting = *find_sighting(sightings, landmark.id);
-  sighting.whiten /= kLandmarkInflation * noise_;
-  const auto fit =
-      reproject(state.clones[landmark.anchor], landmark.point, state.clones[slot], state.optics, sighting);
-  if (!fit) return std::nullopt;
-  work_.rows.measure(fit->residual, on(at::kOptic, fit->on_optics), on(at::clone(slot), fit->on_viewer),
-                     on(at::clone(landmark.anchor), -fit->on_viewer),
-                     on(state.landmark_at(index), fit->on_point));
-  work_.position_information += fit->on_viewer.rightCols<3>().squaredNorm() / 3;
-  return fit->residual;
+bool VisualUpdate::inside_out(const FilterState& state) {
+  std::size_t beyond = 0;
+  for (std::size_t i = 0; i < state.landmarks.size(); ++i) {
+    const int index = state.landmark_at(i) + 2;
+    beyond += state.landmarks[i].point.z() < -3 * std::sqrt(state.covariance(index, index)) ? 1 : 0;
+  }
+  return beyond >= kFewLandmarks && 2 * beyond > state.landmarks.size();
 }
+
+double VisualUpdate::landmark_noise() const { return kLandmarkInflation * noise_; }
 
 void VisualUpdate::measure_landmarks(FilterState& state, int slot, const Sightings& sightings,
                                      VisualOutcome& outcome) {
@@ -131,14 +139,13 @@ void VisualUpdate::measure_landmarks(FilterState& state, int slot, const Sightin
   for (std::size_t i = 0; i < state.landmarks.size(); ++i) {
     Landmark& landmark = state.landmarks[i];
     const int first = rows.size();
-    const auto miss = measure_landmark(state, i, slot, sightings);
-    const double gate = chi_square_at(kGateSigmas, 2);
-    // The state's own uncertainty can only make a residual less surprising.
-    const bool agrees =
-        miss &&
-        (miss->squaredNorm() < gate ||
-         miss->dot((state.covariance.of<2>(rows, first) + Mat2::Identity()).inverse() * *miss) < gate);
-    if (agrees) {
+    const auto fit = reproject_landmark(state, i, state.clones[slot], sightings, landmark_noise());
+    const double ratio = fit ? measure_landmark(state, i, slot, *fit, rows) : HUGE_VAL;
+    if (fit) {
+      work_.position_information += fit->on_viewer.rightCols<3>().squaredNorm() / 3;
+      note_miss(ratio, fit->residual.norm(), landmark_noise(), *find_sighting(sightings, landmark.id));
+    }
+    if (ratio < 1) {
       landmark.misses = 0;
       ++outcome.fused;
     } else {
@@ -149,6 +156,11 @@ void VisualUpdate::measure_landmarks(FilterState& state, int slot, const Sightin
   }
 }
 
+void VisualUpdate::note_miss(double test_ratio, double sigmas, double noise, const Sighting& sighting) {
+  const double sigma = noise * std::sqrt(2 / sighting.whiten.squaredNorm());
+  if (std::isfinite(test_ratio)) work_.misses.push_back({sigmas * sigma, sigma, test_ratio});
+}
+
 // The track in work_.fit must be triangulated.
 bool VisualUpdate::accept_track(const FilterState& state, std::uint64_t id, VisualOutcome& outcome) {
   TrackFit& fit = work_.fit;
@@ -157,8 +169,11 @@ bool VisualUpdate::accept_track(const FilterState& state, std::uint64_t id, Visu
   // Follows the median, which outliers cannot drag.
   constexpr double kNoiseStep = 1.004;
   const bool above_median = surprise * square(kTrackInflation) > chi_square_at(0, fit.freedom());
-  noise_ = std::clamp(above_median ? noise_ * kNoiseStep : noise_ / kNoiseStep, kLeastNoise, kMostNoise);
-  if (!(surprise < chi_square_at(kGateSigmas, fit.freedom()))) {
+  if (work_.moving)
+    noise_ = std::clamp(above_median ? noise_ * kNoiseStep : noise_ / kNoiseStep, kLeastNoise, kMostNoise);
+  const double ratio = surprise / chi_square_at(kVisualGateSigmas, fit.freedom());
+  note_miss(ratio, std::sqrt(2 * fit.misfit() / fit.freedom()), kTrackInflation * noise_, fit.newest());
+  if (!(ratio < 1)) {
     ++outcome.rejected;
     return false;
   }
@@ -167,8 +182,8 @@ bool VisualUpdate::accept_track(const FilterState& state, std::uint64_t id, Visu
   return true;
 }
 
-void VisualUpdate::measure_tracks(FilterState& state, const Sightings& sightings, VisualOutcome& outcome) {
-  // Tracks that have ended, and those about to lose their oldest sighting.
+// Those that have ended, and those about to lose their oldest sighting.
+void VisualUpdate::list_due_tracks(const Sightings& sightings) {
   work_.ids.clear();
   if (window_.size() >= kMinViews) {
     for (const Sighting& sighting : window_[window_.size() - 2].sightings) {
@@ -178,12 +193,55 @@ void VisualUpdate::measure_tracks(FilterState& state, const Sightings& sightings
   for (std::size_t i = 0; window_.full() && i < window_[0].sightings.size(); ++i) {
     if (window_[0].used[i] == 0) work_.ids.push_back(window_[0].sightings[i].id);
   }
+}
 
+void VisualUpdate::begin_tracks(const FilterState& state, std::size_t most) {
   const int columns = normal_columns(state);
   work_.normal.reset(columns, columns);
-  work_.eliminated.reset(3 * static_cast<int>(work_.ids.size() + max_landmarks_ - state.landmarks.size()),
-                         columns);
+  work_.eliminated.reset(3 * static_cast<int>(most), columns);
   work_.tracks = 0;
+}
+
+// Gauss-Newton steps towards the update's result. Nothing is used up or counted.
+void VisualUpdate::relinearise(FilterState& state, int slot, const Sightings& sightings, bool kept) {
+  constexpr int kMostSteps = 4;
+  constexpr double kLinearChange = 30;  // chi-square
+  Rows& rows = work_.rows;
+  for (int step = 0; step < kMostSteps; ++step) {
+    rows.clear();
+    for (std::size_t i = 0; i < state.landmarks.size(); ++i) {
+      const int first = rows.size();
+      const auto fit = reproject_landmark(state, i, state.clones[slot], sightings, landmark_noise());
+      if (fit && !(measure_landmark(state, i, slot, *fit, rows) < 1)) rows.truncate(first);
+    }
+    if (kept) try_tracks(state, sightings);
+    if (rows.size() == 0 || state.relinearise(rows) < kLinearChange) break;
+  }
+}
+
+// The tracks that are due, and a sample of those that may become landmarks.
+void VisualUpdate::try_tracks(const FilterState& state, const Sightings& sightings) {
+  TrackFit& fit = work_.fit;
+  const std::size_t room = max_landmarks_ - state.landmarks.size();
+  begin_tracks(state, work_.ids.size() + room);
+  const auto add = [&](std::uint64_t id) {
+    window_.gather(id, fit);
+    if (!doubted(id) && fit.views() >= kMinViews &&
+        fit.triangulate(state.clones, state.optics, scene_inverse_depth_, kTrackInflation * noise_) &&
+        fit.surprise(state.covariance) < chi_square_at(kVisualGateSigmas, fit.freedom()))
+      fit.accumulate(work_.normal, normal_columns(state), work_.eliminated, 3 * work_.tracks++);
+  };
+  for (const std::uint64_t id : work_.ids) add(id);
+  const std::size_t sampled = std::min(room, sightings.size());
+  for (std::size_t i = 0; i < sampled; ++i) {
+    const std::uint64_t id = sightings[i * sightings.size() / sampled].id;
+    if (std::ranges::find(work_.ids, id) == work_.ids.end()) add(id);
+  }
+  compress_tracks(state);
+}
+
+void VisualUpdate::measure_tracks(FilterState& state, const Sightings& sightings, VisualOutcome& outcome) {
+  begin_tracks(state, work_.ids.size() + max_landmarks_ - state.landmarks.size());
   promote_tracks(state, sightings, outcome);
   for (const std::uint64_t id : work_.ids) {
     if (doubted(id)) continue;
@@ -246,13 +304,9 @@ void VisualUpdate::promote_tracks(FilterState& state, const Sightings& sightings
     if (fit.point_covariance()(2, 2) > square(kPromotedDepthSigma * depth_scale)) continue;
     if (!accept_track(state, sighting.id, outcome)) continue;
 
-    const int target = state.landmark_at(state.landmarks.size());
-    state.landmarks.push_back({sighting.id, fit.anchor(), fit.point()});
-    state.covariance.resize(target + 3);
     state.rows.clear();
-    fit.describe_point(state.rows, target);
-    state.covariance.assign(state.rows);
-    state.covariance.add<3>(target, fit.point_covariance());
+    fit.describe_point(state.rows, state.landmark_at(state.landmarks.size()));
+    state.add_landmark({sighting.id, fit.anchor(), fit.point()}, state.rows, fit.point_covariance());
     keep_away_from(sighting);
   }
 }

@@ -10,8 +10,13 @@
 
 namespace dunlin {
 
+struct PointMiss {
+  double angle = 0, sigma = 0, test_ratio = 0;
+};
+
 struct VisualOutcome {
   int fused = 0, rejected = 0;  ///< landmarks and tracks
+  PointMiss median;
 };
 
 class VisualUpdate {
@@ -23,14 +28,22 @@ class VisualUpdate {
   /// Room for any update of that state from frames of so many points. A copy does not get the working space.
   void reserve(const FilterState& state, int points);
 
+  /// A frame from before the first, whose clone is in the free slot.
+  void inherit(Nanoseconds time, const Sightings& sightings) { window_.keep(time, sightings); }
+
   [[nodiscard]] int free_slot() const { return window_.free_slot(); }
+  [[nodiscard]] std::optional<int> newest_slot() const {
+    return window_.size() > 0 ? std::optional(window_.newest().slot) : std::nullopt;
+  }
   /// The oldest clone that will outlast the next update.
   [[nodiscard]] std::optional<int> lasting_slot() const {
     return window_.size() > 1 ? std::optional(window_[1].slot) : std::nullopt;
   }
 
-  /// The frame's clone must be in the free slot.
-  VisualOutcome update(FilterState& state, Nanoseconds time, const Sightings& sightings, double accel_noise);
+  /// The frame's clone must be in the free slot. `pace` has the accelerometer's part. Iterating is for
+  /// when the poses may be too far off to linearise about.
+  VisualOutcome update(FilterState& state, Nanoseconds time, const Sightings& sightings, Pace pace,
+                       bool iterate);
 
   /// After the update, with the frame's camera in a steady frame.
   void watch(const FilterState& state, Nanoseconds time, const Transform& camera,
@@ -39,6 +52,10 @@ class VisualUpdate {
   }
 
   [[nodiscard]] double scene_inverse_depth() const { return scene_inverse_depth_; }
+  /// How many times its stated sigma the sighting of a landmark is taken to be off.
+  [[nodiscard]] double landmark_noise() const;
+  /// Whether most landmarks are surely beyond infinity, as when the motion has been taken for its reverse.
+  [[nodiscard]] static bool inside_out(const FilterState& state);
   void beware_of_traffic() { movers_.beware(); }
   [[nodiscard]] bool among_traffic() const { return movers_.common(); }
 
@@ -48,8 +65,10 @@ class VisualUpdate {
     TrackFit fit;
     Dense normal, eliminated;
     int tracks = 0;
+    bool moving = false;  // enough to show how noisy the tracks are
     double position_information = 0;
     std::vector<double> values;
+    std::vector<PointMiss> misses;
     std::vector<std::uint64_t> ids;
     std::vector<std::pair<double, const Sighting*>> candidates;
   };
@@ -59,9 +78,12 @@ class VisualUpdate {
   bool worth_keeping(const FilterState& state, Nanoseconds time, const Sightings& sightings);
   void drop_unseen_landmarks(FilterState& state, const Sightings& sightings);
   void measure_landmarks(FilterState& state, int slot, const Sightings& sightings, VisualOutcome& outcome);
+  void list_due_tracks(const Sightings& sightings);
+  void begin_tracks(const FilterState& state, std::size_t most);
+  void relinearise(FilterState& state, int slot, const Sightings& sightings, bool kept);
+  void try_tracks(const FilterState& state, const Sightings& sightings);
   void measure_tracks(FilterState& state, const Sightings& sightings, VisualOutcome& outcome);
-  std::optional<Vec2> measure_landmark(const FilterState& state, std::size_t index, int slot,
-                                       const Sightings& sightings);
+  void note_miss(double test_ratio, double sigmas, double noise, const Sighting& sighting);
   void compress_tracks(const FilterState& state);
   void let_landmarks_wander(FilterState& state, const Sightings& sightings) const;
   void promote_tracks(FilterState& state, const Sightings& sightings, VisualOutcome& outcome);
