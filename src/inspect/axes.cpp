@@ -9,7 +9,8 @@ namespace dunlin {
 namespace {
 
 constexpr double kNearAxis = 0.95;  // a cosine
-constexpr double kFittingMisfit = 12, kClearlyBetter = 0.4, kWorstMisfit = 1000;
+constexpr double kFittingMisfit = 3, kCloseMisfit = 1, kPerfectMisfit = 0.3, kClearlyBetter = 0.5,
+                 kWorstMisfit = 1000;
 
 /// The mistakes that people make: any axes negated, two swapped, and east-north-up for north-east-down.
 std::vector<Mat3> usual_mistakes() {
@@ -43,12 +44,13 @@ double misfit_with(const Mat3& change, const Log& log, const CameraSurvey& surve
     const ImuSpan imu = history.until();
     if (imu.empty() || imu.first_time() > from || imu.last_time() < to) continue;
     meter.measure(imu);
-    Bundle bundle(nodes, imu, meter.noise(), rig, {.mount = rig.mount});
+    Bundle bundle(nodes, imu, meter.noise(), stated_belief(rig), Vec3::Zero());
     bundle.fit_shape(kShapeIterations);
     bundle.fit_metric(kMetricIterations, {});
     const double misfit = bundle.inertial_misfit();
-    logs += std::log(misfit < kWorstMisfit && bundle.start().scene_inverse_depth > 0 ? std::max(misfit, 1.0)
-                                                                                     : kWorstMisfit);
+    logs += std::log(misfit < kWorstMisfit && bundle.start().scene_inverse_depth > 0
+                         ? std::max(misfit, kPerfectMisfit)
+                         : kWorstMisfit);
     ++count;
   }
   return count > 0 ? std::exp(logs / count) : 0;
@@ -78,8 +80,9 @@ std::string describe_axes(const Mat3& matrix) {
 void check_accelerometer_axes(const Log& log, const CameraSurvey& survey, Nanoseconds offset,
                               Findings& findings) {
   const double stated = misfit_with(Mat3::Identity(), log, survey, offset);
-  if (stated < kFittingMisfit) return;
-  double least = kClearlyBetter * stated;
+  if (stated < kCloseMisfit) return;
+  // To be less bad is not enough: whatever else is wrong, some change is.
+  double least = std::min(kClearlyBetter * stated, kFittingMisfit);
   std::string mistake;
   for (const Mat3& change : usual_mistakes()) {
     if (const double misfit = misfit_with(change, log, survey, offset); misfit < least)

@@ -12,6 +12,7 @@ namespace {
 constexpr int kSurveyFeatures = 120, kLeastShared = 15;
 constexpr double kEnoughSeconds = 90;  // of turning
 constexpr double kTurning = 0.02;      // rad/s
+constexpr double kTrembling = 0.03;    // rad: how far the view of a standing vehicle may stray
 constexpr double kNodeSeconds = 0.19;
 constexpr std::size_t kStretchNodes = 16, kMostStretches = 8;
 
@@ -22,9 +23,10 @@ CameraSurvey::CameraSurvey(Log& log) {
   if (const auto& camera = log.calibration().camera)
     front_end.emplace(*camera, CameraMount{}, kSurveyFeatures);
   const ImuHistory no_imu;
-  FrameInput before, now;
+  FrameInput before, now, next;
   std::vector<StartFrame> stretch;
   double turning_s = 0;
+  Vec3 net_turn = Vec3::Zero();
   for (std::optional<Measurement> measurement; turning_s < kEnoughSeconds && (measurement = log.next());) {
     pictures.add(*measurement);
     const auto* image = std::get_if<StampedImage>(&*measurement);
@@ -32,8 +34,13 @@ CameraSurvey::CameraSurvey(Log& log) {
     if (!front_end ||
         !(image != nullptr ? front_end->add(image->frame()) : points != nullptr && front_end->add(*points)))
       continue;
+    front_end->pop(no_imu, next);
+    if (next.repeated && !next.sightings.empty()) {
+      ++frames;
+      continue;
+    }
     std::swap(before, now);
-    front_end->pop(no_imu, now);
+    std::swap(now, next);
     if (frames++ == 0) continue;
     if (shared_points(before.sightings, now.sightings) < kLeastShared || now.time <= before.time) {
       ++trackless;
@@ -46,6 +53,8 @@ CameraSurvey::CameraSurvey(Log& log) {
     // A long wait on the ground says nothing.
     if (rate.norm() > kTurning) turning_s += seconds;
     if (turning_s == 0) continue;
+    net_turn += seconds * rate;
+    moved = moved || net_turn.norm() > kTrembling;
     turns.push_back({before.time, now.time, rate});
     rigid_turns.push_back(
         {before.time, now.time, -log_rotation(rigid_turn(before.sightings, now.sightings, turn)) / seconds});

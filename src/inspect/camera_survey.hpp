@@ -11,7 +11,11 @@ struct CameraSurvey {
   /// Reads as much of the log as it needs, and rewinds it.
   explicit CameraSurvey(Log& log);
 
+  /// Whether points are followed, and none moves.
+  [[nodiscard]] bool stands() const { return frames > 2 * trackless + 1 && !moved; }
+
   PictureCheck pictures;
+  bool moved = false;
   /// As though all were far away, and with the travel taken out. Either may be the better.
   std::vector<CameraTurn> turns, rigid_turns;
   /// A few stretches of some seconds each, thinned.

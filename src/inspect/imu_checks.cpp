@@ -21,6 +21,7 @@ struct Stretch {
   double roughness = 0;  // RMS on each axis, of what changes from sample to sample
   double shaking = 0;    // the same, of what is faster than any manoeuvre
   double interval_s = 0;
+  bool dead_axis = false;  // one repeats its reading, while another changes at nearly every sample
 };
 
 /// A sensor at the end of its range gives one value far more often than those next to it.
@@ -68,6 +69,11 @@ struct Sensor {
             (at(i) - 2 * at(i - 1) + at(i - 2)).squaredNorm() / 18 / static_cast<double>(window.size() - 2);
       for (int k = 0; k < 6; ++k) ceilings[k].add((k < 3 ? 1 : -1) * at(i)[k % 3]);
     }
+    Eigen::Array3d changes = Eigen::Array3d::Zero();
+    for (std::size_t i = 1; i < window.size(); ++i)
+      changes += (at(i).array() != at(i - 1).array()).cast<double>();
+    stretch.dead_axis =
+        changes.minCoeff() == 0 && changes.maxCoeff() > 0.9 * static_cast<double>(window.size());
     stretch.roughness = std::sqrt(stretch.roughness);
     stretch.interval_s =
         to_seconds(window.back().time - window.front().time) / static_cast<double>(window.size() - 1);
@@ -152,13 +158,13 @@ void check_frozen(const Sensor& sensor, Findings& findings) {
   constexpr double kLiveDensity = 1e-5, kDeadRoughness = 1e-12;
   constexpr double kLongestInterval = 0.025;  // s; a few coarse readings can be equal by chance
   const auto frozen = std::ranges::count_if(sensor.stretches, [](const Stretch& s) {
-    return s.roughness < kDeadRoughness && s.interval_s < kLongestInterval;
+    return (s.roughness < kDeadRoughness || s.dead_axis) && s.interval_s < kLongestInterval;
   });
   if (frozen > 1 && sensor.density(0.5) > kLiveDensity)
-    findings.push_back(
-        fmt::format("The {} is frozen for about {:.1f} s, in which it repeats one reading. Check its driver "
-                    "and its cable.",
-                    sensor.name, kWindowSeconds * static_cast<double>(frozen)));
+    findings.push_back(fmt::format(
+        "The {} is frozen for about {:.1f} s, in which an axis or all repeat one reading. Check its driver "
+        "and its cable.",
+        sensor.name, kWindowSeconds * static_cast<double>(frozen)));
 }
 
 /// Under propellers a sensor is tens of times rougher than on a bench, and that is allowed for.
@@ -175,10 +181,7 @@ void check_noise(const Sensor& sensor, const char* key, double stated, double be
       sensor.name, stated, small ? "small" : "large", calm, sensor.unit, key));
 }
 
-}  // namespace
-
-void check_imu(const Log& log, Findings& findings) {
-  if (log.inertial() != nullptr && log.inertial()->stamps_too_close()) return;
+std::array<Sensor, 2> read_sensors(const Log& log) {
   Sensor gyro{"gyro", "rad/s"}, accel{"accelerometer", "m/s^2"};
   std::vector<SampleRow> window;
   constexpr std::size_t kMostInWindow = 20'000;
@@ -192,6 +195,29 @@ void check_imu(const Log& log, Findings& findings) {
     window.clear();
     if (gyro.stretches.size() == kMostWindows) break;
   }
+  return {std::move(gyro), std::move(accel)};
+}
+
+bool steady(const Sensor& gyro, const Sensor& accel) {
+  constexpr double kLeastTurning = 0.03, kLeastPushing = 0.25;  // rad/s, m/s^2
+  return !gyro.stretches.empty() && gyro.change() < kLeastTurning && accel.change() < kLeastPushing;
+}
+
+}  // namespace
+
+FeltMotion felt_motion(const Log& log) {
+  constexpr double kClearTurning = 0.04, kOften = 0.8;  // rad/s; a quantile
+  const auto [gyro, accel] = read_sensors(log);
+  if (gyro.stretches.empty() || steady(gyro, accel)) return FeltMotion::none;
+  const Vec3& first = gyro.stretches[0].mean;
+  const double turning = gyro.share(
+      kOften, [&](const Stretch& s) { return std::hypot((s.mean - first).norm(), s.shaking - s.roughness); });
+  return turning > kClearTurning ? FeltMotion::turning : FeltMotion::slight;
+}
+
+void check_imu(const Log& log, bool stands, Findings& findings) {
+  if (log.inertial() != nullptr && log.inertial()->stamps_too_close()) return;
+  const auto [gyro, accel] = read_sensors(log);
   constexpr std::size_t kLeastWindows = 4;
   if (gyro.stretches.size() < kLeastWindows) {
     if (log.inertial() != nullptr)
@@ -226,8 +252,7 @@ void check_imu(const Log& log, Findings& findings) {
         fmt::format("The IMU's random walks are stated as {:.2g} and {:.2g}, which is more noise than any "
                     "working IMU has. Check their units, or leave them out.",
                     stated.gyro_walk, stated.accel_walk));
-  constexpr double kLeastTurning = 0.03, kLeastPushing = 0.25;  // rad/s, m/s^2
-  if (gyro.change() < kLeastTurning && accel.change() < kLeastPushing) {
+  if (!stands && steady(gyro, accel)) {
     findings.push_back(
         fmt::format("There is too little motion: the IMU never changes by more than {:.3f} rad/s and {:.2f} "
                     "m/s^2, so scale and heading cannot be found. "

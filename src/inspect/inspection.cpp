@@ -44,7 +44,7 @@ std::string rows_of(const Mat3& rotation) {
 }
 
 /// Says whether it is right.
-bool check_rotation(const Log& log, const TurnFit& fit, Findings& findings) {
+bool check_rotation(const Log& log, const TurnFit& fit, FeltMotion felt, Findings& findings) {
   const bool known = log.choice().knows_rotation;
   const Mat3 stated = make_rig(log.calibration(), {}).mount.imu_T_camera.rotation;
   const std::string axes = known ? describe_axes(fit.imu_Q_camera * stated.transpose()) : "";
@@ -58,8 +58,9 @@ bool check_rotation(const Log& log, const TurnFit& fit, Findings& findings) {
   if (!fit.rotation_known) return known;
   const std::string fitting = rows_of(body_R_camera(log, fit));
   const double off = log_rotation(fit.imu_Q_camera * stated.transpose()).norm();
-  const double notable =
-      std::max(kNotableTurn, kBiasOfMisfit * std::sqrt(std::max(1 - square(fit.correlation), 0.0)));
+  // A tremble moves the camera as much as it turns it, which bends the fit.
+  const double notable = std::max(felt == FeltMotion::turning ? kNotableTurn : kBiasOfMisfit,
+                                  kBiasOfMisfit * std::sqrt(std::max(1 - square(fit.correlation), 0.0)));
   if (!known) {
     findings.push_back(fmt::format(
         "The calibration does not give the camera's rotation. This one fits the gyro; {}.", fitting));
@@ -81,7 +82,8 @@ bool check_gain(const TurnFit& fit, Findings& findings) {
   if (fit.gain < kLeeway && fit.gain > 1 / kLeeway) return true;
   if (fit.gain < kLeeway * kDegrees && fit.gain > kDegrees / kLeeway) {
     std::erase_if(findings, [](const std::string& finding) {
-      return finding.find("degrees per second") != std::string::npos;
+      return finding.find("degrees per second") != std::string::npos ||
+             finding.starts_with("The IMU feels strong");
     });
     findings.push_back(
         fmt::format("The gyro reads {:.0f} times what the pictures show, so it is in degrees per second. "
@@ -156,11 +158,16 @@ std::vector<std::string> place_camera(Log& log) {
   return notes;
 }
 
-void check_camera(Log& log, Findings& findings) {
+namespace {
+
+std::optional<CameraSurvey> survey_camera(Log& log) {
   const Stream* camera = log.choice()[StreamKind::camera];
-  if (camera == nullptr || camera->usable() == 0) return;
+  if (camera == nullptr || camera->usable() == 0) return std::nullopt;
   log.rewind();
-  const CameraSurvey survey(log);
+  return CameraSurvey(log);
+}
+
+void check_survey(const Log& log, const CameraSurvey& survey, Findings& findings) {
   const std::size_t before = findings.size();
   survey.pictures.report(findings);
   if (findings.size() == before && survey.trackless > kNotableTrackless * survey.frames) {
@@ -170,13 +177,16 @@ void check_camera(Log& log, Findings& findings) {
                     100 * survey.trackless / survey.frames));
   }
   if (!log.calibration().camera || log.inertial() == nullptr || log.inertial()->stamps_too_close()) return;
+  const FeltMotion felt = felt_motion(log);
+  if (survey.stands() && felt == FeltMotion::none) return;
   const std::optional<TurnFit> fit = fit_to_gyro(log, survey);
   if (!fit) {
     constexpr int kLongEnough = 100;  // frames
     if (survey.turns.size() >= kEnoughTurns) {
+      if (felt == FeltMotion::slight) return;
       findings.emplace_back(
           "The pictures do not turn as the gyro does, at any time offset. Check that both are of one flight, "
-          "with no gimbal or stabilisation.");
+          "with no gimbal or stabilisation, and that neither clock jumps.");
     } else if (survey.frames > kLongEnough && findings.size() == before) {
       findings.emplace_back(
           "The pictures show too little motion to check the camera against the gyro. Record a flight with "
@@ -185,7 +195,8 @@ void check_camera(Log& log, Findings& findings) {
     return;
   }
   const double stated = log.calibration().camera->time_offset_s, offset = to_seconds(fit->offset);
-  const bool timed = log.camera_adrift() || std::abs(offset - stated) < kNotableOffset;
+  const bool timed =
+      log.camera_adrift() || std::abs(offset - stated) < std::max(kNotableOffset, fit->offset_reach_s);
   if (!timed) {
     findings.push_back(
         fmt::format("There is a time offset between the clocks: IMU time = camera time {:+.3f} s, where the "
@@ -194,13 +205,25 @@ void check_camera(Log& log, Findings& findings) {
                     std::abs(offset) < 1 ? "Give it as time_offset_s." : "Add it to the camera's stamps."));
   }
   const bool in_radians = check_gain(*fit, findings);
-  const bool turned_right = check_rotation(log, *fit, findings);
+  const bool turned_right = check_rotation(log, *fit, felt, findings);
   const auto of_units = [](const std::string& finding) {
     return finding.starts_with("The accelerometer reads");
   };
   if (in_radians && turned_right && std::abs(offset) < kUsualReachSeconds &&
       std::ranges::none_of(findings, of_units))
     check_accelerometer_axes(log, survey, fit->offset, findings);
+}
+
+}  // namespace
+
+void check_camera(Log& log, Findings& findings) {
+  if (const std::optional<CameraSurvey> survey = survey_camera(log)) check_survey(log, *survey, findings);
+}
+
+bool is_gross(const std::string& finding) {
+  constexpr std::array kOpenings{"The accelerometer's axes", "The accelerometer reads", "The gyro's axes",
+                                 "The gyro reads"};
+  return std::ranges::any_of(kOpenings, [&](const char* words) { return finding.starts_with(words); });
 }
 
 Findings inspect(Log& log) {
@@ -217,8 +240,9 @@ Findings inspect(Log& log) {
     if (const std::optional<std::string> note = place_receiver(log)) findings.push_back(*note);
   });
   check_streams(log, findings);
-  check_imu(log, findings);
-  check_camera(log, findings);
+  const std::optional<CameraSurvey> survey = survey_camera(log);
+  check_imu(log, survey && survey->stands(), findings);
+  if (survey) check_survey(log, *survey, findings);
   return findings;
 }
 

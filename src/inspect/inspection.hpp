@@ -16,4 +16,7 @@ void check_camera(Log& log, Findings& findings);
 /// Every check.
 Findings inspect(Log& log);
 
+/// Whether it says that the IMU's axes or units are wrong.
+bool is_gross(const std::string& finding);
+
 }  // namespace dunlin

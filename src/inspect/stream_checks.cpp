@@ -3,6 +3,7 @@
 
 #include "algebra/statistics.hpp"
 #include "geometry/time.hpp"
+#include "inertial/imu_clock.hpp"
 #include "inspect/sample_checks.hpp"
 #include "logs/text/fields.hpp"
 
@@ -23,9 +24,16 @@ Pace pace_of(const Stream& stream, double gap_intervals, double least_gap_s) {
   Pace pace;
   const auto each_interval = [&](const auto& take) {
     Stream::Reader rows(stream);
-    for (auto last = rows.next(), row = rows.next();
-         row && take(to_seconds(row->time - last->time), last->time); row = rows.next())
-      last = row;
+    ImuClock clock;  // the pause before a burst is no gap
+    std::optional<Nanoseconds> last;
+    for (bool more = true; const auto row = more ? rows.next() : std::nullopt;) {
+      const ImuSample stamp{row->time};
+      for (const ImuSample& sample :
+           stream.kind == StreamKind::imu ? clock.add(stamp) : std::span(&stamp, 1)) {
+        if (last) more = take(to_seconds(sample.time - *last), *last);
+        last = sample.time;
+      }
+    }
   };
   std::vector<double> intervals;
   each_interval(

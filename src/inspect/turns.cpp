@@ -15,6 +15,7 @@ constexpr double kLongestTraceSeconds = 6 * 3600;
 constexpr double kChangeSeconds = 0.09;
 constexpr std::size_t kLeastChanges = 25, kCoarseChanges = 400;
 constexpr double kLeastCorrelation = 0.5, kRivalLag = 0.7, kRivalScore = 0.85;
+constexpr double kClearlyMirrored = 0.7;
 constexpr double kSecondAxis = 0.02, kThirdAxis = 0.01;  // of the power about the first
 
 /// The integral of the rate, to be read at any time.
@@ -79,6 +80,22 @@ std::vector<Change> changes_of(const std::vector<CameraTurn>& turns) {
   return changes;
 }
 
+// Longer turns suffer less from vibration, and from stamps that are a little off.
+std::vector<CameraTurn> joined(const std::vector<CameraTurn>& turns, double seconds) {
+  std::vector<CameraTurn> longer;
+  for (const CameraTurn& turn : turns) {
+    if (longer.empty() || longer.back().to != turn.from ||
+        to_seconds(turn.from - longer.back().from) >= seconds) {
+      longer.push_back(turn);
+      continue;
+    }
+    CameraTurn& last = longer.back();
+    last.rate += to_seconds(turn.to - turn.from) / to_seconds(turn.to - last.from) * (turn.rate - last.rate);
+    last.to = turn.to;
+  }
+  return longer;
+}
+
 struct Moments {
   Mat3 cross = Mat3::Zero();
   double seen = 1e-18, felt = 1e-18, count = 0;
@@ -104,7 +121,7 @@ struct Moments {
 };
 
 std::optional<double> find_lag(const std::vector<Change>& changes, const GyroTrace& gyro, double first,
-                               double last) {
+                               double last, std::optional<double> likeliest) {
   const std::size_t stride = changes.size() / kCoarseChanges + 1;
   std::vector<double> scores;
   for (double lag = first; lag <= last; lag += kCoarseStep) {
@@ -113,13 +130,17 @@ std::optional<double> find_lag(const std::vector<Change>& changes, const GyroTra
                          ? 0
                          : moments.cross.norm() * std::sqrt(moments.count / (moments.seen * moments.felt)));
   }
+  const auto lag_of = [&](auto score) {
+    return first + kCoarseStep * static_cast<double>(score - scores.begin());
+  };
   const auto best = std::ranges::max_element(scores);
   if (best == scores.end() || *best == 0) return std::nullopt;
-  for (auto each = scores.begin(); each != scores.end(); ++each) {
-    if (kCoarseStep * static_cast<double>(std::abs(each - best)) > kRivalLag && *each > kRivalScore * *best)
-      return std::nullopt;
+  const double rough = lag_of(best);
+  // A flight that repeats itself fits at many lags. That is no reason to doubt one that was expected.
+  const bool expected = likeliest && std::abs(rough - *likeliest) < kRivalLag;
+  for (auto each = scores.begin(); each != scores.end() && !expected; ++each) {
+    if (std::abs(lag_of(each) - rough) > kRivalLag && *each > kRivalScore * *best) return std::nullopt;
   }
-  const double rough = first + kCoarseStep * static_cast<double>(best - scores.begin());
   double lag = rough, most = 0;
   for (double trial = rough - 2 * kCoarseStep; trial <= rough + 2 * kCoarseStep; trial += kFineStep) {
     const Moments moments(changes, 1, gyro, trial);
@@ -129,18 +150,28 @@ std::optional<double> find_lag(const std::vector<Change>& changes, const GyroTra
   return lag;
 }
 
-}  // namespace
+// How far the lag can move, either way, before the fit leaves clearly more unexplained.
+double reach_of(const std::vector<Change>& changes, const GyroTrace& gyro, double lag, bool mirrored) {
+  constexpr double kClearlyMore = 1.15;
+  const auto unexplained = [&](double at) {
+    return 1 - square(Moments(changes, 1, gyro, at).correlation(mirrored));
+  };
+  const double limit = kClearlyMore * unexplained(lag);
+  double reach = kFineStep;
+  while (reach < kRivalLag && std::min(unexplained(lag - reach), unexplained(lag + reach)) < limit)
+    reach *= 1.3;
+  return reach;
+}
 
-std::optional<TurnFit> fit_turns(const std::vector<CameraTurn>& turns, const Log::Rows& imu,
-                                 std::optional<double> reach_s) {
+std::optional<TurnFit> fit_at_one_pace(const std::vector<CameraTurn>& turns, const GyroTrace& gyro,
+                                       std::optional<double> reach_s) {
   const std::vector<Change> changes = changes_of(turns);
   if (changes.size() < kLeastChanges) return std::nullopt;
-  const GyroTrace gyro(imu);
   const double unshifted = to_seconds(turns[0].from - gyro.start), earliest = -changes.back().times[3];
   const std::optional<double> lag = reach_s
                                         ? find_lag(changes, gyro, std::max(unshifted - *reach_s, earliest),
-                                                   std::min(unshifted + *reach_s, gyro.seconds()))
-                                        : find_lag(changes, gyro, earliest, gyro.seconds());
+                                                   std::min(unshifted + *reach_s, gyro.seconds()), unshifted)
+                                        : find_lag(changes, gyro, earliest, gyro.seconds(), std::nullopt);
   if (!lag) return std::nullopt;
 
   const Moments moments(changes, 1, gyro, *lag);
@@ -148,11 +179,31 @@ std::optional<TurnFit> fit_turns(const std::vector<CameraTurn>& turns, const Log
   // determinant.
   const Mat3 unit = moments.cross / moments.cross.norm(), gram = unit.transpose() * unit;
   const double second = std::sqrt(std::max((1 - gram.squaredNorm()) / 2, 0.0));
-  const bool mirrored = unit.determinant() < -kThirdAxis * second;
+  const auto unexplained = [&](bool mirrored) { return 1 - square(moments.correlation(mirrored)); };
+  const bool mirrored =
+      unit.determinant() < -kThirdAxis * second && unexplained(true) < kClearlyMirrored * unexplained(false);
   const double correlation = moments.correlation(mirrored);
   if (!(correlation > kLeastCorrelation)) return std::nullopt;
-  return TurnFit{gyro.start - turns[0].from + to_nanoseconds(*lag), moments.fit(mirrored),
-                 std::sqrt(moments.felt / moments.seen), correlation, second > kSecondAxis};
+  return TurnFit{gyro.start - turns[0].from + to_nanoseconds(*lag),
+                 moments.fit(mirrored),
+                 std::sqrt(moments.felt / moments.seen),
+                 correlation,
+                 reach_of(changes, gyro, *lag, mirrored),
+                 second > kSecondAxis};
+}
+
+}  // namespace
+
+std::optional<TurnFit> fit_turns(const std::vector<CameraTurn>& turns, const Log::Rows& imu,
+                                 std::optional<double> reach_s) {
+  // Travel past the scene looks like slow changes of rate, so a fit to those counts only if it is close.
+  constexpr double kGoodCorrelation = 0.8, kCloseCorrelation = 0.88, kSlowSeconds = 0.25;
+  const GyroTrace gyro(imu);
+  std::optional<TurnFit> best = fit_at_one_pace(turns, gyro, reach_s);
+  if (best && best->correlation > kGoodCorrelation) return best;
+  const std::optional<TurnFit> slow = fit_at_one_pace(joined(turns, kSlowSeconds), gyro, reach_s);
+  if (slow && slow->correlation > kCloseCorrelation) best = slow;
+  return best;
 }
 
 }  // namespace dunlin

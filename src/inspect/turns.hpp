@@ -20,6 +20,7 @@ struct TurnFit {
   Mat3 imu_Q_camera;       ///< a rotation, or a reflection if the axes are mirrored
   double gain = 1;         ///< the gyro's reading for each rad/s
   double correlation = 0;
+  double offset_reach_s = 0;    ///< offsets this near fit almost as well
   bool rotation_known = false;  ///< it turned about more than one axis
 };
 
