@@ -6,6 +6,7 @@
 #include "output/output_file.hpp"
 #include "output/output_folder.hpp"
 #include "rehearsal/rehearsal.hpp"
+#include "report/diagnostic_rows.hpp"
 #include "report/json.hpp"
 #include "report/site/floor_plan.hpp"
 #include "site_arguments.hpp"
@@ -48,8 +49,15 @@ class RehearseCommand final : public Command {
     if (out.empty()) throw InputError("--out is empty. Give the folder for the results.");
     if (record_ && fast_)
       throw InputError("--record needs pictures of the tags, which --fast does not draw. Give one.");
-    OutputPlan plan{"rehearse", {"truth.tum", "trajectory.tum", "events.jsonl", "flight.svg"}};
+    OutputPlan plan{
+        "rehearse",
+        {"truth.tum", "trajectory.tum", "events.jsonl", "innovations.csv", "states.csv", "flight.svg"}};
     if (record_) plan.names.insert(plan.names.begin(), "mav0");
+    for (const std::string& name : plan.names) {
+      if (!memory_.empty() &&
+          fs::weakly_canonical(fs::absolute(memory_)) == fs::weakly_canonical(fs::absolute(out / name)))
+        throw InputError(memory_ + ": one of the results has that name. Give --memory another.");
+    }
     OutputFolder outputs(out, plan, InputPaths::of(*this));
     // It is read first, so what is there is known to be a file of blocked ways.
     std::optional<OutputFile> memory;
@@ -136,6 +144,8 @@ class RehearseCommand final : public Command {
     outputs.write("truth.tum", truth);
     outputs.write("trajectory.tum", estimate);
     outputs.write("events.jsonl", events);
+    outputs.write("innovations.csv", innovations_table(flight.innovations));
+    outputs.write("states.csv", estimates_table(flight.estimates));
     outputs.write("flight.svg", floor_plan_svg(plan));
   }
 

@@ -163,3 +163,10 @@ def test_temporary_files_go_to_tmpdir(monkeypatch):
     os.mkdir("absent")
     dunlin("inspect", "flight")
     assert os.listdir("absent") == []
+
+
+def test_a_memory_is_not_written_over_a_result(tmp_path):
+    site, memory = ROOT / "scenarios/indoor/works.json", tmp_path / "out/truth.tum"
+    words = ["--from", "2.5,2.5,180", "--fast", "--memory", memory, "--out", memory.parent]
+    assert "one of the results has that name" in dunlin("rehearse", site, *words, status=2).stderr
+    assert not memory.parent.exists()

@@ -75,6 +75,11 @@ class ColumnMapper {
       const Column& column = format_.columns[i];
       const std::size_t position = i + (format_.stamped ? 1 : 0);
       const bool other = position < header_.size() && !taken(position);
+      if (other && column.quantity == Quantity::length && headings_[position].datum() == Datum::ground)
+        fail(
+            fmt::format("the column '{}' counts from the ground or the take-off, so it cannot be the {}. "
+                        "Give heights above sea level, as 'altitude'.",
+                        printable(header_[position]), column.name));
       fail(fmt::format(
           "no column is named as the {}{}. Name it '{}'. Each row needs: {}.", column.name,
           other ? fmt::format(", and '{}' cannot be taken for it", printable(header_[position])) : "",
