@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
+import fault_campaign
 import fusion
 import gnss
 import indoors
@@ -24,6 +25,7 @@ Part = Callable[[Bench], str]
 NEED_DATA: dict[str, Part] = {
     "recordings": odometry.recordings,
     "reference": odometry.reference,
+    "rig-faults": fault_campaign.run,
     "speed": speed.run,
     "reading": reading.run,
     "gnss": gnss.reference,
