@@ -43,13 +43,38 @@ struct StateEstimates {
     count
   };
   /// Units are SI unless the name says otherwise.
-  static constexpr std::array<std::string_view, count> kNames{
-      "v_north", "v_east", "v_down", "roll_deg", "pitch_deg", "yaw_deg",
-      "gyro_bias_x", "gyro_bias_y", "gyro_bias_z", "accel_bias_x", "accel_bias_y", "accel_bias_z",
-      "gyro_scale_x", "gyro_scale_y", "gyro_scale_z", "accel_scale",
-      "camera_turn_x_deg", "camera_turn_y_deg", "camera_turn_z_deg", "camera_x_m", "camera_y_m", "camera_z_m",
-      "time_offset_s", "readout_s", "focal_error", "centre_error_x", "centre_error_y", "radial_error",
-      "wind_north", "wind_east", "airspeed_scale", "baro_bias_m"};
+  static constexpr std::array<std::string_view, count> kNames{"v_north",
+                                                              "v_east",
+                                                              "v_down",
+                                                              "roll_deg",
+                                                              "pitch_deg",
+                                                              "yaw_deg",
+                                                              "gyro_bias_x",
+                                                              "gyro_bias_y",
+                                                              "gyro_bias_z",
+                                                              "accel_bias_x",
+                                                              "accel_bias_y",
+                                                              "accel_bias_z",
+                                                              "gyro_scale_x",
+                                                              "gyro_scale_y",
+                                                              "gyro_scale_z",
+                                                              "accel_scale",
+                                                              "camera_turn_x_deg",
+                                                              "camera_turn_y_deg",
+                                                              "camera_turn_z_deg",
+                                                              "camera_x_m",
+                                                              "camera_y_m",
+                                                              "camera_z_m",
+                                                              "time_offset_s",
+                                                              "readout_s",
+                                                              "focal_error",
+                                                              "centre_error_x",
+                                                              "centre_error_y",
+                                                              "radial_error",
+                                                              "wind_north",
+                                                              "wind_east",
+                                                              "airspeed_scale",
+                                                              "baro_bias_m"};
 
   /// Not a number, for a state that is not being estimated.
   static constexpr std::array<double, count> unknown() {

@@ -16,6 +16,8 @@ class Output:
     trajectory: Table
     odometry: Table
     events: list[dict[str, Any]]
+    innovations: Table
+    states: Table
 
 
 class Navigator:
@@ -56,9 +58,13 @@ class Navigator:
 
     def take(self) -> Output:
         """A state for each frame once tracking has started; with no camera, at least ten a second."""
-        states, odometry, events = self._native.take()
+        trajectory, odometry, events, innovations, states = self._native.take()
         return Output(
-            trajectory=from_csv(states), odometry=from_poses(odometry), events=from_json_lines(events)
+            trajectory=from_csv(trajectory),
+            odometry=from_poses(odometry),
+            events=from_json_lines(events),
+            innovations=from_csv(innovations),
+            states=from_csv(states),
         )
 
     def smoothed(self) -> Table:

@@ -19,6 +19,8 @@ class Result:
     trajectory: Table = field(repr=False)
     smoothed: Table | None = field(repr=False)
     odometry: Table = field(repr=False)
+    innovations: Table = field(repr=False)
+    states: Table = field(repr=False)
     terrain: Table | None = field(repr=False)
     objects: Table | None = field(repr=False)
     objects_smoothed: Table | None = field(repr=False)
@@ -41,6 +43,8 @@ def _read(folder: Path) -> Result:
         trajectory=from_csv(text("trajectory.csv")),
         smoothed=optional("smoothed.csv"),
         odometry=from_poses(native.read_tum(os.fsencode(folder / "odometry.tum"), native.Messages())),
+        innovations=from_csv(text("innovations.csv")),
+        states=from_csv(text("states.csv")),
         terrain=optional("terrain.csv", id="i8"),
         objects=optional("objects.csv", id="U"),
         objects_smoothed=optional("objects_smoothed.csv", id="U"),

@@ -15,7 +15,7 @@ POSE = np.dtype([("timestamp_ns", np.int64), *((name, np.float64) for name in PO
 
 # Words have one width whichever of them occur, so that any two tables can be concatenated.
 _TYPES = {"timestamp_ns": "i8", "confirmed": "i8"} | dict.fromkeys(
-    ("tracking", "gnss", "motion", "ground"), "U16"
+    ("tracking", "gnss", "motion", "ground", "source", "axis", "outcome"), "U16"
 )
 
 

@@ -3,6 +3,7 @@
 #include "bridge.hpp"
 #include "logs/settings_file.hpp"
 #include "map_arguments.hpp"
+#include "report/diagnostic_rows.hpp"
 #include "report/json.hpp"
 #include "report/state_rows.hpp"
 #include "samples.hpp"
@@ -77,7 +78,8 @@ class FedNavigator : Turns {
     for (const State& state : output.states) odometry.push_back({state.time, state.odometry_T_body});
     std::string events;
     for (const Event& event : output.events) events += event_json(event);
-    return py::make_tuple(state_table(output.states), to_bytes(odometry), events);
+    return py::make_tuple(state_table(output.states), to_bytes(odometry), events,
+                          innovations_table(output.innovations), estimates_table(output.estimates));
   }
 
   std::string smoothed() {

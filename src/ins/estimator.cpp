@@ -39,7 +39,7 @@ Estimator::Estimator(const Calibration& calibration, const Options& options)
   platform.antenna = platform.body_T_imu.inverse() * to_vec(calibration.gnss.antenna);
 }
 
-std::optional<Solution> Estimator::add(const ImuSample& sample, std::vector<Event>& events) {
+std::optional<Solution> Estimator::add(const ImuSample& sample, Output& out) {
   if ((first_sample_ && sample.time <= stepped_to_) || !journal_.imu.add(sample)) {
     ++imu_.unused;
     return std::nullopt;
@@ -53,14 +53,15 @@ std::optional<Solution> Estimator::add(const ImuSample& sample, std::vector<Even
   newest_ = std::max(newest_, sample.time);
   if (newest_ - stepped_to_ < kShortestStep || newest_ - *first_sample_ < kFirstLevelling)
     return std::nullopt;
-  return take_step(events);
+  return take_step(out);
 }
 
-std::optional<Solution> Estimator::finish(std::vector<Event>& events) {
-  return bank_ && newest_ > stepped_to_ ? take_step(events) : std::nullopt;
+std::optional<Solution> Estimator::finish(Output& out) {
+  return bank_ && newest_ > stepped_to_ ? take_step(out) : std::nullopt;
 }
 
-std::optional<Solution> Estimator::take_step(std::vector<Event>& events) {
+std::optional<Solution> Estimator::take_step(Output& out) {
+  std::vector<Event>& events = out.events;
   Step next{.from = std::exchange(stepped_to_, newest_), .to = newest_};
   const std::optional<GnssFix> fix = inbox_.fill(next);
   const bool misplaced =
@@ -77,7 +78,8 @@ std::optional<Solution> Estimator::take_step(std::vector<Event>& events) {
   const Aided aided = bank_->advance(step, stride);
   inbox_.settle(step, aided, events);
   landmarks_.settle(step, aided);
-  monitor_.judge(*bank_, journal_, stride, receiver_, events);
+  record_aiding(step, aided, out.innovations);
+  monitor_.judge(*bank_, journal_, stride, receiver_, out);
   if (step.use != Use::nothing || aided.velocity.fused || step.at_rest ||
       std::ranges::any_of(aided.sights, &Innovation::fused))
     last_aided_ = step.to;

@@ -20,17 +20,21 @@ class Estimator {
 
   Estimator(const Calibration& calibration, const Options& options);
 
-  /// Returns a solution if the sample ends a step and tracking has started.
-  std::optional<Solution> add(const ImuSample& sample, std::vector<Event>& events);
+  /// Returns a solution if the sample ends a step and tracking has started. Events and innovations go to
+  /// `out`.
+  std::optional<Solution> add(const ImuSample& sample, Output& out);
   void add(const Aiding& sample) { inbox_.add(sample); }
   void add(const Bearing& bearing) { landmarks_.add(bearing); }
   /// Ends the step that is open.
-  std::optional<Solution> finish(std::vector<Event>& events);
+  std::optional<Solution> finish(Output& out);
 
   [[nodiscard]] const std::optional<WorldFrame>& world() const { return journal_.platform.world; }
   [[nodiscard]] std::vector<Solution> smoothed() const;
   [[nodiscard]] Summary summary() const;
   [[nodiscard]] const SourceSummary& landmark_counts() const { return landmarks_.counts(); }
+  [[nodiscard]] const Inbox& inbox() const { return inbox_; }
+  /// Once there has been a solution.
+  [[nodiscard]] const Bank& bank() const { return bank_.value(); }
 
  private:
   /// What a smoothed solution takes over from the causal one.
@@ -42,7 +46,7 @@ class Estimator {
     bool searching;
   };
 
-  std::optional<Solution> take_step(std::vector<Event>& events);
+  std::optional<Solution> take_step(Output& out);
   void prepare(Step& step, const std::optional<GnssFix>& fix);
   void forget_place(const GnssFix& fix, std::vector<Event>& events);
   bool start(Step& step, std::vector<Event>& events);

@@ -223,7 +223,8 @@ Innovation Filter::fuse_gated(const Observation<Size>& seen, double sigma, Belie
     write_rows<Size>(belief, seen, Vec<Size>::Constant(sigma * std::sqrt(crowding)));
     belief.update(sensor);
   }
-  return {belief.time, seen.residual[worst], spread(worst, worst), ratio, ratio <= 1};
+  return {belief.time, seen.residual[worst], spread(worst, worst),
+          ratio,       ratio <= 1,           static_cast<int>(worst)};
 }
 
 Innovation Filter::fuse_sight(const Sight& sight, const Stride& stride) {

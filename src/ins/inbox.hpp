@@ -23,6 +23,9 @@ class Inbox {
   /// Of the sources that gave anything, but for GNSS.
   [[nodiscard]] std::vector<SourceSummary> summaries() const;
   [[nodiscard]] std::int64_t fixes_given() const { return fixes_given_; }
+  /// Whether the source is aiding the filter now.
+  [[nodiscard]] bool has_altitude() const { return altitude_.source.active(); }
+  [[nodiscard]] bool has_airspeed() const { return airspeed_.source.active(); }
 
  private:
   struct Account {

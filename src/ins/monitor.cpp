@@ -46,8 +46,8 @@ Restart restart_for_trial(double ratio, Use use, const Belief& coasting) {
 
 }  // namespace
 
-void Monitor::judge(Bank& bank, Journal& journal, const Stride& stride, Receiver& receiver,
-                    std::vector<Event>& events) {
+void Monitor::judge(Bank& bank, Journal& journal, const Stride& stride, Receiver& receiver, Output& out) {
+  std::vector<Event>& events = out.events;
   Step& step = journal.steps.back();
   witnesses_.advance(step, stride);
   if (step.restart != Restart::nothing && !step.resected) began_ = step.to;
@@ -62,9 +62,12 @@ void Monitor::judge(Bank& bank, Journal& journal, const Stride& stride, Receiver
     if (step.fix->position != repeat_.position || step.at_rest) repeat_ = {step.fix->position, step.to};
     if (trust_.barred()) {
       try_out(bank, journal, stride, receiver, events);
+      if (trust_.stage() == Trust::Stage::probation) test_.refusal = "probation";
     } else {
       screen(bank, journal, stride, receiver, events);
     }
+    if (frozen(step)) test_.refusal = "frozen";
+    record_fix(step, test_, out.innovations);
     sparse_ = to_seconds(step.to - last_fix_) > kSparseFixSeconds ? std::min(sparse_ + 1, kSparseFixes) : 0;
     last_fix_ = step.to;
   }
@@ -95,9 +98,10 @@ void Monitor::screen(Bank& bank, Journal& journal, const Stride& stride, Receive
   Step& step = journal.steps.back();
   const Nanoseconds now = step.to;
   const FixMiss miss = bank.compare(*step.fix, stride);
-  const Findings own = step.restart == Restart::nothing || (step.resected && fused_ > 0)
-                           ? examine(miss, last_fused_, witnesses_.leeway())
-                           : Findings{};
+  const bool testable = step.restart == Restart::nothing || (step.resected && fused_ > 0);
+  const Findings own = testable ? examine(miss, last_fused_, witnesses_.leeway()) : Findings{};
+  test_ = {testable ? std::optional(miss) : std::nullopt, witnesses_.leeway(),
+           own.worst().ratio > 1 ? "rejected" : "barred"};
   Findings findings = own;
   witnesses_.question(*step.fix, stride, findings);
   const Finding& worst = findings.worst();
@@ -166,6 +170,7 @@ void Monitor::try_out(Bank& bank, Journal& journal, const Stride& stride, Receiv
   Step& step = journal.steps.back();
   const Nanoseconds now = step.to;
   const FixMiss coasting_miss = bank.compare(*step.fix, stride);
+  test_ = {coasting_miss, 1, "barred"};
   const Findings coasting = examine(coasting_miss, height_only_ ? rejected_at_ : last_fused_, 1);
   if (const std::optional<std::string> stuck = frozen(step)) return trust_.reject(now, *stuck, events);
   if (height_only_ && coasting.horizontal.ratio <= 1) set_use(step, Use::horizontal);
@@ -206,6 +211,7 @@ void Monitor::admit(Bank& bank, Journal& journal) {
   bank = trial_->bank;
   const auto first = journal.after(trial_->since - 1);
   first->restart = trial_->restart;
+  if (trial_->restart != Restart::nothing) test_.miss.reset();
   if (trial_->restart > Restart::height) witnesses_.forget_record();
   for (auto each = first; each != journal.steps.end(); ++each) {
     if (each->fix) set_use(*each, Use::all);

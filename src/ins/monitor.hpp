@@ -4,6 +4,7 @@
 
 #include "ins/journal.hpp"
 #include "ins/receiver.hpp"
+#include "ins/records.hpp"
 #include "ins/witnesses.hpp"
 #include "integrity/trust.hpp"
 
@@ -13,8 +14,7 @@ class Monitor {
  public:
   /// Follows the journal's newest step, which the bank has taken but for its fix. Settles the fix's use
   /// and fuses it. May change earlier steps too, and the bank with them.
-  void judge(Bank& bank, Journal& journal, const Stride& stride, Receiver& receiver,
-             std::vector<Event>& events);
+  void judge(Bank& bank, Journal& journal, const Stride& stride, Receiver& receiver, Output& out);
 
   /// Forgets all but the counts, now that every fix so far has been taken back.
   void begin_again(const Rollback& taken_back);
@@ -59,6 +59,7 @@ class Monitor {
   std::optional<Trial> trial_;
   std::optional<Bank> before_step_;  // kept while barred, for a trial to start from
   Repeat repeat_;
+  FixTest test_;  // of the newest fix
   double failing_s_ = 0;
   int failures_ = 0;
   int sparse_ = 0;            // long waits for a fix, in a row

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "integrity/reasons.hpp"
+#include "sensors/innovation_records.hpp"
 
 namespace dunlin {
 namespace {
@@ -31,7 +32,21 @@ constexpr double kStrangerProof = 2.5, kStrangerSeconds = 12;
 
 }  // namespace
 
-void GnssMonitor::add(const GnssFix& given, const Witness& witness, std::vector<Event>& events) {
+void GnssMonitor::record(const WorldFix& fix, const Verdict& verdict,
+                         std::vector<InnovationRecord>& records) {
+  for (int row = 0; row < fix_axis_count(fix.velocity.has_value(), fix.climb_known); ++row) {
+    InnovationRecord& made =
+        records.emplace_back(untested_record(fix.time, "gnss", kFixAxes[row], verdict.outcome));
+    if (!verdict.check) continue;
+    const FixCheck& check = *verdict.check;
+    made.innovation = check.comparison.residual[row];
+    made.sigma = std::sqrt(check.variances[row]);
+    made.test_ratio = (row < 3 ? check.position_chi_square : check.velocity_chi_square) / kFixGate;
+  }
+}
+
+void GnssMonitor::add(const GnssFix& given, const Witness& witness, Output& out) {
+  std::vector<Event>& events = out.events;
   if (!std::exchange(heard_, true) && solution_) {
     // A map that has placed the flight was taken at its word, and may be off.
     solution_->filter.doubt_map(kUncheckedMapSigma);
@@ -42,16 +57,14 @@ void GnssMonitor::add(const GnssFix& given, const Witness& witness, std::vector<
     begin(given, WorldFrame(place_of(given)), witness);
     trust_.agree(given.time, "the first fix places the flight; there is nothing yet to check it against",
                  events);
-    return;
+    return record(WorldFix(given, solution_->filter.world()), {.outcome = "reset"}, out.innovations);
   }
   const WorldFix fix(given, solution_->filter.world());
 
   const bool aligned = solution_->filter.aligned();
-  if (trust_.barred()) {
-    judge_probation(given, fix, witness, events);
-  } else {
-    judge(given, fix, witness, events);
-  }
+  const Verdict verdict =
+      trust_.barred() ? judge_probation(given, fix, witness, events) : judge(given, fix, witness, events);
+  record(fix, verdict, out.innovations);
   if (!aligned && solution_->filter.aligned())
     events.push_back({fix.time, "heading_found", "GNSS has seen the vehicle move"});
   last_position_ = fix.position;
@@ -89,8 +102,8 @@ void GnssMonitor::begin(const GnssFix& given, const WorldFrame& world, const Wit
   history_.save(*solution_, witness, fused_);
 }
 
-void GnssMonitor::judge(const GnssFix& given, const WorldFix& fix, const Witness& witness,
-                        std::vector<Event>& events) {
+GnssMonitor::Verdict GnssMonitor::judge(const GnssFix& given, const WorldFix& fix, const Witness& witness,
+                                        std::vector<Event>& events) {
   Solution& solution = *solution_;
   const FixCheck check = solution.check(witness, fix);
   solution.learn(fix, check);
@@ -100,19 +113,24 @@ void GnssMonitor::judge(const GnssFix& given, const WorldFix& fix, const Witness
   if (missed && unproven && first_miss_ && to_seconds(fix.time - *first_miss_) >= kGrossSeconds) {
     rollbacks_.push_back({"gnss", begun_, last_fused_, check.position_miss().norm()});
     const bool elsewhere = check.position_miss().norm() > kFarFromOrigin;
-    return begin(given, elsewhere ? WorldFrame(place_of(given)) : WorldFrame(solution.filter.world()),
-                 witness);
+    begin(given, elsewhere ? WorldFrame(place_of(given)) : WorldFrame(solution.filter.world()), witness);
+    return {check, "reset"};
   }
-  if (missed) return judge_miss(fix, check, witness, events);
+  if (missed) {
+    judge_miss(fix, check, witness, events);
+    return {check, "rejected"};
+  }
 
   first_miss_.reset();
   solution.fuse(witness, fix, check);
   keep(given);
   if (solution.filter.scale_surprise(witness[solution.filter.index()]) > kWrongScaleSigmas) {
     trust_.doubt(fix.time, "GNSS and the odometry disagree about how far the vehicle has moved", events);
-    return begin(given, WorldFrame(solution.filter.world()), witness);
+    begin(given, WorldFrame(solution.filter.world()), witness);
+    return {check, "reset"};
   }
   judge_drags(fix, check, witness, events);
+  return {check, trust_.barred() ? "barred" : check.position_chi_square > kFixGate ? "excused" : "fused"};
 }
 
 void GnssMonitor::judge_drags(const WorldFix& fix, const FixCheck& check, const Witness& witness,
@@ -152,8 +170,8 @@ void GnssMonitor::judge_miss(const WorldFix& fix, const FixCheck& check, const W
 
 // Readmission needs a position inside the coasting covariance: after a jump, the motion agrees again
 // while the fix is still wrong.
-void GnssMonitor::judge_probation(const GnssFix& given, const WorldFix& fix, const Witness& witness,
-                                  std::vector<Event>& events) {
+GnssMonitor::Verdict GnssMonitor::judge_probation(const GnssFix& given, const WorldFix& fix,
+                                                  const Witness& witness, std::vector<Event>& events) {
   const FixCheck coasting = solution_->check(witness, fix);
   constexpr double kBreakSigmas = 4;
   if ((coasting.position_miss() - std::exchange(last_miss_, coasting.position_miss())).norm() >
@@ -177,14 +195,18 @@ void GnssMonitor::judge_probation(const GnssFix& given, const WorldFix& fix, con
              !(measured && dragged_at_ &&
                candidate_->tests.longest().velocity.norm() > kStillDragged * *dragged_at_);
   }
-  if (!passed) return trust_.doubt(fix.time, "", events);
+  if (!passed) {
+    trust_.doubt(fix.time, "", events);
+    return {coasting, "barred"};
+  }
 
   trust_.agree(fix.time, explain_agreement(fix, coasting), events);
-  if (trust_.barred()) return;
+  if (trust_.barred()) return {coasting, "probation"};
   readmitted_ = on_probation_.front().time;
   solution_ = std::exchange(candidate_, std::nullopt);
   dragged_at_.reset();
   for (const GnssFix& proven : on_probation_) keep(proven);
+  return {coasting, "fused"};
 }
 
 void GnssMonitor::reject(Nanoseconds now, Nanoseconds cut, const std::string& reason, const Witness& witness,

@@ -20,7 +20,7 @@ class GnssMonitor {
       : calibration_(calibration), remember_(remember) {}
 
   /// Fixes come in order, once the witness has reached their time.
-  void add(const GnssFix& fix, const Witness& witness, std::vector<Event>& events);
+  void add(const GnssFix& fix, const Witness& witness, Output& out);
   /// What another monitor has accepted. It outlasts any rollback of GNSS.
   void add(const GroundUpdate& update, const Witness& witness);
   /// For a flight that the ground places before any fix does. The first update must have a placing.
@@ -41,14 +41,21 @@ class GnssMonitor {
   [[nodiscard]] std::int64_t fused() const { return fused_; }
 
  private:
+  struct Verdict {
+    std::optional<FixCheck> check;  ///< against the solution before the fix, if there was one
+    std::string_view outcome;
+  };
+
+  static void record(const WorldFix& fix, const Verdict& verdict, std::vector<InnovationRecord>& records);
   void begin(const GnssFix& fix, const WorldFrame& world, const Witness& witness);
-  void judge(const GnssFix& given, const WorldFix& fix, const Witness& witness, std::vector<Event>& events);
+  Verdict judge(const GnssFix& given, const WorldFix& fix, const Witness& witness,
+                std::vector<Event>& events);
   void judge_drags(const WorldFix& fix, const FixCheck& check, const Witness& witness,
                    std::vector<Event>& events);
   void judge_miss(const WorldFix& fix, const FixCheck& check, const Witness& witness,
                   std::vector<Event>& events);
-  void judge_probation(const GnssFix& given, const WorldFix& fix, const Witness& witness,
-                       std::vector<Event>& events);
+  Verdict judge_probation(const GnssFix& given, const WorldFix& fix, const Witness& witness,
+                          std::vector<Event>& events);
   void reject(Nanoseconds now, Nanoseconds cut, const std::string& reason, const Witness& witness,
               std::vector<Event>& events);
   void keep(const GnssFix& fix);

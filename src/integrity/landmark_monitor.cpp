@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "geometry/resection.hpp"
+#include "sensors/innovation_records.hpp"
 
 namespace dunlin {
 namespace {
@@ -15,6 +16,18 @@ constexpr double kRecentSeconds = 20;
 constexpr std::size_t kMostRecent = 100, kMostAtOnce = 30;
 constexpr int kMissesToReplace = 10;
 constexpr double kOdometryAngle = 0.004;  // what the recent sightings' own frame is good to, rad
+
+InnovationRecord bearing_record(Nanoseconds time, const Comparison& comparison, const Mat<6>& spread,
+                                double chi_square) {
+  InnovationRecord record =
+      untested_record(time, "landmarks", "bearing_deg", gate_outcome(chi_square < kBearingGate));
+  if (!std::isfinite(chi_square)) return record;  // it is behind the camera
+  const int row = std::abs(comparison.residual[1]) > std::abs(comparison.residual[0]) ? 1 : 0;
+  record.innovation = degrees(comparison.residual[row]);
+  record.sigma = degrees(std::sqrt(spread(row, row)));
+  record.test_ratio = chi_square / kBearingGate;
+  return record;
+}
 
 }  // namespace
 
@@ -58,7 +71,7 @@ std::optional<GlobalFilter::Placing> LandmarkMonitor::find_pose(GnssMonitor& mon
 }
 
 void LandmarkMonitor::add(std::span<const Bearing> bearings, GnssMonitor& monitor, const Witness& witness,
-                          std::vector<Bearing>& fused, std::vector<Event>& events) {
+                          std::vector<Bearing>& fused, Output& out) {
   std::vector<Bearing> news;
   for (const Bearing& bearing : bearings) {
     if (is_news(bearing, witness)) news.push_back(bearing);
@@ -69,7 +82,11 @@ void LandmarkMonitor::add(std::span<const Bearing> bearings, GnssMonitor& monito
   const bool outvoted = misses_ >= kMissesToReplace && monitor.believed(news.back().time);
   discredited_ = outvoted || (discredited_ && misses_ > 0);
   if (headless || (misses_ >= kMissesToReplace && !discredited_)) placing = find_pose(monitor, witness);
-  if (headless && !placing) return;
+  if (headless && !placing) {
+    for (const Bearing& bearing : news)
+      out.innovations.push_back(untested_record(bearing.time, "landmarks", "bearing_deg", "waiting"));
+    return;
+  }
 
   int passed = 0;
   for (Bearing& bearing : news) {
@@ -79,6 +96,8 @@ void LandmarkMonitor::add(std::span<const Bearing> bearings, GnssMonitor& monito
     GlobalFilter trial = *monitor.filter();
     const Comparison comparison = update.prepare(trial, witness);
     const double chi_square = chi_square_of<2>(trial, comparison);
+    out.innovations.push_back(
+        bearing_record(bearing.time, comparison, trial.covariance_of(comparison), chi_square));
     if (!(chi_square < kBearingGate)) {
       ++counts_.rejected;
       ++misses_;
@@ -95,8 +114,8 @@ void LandmarkMonitor::add(std::span<const Bearing> bearings, GnssMonitor& monito
   }
   const Nanoseconds now = news.back().time;
   const std::string reason = fmt::format("{} of {} sightings agree with the estimate", passed, news.size());
-  if (2 * passed >= std::ssize(news)) return trust_.agree(now, reason, events);
-  trust_.doubt(now, reason, events);
+  if (2 * passed >= std::ssize(news)) return trust_.agree(now, reason, out.events);
+  trust_.doubt(now, reason, out.events);
 }
 
 }  // namespace dunlin

@@ -13,7 +13,7 @@ class LandmarkMonitor {
  public:
   /// For bearings whose time the witness has reached. Appends those that were fused.
   void add(std::span<const Bearing> bearings, GnssMonitor& monitor, const Witness& witness,
-           std::vector<Bearing>& fused, std::vector<Event>& events);
+           std::vector<Bearing>& fused, Output& out);
 
   [[nodiscard]] const SourceSummary& counts() const { return counts_; }
 

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "geometry/time.hpp"
+#include "sensors/innovation_records.hpp"
 
 namespace dunlin {
 namespace {
@@ -13,23 +14,32 @@ constexpr double kLeastTurnGate = radians(3);
 
 }  // namespace
 
-bool LoopMonitor::add(const LoopClosure& loop, bool steer, std::vector<Event>& events) {
+bool LoopMonitor::add(const LoopClosure& loop, bool steer, Output& out) {
   const Transform& believed = loop.to.world_T_body;
   const Transform seen = loop.from.world_T_body * loop.from_T_to;
   const Vec3 miss = seen.position - believed.position;
   const double turn = heading_between(believed.rotation, seen.rotation);
   const double seconds = to_seconds(loop.to.time - loop.from.time);
   const double sigma = std::hypot(std::hypot(loop.from.sigma, loop.to.sigma), loop.horizontal_sigma);
-  if (miss.head<2>().norm() > kLoopGateSigmas * sigma ||
-      std::abs(turn) > kLeastTurnGate + kLoopGateSigmas * std::hypot(kTurnDrift * seconds, loop.turn_sigma)) {
+  const double turn_sigma = std::hypot(kTurnDrift * seconds, loop.turn_sigma);
+  const double ratio = square(miss.head<2>().norm() / (kLoopGateSigmas * sigma));
+  const double turn_ratio = square(turn / (kLeastTurnGate + kLoopGateSigmas * turn_sigma));
+  const bool failed = ratio > 1 || turn_ratio > 1;
+  const std::string_view outcome = gate_outcome(!failed);
+  for (const int axis : {0, 1})
+    out.innovations.push_back({loop.to.time, "loops", kFixAxes[axis], miss[axis], sigma, ratio, outcome});
+  out.innovations.push_back(
+      {loop.to.time, "loops", "heading_deg", degrees(turn), degrees(turn_sigma), turn_ratio, outcome});
+  if (failed) {
     ++counts_.rejected;
     return false;
   }
   ++counts_.fused;
-  events.push_back({loop.to.time, "loop_closed",
-                    fmt::format("the ground was seen {:.2f} s ago from {:.1f} m away; it matches at {:.0f} "
-                                "sigmas over chance, and shows {:.1f} m of drift",
-                                seconds, loop.from_T_to.position.norm(), loop.strength, miss.norm())});
+  out.events.push_back(
+      {loop.to.time, "loop_closed",
+       fmt::format("the ground was seen {:.2f} s ago from {:.1f} m away; it matches at {:.0f} "
+                   "sigmas over chance, and shows {:.1f} m of drift",
+                   seconds, loop.from_T_to.position.norm(), loop.strength, miss.norm())});
   if (!steer) return true;
 
   const Viewpoint& since = last_ && last_->time > loop.from.time ? *last_ : loop.from;

@@ -2,7 +2,10 @@
 
 #include <fmt/core.h>
 
+#include <Eigen/Cholesky>
 #include <algorithm>
+
+#include "sensors/innovation_records.hpp"
 
 namespace dunlin {
 namespace {
@@ -17,6 +20,28 @@ constexpr double kMisplacedMap = 15;    // m; how far off its own coordinates an
 constexpr double kDriftShare = 0.03;    // of the way from the start
 constexpr double kLeastBlindSpeed = 5;  // m/s
 constexpr double kNotableShift = 3, kNotableHeight = 15;  // m
+
+/// For a view that gave no fix, as in Verdict.
+constexpr std::array<std::string_view, 5> kNoFixOutcomes{"waiting", "uncovered", "too_coarse", "unlike",
+                                                         "ambiguous"};
+
+/// `spread` is the covariance of the comparison, whose first three rows are whitened.
+void record_map_fix(const MapFix& fix, const Comparison& comparison, const Mat<6>& spread, double chi_square,
+                    std::string_view outcome, std::vector<InnovationRecord>& records) {
+  constexpr std::array<std::string_view, 3> kAxes{"north", "east", "heading_deg"};
+  const Mat3 colour = fix.covariance.llt().matrixL();
+  const Vec3 miss = colour * comparison.residual.head<3>();
+  const Mat3 covariance = colour * spread.topLeftCorner<3, 3>() * colour.transpose();
+  for (int row = 0; row < 3; ++row) {
+    const double unit = row < 2 ? 1 : degrees(1);
+    records.push_back({fix.time, "map", kAxes[row], unit * miss[row], unit * std::sqrt(covariance(row, row)),
+                       chi_square / kMapGate, outcome});
+  }
+  if (!fix.height_sigma) return;
+  const double ratio = square(comparison.residual[3]) / spread(3, 3) / kHeightGate;
+  records.push_back({fix.time, "map", "down", comparison.residual[3], std::sqrt(spread(3, 3)), ratio,
+                     ratio > 1 ? "rejected" : outcome});
+}
 
 }  // namespace
 
@@ -61,15 +86,21 @@ GroundUpdate MapMonitor::weigh(MapFix fix, const Witness& witness) const {
 }
 
 std::optional<MapFix> MapMonitor::add(const ground::MapFinding& finding, GnssMonitor& monitor,
-                                      const Witness& witness, std::vector<Event>& events) {
+                                      const Witness& witness, Output& out) {
+  std::vector<Event>& events = out.events;
+  const auto record_no_fix = [&](std::string_view outcome) {
+    out.innovations.push_back(untested_record(finding.time, "map", "view", outcome));
+  };
   ++verdicts_[static_cast<std::size_t>(finding.verdict)];
   trust_.watch(finding.time, events);
   if (finding.verdict == Verdict::uncovered || finding.time < witness[witness.oldest()].time) {
     ++counts_.unused;
+    record_no_fix(finding.verdict == Verdict::uncovered ? "uncovered" : "late");
     return std::nullopt;
   }
   if (!finding.fix) {
     ++counts_.rejected;
+    record_no_fix(kNoFixOutcomes[static_cast<std::size_t>(finding.verdict)]);
     events.push_back({finding.time, "map_refused",
                       finding.verdict == Verdict::found
                           ? "one view is too little proof; more ground must agree"
@@ -77,7 +108,7 @@ std::optional<MapFix> MapMonitor::add(const ground::MapFinding& finding, GnssMon
     return std::nullopt;
   }
   GroundUpdate update = weigh(*finding.fix, witness);
-  if (!judge(update, finding.confirmed, monitor, witness, events)) {
+  if (!judge(update, finding.confirmed, monitor, witness, out)) {
     ++counts_.rejected;
     ++misses_;
     return std::nullopt;
@@ -94,7 +125,8 @@ std::optional<MapFix> MapMonitor::add(const ground::MapFinding& finding, GnssMon
 }
 
 bool MapMonitor::judge(GroundUpdate& update, bool confirmed, GnssMonitor& monitor, const Witness& witness,
-                       std::vector<Event>& events) {
+                       Output& out) {
+  std::vector<Event>& events = out.events;
   MapFix& fix = std::get<MapFix>(update.evidence);
   const bool first = monitor.filter() == nullptr;
   if (first) monitor.begin_without_fix(WorldFrame(fix.place), witness);
@@ -116,9 +148,12 @@ bool MapMonitor::judge(GroundUpdate& update, bool confirmed, GnssMonitor& monito
   GlobalFilter trial = current;
   const Comparison comparison = update.prepare(trial, witness);
   const Vec3 expected = position_at(trial, witness, fix.time);
+  const double chi_square = chi_square_of<3>(trial, comparison);
+  const bool passed = !(chi_square > kMapGate);
+  record_map_fix(fix, comparison, trial.covariance_of(comparison), chi_square,
+                 first || (!passed && confirmed) ? "reset" : gate_outcome(passed), out.innovations);
   if (fix.height_sigma && chi_square_of<1>(trial, comparison, 3) > kHeightGate) fix.height_sigma.reset();
   if (!fix.height_sigma) fix.place.height = world.place_of(expected).height;
-  const double chi_square = chi_square_of<3>(trial, comparison);
   const double miss =
       ((world.position_of(fix.place) - expected).head<2>() - trial.state().segment<2>(global_at::kMapShift))
           .norm();
@@ -127,7 +162,7 @@ bool MapMonitor::judge(GroundUpdate& update, bool confirmed, GnssMonitor& monito
                   first ? "which places the flight" : fmt::format("{:.1f} m from the estimate", miss));
   if (!confirmed) roughness_.add(std::max(roughness_.mean(), 1.0) * std::min(chi_square, kMapGate) / 3);
 
-  if (chi_square > kMapGate) {
+  if (!passed) {
     if (!confirmed) {
       trust_.doubt(fix.time, reason, events);
       events.push_back({fix.time, "map_refused", reason + ", which is too far"});

@@ -16,14 +16,13 @@ class MapMonitor {
                                                           double blind_s) const;
   /// Returns the fix as it was fused, if it was.
   std::optional<MapFix> add(const ground::MapFinding& finding, GnssMonitor& monitor, const Witness& witness,
-                            std::vector<Event>& events);
+                            Output& out);
   void summarise(const GnssMonitor& monitor, Summary& summary) const;
 
  private:
   [[nodiscard]] bool locked(Nanoseconds now) const;
   [[nodiscard]] GroundUpdate weigh(MapFix fix, const Witness& witness) const;
-  bool judge(GroundUpdate& update, bool confirmed, GnssMonitor& monitor, const Witness& witness,
-             std::vector<Event>& events);
+  bool judge(GroundUpdate& update, bool confirmed, GnssMonitor& monitor, const Witness& witness, Output& out);
   [[nodiscard]] std::string why_no_fix(const GlobalFilter* filter) const;
 
   Map map_;

@@ -8,6 +8,7 @@ FixCheck Solution::check(const Witness& witness, const WorldFix& fix) {
   filter.advance(witness, witness.first_from(fix.time));
   FixCheck check{receiver.compare(filter, witness, fix)};
   const Mat<6> covariance = filter.covariance_of(check.comparison);
+  check.variances = covariance.diagonal();
   const auto judge = [&](int row, double& chi_square, double& sigma) {
     const Vec3 miss = check.comparison.residual.segment<3>(row);
     const Mat3 expected = covariance.block<3, 3>(row, row);

@@ -181,7 +181,7 @@ void SiteFilter::carry(const ImuSpan& imu, Nanoseconds from, Nanoseconds to, con
 }
 
 template <class Measure>
-bool SiteFilter::fuse(const Measure& measure, int iterations) {
+Misfit SiteFilter::fuse(const Measure& measure, int iterations, double sigma) {
   Eigen::VectorXd step = Eigen::VectorXd::Zero(belief_.size());
   for (int iteration = 1;; ++iteration) {
     const Rows rows = measure(belief_.moved(step));
@@ -193,12 +193,16 @@ bool SiteFilter::fuse(const Measure& measure, int iterations) {
     const Eigen::VectorXd innovation = rows.residual + rows.jacobian * step;
     const Eigen::VectorXd last = std::exchange(step, gain.transpose() * innovation);
     if (iteration < iterations && (step - last).head<6>().norm() > 0.005) continue;
-    const double misfit = innovation.dot(solver.solve(Eigen::MatrixXd(innovation)).col(0));
-    if (!(misfit <= chi_square_at(kGateSigmas, static_cast<int>(innovation.size())))) return false;
+    const double chi_square = innovation.dot(solver.solve(Eigen::MatrixXd(innovation)).col(0));
+    int row = 0;
+    innovation.cwiseAbs().maxCoeff(&row);
+    const Misfit misfit{row, sigma * innovation[row], sigma * std::sqrt(spread(row, row)),
+                        chi_square / chi_square_at(kGateSigmas, static_cast<int>(innovation.size()))};
+    if (!misfit.fits()) return misfit;
     belief_ = belief_.moved(step);
     covariance_ -= shared.transpose() * gain;
     covariance_ = (0.5 * (covariance_ + covariance_.transpose())).eval();
-    return true;
+    return misfit;
   }
 }
 
@@ -217,32 +221,35 @@ int SiteFilter::hold(const Marker& marker, Nanoseconds time) {
   return slot;
 }
 
-bool SiteFilter::update(int camera, const tags::Quad& quad, const Marker& marker, Nanoseconds time,
-                        double ahead_s) {
+Misfit SiteFilter::update(int camera, const tags::Quad& quad, const Marker& marker, Nanoseconds time,
+                          double ahead_s) {
   constexpr int kIterations = 6;
   const int slot = hold(marker, time);
-  const bool fused =
-      fuse([&](const Belief& belief) { return tag_rows(belief, camera, slot, quad, ahead_s); }, kIterations);
-  if (fused) since_tag_s_ = 0;
-  return fused;
+  const Misfit misfit =
+      fuse([&](const Belief& belief) { return tag_rows(belief, camera, slot, quad, ahead_s); }, kIterations,
+           kCornerSigma);
+  if (misfit.fits()) since_tag_s_ = 0;
+  return misfit;
 }
 
-bool SiteFilter::fits(int camera, const tags::Quad& quad, const Marker& marker, double ahead_s) const {
+double SiteFilter::test_ratio(int camera, const tags::Quad& quad, const Marker& marker,
+                              double ahead_s) const {
   const Rows rows = mapped_tag_rows(belief_, camera, marker, quad, ahead_s);
   const Eigen::MatrixXd known = covariance_.topLeftCorner(rows.jacobian.cols(), rows.jacobian.cols()),
                         shared = rows.jacobian * known;
   Eigen::MatrixXd spread = shared * rows.jacobian.transpose();
   spread.diagonal().array() += 1;
-  return rows.residual.dot(spread.llt().solve(Eigen::MatrixXd(rows.residual)).col(0)) <=
+  return rows.residual.dot(spread.llt().solve(Eigen::MatrixXd(rows.residual)).col(0)) /
          chi_square_at(kGateSigmas, 8);
 }
 
-bool SiteFilter::update(Nanoseconds now, const ImuSpan& imu, const Transform& body_T_imu,
-                        const VelocitySample& sample) {
+Misfit SiteFilter::update(Nanoseconds now, const ImuSpan& imu, const Transform& body_T_imu,
+                          const VelocitySample& sample) {
   const double sigma = std::hypot(sample.sigma > 0 ? sample.sigma : kUsualDeviceSigma,
                                   kDeviceShareOfSpeed * to_vec(sample.velocity).norm(), 0.005);
   return fuse(
-      [&](const Belief& belief) { return velocity_rows(belief, now, imu, body_T_imu, sample, sigma); }, 1);
+      [&](const Belief& belief) { return velocity_rows(belief, now, imu, body_T_imu, sample, sigma); }, 1,
+      sigma);
 }
 
 void SiteFilter::move_to(const Transform& pose) {

@@ -9,6 +9,15 @@
 
 namespace dunlin::locator {
 
+/// The row of a measurement that was furthest from the prediction, and the test of all its rows.
+struct Misfit {
+  int row = 0;
+  double value = 0, sigma = 0;  ///< in pixels, or in m/s
+  double test_ratio = 0;
+
+  [[nodiscard]] bool fits() const { return test_ratio <= 1; }
+};
+
 class SiteFilter {
  public:
   /// It begins in the odometry's frame. With `inertial`, the vehicle is the IMU.
@@ -18,11 +27,13 @@ class SiteFilter {
   void carry(const State& from, const State& to);
   void carry(const ImuSpan& imu, Nanoseconds from, Nanoseconds to, const ImuNoise& noise);
 
-  /// Both return false, and change nothing, for a measurement that does not fit.
-  bool update(int camera, const tags::Quad& quad, const Marker& marker, Nanoseconds time, double ahead_s);
-  bool update(Nanoseconds now, const ImuSpan& imu, const Transform& body_T_imu, const VelocitySample& sample);
-  /// As `update` would answer for a tag that is not held.
-  [[nodiscard]] bool fits(int camera, const tags::Quad& quad, const Marker& marker, double ahead_s) const;
+  /// Both change nothing for a measurement that does not fit.
+  Misfit update(int camera, const tags::Quad& quad, const Marker& marker, Nanoseconds time, double ahead_s);
+  Misfit update(Nanoseconds now, const ImuSpan& imu, const Transform& body_T_imu,
+                const VelocitySample& sample);
+  /// As `update` would find it for a tag that is not held.
+  [[nodiscard]] double test_ratio(int camera, const tags::Quad& quad, const Marker& marker,
+                                  double ahead_s) const;
 
   /// Moves to where a placement says, and forgets all that it knew of position and heading.
   void replace(const Transform& site_T_odometry);
@@ -44,6 +55,7 @@ class SiteFilter {
   [[nodiscard]] Vec3 sigmas(int index) const {
     return covariance_.diagonal().segment<3>(index).cwiseAbs().cwiseSqrt();
   }
+  [[nodiscard]] Mat3 covariance(int index) const { return covariance_.block<3, 3>(index, index); }
   /// The vehicle in a level frame that no tag moves.
   [[nodiscard]] const Transform& odometry() const { return odometry_; }
   [[nodiscard]] const Drift& drift() const { return drift_; }
@@ -57,8 +69,9 @@ class SiteFilter {
   void coast(const State& from, const State& to);
   void add_manoeuvre_noise(double seconds);
   void move_to(const Transform& pose);
+  /// The rows were divided by `sigma`.
   template <class Measure>
-  bool fuse(const Measure& measure, int iterations);
+  Misfit fuse(const Measure& measure, int iterations, double sigma = 1);
   int hold(const Marker& marker, Nanoseconds time);
   void restart(int index, int count, double sigma);
   void transition(const Mat<at::kCore>& matrix);

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "sensors/innovation_records.hpp"
 #include "site/marker.hpp"
 #include "site/solids.hpp"
 
@@ -48,6 +49,10 @@ void put_members_first(std::vector<View>& views, const Consensus& consensus) {
 
 }  // namespace
 
+InnovationRecord untested_tag(Nanoseconds time, std::string_view outcome) {
+  return untested_record(time, "tags", "pixels", outcome);
+}
+
 Locator::Locator(const Site& site, SiteFilter filter, const Options& options)
     : options_(options),
       filter_(std::move(filter)),
@@ -63,7 +68,8 @@ View Locator::view_of(const Look& look, const tags::Quad& quad, Nanoseconds now)
           filter_.drift()};
 }
 
-std::vector<View> Locator::sort_out(const Look& look, Station& station) {
+std::vector<View> Locator::sort_out(const Look& look, Station& station,
+                                    std::vector<InnovationRecord>& records) {
   std::vector<View> usable;
   for (const tags::Quad& quad : look.quads) {
     const bool known = markers_.contains(quad.id),
@@ -80,6 +86,7 @@ std::vector<View> Locator::sort_out(const Look& look, Station& station) {
       usable.push_back(view);
     } else {
       ++(known ? counts_.rejected : counts_.unused);
+      records.push_back(untested_tag(look.time, !known ? "unmapped" : single ? "barred" : "ambiguous"));
     }
   }
   // A loose estimate would follow whichever tag came first.
@@ -98,10 +105,16 @@ std::vector<View> Locator::sort_out(const Look& look, Station& station) {
 std::vector<bool> Locator::fuse(const Look& look, std::span<const View> views, Nanoseconds now) {
   const double ahead_s = to_seconds(look.time - now);
   std::vector<bool> fits;
+  tried_.clear();
   for (const View& view : views) {
     const Marker& marker = markers_.at(view.quad.id);
-    fits.push_back(fits.size() < kMostFused ? filter_.update(look.camera, view.quad, marker, now, ahead_s)
-                                            : filter_.fits(look.camera, view.quad, marker, ahead_s));
+    const bool fusing = fits.size() < kMostFused;
+    const Misfit misfit =
+        fusing ? filter_.update(look.camera, view.quad, marker, now, ahead_s)
+               : Misfit{0, NAN, NAN, filter_.test_ratio(look.camera, view.quad, marker, ahead_s)};
+    fits.push_back(misfit.fits());
+    tried_.push_back({look.time, "tags", "pixels", misfit.value, misfit.sigma, misfit.test_ratio,
+                      misfit.fits() && !fusing ? "checked" : gate_outcome(misfit.fits())});
   }
   return fits;
 }
@@ -171,8 +184,8 @@ void Locator::review_tags(const Look& look, const Station& station, std::ptrdiff
   for (const View& view : station.views) {
     const int id = view.quad.id;
     if (fitted >= 2 && trust_.convicted().contains(id) &&
-        trust_.pardon(
-            id, filter_.fits(look.camera, view.quad, markers_.at(id), to_seconds(look.time - station.time))))
+        trust_.pardon(id, filter_.test_ratio(look.camera, view.quad, markers_.at(id),
+                                             to_seconds(look.time - station.time)) <= 1))
       events.push_back({station.time, "tag_restored", fmt::format("tag {} fits with the others again", id)});
   }
   for (const int id : trust_.convict()) {
@@ -181,11 +194,13 @@ void Locator::review_tags(const Look& look, const Station& station, std::ptrdiff
   }
 }
 
-void Locator::add(const Look& look, Nanoseconds now, std::vector<Event>& events) {
+void Locator::add(const Look& look, Nanoseconds now, Output& out) {
+  std::vector<Event>& events = out.events;
   constexpr double kAdrift = 1;  // m; a prior this poor is no place to linearise
   constexpr double kWorthSaying = 0.5;
   Station station{now, filter_.odometry()};
-  std::vector<View> views = sort_out(look, station);
+  std::vector<View> views = sort_out(look, station, out.innovations);
+  tried_.assign(views.size(), untested_tag(look.time, "waiting"));
   saw_own_ |= !views.empty();
   const Transform before = filter_.belief().pose;
   const auto shift = [&] { return (filter_.belief().pose.position - before.position).norm(); };
@@ -207,6 +222,10 @@ void Locator::add(const Look& look, Nanoseconds now, std::vector<Event>& events)
       fits = fuse(look, views, now);
       replaced = true;
     }
+  }
+  for (InnovationRecord& record : tried_) {
+    if (replaced && record.outcome == "fused") record.outcome = "reset";
+    out.innovations.push_back(record);
   }
   if (!fits.empty()) take_verdicts(views, fits, now, shift(), events);
   if (replaced && (!led || shift() > kWorthSaying)) {

@@ -14,6 +14,9 @@ struct Look {
   std::vector<tags::Quad> quads;
 };
 
+/// For a tag that was not compared with the estimate.
+InnovationRecord untested_tag(Nanoseconds time, std::string_view outcome);
+
 class Locator {
  public:
   struct Options {
@@ -27,7 +30,7 @@ class Locator {
   [[nodiscard]] const SiteFilter& filter() const { return filter_; }
 
   /// `now` is the filter's time, which is near the look's.
-  void add(const Look& look, Nanoseconds now, std::vector<Event>& events);
+  void add(const Look& look, Nanoseconds now, Output& out);
   /// Says when tags have gone out of sight.
   void pass_time(Nanoseconds now, std::vector<Event>& events);
 
@@ -43,8 +46,8 @@ class Locator {
  private:
   [[nodiscard]] View view_of(const Look& look, const tags::Quad& quad, Nanoseconds now) const;
   /// Returns the views of the map's tags that are not convicted, the most useful first.
-  std::vector<View> sort_out(const Look& look, Station& station);
-  /// Returns whether each view fits.
+  std::vector<View> sort_out(const Look& look, Station& station, std::vector<InnovationRecord>& records);
+  /// Returns whether each view fits. It may be tried several times in a frame, and the last stands.
   std::vector<bool> fuse(const Look& look, std::span<const View> views, Nanoseconds now);
   /// Fuses the views, after placing the vehicle afresh if they outvote the estimate. True if they did.
   bool vote(const Look& look, std::vector<View>& views, Nanoseconds now, std::vector<bool>& fits);
@@ -62,7 +65,8 @@ class Locator {
   OdometryMonitor monitor_;
   Walk walk_;
   std::set<int> strangers_;
-  std::map<int, int> turned_;  // tags, and their quarter turns from the map's roll
+  std::map<int, int> turned_;            // tags, and their quarter turns from the map's roll
+  std::vector<InnovationRecord> tried_;  // by the last fuse()
   SourceSummary counts_{"tags"};
   bool placed_, in_sight_ = false, saw_own_ = false;
   std::optional<Nanoseconds> last_fused_;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "graph/smoother.hpp"
+#include "navigator/estimates.hpp"
 #include "navigator/findings.hpp"
 #include "navigator/rig.hpp"
 #include "sensors/stage.hpp"
@@ -25,25 +26,42 @@ CameraPipeline::CameraPipeline(const Calibration& calibration, const Settings& s
   constexpr std::size_t kFramesAtOnce = 16;  // after a stall of the IMU
   local_.states.reserve(kFramesAtOnce);
   local_.edges.reserve(kFramesAtOnce);
+  local_.innovations.reserve(32 * kFramesAtOnce);
 }
 
-void CameraPipeline::add(const ImuSample& sample) {
-  ++(timeline_.add(sample) ? imu_.fused : imu_.unused);
-  if (imu_time_ && sample.time <= *imu_time_) return;
-  imu_period_ = sample.time - imu_time_.value_or(sample.time);
-  imu_time_ = sample.time;
-  first_sample_ = first_sample_.value_or(sample.time);
-  advance(sample.time);
+void CameraPipeline::add(const ImuSample& sample) { take_in(imu_clock_.add(sample)); }
+
+void CameraPipeline::take_in(std::span<const ImuSample> samples) {
+  for (const ImuSample& sample : samples) {
+    ++(timeline_.add(imu_screen_.add(sample)) ? imu_.fused : imu_.unused);
+    if (imu_time_ && sample.time <= *imu_time_) continue;
+    imu_period_ = sample.time - imu_time_.value_or(sample.time);
+    imu_time_ = sample.time;
+    first_sample_ = first_sample_.value_or(sample.time);
+    advance(sample.time);
+  }
+}
+
+// When no more frames can wait for the IMU, the pictures carry the pose.
+void CameraPipeline::go_on_without_imu() {
+  if (!imu_time_) return;
+  advance(*imu_time_);
+  if (!front_end_.full()) return;
+  take_in(imu_clock_.finish());
+  if (!front_end_.full()) return;
+  imu_time_ = front_end_.next_time();
+  timeline_.add(imu_screen_.held_until(*imu_time_));
+  advance(*imu_time_);
 }
 
 void CameraPipeline::add(const Frame& frame) {
   ++(front_end_.add(frame) ? frames_ : frames_unused_);
-  if (imu_time_) advance(*imu_time_);
+  go_on_without_imu();
 }
 
 void CameraPipeline::add(const TrackedFrame& frame) {
   ++(front_end_.add(frame) ? frames_ : frames_unused_);
-  if (imu_time_) advance(*imu_time_);
+  go_on_without_imu();
 }
 
 void CameraPipeline::add(const Aiding& sample) {
@@ -62,6 +80,7 @@ void CameraPipeline::add(const LandmarkSighting& sighting) {
 
 // Up to when the next sample was due, nothing that it would have brought is used anyway.
 void CameraPipeline::finish() {
+  take_in(imu_clock_.finish());
   if (imu_time_) advance(*imu_time_ + imu_period_ * 9 / 10);
   timeline_.finish(local_);
   pass_on();
@@ -73,6 +92,7 @@ void CameraPipeline::advance(Nanoseconds time) {
     if (timeline_.odometry().among_traffic()) front_end_.beware_of_traffic();
     FrameInput& frame = timeline_.add_frame();
     front_end_.pop(timeline_.sensors().imu, frame);
+    if (frame.repeated) continue;
     surveyor_.add(frame, front_end_.picture(), front_end_.points());
     ground_.offer(front_end_.picture(), timeline_.odometry().last_stamp());
   }
@@ -86,7 +106,8 @@ void CameraPipeline::pass_on() {
     State& state = output_.states.emplace_back(body_.state(local));
     const Step step = body_.step(local);
     const InStage stage(Stage::global);
-    global_.add(step, state, output_.events);
+    global_.add(step, state, output_);
+    global_.describe(output_.estimates.emplace_back(estimates_of(local, state, rig_)));
     pass_on_vantage(local, step, state);
     if (smoothing_) history_.push_back(state);
     first_state_ = first_state_.value_or(state.time);
@@ -95,6 +116,8 @@ void CameraPipeline::pass_on() {
   if (!local_.states.empty()) look_at_ground(output_.states.back());
   output_.edges.insert(output_.edges.end(), local_.edges.begin(), local_.edges.end());
   if (smoothing_) edges_.insert(edges_.end(), local_.edges.begin(), local_.edges.end());
+  output_.innovations.insert(output_.innovations.end(), local_.innovations.begin(), local_.innovations.end());
+  local_.innovations.clear();
   local_.states.clear();
   local_.events.clear();
   local_.edges.clear();
@@ -123,7 +146,7 @@ void CameraPipeline::pass_on_sightings(Nanoseconds time) {
     if (const auto bearing = make_bearing(sightings_.front(), front_end_.camera(), body_T_camera(), timing))
       bearings.push_back(*bearing);
   }
-  global_.add(bearings, output_.events);
+  global_.add(bearings, output_);
 }
 
 void CameraPipeline::look_at_ground(const State& state) {
@@ -143,8 +166,8 @@ void CameraPipeline::look_at_ground(const State& state) {
 void CameraPipeline::hear_from_ground(bool wait) {
   const std::optional<GroundWatch::Findings> findings = ground_.collect(wait);
   if (!findings) return;
-  if (findings->map) global_.add(*findings->map, output_.events);
-  if (findings->loop) global_.add(*findings->loop, output_.events);
+  if (findings->map) global_.add(*findings->map, output_);
+  if (findings->loop) global_.add(*findings->loop, output_);
   if (!findings->trouble.empty()) ground_trouble_ = findings->trouble;
 }
 
@@ -163,7 +186,7 @@ Summary CameraPipeline::summary() const {
                   .time_offset_s = odometry.mount().time_offset_s,
                   .body_T_camera = to_pose(body_T_camera()),
                   .sources = odometry.sources(),
-                  .waiting_for = odometry.waiting_for()};
+                  .waiting_for = std::string(odometry.waiting_for())};
   if (odometry.state() != nullptr) summary.velocity_delay_s = odometry.state()->sensors[kVelocityDelay];
   // The odometry lists the camera, and then its aiding sources in the order of Aiding.
   for (std::size_t i = 1; i < summary.sources.size(); ++i) {
@@ -172,7 +195,10 @@ Summary CameraPipeline::summary() const {
   }
   summary.sources.front().unused = frames_unused_;
   summary.sources.push_back(imu_);
-  warn_of_calibration(rig_, odometry, front_end_.clock().jitter_s(), summary.warnings);
+  warn_of_rig(rig_, odometry.diagnosis(), first_sample_.value_or(0), summary.warnings);
+  warn_of_frames(odometry.frames(), front_end_.clock().jitter_s(), first_sample_.value_or(0),
+                 summary.warnings);
+  warn_of_imu(imu_clock_, imu_screen_, summary.warnings);
   warn_of_sources(summary.sources, summary.warnings);
   if (const std::int64_t lost = too_late_ + imu_.unused + frames_unused_; lost > 0) {
     summary.warnings.push_back(fmt::format(

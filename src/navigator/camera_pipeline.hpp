@@ -1,6 +1,8 @@
 // Connects the stages behind a Navigator that has a camera.
 #pragma once
 
+#include "inertial/imu_clock.hpp"
+#include "inertial/imu_screen.hpp"
 #include "navigator/body_view.hpp"
 #include "navigator/front_end.hpp"
 #include "navigator/global_estimator.hpp"
@@ -33,6 +35,8 @@ class CameraPipeline final : public Pipeline {
   [[nodiscard]] double time_offset_s() const { return timeline_.odometry().mount().time_offset_s; }
 
  private:
+  void take_in(std::span<const ImuSample> samples);
+  void go_on_without_imu();
   void advance(Nanoseconds time);
   void pass_on();
   void pass_on_sightings(Nanoseconds time);
@@ -43,6 +47,8 @@ class CameraPipeline final : public Pipeline {
   Calibration calibration_;
   Rig rig_;
   bool smoothing_;
+  ImuClock imu_clock_;
+  ImuScreen imu_screen_;
   FrontEnd front_end_;
   Timeline timeline_;
   BodyView body_;

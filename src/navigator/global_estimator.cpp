@@ -33,7 +33,7 @@ void GlobalEstimator::add(const GnssFix& fix) {
   if (waiting_.size() > kMaxWaitingFixes) waiting_.pop_front();
 }
 
-void GlobalEstimator::add(const Step& step, State& state, std::vector<Event>& events) {
+void GlobalEstimator::add(const Step& step, State& state, Output& out) {
   if (!witness_.empty())
     travelled_ += (step.pose.position - witness_[witness_.newest()].pose.position).norm();
   witness_.add(step);
@@ -42,14 +42,14 @@ void GlobalEstimator::add(const Step& step, State& state, std::vector<Event>& ev
     if (waiting_.front().time <= *settled_) continue;
     settled_ = waiting_.front().time;
     const std::int64_t fused = monitor_.fused();
-    monitor_.add(waiting_.front(), witness_, events);
+    monitor_.add(waiting_.front(), witness_, out);
     if (monitor_.fused() > fused) take_hold();
     if (judged_ == 0 && !evidence_.fixes.empty()) evidence_.fixes.front().shift_sigma = kUncheckedMapSigma;
     present_ = *monitor_.filter();
     ++judged_;
   }
   settled_ = std::max(*settled_, step.time - max_latency_);
-  monitor_.watch(witness_, *settled_, events);
+  monitor_.watch(witness_, *settled_, out.events);
   const Witness::Index recent =
       witness_.first_from(*settled_ - kLookBack - to_nanoseconds(std::abs(calibration_.latency_s))) - 1;
   witness_.forget_before(std::min(recent, monitor_.oldest_needed().value_or(recent)));
@@ -69,15 +69,15 @@ void GlobalEstimator::take_hold() {
   loops_.forget_drift();
 }
 
-void GlobalEstimator::add(std::span<const Bearing> bearings, std::vector<Event>& events) {
+void GlobalEstimator::add(std::span<const Bearing> bearings, Output& out) {
   std::vector<Bearing> fused;
-  landmarks_.add(bearings, monitor_, witness_, fused, events);
+  landmarks_.add(bearings, monitor_, witness_, fused, out);
   if (!fused.empty()) take_hold();
   if (remember_) evidence_.bearings.insert(evidence_.bearings.end(), fused.begin(), fused.end());
 }
 
-void GlobalEstimator::add(const ground::MapFinding& finding, std::vector<Event>& events) {
-  std::optional<MapFix> fused = map_.add(finding, monitor_, witness_, events);
+void GlobalEstimator::add(const ground::MapFinding& finding, Output& out) {
+  std::optional<MapFix> fused = map_.add(finding, monitor_, witness_, out);
   if (!fused) return;
   take_hold();
   // The smoother counts each shift from zero, and not from the one before.
@@ -85,13 +85,13 @@ void GlobalEstimator::add(const ground::MapFinding& finding, std::vector<Event>&
   if (remember_) evidence_.fixes.push_back(*fused);
 }
 
-void GlobalEstimator::add(const LoopClosure& loop, std::vector<Event>& events) {
+void GlobalEstimator::add(const LoopClosure& loop, Output& out) {
   const auto spoils = [&](const Rollback& rollback) {
     return loop.from.time >= rollback.from && loop.from.time <= rollback.to;
   };
   const bool steer =
       adrift() && loop.from.sigma < loop.to.sigma && std::ranges::none_of(monitor_.rollbacks(), spoils);
-  if (loops_.add(loop, steer, events) && remember_) evidence_.loops.push_back(loop);
+  if (loops_.add(loop, steer, out) && remember_) evidence_.loops.push_back(loop);
 }
 
 Viewpoint GlobalEstimator::viewpoint(const State& state) const {
@@ -112,6 +112,13 @@ void GlobalEstimator::describe(terrain::Vantage& vantage) const {
   vantage.scale = 1 + present_->state()[global_at::kScale];
   vantage.scale_sigma = sigma(global_at::kScale);
   vantage.heading_sigma = sigma(global_at::kHeading);
+}
+
+void GlobalEstimator::describe(StateEstimates& estimates) const {
+  if (!present_) return;
+  terrain::Vantage vantage;
+  describe(vantage);
+  estimates.sigma[StateEstimates::attitude + 2] = degrees(vantage.heading_sigma);
 }
 
 std::optional<ground::Expectation> GlobalEstimator::expectation(double blind_s) const {

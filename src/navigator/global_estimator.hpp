@@ -18,17 +18,19 @@ class GlobalEstimator {
 
   void add(const GnssFix& fix);
   /// Rewrites the world's side of the step's state, once there has been a fix.
-  void add(const Step& step, State& state, std::vector<Event>& events);
+  void add(const Step& step, State& state, Output& out);
 
   /// These three take effect from the next step. A bearing's time must have been reached.
-  void add(std::span<const Bearing> bearings, std::vector<Event>& events);
-  void add(const ground::MapFinding& finding, std::vector<Event>& events);
-  void add(const LoopClosure& loop, std::vector<Event>& events);
+  void add(std::span<const Bearing> bearings, Output& out);
+  void add(const ground::MapFinding& finding, Output& out);
+  void add(const LoopClosure& loop, Output& out);
 
   /// Of the newest step, whose state that is.
   [[nodiscard]] Viewpoint viewpoint(const State& state) const;
   /// Fills in what a global source has taught of the newest step's scale and heading.
   void describe(terrain::Vantage& vantage) const;
+  /// Once the flight has a place, its yaw is only as good as the odometry's heading in the world.
+  void describe(StateEstimates& estimates) const;
   [[nodiscard]] std::optional<ground::Expectation> expectation(double blind_s) const;
   /// Whether the states' headings can be compared with each other.
   [[nodiscard]] bool oriented() const { return !present_ || present_->aligned(); }

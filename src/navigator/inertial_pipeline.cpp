@@ -2,6 +2,7 @@
 
 #include "ins/estimator.hpp"
 #include "navigator/continuous_path.hpp"
+#include "navigator/filter_estimates.hpp"
 #include "navigator/findings.hpp"
 
 namespace dunlin {
@@ -63,7 +64,7 @@ class InertialPipeline final : public Pipeline {
     if (camera_) lens_.emplace(*camera_);
   }
 
-  void add(const ImuSample& sample) override { pass_on(estimator_.add(sample, output_.events)); }
+  void add(const ImuSample& sample) override { pass_on(estimator_.add(sample, output_)); }
   void add(const Aiding& sample) override { estimator_.add(sample); }
   void add(const LandmarkSighting& sighting) override {
     ++sightings_given_;
@@ -73,7 +74,7 @@ class InertialPipeline final : public Pipeline {
   }
   void add(const Frame& /*frame*/) override {}
   void add(const TrackedFrame& /*frame*/) override {}
-  void finish() override { pass_on(estimator_.finish(output_.events)); }
+  void finish() override { pass_on(estimator_.finish(output_)); }
 
   Output take() override { return std::exchange(output_, {}); }
   [[nodiscard]] const TrackedFrame& tracks() const override { return no_tracks_; }
@@ -104,6 +105,7 @@ class InertialPipeline final : public Pipeline {
   void pass_on(const std::optional<ins::Solution>& solution) {
     if (!solution) return;
     output_.states.push_back(to_state(*solution, odometry_));
+    output_.estimates.push_back(estimates_of(estimator_, output_.states.back(), imu_T_body_));
     pass_on_vantage(*solution, output_.states.back());
   }
 

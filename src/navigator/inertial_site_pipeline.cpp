@@ -1,6 +1,8 @@
 #include <fmt/core.h>
 
+#include "navigator/filter_estimates.hpp"
 #include "navigator/site_pipeline.hpp"
+#include "sensors/innovation_records.hpp"
 
 namespace dunlin {
 namespace {
@@ -115,7 +117,10 @@ class InertialSitePipeline final : public SitePipeline {
     constexpr Nanoseconds kPatience = 1'000'000'000;
     if (now_ - sample.time > kPatience) return;
     locator::SiteFilter& filter = locator_->filter();
-    if (filter.update(now_, imu_.until(now_), vehicle_T_body_.inverse(), sample)) {
+    const locator::Misfit misfit = filter.update(now_, imu_.until(now_), vehicle_T_body_.inverse(), sample);
+    output_.innovations.push_back({sample.time, "velocity", kBodyAxes[misfit.row], misfit.value, misfit.sigma,
+                                   misfit.test_ratio, gate_outcome(misfit.fits())});
+    if (misfit.fits()) {
       ++velocity_counts_.fused;
       refused_since_.reset();
       return;
@@ -153,7 +158,8 @@ class InertialSitePipeline final : public SitePipeline {
           .tracking = tracking,
           .gyro_bias = to_array(belief.bias.gyro),
           .accel_bias = to_array(belief.bias.accel),
-          .tilt_sigma = filter.sigmas(locator::at::kAttitude).head<2>().maxCoeff()});
+          .tilt_sigma = filter.sigmas(locator::at::kAttitude).head<2>().maxCoeff()},
+         estimates_of(filter, watch_.camera(0), vehicle_T_body_));
   }
 
   ImuHistory imu_;

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "navigator/body_view.hpp"
+#include "navigator/filter_estimates.hpp"
 #include "site/checks.hpp"
 #include "site/marker.hpp"
 #include "site/solids.hpp"
@@ -43,9 +45,11 @@ void SitePipeline::look(Nanoseconds until, Nanoseconds now) {
     const locator::Look next = watch_.pop();
     if (now - next.time > kOldest) {
       stale_looks_ += std::ssize(next.quads);
+      output_.innovations.insert(output_.innovations.end(), next.quads.size(),
+                                 locator::untested_tag(next.time, "late"));
       continue;
     }
-    locator_->add(next, now, output_.events);
+    locator_->add(next, now, output_);
     survey_.reset();
   }
 }
@@ -56,7 +60,7 @@ void SitePipeline::find_place(State& state) const {
         world_->place_of(yaw_rotation(radians(site_.heading_deg)) * to_vec(state.world_T_body.position));
 }
 
-void SitePipeline::emit(State state) {
+void SitePipeline::emit(State state, StateEstimates estimates) {
   locator_->pass_time(state.time, output_.events);
   if (!locator_->placed()) return;
   const locator::SiteFilter& filter = locator_->filter();
@@ -65,6 +69,7 @@ void SitePipeline::emit(State state) {
   state.velocity =
       to_array(belief.velocity + belief.pose.rotation * skew(belief.rate) * vehicle_T_body_.position);
   state.position_sigma = to_array(locator_->position_sigma());
+  for (double& sigma : state.position_sigma) sigma = std::hypot(sigma, kLeastPositionSigma);
   if (const double error = filter.speed_error(); error > 0) {
     for (double& sigma : state.velocity_sigma) sigma = std::hypot(sigma, error);
     state.tracking = std::max(state.tracking, Tracking::degraded);
@@ -75,6 +80,8 @@ void SitePipeline::emit(State state) {
   }
   find_place(state);
   output_.states.push_back(state);
+  set_site_motion(estimates, state, filter);
+  output_.estimates.push_back(estimates);
   if (options_.keep_walk) history_.push_back({state, filter.led_by_tags()});
 }
 
@@ -87,7 +94,10 @@ std::vector<State> SitePipeline::smoothed() const {
   std::vector<State> states;
   for (const Past& past : history_) {
     State& state = states.emplace_back(past.state);
-    if (!past.led_by_tags) survey()->smooth(state, vehicle_T_body_);
+    if (!past.led_by_tags) {
+      survey()->smooth(state, vehicle_T_body_);
+      for (double& sigma : state.position_sigma) sigma = std::hypot(sigma, kLeastPositionSigma);
+    }
     find_place(state);
   }
   return states;

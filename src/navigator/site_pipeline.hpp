@@ -28,8 +28,9 @@ class SitePipeline : public Pipeline {
   void start(const Transform& odometry_T_vehicle, bool inertial);
   /// Uses the looks up to `until`, with the filter at `now`.
   void look(Nanoseconds until, Nanoseconds now);
-  /// Fills in the best estimate of a state that has its odometry, and hands it out.
-  void emit(State state);
+  /// Fills in the best estimate of a state that has its odometry, and hands it out with the sensors'
+  /// estimates.
+  void emit(State state, StateEstimates estimates);
   void conclude() { concluded_ = true; }
   void summarise(Summary& summary) const;
 

@@ -60,14 +60,16 @@ class VisualSitePipeline final : public SitePipeline {
     Output local = odometry_.take();
     std::ranges::move(local.events, std::back_inserter(output_.events));
     std::ranges::move(local.edges, std::back_inserter(output_.edges));
-    for (const State& state : local.states) {
+    std::ranges::copy(local.innovations, std::back_inserter(output_.innovations));
+    for (std::size_t i = 0; i < local.states.size(); ++i) {
+      const State& state = local.states[i];
       if (!last_) start(to_transform(state.odometry_T_body), false);
       locator_->filter().carry(last_.value_or(state), state);
       const Mat3 refined = odometry_.body_T_camera().rotation;
       locator_->filter().remount(0, std::exchange(body_R_camera_, refined).transpose() * refined);
       last_ = state;
       look(state.time + kSameFrame, state.time);
-      emit(state);
+      emit(state, local.estimates[i]);
     }
   }
 

@@ -18,6 +18,8 @@ void write_message(McapWriter& mcap, const TrackedFrame& frame);
 void write_message(McapWriter& mcap, const State& state);
 void write_message(McapWriter& mcap, const Event& event);
 void write_message(McapWriter& mcap, const Setpoint& setpoint);
+void write_message(McapWriter& mcap, const InnovationRecord& record);
+void write_message(McapWriter& mcap, const StateEstimates& estimates);
 
 /// Lossless if `jpeg_quality` is 0.
 void write_picture(McapWriter& mcap, const flight_format::CameraTopics& camera, const StampedImage& picture,

@@ -12,6 +12,8 @@ constexpr Topic kPose{"/dunlin/output/pose", "geometry_msgs/PoseStamped"};
 constexpr Topic kPlace{"/dunlin/output/fix", "sensor_msgs/NavSatFix"};
 constexpr Topic kEvents{"/dunlin/output/events", "rcl_interfaces/Log"};
 constexpr Topic kSetpoint{"/dunlin/output/setpoint", "dunlin_msgs/Setpoint"};
+constexpr Topic kInnovations{"/dunlin/output/innovations", "dunlin_msgs/Innovation"};
+constexpr Topic kEstimates{"/dunlin/output/estimates", "dunlin_msgs/StateEstimates"};
 constexpr Topic kMovingFrames{"/tf", "tf2_msgs/TFMessage"};
 static_assert(kPlace.name.starts_with(flight_format::kOutputs));
 
@@ -58,6 +60,20 @@ void write_message(McapWriter& mcap, const Setpoint& setpoint) {
   cdr.header(setpoint.time, "odometry") << setpoint.position << setpoint.velocity << setpoint.heading
                                         << kControlWords[static_cast<int>(setpoint.control)];
   mcap.add(kSetpoint, setpoint.time, cdr.bytes());
+}
+
+void write_message(McapWriter& mcap, const InnovationRecord& record) {
+  Cdr cdr;
+  cdr.header(record.time, "") << record.source << record.axis << record.innovation << record.sigma
+                              << record.test_ratio << record.outcome;
+  mcap.add(kInnovations, record.time, cdr.bytes());
+}
+
+void write_message(McapWriter& mcap, const StateEstimates& estimates) {
+  Cdr cdr;
+  cdr.header(estimates.time, "world");
+  for (int i = 0; i < StateEstimates::count; ++i) cdr << estimates.value[i] << estimates.sigma[i];
+  mcap.add(kEstimates, estimates.time, cdr.bytes());
 }
 
 }  // namespace dunlin::recorder

@@ -25,8 +25,14 @@ bool is_whole_picture(int width, int height, std::size_t values) {
 
 }  // namespace
 
+/// On the heap, because every waiting sample takes the room of the largest kind.
+struct Diagnostics {
+  std::vector<InnovationRecord> innovations;
+  std::vector<StateEstimates> estimates;
+};
+
 using Sample = std::variant<ImuSample, TrackedFrame, BaroSample, AirspeedSample, VelocitySample, GnssFix,
-                            LandmarkSighting, State, Event, Setpoint>;
+                            LandmarkSighting, State, Event, Setpoint, Diagnostics>;
 
 /// One of the two.
 struct Picture {
@@ -111,12 +117,18 @@ class Recorder::Workers {
   void write(const Sample& sample) {
     if (const auto* event = std::get_if<Event>(&sample); event != nullptr && event->time == 0)
       return write_unstamped(*event);
-    std::visit(
-        [&](const auto& content) {
-          reach(content.time);
-          write_message(*mcap_, content);
-        },
-        sample);
+    std::visit([this](const auto& content) { this->write_stamped(content); }, sample);
+  }
+
+  template <class Content>
+  void write_stamped(const Content& content) {
+    reach(content.time);
+    write_message(*mcap_, content);
+  }
+
+  void write_stamped(const Diagnostics& diagnostics) {
+    for (const InnovationRecord& innovation : diagnostics.innovations) write_stamped(innovation);
+    for (const StateEstimates& estimates : diagnostics.estimates) write_stamped(estimates);
   }
 
   /// At 0 it would stretch a viewer's time line back to the clock's origin.
@@ -205,6 +217,13 @@ void Recorder::add(const State& state) { workers_->add(state); }
 void Recorder::add(const Event& event) { workers_->add(event, event.name.size() + event.reason.size()); }
 
 void Recorder::add(const Setpoint& setpoint) { workers_->add(setpoint); }
+
+void Recorder::add(const std::vector<InnovationRecord>& innovations,
+                   const std::vector<StateEstimates>& estimates) {
+  if (innovations.empty() && estimates.empty()) return;
+  workers_->add(Diagnostics{innovations, estimates},
+                std::span(innovations).size_bytes() + std::span(estimates).size_bytes());
+}
 
 Status Recorder::status() const { return workers_->status(); }
 

@@ -49,6 +49,7 @@ class Recorder {
   /// One stamped 0 takes the stamp of whatever else was recorded last, or is recorded first.
   void add(const Event& event);
   void add(const Setpoint& setpoint);
+  void add(const std::vector<InnovationRecord>& innovations, const std::vector<StateEstimates>& estimates);
 
   [[nodiscard]] Status status() const;
   /// Writes what is queued and the summary, and closes the file.

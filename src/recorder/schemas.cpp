@@ -4,6 +4,8 @@
 #include <stdexcept>
 #include <vector>
 
+#include "dunlin/diagnostics.hpp"
+
 namespace dunlin::recorder {
 namespace {
 
@@ -69,11 +71,24 @@ constexpr Definition kDefinitions[] = {
      "geometry_msgs/Vector3 gyro_bias\ngeometry_msgs/Vector3 accel_bias\n"
      "float64 detectable_drag  # NaN if none would be caught\n"
      "string tracking  # good, degraded or lost\nstring gnss  # none, trusted, suspect or rejected\n"},
+    {"dunlin_msgs/Innovation",
+     "std_msgs/Header header\nstring source\nstring axis\nfloat64 innovation  # measured less predicted\n"
+     "float64 sigma\nfloat64 test_ratio  # above 1 it fails its gate\nstring outcome\n"},
     {"dunlin_msgs/Setpoint",
      "std_msgs/Header header\ngeometry_msgs/Point position\ngeometry_msgs/Vector3 velocity\n"
      "float64 heading\nstring control  # grounded, flying or pilot\n"}};
 
+/// The columns of states.csv.
+std::string estimates_fields() {
+  std::string fields = "std_msgs/Header header\n";
+  for (const std::string_view name : StateEstimates::kNames)
+    fields.append("float64 ").append(name).append("\nfloat64 sigma_").append(name).append("\n");
+  return fields;
+}
+
 std::string_view fields_of(std::string_view type) {
+  static const std::string kEstimatesFields = estimates_fields();
+  if (type == "dunlin_msgs/StateEstimates") return kEstimatesFields;
   const auto* found = std::ranges::find(kDefinitions, type, &Definition::type);
   if (found == std::end(kDefinitions)) throw std::logic_error("no definition of " + std::string(type));
   return found->fields;

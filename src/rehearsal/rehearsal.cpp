@@ -136,6 +136,8 @@ class Loop {
     Output output = navigator_->take();
     for (const State& state : output.states) commander_->add(estimate_.emplace(state));
     std::ranges::move(output.events, std::back_inserter(flight_.events));
+    std::ranges::copy(output.innovations, std::back_inserter(flight_.innovations));
+    std::ranges::copy(output.estimates, std::back_inserter(flight_.estimates));
     if (slow_turn && !options_.no_depth.holds(seconds())) look_for_obstacles();
   }
 

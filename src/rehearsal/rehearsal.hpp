@@ -49,6 +49,8 @@ struct Moment {
 struct Flight {
   std::vector<Moment> moments;  ///< one for each frame; a collision is the last
   std::vector<Event> events;
+  std::vector<InnovationRecord> innovations;
+  std::vector<StateEstimates> estimates;
   std::vector<Marker> real_markers, surveyed_markers;
   std::vector<Vector3> blockages;
   Summary summary;

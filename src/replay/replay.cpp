@@ -186,11 +186,21 @@ class Replay {
     for (const Event& event : output.events) {
       files_.add(event);
       located_.add(event);
+      alarms_ += event.name == "imu_disagrees" ? 1 : 0;
       if (record_) record_->add(event);
     }
     for (const ObjectState& object : output.objects) {
       files_.add(object);
       located_.add(object);
+    }
+    for (const InnovationRecord& record : output.innovations) {
+      files_.add(record);
+      if (record_) record_->add(record);
+    }
+    for (StateEstimates& estimates : output.estimates) {
+      estimates.value[StateEstimates::time_offset] += to_seconds(log_.camera_shift());
+      files_.add(estimates);
+      if (record_) record_->add(estimates);
     }
     edges_.insert(edges_.end(), output.edges.begin(), output.edges.end());
   }
@@ -236,12 +246,17 @@ class Replay {
   /// The camera is checked against the IMU only after a run that went badly, because that takes a second
   /// pass.
   Findings check_input() {
-    constexpr std::int64_t kTroubledInOne = 20;
+    constexpr std::int64_t kTroubledInOne = 20, kManyAlarms = 3;
     Findings findings;
     check_streams(log_, findings);
-    check_imu(log_, findings);
+    constexpr double kStandingPath = 1;  // m
+    check_imu(log_, summary_.states > 0 && summary_.path_m < kStandingPath, findings);
     const SourceSummary* camera = find_source(summary_, "camera");
-    const bool troubled = kTroubledInOne * summary_.troubled_states >= summary_.states ||
+    const bool baffled = std::ranges::any_of(summary_.estimator.warnings, [](const std::string& warning) {
+      return warning.starts_with("The pictures and the IMU kept disagreeing");
+    });
+    const bool troubled = baffled || alarms_ >= kManyAlarms ||
+                          kTroubledInOne * summary_.troubled_states >= summary_.states ||
                           2 * summary_.states < summary_.estimator.frames ||
                           (camera != nullptr && kTroubledInOne * camera->rejected > camera->fused);
     const bool carried = summary_.states > 0 && camera == nullptr;
@@ -261,13 +276,20 @@ class Replay {
     }
     truth_.conclude(frame(), summary_, warnings_);
     std::vector<std::string>& all = summary_.estimator.warnings;
-    for (const std::vector<std::string>& more : {log_.warnings(), check_input(), warnings_.messages()}) {
+    const Findings findings = check_input();
+    // What the filter made of an IMU with wrong axes or units is no finding.
+    if (std::ranges::any_of(findings, is_gross))
+      std::erase_if(all, [](const std::string& warning) {
+        return warning.find("This was corrected") != std::string::npos;
+      });
+    for (const std::vector<std::string>& more : {log_.warnings(), findings, warnings_.messages()}) {
       all.insert(all.end(), more.begin(), more.end());
     }
   }
 
   const ReplayOptions& options_;
   Warnings warnings_;
+  std::int64_t alarms_ = 0;
   Log log_;
   std::vector<std::string> notes_;
   PictureCheck pictures_;

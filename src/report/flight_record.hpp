@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "dunlin/results.hpp"
+#include "report/diagnostic_record.hpp"
 #include "report/fix_record.hpp"
 #include "report/frame_sampler.hpp"
 
@@ -29,6 +30,8 @@ class FlightRecord {
   void add(std::span<const Measurement> measurements, const TrackedFrame& tracks);
   void add(const State& state);
   void add(const Event& event);
+  void add(const InnovationRecord& record) { diagnostics_.add(record); }
+  void add(const StateEstimates& estimates) { diagnostics_.add(estimates); }
 
   /// Of the log's first measurement.
   [[nodiscard]] Nanoseconds start() const { return start_.value_or(0); }
@@ -45,6 +48,7 @@ class FlightRecord {
   [[nodiscard]] const std::vector<Event>& events() const { return events_; }
   [[nodiscard]] std::size_t event_count() const { return event_count_; }
   [[nodiscard]] const std::vector<SampleFrame>& frames() const { return frames_.samples(); }
+  [[nodiscard]] const DiagnosticRecord& diagnostics() const { return diagnostics_; }
   [[nodiscard]] int image_width() const { return image_width_; }
   [[nodiscard]] int image_height() const { return image_height_; }
 
@@ -61,6 +65,7 @@ class FlightRecord {
   std::vector<Event> events_;
   std::size_t event_count_ = 0;
   FrameSampler frames_;
+  DiagnosticRecord diagnostics_;
 };
 
 }  // namespace dunlin

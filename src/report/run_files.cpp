@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "report/diagnostic_rows.hpp"
 #include "report/ground/geotiff.hpp"
 #include "report/ground/terrain_files.hpp"
 #include "report/json.hpp"
@@ -16,7 +17,7 @@ OutputPlan run_outputs(const RunContents& contents) {
     std::ranges::copy(names, std::back_inserter(wanted ? plan.names : plan.outdated));
   };
   add(true, {"odometry.tum", "trajectory.tum", "trajectory.csv", "trajectory_enu.tum", "events.jsonl",
-             kEdgeFileName, "path.geojson", "path.kml", "path.gpx"});
+             "innovations.csv", "states.csv", kEdgeFileName, "path.geojson", "path.kml", "path.gpx"});
   add(contents.smoothed, {"smoothed.tum", "smoothed.csv"});
   add(contents.terrain, {"terrain.csv", "terrain.ply", "terrain.geojson", "terrain.kml", "terrain.tif"});
   add(contents.objects, {"objects.csv", "objects.geojson", "objects.kml"});
@@ -34,7 +35,12 @@ RunFiles::RunFiles(OutputFolder& outputs, bool heights)
       odometry_(open("odometry.tum")),
       east_north_up_(open("trajectory_enu.tum")),
       events_(open("events.jsonl")),
-      causal_(open_trajectory("trajectory.tum", "trajectory.csv")) {}
+      innovations_(open("innovations.csv")),
+      estimates_(open("states.csv")),
+      causal_(open_trajectory("trajectory.tum", "trajectory.csv")) {
+  innovations_.write(kInnovationHeader);
+  estimates_.write(estimates_header());
+}
 
 AtomicFile& RunFiles::open(const char* name) { return outputs_.open(names_.emplace_back(name)); }
 
@@ -58,6 +64,10 @@ void RunFiles::add(const State& state) {
 }
 
 void RunFiles::add(const Event& event) { events_.write(event_json(event)); }
+
+void RunFiles::add(const InnovationRecord& record) { innovations_.write(innovation_row(record)); }
+
+void RunFiles::add(const StateEstimates& estimates) { estimates_.write(estimates_row(estimates)); }
 
 void RunFiles::add_smoothed(std::span<const State> states) {
   if (states.empty()) return;

@@ -36,6 +36,8 @@ class RunFiles {
 
   void add(const State& state);
   void add(const Event& event);
+  void add(const InnovationRecord& record);
+  void add(const StateEstimates& estimates);
   void add_smoothed(std::span<const State> states);
   /// Then objects.csv is written even if it has no rows.
   void expect_objects();
@@ -58,7 +60,7 @@ class RunFiles {
   OutputFolder& outputs_;
   bool heights_;
   std::vector<std::string> names_;
-  AtomicFile &odometry_, &east_north_up_, &events_;
+  AtomicFile &odometry_, &east_north_up_, &events_, &innovations_, &estimates_;
   TrajectoryFiles causal_;
   AtomicFile* object_rows_ = nullptr;
   FlownPath route_;

@@ -1,6 +1,7 @@
 """Orthophotos and landmarks, through the command line."""
 
 import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -68,6 +69,8 @@ def test_a_map_holds_the_position_and_leaves_the_odometry_alone(mapped, tmp_path
     dunlin("run", mapped, "--out", tmp_path / "plain")
     out = tmp_path / "1"
     assert fixes(out) >= 10
+    believed = re.findall(r",map,north,.*,(?:fused|reset)\n", (out / "innovations.csv").read_text())
+    assert len(believed) == fixes(out)
     assert final_error(mapped, out) < 2
     assert "On the orthophoto" in (out / "report.html").read_text()
     assert (out / "smoothed.csv").read_bytes() == (tmp_path / "2/smoothed.csv").read_bytes()

@@ -115,7 +115,12 @@ def test_a_live_flight_is_recorded_whole(source, tmp_path):
     recorded = np.asarray(Image.open(io.BytesIO(frame.data)), float)
     (original,) = source.glob(f"mav0/cam0/data/{stamp(frame)}.*")
     assert np.abs(recorded - np.asarray(Image.open(original))).mean() < 3
+    poses, estimates = messages["/dunlin/output/state"], messages["/dunlin/output/estimates"]
     assert messages["/dunlin/output/pose"]
+    assert [(stamp(m), m.v_down, m.sigma_v_down) for m in estimates] == [
+        (stamp(m), m.velocity.z, pytest.approx(m.velocity_sigma.z)) for m in poses
+    ]
+    assert ("camera", "pixels") in {(m.source, m.axis) for m in messages["/dunlin/output/innovations"]}
 
     assert np.array_equal(converted(file, tmp_path / "folder")["imu0"][:, 1:], imu)
     dunlin("run", file.parent, "--out", tmp_path / "again", "--no-report")

@@ -17,6 +17,8 @@ CAUSAL = [
     "trajectory_enu.tum",
     "trajectory.csv",
     "events.jsonl",
+    "innovations.csv",
+    "states.csv",
     "odometry.edges",
 ]
 SMOOTHED = ["smoothed.tum", "smoothed.csv"]

@@ -51,7 +51,7 @@ class Circuit {
       if (reading.present) on_the_way.emplace_back(t + reading.delay_s, fix_of(t, reading));
       std::erase_if(on_the_way,
                     [&](const auto& sent) { return sent.first <= t && (estimator.add(sent.second), true); });
-      estimator.add(step(t), states.emplace_back(State{to_nanoseconds(t)}), events);
+      estimator.add(step(t), states.emplace_back(State{to_nanoseconds(t)}), out);
       if (ground && tick % 10 == 0) ground(t, *this);
     }
     estimator.summarise(summary);
@@ -62,15 +62,21 @@ class Circuit {
     return (world.position_of(at(t).place.value()) - position(t)).norm();
   }
   [[nodiscard]] std::vector<Event> named(const std::string& name) const {
-    std::vector<Event> found = events;
+    std::vector<Event> found = out.events;
     std::erase_if(found, [&](const Event& event) { return event.name != name; });
+    return found;
+  }
+
+  [[nodiscard]] std::vector<InnovationRecord> records(std::string_view source, std::string_view axis) const {
+    std::vector<InnovationRecord> found = out.innovations;
+    std::erase_if(found, [&](const auto& record) { return record.source != source || record.axis != axis; });
     return found;
   }
 
   WorldFrame world{{47.4, 8.5, 480}};
   GlobalEstimator estimator{{}, 1, true};
   std::vector<State> states;
-  std::vector<Event> events;
+  Output out;
   Summary summary;
 
  private:

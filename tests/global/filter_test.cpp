@@ -114,9 +114,9 @@ TEST(GlobalFilter, LateFixesGiveThePunctualAnswerOnceTheyHaveCome) {
 TEST(GlobalFilter, FixAtLatitudeAndLongitudeZeroIsCountedAndNotFused) {
   GlobalEstimator estimator({}, 1, false);
   State state;
-  std::vector<Event> events;
+  Output out;
   estimator.add(GnssFix{});
-  estimator.add(Circuit::step(0), state, events);
+  estimator.add(Circuit::step(0), state, out);
   Summary summary;
   estimator.summarise(summary);
   EXPECT_FALSE(state.place);

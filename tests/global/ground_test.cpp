@@ -18,7 +18,7 @@ Circuit::Ground map_with(const std::function<Vec3(double)>& shift) {
     const bool confirmed =
         t == 2 || !shift(t - 1).allFinite() || circuit.named("map_refused").size() % 5 == 4;
     if (t >= 2 && shift(t).allFinite())
-      circuit.estimator.add({fix.time, ground::Matches::Verdict::found, fix, confirmed}, circuit.events);
+      circuit.estimator.add({fix.time, ground::Matches::Verdict::found, fix, confirmed}, circuit.out);
   };
 }
 
@@ -65,6 +65,11 @@ TEST(MapMonitor, OneWrongFixIsRefused) {
   const Circuit circuit(80, kNoGnss, 1, map_with([](double t) { return Vec3(t == 60 ? 25 : 0, 0, 0); }));
   EXPECT_EQ(circuit.named("map_refused").size(), 1U);
   EXPECT_LT(circuit.error(61), 1);
+  const std::vector<InnovationRecord> records = circuit.records("map", "north");
+  ASSERT_EQ(records.size(), 79U);  // one a second, from 2 s
+  EXPECT_EQ(std::ranges::count(records, "rejected", &InnovationRecord::outcome), 1);
+  EXPECT_NEAR(records[58].innovation, 25, 1);
+  EXPECT_GT(records[58].test_ratio, 1);
 }
 
 TEST(MapMonitor, FixesOutlastARollbackOfGnss) {
@@ -99,9 +104,14 @@ TEST(LoopMonitor, RefusesALoopThatTheOdometryRulesOut) {
     return LoopClosure{from, to, {Mat3::Identity(), {north, 0, 0}}, 0.5, 1, 0.01};
   };
   LoopMonitor monitor;
-  std::vector<Event> events;
-  EXPECT_FALSE(monitor.add(loop(40), true, events));
-  EXPECT_TRUE(monitor.add(loop(4), true, events));
+  Output out;
+  EXPECT_FALSE(monitor.add(loop(40), true, out));
+  EXPECT_TRUE(monitor.add(loop(4), true, out));
+  ASSERT_EQ(out.innovations.size(), 6U);
+  EXPECT_EQ(out.innovations[0].innovation, 30);
+  EXPECT_EQ(out.innovations[0].outcome, "rejected");
+  EXPECT_EQ(out.innovations[3].innovation, -6);
+  EXPECT_EQ(out.innovations[3].outcome, "fused");
   State state{.world_T_body = to_pose(to.world_T_body)};
   monitor.correct(state, nullptr);
   EXPECT_NEAR(state.world_T_body.position[0], 4, 0.1);

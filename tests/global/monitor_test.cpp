@@ -83,6 +83,33 @@ TEST(GnssMonitor, JumpIsRejectedUntilItEndsAndThenServesProbation) {
   EXPECT_EQ(circuit.at(82).gnss, GnssTrust::trusted);
 }
 
+TEST(GnssMonitor, EachFixIsRecordedOnceThroughARollbackAndAProbation) {
+  const Circuit circuit(100,
+                        [](double t, auto& reading) { reading.position.x() += t > 50 && t < 70 ? 40 : 0; });
+  const std::vector<InnovationRecord> north = circuit.records("gnss", "north");
+  ASSERT_EQ(north.size(), 501U);  // five a second
+  EXPECT_EQ(circuit.out.innovations.size(), 6 * north.size());
+  for (const auto& [second, outcome] : {std::pair(0.0, "reset"),
+                                        {40, "fused"},
+                                        {50.2, "rejected"},
+                                        {60, "barred"},
+                                        {75, "probation"},
+                                        {90, "fused"}})
+    EXPECT_EQ(north[std::lround(5 * second)].outcome, outcome) << second;
+  EXPECT_NEAR(north[300].innovation, 40, 3);
+}
+
+TEST(GnssMonitor, AnHonestReceiversInnovationsAreAsLargeAsTheirSigmas) {
+  const Circuit circuit(200, nullptr);
+  for (const char* axis : {"north", "down", "v_east"}) {
+    RunningMean squares(1e9);
+    for (const InnovationRecord& record : circuit.records("gnss", axis)) {
+      if (record.outcome == "fused") squares.add(square(record.innovation / record.sigma));
+    }
+    EXPECT_NEAR(std::sqrt(squares.mean()), 1, 0.35) << axis;
+  }
+}
+
 TEST(GnssMonitor, OneBadFixIsOnlyDoubted) {
   const Circuit circuit(60, [](double t, auto& reading) { reading.position.x() += t == 50 ? 500 : 0; });
   EXPECT_EQ(circuit.at(50).gnss, GnssTrust::suspect);

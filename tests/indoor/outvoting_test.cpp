@@ -61,8 +61,8 @@ struct OverAMat : testing::Test {
           .velocity_sigma = {0.01, 0.01, 0.01}};
       locator->filter().carry(frame > 0 ? last : state, state);
       last = state;
-      if (frame % 2 == 0 && (t < dark_from || t > dark_until)) locator->add(look_at(time), time, events);
-      locator->pass_time(time, events);
+      if (frame % 2 == 0 && (t < dark_from || t > dark_until)) locator->add(look_at(time), time, out);
+      locator->pass_time(time, out.events);
       if (!locator->placed()) continue;
       const Vec3 error = locator->filter().belief().pose.position - truth_at(t).position;
       errors.push_back(error.norm());
@@ -76,7 +76,7 @@ struct OverAMat : testing::Test {
   }
   [[nodiscard]] std::vector<std::string> said(std::string_view name) const {
     std::vector<std::string> reasons;
-    for (const Event& event : events) {
+    for (const Event& event : out.events) {
       if (event.name == name) reasons.push_back(event.reason);
     }
     return reasons;
@@ -95,7 +95,7 @@ struct OverAMat : testing::Test {
   test::Random random;
   double dark_from = 100, dark_until = 100;
   std::optional<locator::Locator> locator;
-  std::vector<Event> events;
+  Output out;
   std::vector<double> errors;
   int beyond = 0;  ///< three sigmas
 };
@@ -135,7 +135,7 @@ TEST_F(OverAMat, AMovedTagIsConvictedWhetherTheOdometryIsSoundOrNot) {
   lay(5, 0.5);
   real[12].position[0] += 0.2;
   for (const auto fault : {sound, running_away}) {
-    events.clear();
+    out.events.clear();
     errors.clear();
     fly(fault);
     EXPECT_LT(rms(), 0.03);

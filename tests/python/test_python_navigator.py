@@ -93,8 +93,24 @@ def test_a_fed_navigator_gives_what_run_does(flight, request):
     assert navigator.smoothed().tobytes() == result.smoothed.tobytes()
     np.testing.assert_allclose(output.odometry.x, result.odometry.x, atol=1e-6)
     assert output.events == result.events
+    assert output.innovations.tobytes() == result.innovations.tobytes()
+    assert output.states.tobytes() == result.states.tobytes()
+    assert {"camera", "gnss"} <= set(output.innovations.source[output.innovations.outcome == "fused"])
+    np.testing.assert_array_equal(output.states.timestamp_ns, output.trajectory.timestamp_ns)
     assert navigator.summary()["frames"] == result.summary["frames"]
     assert len(np.concatenate([output.trajectory, navigator.take().trajectory])) == len(output.trajectory)
+
+
+def test_samples_that_make_the_filter_rewind_are_recorded_once(equipped):
+    log, delay_ns = dunlin.Log(equipped), 300_000_000
+
+    def arrival(item):
+        return np.max(item.timestamp_ns) + delay_ns * isinstance(item, dunlin.Baro)
+
+    records = navigated(log.calibration, sorted(log, key=arrival)).take().innovations
+    for source in ("camera", "barometer", "airspeed", "velocity"):
+        stamps = records.timestamp_ns[records.source == source]
+        assert len(set(stamps)) == len(stamps) > 50, source
 
 
 def test_types_and_layouts_make_no_difference(filmed):

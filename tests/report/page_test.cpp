@@ -43,6 +43,52 @@ TEST(Page, OneLostFrameInHoursStillShows) {
   EXPECT_THAT(page_of_flight(200'000), HasSubstr("<rect class='red'"));
 }
 
+/// A barometer that is quiet but for one sample in the middle, which is `spike` off and rejected.
+std::string page_of_barometer(int samples, double spike) {
+  FlightRecord record({});
+  const RunSummary summary{.duration_s = samples * 0.05};
+  for (int i = 0; i < samples; ++i) {
+    const bool wild = i == samples / 2 + 1;
+    const double innovation = wild ? spike : std::sin(i);
+    record.add(InnovationRecord{i * kStep, "barometer", "height", innovation, 1, innovation * innovation / 16,
+                                wild ? "rejected" : "fused"});
+    StateEstimates estimates{i * kStep};
+    estimates.value[StateEstimates::baro_bias] = std::sin(i);
+    estimates.sigma[StateEstimates::baro_bias] = 1;
+    record.add(estimates);
+  }
+  return content_of({"flight", summary, record, {}, {}, {}});
+}
+
+TEST(Page, OneWildInnovationInHoursStillShows) {
+  const std::string page = page_of_barometer(320'000, -630);
+  EXPECT_THAT(page, HasSubstr(">-600</text>"));
+  EXPECT_THAT(page, HasSubstr(">10000</text>"));
+  EXPECT_THAT(page, HasSubstr("<rect class='shade amber'"));
+  EXPECT_THAT(page, HasSubstr("319999 fused, 1 rejected"));
+  EXPECT_LT(page.size(), 1.1 * page_of_barometer(5'000, -630).size());
+}
+
+TEST(Page, OnlyStatesThatWereEstimatedAreDrawn) {
+  const std::string page = page_of_barometer(1, 0);
+  EXPECT_THAT(page, HasSubstr("barometer bias"));
+  EXPECT_THAT(page, Not(HasSubstr("wind")));
+  EXPECT_THAT(page, Not(testing::ContainsRegex("\\b(nan|inf)\\b")));
+}
+
+TEST(Envelope, KeepsExtremesAndTheirTimesInWhateverOrderTheyCome) {
+  Envelope envelope;
+  for (int i = 10; i < 100'000; ++i) envelope.add(i * kStep, i == 777 ? 9 : 0, 2);
+  envelope.add(0, -4, 2);
+  envelope.add(kStep, NAN);
+  const std::vector<Envelope::Bin> bins = envelope.bins();
+  ASSERT_LE(bins.size(), 256U);
+  EXPECT_EQ(bins.front().lowest.value, -4);
+  const Envelope::Bin peak = std::ranges::max(bins, {}, [](const auto& bin) { return bin.highest.value; });
+  EXPECT_EQ(peak.highest.time, 777 * kStep);
+  EXPECT_EQ(peak.sigma, 2);
+}
+
 TEST(Page, TextStaysText) {
   const std::string page = page_of_flight(3, "<b onclick='x'>");
   EXPECT_THAT(page, Not(HasSubstr("<b ")));

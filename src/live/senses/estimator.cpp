@@ -113,6 +113,7 @@ void Estimator::hand_out(const Output& output) {
     if (state.place && !std::exchange(placed_, true) && !map_.site) board_.chart.set({});
     board_.chart.edit([&](Chart& chart) { chart.add(state.world_T_body.position); });
   }
+  board_.record(output.innovations, output.estimates);
   if (!output.states.empty()) show_picture();
   for (const Event& event : output.events) board_.say(event);
   for (const ObjectState& object : output.objects) {

@@ -22,6 +22,8 @@ std::string trust_section(const ReportData& data);
 std::string distance_section(const ReportData& data);
 std::string drag_section(const ReportData& data);
 std::string rollbacks_section(const ReportData& data);
+std::string innovations_section(const ReportData& data);
+std::string states_section(const ReportData& data);
 std::string frames_section(const ReportData& data);
 std::string events_section(const ReportData& data);
 std::string sources_section(const ReportData& data);

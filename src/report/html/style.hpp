@@ -44,7 +44,20 @@ text { fill: var(--soft); font-size: 12px; text-anchor: middle }
 .dots { stroke: currentColor; stroke-width: 3; stroke-linecap: round }
 .dots.large { stroke-width: 7 }
 .blue { color: #2478d4 } .green { color: #12a077 } .amber { color: #e69f00 } .red { color: #d8402f }
-.grey { color: #9aa4b1 } .violet { color: #9a62d6 }
+.grey { color: #9aa4b1 } .violet { color: #9a62d6 } .slate { color: var(--soft) }
+.panels { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(320px, 100%), 1fr)); gap: 6px 20px }
+.panels figcaption { margin-top: 8px }
+.panels b { margin-right: 4px; color: var(--ink); font-size: 14px }
+.strips { overflow: visible }
+.strips text { font-size: 11px }
+.strips .title { text-anchor: start; fill: var(--ink) }
+.strips tspan { fill: currentColor; font-weight: 600 }
+.band { stroke: currentColor; opacity: .13 }
+.trace, .marks { fill: none; stroke: currentColor; stroke-width: 1.3; stroke-linecap: round; stroke-linejoin: round }
+.marks { stroke-width: 1.8; opacity: .8 }
+.gate { stroke: currentColor; stroke-dasharray: 4 3 }
+.shade { opacity: .25 }
+.key .shade { height: 10px; margin-bottom: 0; opacity: .4 }
 .frames { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(320px, 100%), 1fr)); gap: 12px }
 .close-ups { display: grid; grid-template-columns: repeat(auto-fill, minmax(240px, 1fr)) }
 .frames svg { border-radius: 6px; background: #222; fill: none; stroke-linecap: round }
