@@ -65,6 +65,7 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
     seconds: Array = field(default_factory=lambda: np.zeros(0))
     sigmas_off: Array = field(default_factory=lambda: np.zeros((0, 3)))
+    weighted_beyond_5: float = 0  # with the heading fitted to the rows that claim to be sure
     velocity_sigma: Array = field(default_factory=lambda: np.zeros(0))
     error_m: float = np.nan
     coverage: float = 0
@@ -101,11 +102,11 @@ class Outcome:
         return float(own / usual)
 
 
-def pinned_errors(estimate: Array, truth: Array) -> Array:
+def pinned_errors(estimate: Array, truth: Array, weights: Array | float = 1) -> Array:
     """With the first position pinned and the best heading, in the estimate's axes."""
     estimate, truth = estimate - estimate[0], truth - truth[0]
     flat, true_flat = (points[:, 0] + 1j * points[:, 1] for points in (estimate, truth))
-    miss = flat - true_flat * np.exp(1j * np.angle(np.sum(flat * true_flat.conj())))
+    miss = flat - true_flat * np.exp(1j * np.angle(np.sum(weights * flat * true_flat.conj())))
     return np.column_stack([miss.real, miss.imag, estimate[:, 2] - truth[:, 2]])
 
 
@@ -134,6 +135,8 @@ def judge(outcome: Outcome, out: Path, first_frame_ns: int, duration_s: float) -
     sigma = np.column_stack([rows[f"sigma_{axis}_m"] for axis in axes])
     outcome.seconds = stamps - first_frame_ns * 1e-9
     outcome.sigmas_off = np.abs(pinned_errors(position, true)) / np.maximum(sigma, 1e-5)
+    weighted = pinned_errors(position, true, 1 / np.square(sigma[:, :2]).sum(1))
+    outcome.weighted_beyond_5 = float((np.abs(weighted) > 5 * sigma).any(1).mean())
     speed_sigma = np.linalg.norm([states[f"sigma_v_{axis}"] for axis in axes], axis=0)
     outcome.velocity_sigma = np.interp(stamps, states["timestamp_ns"] * 1e-9, speed_sigma)
     outcome.error_m = aligned_error(position, true)
@@ -204,13 +207,14 @@ def flights(bench: Bench) -> list[Flight]:
 
 
 def figures(name: str, outcomes: Sequence[Outcome], clean: dict[str, Outcome]) -> list[str]:
-    within = (np.vstack([each.sigmas_off for each in outcomes]) <= 3).mean(0)
+    within = np.vstack([each.sigmas_off for each in outcomes]) <= 3
     ratios = [ratio for each in outcomes if (ratio := each.settled_sigma(clean[each.flight.name]))]
     return [
         name,
         str(len(outcomes)),
-        f"{within.min():.1%}" if any(len(each.seconds) for each in outcomes) else "no rows",
+        f"{within.mean(0).min():.1%}" if len(within) else "no rows",
         str(sum(each.beyond_5 > 0.1 for each in outcomes)),
+        str(sum(each.weighted_beyond_5 > 0.1 for each in outcomes)),
         str(sum(bool(each.causes & each.true_causes) for each in outcomes)),
         str(sum(bool(each.wrong_causes) for each in outcomes)),
         str(sum(each.silent(clean[each.flight.name]) for each in outcomes)),
@@ -243,9 +247,7 @@ def run(bench: Bench) -> str:
     clean = {each.flight.name: each for each in in_parallel(lambda f: run_case(bench, f, "clean"), chosen)}
     cases = [(flight, fault) for flight in chosen for fault in FAULTS]
     outcomes = in_parallel(lambda case: run_case(bench, *case), cases)
-    header = (
-        "runs | within 3 sigmas | overconfident | cause named | wrong cause | short of rows | slow to settle"
-    )
+    header = "runs | within 3 sigmas | overconfident | if weighted | cause named | wrong cause | short of rows | slow to settle"
     by_fault = [figures(name, [each for each in outcomes if each.fault == name], clean) for name in FAULTS]
     by_flight = [
         figures(name, [each for each in outcomes if each.flight.name == name], clean) for name in clean

@@ -157,8 +157,9 @@ void check_clipping(const Sensor& sensor, Findings& findings) {
 void check_frozen(const Sensor& sensor, Findings& findings) {
   constexpr double kLiveDensity = 1e-5, kDeadRoughness = 1e-12;
   constexpr double kLongestInterval = 0.025;  // s; a few coarse readings can be equal by chance
-  const auto frozen = std::ranges::count_if(sensor.stretches, [](const Stretch& s) {
-    return (s.roughness < kDeadRoughness || s.dead_axis) && s.interval_s < kLongestInterval;
+  const bool clips = std::ranges::max(sensor.ceilings, {}, &Ceiling::clipped).clipped() > 0;
+  const auto frozen = std::ranges::count_if(sensor.stretches, [&](const Stretch& s) {
+    return (s.roughness < kDeadRoughness || (s.dead_axis && !clips)) && s.interval_s < kLongestInterval;
   });
   if (frozen > 1 && sensor.density(0.5) > kLiveDensity)
     findings.push_back(fmt::format(

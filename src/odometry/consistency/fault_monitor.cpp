@@ -12,7 +12,7 @@ namespace dunlin {
 namespace {
 
 constexpr double kPoorGyro = 3e-3;  // rad/s/sqrt(Hz)
-constexpr double kSettlingSeconds = 2;
+constexpr double kSettlingSeconds = 2, kPathMemorySeconds = 3;
 // How far off the last few metres of the path may be, as a share of them, when a fault of each kind shows.
 constexpr double kStrayedShare = 0.025, kJumpedShare = 0.08, kMiscalibratedShare = 0.22,
                  kUnexplainedShare = 0.6;
@@ -61,7 +61,7 @@ bool FaultMonitor::check_pose(FilterState& state, int slot, const Sightings& sig
 
 void FaultMonitor::check_filter(FilterState& state, Nanoseconds now, double seconds, bool among_traffic,
                                 FrameOutcome& outcome, std::vector<Event>& events) {
-  constexpr double kPathMemorySeconds = 3, kSettledSeconds = 1;
+  constexpr double kSettledSeconds = 1;
   const double fade = std::exp(-seconds / kPathMemorySeconds);
   recent_path_m_ = fade * recent_path_m_ + state.velocity.norm() * seconds;
   doubted_m_ *= fade;
@@ -81,11 +81,8 @@ void FaultMonitor::check_filter(FilterState& state, Nanoseconds now, double seco
   outcome.implausible = implausible(state.rig(), stated_.mean) || VisualUpdate::inside_out(state);
   const bool was_broken = health.broken();
   health.add(now, outcome, events);
-  if (health.broken() && !was_broken) {
-    state.set_rig(belief_for_start().mean);
-    diagnosis_.note_breakdown();
-    doubt_recent_path(state, kUnexplainedShare);
-  }
+  if (health.broken() && !was_broken) break_down(state);
+  doubt_scale(state, seconds);
   if (outcome.alarm && health.tracking() != Tracking::good && !excess.patchy())
     doubt_recent_path(state, kUnexplainedShare);
   if ((health.disagrees() && !among_traffic) || health.broken()) {
@@ -93,6 +90,29 @@ void FaultMonitor::check_filter(FilterState& state, Nanoseconds now, double seco
     diagnosis_.note_trouble(now);
   }
   diagnosis_.add(state, health.tracking() == Tracking::good, excess, events);
+}
+
+// It coasts from here, on what it knew before it went wrong.
+void FaultMonitor::break_down(FilterState& state) {
+  constexpr double kLeeway = 1;  // m/s
+  state.set_rig(belief_for_start().mean);
+  const double speed = state.velocity.norm(), usual = 2 * recent_path_m_ / kPathMemorySeconds + kLeeway;
+  if (speed > usual) {
+    state.velocity *= usual / speed;
+    reopen_motion(state, {.velocity = usual});
+  }
+  diagnosis_.note_breakdown();
+  doubt_recent_path(state, kUnexplainedShare);
+}
+
+// When the IMU is missing for much of the time, the scale wanders further than the filter's model of it
+// allows.
+void FaultMonitor::doubt_scale(FilterState& state, double seconds) {
+  constexpr double kMemorySeconds = 4, kWanderShare = 0.05;  // of the path
+  patchy_share_ -= std::expm1(-seconds / kMemorySeconds) * ((excess.patchy() ? 1 : 0) - patchy_share_);
+  const double before = scale_doubt_m_;
+  scale_doubt_m_ += kWanderShare * square(patchy_share_) * state.velocity.norm() * seconds;
+  if (scale_doubt_m_ > before) reopen_past(state, std::sqrt(square(scale_doubt_m_) - square(before)));
 }
 
 // A fault does harm for some time before it shows.

@@ -43,6 +43,8 @@ class FaultMonitor {
  private:
   void raise_alarm(FilterState& state, std::string_view reopened, double near_share, FrameOutcome& outcome,
                    std::vector<Event>& events);
+  void doubt_scale(FilterState& state, double seconds);
+  void break_down(FilterState& state);
   void doubt_recent_path(FilterState& state, double near_share);
   [[nodiscard]] double since_alarm_s(Nanoseconds now) const;
 
@@ -50,7 +52,8 @@ class FaultMonitor {
   DriftMonitor drift_;
   Diagnosis diagnosis_;
   std::optional<Nanoseconds> last_alarm_;
-  bool reviewed_ = true;                      // a start has been found since that alarm
+  bool reviewed_ = true;  // a start has been found since that alarm
+  double patchy_share_ = 0, scale_doubt_m_ = 0;
   double recent_path_m_ = 0, doubted_m_ = 0;  // fading: its length, and the sigma that it has been given
 };
 

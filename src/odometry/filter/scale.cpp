@@ -14,7 +14,7 @@ namespace {
 double explained_noise(const Pace& pace, const Vec3& velocity_step) {
   // The filter overstates a sighting's noise, and so explains more than this model of it has it.
   // That stops once the IMU is so poor that each frame places the camera by itself.
-  constexpr double kOverstatement = 4.5, kWithPoorImu = 0.15;
+  constexpr double kOverstatement = 4.5, kWithPoorImu = 0.3;
   const double overstatement = std::lerp(kWithPoorImu, kOverstatement, pace.ordinary_share);
   // Larger steps come from a start or a recovery, not from noise.
   constexpr double kMostNoise = 10;
