@@ -20,7 +20,7 @@ constexpr double kLongestUnkeptSeconds = 0.3;  // while there are too few landma
 constexpr std::size_t kFewLandmarks = 10;
 
 // A tracker's errors last for many frames, so they say less than their size suggests.
-constexpr double kTrackInflation = 3.5;
+constexpr double kTrackInflation = 3.0;
 constexpr double kLandmarkInflation = 5.0;
 constexpr double kLandmarkWander = 4.5;  // sigmas of a sighting, for each frame kept
 constexpr double kLeastNoise = 0.3, kMostNoise = 5;
