@@ -40,7 +40,7 @@ std::optional<Vec3> seen_overhead(const Crew& crew, const Vec3& from, double ris
   const obstacles::Grid& grid = crew.senses->grid;
   const auto free = [&](const Vec3& point) { return grid.at(grid.cell_of(point)) == obstacles::Voxel::free; };
   for (const Cell& cell : grid.occupied()) {
-    const Vec3 point = grid.centre_of(cell), aside = site::raised(site::flat(point - from), 0);
+    Vec3 point = grid.centre_of(cell), aside = site::raised(site::flat(point - from), 0);
     const double above = from.z() - point.z(), beyond_rim = aside.norm() - crew.options.radius;
     if (above < crew.options.half_height / 2 || above > rise + crew.options.half_height + kHeadroom ||
         beyond_rim > kNear)
@@ -59,7 +59,7 @@ std::optional<Vec3> seen_underfoot(const Crew& crew, const Vec3& from) {
   if (!crew.senses) return std::nullopt;
   const obstacles::Grid& grid = crew.senses->grid;
   for (const Cell& cell : grid.occupied()) {
-    const Vec3 point = grid.centre_of(cell);
+    Vec3 point = grid.centre_of(cell);
     if (point.z() > from.z() && site::flat(point - from).norm() < crew.options.radius &&
         crew.bearings.to_site(point).z() < crew.guide.router().site().floor - kFloorNoise)
       return point;
