@@ -9,7 +9,7 @@ namespace dunlin {
 namespace {
 
 constexpr double kNearAxis = 0.95;  // a cosine
-constexpr double kFittingMisfit = 2, kCloseMisfit = 1, kPerfectMisfit = 0.3, kClearlyBetter = 0.3,
+constexpr double kFittingMisfit = 2, kCloseMisfit = 0.7, kPerfectMisfit = 0.3, kClearlyBetter = 0.4,
                  kWorstMisfit = 1000;
 
 /// The mistakes that people make: any axes negated, two swapped, and east-north-up for north-east-down.

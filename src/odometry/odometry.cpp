@@ -173,12 +173,14 @@ void Odometry::look_for_start(const FrameInput& frame, const SensorHistory& sens
   const std::string delay = late ? fmt::format("; it waited {:.0f} s, mostly because {}",
                                                starter_->waited_s(), starter_->main_obstacle())
                                  : "";
+  const char* name = first                                          ? "started"
+                     : monitor_.health.tracking() == Tracking::good ? "restarted"
+                                                                    : "tracking_recovered";
   begin(*start, sensors.imu.covering(now), now, out);
   if (starter_->among_traffic()) filter_->visual.beware_of_traffic();
   starter_.reset();
 
-  out.events.push_back({now, first ? "started" : "tracking_recovered",
-                        (first ? "" : "restarted ") + describe_start(*start) + delay});
+  out.events.push_back({now, name, (first ? "" : "restarted ") + describe_start(*start) + delay});
 }
 
 void Odometry::begin(const Start& start, const ImuSpan& imu, Nanoseconds now, OdometryOutput& out) {

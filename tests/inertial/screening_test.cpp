@@ -31,7 +31,8 @@ TEST(ImuClock, BurstsOfAnySizeGoBackOnTheirClock) {
     ImuClock clock;
     const std::vector<ImuSample> steady = through_clock(clock, samples);
     ASSERT_EQ(steady.size(), samples.size());
-    for (Nanoseconds i = 200; i < std::ssize(steady); ++i)
+    // The period takes a few seconds to learn from bursts of uneven size.
+    for (Nanoseconds i = 800; i < std::ssize(steady); ++i)
       ASSERT_NEAR(to_seconds(steady[i].time - i * kSamplePeriod), 0, to_seconds(kSamplePeriod) / 2) << i;
     EXPECT_NEAR(clock.burst_size().value(), 0.75 * most, 1.5);
   }

@@ -13,7 +13,7 @@ constexpr double kSureSigmas = 4;
 constexpr double kPlainlyWrong = 4;  // times the least notable error
 
 // Smaller errors do no harm, and every rig has them.
-constexpr std::array<double, Suspect::count> kLeastNotable{0.005, 0.15, radians(1.5), 0.008, 0.025,
+constexpr std::array<double, Suspect::count> kLeastNotable{0.005, 0.25, radians(1.5), 0.008, 0.025,
                                                            0.02,  0.04, 0.005,        0.015};
 
 // The lens's terms trade against each other, so it is judged by how far it moves points.
@@ -110,6 +110,10 @@ void Diagnosis::explain(const RigEstimate& now, std::vector<Event>& events) {
   // No working accelerometer jumps by more: its bias is standing in for something else.
   constexpr double kLargestAccelJump = 1.7;  // m/s^2
   if (cause.id == Suspect::accel_bias && jump.size > kLargestAccelJump) unexplained_ += 2;
+  // It takes up the tilt that other faults leave, and gives it back in a later turn.
+  if (cause.id == Suspect::accel_bias &&
+      (jumps_[Suspect::gyro_bias] || jumps_[Suspect::rotation] || jumps_[Suspect::clock]))
+    return;
   if (unexplained_ > 1 || by_poor_imu(cause, now.model - trusted_->model)) return;
   if (jump.size > jumps_[cause.id].value_or(Jump{}).size) jumps_[cause.id] = jump;
   events.push_back({now.time, "fault_found",

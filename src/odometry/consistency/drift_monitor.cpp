@@ -83,7 +83,7 @@ Suspects DriftMonitor::reopen_accused(FilterState& state, const RigVector& sound
   std::array<FaultOdds, Suspect::count> odds;
   for (int id = 0; id < groups; ++id) odds[id] = odds_of(kSuspects[id], sound);
   // Cameras seldom move on their mounts, and at first a jump of the gyro's bias looks much the same.
-  odds[Suspect::rotation].log_odds -= kOddsAgainstAKnock;
+  odds[Suspect::rotation].log_odds -= kOddsAgainstAKnock + std::max(odds[Suspect::gyro_bias].log_odds, 0.0);
   const double best = std::ranges::max(odds, {}, &FaultOdds::log_odds).log_odds;
   Suspects reopened;
   if (!(best > alarm)) return reopened;

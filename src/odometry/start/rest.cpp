@@ -76,6 +76,13 @@ std::optional<Start> start_at_rest(StartFrames frames, const ImuSpan& imu, const
   // airframe.
   const double surplus = force.norm() - kGravity;
   if (start.bias.gyro.norm() > kMostBias || std::abs(surplus) > kMostSurplus) return std::nullopt;
+  // A landing's last jolt may come after the picture has stopped, and would be taken for a tilt.
+  constexpr double kSteadyForce = 0.15, kNoiseSigmas = 6;  // m/s^2, the first
+  const Preintegration early = preintegrate(imu, still->from, (still->from + still->to) / 2, start.bias);
+  const double force_noise = std::sqrt(sum.covariance.bottomRightCorner<3, 3>().trace() / 3) / seconds;
+  if ((early.velocity / early.seconds - sum.velocity / seconds).norm() >
+      kSteadyForce + kNoiseSigmas * force_noise)
+    return std::nullopt;
   start.rotation = rotation_between(force, -gravity_vector());
 
   const double speed_sigma = 0.01 + kAssumedDistance * still->travel;
