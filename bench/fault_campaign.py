@@ -247,7 +247,10 @@ def run(bench: Bench) -> str:
     clean = {each.flight.name: each for each in in_parallel(lambda f: run_case(bench, f, "clean"), chosen)}
     cases = [(flight, fault) for flight in chosen for fault in FAULTS]
     outcomes = in_parallel(lambda case: run_case(bench, *case), cases)
-    header = "runs | within 3 sigmas | overconfident | if weighted | cause named | wrong cause | short of rows | slow to settle"
+    header = (
+        "runs | within 3 sigmas | overconfident | if weighted | cause named | wrong cause | short of rows"
+        " | slow to settle"
+    )
     by_fault = [figures(name, [each for each in outcomes if each.fault == name], clean) for name in FAULTS]
     by_flight = [
         figures(name, [each for each in outcomes if each.flight.name == name], clean) for name in clean
