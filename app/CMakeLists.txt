@@ -17,6 +17,7 @@ target_link_libraries(dunlin PRIVATE
   dunlin_sim
   dunlin_fake_autopilot
   dunlin_run
+  dunlin_sitl_command
   Threads::Threads
 )
 

@@ -1,10 +1,5 @@
-#include <poll.h>
-#include <unistd.h>
-
-#include <atomic>
-#include <csignal>
-
 #include "commands/live/flight.hpp"
+#include "flight_signals.hpp"
 #include "io/logs/settings_file.hpp"
 #include "map_arguments.hpp"
 #include "scene_arguments.hpp"
@@ -13,20 +8,6 @@
 
 namespace dunlin {
 namespace {
-
-std::atomic<bool> told_to_stop = false;
-
-/// A terminal that closes, a peer that hangs up and a file that is too large must not end the flight.
-void catch_signals() {
-  for (const int number : {SIGINT, SIGTERM}) std::signal(number, [](int) { told_to_stop = true; });
-  for (const int number : {SIGHUP, SIGPIPE, SIGXFSZ}) std::signal(number, SIG_IGN);
-}
-
-/// Nor may one that nobody reads hold it up.
-void tell(const std::string& text) {
-  pollfd terminal{STDERR_FILENO, POLLOUT, 0};
-  if (poll(&terminal, 1, 0) > 0) std::fputs((text + "\n").c_str(), stderr);
-}
 
 class LiveCommand final : public Command {
  public:

@@ -3,6 +3,7 @@
 #include <fmt/chrono.h>
 #include <pthread.h>
 
+#include <ranges>
 #include <thread>
 
 #include "commands/live/console/flight_backend.hpp"
@@ -58,20 +59,15 @@ class LiveFlight {
     tasks_.emplace_back("relay", std::move(relay));
     tasks_.emplace_back(kRealTimeThread.data(),
                         std::make_unique<AutopilotTask>(shared_, settings_, rig_.calibration.imu.body_T_imu,
-                                                        site ? radians(site->heading_deg) : 0, replaying_));
+                                                        site ? radians(site->heading_deg) : 0, replaying_,
+                                                        std::move(options.lockstep_line)));
     if (on("recording.enabled")) outcome_.recording = options.folder / "flight.mcap";
   }
 
   Outcome run() {
     serve_console();
     if (!outcome_.recording.empty()) start_recording();
-    {
-      std::vector<std::jthread> threads;
-      threads.reserve(tasks_.size());
-      for (const auto& [name, task] : tasks_) threads.push_back(start(name, *task));
-      while (!shared_.over && options_.go_on()) keep_watch(std::chrono::milliseconds(50));
-      shared_.over = true;
-    }
+    lockstep_ ? run_in_lockstep() : run_threads();
     relay_->finish();  // again, for what the real-time thread gave it last
     if (shared_.recorder) shared_.recorder->finish();
     if (const std::string trouble = fleet_ ? fleet_->finish() : ""; !trouble.empty())
@@ -161,6 +157,23 @@ class LiveFlight {
     shared_.recording = true;
   }
 
+  void run_threads() {
+    std::vector<std::jthread> threads;
+    threads.reserve(tasks_.size());
+    for (const auto& [name, task] : tasks_) threads.push_back(start(name, *task));
+    while (!shared_.over && options_.go_on()) keep_watch(std::chrono::milliseconds(50));
+    shared_.over = true;
+  }
+
+  /// From the link to the estimator, which is the way that samples flow.
+  void run_in_lockstep() {
+    while (!shared_.over && options_.go_on()) {
+      for (const auto& [name, task] : tasks_ | std::views::reverse) take_turn(name, *task);
+      keep_watch({});
+    }
+    for (const auto& [name, task] : tasks_) task->finish();
+  }
+
   std::jthread start(const char* name, Task& task) {
     return std::jthread([this, name, &task](const std::stop_token& stop) {
       if (name == kRealTimeThread) take_real_time_priority();
@@ -177,6 +190,7 @@ class LiveFlight {
   /// On a vehicle, a fault in one thread must not stop the others.
   void take_turn(const char* name, Task& task) {
     try {
+      if (!lockstep_) task.wait();
       task.turn();
     } catch (const std::exception& error) {
       if (!replaying_) {
@@ -205,6 +219,7 @@ class LiveFlight {
   const Settings& settings_;
   LiveRig& rig_;
   bool replaying_ = rig_.samples != nullptr;
+  bool lockstep_ = options_.lockstep_line != nullptr;
   SharedState shared_;
   std::optional<fleet_link::FleetLink> fleet_;
   std::optional<FlightBackend> backend_;

@@ -5,6 +5,7 @@
 
 #include "commands/live/rig.hpp"
 #include "dunlin/map.hpp"
+#include "io/autopilot/line.hpp"
 
 namespace dunlin::live {
 
@@ -15,6 +16,9 @@ struct LiveOptions {
   std::shared_ptr<const MapLayer> backdrop;  ///< the orthophoto again, for the console
   std::filesystem::path folder;              ///< for this flight's files
   bool needs_console = false;                ///< if not, it flies on without one that cannot be served
+  /// To a simulator in lockstep. With it, the tasks take turns on the caller's thread, each once after every
+  /// call of `go_on`, and none waits for anything.
+  std::unique_ptr<autopilot::Line> lockstep_line;
   /// Both are called on the caller's thread. The flight ends when the second gives false.
   std::function<void(const std::string&)> tell;
   std::function<bool()> go_on;

@@ -35,10 +35,12 @@ class MeasurementQueue {
     items_.push({std::move(content), host_now()});
   }
 
-  std::deque<Item> take(std::chrono::milliseconds patience) {
+  void wait(std::chrono::milliseconds patience) { items_.wait(patience); }
+
+  std::deque<Item> take() {
     pictures_ = 0;
     tag_pictures_ = 0;
-    return items_.take(patience);
+    return items_.take();
   }
 
   [[nodiscard]] std::int64_t dropped_pictures() const { return turned_away_; }

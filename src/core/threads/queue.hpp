@@ -24,6 +24,12 @@ class Queue {
     filled_.notify_one();
   }
 
+  /// Until there is any or the patience has run out.
+  void wait(std::chrono::nanoseconds patience) {
+    std::unique_lock lock(mutex_);
+    filled_.wait_for(lock, patience, [&] { return !items_.empty(); });
+  }
+
   /// All that there is, once there is any or the patience has run out.
   std::deque<Item> take(std::chrono::milliseconds patience = {}) {
     std::unique_lock lock(mutex_);

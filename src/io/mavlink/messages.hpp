@@ -115,6 +115,36 @@ struct [[gnu::packed]] GlobalPositionInt {
   i32 lat, lon, alt, relative_alt;
 };
 
+struct [[gnu::packed]] MissionRequest {
+  static constexpr Kind kKind{40, 230};
+  u16 seq;
+};
+
+struct [[gnu::packed]] MissionCount {
+  static constexpr Kind kKind{44, 221};
+  u16 count;
+  u8 target_system, target_component;
+};
+
+struct [[gnu::packed]] MissionAck {
+  static constexpr Kind kKind{47, 153};
+  u8 target_system, target_component, type;
+};
+
+struct [[gnu::packed]] MissionRequestInt {
+  static constexpr Kind kKind{51, 196};
+  u16 seq;
+};
+
+struct [[gnu::packed]] MissionItemInt {
+  static constexpr Kind kKind{73, 38};
+  float param[4];
+  i32 x, y;
+  float z;
+  u16 seq, command;
+  u8 target_system, target_component, frame, current, autocontinue;
+};
+
 struct [[gnu::packed]] VfrHud {
   static constexpr Kind kKind{74, 20};
   float airspeed, groundspeed, alt, climb;
@@ -268,6 +298,11 @@ inline constexpr Kind kKinds[] = {Heartbeat::kKind,
                                   Attitude::kKind,
                                   LocalPositionNed::kKind,
                                   GlobalPositionInt::kKind,
+                                  MissionRequest::kKind,
+                                  MissionCount::kKind,
+                                  MissionAck::kKind,
+                                  MissionRequestInt::kKind,
+                                  MissionItemInt::kKind,
                                   VfrHud::kKind,
                                   CommandInt::kKind,
                                   CommandLong::kKind,

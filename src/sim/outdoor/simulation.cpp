@@ -66,7 +66,7 @@ struct Simulation::Parts {
 
   Scenario scenario;
   std::uint64_t seed;
-  TrueFlight flight;
+  PlannedFlight flight;
   World world;
   Calibration stated, actual;
   Nanoseconds skip_before = 0;

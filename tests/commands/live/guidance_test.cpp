@@ -30,7 +30,7 @@ class Steered : public testing::Test {
       state.odometry_resets = epoch;
       shared.estimates.push({state, epoch});
       shared.requests.push(order::SetFacing{Facing::route});  // or it would wait for one
-      guidance_task.turn();
+      guidance_task.wait(), guidance_task.turn();
       if (const Setpoint setpoint = shared.orders.get().setpoint; setpoint.control == Control::flying) {
         here = to_vec(setpoint.position) + odometry_origin;
         here.z() = std::min(here.z(), -0.1);

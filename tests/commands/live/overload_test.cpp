@@ -44,7 +44,7 @@ TEST(Inbox, AStalledEstimatorLeavesABoundedQueueAndACountOfTheRest) {
   MeasurementQueue inbox;
   for (int i = 0; i < 100; ++i) inbox.add(std::make_shared<const StampedImage>());
   for (int i = 0; i < 30'000; ++i) inbox.add(Measurement(ImuSample{i}));
-  const std::deque<MeasurementQueue::Item> items = inbox.take({});
+  const std::deque<MeasurementQueue::Item> items = inbox.take();
   EXPECT_EQ(std::ssize(items), 20'000);
   EXPECT_EQ(std::ssize(items) + inbox.dropped_pictures() + inbox.dropped_samples(), 30'100);
   EXPECT_EQ(time_of(std::get<Measurement>(items.back().content)), 29'999);

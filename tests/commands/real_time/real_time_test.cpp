@@ -108,9 +108,9 @@ TEST_F(RealTime, ThroughEveryMessageOfASignedLinkAndARebootOfEitherAutopilot) {
     shared.newest_state.set(PublishedState{state});
     shared.orders.set({{now, Control::flying}, 0, shared.link_status.get().engagement});
     shared.newest_sectors.set({now, std::vector<float>(console::kSectors, 2)});
-    counted([&] { bridge.turn(); });
+    counted([&] { bridge.wait(), bridge.turn(); });
     shared.relay.notify();
-    relay.turn();
+    relay.wait(), relay.turn();
     for (const Event& event : shared.unprinted.take()) events.insert(event.name);
     sleep_until_host(host_now() + 4'000'000);
   };
@@ -142,12 +142,12 @@ TEST_F(RealTime, WhileItPlaysALogAndItsPortIsUnplugged) {
                       sim::load_scenario("hover", {"duration_s=1", "fast=true", "camera.enabled=false"}), 1));
   ASSERT_TRUE(until([&] {
     shared.relay.notify();
-    relay.turn();
-    counted([&] { bridge.turn(); });
+    relay.wait(), relay.turn();
+    counted([&] { bridge.wait(), bridge.turn(); });
     return shared.over.load();
   }));
   relay.finish();
-  EXPECT_GE(shared.inbox.take({}).size(), 200U);
+  EXPECT_GE(shared.inbox.take().size(), 200U);
   EXPECT_THAT(std::string(shared.link_status.get().detail.view()), testing::HasSubstr("No such file"));
   EXPECT_EQ(waits.locks, 0);
   EXPECT_EQ(waits.heap_calls, 0);

@@ -6,6 +6,7 @@
 #include "core/geodesy/world_frame.hpp"
 #include "core/geometry/time.hpp"
 #include "core/geometry/transform.hpp"
+#include "io/mavlink/gps_time.hpp"
 
 namespace dunlin::live {
 namespace {
@@ -22,10 +23,9 @@ struct GlobalPosition {
 // It poses as the receiver that we do not read. ArduPilot arms on nothing less than six satellites and an
 // HDOP of 1.4, so those are given, and the real accuracy goes in its own fields.
 mavlink::GpsInput as_receiver(const GlobalPosition& fix, Nanoseconds unix_time, int receiver) {
-  constexpr std::int64_t kGpsEpochMs = 315'964'800'000, kLeapMs = 18'000, kWeekMs = 604'800'000;
-  const std::int64_t gps_ms = std::max<std::int64_t>(unix_time / 1'000'000 - kGpsEpochMs + kLeapMs, 0);
+  const mavlink::GpsTime time = mavlink::gps_time(unix_time);
   return {.time_usec = static_cast<u64>(fix.time / 1000),
-          .time_week_ms = static_cast<u32>(gps_ms % kWeekMs),
+          .time_week_ms = time.week_ms,
           .lat = fix.latitude,
           .lon = fix.longitude,
           .alt = fix.sea_level,
@@ -35,7 +35,7 @@ mavlink::GpsInput as_receiver(const GlobalPosition& fix, Nanoseconds unix_time, 
           .speed_accuracy = fix.speed,
           .horiz_accuracy = fix.horizontal,
           .vert_accuracy = fix.vertical,
-          .time_week = static_cast<mavlink::u16>(gps_ms / kWeekMs),
+          .time_week = time.week,
           .gps_id = static_cast<u8>(receiver == 1 ? 1 : 0),
           .fix_type = 3,
           .satellites_visible = 10};

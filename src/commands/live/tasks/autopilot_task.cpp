@@ -45,12 +45,12 @@ constexpr std::size_t kBurst = 4096;
 }  // namespace
 
 AutopilotTask::AutopilotTask(AutopilotPort& port, const Settings& settings, const Pose& body_T_imu,
-                             double bearing, bool replaying)
+                             double bearing, bool replaying, std::unique_ptr<autopilot::Line> line)
     : port_(port),
       steering_(settings.get("autopilot.setpoints") != 0),
       replaying_(replaying),
-      autopilot_(autopilot_options(settings, !replaying), autopilot_line(settings.text("autopilot.url")),
-                 port.clock),
+      autopilot_(autopilot_options(settings, !replaying),
+                 line ? std::move(line) : autopilot_line(settings.text("autopilot.url")), port.clock),
       poses_(body_T_imu),
       places_(settings.text("autopilot.global_position"),
               static_cast<int>(settings.get("autopilot.receiver")), bearing) {
@@ -60,7 +60,7 @@ AutopilotTask::AutopilotTask(AutopilotPort& port, const Settings& settings, cons
   news_.notices.reserve(16);
 }
 
-void AutopilotTask::wait() const {
+void AutopilotTask::wait() {
   // Should the line be readable for ever, the rest of the computer still gets its share.
   constexpr timespec kBreath{0, 100'000};
   nanosleep(&kBreath, nullptr);
@@ -109,7 +109,6 @@ bool AutopilotTask::note_readings() {
 }
 
 void AutopilotTask::turn() {
-  wait();
   const bool playing = !replaying_ || play();
   autopilot_.listen(news_);
   const autopilot::VehicleStatus& vehicle = autopilot_.vehicle();

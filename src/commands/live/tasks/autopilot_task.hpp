@@ -13,15 +13,15 @@ namespace dunlin::live {
 class AutopilotTask final : public Task {
  public:
   /// With `replaying`, the port's `log_samples` are played in place of the autopilot's sensors. `bearing` is
-  /// as for GlobalPositionSender. Throws InputError.
+  /// as for GlobalPositionSender. `line` stands in for autopilot.url. Throws InputError.
   AutopilotTask(AutopilotPort& port, const Settings& settings, const Pose& body_T_imu, double bearing,
-                bool replaying);
+                bool replaying, std::unique_ptr<autopilot::Line> line = nullptr);
 
+  void wait() override;
   void turn() override;
   void finish() override;
 
  private:
-  void wait() const;
   /// False once the log is over.
   bool play();
   /// True if there was an IMU sample.

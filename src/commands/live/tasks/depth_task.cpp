@@ -45,7 +45,7 @@ SharedDepth DepthTask::match_pair() {
 void DepthTask::turn() {
   constexpr std::size_t kKept = 4;
   SharedDepth depth;
-  for (const auto& [role, content] : shared_.depth_inputs.take(std::chrono::milliseconds(100))) {
+  for (const auto& [role, content] : shared_.depth_inputs.take()) {
     if (role == Role::depth) {
       depth = std::get<SharedDepth>(content);
       continue;

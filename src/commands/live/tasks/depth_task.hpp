@@ -18,6 +18,7 @@ class DepthTask final : public Task {
   DepthTask(SharedState& shared, const CameraCalibration& camera, std::optional<Stereo> stereo,
             const occupancy::Airframe& airframe);
 
+  void wait() override { shared_.depth_inputs.wait(std::chrono::milliseconds(100)); }
   void turn() override;
 
  private:

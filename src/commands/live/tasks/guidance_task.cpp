@@ -56,9 +56,8 @@ void GuidanceTask::offer(const Call& call) {
 
 void GuidanceTask::turn() {
   constexpr Nanoseconds kStep = 50'000'000;
-  const auto left =
-      std::chrono::ceil<std::chrono::milliseconds>(std::chrono::nanoseconds(step_due_ - host_now()));
-  const std::deque<console::Request> requests = shared_.requests.take(left);
+  const std::deque<console::Request> requests = shared_.requests.take();
+  if (requests.empty() && host_now() < step_due_) return;
   step_due_ = host_now() + kStep;
 
   for (const PublishedState& estimate : shared_.estimates.take())

@@ -12,6 +12,7 @@ class GuidanceTask final : public Task {
   /// Throws InputError.
   GuidanceTask(SharedState& shared, const Site& site, const Commander::Options& options);
 
+  void wait() override { shared_.requests.wait(std::chrono::nanoseconds(step_due_ - host_now())); }
   void turn() override;
 
  private:

@@ -28,7 +28,8 @@ NavigatorTask::NavigatorTask(SharedState& shared, const Calibration& calibration
 
 template <class Input>
 void NavigatorTask::give(const Input& input, const InputNote& note) {
-  if (navigator_.admit_background()) order_.push_back({InputNote::What::background, 0, note.time});
+  if (navigator_.admit_background(/*wait=*/lockstep_time != 0))
+    order_.push_back({InputNote::What::background, 0, note.time});
   if constexpr (std::is_same_v<Input, Measurement>) {
     feed(navigator_, input);
   } else {
@@ -120,7 +121,7 @@ void NavigatorTask::hand_out(const Output& output) {
 }
 
 void NavigatorTask::turn() {
-  for (const MeasurementQueue::Item& item : shared_.inbox.take(std::chrono::milliseconds(100))) {
+  for (const MeasurementQueue::Item& item : shared_.inbox.take()) {
     const Nanoseconds began = host_now();
     try {
       digest(item);

@@ -16,6 +16,7 @@ class NavigatorTask final : public Task {
   NavigatorTask(SharedState& shared, const Calibration& calibration, const Settings& settings, const Map& map,
                 fleet_link::FleetLink* fleet);
 
+  void wait() override { shared_.inbox.wait(std::chrono::milliseconds(100)); }
   void turn() override;
   void finish() override;
 

@@ -2,9 +2,12 @@
 
 namespace dunlin::live {
 
-void RelayTask::turn() {
+void RelayTask::wait() {
   read_ahead();
   shared_.relay.wait(std::chrono::milliseconds(50));
+}
+
+void RelayTask::turn() {
   pass_on();
   tell_ground_station();
 }

@@ -14,6 +14,7 @@ class RelayTask final : public Task {
   RelayTask(SharedState& shared, std::unique_ptr<MeasurementStream> log)
       : shared_(shared), log_(std::move(log)) {}
 
+  void wait() override;
   void turn() override;
   void finish() override { pass_on(); }
 

@@ -6,7 +6,9 @@ namespace dunlin::live {
 class Task {
  public:
   virtual ~Task() = default;
-  /// Called again and again. It waits for its input, but only briefly.
+  /// For its input, but only briefly. In lockstep with a simulator it is not called.
+  virtual void wait() {}
+  /// Called again and again.
   virtual void turn() = 0;
   /// On the same thread, as the flight ends.
   virtual void finish() {}

@@ -20,7 +20,7 @@ class SimulatedBarometer final : public SimulatedSensor {
   SimulatedBarometer(const BaroSpec& spec, const TrueFlight& flight, double origin_height, std::uint64_t seed)
       : spec_(spec),
         flight_(flight),
-        ticker_(spec.rate_hz, kBaroPhaseS, flight.duration_s()),
+        ticker_(spec.rate_hz, kBaroPhaseS, flight),
         random_(seed, RandomStream::baro),
         drift_(random_.at(0), spec.drift_time_s),
         zero_(origin_height + spec.bias * random_.normal()),
@@ -47,7 +47,7 @@ class AirspeedSensor final : public SimulatedSensor {
  public:
   AirspeedSensor(const AirspeedSpec& spec, const TrueFlight& flight, std::uint64_t seed)
       : flight_(flight),
-        ticker_(spec.rate_hz, kAirspeedPhaseS, flight.duration_s()),
+        ticker_(spec.rate_hz, kAirspeedPhaseS, flight),
         random_(seed, RandomStream::airspeed),
         noise_(spec.noise),
         gain_(1 + spec.scale_error * random_.normal()) {}
@@ -71,7 +71,7 @@ class SimulatedVelocityDevice final : public SimulatedSensor {
   SimulatedVelocityDevice(const VelocitySpec& spec, const TrueFlight& flight, std::uint64_t seed)
       : spec_(spec),
         flight_(flight),
-        ticker_(spec.rate_hz, kVelocityPhaseS, flight.duration_s() - spec.latency_s),
+        ticker_(spec.rate_hz, kVelocityPhaseS, flight, spec.latency_s),
         random_(seed, RandomStream::velocity) {}
 
   std::optional<Measurement> next() override {

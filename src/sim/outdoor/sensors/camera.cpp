@@ -26,7 +26,7 @@ SimulatedCamera::SimulatedCamera(const Scenario& scenario, const Pose& body_T_ca
       body_T_camera_(to_transform(body_T_camera)),
       flight_(flight),
       gimbal_(scenario.gimbal),
-      ticker_(spec_.rate_hz, 1 / spec_.rate_hz, flight.duration_s() - 0.5 / spec_.rate_hz),
+      ticker_(spec_.rate_hz, 1 / spec_.rate_hz, flight, 0.5 / spec_.rate_hz),
       timing_(seed, RandomStream::frames),
       exposure_(seed, RandomStream::exposure),
       pixels_(seed, RandomStream::pixels),

@@ -19,7 +19,7 @@ class SimulatedCompass final : public SimulatedSensor {
   SimulatedCompass(const CompassSpec& spec, const TrueFlight& flight, std::uint64_t seed)
       : spec_(spec),
         flight_(flight),
-        ticker_(spec.rate_hz, kCompassPhaseS, flight.duration_s()),
+        ticker_(spec.rate_hz, kCompassPhaseS, flight),
         random_(seed, RandomStream::compass),
         earth_(field_at_origin(flight.earth()) + spec.anomaly * random_.normal3()),
         hard_iron_(spec.hard_iron * random_.normal3()),

@@ -17,7 +17,7 @@ std::vector<GimbalAngles> gimbal_readings(const GimbalSpec& spec, const TrueFlig
   std::vector<GimbalAngles> readings;
   if (!spec.enabled) return readings;
   Random noise(seed, RandomStream::gimbal);
-  for (Ticker ticker(spec.rate_hz, 0, flight.duration_s()); const std::optional<double> t = ticker.next();) {
+  for (Ticker ticker(spec.rate_hz, 0, flight); const std::optional<double> t = ticker.next();) {
     const Vec3 angles =
         degrees(1) * to_euler(gimbal_turn(spec, flight, *t)) + spec.noise_deg * noise.normal3();
     readings.push_back({stamp_at(*t), angles.x(), angles.y(), angles.z()});

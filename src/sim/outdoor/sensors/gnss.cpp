@@ -19,7 +19,7 @@ constexpr double kDragBuildUpS = 5;  // a careful spoofer lets the velocity grow
 GnssReceiver::GnssReceiver(const GnssSpec& spec, const TrueFlight& flight, std::uint64_t seed)
     : spec_(spec),
       flight_(flight),
-      ticker_(spec.rate_hz, 0, flight.duration_s() - spec.latency_s),
+      ticker_(spec.rate_hz, 0, flight, spec.latency_s),
       random_(seed, RandomStream::gnss),
       wander_(random_.at(0), spec.correlation_s),
       reflections_(Random(seed, RandomStream::gnss_fault), kReflectionTimeS) {}

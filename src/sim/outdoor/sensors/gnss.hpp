@@ -12,6 +12,12 @@ class GnssReceiver final : public SimulatedSensor {
   std::optional<Measurement> next() override;
   [[nodiscard]] double delay_s() const override { return spec_.delay_s; }
 
+  /// In place of the spec's, from `onset_s` on. With no size, it has its usual one. A gap's is its length.
+  void begin_fault(GnssFault fault, std::optional<double> size, double onset_s) {
+    std::tie(spec_.fault, spec_.fault_size, spec_.onset_s) = std::tie(fault, size, onset_s);
+    if (fault == GnssFault::gap && size) spec_.fault_duration_s = size;
+  }
+
  private:
   /// In the world frame.
   struct Solution {

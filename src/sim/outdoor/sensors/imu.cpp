@@ -35,7 +35,7 @@ Grade errors_of(ImuGrade grade) {
 Imu::Imu(const ImuSpec& spec, const TrueFlight& flight, std::uint64_t seed)
     : flight_(flight),
       rate_hz_(spec.rate_hz),
-      ticker_(spec.rate_hz, 0, flight.duration_s()),
+      ticker_(spec.rate_hz, 0, flight),
       random_(seed, RandomStream::imu_noise) {
   const auto make = [&](int index, const Errors& errors, double range, double vibration) {
     Random random = Random(seed, RandomStream::imu_errors).at(index);
@@ -71,7 +71,7 @@ Vector3 Imu::read(const Triad& triad, const Vec3& exact, double t) {
   Vec3 value =
       triad.gain.cwiseProduct(exact) + triad.bias(t) + triad.noise * std::sqrt(rate_hz_) * random_.normal3();
   if (triad.vibration > 0 && triad.shaking) {
-    value += triad.vibration * flight_.plan().motors.value(t) * triad.shaking->value(t);
+    value += triad.vibration * flight_.motors(t) * triad.shaking->value(t);
   }
   return to_array(value.cwiseMax(-triad.range).cwiseMin(triad.range));
 }

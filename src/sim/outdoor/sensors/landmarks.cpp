@@ -19,7 +19,7 @@ class LandmarkSpotter final : public SimulatedSensor {
         body_T_camera_(to_transform(camera.body_T_camera)),
         flight_(flight),
         world_(world),
-        ticker_(spec_.rate_hz, 1 / spec_.rate_hz, flight.duration_s() - 0.5 / spec_.rate_hz),
+        ticker_(spec_.rate_hz, 1 / spec_.rate_hz, flight, 0.5 / spec_.rate_hz),
         layout_(seed, RandomStream::landmarks),
         noise_(layout_.at(-1)) {}
 

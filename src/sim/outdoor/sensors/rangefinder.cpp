@@ -13,7 +13,7 @@ class SimulatedRangefinder final : public SimulatedSensor {
         flight_(flight),
         world_(world),
         mount_(body_T_rangefinder(spec, flight)),
-        ticker_(spec.rate_hz, kRangefinderPhaseS, flight.duration_s()),
+        ticker_(spec.rate_hz, kRangefinderPhaseS, flight),
         random_(seed, RandomStream::rangefinder) {}
 
   std::optional<Measurement> next() override {

@@ -37,11 +37,14 @@ void bend(const Vec2& curvature, TrueMotion& motion) {
 TrueFlight::TrueFlight(const Scenario& scenario, std::uint64_t seed)
     : duration_s_(scenario.duration_s),
       earth_(scenario.earth),
+      wind_(scenario.wind, seed),
+      airframe_R_body_(from_euler(radians(1) * to_vec(scenario.imu.mount_deg))) {}
+
+PlannedFlight::PlannedFlight(const Scenario& scenario, std::uint64_t seed)
+    : TrueFlight(scenario, seed),
       gravity_(earth_.gravity(Vec3::Zero()).z()),
       plan_(plan_flight(scenario.vehicle, scenario.duration_s)),
-      wind_(scenario.wind, seed),
-      vehicle_(make_vehicle(scenario.vehicle, plan_, wind_, seed)),
-      airframe_R_body_(from_euler(radians(1) * to_vec(scenario.imu.mount_deg))) {
+      vehicle_(make_vehicle(scenario.vehicle, plan_, wind_, seed)) {
   checkpoints_.emplace_back(0, 0, -plan_.start_height);
   for (int i = 0; i * kCheckpointS < duration_s_; ++i) {
     const Vec3 next = checkpoints_.back() + travel(i * kCheckpointS, (i + 1) * kCheckpointS);
@@ -49,7 +52,7 @@ TrueFlight::TrueFlight(const Scenario& scenario, std::uint64_t seed)
   }
 }
 
-Vec3 TrueFlight::travel(double from, double to) const {
+Vec3 PlannedFlight::travel(double from, double to) const {
   const double middle = (from + to) / 2, half = (to - from) / 2;
   Vec3 sum = Vec3::Zero();
   if (half == 0) return sum;
@@ -57,7 +60,7 @@ Vec3 TrueFlight::travel(double from, double to) const {
   return half * sum;
 }
 
-Vec3 TrueFlight::position(double t) const {
+Vec3 PlannedFlight::position(double t) const {
   const double index =
       std::clamp(std::round(t / kCheckpointS), 0.0, static_cast<double>(checkpoints_.size() - 1));
   Vec3 position = checkpoints_[static_cast<std::size_t>(index)] + travel(index * kCheckpointS, t);
@@ -65,7 +68,7 @@ Vec3 TrueFlight::position(double t) const {
   return position;
 }
 
-TrueMotion TrueFlight::flat_motion_at_origin(double t) const {
+TrueMotion PlannedFlight::flat_motion_at_origin(double t) const {
   std::array<Vec3, 5> velocity;  // centred on t
   for (int i = 0; i < 5; ++i) velocity[i] = vehicle_->velocity(t + (i - 2) * kDifferenceS);
   const auto acceleration = [&](int i) -> Vec3 {
@@ -79,14 +82,14 @@ TrueMotion TrueFlight::flat_motion_at_origin(double t) const {
   return {{attitude(2), Vec3::Zero()}, velocity[2], acceleration(2), turn / (2 * kDifferenceS)};
 }
 
-TrueMotion TrueFlight::motion(double t) const {
+TrueMotion PlannedFlight::motion(double t) const {
   TrueMotion motion = flat_motion_at_origin(t);
   motion.world_T_body.position = position(t);
   if (earth_.real()) bend(earth_.curvature(), motion);
   return motion;
 }
 
-Inertial TrueFlight::inertial(double t) const {
+Inertial PlannedFlight::inertial(double t) const {
   // The position is half the work, and on a flat Earth no reading depends on it.
   const TrueMotion now = earth_.real() ? motion(t) : flat_motion_at_origin(t);
   const Mat3 body_R_world = now.world_T_body.rotation.transpose();

@@ -63,7 +63,7 @@ double default_relief(const WorldSpec& spec, const FlightPlan& plan) {
 
 }  // namespace
 
-World::World(const WorldSpec& spec, const TrueFlight& flight, std::uint64_t seed)
+World::World(const WorldSpec& spec, const PlannedFlight& flight, std::uint64_t seed)
     : spec_(spec),
       earth_(flight.earth()),
       random_(seed, RandomStream::solids),

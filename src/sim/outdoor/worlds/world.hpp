@@ -17,7 +17,7 @@ constexpr double kTownPlotM = 36;
 class World {
  public:
   /// Leaves out the solids that the flight would hit. Throws InputError if it hits the ground.
-  World(const WorldSpec& spec, const TrueFlight& flight, std::uint64_t seed);
+  World(const WorldSpec& spec, const PlannedFlight& flight, std::uint64_t seed);
 
   struct Hit {
     double distance = 0;

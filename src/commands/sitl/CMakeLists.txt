@@ -1,0 +1,1 @@
+dunlin_library(sitl_command dunlin_live dunlin_sitl dunlin_fake_autopilot)

@@ -1,0 +1,1 @@
+dunlin_library(sitl dunlin_autopilot dunlin_sim_indoor dunlin_sim)
