@@ -209,7 +209,8 @@ class LiveFlight {
       if (recording_stopped_) shared_.say("recording_stopped", reason);
     }
     for (const Event& event : shared_.unprinted.take(patience)) {
-      const Nanoseconds start = shared_.start.get().value_or(event.time);
+      // A simulator's own events count from power-on.
+      const Nanoseconds start = lockstep_ ? 0 : shared_.start.get().value_or(event.time);
       options_.tell(fmt::format("{:7.1f} s  {}: {}", to_seconds(std::max(event.time, start) - start),
                                 event.name, event.reason));
     }

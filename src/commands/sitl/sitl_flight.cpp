@@ -45,7 +45,7 @@ class SitlFlight {
       : options_(options),
         world_(std::move(options.world)),
         pilot_(world_.path() != nullptr ? plan_mission(*world_.path())
-                                        : std::vector<mavlink::MissionItemInt>()),
+                                        : std::vector<mavlink::MissionItemInt>(), options.piloted),
         ground_station_(options.ground_station.empty() ? nullptr
                                                        : autopilot::open_line(options.ground_station)),
         firmware_(start_firmware(options, world_)),
@@ -116,7 +116,6 @@ class SitlFlight {
     if (ground_station_) {
       for (const std::string& datagram : read_all(*ground_station_)) radio.write(datagram);
     }
-    if (!options_.piloted) return;
     for (const std::string& packet : pilot_.step(seconds(), heard)) radio.write(packet);
     has_armed_ |= pilot_.armed();
     if (!back_home_ && pilot_.returning() && world_.distance_from_home() < kNearHome) back_home_ = seconds();

@@ -136,6 +136,12 @@ struct [[gnu::packed]] MissionRequestInt {
   u16 seq;
 };
 
+struct [[gnu::packed]] RcChannelsOverride {
+  static constexpr Kind kKind{70, 124};
+  u16 chan_raw[8];
+  u8 target_system, target_component;
+};
+
 struct [[gnu::packed]] MissionItemInt {
   static constexpr Kind kKind{73, 38};
   float param[4];

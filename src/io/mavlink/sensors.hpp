@@ -1,6 +1,8 @@
 // What the sensors' messages mean, on a live link and in a ground station's log alike.
 #pragma once
 
+#include <cmath>
+
 #include "dunlin/measurements.hpp"
 #include "io/mavlink/codec.hpp"
 
@@ -27,8 +29,10 @@ std::optional<Vector3> field_of(const Message& imu) {
   if constexpr (kFine) {
     if ((imu.fields_updated & kFieldUpdated) == 0) return std::nullopt;
   }
-  constexpr double kUnit = kFine ? kGauss : kMilligauss;
-  const Vector3 field{kUnit * imu.mag[0], kUnit * imu.mag[1], kUnit * imu.mag[2]};
+  // ArduPilot fills HIGHRES_IMU in microgauss. No compass reads a thousand gauss.
+  const bool microgauss = kFine && std::hypot(imu.mag[0], imu.mag[1], imu.mag[2]) > 1e3;
+  const double unit = microgauss ? 1e-6 * kGauss : kFine ? kGauss : kMilligauss;
+  const Vector3 field{unit * imu.mag[0], unit * imu.mag[1], unit * imu.mag[2]};
   return field == Vector3{} ? std::nullopt : std::optional(field);
 }
 

@@ -21,8 +21,6 @@ using autopilot::ParameterValue;
 std::vector<ParameterValue> airframe_parameters(const FirmwareOptions& options) {
   std::vector<ParameterValue> all{{"SERIAL2_PROTOCOL", 2},
                                   {"SERIAL2_BAUD", 921},
-                                  {"SERIAL3_BAUD", 230},
-                                  {"GPS_AUTO_CONFIG", 0},
                                   {"GPS1_DELAY_MS", 1e3 * options.gnss_delay_s},
                                   {"INS_GYR_CAL", 1},
                                   {"COMPASS_OFS_X", 5},  // its simulated compass has these offsets
@@ -42,7 +40,6 @@ std::vector<ParameterValue> airframe_parameters(const FirmwareOptions& options) 
     all.insert(all.end(), {{"FRAME_CLASS", 1},
                            {"FRAME_TYPE", 1},
                            {"MOT_THST_HOVER", 0.39},
-                           {"FS_THR_ENABLE", 0},
                            {"ATC_RAT_YAW_P", 0.3},
                            {"ATC_RAT_YAW_I", 0.03},
                            {"RTL_ALT", 0}});
@@ -55,7 +52,6 @@ std::vector<ParameterValue> airframe_parameters(const FirmwareOptions& options) 
                            {"TRIM_THROTTLE", 35},
                            {"SERVO3_MIN", 1000},
                            {"SERVO3_MAX", 2000},
-                           {"THR_FAILSAFE", 0},
                            {"RTL_ALTITUDE", -1},
                            {"WP_LOITER_RAD", 80}});
   }

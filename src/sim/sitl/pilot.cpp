@@ -15,7 +15,8 @@ std::vector<std::string> SimulatedPilot::step(double t, std::string_view bytes) 
   while (const std::optional<mavlink::Packet> packet = decoder_.next()) hear(*packet);
   if (t >= next_act_ && vehicle_.system != 0) {
     next_act_ = t + 1;
-    act();
+    centre_sticks();
+    if (commands_) act();
   }
   return std::exchange(out_, {});
 }
@@ -51,6 +52,14 @@ void SimulatedPilot::send_item(mavlink::u16 index) {
   item.target_component = vehicle_.component;
   item.autocontinue = 1;
   send(item);
+}
+
+// With no radio at all, ArduPilot takes every stick to be at its stop.
+void SimulatedPilot::centre_sticks() {
+  constexpr mavlink::u16 kCentre = 1500, kLow = 1000;
+  if (px4()) return;
+  send(mavlink::RcChannelsOverride{
+      {kCentre, kCentre, armed() ? kCentre : kLow, kCentre}, vehicle_.system, vehicle_.component});
 }
 
 void SimulatedPilot::act() {

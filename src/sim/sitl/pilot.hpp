@@ -10,8 +10,9 @@ namespace dunlin::sitl {
 
 class SimulatedPilot {
  public:
-  /// With no mission, it is indoors.
-  explicit SimulatedPilot(std::vector<mavlink::MissionItemInt> mission) : mission_(std::move(mission)) {}
+  /// With no mission, it is indoors. If not `commands`, they only hold the radio.
+  SimulatedPilot(std::vector<mavlink::MissionItemInt> mission, bool commands)
+      : mission_(std::move(mission)), commands_(commands) {}
 
   /// Takes what the autopilot has sent, and gives the packets to send to it.
   std::vector<std::string> step(double t, std::string_view bytes);
@@ -25,6 +26,7 @@ class SimulatedPilot {
  private:
   void hear(const mavlink::Packet& packet);
   void send_item(mavlink::u16 index);
+  void centre_sticks();
   void act();
   void select_mode();
   void command(mavlink::u16 id, float first = 0, float second = 0, float third = 0);
@@ -38,7 +40,8 @@ class SimulatedPilot {
   }
 
   std::vector<mavlink::MissionItemInt> mission_;
-  mavlink::Encoder encoder_{{254, 190}};
+  bool commands_;
+  mavlink::Encoder encoder_{{255, 191}};
   mavlink::Decoder decoder_;
   mavlink::Address vehicle_;
   mavlink::Heartbeat beat_{};
