@@ -34,6 +34,7 @@ struct LinkStatus {
   bool silenced = false;   ///< setpoints are withheld, so that the autopilot's failsafe stands
   bool unmatched = false;  ///< the autopilot does not say where it has itself, so it can only be held
   FixedText detail;
+  autopilot::StreamCounts streams;
   /// Why no ODOMETRY is sent, and why no latitude and longitude; empty if they are.
   const char *withheld = "tracking has not started", *position_withheld = "tracking has not started";
   Nanoseconds unix_minus_flight = 0;

@@ -13,21 +13,21 @@ using namespace mavlink;
 
 std::vector<StreamRequests::Wish> wishes(const Autopilot::Options& options) {
   const double own_rate = options.steered ? 20 : 4;
-  std::vector<StreamRequests::Wish> all{
-      {SystemTime::kKind.id, 1}, {Attitude::kKind.id, own_rate}, {LocalPositionNed::kKind.id, own_rate}};
+  std::vector<StreamRequests::Wish> all{{SystemTime::kKind.id, 1},
+                                        {Attitude::kKind.id, own_rate},
+                                        {LocalPositionNed::kKind.id, own_rate},
+                                        {SysStatus::kKind.id, 1},
+                                        {ExtendedSysState::kKind.id, options.steered ? 4.0 : 1.0}};
   if (options.steered)
-    all.insert(all.end(), {{Heartbeat::kKind.id, 4},
-                           {CurrentMode::kKind.id, 4},
-                           {GlobalPositionInt::kKind.id, 2},
-                           {ExtendedSysState::kKind.id, 4}});
+    all.insert(all.end(),
+               {{Heartbeat::kKind.id, 4}, {CurrentMode::kKind.id, 4}, {GlobalPositionInt::kKind.id, 2}});
   if (!options.sensors) return all;
   const double imu_rate = options.imu_rate_hz;
   all.insert(all.end(), {{HighresImu::kKind.id, imu_rate},
                          {RawImu::kKind.id, imu_rate, HighresImu::kKind.id},
                          {ScaledPressure::kKind.id, 10},
                          {VfrHud::kKind.id, 10},
-                         {DistanceSensor::kKind.id, 10},
-                         {SysStatus::kKind.id, 1}});
+                         {DistanceSensor::kKind.id, 10}});
   if (options.receiver != 0)
     all.push_back({options.receiver == 1 ? GpsRawInt::kKind.id : Gps2Raw::kKind.id, 5});
   return all;
@@ -37,18 +37,13 @@ bool is_offboard(u32 px4_mode) { return (px4_mode >> 16 & 0xFF) == kPx4Offboard;
 
 /// ArduPilot numbers its modes by vehicle, and only its copters take our setpoints.
 bool follows_setpoints(const Heartbeat& beat) {
-  constexpr u8 kRotorcraft[] = {2, 3, 4, 13, 14, 15, 29, 35, 43};
   if ((beat.base_mode & kModeCustom) == 0) return false;
   if (beat.autopilot == kAutopilotPx4) return is_offboard(beat.custom_mode);
-  return beat.autopilot == kAutopilotArduPilot && std::ranges::count(kRotorcraft, beat.type) > 0 &&
+  return beat.autopilot == kAutopilotArduPilot && is_rotorcraft(beat.type) &&
          beat.custom_mode == kCopterGuided;
 }
 
 }  // namespace
-
-const char* VehicleStatus::name() const {
-  return make == kAutopilotPx4 ? "PX4" : make == kAutopilotArduPilot ? "ArduPilot" : "autopilot";
-}
 
 Autopilot::Autopilot(const Options& options, std::unique_ptr<Line> line, FlightClock& clock)
     : options_(options),
@@ -57,10 +52,12 @@ Autopilot::Autopilot(const Options& options, std::unique_ptr<Line> line, FlightC
       encoder_({static_cast<u8>(std::max(options.system, 1)), kComponentOdometry}, options.key),
       decoder_(options.key),
       sensors_(options.receiver),
-      requests_(wishes(options)) {}
+      requests_(wishes(options)),
+      reports_(options.steered),
+      origin_(options.origin) {}
 
 void Autopilot::say(News& news, const char* name, const FixedText& reason) const {
-  news.notices.push_back({clock_.now().value_or(0), name, reason});
+  if (news.notices.size() < kMostNotices) news.notices.push_back({clock_.now().value_or(0), name, reason});
 }
 
 void Autopilot::listen(News& news) {
@@ -104,30 +101,90 @@ void Autopilot::take(const Packet& packet, Nanoseconds arrived, News& news) {
   if (const auto offset = sensors_.clock.offset()) clock_.set(*offset);
   if (std::exchange(restarts_, sensors_.clock.restarts()) != restarts_) {
     say(news, "autopilot_restarted", FixedText("its clock has started again"));
-    requests_.start_again();
+    start_again();
   }
   if (const auto beat = packet.as<Heartbeat>()) take_heartbeat(*beat, arrived, news);
-  if (const auto state = packet.as<ExtendedSysState>()) vehicle_.landed = state->landed_state;
-  if (const auto place = packet.as<GlobalPositionInt>()) vehicle_.above_home = 1e-3 * place->relative_alt;
-  if (const auto mode = packet.as<CurrentMode>(); mode && vehicle_.make == kAutopilotPx4) {
-    vehicle_.following = vehicle_.armed && is_offboard(mode->custom_mode);
-    vehicle_.left_by_choice = mode->intended_custom_mode != 0 && !is_offboard(mode->intended_custom_mode);
-  }
+  if (const auto ack = packet.as<CommandAck>()) take_ack(*ack, news);
+  parameters_.take(packet, vehicle_, news.parameters);
+  for (const Notice& notice : reports_.take(packet, vehicle_, arrived)) say(news, notice.name, notice.reason);
+  if (const std::optional<FixedText> place = origin_.take(packet)) say(news, "origin_set", *place);
+  take_status(packet);
   constexpr Nanoseconds kYear2020 = 1'577'836'800'000'000'000;
   if (const auto time = packet.as<SystemTime>(); time && from_microseconds(time->time_unix_usec) > kYear2020)
     unix_minus_host_ = from_microseconds(time->time_unix_usec) - arrived;
   take_estimate(packet, arrived, news.estimate);
 }
 
+void Autopilot::start_again() {
+  requests_.start_again();
+  origin_.start_again();
+  version_requests_ = 0;
+  vehicle_.version = 0;
+  ++vehicle_.connections;
+}
+
+void Autopilot::take_status(const Packet& packet) {
+  if (const auto state = packet.as<ExtendedSysState>()) vehicle_.landed = state->landed_state;
+  if (const auto place = packet.as<GlobalPositionInt>()) vehicle_.above_home = 1e-3 * place->relative_alt;
+  if (const auto mode = packet.as<CurrentMode>(); mode && vehicle_.make == kAutopilotPx4) {
+    vehicle_.following = vehicle_.armed && is_offboard(mode->custom_mode);
+    vehicle_.left_by_choice = mode->intended_custom_mode != 0 && !is_offboard(mode->intended_custom_mode);
+  }
+  if (const auto version = packet.as<AutopilotVersion>()) vehicle_.version = version->flight_sw_version;
+  if (const auto status = packet.as<SysStatus>()) {
+    // PX4 sets only the bit for health. ArduPilot enables it unless all its checks are off.
+    const bool checked = vehicle_.make == kAutopilotPx4 || (status->enabled & kPrearmCheck) != 0;
+    vehicle_.can_arm = checked ? std::optional((status->healthy & kPrearmCheck) != 0) : std::nullopt;
+    vehicle_.has_receiver = (status->present & kSensorGps) != 0;
+  }
+  vehicle_.origin = origin_.state();
+  flew_ |= vehicle_.armed && vehicle_.landed > kOnGround;
+}
+
+// Through a router, those for the ground station come too.
+void Autopilot::take_ack(const CommandAck& ack, News& news) {
+  if ((ack.target_system != 0 && ack.target_system != encoder_.own.system) ||
+      (ack.target_component != 0 && ack.target_component != encoder_.own.component))
+    return;
+  origin_.take(ack);
+  if (ack.command != kSetMessageInterval && news.acks.size() < news.acks.capacity()) news.acks.push_back(ack);
+}
+
+void Autopilot::tell_changes(const VehicleStatus& before, News& news) {
+  if (vehicle_.failsafe && !before.failsafe)
+    say(news, "autopilot_failsafe", FixedText().append("it is in {}", vehicle_.mode_name().view()));
+  if (before.heard && vehicle_.mode != before.mode) say(news, "autopilot_mode", vehicle_.mode_name());
+  if (vehicle_.armed == before.armed) return;
+  FixedText reason = FixedText().append("in {}", vehicle_.mode_name().view());
+  if (!vehicle_.armed && !flew_ && vehicle_.landed == kOnGround)
+    reason.append(
+        ", with no take-off. An autopilot does so by itself if none comes soon, by default in 10 s");
+  flew_ = false;
+  say(news, vehicle_.armed ? "autopilot_armed" : "autopilot_disarmed", reason);
+}
+
 void Autopilot::take_heartbeat(const Heartbeat& beat, Nanoseconds arrived, News& news) {
+  constexpr u8 kCritical = 5, kEmergency = 6, kTermination = 8;
+  const VehicleStatus before = vehicle_;
   last_beat_ = arrived;
+  ++vehicle_.heartbeats;
+  vehicle_.heard = true;
   vehicle_.make = beat.autopilot;
+  vehicle_.type = beat.type;
+  vehicle_.mode = beat.custom_mode;
   vehicle_.armed = (beat.base_mode & kModeArmed) != 0;
   vehicle_.following = vehicle_.armed && follows_setpoints(beat);
   vehicle_.left_by_choice &= !vehicle_.following;
-  if (std::exchange(vehicle_.heard, true)) return;
-  say(news, "autopilot_heard", FixedText().append("{}, system {}", vehicle_.name(), vehicle_.address.system));
-  requests_.start_again();
+  // On the ground, ArduPilot is critical whenever the transmitter is off.
+  vehicle_.failsafe =
+      vehicle_.armed && (beat.system_status == kCritical || beat.system_status == kEmergency ||
+                         beat.system_status == kTermination);
+  if (!before.heard) {
+    say(news, "autopilot_heard",
+        FixedText().append("{}, system {}", vehicle_.name(), vehicle_.address.system));
+    start_again();
+  }
+  tell_changes(before, news);
 }
 
 // We answer on the flight's clock, which is the one that our messages are stamped on.
@@ -164,7 +221,7 @@ void Autopilot::take_estimate(const Packet& packet, Nanoseconds arrived, OwnEsti
 }
 
 void Autopilot::keep_up(bool navigating, News& news) {
-  constexpr Nanoseconds kSecond = 1'000'000'000, kBetweenSyncs = kSecond / 10;
+  constexpr Nanoseconds kSecond = 1'000'000'000;
   // Several heartbeats in a row may be lost on a line that still carries the rest.
   constexpr Nanoseconds kSilence = 3 * kSecond, kNoHeartbeat = 10 * kSecond;
   constexpr u8 kBooting = 1, kActive = 4, kProtocol = 3;
@@ -174,22 +231,48 @@ void Autopilot::keep_up(bool navigating, News& news) {
     send(Heartbeat{0, kTypeOnboardController, kAutopilotNone, 0, navigating ? kActive : kBooting, kProtocol});
   }
   if (vehicle_.heard && (now - last_heard_ > kSilence || now - last_beat_ > kNoHeartbeat)) {
-    vehicle_ = {vehicle_.address, vehicle_.make};
+    vehicle_ = {.address = vehicle_.address, .make = vehicle_.make, .connections = vehicle_.connections};
     say(news, "autopilot_lost", describe());
   }
+  for (const Notice& notice : reports_.flush(vehicle_, now)) say(news, notice.name, notice.reason);
+  for (const ParameterClient::Message& message : parameters_.due(now, vehicle_, news.parameters))
+    std::visit([&](const auto& kind) { send(kind); }, message);
   if (vehicle_.address.system == 0 || now - last_heard_ > kSilence) return;
+  send_requests(now);
+}
+
+void Autopilot::command(u16 number, float first) {
+  send(CommandLong{{first}, number, vehicle_.address.system, vehicle_.address.component});
+}
+
+void Autopilot::ask_for_prearm_checks() {
+  if (vehicle_.heard && !vehicle_.armed) command(kRunPrearmChecks);
+}
+
+void Autopilot::send_requests(Nanoseconds now) {
+  constexpr Nanoseconds kSecond = 1'000'000'000, kBetweenSyncs = kSecond / 10;
+  constexpr int kMostVersionRequests = 10;
   const auto [system, component] = vehicle_.address;
   if (options_.sensors && now >= next_sync_) {
     next_sync_ = now + kBetweenSyncs;
     send(Timesync{0, now, system, component});
   }
-  for (CommandLong command : requests_.due(now)) {
+  for (CommandLong request : requests_.due(now)) {
     // PX4 sends only its newest sample, so a stream at exactly the IMU's rate skips some.
-    if (vehicle_.make == kAutopilotPx4 && command.param[0] == HighresImu::kKind.id) command.param[1] *= 0.9F;
-    command.target_system = system;
-    command.target_component = component;
-    send(command);
+    if (vehicle_.make == kAutopilotPx4 && request.param[0] == HighresImu::kKind.id) request.param[1] *= 0.9F;
+    request.target_system = system;
+    request.target_component = component;
+    send(request);
   }
+  if (!vehicle_.heard) return;
+  if (vehicle_.version == 0 && version_requests_ < kMostVersionRequests && now >= next_version_) {
+    ++version_requests_;
+    next_version_ = now + kSecond;
+    command(kRequestMessage, AutopilotVersion::kKind.id);
+  }
+  if (!origin_.due(now, vehicle_)) return;
+  if (const std::optional<SetGpsGlobalOrigin> origin = origin_.offer(vehicle_)) send(*origin);
+  command(kRequestMessage, GpsGlobalOrigin::kKind.id);
 }
 
 void Autopilot::tell(u8 severity, std::string_view text) {
@@ -229,6 +312,7 @@ FixedText Autopilot::describe() const {
   for (const auto& [count, what] : {std::pair(counts.damaged, "damaged"),
                                     {counts.refused, "refused"},
                                     {sensors_.discarded, "discarded"},
+                                    {reports_.dropped(), "of its texts dropped"},
                                     {line_->from_others(), "from other senders"},
                                     {unsent_, "unsent"}}) {
     if (count > 0) text.append(", {} {}", count, what);

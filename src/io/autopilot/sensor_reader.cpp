@@ -13,6 +13,23 @@ using namespace mavlink;
 
 Nanoseconds from_milliseconds(u32 stamp) { return Nanoseconds{stamp} * 1'000'000; }
 
+/// At rest a real fix may have the very place that we sent, so all else must match too, as ArduPilot rounds
+/// it.
+template <class Message>
+bool echoes(const Message& gps, const GpsInput& sent) {
+  const auto same = [](double reported, double ours, double step) {
+    return std::abs(reported - ours) <= 1.5 * step;
+  };
+  // A link that speaks MAVLink 1 carries no accuracies.
+  const auto same_accuracy = [&](u32 reported, float ours) {
+    return reported == 0 || same(reported, 1e3 * ours, 1);
+  };
+  return gps.lat == sent.lat && gps.lon == sent.lon && gps.satellites_visible == sent.satellites_visible &&
+         same(gps.alt, 1e3 * sent.alt, 10) && same(gps.eph, 100 * sent.hdop, 1) &&
+         same(gps.epv, 100 * sent.vdop, 1) && same_accuracy(gps.h_acc, sent.horiz_accuracy) &&
+         same_accuracy(gps.v_acc, sent.vert_accuracy) && same_accuracy(gps.vel_acc, sent.speed_accuracy);
+}
+
 }  // namespace
 
 Nanoseconds from_microseconds(u64 stamp) {
@@ -65,8 +82,7 @@ void SensorReader::take_fix(const Message& gps, Nanoseconds arrived, Readings& o
   const std::optional<GnssFix> fix =
       sensors_.fix(gps, clock.flight_time(from_microseconds(gps.time_usec), arrived));
   if (!fix || std::exchange(last_fix_, fix_key) == fix_key) return;
-  if (std::ranges::count(disowned_, std::array<i32, 4>{gps.lat, gps.lon, gps.satellites_visible, gps.eph}) >
-          0 ||
+  if (std::ranges::any_of(disowned_, [&](const GpsInput& sent) { return echoes(gps, sent); }) ||
       std::abs(fix->latitude_deg) > 90 || std::abs(fix->longitude_deg) > 180) {
     ++discarded;
     return;
@@ -131,10 +147,6 @@ void SensorReader::add_device(const Packet& packet, Nanoseconds arrived, Reading
   out.measurements.emplace_back(
       VelocitySample{clock.flight_time(from_microseconds(odometry->time_usec), arrived), to_array(velocity),
                      variance > 0 && variance < 100 ? std::sqrt(variance) : 0});
-}
-
-void SensorReader::disown(const GpsInput& sent) {
-  disowned_.push_back({sent.lat, sent.lon, sent.satellites_visible, static_cast<i32>(100 * sent.hdop)});
 }
 
 }  // namespace dunlin::autopilot

@@ -32,7 +32,7 @@ class SensorReader {
   /// One from another component of the vehicle, which may be an odometer.
   void add_device(const mavlink::Packet& packet, Nanoseconds arrived, Readings& out);
   /// A position that we have sent. It is no fix when the autopilot reports it as one.
-  void disown(const mavlink::GpsInput& sent);
+  void disown(const mavlink::GpsInput& sent) { disowned_.push_back(sent); }
 
   ClockSync clock;
   /// Samples that were out of order or impossible.
@@ -53,8 +53,7 @@ class SensorReader {
   mavlink::SensorDecoder sensors_;
   bool own_barometer_ = false;
   std::tuple<mavlink::u64, mavlink::i32, mavlink::i32, mavlink::i32> last_fix_;
-  // At rest a real fix may have the very place that we sent, so the satellites and the HDOP must match too.
-  boost::circular_buffer<std::array<mavlink::i32, 4>> disowned_{20};
+  boost::circular_buffer<mavlink::GpsInput> disowned_{20};
 };
 
 }  // namespace dunlin::autopilot

@@ -12,7 +12,15 @@ StreamRequests::StreamRequests(const std::vector<Wish>& wishes) {
 }
 
 void StreamRequests::count(mavlink::u32 id) {
-  for (Stream& stream : streams_) stream.heard += stream.wish.id == id ? 1 : 0;
+  for (Stream& stream : streams_) {
+    if (stream.wish.id == id) ++stream.heard, ++stream.total;
+  }
+}
+
+StreamCounts StreamRequests::counts() const {
+  StreamCounts counts;
+  for (const Stream& stream : streams_) counts.push_back({stream.wish.id, stream.wish.rate_hz, stream.total});
+  return counts;
 }
 
 const std::vector<mavlink::CommandLong>& StreamRequests::due(Nanoseconds now) {
@@ -22,7 +30,7 @@ const std::vector<mavlink::CommandLong>& StreamRequests::due(Nanoseconds now) {
   commands_.clear();
   if (now < next_review_) return commands_;
   next_review_ = now + to_nanoseconds(kReviewSeconds);
-  for (const auto& [wish, heard] : streams_) {
+  for (const auto& [wish, heard, total] : streams_) {
     const auto better = [id = wish.instead_of](const Stream& other) {
       return other.wish.id == id && other.heard > 0;
     };

@@ -1,12 +1,20 @@
 // Asks the autopilot for each stream until it comes at about the rate that is wanted.
 #pragma once
 
+#include <boost/container/static_vector.hpp>
 #include <vector>
 
 #include "dunlin/types.hpp"
 #include "io/mavlink/messages.hpp"
 
 namespace dunlin::autopilot {
+
+struct StreamCount {
+  mavlink::u32 id = 0;
+  double wanted_hz = 0;
+  std::int64_t heard = 0;  ///< so far
+};
+using StreamCounts = boost::container::static_vector<StreamCount, 20>;
 
 class StreamRequests {
  public:
@@ -19,6 +27,7 @@ class StreamRequests {
   explicit StreamRequests(const std::vector<Wish>& wishes);
 
   void count(mavlink::u32 id);
+  [[nodiscard]] StreamCounts counts() const;
   /// An autopilot that has rebooted has forgotten them.
   void start_again() { next_review_ = rounds_ = 0; }
   /// To send now, once they have a target. They last until the next call.
@@ -27,7 +36,8 @@ class StreamRequests {
  private:
   struct Stream {
     Wish wish;
-    int heard = 0;
+    int heard = 0;  // since the last review
+    std::int64_t total = 0;
   };
 
   std::vector<Stream> streams_;

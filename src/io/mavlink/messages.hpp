@@ -43,6 +43,30 @@ struct [[gnu::packed]] SystemTime {
   u32 time_boot_ms;
 };
 
+struct [[gnu::packed]] ParamRequestRead {
+  static constexpr Kind kKind{20, 214};
+  i16 param_index;
+  u8 target_system, target_component;
+  char param_id[16];
+};
+
+/// `param_value` is the bits of a float, or on PX4 those of an integer, which a float may not keep.
+struct [[gnu::packed]] ParamValue {
+  static constexpr Kind kKind{22, 220};
+  u32 param_value;
+  u16 param_count, param_index;
+  char param_id[16];
+  u8 param_type;
+};
+
+struct [[gnu::packed]] ParamSet {
+  static constexpr Kind kKind{23, 168};
+  u32 param_value;
+  u8 target_system, target_component;
+  char param_id[16];
+  u8 param_type;
+};
+
 struct [[gnu::packed]] GpsRawInt {
   static constexpr Kind kKind{24, 24};
   u64 time_usec;
@@ -151,6 +175,17 @@ struct [[gnu::packed]] MissionItemInt {
   u8 target_system, target_component, frame, current, autocontinue;
 };
 
+struct [[gnu::packed]] SetGpsGlobalOrigin {
+  static constexpr Kind kKind{48, 41};
+  i32 latitude, longitude, altitude;
+  u8 target_system;
+};
+
+struct [[gnu::packed]] GpsGlobalOrigin {
+  static constexpr Kind kKind{49, 39};
+  i32 latitude, longitude, altitude;
+};
+
 struct [[gnu::packed]] VfrHud {
   static constexpr Kind kKind{74, 20};
   float airspeed, groundspeed, alt, climb;
@@ -220,6 +255,12 @@ struct [[gnu::packed]] DistanceSensor {
   u8 signal_quality;
 };
 
+struct [[gnu::packed]] AutopilotVersion {
+  static constexpr Kind kKind{148, 178};
+  u64 capabilities, uid;
+  u32 flight_sw_version;  ///< a byte each: major, minor, patch and the kind of release
+};
+
 /// ArduPilot's report of a trigger.
 struct [[gnu::packed]] CameraFeedback {
   static constexpr Kind kKind{180, 52};
@@ -279,10 +320,26 @@ struct [[gnu::packed]] Odometry {
   std::int8_t quality;
 };
 
+struct [[gnu::packed]] ParamError {
+  static constexpr Kind kKind{345, 209};
+  i16 param_index;
+  u8 target_system, target_component;
+  char param_id[16];
+  u8 error;
+};
+
 struct [[gnu::packed]] Tunnel {
   static constexpr Kind kKind{385, 147};
   u16 payload_type;
   u8 target_system, target_component, payload_length, payload[128];
+};
+
+/// The standard's EVENT.
+struct [[gnu::packed]] EventMessage {
+  static constexpr Kind kKind{410, 160};
+  u32 id, event_time_boot_ms;
+  u16 sequence;
+  u8 destination_component, destination_system, log_levels, arguments[40];
 };
 
 struct [[gnu::packed]] CurrentMode {
@@ -293,6 +350,9 @@ struct [[gnu::packed]] CurrentMode {
 inline constexpr Kind kKinds[] = {Heartbeat::kKind,
                                   SysStatus::kKind,
                                   SystemTime::kKind,
+                                  ParamRequestRead::kKind,
+                                  ParamValue::kKind,
+                                  ParamSet::kKind,
                                   GpsRawInt::kKind,
                                   Gps2Raw::kKind,
                                   ScaledImu::kKind,
@@ -309,6 +369,8 @@ inline constexpr Kind kKinds[] = {Heartbeat::kKind,
                                   MissionAck::kKind,
                                   MissionRequestInt::kKind,
                                   MissionItemInt::kKind,
+                                  SetGpsGlobalOrigin::kKind,
+                                  GpsGlobalOrigin::kKind,
                                   VfrHud::kKind,
                                   CommandInt::kKind,
                                   CommandLong::kKind,
@@ -318,6 +380,7 @@ inline constexpr Kind kKinds[] = {Heartbeat::kKind,
                                   Timesync::kKind,
                                   CameraTrigger::kKind,
                                   DistanceSensor::kKind,
+                                  AutopilotVersion::kKind,
                                   CameraFeedback::kKind,
                                   GpsInput::kKind,
                                   ExtendedSysState::kKind,
@@ -325,7 +388,9 @@ inline constexpr Kind kKinds[] = {Heartbeat::kKind,
                                   GlobalPositionSensor::kKind,
                                   ObstacleDistance::kKind,
                                   Odometry::kKind,
+                                  ParamError::kKind,
                                   Tunnel::kKind,
+                                  EventMessage::kKind,
                                   CurrentMode::kKind};
 
 // From the standard's enumerations.
@@ -336,12 +401,20 @@ constexpr u8 kModeCustom = 1, kModeArmed = 128;
 constexpr u8 kFrameGlobal = 0, kFrameLocalNed = 1, kFrameBodyFrd = 12, kFrameLocalFrd = 20;
 constexpr u8 kFacingDown = 25;  ///< a sensor's orientation, which both autopilots' logs share
 constexpr u16 kFieldUpdated = 7 << 6;
-constexpr u8 kOnGround = 1, kInAir = 2, kTakingOff = 3;
-constexpr u16 kTakeOff = 22, kSetMessageInterval = 511, kExternalPositionEstimate = 43003;
+constexpr u8 kOnGround = 1, kInAir = 2, kTakingOff = 3, kLanding = 4;
+constexpr u16 kLand = 21, kTakeOff = 22, kRunPrearmChecks = 401, kSetMessageInterval = 511,
+              kRequestMessage = 512, kExternalPositionEstimate = 43003;
+constexpr u8 kAccepted = 0, kTemporarilyRejected = 1, kDenied = 2, kUnsupported = 3, kInProgress = 5;
+constexpr u8 kParamInt32 = 6, kParamReal32 = 9;
+constexpr u32 kSensorGps = 1 << 5, kPrearmCheck = 1 << 28;  ///< in SYS_STATUS
 constexpr u16 kVelocityOnly = 3527, kVelocityAndYawRate = 1479, kPositionVelocityAndYaw = 2496;
 constexpr u32 kPx4Offboard = 6, kCopterGuided = 4;  ///< PX4's is the third byte of custom_mode
 
 /// Any other vehicle reports its ground speed, or zero, as its airspeed.
 constexpr bool has_wings(u8 type) { return type == kTypeFixedWing || (type >= 19 && type <= 25); }
+
+constexpr bool is_rotorcraft(u8 type) {
+  return (type >= 2 && type <= 4) || (type >= 13 && type <= 15) || type == 29 || type == 35 || type == 43;
+}
 
 }  // namespace dunlin::mavlink

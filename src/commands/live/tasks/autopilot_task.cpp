@@ -57,7 +57,7 @@ AutopilotTask::AutopilotTask(AutopilotPort& port, const Settings& settings, cons
   if (!settings.text("map.site").empty()) poses_.expect_other_sources();
   news_.measurements.reserve(kBurst);
   news_.triggers.reserve(kBurst);
-  news_.notices.reserve(16);
+  news_.notices.reserve(2 * autopilot::kMostNotices);
 }
 
 void AutopilotTask::wait() {
@@ -146,6 +146,8 @@ void AutopilotTask::hand_on() {
   move(news_.triggers, port_.pulses);
   move(news_.measurements, port_.samples);
   move(news_.notices, port_.notices);
+  move(news_.parameters, port_.parameter_replies);
+  news_.acks.clear();
 }
 
 void AutopilotTask::send_pose(const std::optional<PublishedState>& estimate, Nanoseconds now) {
@@ -207,6 +209,10 @@ void AutopilotTask::keep_house() {
   constexpr Nanoseconds kEvery = 50'000'000;
   const Nanoseconds host = host_now();
   house_due_ = host + kEvery;
+  for (auto& requests = port_.parameter_requests;
+       requests.front() != nullptr && autopilot_.ask(*requests.front());)
+    requests.pop();
+  if (port_.wants_prearm_checks.exchange(false)) autopilot_.ask_for_prearm_checks();
   autopilot_.keep_up(poses_.basis() || *places_.withheld() == 0, news_);
   while (const std::optional<StatusLine> line = port_.status_lines.pop())
     autopilot_.tell(line->severity, line->text.view());
@@ -215,6 +221,7 @@ void AutopilotTask::keep_house() {
     counted_since_ = host;
   }
   link_status_.detail = autopilot_.describe();
+  link_status_.streams = autopilot_.streams();
   link_status_.withheld = poses_.withheld();
   link_status_.position_withheld = places_.withheld();
   link_status_.silenced = setpoints_.silenced();

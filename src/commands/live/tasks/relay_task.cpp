@@ -26,8 +26,11 @@ void RelayTask::pass_on() {
     for (Queue<autopilot::Trigger>& queue : shared_.triggers) queue.push(*pulse);
   }
   while (const std::optional<Measurement> sample = shared_.samples.pop()) pass_on(*sample);
-  while (const std::optional<autopilot::Notice> notice = shared_.notices.pop())
-    shared_.say({notice->time, notice->name, std::string(notice->reason.view())});
+  while (const std::optional<autopilot::Notice> notice = shared_.notices.pop()) {
+    if (repeats_.admits(*notice, host_now()))
+      shared_.say({notice->time, notice->name, std::string(notice->reason.view())});
+  }
+  while (shared_.parameter_replies.pop()) continue;
 }
 
 void RelayTask::pass_on(const Measurement& sample) {

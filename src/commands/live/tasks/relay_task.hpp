@@ -5,6 +5,7 @@
 #include "commands/live/shared_state.hpp"
 #include "commands/live/tasks/stamp_order.hpp"
 #include "commands/live/tasks/task.hpp"
+#include "io/autopilot/repeat_filter.hpp"
 
 namespace dunlin::live {
 
@@ -27,6 +28,7 @@ class RelayTask final : public Task {
   SharedState& shared_;
   std::unique_ptr<MeasurementStream> log_;
   StatusTextSender status_texts_;
+  autopilot::RepeatFilter repeats_;
   std::array<StampOrder, std::variant_size_v<Measurement>> orders_;
   bool sensed_ = false;
 };
