@@ -263,7 +263,10 @@ def test_it_asks_for_its_streams_and_never_for_anything_else(flown):
     }
     assert all(message.get_signed() for message in autopilot.heard)
     commands = autopilot.all("COMMAND_LONG")
-    assert {(c.command, c.target_system) for c in commands} == {(mav.MAV_CMD_SET_MESSAGE_INTERVAL, SYSTEM)}
+    assert {(c.command, c.target_system) for c in commands} == {
+        (mav.MAV_CMD_SET_MESSAGE_INTERVAL, SYSTEM),
+        (mav.MAV_CMD_REQUEST_MESSAGE, SYSTEM),
+    }
     asked = {mav.mavlink_map[int(c.param1)].msgname: c.param2 for c in commands}
     assert (
         asked["HIGHRES_IMU"] <= 5000
@@ -359,7 +362,10 @@ def test_setpoints_only_hold_until_the_pilot_hands_over(flown):
     early = [message for message in flight.autopilot.heard[: flight.before] if message.get_type() == kind]
     assert len(early) > 50 and {(m.type_mask, m.vx, m.vy, m.vz) for m in early} == {(3527, 0, 0, 0)}
     assert flight.refusal["status"] == 409 and "pilot" in flight.refusal["refused"]
-    assert {c.command for c in flight.autopilot.all("COMMAND_LONG")} == {mav.MAV_CMD_SET_MESSAGE_INTERVAL}
+    assert {c.command for c in flight.autopilot.all("COMMAND_LONG")} == {
+        mav.MAV_CMD_SET_MESSAGE_INTERVAL,
+        mav.MAV_CMD_REQUEST_MESSAGE,
+    }
     assert not flight.autopilot.all("SET_MODE") and not flown(lossy_udp).autopilot.all(kind)
 
     # The goal is straight ahead: along our x, and the autopilot's y.

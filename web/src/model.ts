@@ -106,6 +106,16 @@ export interface Located {
   place: Place | null;
 }
 
+export interface Autopilot {
+  /** Empty while none is heard. */
+  name: string;
+  armed: boolean;
+  following: boolean;
+  mode: string;
+  failsafe: boolean;
+  landed: "unknown" | "on_ground" | "in_air" | "taking_off" | "landing";
+}
+
 export interface State {
   version: number;
   scene: string;
@@ -114,7 +124,7 @@ export interface State {
   waiting_for: string;
   path: Point[];
   sources: Source[];
-  autopilot: { name: string; armed: boolean; following: boolean };
+  autopilot: Autopilot;
   guidance: Guidance | null;
   tags_in_view: number[];
   objects: Located[];

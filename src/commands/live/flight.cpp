@@ -60,7 +60,7 @@ class LiveFlight {
     tasks_.emplace_back(kRealTimeThread.data(),
                         std::make_unique<AutopilotTask>(shared_, settings_, rig_.calibration.imu.body_T_imu,
                                                         site ? radians(site->heading_deg) : 0, replaying_,
-                                                        std::move(options.lockstep_line)));
+                                                        std::move(options.lockstep_line), site));
     if (on("recording.enabled")) outcome_.recording = options.folder / "flight.mcap";
   }
 

@@ -33,6 +33,7 @@ struct LinkStatus {
   int engagement = 0;      ///< rises each time that the pilot gives us the vehicle
   bool silenced = false;   ///< setpoints are withheld, so that the autopilot's failsafe stands
   bool unmatched = false;  ///< the autopilot does not say where it has itself, so it can only be held
+  int refused_take_offs = 0;
   FixedText detail;
   autopilot::StreamCounts streams;
   /// Why no ODOMETRY is sent, and why no latitude and longitude; empty if they are.
@@ -43,6 +44,11 @@ struct LinkStatus {
   std::optional<Nanoseconds> last_fix, last_velocity;
   std::array<std::optional<Nanoseconds>, kSensorSpecs.size()> last_sample;  ///< of each sensor in the table
 };
+
+inline LandedState landed_state(const autopilot::VehicleStatus& vehicle) {
+  return vehicle.landed <= mavlink::kLanding ? static_cast<LandedState>(vehicle.landed)
+                                             : LandedState::unknown;
+}
 
 /// For the ground station.
 struct StatusLine {

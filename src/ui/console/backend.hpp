@@ -22,6 +22,9 @@ struct AutopilotView {
   std::string name;  ///< "PX4", "ArduPilot" or "autopilot"; empty while none is heard
   bool armed = false;
   bool following = false;  ///< it is armed, and in offboard or guided mode
+  std::string mode;        ///< by its maker's name for it
+  bool failsafe = false;
+  LandedState landed = LandedState::unknown;
 };
 
 constexpr int kSectors = 72;

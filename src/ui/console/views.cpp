@@ -99,22 +99,26 @@ std::string versioned(Json document) {
 
 std::string state_view(const Snapshot& snapshot, const Session& session) {
   const AutopilotView& autopilot = snapshot.autopilot;
-  return versioned(
-      {{"scene", session.scene},
-       {"uptime_s", rounded(session.uptime_s)},
-       {"may_command", true},
-       {"time_s", pages::seconds_since(snapshot.start, snapshot.now)},
-       {"pose", snapshot.state ? pose_shape(*snapshot.state, snapshot.start) : Json()},
-       {"waiting_for", snapshot.waiting_for},
-       {"origin", shape_or_null(snapshot.origin)},
-       {"path", shapes_of(snapshot.path)},
-       {"sources", shapes_of(snapshot.sources)},
-       {"autopilot",
-        {{"name", autopilot.name}, {"armed", autopilot.armed}, {"following", autopilot.following}}},
-       {"guidance", snapshot.guidance ? guidance_shape(*snapshot.guidance) : Json()},
-       {"tags_in_view", snapshot.tags_in_view},
-       {"objects", shapes_of(snapshot.objects)},
-       {"events", shapes_of(snapshot.events, snapshot.start)}});
+  return versioned({{"scene", session.scene},
+                    {"uptime_s", rounded(session.uptime_s)},
+                    {"may_command", true},
+                    {"time_s", pages::seconds_since(snapshot.start, snapshot.now)},
+                    {"pose", snapshot.state ? pose_shape(*snapshot.state, snapshot.start) : Json()},
+                    {"waiting_for", snapshot.waiting_for},
+                    {"origin", shape_or_null(snapshot.origin)},
+                    {"path", shapes_of(snapshot.path)},
+                    {"sources", shapes_of(snapshot.sources)},
+                    {"autopilot",
+                     {{"name", autopilot.name},
+                      {"armed", autopilot.armed},
+                      {"following", autopilot.following},
+                      {"mode", autopilot.mode},
+                      {"failsafe", autopilot.failsafe},
+                      {"landed", kLandedWords.at(static_cast<int>(autopilot.landed))}}},
+                    {"guidance", snapshot.guidance ? guidance_shape(*snapshot.guidance) : Json()},
+                    {"tags_in_view", snapshot.tags_in_view},
+                    {"objects", shapes_of(snapshot.objects)},
+                    {"events", shapes_of(snapshot.events, snapshot.start)}});
 }
 
 std::string scene_view(const std::optional<Site>& site, const pages::Orthophoto* photo) {

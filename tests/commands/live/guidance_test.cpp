@@ -87,6 +87,26 @@ TEST_F(Steered, HomeIsWhereThePilotTookOffAndNotWhereItWasHandedOver) {
   EXPECT_THAT(pass(20), HasSubstr("landed: at (2.0"));
 }
 
+TEST_F(Steered, ATakeOffThatTheAutopilotRefusesIsDroppedAtOnce) {
+  pass(3);
+  ASSERT_EQ(backend.obey(order::TakeOff{}), "");
+  pass(0.05);
+  ASSERT_GT(shared.orders.get().climb, 0);
+  ++link_status.refused_take_offs;
+  EXPECT_THAT(pass(0.05), HasSubstr("refused the take-off"));
+  EXPECT_EQ(shared.orders.get().setpoint.control, Control::grounded);
+}
+
+TEST_F(Steered, AShortGapInThePosesOnlyPausesTheTask) {
+  take_off();
+  ASSERT_EQ(backend.obey(order::GoTo{{{8, 2, -1.2}}}), "");
+  pass(2);
+  state.tracking = Tracking::lost;
+  pass(2);
+  state.tracking = Tracking::good;
+  EXPECT_THAT(pass(10), HasSubstr("goal_reached"));
+}
+
 TEST_F(Steered, AGoalInAZoneOrAWallIsRefusedAtOnce) {
   take_off();
   ASSERT_EQ(backend.obey(order::AddZone{pen("crane", {7, 1}, {9, 3})}), "");

@@ -2,6 +2,7 @@
 
 #include <Eigen/Geometry>
 
+#include "commands/live/senders/landing_sender.hpp"
 #include "commands/live/senders/setpoint_sender.hpp"
 #include "support/random.hpp"
 #include "support/tumble.hpp"
@@ -216,6 +217,89 @@ TEST_F(Hovering, CopterIsAskedOnlyToHopAndIsLeftToDoIt) {
   orders.climb = 0;  // the operator has pressed Hold
   tick();
   EXPECT_FALSE(silent());
+}
+
+TEST_F(Hovering, ATakeOffIsAskedForUntilItIsAnsweredAndARefusalIsCounted) {
+  vehicle.make = mavlink::kAutopilotArduPilot;
+  vehicle.landed = mavlink::kOnGround;
+  const auto commands_in = [&](int ticks) {
+    int count = 0;
+    for (; ticks > 0; --ticks) count += (tick(), std::holds_alternative<mavlink::CommandLong>(sent) ? 1 : 0);
+    return count;
+  };
+  for (const mavlink::u8 result : {mavlink::kAccepted, mavlink::kDenied}) {
+    orders.climb = 1;
+    EXPECT_EQ(commands_in(45), 2);
+    setpoints.add(mavlink::CommandAck{mavlink::kTakeOff, result});
+    EXPECT_EQ(commands_in(90), 0);
+    EXPECT_EQ(setpoints.refused_take_offs(), result == mavlink::kDenied ? 1 : 0);
+    orders.climb = 0;
+    tick();
+  }
+}
+
+TEST_F(Hovering, AGapInThePosesIsNotBlamedOnTheAutopilotButItsOwnSilenceIs) {
+  after(1);
+  sampling = false;
+  after(1.5);
+  sampling = true;
+  reporting = false;  // its next report is on its way
+  after(0.2);
+  EXPECT_TRUE(holds());
+  EXPECT_FALSE(setpoints.unmatched());
+  after(2);
+  EXPECT_TRUE(setpoints.unmatched());
+  reporting = true;
+  tick();
+  EXPECT_FALSE(holds() || silent() || setpoints.unmatched());
+}
+
+TEST_F(Hovering, StartedInFlightItHasItsThreeSecondsToFindAPose) {
+  setpoints.next(orders, vehicle, 1, poses, 0);
+  now += 200'000 * kMs;
+  estimate.state.tracking = Tracking::lost;
+  after(2.5);
+  EXPECT_TRUE(holds());
+}
+
+struct Abandoned : testing::Test {
+  /// How often it is told to land, over so many heartbeats.
+  int commands_in(int heartbeats, bool abandoned = true) {
+    int count = 0;
+    for (int turn = 0; turn < 10 * heartbeats; ++turn) {
+      copter.heartbeats += turn % 10 == 0 ? 1 : 0;
+      const auto command = landing.next(copter, abandoned);
+      EXPECT_TRUE(!command || (command->command == mavlink::kLand && turn % 10 == 0));
+      count += command ? 1 : 0;
+    }
+    return count;
+  }
+
+  autopilot::VehicleStatus copter{.make = mavlink::kAutopilotArduPilot,
+                                  .following = true,
+                                  .landed = mavlink::kInAir,
+                                  .type = mavlink::kTypeQuadrotor};
+  LandingSender landing;
+};
+
+TEST_F(Abandoned, CopterIsToldToLandOnEachHeartbeatUntilItAccepts) {
+  EXPECT_EQ(commands_in(3, false), 0);
+  EXPECT_EQ(commands_in(3), 3);
+  landing.add(mavlink::CommandAck{mavlink::kLand, mavlink::kAccepted});
+  EXPECT_EQ(commands_in(3), 0);
+}
+
+TEST_F(Abandoned, NothingIsCommandedInThePilotsModeOnTheGroundOnPx4OrOnAReceiver) {
+  const autopilot::VehicleStatus flying = copter;
+  copter.following = false;
+  EXPECT_EQ(commands_in(3), 0);
+  (copter = flying).landed = mavlink::kOnGround;
+  EXPECT_EQ(commands_in(3), 0);
+  (copter = flying).make = mavlink::kAutopilotPx4;
+  EXPECT_EQ(commands_in(3), 0);
+  copter = flying;
+  landing.add({"EK3_SRC1_POSXY", autopilot::ParameterReply::read, 3});
+  EXPECT_EQ(commands_in(3), 0);
 }
 
 TEST_F(Hovering, AfterTouchingDownItDescendsUntilTheAutopilotAgrees) {

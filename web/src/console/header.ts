@@ -12,21 +12,49 @@ function pillsOf({ autopilot, guidance }: State): Pill[] {
     `${autopilot.name} · ${autopilot.armed ? "armed" : "disarmed"}`,
     autopilot.armed ? "good" : "absent",
   ]);
-  if (guidance?.enabled && autopilot.armed)
-    pills.push(autopilot.following ? ["Following dunlin", "good"] : ["Pilot has control", "doubtful"]);
+  pills.push([`Mode: ${autopilot.mode}`, "absent"]);
+  if (autopilot.failsafe) pills.push(["Failsafe", "bad"]);
+  if (guidance?.enabled && autopilot.armed) {
+    const other = autopilot.failsafe || autopilot.landed === "landing" ? "Autopilot" : "Pilot";
+    pills.push(autopilot.following ? ["Following dunlin", "good"] : [`${other} has control`, "doubtful"]);
+  }
   return pills;
 }
 
-/** Why it has stopped, or under way, why it has just turned aside. A hold that passes is in the activity. */
+/** What the autopilot does on its own comes before what dunlin is waiting for. */
+function activityOf({ autopilot, guidance, pose }: State): string {
+  const { name, armed, following, failsafe, landed, mode } = autopilot;
+  if (armed && !following && (guidance?.enabled || failsafe || landed === "landing")) {
+    const doing = {
+      unknown: "armed",
+      on_ground: "on the ground",
+      in_air: "flying",
+      taking_off: "taking off",
+      landing: "landing",
+    }[landed];
+    return `${name} is ${doing} in ${mode} mode${failsafe ? ", on a failsafe" : ""}`;
+  }
+  return guidance?.activity ?? (pose ? "navigating" : "starting");
+}
+
+/**
+ * What the autopilot has just objected to; else why it has stopped, or under way, why it has just turned aside.
+ * A hold that passes is in the activity.
+ */
 function causeOf({ events, guidance, time_s }: State): FlightEvent | null {
   const freshS = 15;
-  const stop = /^(goal_|task_|handed_back|took_off|landed|(dis)?engaged|holding.*(operator|way out))/;
+  const stop =
+    /^(goal_|task_|handed_back|took_off|landed|landing_commanded|(dis)?engaged|holding.*(operator|way out))/;
+  const autopilot = /^(autopilot_(refused|warning|prearm)|autopilot_disarmed.*no take-off|landing_commanded)/;
   const detour = /^(way_|leaving_zone|task_refused)/;
   const tells = (event: FlightEvent) =>
     guidance?.goal
       ? detour.test(event.name) && time_s - event.time_s < freshS
       : stop.test(`${event.name} ${event.reason}`);
-  return events.filter(tells).at(-1) ?? null;
+  const told = events.filter(
+    (event) => autopilot.test(`${event.name} ${event.reason}`) && time_s - event.time_s < freshS,
+  );
+  return told.at(-1) ?? events.filter(tells).at(-1) ?? null;
 }
 
 /** Who is in control, and what the vehicle is doing. */
@@ -46,7 +74,7 @@ export class Header {
   );
 
   show(site: Site | null, state: State): void {
-    setText(this.activity, sentence(state.guidance?.activity ?? (state.pose ? "navigating" : "starting")));
+    setText(this.activity, sentence(activityOf(state)));
     setText(this.place, site?.name ?? "");
     setText(this.time, clock(state.time_s));
     this.showPills(pillsOf(state));

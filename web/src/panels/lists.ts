@@ -39,8 +39,9 @@ export function trustOf(pose: Pose | null): Source[] {
 }
 
 export function gravityOf({ name }: FlightEvent): Health {
-  if (/(tracking|gnss)_lost|reject|fail|roll|unreachable|handed_back|withheld/.test(name)) return "bad";
-  return /lost|block|refus|suspect|degrad|holding|giving_way|leaving|no_depth|contradicted|handed_over/.test(
+  if (/(tracking|gnss)_lost|reject|fail|roll|unreachable|handed_back|withheld|landing_commanded/.test(name))
+    return "bad";
+  return /lost|block|refus|suspect|degrad|holding|giving_way|leaving|no_depth|contradicted|handed_over|warning|prearm/.test(
     name,
   )
     ? "doubtful"

@@ -13,6 +13,16 @@ namespace dunlin::live {
 
 namespace ask = console::ask;
 
+namespace {
+
+console::AutopilotView autopilot_view(const autopilot::VehicleStatus& vehicle) {
+  if (!vehicle.heard) return {};
+  return {vehicle.name(),   vehicle.armed,        vehicle.following, std::string(vehicle.mode_name().view()),
+          vehicle.failsafe, landed_state(vehicle)};
+}
+
+}  // namespace
+
 console::Snapshot FlightBackend::snapshot() const {
   const LinkStatus link_status = shared_.link_status.get();
   const Summary summary = shared_.progress.get().summary;
@@ -30,8 +40,7 @@ console::Snapshot FlightBackend::snapshot() const {
       .origin = summary.origin,
       .path = std::move(overlay.path),
       .sources = health_of(shared_, equipment_),
-      .autopilot = {link_status.vehicle.heard ? link_status.vehicle.name() : "", link_status.vehicle.armed,
-                    link_status.vehicle.following},
+      .autopilot = autopilot_view(link_status.vehicle),
       .guidance = shared_.guidance.get(),
       .objects = std::move(overlay.objects),
       .events = {events.begin(), events.end()}};

@@ -19,6 +19,21 @@ void SetpointSender::add(const autopilot::OwnEstimate& own, const OdometrySender
         own.attitude_time, epoch, {(*own.roll_pitch_yaw)[2], 0, 0}, {to_euler(ours->rotation).z(), 0, 0}};
 }
 
+void SetpointSender::add(const mavlink::CommandAck& ack) {
+  if (ack.command != mavlink::kTakeOff || !take_off_ || take_off_->result ||
+      ack.result == mavlink::kTemporarilyRejected)
+    return;
+  take_off_->result = ack.result == mavlink::kInProgress ? mavlink::kAccepted : ack.result;
+  refused_take_offs_ += take_off_->result == mavlink::kAccepted ? 0 : 1;
+}
+
+void SetpointSender::watch_the_match(const OdometrySender& poses, Nanoseconds now) {
+  constexpr double kPatienceSeconds = 1.5;
+  const bool waiting = poses.basis() && !matched(poses.basis()->epoch, now);
+  unmatched_since_ = waiting ? std::optional(unmatched_since_.value_or(now)) : std::nullopt;
+  unmatched_ = waiting && to_seconds(now - *unmatched_since_) > kPatienceSeconds;
+}
+
 bool SetpointSender::matched(int epoch, Nanoseconds now) const {
   const auto fresh = [&](const std::optional<Match>& match) {
     return match && match->epoch == epoch && to_seconds(now - match->time) < kFreshSeconds;
@@ -27,11 +42,12 @@ bool SetpointSender::matched(int epoch, Nanoseconds now) const {
 }
 
 // Silence is how the vehicle is handed back. PX4 returns to Offboard by itself if setpoints return, so the
-// silence lasts until someone decides otherwise.
+// silence lasts until someone decides otherwise. Copter needs LandingSender too.
 void SetpointSender::watch_for_failsafe(const autopilot::VehicleStatus& vehicle, bool sighted,
                                         Nanoseconds now) {
   constexpr double kBlindSeconds = 3;
-  if (sighted || !vehicle.following) poses_flowed_ = now;
+  // Before there is a clock, `now` is 0.
+  if (sighted || !vehicle.following || poses_flowed_.value_or(0) == 0) poses_flowed_ = now;
   const bool left = std::exchange(followed_, vehicle.following) && !vehicle.following;
   if ((left && !sighted) || to_seconds(now - poses_flowed_.value_or(0)) > kBlindSeconds) silenced_ = true;
   if (vehicle.heard && !vehicle.following &&
@@ -51,35 +67,42 @@ SetpointSender::Message SetpointSender::hold(const autopilot::VehicleStatus& veh
       .coordinate_frame = mavlink::kFrameLocalNed};
 }
 
+// Copter leaves the ground only on a command. Any setpoint would end the climb, and a second command would
+// begin it again. It climbs at its own speed, so it is asked only for a hop.
+SetpointSender::Message SetpointSender::take_off(double climb, const autopilot::VehicleStatus& vehicle,
+                                                 Nanoseconds now) {
+  constexpr double kHop = 0.3, kRetrySeconds = 1;
+  if (vehicle.landed == mavlink::kTakingOff ||
+      (take_off_ && (take_off_->result || to_seconds(now - take_off_->asked) < kRetrySeconds)))
+    return {};
+  take_off_ = {now, std::nullopt};
+  return mavlink::CommandLong{
+      {0, 0, 0, 0, 0, 0, static_cast<float>(vehicle.above_home + std::min(climb, kHop))},
+      mavlink::kTakeOff,
+      vehicle.address.system,
+      vehicle.address.component};
+}
+
 SetpointSender::Message SetpointSender::next(const GuidanceOutput& orders,
                                              const autopilot::VehicleStatus& vehicle, int engagement,
                                              const OdometrySender& poses, Nanoseconds now) {
   constexpr float kDescent = 0.35F;
   watch_for_failsafe(vehicle, poses.basis().has_value(), now);
+  watch_the_match(poses, now);
   const Setpoint& setpoint = orders.setpoint;
   const double age = to_seconds(now - setpoint.time);
-  if (silenced_ || !vehicle.following || !poses.basis() || orders.epoch != poses.basis()->epoch ||
-      orders.engagement != engagement || age > kFreshSeconds || !matched(orders.epoch, now))
-    return hold(vehicle, now);
+  const bool in_doubt = silenced_ || !vehicle.following || !poses.basis() ||
+                        orders.epoch != poses.basis()->epoch || orders.engagement != engagement ||
+                        age > kFreshSeconds || !matched(orders.epoch, now);
+  if (!in_doubt && setpoint.control == Control::flying && vehicle.make == mavlink::kAutopilotArduPilot &&
+      orders.climb > 0 && (vehicle.landed == mavlink::kOnGround || vehicle.landed == mavlink::kTakingOff))
+    return take_off(orders.climb, vehicle, now);
+  take_off_.reset();
+  if (in_doubt) return hold(vehicle, now);
   auto target = std::get<mavlink::SetPositionTargetLocalNed>(hold(vehicle, now));
   // An autopilot sees that it has landed only while it is asked to descend.
   if (orders.touched_down && vehicle.landed != mavlink::kOnGround) target.velocity[2] = kDescent;
   if (setpoint.control != Control::flying) return target;
-
-  // Copter leaves the ground only on a command, and any setpoint would end the climb. It climbs at its own
-  // speed, so it is asked only for a hop.
-  constexpr double kHop = 0.3;
-  if (vehicle.make == mavlink::kAutopilotArduPilot && orders.climb > 0 &&
-      (vehicle.landed == mavlink::kOnGround || vehicle.landed == mavlink::kTakingOff)) {
-    if (vehicle.landed == mavlink::kTakingOff || (take_off_asked_ && to_seconds(now - *take_off_asked_) < 1))
-      return {};
-    take_off_asked_ = now;
-    return mavlink::CommandLong{
-        {0, 0, 0, 0, 0, 0, static_cast<float>(vehicle.above_home + std::min(orders.climb, kHop))},
-        mavlink::kTakeOff,
-        target.target_system,
-        target.target_component};
-  }
 
   const double turn = heading_->theirs.x() - heading_->ours.x();
   const Vec3 velocity = yaw_rotation(turn) * to_vec(setpoint.velocity);

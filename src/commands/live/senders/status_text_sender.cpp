@@ -19,6 +19,7 @@ struct Tiding {
 constexpr Tiding kTidings[] = {{"gnss_rejected", kCritical},
                                {"tracking_lost", kCritical},
                                {"handed_back", kCritical},
+                               {"landing_commanded", kCritical},
                                {"camera_lost", kCritical},
                                {"restarted", kCritical},
                                {"fault", kCritical, kRepeatSeconds},

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "io/autopilot/key_file.hpp"
+#include "io/autopilot/link_settings.hpp"
 
 namespace dunlin::live {
 namespace {
@@ -24,14 +24,11 @@ class NoLine final : public autopilot::Line {
   std::string trouble_ = "there is no link; give --mavlink or set autopilot.url";
 };
 
-autopilot::Autopilot::Options autopilot_options(const Settings& settings, bool sensors) {
-  const auto whole = [&](const char* key) { return static_cast<int>(settings.get(key)); };
-  return {whole("autopilot.system"),
-          autopilot::read_key(settings.text("autopilot.key_file")),
-          sensors,
-          whole("autopilot.imu_rate_hz"),
-          whole("autopilot.receiver"),
-          whole("autopilot.setpoints") != 0};
+autopilot::Autopilot::Options autopilot_options(const Settings& settings, const std::optional<Site>& site,
+                                                bool sensors) {
+  autopilot::Autopilot::Options options = autopilot::link_options(settings, site);
+  options.sensors = sensors;
+  return options;
 }
 
 std::unique_ptr<autopilot::Line> autopilot_line(const std::string& url) {
@@ -45,11 +42,12 @@ constexpr std::size_t kBurst = 4096;
 }  // namespace
 
 AutopilotTask::AutopilotTask(AutopilotPort& port, const Settings& settings, const Pose& body_T_imu,
-                             double bearing, bool replaying, std::unique_ptr<autopilot::Line> line)
+                             double bearing, bool replaying, std::unique_ptr<autopilot::Line> line,
+                             const std::optional<Site>& site)
     : port_(port),
       steering_(settings.get("autopilot.setpoints") != 0),
       replaying_(replaying),
-      autopilot_(autopilot_options(settings, !replaying),
+      autopilot_(autopilot_options(settings, site, !replaying),
                  line ? std::move(line) : autopilot_line(settings.text("autopilot.url")), port.clock),
       poses_(body_T_imu),
       places_(settings.text("autopilot.global_position"),
@@ -116,6 +114,10 @@ void AutopilotTask::turn() {
     link_status_.engagement += vehicle.following ? 1 : 0;
     house_due_ = 0;
   }
+  if (steering_) {
+    heed_answers();
+    land_copter(setpoints_.silenced() && !poses_.basis() ? "no pose can be sent" : nullptr);
+  }
   link_status_.vehicle = vehicle;
   poses_.add(news_.estimate);
   setpoints_.add(std::exchange(news_.estimate, {}), poses_);
@@ -171,12 +173,36 @@ void AutopilotTask::send_position(const std::optional<PublishedState>& estimate,
     news_.notices.push_back({now, "position_withheld", FixedText(GlobalPositionSender::kNoNorth)});
 }
 
-// Copter would fly on at the last velocity until its timeout.
+void AutopilotTask::heed_answers() {
+  for (const mavlink::CommandAck& ack : news_.acks) setpoints_.add(ack), landing_.add(ack);
+  for (const autopilot::ParameterReply& reply : news_.parameters) landing_.add(reply);
+  const autopilot::VehicleStatus& vehicle = autopilot_.vehicle();
+  if (vehicle.is_copter() && link_status_.engagement != source_asked_in_ &&
+      autopilot_.ask({LandingSender::kPositionSource}))
+    source_asked_in_ = link_status_.engagement;
+}
+
+void AutopilotTask::land_copter(const char* reason) {
+  const std::optional<mavlink::CommandLong> command = landing_.next(autopilot_.vehicle(), reason != nullptr);
+  if (!command) return;
+  autopilot_.send(*command);
+  if (command->confirmation == 0)
+    news_.notices.push_back({port_.clock.now().value_or(0), "landing_commanded",
+                             FixedText().append("{}. The mode switch takes it back", reason)});
+}
+
+// Copter would fly on at the last velocity until its timeout, and then hover with no poses.
 void AutopilotTask::finish() {
-  constexpr int kRepeats = 5;
-  for (int i = 0; i < kRepeats && steering_ && autopilot_.vehicle().following; ++i) {
-    send(setpoints_.hold(autopilot_.vehicle(), port_.clock.now().value_or(0)));
+  constexpr int kHolds = 5, kMostTurns = 45;
+  const autopilot::VehicleStatus& vehicle = autopilot_.vehicle();
+  for (int i = 0; steering_ && vehicle.following && i < (landing_.needed(vehicle) ? kMostTurns : kHolds);
+       ++i) {
+    send(setpoints_.hold(vehicle, port_.clock.now().value_or(0)));
     sleep_until_host(host_now() + kPosePeriod);
+    autopilot_.listen(news_);
+    heed_answers();
+    land_copter("dunlin is stopping");
+    hand_on();
   }
   port_.newest_link_status.set(link_status_);
 }
@@ -225,8 +251,8 @@ void AutopilotTask::keep_house() {
   link_status_.withheld = poses_.withheld();
   link_status_.position_withheld = places_.withheld();
   link_status_.silenced = setpoints_.silenced();
-  link_status_.unmatched =
-      poses_.basis() && !setpoints_.matched(poses_.basis()->epoch, port_.clock.now().value_or(0));
+  link_status_.unmatched = setpoints_.unmatched();
+  link_status_.refused_take_offs = setpoints_.refused_take_offs();
   link_status_.unix_minus_flight = autopilot_.unix_time() - port_.clock.now().value_or(0);
   port_.newest_link_status.set(link_status_);
   port_.relay.notify();

@@ -4,9 +4,11 @@
 
 #include "commands/live/autopilot_port.hpp"
 #include "commands/live/senders/global_position_sender.hpp"
+#include "commands/live/senders/landing_sender.hpp"
 #include "commands/live/senders/setpoint_sender.hpp"
 #include "commands/live/tasks/task.hpp"
 #include "dunlin/settings.hpp"
+#include "dunlin/site.hpp"
 
 namespace dunlin::live {
 
@@ -15,7 +17,8 @@ class AutopilotTask final : public Task {
   /// With `replaying`, the port's `log_samples` are played in place of the autopilot's sensors. `bearing` is
   /// as for GlobalPositionSender. `line` stands in for autopilot.url. Throws InputError.
   AutopilotTask(AutopilotPort& port, const Settings& settings, const Pose& body_T_imu, double bearing,
-                bool replaying, std::unique_ptr<autopilot::Line> line = nullptr);
+                bool replaying, std::unique_ptr<autopilot::Line> line = nullptr,
+                const std::optional<Site>& site = {});
 
   void wait() override;
   void turn() override;
@@ -34,6 +37,9 @@ class AutopilotTask final : public Task {
     return ((std::holds_alternative<Kinds>(message) && (autopilot_.send(std::get<Kinds>(message)), true)) ||
             ...);
   }
+  void heed_answers();
+  /// `reason` is why, if the vehicle is abandoned; else null.
+  void land_copter(const char* reason);
   void send_obstacles(Nanoseconds now);
   void keep_house();
   void hand_on();
@@ -45,10 +51,11 @@ class AutopilotTask final : public Task {
   OdometrySender poses_;
   GlobalPositionSender places_;
   SetpointSender setpoints_;
+  LandingSender landing_;
   LinkStatus link_status_;
   Nanoseconds pose_due_ = 0, house_due_ = 0, counted_since_ = 0;  // on the host's clock
   Nanoseconds sectors_sent_ = 0;
-  int counted_ = 0;
+  int counted_ = 0, source_asked_in_ = -1;  // an engagement
 };
 
 }  // namespace dunlin::live

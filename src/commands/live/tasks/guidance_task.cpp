@@ -4,10 +4,9 @@ namespace dunlin::live {
 namespace {
 
 AutopilotStatus autopilot_status(const LinkStatus& link) {
-  const bool named = link.vehicle.landed <= static_cast<int>(LandedState::landing);
   return {.following = link.vehicle.following,
           .engagement = link.engagement,
-          .landed = named ? static_cast<LandedState>(link.vehicle.landed) : LandedState::unknown,
+          .landed = landed_state(link.vehicle),
           .silenced = link.silenced,
           .unmatched = link.unmatched};
 }
@@ -63,7 +62,13 @@ void GuidanceTask::turn() {
   for (const PublishedState& estimate : shared_.estimates.take())
     offer([&] { commander_.add(estimate.state); });
   for (const SharedDepth& depth : shared_.depths.take()) offer([&] { commander_.add(depth->frame()); });
-  commander_.add(autopilot_status(shared_.link_status.get()));
+  const LinkStatus link = shared_.link_status.get();
+  commander_.add(autopilot_status(link));
+  // People stand near an armed vehicle, so it must not try again and then take off by surprise.
+  if (std::exchange(refused_take_offs_, link.refused_take_offs) != link.refused_take_offs) {
+    commander_.hold();
+    shared_.say("task_refused", "the autopilot refused the take-off");
+  }
   offer([&] { commander_.set_no_fly_zones(shared_.zones.get()); });
   for (const console::Request& request : requests)
     offer([&] { std::visit(RequestCaller{commander_}, request); });

@@ -23,6 +23,7 @@ class GuidanceTask final : public Task {
   SharedState& shared_;
   Commander commander_;
   Nanoseconds step_due_ = 0, voxels_due_ = 0, refusal_due_ = 0;  // on the host's clock
+  int refused_take_offs_ = 0;
 };
 
 }  // namespace dunlin::live
