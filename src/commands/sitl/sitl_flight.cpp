@@ -9,6 +9,7 @@
 #include "sim/sitl/ardupilot.hpp"
 #include "sim/sitl/mission_plan.hpp"
 #include "sim/sitl/pilot.hpp"
+#include "sim/sitl/px4.hpp"
 
 namespace dunlin::sitl {
 namespace {
@@ -27,7 +28,7 @@ std::unique_ptr<SitlFirmware> start_firmware(const SitlOptions& sitl, const Sitl
   options.folder = sitl.folder / "firmware";
   options.parameters = sitl.parameters;
   std::filesystem::create_directory(options.folder);
-  return start_ardupilot(options);
+  return kind == FirmwareKind::px4 ? start_px4(options) : start_ardupilot(options);
 }
 
 std::vector<std::string> read_all(autopilot::Line& line) {

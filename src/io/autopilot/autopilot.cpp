@@ -260,6 +260,11 @@ void Autopilot::send_requests(Nanoseconds now) {
   for (CommandLong request : requests_.due(now)) {
     // PX4 sends only its newest sample, so a stream at exactly the IMU's rate skips some.
     if (vehicle_.make == kAutopilotPx4 && request.param[0] == HighresImu::kKind.id) request.param[1] *= 0.9F;
+    // A fix would wait for its stream's next turn, and PX4's stamp on it is UTC, so it is timed by its
+    // arrival.
+    if (vehicle_.make == kAutopilotPx4 &&
+        (request.param[0] == GpsRawInt::kKind.id || request.param[0] == Gps2Raw::kKind.id))
+      request.param[1] *= 0.1F;
     request.target_system = system;
     request.target_component = component;
     send(request);

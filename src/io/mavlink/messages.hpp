@@ -347,6 +347,32 @@ struct [[gnu::packed]] CurrentMode {
   u32 custom_mode, intended_custom_mode;
 };
 
+// PX4's simulator interface.
+struct [[gnu::packed]] HilActuatorControls {
+  static constexpr Kind kKind{93, 47};
+  u64 time_usec, flags;
+  float controls[16];
+  u8 mode;
+};
+
+/// Gauss and hPa.
+struct [[gnu::packed]] HilSensor {
+  static constexpr Kind kKind{107, 108};
+  u64 time_usec;
+  float acc[3], gyro[3], mag[3], abs_pressure, diff_pressure, pressure_alt, temperature;
+  u32 fields_updated;
+};
+
+struct [[gnu::packed]] HilGps {
+  static constexpr Kind kKind{113, 124};
+  u64 time_usec;
+  i32 lat, lon, alt;
+  u16 eph, epv, vel;
+  i16 velocity[3];
+  u16 cog;
+  u8 fix_type, satellites_visible;
+};
+
 inline constexpr Kind kKinds[] = {Heartbeat::kKind,
                                   SysStatus::kKind,
                                   SystemTime::kKind,
@@ -376,7 +402,10 @@ inline constexpr Kind kKinds[] = {Heartbeat::kKind,
                                   CommandLong::kKind,
                                   CommandAck::kKind,
                                   SetPositionTargetLocalNed::kKind,
+                                  HilActuatorControls::kKind,
                                   HighresImu::kKind,
+                                  HilSensor::kKind,
+                                  HilGps::kKind,
                                   Timesync::kKind,
                                   CameraTrigger::kKind,
                                   DistanceSensor::kKind,

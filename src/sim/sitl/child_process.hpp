@@ -24,6 +24,7 @@ class ChildProcess {
   ChildProcess(const ChildProcess&) = delete;
   ChildProcess& operator=(const ChildProcess&) = delete;
 
+  [[nodiscard]] pid_t id() const { return id_; }
   /// As a shell gives it; nothing while it runs.
   std::optional<int> exit_status();
   int wait();

@@ -5,6 +5,8 @@
 namespace dunlin::live {
 namespace {
 
+constexpr Nanoseconds kOwnEstimateLife = 1'000'000'000;
+
 /// The upper triangle, row by row, of two blocks on the diagonal.
 std::array<float, 21> triangle(const Mat3& linear, const Vec3& angular) {
   Mat<6> whole = Mat<6>::Zero();
@@ -66,22 +68,50 @@ void OdometrySender::add(const autopilot::OwnEstimate& own) {
     std::tie(own_.attitude_time, own_.roll_pitch_yaw) = std::tie(own.attitude_time, own.roll_pitch_yaw);
 }
 
+std::optional<double> OdometrySender::turn_to_autopilot(const Prediction& prediction) const {
+  if (!own_.roll_pitch_yaw || prediction.time - own_.attitude_time >= kOwnEstimateLife) return std::nullopt;
+  const Mat3 then = prediction.odometry_T_body.rotation *
+                    exp_rotation(to_seconds(own_.attitude_time - prediction.time) * prediction.rate);
+  return heading_between(then, from_euler(to_vec(*own_.roll_pitch_yaw)));
+}
+
 // ArduPilot aligns its heading to ours only once. A new frame that began at any other heading would turn its
 // feedback, and it could fly away.
 void OdometrySender::anchor(const Prediction& prediction) {
-  constexpr Nanoseconds kFresh = 1'000'000'000;
-  const auto& [rotation, position] = prediction.odometry_T_body;
-  sent_T_odometry_ = {};
-  if (own_.roll_pitch_yaw && prediction.time - own_.attitude_time < kFresh) {
-    const Mat3 then =
-        rotation * exp_rotation(to_seconds(own_.attitude_time - prediction.time) * prediction.rate);
-    sent_T_odometry_.rotation = yaw_rotation(heading_between(then, from_euler(to_vec(*own_.roll_pitch_yaw))));
-  }
-  if (own_.position && prediction.time - own_.position_time < kFresh)
+  const Vec3& position = prediction.odometry_T_body.position;
+  sent_T_odometry_ = {.rotation = yaw_rotation(turn_to_autopilot(prediction).value_or(0))};
+  if (own_.position && prediction.time - own_.position_time < kOwnEstimateLife)
     sent_T_odometry_.position =
         to_vec(*own_.position) -
         sent_T_odometry_.rotation *
             (position + to_seconds(own_.position_time - prediction.time) * prediction.velocity);
+}
+
+// With LOCAL_FRD, PX4 counts its heading as unaligned, and will not arm in a mode that holds a position.
+//
+// Outdoors it fuses this velocity beside our latitude and longitude. One in the body's axes would be turned
+// by its compass's error, and would carry it off those whenever their sigma is large. So it gets the world's,
+// but only if its frame is seen to point north as well.
+void OdometrySender::fit_to_px4(const State& state, const Prediction& prediction,
+                                mavlink::Odometry& message) const {
+  constexpr double kSameNorth = radians(20);
+  constexpr int kDiagonal[] = {0, 6, 11}, kOffDiagonal[] = {1, 2, 7};
+  if (in_site_ || !has_receiver_) message.frame_id = mavlink::kFrameLocalNed;
+  const std::optional<double> turn = turn_to_autopilot(prediction);
+  if (in_site_ || !state.place || !state.north_known || !turn) return;
+  const Mat3 odometry_R_body = to_rotation(state.odometry_T_body.rotation);
+  const Mat3 ned_R_body = to_rotation(state.world_T_body.rotation);
+  if (std::abs(wrap_angle(*turn - heading_between(odometry_R_body, ned_R_body))) > kSameNorth) return;
+  const Vec3 velocity = to_vec(state.velocity) + ned_R_body * odometry_R_body.transpose() *
+                                                     (prediction.velocity - to_vec(state.odometry_velocity));
+  const double coasting = kCoastingSigma * to_seconds(prediction.time - state.time);
+  message.child_frame_id = mavlink::kFrameLocalNed;
+  for (int i = 0; i < 3; ++i) {
+    message.velocity[i] = static_cast<float>(velocity[i]);
+    message.velocity_covariance[kDiagonal[i]] =
+        static_cast<float>(square(state.velocity_sigma[i]) + square(coasting));
+    message.velocity_covariance[kOffDiagonal[i]] = 0;
+  }
 }
 
 const char* OdometrySender::objection(const std::optional<PublishedState>& estimate, Nanoseconds now) const {
@@ -125,6 +155,7 @@ std::optional<mavlink::Odometry> OdometrySender::next(const std::optional<Publis
   if (std::exchange(anchored_epoch_, estimate->epoch) != estimate->epoch) anchor(prediction);
   mavlink::Odometry message = odometry_message(estimate->state, prediction, sent_T_odometry_);
   message.reset_counter = resets_;
+  if (make_ == mavlink::kAutopilotPx4) fit_to_px4(estimate->state, prediction, message);
   return message;
 }
 

@@ -22,6 +22,10 @@ class OdometrySender {
   /// The autopilot may have had poses from an earlier run of this program. `count` is any number that differs
   /// between runs.
   void count_resets_from(int count) { resets_ = 1 + count % 255; }
+  /// In a site, or with no receiver, our frame is the only one that the autopilot has.
+  void set_surroundings(bool in_site, bool has_receiver) { in_site_ = in_site, has_receiver_ = has_receiver; }
+  /// `make` is as in the autopilot's heartbeat.
+  void send_to(mavlink::u8 make) { make_ = make; }
   /// Nothing if there is no pose that can be vouched for; `withheld` then says why.
   std::optional<mavlink::Odometry> next(const std::optional<PublishedState>& estimate, Nanoseconds now);
 
@@ -38,7 +42,10 @@ class OdometrySender {
  private:
   [[nodiscard]] bool jumps(const PublishedState& estimate, const Prediction& prediction) const;
 
+  /// From the odometry's frame to the autopilot's, in radians, if it has just reported its attitude.
+  [[nodiscard]] std::optional<double> turn_to_autopilot(const Prediction& prediction) const;
   void anchor(const Prediction& prediction);
+  void fit_to_px4(const State& state, const Prediction& prediction, mavlink::Odometry& message) const;
 
   OutputPredictor predictor_;
   autopilot::OwnEstimate own_;
@@ -47,8 +54,8 @@ class OdometrySender {
   const char* withheld_ = "tracking has not started";
   std::optional<PublishedState> basis_;
   boost::circular_buffer<Prediction> sent_{30};
-  mavlink::u8 resets_ = 0;
-  bool other_sources_ = false;
+  mavlink::u8 resets_ = 0, make_ = 0;
+  bool other_sources_ = false, in_site_ = false, has_receiver_ = true;
 };
 
 }  // namespace dunlin::live

@@ -53,6 +53,7 @@ AutopilotTask::AutopilotTask(AutopilotPort& port, const Settings& settings, cons
       places_(settings.text("autopilot.global_position"),
               static_cast<int>(settings.get("autopilot.receiver")), bearing) {
   if (!settings.text("map.site").empty()) poses_.expect_other_sources();
+  poses_.set_surroundings(!settings.text("map.site").empty(), settings.get("autopilot.receiver") != 0);
   news_.measurements.reserve(kBurst);
   news_.triggers.reserve(kBurst);
   news_.notices.reserve(2 * autopilot::kMostNotices);
@@ -119,6 +120,7 @@ void AutopilotTask::turn() {
     land_copter(setpoints_.silenced() && !poses_.basis() ? "no pose can be sent" : nullptr);
   }
   link_status_.vehicle = vehicle;
+  poses_.send_to(vehicle.make);
   poses_.add(news_.estimate);
   setpoints_.add(std::exchange(news_.estimate, {}), poses_);
 
