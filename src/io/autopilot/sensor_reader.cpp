@@ -79,7 +79,7 @@ void SensorReader::take_pressure(Nanoseconds time, double pressure, Readings& ou
 template <class Message>
 void SensorReader::take_fix(const Message& gps, Nanoseconds arrived, Readings& out) {
   const decltype(last_fix_) fix_key(u64{gps.time_usec}, i32{gps.lat}, i32{gps.lon}, i32{gps.alt});
-  const std::optional<GnssFix> fix =
+  std::optional<GnssFix> fix =
       sensors_.fix(gps, clock.flight_time(from_microseconds(gps.time_usec), arrived));
   if (!fix || std::exchange(last_fix_, fix_key) == fix_key) return;
   if (std::ranges::any_of(disowned_, [&](const GpsInput& sent) { return echoes(gps, sent); }) ||
@@ -87,6 +87,8 @@ void SensorReader::take_fix(const Message& gps, Nanoseconds arrived, Readings& o
     ++discarded;
     return;
   }
+  // The autopilot's rate of climb rests on the velocity that we send it.
+  fix->velocity[2] = NAN;
   out.measurements.emplace_back(*fix);
 }
 

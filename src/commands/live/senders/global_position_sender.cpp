@@ -180,13 +180,20 @@ GlobalPositionSender::Message GlobalPositionSender::next(const State& state, con
     return {};
   last_sent_ = now;
 
-  const Motion motion =
-      state.north_known ? motion_of(state, prediction) : motion_without_north(state, prediction);
+  Motion motion = state.north_known ? motion_of(state, prediction) : motion_without_north(state, prediction);
+  const WorldFrame here(state.place.value());
+  if (form_ == Form::stream && vehicle.make == mavlink::kAutopilotArduPilot) {
+    const auto& [position, velocity] =
+        slew_.add(now, here.place_of(motion.shift), motion.velocity.head<2>(), !vehicle.armed);
+    motion.shift.head<2>() += position;
+    motion.velocity.head<2>() += velocity;
+    motion.position_sigma = std::hypot(motion.position_sigma, position.norm());
+  }
   const double age = std::abs(to_seconds(now - state.time));
   const double speed_sigma =
       std::hypot(to_vec(state.velocity_sigma).norm(), motion.speed_sigma, kCoastingSigma * age);
   const auto [north, east, down] = state.position_sigma;
-  const auto [latitude, longitude, height] = WorldFrame(state.place.value()).place_of(motion.shift);
+  const auto [latitude, longitude, height] = here.place_of(motion.shift);
   const GlobalPosition fix{now,
                            static_cast<i32>(std::lround(1e7 * latitude)),
                            static_cast<i32>(std::lround(1e7 * longitude)),

@@ -3,6 +3,7 @@
 
 #include <boost/circular_buffer.hpp>
 
+#include "commands/live/senders/correction_slew.hpp"
 #include "commands/live/senders/odometry_sender.hpp"
 
 namespace dunlin::live {
@@ -53,6 +54,7 @@ class GlobalPositionSender {
   int receiver_;
   Mat3 ned_R_world_;
   bool has_geoid_;
+  CorrectionSlew slew_;
   boost::circular_buffer<GnssFix> fixes_{64};
   boost::circular_buffer<Prediction> predictions_{128};  // over 4 s
   std::optional<Nanoseconds> last_sent_, unix_minus_flight_, no_north_since_;

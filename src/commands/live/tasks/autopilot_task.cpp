@@ -51,7 +51,10 @@ AutopilotTask::AutopilotTask(AutopilotPort& port, const Settings& settings, cons
                  line ? std::move(line) : autopilot_line(settings.text("autopilot.url")), port.clock),
       poses_(body_T_imu),
       places_(settings.text("autopilot.global_position"),
-              static_cast<int>(settings.get("autopilot.receiver")), bearing) {
+              static_cast<int>(settings.get("autopilot.receiver")), bearing),
+      fallback_(replaying || settings.text("autopilot.global_position") != "stream"
+                    ? 0
+                    : static_cast<int>(settings.get("autopilot.receiver"))) {
   if (!settings.text("map.site").empty()) poses_.expect_other_sources();
   poses_.set_surroundings(!settings.text("map.site").empty(), settings.get("autopilot.receiver") != 0);
   news_.measurements.reserve(kBurst);
@@ -136,9 +139,21 @@ void AutopilotTask::turn() {
     send_obstacles(now);
   }
   if (host_now() >= house_due_) keep_house();
+  guard_fallback();
 
   hand_on();
   if (!playing) port_.over = true;
+}
+
+void AutopilotTask::guard_fallback() {
+  for (const autopilot::ParameterReply& reply : news_.parameters) {
+    if (const std::optional<autopilot::Notice> notice = fallback_.add(reply))
+      news_.notices.push_back({port_.clock.now().value_or(0), notice->name, notice->reason});
+  }
+  const std::optional<PublishedState>& estimate = port_.newest_state.get();
+  const auto request =
+      fallback_.next(autopilot_.vehicle(), estimate ? estimate->state.gnss : GnssTrust::none);
+  if (request && autopilot_.ask(*request)) fallback_.asked();
 }
 
 void AutopilotTask::hand_on() {
@@ -166,6 +181,7 @@ void AutopilotTask::send_pose(const std::optional<PublishedState>& estimate, Nan
 void AutopilotTask::send_position(const std::optional<PublishedState>& estimate, Nanoseconds now) {
   if (const char* objection = poses_.objection(estimate, now); !estimate || *objection != 0)
     return places_.withhold(objection);
+  if (const char* objection = fallback_.objection(now); *objection != 0) return places_.withhold(objection);
   const GlobalPositionSender::Message message =
       places_.next(estimate->state, poses_.predictor().predict(estimate->state, now), autopilot_.vehicle(),
                    autopilot_.unix_time());

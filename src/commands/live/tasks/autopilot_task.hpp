@@ -3,6 +3,7 @@
 #pragma once
 
 #include "commands/live/autopilot_port.hpp"
+#include "commands/live/senders/fallback_guard.hpp"
 #include "commands/live/senders/global_position_sender.hpp"
 #include "commands/live/senders/landing_sender.hpp"
 #include "commands/live/senders/setpoint_sender.hpp"
@@ -41,6 +42,7 @@ class AutopilotTask final : public Task {
   /// `reason` is why, if the vehicle is abandoned; else null.
   void land_copter(const char* reason);
   void send_obstacles(Nanoseconds now);
+  void guard_fallback();
   void keep_house();
   void hand_on();
 
@@ -52,6 +54,7 @@ class AutopilotTask final : public Task {
   GlobalPositionSender places_;
   SetpointSender setpoints_;
   LandingSender landing_;
+  FallbackGuard fallback_;
   LinkStatus link_status_;
   Nanoseconds pose_due_ = 0, house_due_ = 0, counted_since_ = 0;  // on the host's clock
   Nanoseconds sectors_sent_ = 0;
