@@ -1,4 +1,4 @@
-"""`dunlin live`, started and watched as a user would."""
+"""`dunlin live` or `dunlin sitl`, started and watched as a user would."""
 
 import json
 import re
@@ -13,9 +13,11 @@ from typing import Any, Self
 
 
 class Companion:
-    def __init__(self, program: Path, out: Path, *arguments: object, before: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self, program: Path, out: Path, *arguments: object, before: tuple[str, ...] = (), verb: str = "live"
+    ) -> None:
         self.out = out
-        command = [*before, program, "live", "--console", "127.0.0.1:0", "--out", out, *arguments]
+        command = [*before, program, verb, "--console", "127.0.0.1:0", "--out", out, *arguments]
         self.process = subprocess.Popen([str(word) for word in command], stderr=subprocess.PIPE, text=True)
         self.said = ""
         self.reader = threading.Thread(target=self.read)
@@ -49,7 +51,7 @@ class Companion:
         return found
 
     def ask(self, route: str, body: dict[str, Any] | None = None) -> dict[str, Any]:
-        address, token = self.wait_for(r"Console: (\S+)/#token=(\S+)").groups()
+        address, token = self.wait_for(r"(?s).*Console: (\S+)/#token=(\S+)").groups()  # the latest
         headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"}
         request = urllib.request.Request(
             address + route, json.dumps(body).encode() if body else None, headers

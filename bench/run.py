@@ -6,6 +6,7 @@ from pathlib import Path
 
 import compass
 import fault_campaign
+import firmware
 import fusion
 import gnss
 import ground
@@ -63,6 +64,9 @@ PARTS = NEED_DATA | {
     "races": live.races,
     "no-camera": no_camera.run,
     "compass": compass.run,
+    "firmware-indoors": firmware.indoors,
+    "firmware-missions": firmware.missions,
+    "firmware-failsafes": firmware.failsafes,
 }
 
 

@@ -1,0 +1,219 @@
+"""Real firmware in closed loop, by `dunlin sitl`. DUNLIN_ARDUCOPTER, DUNLIN_ARDUPLANE and DUNLIN_PX4 give the
+paths of their SITL programs; one that is not set is skipped."""
+
+import os
+import re
+import shutil
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from campaign import ROOT, Array, Bench, in_parallel, table
+from companion import Companion
+
+PATIENCE_S = 3600  # of this computer's time
+SITE = ROOT / "scenarios/indoor/works.json"
+START = (2.5, 2.5, 180)
+GOALS = [((2.5, 9.5, -1.5), 90), ((8, 9.5, -1.2), 0), ((8, 2, -1.8), 270)]
+DWELL_S = 2
+GNSS_FAULTS = {"jammed": "lost@500m", "jumped by 50 m": "jump:50@500m", "dragged at 1 m/s": "drag-off:1@500m"}
+MISHAPS = {
+    "lens covered for 1 s": "cover:1@12s",
+    "lens covered for 7 s": "cover:7@12s",
+    "lens covered for 15 s": "cover:15@12s",
+    "killed, and restarted after 1 s": "kill:1@12s",
+    "killed, and restarted after 20 s": "kill:20@12s",
+}
+
+
+@dataclass(frozen=True)
+class Firmware:
+    name: str
+    variable: str
+    scenario: str
+    landing_speed: float | None  # its default; a plane does not land
+
+
+FIRMWARES = [
+    Firmware("Copter", "DUNLIN_ARDUCOPTER", "mission", 0.5),
+    Firmware("Plane", "DUNLIN_ARDUPLANE", "launch", None),
+    Firmware("PX4", "DUNLIN_PX4", "mission", 0.7),
+]
+
+
+class Flight(Companion):
+    def __init__(self, bench: Bench, firmware: Firmware, name: str, *options: object) -> None:
+        out = bench.work / "firmware" / re.sub(r"\W+", "-", f"{firmware.name} {name}")
+        shutil.rmtree(out, ignore_errors=True)
+        seed = os.environ.get("DUNLIN_SEED", "1")
+        program = os.environ[firmware.variable]
+        super().__init__(bench.program, out, program, "--fast", "--seed", seed, *options, verb="sitl")
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+        (self.out / "said.txt").write_text(self.said)
+
+    def after(self, mark: int, events: str) -> tuple[float, str]:
+        """The time and the name of the first of those events that it tells after `mark` characters."""
+        found = self.wait_for(rf"(?s)^.{{{mark}}}.*?([\d.]+) s  ({events}|world: crash): ", PATIENCE_S)
+        return float(found[1]), found[2]
+
+    def order(self, name: str, outcomes: str, **fields: object) -> tuple[float, str]:
+        mark = len(self.said)
+        if (answer := self.command(name, **fields))["status"] != 200:
+            raise RuntimeError(f"{name}: {answer}\n{self.said}")
+        return self.after(mark, f"{outcomes}|task_refused|goal_unreachable|autopilot_disarmed")
+
+    def pass_time(self, seconds: float) -> None:
+        end = self.state()["uptime_s"] + seconds
+        while self.state()["uptime_s"] < end:
+            self.reader.join(0.02)
+
+    def truth(self) -> Array:
+        (path,) = self.out.glob("*/truth.tum")
+        return np.loadtxt(path)[:, :4]
+
+    def touch_downs(self) -> list[tuple[float, float, float]]:
+        """The speeds down and across, and the distance from home."""
+        pattern = r"touch_down: at (\S+) m/s down and (\S+) m/s across, (\S+) m"
+        return [(float(a), float(b), float(c)) for a, b, c in re.findall(pattern, self.said)]
+
+
+def in_site(bench: Bench, firmware: Firmware, name: str, *options: object) -> Flight:
+    start = ",".join(map(str, START))
+    return Flight(bench, firmware, name, "--site", SITE, "--from", start, "--duration", 300, *options)
+
+
+def take_off(flight: Flight) -> None:
+    flight.after(0, "engaged")
+    flight.order("take_off", "took_off")
+
+
+def tour(bench: Bench, firmware: Firmware) -> list[list[str]]:
+    with in_site(bench, firmware, "tour") as flight:
+        take_off(flight)
+        arrivals = []
+        for position, heading in GOALS:
+            arrivals.append(flight.order("go_to", "goal_reached", position=position, heading_deg=heading))
+            flight.pass_time(DWELL_S)
+        flight.order("return_and_land", "landed")
+        flight.pass_time(3)
+    truth = flight.truth()
+    errors = []
+    for (position, _), (time, outcome) in zip(GOALS, arrivals, strict=True):
+        stay = truth[(truth[:, 0] >= time) & (truth[:, 0] <= time + DWELL_S), 1:]
+        worst = np.linalg.norm(stay - position, axis=1).max()
+        errors.append(f"{100 * worst:.0f}" if outcome == "goal_reached" else outcome)
+    landing = np.linalg.norm(truth[-1, 1:3] - START[:2])
+    sink = max(down for down, _, _ in flight.touch_downs())
+    return [[firmware.name, ", ".join(errors), f"{100 * landing:.0f}", f"{sink:.2f}"]]
+
+
+def survive(bench: Bench, firmware: Firmware, mishap: str) -> list[str]:
+    with in_site(bench, firmware, mishap, "--fault", MISHAPS[mishap]) as flight:
+        take_off(flight)
+        mark = len(flight.said)
+        flight.command("go_to", position=GOALS[0][0], heading_deg=GOALS[0][1])
+        ends = "goal_reached|world: touch_down"
+        if "kill" in mishap:
+            flight.after(mark, "world: fault_begins")
+            flight.after(mark, "autopilot_heard")
+            ends += "|engaged"
+        _, outcome = flight.after(mark, ends)
+        if outcome in ("goal_reached", "engaged"):
+            flight.pass_time(5)
+            flight.order("land", "landed")
+        if outcome != "world: crash":
+            flight.pass_time(2)
+    shown = re.findall(r"autopilot_(?:mode|failsafe): (.*)", flight.said[mark:].split("world: touch_down")[0])
+    words = {"goal_reached": "the task goes on", "engaged": "dunlin holds it", "world: crash": "crash"}
+    return [
+        firmware.name,
+        mishap,
+        words.get(outcome, "the autopilot lands"),
+        "; ".join(dict.fromkeys(shown)) or "no change",
+        ", ".join(f"{down:.2f} and {across:.2f}" for down, across, _ in flight.touch_downs()),
+        f"{firmware.landing_speed}",
+    ]
+
+
+def fly_mission(bench: Bench, firmware: Firmware, name: str, *options: object) -> Flight:
+    lean = ("--set", "recording.enabled=false", "--duration", 900)
+    with Flight(bench, firmware, name, "--scenario", firmware.scenario, *lean, *options) as flight:
+        flight.wait_for("The simulated flight is in", PATIENCE_S)
+    return flight
+
+
+def circle_centre(points: Array) -> Array:
+    terms = np.column_stack([2 * points, np.ones(len(points))])
+    return np.linalg.lstsq(terms, (points**2).sum(axis=1), rcond=None)[0][:2].astype(np.float64)
+
+
+def distance_to(path: Array, point: Array) -> float:
+    starts, steps = path[:-1], np.diff(path, axis=0)
+    shares = np.clip(((point - starts) * steps).sum(axis=1) / ((steps**2).sum(axis=1) + 1e-12), 0, 1)
+    return float(np.linalg.norm(starts + shares[:, None] * steps - point, axis=1).min())
+
+
+def mission_row(firmware: Firmware, name: str, flight: Flight, honest: Array) -> list[str]:
+    truth = flight.truth()
+    path = truth[::5, 1:]
+    lap = truth[truth[:, 0] > truth[-1, 0] - 56, 1:3]  # two circles
+    end = truth[-1, 1:3] if firmware.landing_speed else circle_centre(lap)
+    events = ("world: fault_begins", "gnss_rejected", "fallback_barred")
+    times = [
+        found and float(found[1]) for e in events for found in [re.search(rf"([\d.]+) s  {e}", flight.said)]
+    ]
+    alarms = re.findall(r"autopilot_failsafe|Glitch|variance|world: crash", flight.said)
+    return [
+        firmware.name,
+        name,
+        f"{np.linalg.norm(np.diff(path[:, :2], axis=0), axis=1).sum() / 1000:.1f}",
+        ", ".join(f"{time - (times[0] or 0):.1f}" for time in times[1:] if time) or "never",
+        "" if name == "honest" else f"{max(distance_to(honest, point) for point in path):.1f}",
+        f"{np.linalg.norm(end):.1f}",
+        ", ".join(dict.fromkeys(alarms)) or "none",
+    ]
+
+
+def under_attack(bench: Bench, firmware: Firmware) -> list[list[str]]:
+    cases = [("honest",), *((name, "--fault", fault) for name, fault in GNSS_FAULTS.items())]
+    flights = in_parallel(lambda case: fly_mission(bench, firmware, *case), cases)
+    honest = flights[0].truth()[::5, 1:]
+    return [
+        mission_row(firmware, case[0], flight, honest) for case, flight in zip(cases, flights, strict=True)
+    ]
+
+
+def for_each(header: str, rows_of: Callable[[Firmware], list[list[str]]], planes: bool) -> str:
+    wanted = [firmware for firmware in FIRMWARES if planes or firmware.landing_speed]
+    rows = [row for firmware in wanted if firmware.variable in os.environ for row in rows_of(firmware)]
+    absent = [
+        f"Skipped {one.name}: {one.variable} is not set.\n"
+        for one in wanted
+        if one.variable not in os.environ
+    ]
+    return (table(header, rows) if rows else "") + "".join(absent)
+
+
+def indoors(bench: Bench) -> str:
+    header = "firmware | from each goal (cm) | landing, from the take-off (cm) | touch-down (m/s)"
+    return for_each(header, lambda firmware: tour(bench, firmware), planes=False)
+
+
+def failsafes(bench: Bench) -> str:
+    header = (
+        "firmware | fault | outcome | the console shows | touch-down (m/s): down and across | landing speed"
+    )
+    return for_each(
+        header, lambda one: in_parallel(lambda mishap: survive(bench, one, mishap), MISHAPS), planes=False
+    )
+
+
+def missions(bench: Bench) -> str:
+    header = (
+        "firmware | GNSS | flown (km) | rejected, barred after (s) | from the honest path (m) | "
+        "end, from home (m) | the autopilot's alarms"
+    )
+    return for_each(header, lambda firmware: under_attack(bench, firmware), planes=True)
