@@ -7,6 +7,7 @@ add_dependencies(dunlin dunlin_whole)
 
 install(TARGETS dunlin COMPONENT program)
 install(DIRECTORY docs/ DESTINATION ${CMAKE_INSTALL_DOCDIR} COMPONENT program)
+install(DIRECTORY packaging/parameters DESTINATION ${CMAKE_INSTALL_DATADIR}/dunlin COMPONENT program)
 dunlin_install_notices(${CMAKE_INSTALL_DOCDIR}/notices program)
 
 # Installs what the program prints with these options.

@@ -238,6 +238,11 @@ def mavlink() -> list[bytes]:
     ]
 
 
+def reports() -> list[bytes]:
+    records = [b"\0\2PreArm: VisOdom: not healthy", b"\1\x16\0\4", b"\2\1", b"\3" + bytes(8) + b"A", b"\4"]
+    return [b"".join(record.ljust(64, b"\0") for record in records)]
+
+
 SEEDS: dict[str, Callable[[], list[bytes]]] = {
     "ulog": ulog,
     "dataflash": dataflash,
@@ -272,6 +277,7 @@ SEEDS: dict[str, Callable[[], list[bytes]]] = {
     "edges": lambda: [path.read_bytes() for path in ROOT.glob("tests/samples/*.edges")],
     "exchange": exchange,
     "mavlink": mavlink,
+    "reports": reports,
     "text": headings,
     "field": field,
     "results": results,

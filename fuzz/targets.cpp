@@ -9,6 +9,8 @@
 #include "commands/fuse/range_file.hpp"
 #include "core/geodesy/magnetic_model.hpp"
 #include "dunlin/planner.hpp"
+#include "io/autopilot/parameter_client.hpp"
+#include "io/autopilot/report_reader.hpp"
 #include "io/fleet_link/fleet_files.hpp"
 #include "io/fleet_link/protocol.hpp"
 #include "io/fleet_link/range_lines.hpp"
@@ -182,6 +184,28 @@ void read_mavlink(Bytes bytes) {
   }
 }
 
+/// Each 64 bytes are a kind and its payload, since a fuzzer cannot find checksums.
+void read_reports(Bytes bytes) {
+  using namespace mavlink;
+  constexpr Kind kRead[] = {StatusText::kKind, CommandAck::kKind, EventMessage::kKind, ParamValue::kKind,
+                            ParamError::kKind};
+  const autopilot::VehicleStatus vehicle{.make = kAutopilotPx4, .heard = true};
+  autopilot::ReportReader reports(true);
+  autopilot::ParameterClient parameters;
+  for (std::size_t at = 0; at < bytes.size(); at += 64) {
+    Packet packet{.id = kRead[static_cast<u8>(bytes[at]) % std::size(kRead)].id};
+    bytes.substr(at + 1, 63).copy(reinterpret_cast<char*>(packet.payload.data()), packet.payload.size());
+    const auto now = static_cast<Nanoseconds>(at) * 4'000'000;
+    for (const autopilot::Notice& notice : reports.take(packet, vehicle, now))
+      require(std::ranges::all_of(notice.reason.view(), [](char c) { return c >= ' ' && c <= '~'; }),
+              "a report is not printable");
+    autopilot::ParameterReplies replies;
+    require(parameters.ask({"A", 1}), "one request filled the client");
+    parameters.take(packet, vehicle, replies);
+    parameters.due(now, vehicle, replies);
+  }
+}
+
 void read_text(Bytes bytes) {
   TextDecoder decoder;
   const std::size_t half = bytes.size() / 2;
@@ -233,6 +257,7 @@ constexpr Target kTargets[] = {{"ulog", read_log},
                                {"edges", read_edge_file},
                                {"exchange", read_exchange},
                                {"mavlink", read_mavlink},
+                               {"reports", read_reports},
                                {"text", read_text},
                                {"field", read_field_model},
                                {"results", read_results}};

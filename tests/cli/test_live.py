@@ -259,7 +259,8 @@ def test_odometry_has_the_frames_and_signs_of_the_true_flight(flown, fly):
 def test_it_asks_for_its_streams_and_never_for_anything_else(flown):
     autopilot = flown(px4_signed_over_udp).autopilot
     assert {message.get_type() for message in autopilot.heard} == {
-        *("HEARTBEAT", "TIMESYNC", "COMMAND_LONG", "ODOMETRY", "GLOBAL_POSITION_SENSOR", "STATUSTEXT")
+        *("HEARTBEAT", "TIMESYNC", "COMMAND_LONG", "ODOMETRY", "GLOBAL_POSITION_SENSOR", "STATUSTEXT"),
+        "PARAM_REQUEST_READ",
     }
     assert all(message.get_signed() for message in autopilot.heard)
     commands = autopilot.all("COMMAND_LONG")

@@ -116,6 +116,31 @@ export interface Autopilot {
   landed: "unknown" | "on_ground" | "in_air" | "taking_off" | "landing";
 }
 
+export interface ParameterChange {
+  from: number;
+  to: number;
+  needs_reboot: boolean;
+}
+
+export interface PreflightFinding {
+  gravity: "problem" | "warning";
+  subject: string;
+  text: string;
+  change: ParameterChange | null;
+}
+
+export interface Preflight {
+  verdict: "unheard" | "checking" | "not_ready" | "ready";
+  firmware: string;
+  set_up: string;
+  findings: PreflightFinding[];
+  streams: { name: string; wanted_hz: number; rate_hz: number }[];
+  changed: Record<string, ParameterChange>;
+  needs_reboot: boolean;
+  /** What `set_parameters` must quote. Empty if no change is proposed. */
+  changes: string;
+}
+
 export interface State {
   version: number;
   scene: string;
@@ -125,6 +150,7 @@ export interface State {
   path: Point[];
   sources: Source[];
   autopilot: Autopilot;
+  preflight: Preflight;
   guidance: Guidance | null;
   tags_in_view: number[];
   objects: Located[];

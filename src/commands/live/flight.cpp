@@ -54,7 +54,9 @@ class LiveFlight {
                                                         settings_, options.map, fleet));
     add_guidance();
     add_cameras();
-    auto relay = std::make_unique<RelayTask>(shared_, std::move(rig_.samples));
+    auto relay = std::make_unique<RelayTask>(
+        shared_, std::move(rig_.samples),
+        preflight::installation_of(settings_, rig_.calibration, site.has_value()));
     relay_ = relay.get();
     tasks_.emplace_back("relay", std::move(relay));
     tasks_.emplace_back(kRealTimeThread.data(),

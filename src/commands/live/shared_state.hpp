@@ -38,7 +38,7 @@ struct SharedState : AutopilotPort {
   Queue<DepthInput> depth_inputs{6};
   Queue<SharedDepth> depths{2};
   Queue<PublishedState> estimates{64};
-  Queue<console::Request> requests{16};
+  Queue<console::Request> requests{16}, preflight_requests{4};
   Queue<Event> unprinted{256}, untold{32};
 
   Latest<std::optional<PublishedState>> estimate;
@@ -46,6 +46,7 @@ struct SharedState : AutopilotPort {
   Latest<std::deque<Event>> recent_events;
   Latest<NavigatorStatus> progress;
   Latest<LinkStatus> link_status;
+  Latest<preflight::PreflightReport> preflight;
   Latest<ObstacleSectors> sectors;
   Latest<CameraStatus> camera_status[3];                       ///< by Role
   Latest<CameraStatus> tag_camera_status[1 + kMaxTagCameras];  ///< by number

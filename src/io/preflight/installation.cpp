@@ -8,9 +8,10 @@ Installation installation_of(const Settings& settings, const Calibration& calibr
   const std::string url = settings.text("autopilot.url");
   const bool socket = url.starts_with("udpin:") || url.starts_with("udpout:") || url.starts_with("tcp:");
   // A line opens nothing until it is used.
-  const bool on_network = !url.empty() && !autopilot::open_line(url)->loopback() && socket;
+  const bool on_network = socket && !autopilot::open_line(url)->loopback();
   // USB has a speed of its own, whatever is asked.
-  const bool uart = !socket && !url.empty() && url.find("ttyACM") == std::string::npos && url.find("/by-") == std::string::npos;
+  const bool uart = !socket && !url.empty() && url.find("ttyACM") == std::string::npos &&
+                    url.find("/by-") == std::string::npos;
   return {.indoors = indoors,
           .steered = settings.get("autopilot.setpoints") != 0,
           .sends_position = settings.text("autopilot.global_position") == "stream",

@@ -37,6 +37,8 @@ std::vector<Packet> Firmware::listen_until(Nanoseconds time) {
     while (const std::optional<Packet> packet = decoder_.next()) {
       line_->trust_sender(autopilot::Line::Trust::alone);
       packets.push_back(*packet);
+      if (const auto answer = parameters_.answer(*packet))
+        std::visit([&](const auto& kind) { send(kind); }, *answer);
       if (const auto sync = packet->as<Timesync>(); sync && sync->tc1 == 0)
         send(Timesync{host_now() + offset_, sync->ts1, packet->from.system, packet->from.component});
     }

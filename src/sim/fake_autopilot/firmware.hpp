@@ -4,19 +4,23 @@
 #include "core/sensors/measurement.hpp"
 #include "io/autopilot/line.hpp"
 #include "io/mavlink/codec.hpp"
+#include "sim/fake_autopilot/parameter_table.hpp"
 
 namespace dunlin::fake_autopilot {
 
 /// For one thread.
 class Firmware {
  public:
-  /// `type` is the vehicle's, such as kTypeQuadrotor. `url` becomes the way to reach it.
-  Firmware(mavlink::u8 type, std::string& url) : type_(type), line_(autopilot::open_loopback(url)) {}
+  /// `type` is the vehicle's, such as kTypeQuadrotor. `set_up` names its parameters. `url` becomes the way to
+  /// reach it.
+  Firmware(mavlink::u8 type, std::string_view set_up, std::string& url)
+      : type_(type), parameters_(set_up), line_(autopilot::open_loopback(url)) {}
 
   /// Its clock shows `time` at this moment.
   void boot(Nanoseconds time);
   [[nodiscard]] Nanoseconds host_time(Nanoseconds time) const { return time - offset_; }
-  /// Until its clock shows `time`. It keeps up the heartbeat, answers TIMESYNC, and gives all else that came.
+  /// Until its clock shows `time`. It keeps up the heartbeat, answers TIMESYNC and for its parameters, and
+  /// gives all that came.
   std::vector<mavlink::Packet> listen_until(Nanoseconds time);
 
   void set_mode(bool armed, bool offboard);
@@ -30,6 +34,7 @@ class Firmware {
 
  private:
   mavlink::u8 type_;
+  ParameterTable parameters_;
   std::unique_ptr<autopilot::Line> line_;
   mavlink::Encoder encoder_{{1, mavlink::kComponentAutopilot}};
   mavlink::Decoder decoder_;

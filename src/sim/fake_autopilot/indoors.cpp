@@ -22,7 +22,7 @@ class Indoors final : public FakeAutopilot {
         painter_(stage_, scene.seed),
         depth_painter_(stage_, scene.seed),
         vehicle_(scene.start_pose(airframe), scene.seed),
-        firmware_(mavlink::kTypeQuadrotor, url),
+        firmware_(mavlink::kTypeQuadrotor, "px4-indoors", url),
         truth_(truth) {
     stage_.set_time(0);
     if (stage_.clearance(vehicle_.pose().position, airframe_) <= 0)

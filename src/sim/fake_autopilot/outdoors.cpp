@@ -26,7 +26,7 @@ class Outdoors final : public FakeAutopilot {
         frames_(with_pictures(scenario, true), seed),
         firmware_(scenario.vehicle.kind == sim::VehicleKind::multirotor ? mavlink::kTypeQuadrotor
                                                                         : mavlink::kTypeFixedWing,
-                  url),
+                  "px4-outdoors", url),
         truth_(truth) {
     calibration = frames_.calibration();
     if (calibration.camera) camera = std::make_unique<QueuedCamera>(pictures_);

@@ -6,6 +6,7 @@
 
 #include "core/sensors/measurement.hpp"
 #include "dunlin/commander.hpp"
+#include "io/preflight/report.hpp"
 
 namespace dunlin::console {
 
@@ -52,6 +53,7 @@ struct Snapshot {
   std::vector<Vector3> path;  ///< the whole flight, thinned to 1500 points at most
   std::vector<SourceView> sources;
   AutopilotView autopilot;
+  preflight::PreflightReport preflight;
   std::optional<GuidanceView> guidance;  ///< only in a site
   std::vector<int> tags_in_view;
   std::vector<LocatedObject> objects;  ///< 100 at most
@@ -93,10 +95,15 @@ struct Locate {
   Nanoseconds time = 0;  ///< the picture's
   double u = 0, v = 0;
 };
+struct SetParameters {
+  std::string key;  ///< of the changes that the operator was shown
+};
+struct CheckAgain {};
 }  // namespace ask
 
 using Request = std::variant<ask::Hold, ask::TakeOff, ask::Land, ask::ReturnAndLand, ask::GoTo, ask::Turn,
-                             ask::AddZone, ask::RemoveZone, ask::SetRouting, ask::SetFacing, ask::Locate>;
+                             ask::AddZone, ask::RemoveZone, ask::SetRouting, ask::SetFacing, ask::Locate,
+                             ask::SetParameters, ask::CheckAgain>;
 
 /// Any thread may call it, and no call takes long.
 class Backend {

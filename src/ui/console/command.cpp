@@ -123,6 +123,8 @@ Request take_request(RequestFields& fields) {
   if (name == "remove_zone") return ask::RemoveZone{fields.text("name")};
   if (name == "set_routing") return ask::SetRouting{fields.choice<Routing>("routing", kRoutingWords)};
   if (name == "set_facing") return ask::SetFacing{fields.choice<Facing>("facing", kFacingWords)};
+  if (name == "set_parameters") return ask::SetParameters{fields.text("changes")};
+  if (name == "check_again") return ask::CheckAgain{};
   if (name == "locate")
     return ask::Locate{fields.stamp("stamp"), fields.number("u", kFarthest), fields.number("v", kFarthest)};
   throw Refusal{400, fmt::format("there is no command '{}'", name)};

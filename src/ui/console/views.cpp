@@ -115,6 +115,7 @@ std::string state_view(const Snapshot& snapshot, const Session& session) {
                       {"mode", autopilot.mode},
                       {"failsafe", autopilot.failsafe},
                       {"landed", kLandedWords.at(static_cast<int>(autopilot.landed))}}},
+                    {"preflight", preflight::to_json(snapshot.preflight)},
                     {"guidance", snapshot.guidance ? guidance_shape(*snapshot.guidance) : Json()},
                     {"tags_in_view", snapshot.tags_in_view},
                     {"objects", shapes_of(snapshot.objects)},

@@ -95,6 +95,11 @@ TEST_F(RealTime, ThroughEveryMessageOfASignedLinkAndARebootOfEitherAutopilot) {
       heard.insert(packet->id);
       if (const auto sync = packet->as<Timesync>(); sync && sync->tc1 == 0)
         line->write(encoder.pack(Timesync{host_now() - booted, sync->ts1}));
+      if (const auto read = packet->as<ParamRequestRead>()) {
+        ParamValue value{.param_type = kParamReal32};
+        std::ranges::copy(read->param_id, value.param_id);
+        line->write(encoder.pack(value));
+      }
     }
     const auto us = static_cast<u64>((host_now() - booted) / 1000);
     const auto ms = static_cast<u32>(us / 1000);
@@ -102,7 +107,8 @@ TEST_F(RealTime, ThroughEveryMessageOfASignedLinkAndARebootOfEitherAutopilot) {
         Heartbeat{make == kAutopilotPx4 ? kPx4Offboard << 16 : kCopterGuided, kTypeQuadrotor, make,
                   kModeArmed | kModeCustom},
         HighresImu{.time_usec = us, .acc = {0, 0, -9.8F}}, ScaledPressure{ms, 1000}, Attitude{ms},
-        LocalPositionNed{ms}, CameraTrigger{us}, Timesync{0, 1},
+        LocalPositionNed{ms}, CameraTrigger{us}, Timesync{0, 1}, StatusText{2, "EKF variance"},
+        CommandAck{kTakeOff, kDenied}, EventMessage{.id = 1}, ParamError{.param_id = "NO_SUCH"},
         GpsRawInt{.time_usec = us, .lat = 470'000'000, .lon = 80'000'000, .fix_type = 3});
     const Nanoseconds now = state.time = shared.clock.now().value_or(0);
     shared.newest_state.set(PublishedState{state});
@@ -121,6 +127,8 @@ TEST_F(RealTime, ThroughEveryMessageOfASignedLinkAndARebootOfEitherAutopilot) {
     return has({Odometry::kKind.id, GlobalPositionSensor::kKind.id, SetPositionTargetLocalNed::kKind.id,
                 ObstacleDistance::kKind.id, CommandLong::kKind.id, Timesync::kKind.id});
   }));
+  shared.parameter_requests.push({"GPS_AUTO_SWITCH", 4, true});
+  ASSERT_TRUE(until([&] { return step(kAutopilotPx4), has({ParamSet::kKind.id}); }));
   booted = host_now();
   ASSERT_TRUE(until([&] {
     step(kAutopilotArduPilot);
@@ -129,7 +137,8 @@ TEST_F(RealTime, ThroughEveryMessageOfASignedLinkAndARebootOfEitherAutopilot) {
   state.gnss = GnssTrust::none;
   ASSERT_TRUE(until([&] { return step(kAutopilotArduPilot), has({StatusText::kKind.id}); }));
   counted([&] { bridge.finish(); });
-  EXPECT_THAT(events, testing::IsSupersetOf({"autopilot_heard", "position_withheld"}));
+  EXPECT_THAT(events, testing::IsSupersetOf({"autopilot_heard", "autopilot_warning", "autopilot_refused",
+                                             "position_withheld"}));
   EXPECT_EQ(waits.locks, 0);
   EXPECT_EQ(waits.heap_calls, 0);
 }

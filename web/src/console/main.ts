@@ -11,6 +11,7 @@ import { Freshness } from "./freshness";
 import { Header } from "./header";
 import { Link, Refused, repeat } from "./link";
 import { orders } from "./orders";
+import { PreflightPanel } from "./preflight";
 
 const link = new Link();
 const freshness = new Freshness();
@@ -18,6 +19,7 @@ const { notice, order } = orders(link);
 const [view, header, readout, camera] = [new View(), new Header(), new Readout(), new Camera()];
 const [sources, events, objects] = [sourceList(), eventList(), objectList()];
 const controls = new Controls(view, order);
+const preflight = new PreflightPanel(controls.sheet, order);
 const banner = Object.assign(div("banner"), { role: "alert", hidden: true });
 const keys = legend([
   ["path", "flown"],
@@ -50,7 +52,7 @@ view.root.append(keys);
 document.body.append(
   header.root,
   element("main", "", view.root, div("messages", banner, notice), controls.sheet.root, readout.root),
-  element("aside", "", camera.root, sources.root, controls.zones, objects.root, events.root),
+  element("aside", "", preflight.root, camera.root, sources.root, controls.zones, objects.root, events.root),
   controls.bar,
 );
 
@@ -81,6 +83,7 @@ function refresh(): void {
   header.show(scene.site, state);
   readout.show(pose, scene.site);
   controls.show(scene.site, state);
+  preflight.show(state);
   const named = new Set(state.sources.map(({ name }) => name));
   sources.show([...trustOf(pose).filter(({ name }) => !named.has(name)), ...state.sources]);
   objects.show(state.objects);

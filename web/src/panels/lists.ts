@@ -15,7 +15,7 @@ function list<Item>(title: string, row: (item: Item) => Node) {
   return { root, show };
 }
 
-const marks = { good: "✓", doubtful: "!", bad: "✕", absent: "–" }; // for eyes that confuse the colours
+export const marks = { good: "✓", doubtful: "!", bad: "✕", absent: "–" }; // for eyes that confuse the colours
 
 export const sourceList = () =>
   list("Sources", ({ name, health, detail }: Source) =>

@@ -41,6 +41,7 @@ console::Snapshot FlightBackend::snapshot() const {
       .path = std::move(overlay.path),
       .sources = health_of(shared_, equipment_),
       .autopilot = autopilot_view(link_status.vehicle),
+      .preflight = shared_.preflight.get(),
       .guidance = shared_.guidance.get(),
       .objects = std::move(overlay.objects),
       .events = {events.begin(), events.end()}};
@@ -101,8 +102,21 @@ std::string FlightBackend::objection(const console::Request& request) const {
              : "";
 }
 
+std::string FlightBackend::tell_preflight(const console::Request& request) {
+  const autopilot::VehicleStatus vehicle = shared_.link_status.get().vehicle;
+  if (!vehicle.heard) return "No autopilot is heard.";
+  if (vehicle.armed) return "The vehicle is armed. Disarm it first.";
+  const auto* changes = std::get_if<ask::SetParameters>(&request);
+  if (changes != nullptr && changes->key != shared_.preflight.get().changes_key())
+    return "Those are no longer the changes that it needs. Look at the check again.";
+  shared_.preflight_requests.push(request);
+  return "";
+}
+
 std::string FlightBackend::obey(const console::Request& request) {
   if (const auto* pixel = std::get_if<ask::Locate>(&request)) return locate(*pixel);
+  if (std::holds_alternative<ask::SetParameters>(request) || std::holds_alternative<ask::CheckAgain>(request))
+    return tell_preflight(request);
   try {
     if (std::string reason = objection(request); !reason.empty()) return reason;
     if (std::string reason = change_zones(request); !reason.empty()) return reason;

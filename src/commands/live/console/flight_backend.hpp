@@ -22,6 +22,7 @@ class FlightBackend final : public console::Backend {
   [[nodiscard]] std::string objection(const console::Request& request) const;
   [[nodiscard]] std::string objection_to_goal(const Vector3& goal) const;
   std::string change_zones(const console::Request& request);
+  std::string tell_preflight(const console::Request& request);
   std::string locate(const console::ask::Locate& pixel);
 
   SharedState& shared_;

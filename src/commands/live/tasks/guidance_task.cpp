@@ -27,10 +27,12 @@ struct RequestCaller {
   void operator()(console::ask::Turn ask) const { commander.turn_to(ask.heading_deg); }
   void operator()(console::ask::SetRouting ask) const { commander.set_routing(ask.routing); }
   void operator()(console::ask::SetFacing ask) const { commander.set_facing(ask.facing); }
-  // Zones come whole, and pixels are not for the commander.
+  // Zones come whole, and pixels and parameters are not for the commander.
   void operator()(const console::ask::AddZone&) const {}
   void operator()(const console::ask::RemoveZone&) const {}
   void operator()(const console::ask::Locate&) const {}
+  void operator()(const console::ask::SetParameters&) const {}
+  void operator()(console::ask::CheckAgain) const {}
 };
 
 }  // namespace

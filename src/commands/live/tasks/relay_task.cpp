@@ -10,6 +10,7 @@ void RelayTask::wait() {
 void RelayTask::turn() {
   pass_on();
   tell_ground_station();
+  preflight_.turn();
 }
 
 void RelayTask::read_ahead() {
@@ -27,10 +28,12 @@ void RelayTask::pass_on() {
   }
   while (const std::optional<Measurement> sample = shared_.samples.pop()) pass_on(*sample);
   while (const std::optional<autopilot::Notice> notice = shared_.notices.pop()) {
+    preflight_.add(*notice);
     if (repeats_.admits(*notice, host_now()))
       shared_.say({notice->time, notice->name, std::string(notice->reason.view())});
   }
-  while (shared_.parameter_replies.pop()) continue;
+  while (const std::optional<autopilot::ParameterReply> reply = shared_.parameter_replies.pop())
+    preflight_.add(*reply);
 }
 
 void RelayTask::pass_on(const Measurement& sample) {

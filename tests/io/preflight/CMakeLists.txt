@@ -1,0 +1,1 @@
+dunlin_test(preflight dunlin_preflight)
