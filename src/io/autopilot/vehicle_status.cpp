@@ -53,7 +53,7 @@ FixedText VehicleStatus::firmware() const {
   FixedText text(is_copter()                                      ? "ArduCopter"
                  : make == kAutopilotArduPilot && has_wings(type) ? "ArduPlane"
                                                                   : name());
-  if (version != 0)
+  if (version >> 8 != 0)
     text.append(" {}.{}.{}{}", version >> 24, version >> 16 & 0xFF, version >> 8 & 0xFF,
                 std::string_view((version & 0xFF) == kOfficial ? "" : "-dev"));
   return text;
