@@ -23,7 +23,7 @@ class ContactDetector {
     double height;
   };
   std::optional<Mark> progress_;
-  std::optional<Nanoseconds> brisk_at_;
+  std::optional<Nanoseconds> brisk_at_, hopped_at_;
   bool rose_ = false;
 };
 

@@ -142,6 +142,15 @@ TEST_F(Hovering, OrdersAreTurnedIntoTheAutopilotsFrame) {
   EXPECT_NEAR(target.yaw, kPi / 2 + 0.25, 1e-5);
 }
 
+TEST_F(Hovering, ADescentThatLagsIsNotHurried) {
+  orders.setpoint.position = {0, 0, 0.3};
+  orders.setpoint.velocity = {0, 0, 0.35};
+  tick();
+  const auto target = std::get<mavlink::SetPositionTargetLocalNed>(sent);
+  EXPECT_NEAR(target.position[2], -3, 0.05);
+  EXPECT_NEAR(target.velocity[2], 0.35, 1e-6);
+}
+
 TEST_F(Hovering, AnyDoubtGivesAHold) {
   for (bool* cause : {&vehicle.following, &ordering, &reporting}) {
     after(1);

@@ -42,7 +42,7 @@ export class PreflightPanel {
         ? " The autopilot must then be rebooted."
         : "";
       sheet.open(
-        plainDraft("Set", `It sets ${list}.${reboot}`, {
+        plainDraft("Apply", `It sets ${list}.${reboot}`, {
           command: "set_parameters",
           changes: this.report.changes,
         }),

@@ -106,8 +106,13 @@ SetpointSender::Message SetpointSender::next(const GuidanceOutput& orders,
 
   const double turn = heading_->theirs.x() - heading_->ours.x();
   const Vec3 velocity = yaw_rotation(turn) * to_vec(setpoint.velocity);
-  const Vec3 position =
+  Vec3 position =
       position_->theirs + yaw_rotation(turn) * (to_vec(setpoint.position) - position_->ours) + age * velocity;
+  // An autopilot that has fallen behind in a descent would hurry to catch up, and meet the floor too fast.
+  constexpr double kDescending = 0.1, kLead = 0.03;
+  if (velocity.z() > kDescending)
+    position.z() = std::min(position.z(),
+                            position_->theirs.z() + to_seconds(now - position_->time) * velocity.z() + kLead);
   for (int i = 0; i < 3; ++i) {
     target.position[i] = static_cast<float>(position[i]);
     target.velocity[i] = static_cast<float>(velocity[i]);

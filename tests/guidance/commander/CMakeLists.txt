@@ -1,0 +1,1 @@
+dunlin_test(commander dunlin_commander)
