@@ -66,8 +66,13 @@ class Flight(Companion):
         return self.after(mark, f"{outcomes}|task_refused|goal_unreachable|autopilot_disarmed")
 
     def pass_time(self, seconds: float) -> None:
-        end = self.state()["uptime_s"] + seconds
-        while self.state()["uptime_s"] < end:
+        """From when there is a pose."""
+        first = None
+        while self.reader.is_alive():
+            if pose := self.state()["pose"]:
+                first = first or pose["time_s"]
+                if pose["time_s"] >= first + seconds:
+                    return
             self.reader.join(0.02)
 
     def truth(self) -> Array:
@@ -119,15 +124,18 @@ def survive(bench: Bench, firmware: Firmware, mishap: str) -> list[str]:
         if "kill" in mishap:
             flight.after(mark, "world: fault_begins")
             flight.after(mark, "autopilot_heard")
-            ends += "|engaged"
+            ends += "|site_placed"
         _, outcome = flight.after(mark, ends)
-        if outcome in ("goal_reached", "engaged"):
-            flight.pass_time(5)
-            flight.order("land", "landed")
+        if outcome in ("goal_reached", "site_placed"):
+            flight.pass_time(10)
+            if flight.touch_downs() or flight.state()["autopilot"]["mode"] not in ("Guided", "Offboard"):
+                _, outcome = flight.after(mark, "world: touch_down")
+            else:
+                flight.order("land", "landed")
         if outcome != "world: crash":
             flight.pass_time(2)
     shown = re.findall(r"autopilot_(?:mode|failsafe): (.*)", flight.said[mark:].split("world: touch_down")[0])
-    words = {"goal_reached": "the task goes on", "engaged": "dunlin holds it", "world: crash": "crash"}
+    words = {"goal_reached": "the task goes on", "site_placed": "dunlin holds it", "world: crash": "crash"}
     return [
         firmware.name,
         mishap,

@@ -11,7 +11,7 @@ namespace {
 
 constexpr Nanoseconds kReplanEvery = 200'000'000, kRetryEvery = 1'000'000'000;
 constexpr Nanoseconds kPatience = 30'000'000'000, kLongestJourney = 1'800'000'000'000;
-constexpr double kArrived = 0.08, kArrivedHeading = radians(4);
+constexpr double kArrived = 0.07, kArrivedHeading = radians(4);
 
 double bearing_of(const Vec3& offset, double otherwise) {
   return offset.head<2>().norm() > 0.15 ? std::atan2(offset.y(), offset.x()) : otherwise;
@@ -148,10 +148,13 @@ Order GoalExecution::steer(Nanoseconds now, const Transform& pose, const std::op
   Order order = follow(now, pose);
   order.velocity *= pace(now);
   const Vec3 end = guidance_.path.points.back();
+  // A vehicle that a draught keeps just off the goal gets there in the end.
+  constexpr double kSettlingSeconds = 3;
+  const double miss = (end - pose.position).norm() + context_.vehicle_state.owed();
+  if (miss > 3 * kArrived) far_at_ = now;
   if (guidance_.ends_at_goal && (end - generator.position()).norm() < kArrived &&
-      (end - pose.position).norm() < 2 * kArrived &&
-      std::abs(wrap_angle(order.heading - generator.heading())) < kArrivedHeading &&
-      context_.vehicle_state.owed() < kArrived)
+      (miss < kArrived || to_seconds(now - far_at_) > kSettlingSeconds) &&
+      std::abs(wrap_angle(order.heading - generator.heading())) < kArrivedHeading)
     arrive(now, end);
   return order;
 }

@@ -65,6 +65,7 @@ class GoalExecution {
   std::optional<double> tag_heading_;
   Nanoseconds plan_due_, moved_at_, deadline_;
   Vec3 moved_from_;
+  Nanoseconds far_at_ = 0;
   std::optional<Nanoseconds> braked_since_;
   Purpose purpose_;
   bool waiting_ = false, looked_again_ = false;
