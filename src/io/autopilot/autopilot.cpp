@@ -11,6 +11,16 @@ namespace {
 
 using namespace mavlink;
 
+/// For Px4ImuBias.
+constexpr u32 kBiasStreams[] = {ScaledImu::kKind.id, ScaledImu2::kKind.id, ScaledImu3::kKind.id};
+
+/// PX4 sends only its newest reading, when the stream's turn comes. So a stream at exactly the IMU's rate
+/// skips samples, and one at the receiver's delays fixes, which have no stamp on its clock.
+float px4_share_of_interval(u32 id) {
+  if (id == GpsRawInt::kKind.id || id == Gps2Raw::kKind.id) return 0.1F;
+  return id == HighresImu::kKind.id ? 0.9F : 1;
+}
+
 std::vector<StreamRequests::Wish> wishes(const Autopilot::Options& options) {
   const double own_rate = options.steered ? 20 : 4;
   std::vector<StreamRequests::Wish> all{{SystemTime::kKind.id, 1},
@@ -28,6 +38,7 @@ std::vector<StreamRequests::Wish> wishes(const Autopilot::Options& options) {
                          {ScaledPressure::kKind.id, 10},
                          {VfrHud::kKind.id, 10},
                          {DistanceSensor::kKind.id, 10}});
+  for (const u32 id : kBiasStreams) all.push_back({id, 40});
   if (options.receiver != 0)
     all.push_back({options.receiver == 1 ? GpsRawInt::kKind.id : Gps2Raw::kKind.id, 5});
   return all;
@@ -258,13 +269,9 @@ void Autopilot::send_requests(Nanoseconds now) {
     send(Timesync{0, now, system, component});
   }
   for (CommandLong request : requests_.due(now)) {
-    // PX4 sends only its newest sample, so a stream at exactly the IMU's rate skips some.
-    if (vehicle_.make == kAutopilotPx4 && request.param[0] == HighresImu::kKind.id) request.param[1] *= 0.9F;
-    // A fix would wait for its stream's next turn, and PX4's stamp on it is UTC, so it is timed by its
-    // arrival.
-    if (vehicle_.make == kAutopilotPx4 &&
-        (request.param[0] == GpsRawInt::kKind.id || request.param[0] == Gps2Raw::kKind.id))
-      request.param[1] *= 0.1F;
+    const auto id = static_cast<u32>(request.param[0]);
+    if (vehicle_.make == kAutopilotPx4) request.param[1] *= px4_share_of_interval(id);
+    if (vehicle_.make != kAutopilotPx4 && std::ranges::count(kBiasStreams, id) > 0) continue;
     request.target_system = system;
     request.target_component = component;
     send(request);

@@ -46,7 +46,7 @@ void SensorReader::take_imu(int rank, Nanoseconds stamp, const Message& imu, Nan
   imu_rank_ = rank;
   imu_heard_ = arrived;
   imu_stamp_ = stamp;
-  const ImuSample values = imu_sample(imu);
+  const ImuSample values = px4_bias_.restored(imu_sample(imu));
   const bool possible = to_vec(values.angular_rate).norm() < kFastestRate &&
                         to_vec(values.specific_force).norm() < kLargestForce;
   const std::optional<Nanoseconds> time = possible ? clock.add_sample(stamp, arrived) : std::nullopt;
@@ -94,6 +94,7 @@ void SensorReader::take_fix(const Message& gps, Nanoseconds arrived, Readings& o
 
 void SensorReader::add(const Packet& packet, Nanoseconds arrived, Readings& out) {
   constexpr int kCoarse = 256;  // ranks after any IMU's id
+  px4_bias_.add(packet);
   const auto fine = packet.as<HighresImu>();
   if (fine) take_imu(fine->id, from_microseconds(fine->time_usec), *fine, arrived, out);
   if (const auto raw = packet.as<RawImu>(); raw && raw->id == 0)

@@ -5,6 +5,7 @@
 
 #include "core/sensors/measurement.hpp"
 #include "io/autopilot/clock_sync.hpp"
+#include "io/autopilot/px4_imu_bias.hpp"
 #include "io/mavlink/sensors.hpp"
 
 namespace dunlin::autopilot {
@@ -51,6 +52,7 @@ class SensorReader {
   std::optional<MagnetometerSample> last_field_;
   Nanoseconds imu_stamp_ = 0;
   mavlink::SensorDecoder sensors_;
+  Px4ImuBias px4_bias_;
   bool own_barometer_ = false;
   std::tuple<mavlink::u64, mavlink::i32, mavlink::i32, mavlink::i32> last_fix_;
   boost::circular_buffer<mavlink::GpsInput> disowned_{20};
