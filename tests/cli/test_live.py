@@ -370,7 +370,7 @@ def test_setpoints_only_hold_until_the_pilot_hands_over(flown):
     assert not flight.autopilot.all("SET_MODE") and not flown(lossy_udp).autopilot.all(kind)
 
     # The goal is straight ahead: along our x, and the autopilot's y.
-    targets = [message for message in flight.autopilot.all(kind) if message.type_mask == 2496]
+    targets = [message for message in flight.autopilot.all(kind) if message.type_mask == 2048]
     fastest = max(targets, key=lambda m: np.hypot(m.vx, m.vy))
     assert fastest.coordinate_frame == mav.MAV_FRAME_LOCAL_NED and fastest.target_system == SYSTEM
     assert fastest.vy > 0.2 and abs(fastest.vx) < 0.1 and fastest.yaw == pytest.approx(np.pi / 2, abs=0.15)

@@ -43,7 +43,9 @@ bool OriginKeeper::due(Nanoseconds now, const VehicleStatus& vehicle) {
 std::optional<SetGpsGlobalOrigin> OriginKeeper::offer(const VehicleStatus& vehicle) {
   // In the open sea, so that nobody takes it for real. ArduPilot refuses 0, 0 itself.
   constexpr Geodetic kNominal{0.01, 0.01, 0};
-  if (!offer_ || state() != OriginState::none) return std::nullopt;
+  // PX4 needs none. Given one, it loses its position for a second, and its failsafes climb and return
+  // indoors.
+  if (!offer_ || state() != OriginState::none || vehicle.make == kAutopilotPx4) return std::nullopt;
   const bool nominal = vehicle.is_copter() && (offer_->despite_receiver || vehicle.has_receiver == false);
   if (!offer_->place && !nominal) return std::nullopt;
   const auto [latitude, longitude, height] = offer_->place.value_or(kNominal);

@@ -57,13 +57,14 @@ std::string set_command(const autopilot::ParameterValue& parameter) {
 }  // namespace
 
 std::string px4_startup_script(const FirmwareOptions& options, const Px4Wiring& wiring) {
+  constexpr const char* kOrExit = " fail || exit 1\n";
   std::string script = ". px4-alias.sh\nparam select parameters.bson\n";
   for (const auto& parameter : px4_airframe(options)) script += set_command(parameter) + "\n";
-  for (const auto& layer :
-       {autopilot::recommended_parameters(options.indoors ? "px4-indoors" : "px4-outdoors"),
-        options.parameters}) {
-    for (const auto& parameter : layer) script += set_command(parameter) + " fail || exit 1\n";
-  }
+  // What a set-up turns off need not exist.
+  for (const auto& parameter :
+       autopilot::recommended_parameters(options.indoors ? "px4-indoors" : "px4-outdoors"))
+    script += set_command(parameter) + (parameter.value == 0 ? "\n" : kOrExit);
+  for (const auto& parameter : options.parameters) script += set_command(parameter) + kOrExit;
   return script + fmt::format(R"(dataman start
 simulator_mavlink start -t 127.0.0.1 {} || exit 1
 battery_simulator start

@@ -47,7 +47,11 @@ TEST_F(Origin, IsNominalOnlyForACopterThatWillNeverFindTheRealOne) {
   vehicle.has_receiver = true;
   EXPECT_FALSE(sent(nowhere));
   EXPECT_TRUE(sent(OriginKeeper::Offer{.despite_receiver = true}));
+}
+
+TEST_F(Origin, IsNeverGivenToPx4) {
   vehicle.make = kAutopilotPx4;
+  EXPECT_FALSE(sent(site));
   EXPECT_FALSE(sent(OriginKeeper::Offer{.despite_receiver = true}));
 }
 

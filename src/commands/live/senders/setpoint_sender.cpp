@@ -83,6 +83,19 @@ SetpointSender::Message SetpointSender::take_off(double climb, const autopilot::
       vehicle.address.component};
 }
 
+Vec3 SetpointSender::acceleration_of(const Setpoint& setpoint) {
+  constexpr double kHardest = 1.5;  // m/s^2, as the commander's; only its guard stops faster
+  if (!last_flown_) {
+    acceleration_.setZero();
+  } else if (setpoint.time > last_flown_->time) {
+    acceleration_.head<2>() = (to_vec(setpoint.velocity) - to_vec(last_flown_->velocity)).head<2>() /
+                              to_seconds(setpoint.time - last_flown_->time);
+    acceleration_ /= std::max(acceleration_.norm() / kHardest, 1.0);
+  }
+  last_flown_ = setpoint;
+  return acceleration_;
+}
+
 SetpointSender::Message SetpointSender::next(const GuidanceOutput& orders,
                                              const autopilot::VehicleStatus& vehicle, int engagement,
                                              const OdometrySender& poses, Nanoseconds now) {
@@ -98,6 +111,7 @@ SetpointSender::Message SetpointSender::next(const GuidanceOutput& orders,
       orders.climb > 0 && (vehicle.landed == mavlink::kOnGround || vehicle.landed == mavlink::kTakingOff))
     return take_off(orders.climb, vehicle, now);
   take_off_.reset();
+  if (in_doubt || setpoint.control != Control::flying) last_flown_.reset();
   if (in_doubt) return hold(vehicle, now);
   auto target = std::get<mavlink::SetPositionTargetLocalNed>(hold(vehicle, now));
   // An autopilot sees that it has landed only while it is asked to descend.
@@ -119,6 +133,13 @@ SetpointSender::Message SetpointSender::next(const GuidanceOutput& orders,
   }
   target.yaw = static_cast<float>(wrap_angle(setpoint.heading + turn));
   target.type_mask = mavlink::kPositionVelocityAndYaw;
+  // Copter shapes its own path to a setpoint. PX4 does not, and with no feed-forward it overshoots every
+  // stop.
+  if (vehicle.make == mavlink::kAutopilotPx4) {
+    const Vec3 acceleration = yaw_rotation(turn) * acceleration_of(setpoint);
+    for (int i = 0; i < 3; ++i) target.acceleration[i] = static_cast<float>(acceleration[i]);
+    target.type_mask = mavlink::kAllButYawRate;
+  }
   return target;
 }
 

@@ -33,6 +33,8 @@ class SetpointSender {
   [[nodiscard]] bool matched(int epoch, Nanoseconds now) const;
   void watch_the_match(const OdometrySender& poses, Nanoseconds now);
   Message take_off(double climb, const autopilot::VehicleStatus& vehicle, Nanoseconds now);
+  /// Level, in the odometry's frame.
+  Vec3 acceleration_of(const Setpoint& setpoint);
   void watch_for_failsafe(const autopilot::VehicleStatus& vehicle, bool sighted, Nanoseconds now);
 
   struct Match {
@@ -48,6 +50,8 @@ class SetpointSender {
   };
 
   std::optional<TakeOff> take_off_;
+  std::optional<Setpoint> last_flown_;
+  Vec3 acceleration_ = Vec3::Zero();
   std::optional<Nanoseconds> poses_flowed_, unmatched_since_;
   int refused_take_offs_ = 0;
   bool followed_ = false, silenced_ = false, unmatched_ = false;
