@@ -436,8 +436,7 @@ constexpr u16 kLand = 21, kTakeOff = 22, kRunPrearmChecks = 401, kSetMessageInte
 constexpr u8 kAccepted = 0, kTemporarilyRejected = 1, kDenied = 2, kUnsupported = 3, kInProgress = 5;
 constexpr u8 kParamInt32 = 6, kParamReal32 = 9;
 constexpr u32 kSensorGps = 1 << 5, kPrearmCheck = 1 << 28;  ///< in SYS_STATUS
-constexpr u16 kVelocityOnly = 3527, kVelocityAndYawRate = 1479, kPositionVelocityAndYaw = 2496,
-              kAllButYawRate = 2048;
+constexpr u16 kVelocityOnly = 3527, kVelocityAndYawRate = 1479, kAllButYawRate = 2048;
 constexpr u32 kPx4Offboard = 6, kCopterGuided = 4;  ///< PX4's is the third byte of custom_mode
 
 /// Any other vehicle reports its ground speed, or zero, as its airspeed.

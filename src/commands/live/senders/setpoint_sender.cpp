@@ -127,19 +127,15 @@ SetpointSender::Message SetpointSender::next(const GuidanceOutput& orders,
   if (velocity.z() > kDescending)
     position.z() = std::min(position.z(),
                             position_->theirs.z() + to_seconds(now - position_->time) * velocity.z() + kLead);
+  // Not told of the braking, Copter overshoots each stop by 0.3 m, and PX4 by more.
+  const Vec3 acceleration = yaw_rotation(turn) * acceleration_of(setpoint);
   for (int i = 0; i < 3; ++i) {
+    target.acceleration[i] = static_cast<float>(acceleration[i]);
     target.position[i] = static_cast<float>(position[i]);
     target.velocity[i] = static_cast<float>(velocity[i]);
   }
   target.yaw = static_cast<float>(wrap_angle(setpoint.heading + turn));
-  target.type_mask = mavlink::kPositionVelocityAndYaw;
-  // Copter shapes its own path to a setpoint. PX4 does not, and with no feed-forward it overshoots every
-  // stop.
-  if (vehicle.make == mavlink::kAutopilotPx4) {
-    const Vec3 acceleration = yaw_rotation(turn) * acceleration_of(setpoint);
-    for (int i = 0; i < 3; ++i) target.acceleration[i] = static_cast<float>(acceleration[i]);
-    target.type_mask = mavlink::kAllButYawRate;
-  }
+  target.type_mask = mavlink::kAllButYawRate;
   return target;
 }
 
