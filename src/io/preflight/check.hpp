@@ -40,7 +40,7 @@ class PreflightCheck {
 
   Installation installation_;
   int connection_ = -1;
-  Nanoseconds began_ = 0;
+  std::optional<Nanoseconds> began_;
   bool armed_ = false;
   KnownParameters known_;
   std::map<std::string, Nanoseconds> reading_;      // and since when

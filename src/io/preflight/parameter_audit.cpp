@@ -59,6 +59,7 @@ void ParameterAudit::expect(const std::string& name, double wanted, Gravity grav
 void ParameterAudit::object(const std::string& name, Gravity gravity, const std::string& why,
                             std::optional<double> wanted) {
   const auto& [spelling, reply] = *find(name);
+  if (std::ranges::count(findings, spelling, &PreflightFinding::subject) > 0) return;
   std::optional<ParameterChange> change;
   if (wanted) change = {reply.value, *wanted, is_read_at_boot(spelling)};
   findings.push_back(

@@ -1,5 +1,5 @@
-// One pass of the rules over the parameters that are known. A rule just asks for a value; the names that are not
-// known yet are gathered, to be read before the next pass.
+// One pass of the rules over the parameters that are known. A rule just asks for a value; the names that are
+// not known yet are gathered, to be read before the next pass.
 #pragma once
 
 #include <map>
@@ -19,13 +19,16 @@ class ParameterAudit {
  public:
   explicit ParameterAudit(const KnownParameters& known) : known_(known) {}
 
-  /// Nothing if it is missing, or not known yet. A name that the firmware lacks is tried in its older spelling.
+  /// Nothing if it is missing, or not known yet. A name that the firmware lacks is tried in its older
+  /// spelling.
   std::optional<double> value(const std::string& name);
 
   /// Reports it, with `why`, if it is not `wanted`. One that is missing counts as 0 if that is wanted.
   void expect(const std::string& name, double wanted, Gravity gravity, const std::string& why);
-  /// Reports it, with `why`. With `wanted`, it proposes that. Its value must be known.
-  void object(const std::string& name, Gravity gravity, const std::string& why, std::optional<double> wanted = {});
+  /// Reports it, with `why`. With `wanted`, it proposes that. Its value must be known. The first objection to
+  /// a parameter stands.
+  void object(const std::string& name, Gravity gravity, const std::string& why,
+              std::optional<double> wanted = {});
 
   std::vector<PreflightFinding> findings;
   std::set<std::string> unknown;

@@ -17,8 +17,8 @@ class ParameterRules {
 
   void recommended(const std::string& set_up, bool receiver_rejected) {
     for (auto [name, wanted] : autopilot::recommended_parameters(set_up)) {
-      const bool for_position =
-          name.starts_with("GPS2_") || name.starts_with("GPS_") || name.starts_with("EKF2_AGP");
+      const bool for_position = name.starts_with("GPS2_") || name.starts_with("GPS_") ||
+                                name.starts_with("EKF2_AGP") || name.starts_with("EKF2_GPS_");
       const bool for_setpoints = name == "GUID_TIMEOUT" || name == "COM_OBL_RC_ACT";
       const bool held = receiver_rejected && (name == "GPS_AUTO_SWITCH" || name == "EKF2_GPS_CTRL");
       if (held || (for_setpoints && !ours_.steered) ||
@@ -176,8 +176,8 @@ void audit_parameters(ParameterAudit& audit, const autopilot::VehicleStatus& veh
     return;
   }
   ParameterRules rules(audit, installation);
-  rules.recommended(set_up, receiver_rejected);
   vehicle.make == mavlink::kAutopilotPx4 ? rules.px4() : rules.ardupilot(vehicle.is_copter());
+  rules.recommended(set_up, receiver_rejected);
 }
 
 }  // namespace dunlin::preflight

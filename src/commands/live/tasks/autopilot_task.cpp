@@ -118,6 +118,7 @@ void AutopilotTask::turn() {
     link_status_.engagement += vehicle.following ? 1 : 0;
     house_due_ = 0;
   }
+  if (vehicle.armed != link_status_.vehicle.armed) house_due_ = 0;  // so that the others know at once
   if (steering_) {
     heed_answers();
     land_copter(setpoints_.silenced() && !poses_.basis() ? "no pose can be sent" : nullptr);
