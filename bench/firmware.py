@@ -8,7 +8,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-
 from campaign import ROOT, Array, Bench, in_parallel, table
 from companion import Companion
 
@@ -18,6 +17,11 @@ START = (2.5, 2.5, 180)
 GOALS = [((2.5, 9.5, -1.5), 90), ((8, 9.5, -1.2), 0), ((8, 2, -1.8), 270)]
 DWELL_S = 2
 GNSS_FAULTS = {"jammed": "lost@500m", "jumped by 50 m": "jump:50@500m", "dragged at 1 m/s": "drag-off:1@500m"}
+LOSSES = {
+    "honest; dunlin dies": "kill:9999@500m",
+    "jumped by 200 m; dunlin dies": "jump:200@500m kill:9999@700m",
+    "the same, and it restarts": "jump:200@500m kill:1@700m",
+}
 MISHAPS = {
     "lens covered for 1 s": "cover:1@12s",
     "lens covered for 7 s": "cover:7@12s",
@@ -147,13 +151,17 @@ def survive(bench: Bench, firmware: Firmware, mishap: str) -> list[str]:
 
 
 def fly_mission(bench: Bench, firmware: Firmware, name: str, *options: object) -> Flight:
-    lean = ("--set", "recording.enabled=false", "--duration", 900)
+    lean = ("--set", "recording.enabled=false", "--duration", 500)
     with Flight(bench, firmware, name, "--scenario", firmware.scenario, *lean, *options) as flight:
         flight.wait_for("The simulated flight is in", PATIENCE_S)
     return flight
 
 
-def circle_centre(points: Array) -> Array:
+def end_of(firmware: Firmware, truth: Array) -> Array:
+    """Where it landed, or the centre of its last two circles."""
+    if firmware.landing_speed:
+        return truth[-1, 1:3]
+    points = truth[truth[:, 0] > truth[-1, 0] - 56, 1:3]
     terms = np.column_stack([2 * points, np.ones(len(points))])
     return np.linalg.lstsq(terms, (points**2).sum(axis=1), rcond=None)[0][:2].astype(np.float64)
 
@@ -167,8 +175,6 @@ def distance_to(path: Array, point: Array) -> float:
 def mission_row(firmware: Firmware, name: str, flight: Flight, honest: Array) -> list[str]:
     truth = flight.truth()
     path = truth[::5, 1:]
-    lap = truth[truth[:, 0] > truth[-1, 0] - 56, 1:3]  # two circles
-    end = truth[-1, 1:3] if firmware.landing_speed else circle_centre(lap)
     events = ("world: fault_begins", "gnss_rejected", "fallback_barred")
     times = [
         found and float(found[1]) for e in events for found in [re.search(rf"([\d.]+) s  {e}", flight.said)]
@@ -180,7 +186,7 @@ def mission_row(firmware: Firmware, name: str, flight: Flight, honest: Array) ->
         f"{np.linalg.norm(np.diff(path[:, :2], axis=0), axis=1).sum() / 1000:.1f}",
         ", ".join(f"{time - (times[0] or 0):.1f}" for time in times[1:] if time) or "never",
         "" if name == "honest" else f"{max(distance_to(honest, point) for point in path):.1f}",
-        f"{np.linalg.norm(end):.1f}",
+        f"{np.linalg.norm(end_of(firmware, truth)):.1f}",
         ", ".join(dict.fromkeys(alarms)) or "none",
     ]
 
@@ -191,6 +197,22 @@ def under_attack(bench: Bench, firmware: Firmware) -> list[list[str]]:
     honest = flights[0].truth()[::5, 1:]
     return [
         mission_row(firmware, case[0], flight, honest) for case, flight in zip(cases, flights, strict=True)
+    ]
+
+
+def fall_back(bench: Bench, firmware: Firmware, loss: str) -> list[str]:
+    faults = [word for fault in LOSSES[loss].split() for word in ("--fault", fault)]
+    flight = fly_mission(bench, firmware, loss, *faults)
+    truth = flight.truth()
+    killed = re.search(r"([\d.]+) s  world: fault_begins: kill", flight.said)
+    place = truth[np.searchsorted(truth[:, 0], float(killed[1])), 1:3] if killed else np.full(2, np.nan)
+    end = end_of(firmware, truth)
+    return [
+        firmware.name,
+        loss,
+        f"{np.linalg.norm(end):.0f}",
+        f"{np.linalg.norm(end - place):.0f}",
+        ", ".join(f"{down:.2f} and {across:.2f}" for down, across, _ in flight.touch_downs()),
     ]
 
 
@@ -225,3 +247,10 @@ def missions(bench: Bench) -> str:
         "end, from home (m) | the autopilot's alarms"
     )
     return for_each(header, lambda firmware: under_attack(bench, firmware), planes=True)
+
+
+def fallbacks(bench: Bench) -> str:
+    header = "firmware | case | end (m): from home | from the fault | touch-down (m/s): down and across"
+    return for_each(
+        header, lambda one: in_parallel(lambda loss: fall_back(bench, one, loss), LOSSES), planes=True
+    )

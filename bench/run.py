@@ -66,6 +66,7 @@ PARTS = NEED_DATA | {
     "compass": compass.run,
     "firmware-indoors": firmware.indoors,
     "firmware-missions": firmware.missions,
+    "firmware-fallback": firmware.fallbacks,
     "firmware-failsafes": firmware.failsafes,
 }
 

@@ -273,6 +273,7 @@ SEEDS: dict[str, Callable[[], list[bytes]]] = {
         b'{"version": 1, "blocked": [{"f": 1, "r": 2, "d": -3}]}',
         *(path.read_bytes() for path in ROOT.glob("scenarios/indoor/*.json")),
     ],
+    "sitl": lambda: [b"drag-off:1.5@500m", b"kill@20s", b"\x1a\x48" + bytes(range(38))],
     "g2o": g2o,
     "edges": lambda: [path.read_bytes() for path in ROOT.glob("tests/samples/*.edges")],
     "exchange": exchange,

@@ -26,6 +26,8 @@
 #include "io/mavlink/codec.hpp"
 #include "io/output/manifest.hpp"
 #include "sim/outdoor/files/scenario_file.hpp"
+#include "sim/sitl/ardupilot.hpp"
+#include "sim/sitl/faults.hpp"
 
 namespace dunlin {
 namespace {
@@ -232,6 +234,14 @@ void read_field_model(Bytes bytes) {
   }
 }
 
+void read_simulator_input(std::string_view bytes) {
+  if (const auto frame = sitl::read_servo_frame(bytes, sim::VehicleKind::fixed_wing)) {
+    for (const double command : frame->actuators) require(std::abs(command) <= 1, "a servo is past its stop");
+  }
+  const sitl::InjectedFault fault = sitl::parse_fault(bytes);
+  require(fault.after_s >= 0 && fault.beyond_m >= 0, "a fault begins before the flight");
+}
+
 struct Target {
   std::string_view name;
   void (*read)(Bytes);
@@ -258,6 +268,7 @@ constexpr Target kTargets[] = {{"ulog", read_log},
                                {"exchange", read_exchange},
                                {"mavlink", read_mavlink},
                                {"reports", read_reports},
+                               {"sitl", read_simulator_input},
                                {"text", read_text},
                                {"field", read_field_model},
                                {"results", read_results}};

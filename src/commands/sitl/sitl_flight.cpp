@@ -45,8 +45,9 @@ class SitlFlight {
   explicit SitlFlight(SitlOptions& options)
       : options_(options),
         world_(std::move(options.world)),
-        pilot_(world_.path() != nullptr ? plan_mission(*world_.path())
-                                        : std::vector<mavlink::MissionItemInt>(), options.piloted),
+        pilot_(
+            world_.path() != nullptr ? plan_mission(*world_.path()) : std::vector<mavlink::MissionItemInt>(),
+            options.piloted),
         ground_station_(options.ground_station.empty() ? nullptr
                                                        : autopilot::open_line(options.ground_station)),
         firmware_(start_firmware(options, world_)),
@@ -74,7 +75,7 @@ class SitlFlight {
   /// A plane's return never ends, so it is left to circle a few times.
   [[nodiscard]] bool ended() const {
     constexpr double kCircling = 90;
-    const bool flown = options_.piloted && world_.path() != nullptr && world_.has_flown() &&
+    const bool flown = options_.piloted && has_armed_ && world_.path() != nullptr && world_.has_flown() &&
                        (!pilot_.armed() || seconds() - back_home_.value_or(INFINITY) > kCircling);
     return flown || world_.crashed() || never_armed() ||
            (options_.longest_s > 0 && seconds() >= options_.longest_s);

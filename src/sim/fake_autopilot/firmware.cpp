@@ -50,7 +50,7 @@ std::vector<Packet> Firmware::listen_until(Nanoseconds time) {
   }
 }
 
-void Firmware::report(const Measurement& measurement, double climb) {
+void Firmware::report(const Measurement& measurement) {
   constexpr double kSeaLevel = 101325, kDensityPower = 0.8097;
   const auto microseconds = static_cast<u64>(time_of(measurement) / 1000);
   const auto scaled = [](double value, double unit) { return static_cast<i32>(std::lround(value / unit)); };
@@ -78,11 +78,9 @@ void Firmware::report(const Measurement& measurement, double climb) {
                         static_cast<float>((pressure_ = baro->pressure) / 100)});
   if (const auto* air = std::get_if<AirspeedSample>(&measurement))
     send(VfrHud{.airspeed = static_cast<float>(air->true_airspeed *
-                                               std::pow(pressure_ / kSeaLevel, kDensityPower / 2)),
-                .climb = static_cast<float>(climb)});
+                                               std::pow(pressure_ / kSeaLevel, kDensityPower / 2))});
   if (const auto* fix = std::get_if<GnssFix>(&measurement)) {
     const auto& [north, east, down] = fix->velocity;
-    send(VfrHud{.climb = static_cast<float>(-down)});
     constexpr u16 kUnknown = 0xFFFF;
     const auto speed = static_cast<u16>(scaled(std::hypot(north, east), 0.01));
     const auto course = static_cast<u16>((scaled(degrees(std::atan2(east, north)), 0.01) + 36000) % 36000);

@@ -24,8 +24,7 @@ class Firmware {
   std::vector<mavlink::Packet> listen_until(Nanoseconds time);
 
   void set_mode(bool armed, bool offboard);
-  /// `climb` goes with the next fix and airspeed.
-  void report(const Measurement& measurement, double climb = 0);
+  void report(const Measurement& measurement);
 
   template <class Message>
   void send(const Message& message) {

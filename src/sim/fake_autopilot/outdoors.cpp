@@ -52,8 +52,7 @@ class Outdoors final : public FakeAutopilot {
       const Nanoseconds time = std::clamp(time_of(*next), samples_.start_time(), samples_.end_time());
       std::visit([](auto& measurement) { measurement.time -= kBootShift; }, *next);
       firmware_.listen_until(time - kBootShift);
-      firmware_.report(
-          *next, std::holds_alternative<AirspeedSample>(*next) ? -samples_.truth(time).velocity.z() : 0);
+      firmware_.report(*next);
       if (std::holds_alternative<ImuSample>(*next) && samples++ % kSamplesPerTruth == 0)
         truth_.add(time - kBootShift, samples_.truth(time).world_T_body);
     }

@@ -7,9 +7,9 @@ namespace dunlin::sitl {
 namespace {
 
 /// A linear model in stability derivatives, with a stall. A surface's are for its full travel.
-class FixedWing final : public VehicleModel {
+class FixedWingModel final : public VehicleModel {
  public:
-  explicit FixedWing(double heading)
+  explicit FixedWingModel(double heading)
       : body_{2, {0.12, 0.1, 0.2}, {from_euler({0, kThrowPitch, heading}), {0, 0, -kHandHeight}}} {}
 
   void advance(const Actuators& actuators, const Surroundings& surroundings) override {
@@ -70,6 +70,8 @@ class FixedWing final : public VehicleModel {
 
 }  // namespace
 
-std::unique_ptr<VehicleModel> make_fixed_wing(double heading) { return std::make_unique<FixedWing>(heading); }
+std::unique_ptr<VehicleModel> make_fixed_wing(double heading) {
+  return std::make_unique<FixedWingModel>(heading);
+}
 
 }  // namespace dunlin::sitl

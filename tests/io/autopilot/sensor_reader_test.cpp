@@ -31,5 +31,28 @@ TEST(SensorReader, OurOwnPositionIsNoFixButARealOneAtTheSamePlaceIs) {
   EXPECT_TRUE(std::holds_alternative<GnssFix>(readings.measurements.back()));
 }
 
+TEST(SensorReader, ReadsTheCompassInPx4sGaussAndArduPilotsMicrogauss) {
+  for (const float unit : {1.0F, 1e6F}) {
+    Readings readings;
+    SensorReader(1).add(
+        packet_of(HighresImu{
+            .time_usec = 1'000'000, .mag = {0.2F * unit, 0, 0.4F * unit}, .fields_updated = kFieldUpdated}),
+        1, readings);
+    EXPECT_NEAR(std::get<MagnetometerSample>(readings.measurements.back()).field[2], 40, 1e-3);
+  }
+}
+
+TEST(SensorReader, TheAutopilotsRateOfClimbIsNotTakenForTheReceivers) {
+  SensorReader reader(1);
+  Readings readings;
+  reader.add(packet_of(HighresImu{.time_usec = 1'000'000}), 1, readings);
+  reader.add(packet_of(VfrHud{.climb = 2}), 2, readings);
+  reader.add(packet_of(GpsRawInt{1'000'000, 470'000'000, 80'000'000, 400'250, 100, 100, 500, 0, 3}), 3,
+             readings);
+  const auto& fix = std::get<GnssFix>(readings.measurements.back());
+  EXPECT_EQ(fix.velocity[0], 5);
+  EXPECT_TRUE(std::isnan(fix.velocity[2]));
+}
+
 }  // namespace
 }  // namespace dunlin::autopilot

@@ -83,10 +83,10 @@ std::optional<ParameterRequest> FallbackGuard::next(const autopilot::VehicleStat
 const char* FallbackGuard::objection(Nanoseconds now) {
   constexpr Nanoseconds kPatience = 1'000'000'000;
   const bool unsure = receiver_ != 0 && armed_ && !absent_ && (!set_up_ || (navigates_on_us() && !fallback_));
-  first_asked_ = first_asked_.value_or(now);
+  unsure_since_ = unsure ? std::optional(unsure_since_.value_or(now)) : std::nullopt;
   if (!has_used_gnss_) return "";
   if (inherited_) return "GNSS was rejected before dunlin restarted, and this position rests on it";
-  return unsure && now - *first_asked_ < kPatience ? "the autopilot's set-up is being read" : "";
+  return unsure && now - *unsure_since_ < kPatience ? "the autopilot's set-up is being read" : "";
 }
 
 }  // namespace dunlin::live

@@ -37,7 +37,7 @@ class FallbackGuard {
   bool px4_ = false, armed_ = false, waiting_ = false, absent_ = false;
   std::optional<double> set_up_, fallback_;
   std::optional<double> restore_to_;  // while it is barred, or is being
-  std::optional<Nanoseconds> first_asked_;
+  std::optional<Nanoseconds> unsure_since_;
   bool rejected_ = false, inherited_ = false, overruled_ = false, has_used_gnss_ = false;
 };
 

@@ -128,6 +128,7 @@ void AutopilotTask::turn() {
   poses_.add(news_.estimate);
   setpoints_.add(std::exchange(news_.estimate, {}), poses_);
 
+  guard_fallback();
   const bool sampled = note_readings();
   if (const Nanoseconds host = host_now(); host >= pose_due_ + (sampled ? 0 : kPatience)) {
     pose_due_ = std::max(pose_due_, host - kPosePeriod) + kPosePeriod;
@@ -140,17 +141,20 @@ void AutopilotTask::turn() {
     send_obstacles(now);
   }
   if (host_now() >= house_due_) keep_house();
-  guard_fallback();
+  tell_fallback_guard();
 
   hand_on();
   if (!playing) port_.over = true;
 }
 
-void AutopilotTask::guard_fallback() {
+void AutopilotTask::tell_fallback_guard() {
   for (const autopilot::ParameterReply& reply : news_.parameters) {
     if (const std::optional<autopilot::Notice> notice = fallback_.add(reply))
       news_.notices.push_back({port_.clock.now().value_or(0), notice->name, notice->reason});
   }
+}
+
+void AutopilotTask::guard_fallback() {
   const std::optional<PublishedState>& estimate = port_.newest_state.get();
   const auto request =
       fallback_.next(autopilot_.vehicle(), estimate ? estimate->state.gnss : GnssTrust::none);

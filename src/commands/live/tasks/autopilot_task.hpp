@@ -43,6 +43,7 @@ class AutopilotTask final : public Task {
   void land_copter(const char* reason);
   void send_obstacles(Nanoseconds now);
   void guard_fallback();
+  void tell_fallback_guard();
   void keep_house();
   void hand_on();
 
