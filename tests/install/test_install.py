@@ -75,6 +75,7 @@ def test_the_package_has_its_service_and_notices(package):
     assert not (package / "etc").exists()
     assert "Apache-2.0" in (package / "usr/share/doc/dunlin/copyright").read_text()
     assert "three.js" in (package / "usr/share/doc/dunlin/notices/three.txt").read_text()
+    assert "GPS2_TYPE" in (package / "usr/share/dunlin/parameters/arducopter-outdoors.parm").read_text()
 
 
 def completions(script: Path, *words):

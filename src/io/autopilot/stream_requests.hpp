@@ -14,7 +14,7 @@ struct StreamCount {
   double wanted_hz = 0;
   std::int64_t heard = 0;  ///< so far
 };
-using StreamCounts = boost::container::static_vector<StreamCount, 20>;
+using StreamCounts = boost::container::static_vector<StreamCount, 32>;
 
 class StreamRequests {
  public:
