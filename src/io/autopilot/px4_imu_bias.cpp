@@ -19,12 +19,11 @@ void Px4ImuBias::add(const mavlink::Packet& packet) {
 }
 
 // A coarse value is cut toward zero, so each pair confines the bias to one step. Noise moves those bounds
-// about, and they soon close on it. Another IMU's noise is its own, and keeps throwing its guess about.
+// about, and they soon close on it. A pair from two IMUs, or from two moments, has two noises, and fits no
+// guess. The stamps cannot tell, since the coarse one is that of its publication.
 void Px4ImuBias::compare(int imu, const mavlink::ScaledImu& coarse) {
-  constexpr double kSteady = 0.15;                     // steps
-  constexpr double kEarliestMs = -1, kLatestMs = 2.5;  // the coarse stamp is that of its publication
+  constexpr double kSteady = 0.15;  // steps
   if (!fine_) return;
-  const double lag_ms = coarse.time_boot_ms - 1e-3 * static_cast<double>(fine_->time_usec);
   Steps low, high;
   for (int i = 0; i < 6; ++i) {
     const int whole = i < 3 ? coarse.gyro[i] : coarse.acc[i - 3];
@@ -33,9 +32,15 @@ void Px4ImuBias::compare(int imu, const mavlink::ScaledImu& coarse) {
     low[i] = difference - (whole <= 0 ? 1 : 0);
     high[i] = difference + (whole >= 0 ? 1 : 0);
   }
-  if (lag_ms < kEarliestMs || lag_ms > kLatestMs || !low.allFinite()) return;
-  const Steps bias = biases_[imu].max(low).min(high);
-  if ((bias - std::exchange(biases_[imu], bias)).abs().maxCoeff() > kSteady) return;
+  if (!low.allFinite()) return;
+  const auto fits = [&](const Steps& guess) {
+    return (guess > low - kSteady && guess < high + kSteady).all();
+  };
+  Steps& bias = biases_[imu];
+  if (imu == matched_imu_ && fits(matched_bias_)) bias = matched_bias_;
+  const bool steady = fits(bias);
+  bias = bias.max(low).min(high);
+  if (!steady) return;
   if (std::exchange(matched_imu_, imu) == imu && flying_px4_) change_ += bias - matched_bias_;
   matched_bias_ = bias;
 }

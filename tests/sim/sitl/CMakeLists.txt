@@ -1,0 +1,1 @@
+dunlin_test(sitl dunlin_sitl)
