@@ -12,7 +12,7 @@ class FlyingEast : public testing::Test {
     constexpr Nanoseconds kNow = 1'000'000'000;
     OdometrySender poses{{}};
     poses.set_surroundings(in_site, has_receiver);
-    poses.send_to(make);
+    poses.send_to(make, positions);
     poses.add(ImuSample{kNow, {}, {0, 0, -9.81}});
     poses.add({.attitude_time = kNow, .roll_pitch_yaw = Vector3{0, 0, radians(its_heading_deg)}});
     state.time = kNow;
@@ -28,7 +28,7 @@ class FlyingEast : public testing::Test {
               .velocity_sigma = {2, 0.5, 0.1},
               .place = Geodetic{47, 8, 500},
               .north_known = true};
-  bool in_site = false, has_receiver = true;
+  bool in_site = false, has_receiver = true, positions = true;
 };
 
 TEST_F(FlyingEast, Px4GetsTheWorldsVelocityWhateverItsCompassErrs) {
@@ -38,10 +38,10 @@ TEST_F(FlyingEast, Px4GetsTheWorldsVelocityWhateverItsCompassErrs) {
   EXPECT_TRUE(pose.velocity_covariance[0] == 4 && pose.velocity_covariance[6] == 0.25);
 }
 
-TEST_F(FlyingEast, TheVelocityIsInTheBodysAxesUnlessBothFramesPointNorth) {
+TEST_F(FlyingEast, TheVelocityIsInTheBodysAxesUnlessPositionsGoTooAndBothFramesPointNorth) {
   EXPECT_TRUE(in_body_axes(sent(mavlink::kAutopilotPx4, 0)));
   EXPECT_TRUE(in_body_axes(sent(mavlink::kAutopilotArduPilot, 90)));
-  for (bool* cause : {&in_site, &state.north_known}) {
+  for (bool* cause : {&in_site, &state.north_known, &positions}) {
     *cause = !*cause;
     EXPECT_TRUE(in_body_axes(sent(mavlink::kAutopilotPx4, 90)));
     *cause = !*cause;

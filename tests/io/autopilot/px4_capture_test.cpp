@@ -12,19 +12,6 @@ namespace {
 
 using testing::Contains, testing::HasSubstr;
 
-class CapturedLine final : public Line {
- public:
-  CapturedLine(std::string_view& arrived, std::string& sent) : arrived_(arrived), sent_(sent) {}
-  [[nodiscard]] int descriptor() const override { return -1; }
-  std::string_view read() override { return std::exchange(arrived_, {}); }
-  bool write(std::string_view bytes) override { return sent_ += bytes, true; }
-  [[nodiscard]] const std::string& trouble() const override { return trouble_; }
-
- private:
-  std::string_view& arrived_;
-  std::string &sent_, trouble_;
-};
-
 class Px4Capture : public testing::Test {
  protected:
   // Each packet arrives at the stamp of the last IMU sample.
@@ -37,8 +24,8 @@ class Px4Capture : public testing::Test {
         lockstep_time = from_microseconds(imu->time_usec);
         streamed[lockstep_time] = mavlink::imu_sample(*imu);
       }
-      arrived = rest.substr(0, std::max<std::size_t>(next.size, 1));
-      rest.remove_prefix(arrived.size());
+      line.next = rest.substr(0, std::max<std::size_t>(next.size, 1));
+      rest.remove_prefix(line.next.size());
       px4.listen(news);
       px4.keep_up(true, news);
       for (const ParameterReply& reply : std::exchange(news.parameters, {}))
@@ -56,12 +43,10 @@ class Px4Capture : public testing::Test {
     return samples;
   }
 
-  std::string_view arrived;
-  std::string sent;
+  std::unique_ptr<test::CapturedLine> owned = std::make_unique<test::CapturedLine>();
+  test::CapturedLine& line = *owned;
   FlightClock clock;
-  Autopilot px4{{.origin = OriginKeeper::Offer{Geodetic{47, 8, 400}}},
-                std::make_unique<CapturedLine>(arrived, sent),
-                clock};
+  Autopilot px4{{}, std::move(owned), clock};
   Autopilot::News news = [] {
     Autopilot::News empty;
     empty.notices.reserve(64);
@@ -118,7 +103,7 @@ TEST_F(Px4Capture, WhatItsFilterTookOffTheImuSinceArmingIsPutBack) {
 TEST_F(Px4Capture, ItIsAskedForFixesAsTheyComeAndForTheRawImu) {
   std::map<int, double> intervals_us;
   mavlink::Decoder decoder;
-  decoder.add(sent);
+  decoder.add(line.sent);
   while (const std::optional<mavlink::Packet> packet = decoder.next()) {
     const auto command = packet->as<mavlink::CommandLong>();
     if (command && command->command == mavlink::kSetMessageInterval)

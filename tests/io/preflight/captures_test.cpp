@@ -2,11 +2,10 @@
 // files.
 #include <gmock/gmock.h>
 
-#include <fstream>
-
 #include "core/geometry/transform.hpp"
 #include "io/autopilot/autopilot.hpp"
 #include "io/preflight/check.hpp"
+#include "support/capture.hpp"
 
 namespace dunlin::preflight {
 namespace {
@@ -14,27 +13,13 @@ namespace {
 using testing::ElementsAre;
 using testing::IsSupersetOf;
 
-class CapturedLine final : public autopilot::Line {
- public:
-  [[nodiscard]] int descriptor() const override { return -1; }
-  std::string_view read() override { return std::exchange(next, {}); }
-  bool write(std::string_view /*bytes*/) override { return true; }
-  [[nodiscard]] const std::string& trouble() const override { return trouble_; }
-
-  std::string_view next;
-
- private:
-  std::string trouble_;
-};
-
 struct Captured : testing::Test {
   ~Captured() override { lockstep_time = 0; }
 
   void play(const std::string& name) {
-    std::ifstream file(DUNLIN_SOURCE_DIR "/tests/io/preflight/captures/" + name, std::ios::binary);
-    const std::string all(std::istreambuf_iterator<char>(file), {});
-    auto owned = std::make_unique<CapturedLine>();
-    CapturedLine& line = *owned;
+    const std::string all = test::capture(name);
+    auto owned = std::make_unique<test::CapturedLine>();
+    test::CapturedLine& line = *owned;
     autopilot::FlightClock clock;
     autopilot::Autopilot link({.imu_rate_hz = 50}, std::move(owned), clock);
     PreflightCheck check({.imu_rate_hz = 50});

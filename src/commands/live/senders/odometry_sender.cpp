@@ -98,7 +98,7 @@ void OdometrySender::fit_to_px4(const State& state, const Prediction& prediction
   constexpr int kDiagonal[] = {0, 6, 11}, kOffDiagonal[] = {1, 2, 7};
   if (in_site_ || !has_receiver_) message.frame_id = mavlink::kFrameLocalNed;
   const std::optional<double> turn = turn_to_autopilot(prediction);
-  if (in_site_ || !state.place || !state.north_known || !turn) return;
+  if (in_site_ || !beside_positions_ || !state.north_known || !turn) return;
   const Mat3 odometry_R_body = to_rotation(state.odometry_T_body.rotation);
   const Mat3 ned_R_body = to_rotation(state.world_T_body.rotation);
   if (std::abs(wrap_angle(*turn - heading_between(odometry_R_body, ned_R_body))) > kSameNorth) return;

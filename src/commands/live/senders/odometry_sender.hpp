@@ -24,8 +24,10 @@ class OdometrySender {
   void count_resets_from(int count) { resets_ = 1 + count % 255; }
   /// In a site, or with no receiver, our frame is the only one that the autopilot has.
   void set_surroundings(bool in_site, bool has_receiver) { in_site_ = in_site, has_receiver_ = has_receiver; }
-  /// `make` is as in the autopilot's heartbeat.
-  void send_to(mavlink::u8 make) { make_ = make; }
+  /// `make` is as in the autopilot's heartbeat. `beside_positions`: it gets our latitude and longitude too.
+  void send_to(mavlink::u8 make, bool beside_positions) {
+    make_ = make, beside_positions_ = beside_positions;
+  }
   /// Nothing if there is no pose that can be vouched for; `withheld` then says why.
   std::optional<mavlink::Odometry> next(const std::optional<PublishedState>& estimate, Nanoseconds now);
 
@@ -55,7 +57,7 @@ class OdometrySender {
   std::optional<PublishedState> basis_;
   boost::circular_buffer<Prediction> sent_{30};
   mavlink::u8 resets_ = 0, make_ = 0;
-  bool other_sources_ = false, in_site_ = false, has_receiver_ = true;
+  bool other_sources_ = false, in_site_ = false, beside_positions_ = false, has_receiver_ = true;
 };
 
 }  // namespace dunlin::live

@@ -124,7 +124,7 @@ void AutopilotTask::turn() {
     land_copter(setpoints_.silenced() && !poses_.basis() ? "no pose can be sent" : nullptr);
   }
   link_status_.vehicle = vehicle;
-  poses_.send_to(vehicle.make);
+  poses_.send_to(vehicle.make, *places_.withheld() == 0);
   poses_.add(news_.estimate);
   setpoints_.add(std::exchange(news_.estimate, {}), poses_);
 
