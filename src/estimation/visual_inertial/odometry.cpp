@@ -27,6 +27,15 @@ bool standing(const FilterState& state, const ImuSpan& imu, double scene_inverse
          state.velocity.norm() * scene_inverse_depth < kStillRate;
 }
 
+// A camera that looks down from a standing vehicle is a hand's breadth from the ground. As the motors take
+// the weight off the legs, the picture moves as much as it would in a metre's flight past a far scene. Its
+// tracks would give the filter that speed, so they wait until the IMU has measured a speed of its own.
+bool may_be_on_its_legs(const FilterState& state) {
+  constexpr double kLookingDown = 0.5, kMovingSigmas = 4;
+  return (state.pose.rotation * state.mount.imu_T_camera.rotation)(2, 2) > kLookingDown &&
+         state.velocity.dot(state.velocity_covariance().inverse() * state.velocity) < square(kMovingSigmas);
+}
+
 }  // namespace
 
 VisualInertialOdometry::VisualInertialOdometry(const Rig& rig)
@@ -149,8 +158,10 @@ void VisualInertialOdometry::use_picture(const FrameInput& frame, const ImuSpan&
   constexpr double kShortestInterval = 0.01;  // s
   FilterState& state = filter_->state;
   VisualUpdate& visual = filter_->visual;
+  filter_->scene_unmeasured &= state.landmarks.size() < kEnoughLandmarks;
+  const bool unusable = outcome.adrift || (filter_->scene_unmeasured && may_be_on_its_legs(state));
   const Sightings none;
-  const Sightings& sightings = outcome.adrift ? none : frame.sightings;
+  const Sightings& sightings = unusable ? none : frame.sightings;
   const double seconds = std::max(to_seconds(frame.time - last_frame_time_), kShortestInterval);
   const int slot = visual.free_slot();
   clone_camera(state, imu, exposure, frame.sigma_s, slot);
@@ -200,7 +211,7 @@ void VisualInertialOdometry::begin(const InitialState& start, const ImuSpan& imu
   Filter next{make_state(start, rig_.clones + 1, rig_.landmarks),
               VisualUpdate(rig_.clones + 1, rig_.landmarks, rig_.view_angle, start.scene_inverse_depth,
                            start.sighting_noise),
-              start.time};
+              start.time, start.clones.empty()};
   FilterState& state = next.state;
   for (const InitialState::Clone& clone : start.clones) next.visual.inherit(clone.time, *clone.sightings);
   propagate(

@@ -59,6 +59,7 @@ class VisualInertialOdometry {
     FilterState state;
     VisualUpdate visual;
     Nanoseconds begun;
+    bool scene_unmeasured;  // it began at rest, and has had no landmarks yet
   };
 
   [[nodiscard]] ImuNoise noise() const { return monitor_.excess.on_top_of(imu_noise_.noise()); }
