@@ -132,8 +132,8 @@ class Px4Sitl final : public SitlFirmware {
   SimulatorPort port_;
   PseudoTerminal companion_, ground_;
   Px4Instance instance_;
+  FileDescriptor link_;  // outlives PX4, which spins on a closed one, at real-time priority if it may
   ChildProcess process_;
-  FileDescriptor link_;
   std::optional<ThreadWatch> threads_;
   Px4Sensors sensors_;
   mavlink::Decoder decoder_;
