@@ -39,7 +39,7 @@ constexpr SettingSpec kTable[] = {
 
     {"camera.navigates", on_off, 1, 0, 1, "",
      "If not, the IMU carries the pose, and the camera only maps or reads tags"},
-    worded("camera.source", text, "Live: a V4L2 device, gst:PIPELINE, or log:PATH"),
+    worded("camera.source", text, "Live: a V4L2 device, gst:PIPELINE, log:PATH, ros2:TOPIC, or none"),
     worded("camera.calibration", path, "The camera's calibration"),
     worded("camera.mask", path, "An image that is black where the camera sees the airframe"),
     {"camera.triggered", on_off, 0, 0, 1, "", "Live: the autopilot triggers the camera, and reports when"},
@@ -67,6 +67,16 @@ constexpr SettingSpec kTable[] = {
            "Send latitude and longitude as a sensor would, or reset its position while GNSS is not trusted",
            "stream reset off"),
     {"autopilot.setpoints", on_off, 0, 0, 1, "", "In a site, send the commander's setpoints"},
+
+    {"ros2.enabled", on_off, 0, 0, 1, "", "Live: be a ROS 2 node, in the domain ROS_DOMAIN_ID"},
+    worded("ros2.interface", text, "The network interface to use, by name or address; empty keeps to this computer"),
+    worded("ros2.namespace", text, "The node's, in which its topics are too"),
+    worded("ros2.imu", text, "The IMU's topic; empty takes the autopilot's IMU, or with no autopilot finds one"),
+    worded("ros2.gnss", text, "The topic of the fixes that go with that IMU, or none; empty finds one"),
+    worded("ros2.base_frame", text, "The vehicle's frame: forward, left and up", "base_link"),
+    worded("ros2.odom_frame", text, "The frame of the odometry, which drifts and never jumps", "odom"),
+    worded("ros2.map_frame", text, "The frame of the best estimate: east, north and up, or a site's", "map"),
+    {"ros2.tf", on_off, 1, 0, 1, "", "Publish /tf and /tf_static; turn it off if another node places the vehicle"},
 
     worded("commander.routing", word,
            "What a route takes account of; with no depth, sensing becomes site and says so",

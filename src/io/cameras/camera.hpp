@@ -19,6 +19,7 @@ struct CapturedFrame {
   std::optional<std::int64_t> sequence;  // the driver's count
   double exposure_s = 0;                 // 0 if unknown
   std::variant<Image, DepthImage> content;
+  bool on_flight_clock = false;  // `time` is on that one instead, which the camera shares with the IMU
 };
 
 struct Hints {

@@ -28,17 +28,16 @@ void write_message(McapWriter& mcap, const ImuSample& sample) {
   mcap.add(flight_format::kImu, sample.time, cdr.bytes());
 }
 
-void write_place(McapWriter& mcap, const Topic& topic, Nanoseconds time, const Geodetic& place,
-                 const Vector3& sigma) {
+Cdr place_message(Nanoseconds time, std::string_view frame, const Geodetic& place, const Vector3& sigma) {
   constexpr std::int8_t kFixed = 0;
   constexpr std::uint16_t kUnknownService = 0;
   constexpr std::uint8_t kUnknown = 0, kDiagonal = 2;
   std::array<double, 9> covariance{};
   for (std::size_t i = 0; i < 3; ++i) covariance[4 * i] = sigma[i] * sigma[i];
   Cdr cdr;
-  cdr.header(time, "body") << kFixed << kUnknownService << place.latitude_deg << place.longitude_deg
+  cdr.header(time, frame) << kFixed << kUnknownService << place.latitude_deg << place.longitude_deg
                            << place.height << covariance << (sigma[0] > 0 ? kDiagonal : kUnknown);
-  mcap.add(topic, time, cdr.bytes());
+  return cdr;
 }
 
 void write_message(McapWriter& mcap, const GnssFix& fix) {
@@ -47,8 +46,9 @@ void write_message(McapWriter& mcap, const GnssFix& fix) {
                                 << fix.velocity << fix.sigma_horizontal << fix.sigma_vertical
                                 << fix.sigma_speed;
   mcap.add(flight_format::kGnss, fix.time, cdr.bytes());
-  write_place(mcap, kGnssForViewers, fix.time, {fix.latitude_deg, fix.longitude_deg, fix.height},
+  const Cdr standard = place_message(fix.time, "body", {fix.latitude_deg, fix.longitude_deg, fix.height},
               {fix.sigma_horizontal, fix.sigma_horizontal, fix.sigma_vertical});
+  mcap.add(kGnssForViewers, fix.time, standard.bytes());
 }
 
 void write_message(McapWriter& mcap, const SensorSpec& sensor, Nanoseconds time,

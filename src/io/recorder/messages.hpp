@@ -4,6 +4,7 @@
 #include "dunlin/commander.hpp"
 #include "io/logs/ros/input_order.hpp"
 #include "io/recorder/mcap_writer.hpp"
+#include "io/recorder/packing.hpp"
 #include "io/recorder/recorder.hpp"
 
 namespace dunlin::recorder {
@@ -44,7 +45,6 @@ void write_preamble(McapWriter& mcap, const RecorderOptions& options);
 void write_rig(McapWriter& mcap, const RecorderOptions& options, Nanoseconds time);
 
 /// A NavSatFix. The sigmas are east, north and up; zeros are unknown.
-void write_place(McapWriter& mcap, const Topic& topic, Nanoseconds time, const Geodetic& place,
-                 const Vector3& sigma);
+Cdr place_message(Nanoseconds time, std::string_view frame, const Geodetic& place, const Vector3& sigma);
 
 }  // namespace dunlin::recorder

@@ -45,11 +45,11 @@ class Fields {
     const Nanoseconds stamp = signed_seconds * 1'000'000'000 + get<std::uint32_t>();
     return stamp == 0 && received_ > kDate ? received_ : stamp;
   }
-  Nanoseconds header() {
+  Nanoseconds header() { return stamp_and_frame().first; }
+  std::pair<Nanoseconds, std::string_view> stamp_and_frame() {
     if (!cdr_) get<std::uint32_t>();
     const Nanoseconds stamp = time();
-    text();
-    return stamp;
+    return {stamp, text()};
   }
   [[nodiscard]] bool whole() const { return !cursor_.overrun(); }
 
@@ -117,6 +117,8 @@ std::vector<TrackPoint> read_track_points(Fields& fields) {
     points.push_back({fields.get<std::uint64_t>(), fields.get<double>(), fields.get<double>()});
   return points;
 }
+
+std::string frame_name(std::string_view id) { return std::string(id.substr(id.starts_with('/') ? 1 : 0, 256)); }
 
 }  // namespace
 
@@ -220,6 +222,22 @@ std::optional<TrackerResult> read_tracker_result(const BagMessage& message) {
     result.points.push_back({fields.get<std::uint64_t>(), fields.get<float>(), fields.get<float>(),
                              fields.doubles<2>(), fields.doubles<4>(), fields.get<double>()});
   return fields.whole() ? std::optional(std::move(result)) : std::nullopt;
+}
+
+std::string read_frame_id(const BagMessage& message) {
+  return frame_name(Fields(message).stamp_and_frame().second);
+}
+
+std::vector<FrameLink> read_transforms(const BagMessage& message) {
+  Fields fields(message);
+  std::vector<FrameLink> links;
+  for (auto left = fields.get<std::uint32_t>(); left > 0 && fields.whole(); --left) {
+    FrameLink link{frame_name(fields.stamp_and_frame().second), frame_name(fields.text()), {fields.doubles<3>()}};
+    const auto [x, y, z, w] = fields.doubles<4>();
+    link.parent_T_child.rotation = {x, y, z, w};
+    if (fields.whole()) links.push_back(std::move(link));
+  }
+  return links;
 }
 
 std::optional<std::string> read_camera_info(const BagMessage& message, bool rectified) {

@@ -25,6 +25,16 @@ bool read_input_order(const BagMessage& message,
 
 std::optional<TrackerResult> read_tracker_result(const BagMessage& message);
 
+/// Of any message that begins with a header, and as tf2 spells it: with no leading slash.
+std::string read_frame_id(const BagMessage& message);
+
+struct FrameLink {
+  std::string parent, child;
+  Pose parent_T_child;
+};
+/// From a TFMessage: those that are whole.
+std::vector<FrameLink> read_transforms(const BagMessage& message);
+
 /// From a CameraInfo, in the form of its YAML file. Nothing for a camera that was never calibrated.
 std::optional<std::string> read_camera_info(const BagMessage& message, bool rectified);
 
