@@ -1,4 +1,5 @@
 #include "commands/live/flight.hpp"
+#include "commands/live/ros2/ros2_sources.hpp"
 #include "flight_signals.hpp"
 #include "io/logs/settings_file.hpp"
 #include "map_arguments.hpp"
@@ -16,6 +17,8 @@ class LiveCommand final : public Command {
     arguments.repeatable("--set", "KEY=VALUE", assignments_, "Change one setting");
     arguments.option("--mavlink", "URL", url_,
                      "The autopilot: udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT or DEVICE:BAUD");
+    arguments.flag("--ros2", ros2_,
+                   "Be a ROS 2 node: take sensors from its topics, and publish the estimates");
     arguments.option("--console", "HOST:PORT", console_,
                      "Where to serve the console, or off; 127.0.0.1:8750 by default");
     arguments.option("--out", "DIR", out_, "Where the flights are recorded; ./flights by default");
@@ -34,12 +37,11 @@ class LiveCommand final : public Command {
     if (!map_.ortho.empty()) options.backdrop = open_orthophoto(map_.ortho);
     const live::FlightFolder folder(options.settings);
     options.folder = folder.path();
-    std::unique_ptr<fake_autopilot::FakeAutopilot> stand_in;
-    if (scenario_.empty()) {
-      options.rig = live::open_rig(options.settings, replay_, calibrations_);
-    } else {
-      stand_in = simulate(options);
-    }
+    const auto stand_in = scenario_.empty() ? nullptr : simulate(options);
+    std::optional<live::Ros2Link> ros2;
+    if (options.settings.get("ros2.enabled") != 0)
+      options.ros2 = &ros2.emplace(options.settings, !replay_.empty());
+    if (!open_sensors(options)) return;
     print_notes(options.rig.notes);
     print_warnings(options.rig.warnings);
     options.go_on = [&] { return !told_to_stop && !(stand_in && stand_in->ended()); };
@@ -54,8 +56,22 @@ class LiveCommand final : public Command {
   }
 
  private:
+  /// False if it was told to stop while it waited for ROS 2.
+  bool open_sensors(live::LiveOptions& options) const try {
+    std::optional<live::Ros2Sources> topics;
+    if (options.ros2 != nullptr)
+      topics.emplace(*options.ros2, options.settings, tell, [] { return !told_to_stop; });
+    if (scenario_.empty())
+      options.rig = live::open_rig(options.settings, replay_, calibrations_, topics ? &*topics : nullptr);
+    if (topics) topics->complete(options.rig);
+    return true;
+  } catch (const live::StoppedWaiting&) {
+    return false;
+  }
+
   Settings gather_settings() {
     Settings settings = load_settings(config_, assignments_);
+    if (ros2_) settings.set("ros2.enabled", "true");
     for (const auto& [key, value] : {std::pair("autopilot.url", &url_),
                                      {"console.address", &console_},
                                      {"recording.folder", &out_},
@@ -71,9 +87,10 @@ class LiveCommand final : public Command {
           "--simulate is the autopilot and the sensors, so it cannot be used with --mavlink or --replay.");
     if (scenario_ != "indoor" && !(scene_.from + scene_.unmapped).empty())
       throw InputError("--from and --unmapped need --simulate indoor.");
-    if ((scenario_ + replay_ + settings.text("autopilot.url")).empty())
+    if ((scenario_ + replay_ + settings.text("autopilot.url")).empty() && settings.get("ros2.enabled") == 0)
       throw InputError(
-          "there is no autopilot to take the IMU from. Give --mavlink URL, or try --replay LOG or --simulate "
+          "there is no autopilot to take the IMU from. Give --mavlink URL or --ros2, or try --replay LOG or "
+          "--simulate "
           "demo.");
     return settings;
   }
@@ -95,8 +112,11 @@ class LiveCommand final : public Command {
                         : fake_autopilot::fly_scenario(sim::load_scenario(scenario_), 1, truth);
     options.settings.set("autopilot.url", stand_in->url);
     // A real vehicle's settings can be rehearsed, but for what only its hardware has.
-    for (const auto& [key, value] :
-         {std::pair("autopilot.key_file", ""), {"autopilot.system", "0"}, {"camera.triggered", "false"}})
+    for (const auto& [key, value] : {std::pair("autopilot.key_file", ""),
+                                     {"autopilot.system", "0"},
+                                     {"camera.triggered", "false"},
+                                     {"ros2.imu", ""},
+                                     {"ros2.gnss", ""}})
       options.settings.set(key, value);
     live::LiveRig& rig = options.rig;
     rig.calibration = stand_in->calibration;
@@ -109,6 +129,7 @@ class LiveCommand final : public Command {
 
   std::string config_, url_, console_, out_, replay_, scenario_;
   std::vector<std::string> assignments_, calibrations_;
+  bool ros2_ = false;
   MapArguments map_;
   SceneArguments scene_;
 };

@@ -22,3 +22,4 @@ add_executable(dunlin_ground_depth depth.cpp)
 target_link_libraries(dunlin_ground_depth PRIVATE dunlin_sim dunlin_terrain)
 
 add_subdirectory(indoor)
+add_subdirectory(dds_peer)

@@ -6,7 +6,8 @@ from typing import Any
 
 import logs
 import numpy as np
-from campaign import call
+from campaign import Array, call
+from evo.core.transformations import quaternion_from_matrix
 from PIL import Image
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_typestore
@@ -48,6 +49,19 @@ class Builder:
         return self.stamped(
             "sensor_msgs/Image", stamp, *pixels.shape[:2], encoding, 0, len(data) // len(pixels), data
         )
+
+    def transforms(self, links: list[tuple[str, str, Array]]) -> Any:
+        """Each is a parent, a child, and the 4 x 4 matrix that takes the child's points to the parent's."""
+        stamped = []
+        for parent, child, matrix in links:
+            w, *axis = quaternion_from_matrix(matrix)
+            position = self.make("geometry_msgs/Vector3", *matrix[:3, 3])
+            transform = self.make(
+                "geometry_msgs/Transform", position, self.make("geometry_msgs/Quaternion", *axis, w)
+            )
+            stamped.append(self.stamped("geometry_msgs/TransformStamped", 0, child, transform))
+            stamped[-1].header.frame_id = parent
+        return self.make("tf2_msgs/TFMessage", stamped)
 
     def of_folder(self, log: Path, compressed: bool = False) -> Iterator[Message]:
         """All of the IMU comes first, as no recorder would write it."""

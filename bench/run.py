@@ -17,6 +17,7 @@ import monte_carlo
 import no_camera
 import odometry
 import reading
+import ros2
 import round_trip
 import scale
 import speed
@@ -41,6 +42,7 @@ NEED_DATA: dict[str, Part] = {
     "objects": survey.reference,
     "live": live.pace,
     "live-faults": live.faults,
+    "ros2": ros2.run,
     "indoor-speed": indoors.speed,
 }
 PARTS = NEED_DATA | {

@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Callable
 from functools import reduce
 from pathlib import Path
+from typing import Any
 
 import bags
 import numpy as np
@@ -120,13 +121,12 @@ def picture(kind: str, mode: str) -> bytes:
     return saved.getvalue()
 
 
-def bag(kind: str) -> bytes:
-    make = bags.Builder(kind)
+def sensor_messages(make: bags.Builder) -> dict[str, Any]:
     status = make.make("sensor_msgs/NavSatStatus", 0, 1)
     region = make.make("sensor_msgs/RegionOfInterest", 0, 0, 0, 0, False)
     lens = (np.zeros(5), np.array([3.0, 0, 2, 0, 3, 1, 0, 0, 1]), np.zeros(9), np.zeros(12), 0, 0, region)
     png = np.frombuffer(picture("PNG", "L"), np.uint8)
-    topics = {
+    return {
         "/imu": make.imu(9, [1, 2, 3, 4, 5, 6]),
         "/a/image_raw": make.image(9, np.zeros((2, 4, 3), np.uint8), "rgb8"),
         "/a/camera_info": make.stamped("sensor_msgs/CameraInfo", 9, 2, 4, "plumb_bob", *lens),
@@ -135,6 +135,19 @@ def bag(kind: str) -> bytes:
         "/fix": make.stamped("sensor_msgs/NavSatFix", 9, status, 47, 8, 400, np.ones(9), 2),
         "/baro": make.stamped("sensor_msgs/FluidPressure", 9, 1e5, 0),
     }
+
+
+def ros2_messages() -> list[bytes]:
+    make = bags.Builder("sqlite")
+    messages = [
+        *sensor_messages(make).values(),
+        make.transforms([("a", "b", np.eye(4)), ("b", "c", np.eye(4))]),
+    ]
+    return [bytes(make.store.serialize_cdr(message, message.__msgtype__)) for message in messages]
+
+
+def bag(kind: str) -> bytes:
+    topics = sensor_messages(bags.Builder(kind))
     with tempfile.TemporaryDirectory() as folder:
         path = bags.write_bag(
             kind, Path(folder) / "bag", [(name, 9, value) for name, value in topics.items()]
@@ -278,6 +291,7 @@ SEEDS: dict[str, Callable[[], list[bytes]]] = {
     "exchange": exchange,
     "mavlink": mavlink,
     "reports": reports,
+    "ros2": ros2_messages,
     "text": headings,
     "field": field,
     "results": results,

@@ -20,11 +20,15 @@
 #include "io/logs/image_file.hpp"
 #include "io/logs/log.hpp"
 #include "io/logs/objects/detection_files.hpp"
+#include "io/logs/ros/messages.hpp"
 #include "io/logs/settings_file.hpp"
 #include "io/logs/site_file.hpp"
 #include "io/logs/tum_file.hpp"
 #include "io/mavlink/codec.hpp"
 #include "io/output/manifest.hpp"
+#include "io/ros2/frame_tree.hpp"
+#include "io/ros2/names.hpp"
+#include "io/ros2/sensor_messages.hpp"
 #include "sim/outdoor/files/scenario_file.hpp"
 
 namespace dunlin {
@@ -232,6 +236,29 @@ void read_field_model(Bytes bytes) {
   }
 }
 
+/// As a message of each type that `live` subscribes to.
+void read_ros2_message(Bytes bytes) {
+  const auto read_as = [&](const ros2::MessageType& type, const auto& read) {
+    const BagTopic topic{"/topic", std::string(type.name)};
+    refusable([&] { read(BagMessage{&topic, 0, bytes}); });
+  };
+  read_as(ros2::kImuType, ros2::imu_sample_of);
+  read_as(ros2::kFixType, ros2::fix_of);
+  read_as(ros2::kCameraInfoType, [](const BagMessage& message) { ros2::lens_of(message, "/image"); });
+  ToneMapper tones;
+  for (const ros2::MessageType& type : {ros2::kImageType, ros2::kCompressedImageType}) {
+    for (const bool depth : {false, true})
+      read_as(type, [&](const BagMessage& message) { ros2::picture_of(message, {"", 4, 2, depth}, tones); });
+  }
+  read_as(ros2::kTransformsType, [](const BagMessage& message) {
+    ros2::FrameTree frames;
+    for (const FrameLink& link : read_transforms(message)) {
+      frames.add(link);
+      static_cast<void>(frames.between(link.child, read_frame_id(message)));
+    }
+  });
+}
+
 struct Target {
   std::string_view name;
   void (*read)(Bytes);
@@ -258,6 +285,7 @@ constexpr Target kTargets[] = {{"ulog", read_log},
                                {"exchange", read_exchange},
                                {"mavlink", read_mavlink},
                                {"reports", read_reports},
+                               {"ros2", read_ros2_message},
                                {"text", read_text},
                                {"field", read_field_model},
                                {"results", read_results}};

@@ -13,6 +13,8 @@
 #include "commands/live/tasks/guidance_task.hpp"
 #include "commands/live/tasks/navigator_task.hpp"
 #include "commands/live/tasks/relay_task.hpp"
+#include "commands/live/tasks/ros2_input_task.hpp"
+#include "commands/live/tasks/ros2_output_task.hpp"
 #include "io/logs/settings_file.hpp"
 #include "io/output/output_folder.hpp"
 #include "io/recorder/as_recorded.hpp"
@@ -54,14 +56,16 @@ class LiveFlight {
                                                         settings_, options.map, fleet));
     add_guidance();
     add_cameras();
+    if (options.ros2 != nullptr) add_ros2(*options.ros2);
     auto relay = std::make_unique<RelayTask>(
         shared_, std::move(rig_.samples),
         preflight::installation_of(settings_, rig_.calibration, site.has_value()));
     relay_ = relay.get();
     tasks_.emplace_back("relay", std::move(relay));
+    const bool played = replaying_ || (options.ros2 != nullptr && options.ros2->gives_imu);
     tasks_.emplace_back(kRealTimeThread.data(),
                         std::make_unique<AutopilotTask>(shared_, settings_, rig_.calibration.imu.body_T_imu,
-                                                        site ? radians(site->heading_deg) : 0, replaying_,
+                                                        site ? radians(site->heading_deg) : 0, played,
                                                         std::move(options.lockstep_line), site));
     if (on("recording.enabled")) outcome_.recording = options.folder / "flight.mcap";
   }
@@ -130,6 +134,13 @@ class LiveFlight {
     if (rig_.second) add(Role::second, *rig_.second);
     if (rig_.depth) add(Role::depth, *rig_.depth);
     for (CameraInput& camera : rig_.tag_cameras) add(Role::tags, camera);
+  }
+
+  void add_ros2(Ros2Link& link) {
+    if (link.gives_imu) tasks_.emplace_back("ros2 input", std::make_unique<Ros2InputTask>(shared_, link));
+    tasks_.emplace_back("ros2 output", std::make_unique<Ros2OutputTask>(shared_, link, *backend_,
+                                                                        rig_.calibration.imu.body_T_imu,
+                                                                        options_.map.site.has_value()));
   }
 
   void serve_console() {

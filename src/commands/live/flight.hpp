@@ -9,8 +9,11 @@
 
 namespace dunlin::live {
 
+struct Ros2Link;
+
 struct LiveOptions {
   Settings settings;
+  Ros2Link* ros2 = nullptr;  ///< if the flight is a ROS 2 node
   LiveRig rig;
   Map map;
   std::shared_ptr<const MapLayer> backdrop;  ///< the orthophoto again, for the console

@@ -3,13 +3,14 @@
 #include <fmt/core.h>
 
 #include "commands/inspect/inspection.hpp"
+#include "commands/live/ros2/ros2_sources.hpp"
 #include "core/geometry/transform.hpp"
 #include "io/logs/text/fields.hpp"
 
 namespace dunlin::live {
 namespace {
 
-constexpr std::string_view kLogPrefix = "log:";
+constexpr std::string_view kLogPrefix = "log:", kRos2Prefix = "ros2:";
 
 CameraCalibration mounted(const CameraFile& file, const ImuCalibration& imu) {
   if (file.mounting > CameraFile::Mounting::imu)
@@ -36,7 +37,8 @@ const Stream* find_stream(const Log& log, StreamKind kind) {
 
 class RigOpener {
  public:
-  RigOpener(const Settings& settings, const std::vector<std::string>& more) : settings_(settings) {
+  RigOpener(const Settings& settings, const std::vector<std::string>& more, Ros2Sources* ros2)
+      : settings_(settings), ros2_(ros2) {
     for (const char* key :
          {"camera.calibration", "imu.calibration", "gnss.calibration", "rangefinder.calibration"}) {
       if (!settings.text(key).empty()) files_.emplace_back(settings.text(key));
@@ -115,23 +117,49 @@ class RigOpener {
 
   void open_main_camera(const std::string& source) {
     Warnings warnings;
+    std::string imu_topic;
     std::optional<CameraFile> camera;
     for (const std::filesystem::path& path : files_) {
       const CalibrationFile file = read_calibration_file(YamlFile(path), &warnings);
       if (!file.cameras.empty()) camera = file.cameras.front();
+      if (!file.imu_topic.empty()) imu_topic = file.imu_topic;
       rig_.calibration.imu = file.imu.value_or(rig_.calibration.imu);
       rig_.calibration.gnss = file.gnss.value_or(rig_.calibration.gnss);
       rig_.calibration.body_T_rangefinder =
           file.body_T_rangefinder.value_or(rig_.calibration.body_T_rangefinder);
     }
     rig_.warnings = warnings.messages();
-    if (source.empty())
-      return rig_.notes.emplace_back("camera.source is not set, so the IMU and GNSS navigate alone."), void();
-    if (!camera)
-      throw InputError("camera.source needs a calibration. Set camera.calibration, or give --calib.");
-    CameraCalibration& own = rig_.calibration.camera.emplace(mounted(*camera, rig_.calibration.imu));
-    if (!settings_.text("camera.mask").empty()) read_mask(settings_.text("camera.mask"), own);
-    rig_.main = CameraInput{own, open_device(source, own, false)};
+    if (ros2_ != nullptr) ros2_->listen_for_imu(imu_topic);
+    if (source.starts_with(kRos2Prefix) || (source.empty() && ros2_ != nullptr)) {
+      rig_.main = open_topic("camera", source, camera);
+    } else if (!source.empty() && source != "none") {
+      if (!camera)
+        throw InputError("camera.source needs a calibration. Set camera.calibration, or give --calib.");
+      const CameraCalibration own = mounted(*camera, rig_.calibration.imu);
+      rig_.main = CameraInput{own, open_device(source, own, false)};
+    }
+    if (!rig_.main) {
+      rig_.notes.push_back(
+          fmt::format("{}, so the IMU and GNSS navigate alone.", !source.empty() ? "camera.source is none"
+                                                                 : ros2_         ? "No camera is published"
+                                                                         : "camera.source is not set"));
+      return;
+    }
+    if (!settings_.text("camera.mask").empty())
+      read_mask(settings_.text("camera.mask"), rig_.main->calibration);
+    rig_.calibration.camera = rig_.main->calibration;
+  }
+
+  [[nodiscard]] std::optional<CameraInput> open_topic(const std::string& name, const std::string& source,
+                                                      std::optional<CameraFile> file) const {
+    if (ros2_ == nullptr)
+      throw InputError(fmt::format("{}.source names a ROS 2 topic. Give --ros2 too.", name));
+    if (source == kRos2Prefix) throw InputError(fmt::format("{}.source needs a topic after ros2:.", name));
+    if (file && file->mounting <= CameraFile::Mounting::imu)
+      file->calibration = mounted(*file, rig_.calibration.imu);
+    return ros2_->open_camera(
+        {name, source.empty() ? "" : source.substr(kRos2Prefix.size()), std::move(file)},
+        rig_.calibration.imu);
   }
 
   [[nodiscard]] std::unique_ptr<cameras::Camera> open_device(const std::string& source,
@@ -145,10 +173,13 @@ class RigOpener {
                                                       const std::string& source) const {
     if (source.empty()) return std::nullopt;
     const bool depth = name == "depth";
-    std::optional<CameraCalibration> camera;
+    std::optional<CameraFile> file;
     // Kalibr puts both of a pair in one file.
     if (const std::string path = settings_.text(name + ".calibration"); !path.empty())
-      camera = mounted(read_cameras(YamlFile(path)).back(), rig_.calibration.imu);
+      file = read_cameras(YamlFile(path)).back();
+    if (source.starts_with(kRos2Prefix)) return open_topic(name, source, file);
+    std::optional<CameraCalibration> camera;
+    if (file) camera = mounted(*file, rig_.calibration.imu);
     ReplayedStream reel;
     if (source.starts_with(kLogPrefix)) {
       reel.log = std::make_shared<Log>(source.substr(kLogPrefix.size()),
@@ -164,6 +195,7 @@ class RigOpener {
   }
 
   const Settings& settings_;
+  Ros2Sources* ros2_;
   std::vector<std::filesystem::path> files_;
   LiveRig rig_;
 };
@@ -171,8 +203,8 @@ class RigOpener {
 }  // namespace
 
 LiveRig open_rig(const Settings& settings, const std::string& replay,
-                 const std::vector<std::string>& calibration_files) {
-  RigOpener opener(settings, calibration_files);
+                 const std::vector<std::string>& calibration_files, Ros2Sources* ros2) {
+  RigOpener opener(settings, calibration_files, ros2);
   return replay.empty() ? opener.from_sensors() : opener.from_log(replay);
 }
 

@@ -28,8 +28,11 @@ struct LiveRig {
   std::vector<std::string> notes, warnings;
 };
 
-/// `replay` is a log, or empty. Throws InputError.
+class Ros2Sources;
+
+/// `replay` is a log, or empty. `ros2` may be null; its `complete` is the caller's to call. Throws
+/// InputError, or what `ros2` throws.
 LiveRig open_rig(const Settings& settings, const std::string& replay,
-                 const std::vector<std::string>& calibration_files);
+                 const std::vector<std::string>& calibration_files, Ros2Sources* ros2 = nullptr);
 
 }  // namespace dunlin::live

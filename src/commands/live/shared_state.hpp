@@ -17,6 +17,9 @@ struct DepthInput {
   std::variant<SharedImage, SharedDepth> content;
 };
 
+/// For the thread that publishes to ROS 2, in the order that the estimator took and gave them.
+using Ros2Feed = std::variant<ImuSample, std::pair<State, StateEstimates>>;
+
 struct SharedState : AutopilotPort {
   /// To the operator's terminal and console, the ground station and the recording.
   void say(const Event& event);
@@ -38,6 +41,8 @@ struct SharedState : AutopilotPort {
   Queue<DepthInput> depth_inputs{6};
   Queue<SharedDepth> depths{2};
   Queue<PublishedState> estimates{64};
+  Queue<Ros2Feed> ros2_feed{4096};
+  bool feeds_ros2 = false;  ///< set before the threads start
   Queue<console::Request> requests{16}, preflight_requests{4};
   Queue<Event> unprinted{256}, untold{32};
 

@@ -36,7 +36,7 @@ Cdr place_message(Nanoseconds time, std::string_view frame, const Geodetic& plac
   for (std::size_t i = 0; i < 3; ++i) covariance[4 * i] = sigma[i] * sigma[i];
   Cdr cdr;
   cdr.header(time, frame) << kFixed << kUnknownService << place.latitude_deg << place.longitude_deg
-                           << place.height << covariance << (sigma[0] > 0 ? kDiagonal : kUnknown);
+                          << place.height << covariance << (sigma[0] > 0 ? kDiagonal : kUnknown);
   return cdr;
 }
 
@@ -47,7 +47,7 @@ void write_message(McapWriter& mcap, const GnssFix& fix) {
                                 << fix.sigma_speed;
   mcap.add(flight_format::kGnss, fix.time, cdr.bytes());
   const Cdr standard = place_message(fix.time, "body", {fix.latitude_deg, fix.longitude_deg, fix.height},
-              {fix.sigma_horizontal, fix.sigma_horizontal, fix.sigma_vertical});
+                                     {fix.sigma_horizontal, fix.sigma_horizontal, fix.sigma_vertical});
   mcap.add(kGnssForViewers, fix.time, standard.bytes());
 }
 

@@ -47,7 +47,9 @@ void write_message(McapWriter& mcap, const State& state) {
   mcap.add(kMovingFrames, state.time, frames.bytes());
 
   const auto [north, east, down] = state.position_sigma;
-  if (state.place) mcap.add(kPlace, state.time, place_message(state.time, "body", *state.place, {east, north, down}).bytes());
+  if (state.place)
+    mcap.add(kPlace, state.time,
+             place_message(state.time, "body", *state.place, {east, north, down}).bytes());
 }
 
 void write_message(McapWriter& mcap, const Event& event) {

@@ -6,7 +6,8 @@ void FrameTree::add(const FrameLink& link) {
   constexpr std::size_t kMostFrames = 4096;
   constexpr double kFarthest = 1e8, kRounding = 0.02;
   const auto& [x, y, z, w] = link.parent_T_child.rotation;
-  if (link.parent.empty() || link.child.empty() || !(to_vec(link.parent_T_child.position).norm() < kFarthest) ||
+  if (link.parent.empty() || link.child.empty() ||
+      !(to_vec(link.parent_T_child.position).norm() < kFarthest) ||
       !(std::abs(Vec<4>(x, y, z, w).norm() - 1) < kRounding))
     return;
   for (const std::string* above = &link.parent; *above != link.child;) {

@@ -11,7 +11,8 @@ namespace dunlin::ros2 {
 
 class FrameTree {
  public:
-  /// In place of any other parent of its child. One that is no rigid motion, or would close a loop, is left out.
+  /// In place of any other parent of its child. One that is no rigid motion, or would close a loop, is left
+  /// out.
   void add(const FrameLink& link);
 
   /// From the top of its tree, which is the frame itself if it has no parent.

@@ -35,7 +35,8 @@ std::string ros_type_name(std::string_view dds_name) {
 }
 
 std::string ros_topic_name(std::string_view dds_name) {
-  return std::string(dds_name.starts_with("rt/") && is_ros_name(dds_name.substr(2)) ? dds_name.substr(2) : "");
+  return std::string(dds_name.starts_with("rt/") && is_ros_name(dds_name.substr(2)) ? dds_name.substr(2)
+                                                                                    : "");
 }
 
 std::string absolute_name(std::string_view name, std::string_view space, std::string_view setting) {

@@ -23,11 +23,13 @@ std::array<double, 36> covariance_of(const Mat3& turn, const Mat3& linear, const
 
 recorder::Cdr odometry_message(Nanoseconds stamp, std::string_view parent, std::string_view child,
                                const Transform& parent_T_level, const BodyMotion& motion) {
-  const Mat3 base_R_body = flu_T_frd().rotation, base_R_level = base_R_body * motion.level_T_body.rotation.transpose();
+  const Mat3 base_R_body = flu_T_frd().rotation,
+             base_R_level = base_R_body * motion.level_T_body.rotation.transpose();
   recorder::Cdr cdr;
   cdr.header(stamp, parent) << child << to_pose(parent_T_base(parent_T_level, motion.level_T_body))
-                            << covariance_of(parent_T_level.rotation, variances(motion.position_sigma),
-                                             variances({motion.tilt_sigma, motion.tilt_sigma, motion.heading_sigma}))
+                            << covariance_of(
+                                   parent_T_level.rotation, variances(motion.position_sigma),
+                                   variances({motion.tilt_sigma, motion.tilt_sigma, motion.heading_sigma}))
                             << to_array(base_R_level * motion.velocity) << to_array(base_R_body * motion.rate)
                             << covariance_of(base_R_level, variances(motion.velocity_sigma),
                                              variances(Vec3::Constant(motion.rate_sigma)));
@@ -46,8 +48,8 @@ recorder::Cdr diagnostics_message(Nanoseconds stamp, std::string_view node,
   recorder::Cdr cdr;
   cdr.header(stamp, "").count(statuses.size());
   for (const DiagnosticStatus& status : statuses) {
-    cdr << static_cast<std::uint8_t>(status.level) << fmt::format("{}: {}", node, status.name) << status.message
-        << node;
+    cdr << static_cast<std::uint8_t>(status.level) << fmt::format("{}: {}", node, status.name)
+        << status.message << node;
     cdr.count(status.values.size());
     for (const auto& [key, value] : status.values) cdr << key << value;
   }

@@ -30,7 +30,8 @@ void RosClock::track(Nanoseconds time, Nanoseconds arrived) {
   last_arrived_ = arrived;
 }
 
-std::optional<Nanoseconds> RosClock::add_imu(Nanoseconds stamp, Nanoseconds arrived, Nanoseconds arrived_unix) {
+std::optional<Nanoseconds> RosClock::add_imu(Nanoseconds stamp, Nanoseconds arrived,
+                                             Nanoseconds arrived_unix) {
   constexpr int kFewestAstray = 5;
   constexpr Nanoseconds kFreshStart = 6 * kSecond;  // without the IMU, after which the odometry starts again
   const std::scoped_lock lock(mutex_);

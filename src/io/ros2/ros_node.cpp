@@ -12,7 +12,8 @@ namespace {
 constexpr const char *kAnnouncements = "ros_discovery_info", *kFollowsOthers = "gid=either;";
 
 // An entity's id has 24 bytes up to Humble and 16 since Iron, under one type name. A new node reads the long
-// form as a participant with no nodes, but an old one fails on the short form. Type hashes came with Iron too.
+// form as a participant with no nodes, but an old one fails on the short form. Type hashes came with Iron
+// too.
 bool wants_short_gids(std::span<const RemoteWriter> writers, bool so_far) {
   for (const RemoteWriter& writer : writers) {
     if (writer.topic != kAnnouncements || writer.user_data.ends_with(kFollowsOthers)) continue;
@@ -69,12 +70,14 @@ void RosNode::keep_up() {
   const std::vector<RemoteWriter>& writers = discovery_.writers();
   std::vector<Guid> reader_guids;
   for (TopicReader& reader : readers_) {
-    if (const DdsHandle handle = reader.follow(domain_, options_, writers)) reader_guids.push_back(guid_of(handle));
+    if (const DdsHandle handle = reader.follow(domain_, options_, writers))
+      reader_guids.push_back(guid_of(handle));
   }
   short_gids_ = wants_short_gids(writers, short_gids_);
   recorder::Cdr cdr;
   const auto put = [&](const Guid& guid) {
-    for (std::size_t i = 0; i < (short_gids_ ? 16 : 24); ++i) cdr << (i < guid.size() ? guid[i] : std::uint8_t{0});
+    for (std::size_t i = 0; i < (short_gids_ ? 16 : 24); ++i)
+      cdr << (i < guid.size() ? guid[i] : std::uint8_t{0});
   };
   put(guid_of(domain_.participant()));
   cdr.count(1) << (space_.empty() ? "/" : space_) << name_;

@@ -24,7 +24,8 @@ ImuSample imu_sample_of(const BagMessage& message) {
   const double rate = to_vec(sample.angular_rate).norm(), force = to_vec(sample.specific_force).norm();
   if (!(rate < kFastestRate && force < kLargestForce))
     throw InputError("its values are not numbers, or too large for rad/s and m/s^2");
-  if (force == 0) throw InputError("it has no acceleration. One topic must carry the gyro and the accelerometer");
+  if (force == 0)
+    throw InputError("it has no acceleration. One topic must carry the gyro and the accelerometer");
   return sample;
 }
 
@@ -51,13 +52,14 @@ cameras::CapturedFrame picture_of(const BagMessage& message, const cameras::Came
   const auto [width, height] =
       std::visit([](const auto& picture) { return std::pair(picture.width, picture.height); }, frame.content);
   if (width != camera.width || height != camera.height)
-    throw InputError(fmt::format("its pictures are {} x {}, but the calibration is for {} x {}", width, height,
-                                 camera.width, camera.height));
+    throw InputError(fmt::format("its pictures are {} x {}, but the calibration is for {} x {}", width,
+                                 height, camera.width, camera.height));
   return frame;
 }
 
 CameraFile lens_of(const BagMessage& message, const std::string& image_topic) {
-  const std::optional<std::string> yaml = read_camera_info(message, image_topic.find("_rect") != std::string::npos);
+  const std::optional<std::string> yaml =
+      read_camera_info(message, image_topic.find("_rect") != std::string::npos);
   if (!yaml) throw InputError(message.topic->name + " is from a camera that was never calibrated");
   return read_cameras(YamlFile(message.topic->name, *yaml)).at(0);
 }

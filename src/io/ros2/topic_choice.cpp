@@ -11,7 +11,9 @@
 namespace dunlin::ros2 {
 namespace {
 
-bool mentions(const std::string& topic, std::string_view part) { return topic.find(part) != std::string::npos; }
+bool mentions(const std::string& topic, std::string_view part) {
+  return topic.find(part) != std::string::npos;
+}
 
 bool is_named(const std::string& topic, const std::string& name) {
   return topic == name || topic == name + "/compressed";
@@ -24,8 +26,9 @@ const MessageType* wished_type(const TopicWish& wish, const RemoteWriter& writer
 
 bool may_take(const TopicWish& wish, const std::string& topic) {
   if (!wish.topic.empty()) return is_named(topic, wish.topic);
-  return !topic.empty() && (is_named(topic, wish.preferred) ||
-                            std::ranges::none_of(wish.shunned, [&](auto& part) { return mentions(topic, part); }));
+  return !topic.empty() &&
+         (is_named(topic, wish.preferred) ||
+          std::ranges::none_of(wish.shunned, [&](auto& part) { return mentions(topic, part); }));
 }
 
 }  // namespace
@@ -36,8 +39,9 @@ std::vector<TopicOffer> offers_for(const TopicWish& wish, std::span<const Remote
     const std::string topic = ros_topic_name(writer.topic);
     const MessageType* type = may_take(wish, topic) ? wished_type(wish, writer) : nullptr;
     if (type == nullptr) continue;
-    auto offer = std::ranges::find_if(
-        offers, [&](const TopicOffer& known) { return known.topic == topic && known.type.name == type->name; });
+    auto offer = std::ranges::find_if(offers, [&](const TopicOffer& known) {
+      return known.topic == topic && known.type.name == type->name;
+    });
     if (offer == offers.end()) offer = offers.insert(offer, {topic, *type, {.latched = !wish.streams}});
     offer->delivery.reliable &= writer.delivery.reliable;
     offer->delivery.latched &= writer.delivery.latched;
@@ -65,13 +69,15 @@ std::string why_no_offer(const TopicWish& wish, std::span<const RemoteWriter> wr
     any_topic = true;
   }
   if (!of_that_type.empty() && wish.topic.empty())
-    return fmt::format("{} is only on {}, which must be named to be taken", type, fmt::join(of_that_type, ", "));
+    return fmt::format("{} is only on {}, which must be named to be taken", type,
+                       fmt::join(of_that_type, ", "));
   if (!of_that_type.empty())
-    return fmt::format("nobody publishes {}. Of that type there is: {}", wanted, fmt::join(of_that_type, ", "));
+    return fmt::format("nobody publishes {}. Of that type there is: {}", wanted,
+                       fmt::join(of_that_type, ", "));
   if (any_topic) return fmt::format("nobody publishes {}", wanted);
   if (!domain.interface.empty())
-    return fmt::format("nobody publishes {}, and no node is heard on {} in domain {}. Check ROS_DOMAIN_ID", wanted,
-                       domain.interface, domain.id);
+    return fmt::format("nobody publishes {}, and no node is heard on {} in domain {}. Check ROS_DOMAIN_ID",
+                       wanted, domain.interface, domain.id);
   return fmt::format(
       "nobody publishes {}, and no node is heard on this computer in domain {}. Check ROS_DOMAIN_ID. A node "
       "on Cyclone DDS needs ROS_LOCALHOST_ONLY=1, and one on another computer needs ros2.interface",

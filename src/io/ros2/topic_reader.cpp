@@ -56,8 +56,8 @@ void TopicReader::open(const DdsDomain& domain, const TopicOffer& offer) {
   dds_topic_ = create_topic(domain, dds_topic_name(offer.topic), offer.type.dds_name()).handle;
   const std::unique_ptr<dds_listener_t, void (*)(dds_listener_t*)> listener(dds_create_listener(this),
                                                                             dds_delete_listener);
-  dds_lset_data_available(listener.get(),
-                          [](DdsHandle reader, void* self) { static_cast<TopicReader*>(self)->receive(reader); });
+  dds_lset_data_available(
+      listener.get(), [](DdsHandle reader, void* self) { static_cast<TopicReader*>(self)->receive(reader); });
   constexpr int kDepth = 100;  // each message is taken as it comes, but several may come at once
   const DdsQos qos = make_qos({delivery_.reliable, delivery_.latched, kDepth}, offer.type.user_data());
   reader_ = created(dds_create_reader(domain.participant(), dds_topic_, qos.get(), listener.get()),
@@ -71,12 +71,14 @@ std::string TopicReader::why_silent() const {
   dds_get_subscription_matched_status(reader_, &matched);
   dds_get_requested_incompatible_qos_status(reader_, &incompatible);
   if (matched.current_count == 0 && incompatible.total_count > 0)
-    return fmt::format("the publisher of {} has an incompatible QoS: {}. Give it one of ROS 2's profiles", topic,
-                       policy_name(incompatible.last_policy_id));
-  if (matched.current_count == 0) return fmt::format("the publisher of {} is in another DDS partition", topic);
+    return fmt::format("the publisher of {} has an incompatible QoS: {}. Give it one of ROS 2's profiles",
+                       topic, policy_name(incompatible.last_policy_id));
+  if (matched.current_count == 0)
+    return fmt::format("the publisher of {} is in another DDS partition", topic);
   const bool large = topic_->type.ends_with("Image");
-  return fmt::format("{} has a publisher, but no message comes{}", topic,
-                     large && !delivery_.reliable ? ". If it sends, make it reliable, or raise net.core.rmem_max" : "");
+  return fmt::format(
+      "{} has a publisher, but no message comes{}", topic,
+      large && !delivery_.reliable ? ". If it sends, make it reliable, or raise net.core.rmem_max" : "");
 }
 
 DdsHandle TopicReader::follow(const DdsDomain& domain, const DomainOptions& options,
@@ -96,8 +98,9 @@ DdsHandle TopicReader::follow(const DdsDomain& domain, const DomainOptions& opti
     for (const TopicOffer& other : std::span(offers).subspan(1))
       rivals += (rivals.empty() ? "" : ", ") + other.topic;
     try {
-      if (reader_ == 0 || best.delivery != delivery_ || best.type.name != topic_->type) open(domain, best);
-      silence = why_silent();
+      const bool fits = reader_ != 0 && best.delivery == delivery_ && best.type.name == topic_->type;
+      if (!fits && !given_up_) open(domain, best);
+      if (reader_ != 0) silence = why_silent();
     } catch (const InputError& error) {
       silence = error.what();
     }

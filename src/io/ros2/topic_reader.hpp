@@ -1,5 +1,8 @@
-// A subscription that finds its topic, fits its quality of service to the publishers', and knows why it is silent.
+// A subscription that finds its topic, fits its quality of service to the publishers', and knows why it is
+// silent.
 #pragma once
+
+#include <atomic>
 
 #include "core/threads/latest.hpp"
 #include "core/threads/queue.hpp"
@@ -40,8 +43,12 @@ class TopicReader {
   /// The taker says what became of each message. `refusal` is empty if it was used.
   void report(const std::string& refusal);
 
+  /// From now on it takes no messages, and only notes whether its topic appears.
+  void give_up() { given_up_ = true; }
+
   /// For the node's thread. Gives DDS's reader, or 0 while there is none.
-  DdsHandle follow(const DdsDomain& domain, const DomainOptions& options, std::span<const RemoteWriter> writers);
+  DdsHandle follow(const DdsDomain& domain, const DomainOptions& options,
+                   std::span<const RemoteWriter> writers);
 
  private:
   struct Progress {
@@ -58,6 +65,7 @@ class TopicReader {
 
   Queue<RosMessage> waiting_;
   Latest<Progress> shared_;
+  std::atomic<bool> given_up_ = false;
   // The rest is the node's.
   TopicWish wish_;
   std::optional<Nanoseconds> offered_since_;

@@ -1,12 +1,13 @@
-// How far the odometry may have drifted since it began, which no State says once a global source narrows its sigmas.
+// How far the odometry may have drifted since it began, which no State says once a global source narrows its
+// sigmas.
 #pragma once
 
 #include "dunlin/results.hpp"
 
 namespace dunlin::live {
 
-/// It sums the sigmas of the velocity and of the gyro's bias as if their errors never changed sign, so it errs
-/// on the large side.
+/// It sums the sigmas of the velocity and of the gyro's bias as if their errors never changed sign, so it
+/// errs on the large side.
 class OdometryDrift {
  public:
   void add(const State& state, const StateEstimates& estimates);

@@ -27,7 +27,8 @@ void PosePublisher::publish(const State& state, const StateEstimates& estimates,
                               local.tilt_sigma,
                               guessed ? kPi : std::hypot(heading_sigma, kLeastAngle),
                               kRateSigma};
-  const Transform odom_T_level = ros2::flu_T_frd(), map_T_level = in_site_ ? ros2::flu_T_frd() : ros2::enu_T_ned();
+  const Transform odom_T_level = ros2::flu_T_frd(),
+                  map_T_level = in_site_ ? ros2::flu_T_frd() : ros2::enu_T_ned();
 
   // The frames go first, so that whoever takes the rest can look them up at once.
   const Transform odom_T_base = ros2::parent_T_base(odom_T_level, local.level_T_body),
@@ -35,8 +36,10 @@ void PosePublisher::publish(const State& state, const StateEstimates& estimates,
   const FrameLink links[] = {{link_.map_frame, link_.odom_frame, to_pose(map_T_base * odom_T_base.inverse())},
                              {link_.odom_frame, link_.base_frame, to_pose(odom_T_base)}};
   if (link_.tf) link_.tf->write(ros2::transforms_message(stamp, links).bytes());
-  link_.odometry.write(ros2::odometry_message(stamp, link_.odom_frame, link_.base_frame, odom_T_level, local).bytes());
-  link_.map_odometry.write(ros2::odometry_message(stamp, link_.map_frame, link_.base_frame, map_T_level, best).bytes());
+  link_.odometry.write(
+      ros2::odometry_message(stamp, link_.odom_frame, link_.base_frame, odom_T_level, local).bytes());
+  link_.map_odometry.write(
+      ros2::odometry_message(stamp, link_.map_frame, link_.base_frame, map_T_level, best).bytes());
   ++published_;
   if (!state.place) return;
   // A site's axes need not point north.

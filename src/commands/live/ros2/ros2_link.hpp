@@ -12,7 +12,7 @@ namespace dunlin::live {
 struct SensorTopic {
   std::string name;  ///< such as "the IMU"
   ros2::TopicReader* reader = nullptr;
-  bool camera = false;  ///< whose own task tells when it is silent
+  bool camera = false;  ///< whose own task tells when it falls silent
   bool needed = true;   ///< if not, nothing is amiss until it has been found
 };
 
@@ -41,6 +41,7 @@ struct Ros2Link {
   ros2::TopicReader& others_tf_static;
 
   ros2::TopicReader *imu = nullptr, *fixes = nullptr;
+  const ros2::TopicReader* missed_camera = nullptr;  ///< looked for at the start, and not found
   std::vector<SensorTopic> sensor_topics;
   std::vector<SensorMount> mounts;
 

@@ -25,7 +25,9 @@ std::string frame_in(const ros2::TopicReader& reader) {
 }
 
 void move_body(LiveRig& rig, const Transform& new_T_old) {
-  const auto move = [&](Pose& old_T_sensor) { old_T_sensor = to_pose(new_T_old * to_transform(old_T_sensor)); };
+  const auto move = [&](Pose& old_T_sensor) {
+    old_T_sensor = to_pose(new_T_old * to_transform(old_T_sensor));
+  };
   Calibration& calibration = rig.calibration;
   move(calibration.imu.body_T_imu);
   move(calibration.body_T_rangefinder);
@@ -39,11 +41,12 @@ void move_body(LiveRig& rig, const Transform& new_T_old) {
 
 }  // namespace
 
-Ros2Sources::Ros2Sources(Ros2Link& link, const Settings& settings, std::function<void(const std::string&)> tell,
-                         std::function<bool()> go_on)
+Ros2Sources::Ros2Sources(Ros2Link& link, const Settings& settings,
+                         std::function<void(const std::string&)> tell, std::function<bool()> go_on)
     : link_(link), settings_(settings), tell_(std::move(tell)), go_on_(std::move(go_on)) {}
 
-ros2::TopicReader& Ros2Sources::subscribe(SensorTopic sensor, ros2::TopicWish wish, const std::string& setting) {
+ros2::TopicReader& Ros2Sources::subscribe(SensorTopic sensor, ros2::TopicWish wish,
+                                          const std::string& setting) {
   if (!wish.topic.empty()) wish.topic = ros2::absolute_name(wish.topic, link_.space, setting);
   if (!wish.preferred.empty() && !wish.preferred.starts_with('/')) wish.preferred.insert(0, "/");
   wish.shunned.emplace_back("/dunlin/");  // another's estimates, or our own from a bag
@@ -79,7 +82,8 @@ void Ros2Sources::await(const std::function<std::string()>& lack) {
     if (!go_on_()) throw StoppedWaiting();
     if (host_now() < report_due) continue;
     report_due = host_now() + kBetweenReports;
-    const ros2::DiagnosticStatus status{ros2::DiagnosticStatus::error, "navigation", "waiting for ROS 2: " + reason};
+    const ros2::DiagnosticStatus status{ros2::DiagnosticStatus::error, "navigation",
+                                        "waiting for ROS 2: " + reason};
     link_.publish_diagnostics(unix_now(), {&status, 1});
     if (reason != kNotYet && reason != told) tell_(fmt::format("Waiting for ROS 2: {}.", told = reason));
   }
@@ -92,18 +96,23 @@ std::string Ros2Sources::lack_of_imu() {
   // A mount from /tf_static would be missed by a start without it.
   const ros2::TopicStatus frames = link_.others_tf_static.status();
   constexpr Nanoseconds kOthersAppear = 300'000'000;
-  return host_now() - *imu_heard_ < (frames.received < frames.writers ? kLongestDiscovery : kOthersAppear) ? kNotYet : "";
+  return host_now() - *imu_heard_ < (frames.received < frames.writers ? kLongestDiscovery : kOthersAppear)
+             ? kNotYet
+             : "";
 }
 
 std::optional<Transform> Ros2Sources::mount_from_tf(const std::string& frame, const ImuCalibration& imu) {
   const std::string known = link_.gives_imu ? frame_in(*link_.imu) : link_.base_frame;
   // A driver that gives every message one frame says nothing by that.
-  const std::optional<Transform> mount = frame == known ? std::nullopt : link_.static_frames().between(known, frame);
+  const std::optional<Transform> mount =
+      frame == known ? std::nullopt : link_.static_frames().between(known, frame);
   if (!mount) return std::nullopt;
   return (link_.gives_imu ? to_transform(imu.body_T_imu) : ros2::flu_T_frd()) * *mount;
 }
 
-std::optional<CameraInput> Ros2Sources::open_camera(const TopicCameraRequest& request, const ImuCalibration& imu) {
+std::optional<CameraInput> Ros2Sources::open_camera(const TopicCameraRequest& request,
+                                                    const ImuCalibration& imu) {
+  listen_for_imu("");
   const bool main = request.setting == "camera", depth = request.setting == "depth";
   const bool optional = request.topic.empty() && !request.file;
   ros2::TopicReader& pictures =
@@ -139,16 +148,18 @@ std::optional<CameraInput> Ros2Sources::open_camera(const TopicCameraRequest& re
     }
     const std::optional<Transform> mount = mount_from_tf(frame_in(pictures), imu);
     if (!mount)
-      return fmt::format("/tf_static does not say where the camera's frame '{}' is from '{}'. Publish that{} to a file "
-                         "with T_BS",
-                         printable(frame_in(pictures)),
-                         printable(link_.gives_imu ? frame_in(*link_.imu) : link_.base_frame), advice);
+      return fmt::format(
+          "/tf_static does not say where the camera's frame '{}' is from '{}'. Publish that{} to a file "
+          "with T_BS",
+          printable(frame_in(pictures)), printable(link_.gives_imu ? frame_in(*link_.imu) : link_.base_frame),
+          advice);
     camera->calibration.body_T_camera = to_pose(*mount);
     return "";
   });
   if (!camera) {
     link_.sensor_topics.pop_back();
-    link_.node.unsubscribe(pictures);
+    link_.missed_camera = &pictures;
+    pictures.give_up();
     return std::nullopt;
   }
   if (main) main_camera_ = &pictures;
@@ -165,36 +176,43 @@ std::optional<Transform> Ros2Sources::imu_mount(const ImuCalibration& imu, std::
   // An autopilot that is sent another frame's attitude for its own flies away.
   if (link_.has_autopilot) return std::nullopt;
   const FrameLink from_root = link_.static_frames().from_root(frame);
-  notes.push_back(fmt::format("Nothing says where the IMU is on the vehicle, so the frame '{}' stands for {}.",
-                              printable(from_root.parent), link_.base_frame));
+  notes.push_back(
+      fmt::format("Nothing says where the IMU is on the vehicle, so the frame '{}' stands for {}.",
+                  printable(from_root.parent), link_.base_frame));
   return ros2::flu_T_frd() * to_transform(from_root.parent_T_child);
 }
 
 void Ros2Sources::complete(LiveRig& rig) {
   listen_for_imu("");
+  const bool states_antenna = rig.calibration.gnss.antenna != Vector3{};
   await([&]() -> std::string {
     if (std::string lack = lack_of_imu(); !lack.empty() || !link_.gives_imu) return lack;
     const std::optional<Transform> body_T_imu = imu_mount(rig.calibration.imu, rig.notes);
     if (!body_T_imu)
       return fmt::format(
-          "the autopilot needs the vehicle's own pose, and /tf_static does not say where the IMU's frame '{}' is "
+          "the autopilot needs the vehicle's own pose, and /tf_static does not say where the IMU's frame "
+          "'{}' is "
           "from '{}'. Publish that, or set imu.calibration to a file with T_BS",
           printable(frame_in(*link_.imu)), link_.base_frame);
     move_body(rig, *body_T_imu * to_transform(rig.calibration.imu.body_T_imu).inverse());
     return "";
   });
   Calibration& calibration = rig.calibration;
-  if (link_.fixes != nullptr && !rig.states_antenna) {
+  if (link_.fixes != nullptr && !states_antenna) {
     calibration.gnss.antenna = calibration.imu.body_T_imu.position;
     const Nanoseconds patience = host_now() + 1'200'000'000;  // some receivers give one fix a second
-    await([&] { return link_.fixes->status().writers > 0 && !link_.fixes->newest() && host_now() < patience ? kNotYet : ""; });
+    await([&] {
+      return link_.fixes->status().writers > 0 && !link_.fixes->newest() && host_now() < patience ? kNotYet
+                                                                                                  : "";
+    });
     if (const std::optional<Transform> mount = mount_from_tf(frame_in(*link_.fixes), calibration.imu))
       calibration.gnss.antenna = to_array(mount->position);
   }
   const std::string prefix = link_.base_frame.substr(0, link_.base_frame.rfind('/') + 1);
   link_.mounts.push_back({link_.imu, prefix + "imu_link", calibration.imu.body_T_imu});
   if (calibration.camera)
-    link_.mounts.push_back({main_camera_, prefix + "camera_optical_frame", calibration.camera->body_T_camera});
+    link_.mounts.push_back(
+        {main_camera_, prefix + "camera_optical_frame", calibration.camera->body_T_camera});
 }
 
 }  // namespace dunlin::live

@@ -1,5 +1,5 @@
-// The part of a rig that comes from ROS 2. A Navigator is made with its calibration, so this waits for whatever
-// of that only the topics can tell, and says what it is waiting for.
+// The part of a rig that comes from ROS 2. A Navigator is made with its calibration, so this waits for
+// whatever of that only the topics can tell, and says what it is waiting for.
 #pragma once
 
 #include <functional>
@@ -26,7 +26,7 @@ class Ros2Sources {
   Ros2Sources(Ros2Link& link, const Settings& settings, std::function<void(const std::string&)> tell,
               std::function<bool()> go_on);
 
-  /// Call it first. `preferred` is the topic that a calibration file names, or empty.
+  /// Only the first call counts. `preferred` is the topic that a calibration file names, or empty.
   void listen_for_imu(const std::string& preferred);
   /// Nothing if it was to find one, there is none, and something else can navigate.
   std::optional<CameraInput> open_camera(const TopicCameraRequest& request, const ImuCalibration& imu);
@@ -38,7 +38,8 @@ class Ros2Sources {
   void await(const std::function<std::string()>& lack);
   [[nodiscard]] std::string lack_of_imu();
   [[nodiscard]] std::optional<Transform> mount_from_tf(const std::string& frame, const ImuCalibration& imu);
-  [[nodiscard]] std::optional<Transform> imu_mount(const ImuCalibration& imu, std::vector<std::string>& notes);
+  [[nodiscard]] std::optional<Transform> imu_mount(const ImuCalibration& imu,
+                                                   std::vector<std::string>& notes);
   ros2::TopicReader& subscribe(SensorTopic sensor, ros2::TopicWish wish, const std::string& setting);
 
   Ros2Link& link_;

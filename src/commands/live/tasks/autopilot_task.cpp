@@ -70,6 +70,8 @@ void AutopilotTask::wait() {
   Nanoseconds left = pose_due_ + kPatience - host;
   if (const Measurement* next = port_.log_samples.front())
     left = std::min(left, time_of(*next) - port_.clock.at(host).value_or(time_of(*next)));
+  else if (replaying_)
+    left = std::min(left, Nanoseconds{2'000'000});  // ROS 2's samples do not come ahead of their time
   const timespec patience{0, std::clamp<Nanoseconds>(left, 0, kPatience)};
   pollfd line{autopilot_.descriptor(), POLLIN, 0};
   ppoll(&line, 1, &patience, nullptr);

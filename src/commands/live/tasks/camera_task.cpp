@@ -95,7 +95,7 @@ class CameraEye final : public CameraTask {
   /// A frame that is not paired gets the delay of the last that was, so that all share one time offset.
   std::optional<Nanoseconds> stamp(const cameras::CapturedFrame& shot) {
     constexpr int kLongestWait = 40;  // frames
-    const std::optional<Nanoseconds> time = shared_.clock.at(shot.time);
+    const std::optional<Nanoseconds> time = shot.on_flight_clock ? shot.time : shared_.clock.at(shot.time);
     if (!time || !options_.triggered) return time;
     for (const autopilot::Trigger& pulse : shared_.triggers[static_cast<int>(options_.role)].take())
       pairing_.add_trigger(pulse.time, pulse.sequence);

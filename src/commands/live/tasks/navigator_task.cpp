@@ -70,6 +70,8 @@ void NavigatorTask::digest(const MeasurementQueue::Item& item) {
   }
   if (const auto* detections = std::get_if<Detections>(&item.content)) return navigator_.add(*detections);
   const auto& measurement = std::get<Measurement>(item.content);
+  if (const auto* imu = std::get_if<ImuSample>(&measurement); imu && shared_.feeds_ros2)
+    shared_.ros2_feed.push(*imu);
   if (!std::holds_alternative<TrackedFrame>(measurement) || admits_frame(time_of(measurement), item.arrived))
     give(measurement, InputNote::of(measurement));
 }
@@ -105,6 +107,8 @@ void NavigatorTask::hand_out(const Output& output) {
     if (state.place && !std::exchange(placed_, true) && !in_site_) shared_.overlay.set({});
     shared_.overlay.edit([&](MapOverlay& overlay) { overlay.add(state.world_T_body.position); });
   }
+  for (std::size_t i = 0; shared_.feeds_ros2 && i < output.states.size(); ++i)
+    shared_.ros2_feed.push(std::pair(output.states[i], output.estimates.at(i)));
   shared_.record(output.innovations, output.estimates);
   for (const TrackerResult& result : navigator_.take_tracker_results()) shared_.record(result);
   if (!output.states.empty()) show_picture();

@@ -8,9 +8,11 @@ namespace dunlin::live {
 
 void Ros2InputTask::turn() {
   // The fixes first, so that the IMU's messages from before them are all here.
-  std::deque<ros2::RosMessage> fixes = link_.fixes != nullptr ? link_.fixes->take() : std::deque<ros2::RosMessage>();
+  std::deque<ros2::RosMessage> fixes =
+      link_.fixes != nullptr ? link_.fixes->take() : std::deque<ros2::RosMessage>();
   for (const ros2::RosMessage& message : link_.imu->take()) {
-    for (; !fixes.empty() && fixes.front().arrived < message.arrived; fixes.pop_front()) take_fix(fixes.front());
+    for (; !fixes.empty() && fixes.front().arrived < message.arrived; fixes.pop_front())
+      take_fix(fixes.front());
     take_imu(message);
   }
   for (const ros2::RosMessage& message : fixes) take_fix(message);
@@ -18,7 +20,8 @@ void Ros2InputTask::turn() {
 
 void Ros2InputTask::take_imu(const ros2::RosMessage& message) try {
   ImuSample sample = ros2::imu_sample_of(message.view());
-  const std::optional<Nanoseconds> time = link_.clock.add_imu(sample.time, message.arrived, message.arrived_unix);
+  const std::optional<Nanoseconds> time =
+      link_.clock.add_imu(sample.time, message.arrived, message.arrived_unix);
   link_.imu->report(time ? "" : "its stamps repeat or go back");
   if (!time) return;
   sample.time = *time;
@@ -39,9 +42,10 @@ void Ros2InputTask::take_fix(const ros2::RosMessage& message) try {
   // Some drivers stamp with the satellites' time.
   const std::optional<Nanoseconds> time = link_.clock.flight_time(fix->time, message.arrived);
   if (!time && !std::exchange(restamps_, true))
-    shared_.say("topic_restamped", fmt::format("the stamps of {} are seconds away from the IMU's, so its fixes "
-                                               "take their time of arrival",
-                                               message.topic->name));
+    shared_.say("topic_restamped",
+                fmt::format("the stamps of {} are seconds away from the IMU's, so its fixes "
+                            "take their time of arrival",
+                            message.topic->name));
   fix->time = time.value_or(*arrived);
   if (early_fixes_.size() == kMostEarly) early_fixes_.pop_front();
   early_fixes_.push_back(*fix);

@@ -1,5 +1,5 @@
-// The thread that gives the real-time one the IMU and the fixes from ROS 2, as a replayed log's are given, and
-// keeps the flight's clock by their stamps.
+// The thread that gives the real-time one the IMU and the fixes from ROS 2, as a replayed log's are given,
+// and keeps the flight's clock by their stamps.
 #pragma once
 
 #include "commands/live/ros2/ros2_link.hpp"

@@ -25,8 +25,8 @@ DiagnosticStatus navigation_status(const console::Snapshot& snapshot, std::int64
                            {"odometry_resets", std::to_string(state.odometry_resets)}}};
   if (state.protection) status.values.emplace_back("protection_m", fmt::format("{:.2f}", *state.protection));
   if (const std::optional<Geodetic>& origin = snapshot.origin)
-    status.values.emplace_back(
-        "map_origin", fmt::format("{:.9f}, {:.9f}, {:.3f}", origin->latitude_deg, origin->longitude_deg, origin->height));
+    status.values.emplace_back("map_origin", fmt::format("{:.9f}, {:.9f}, {:.3f}", origin->latitude_deg,
+                                                         origin->longitude_deg, origin->height));
   const auto worsen = [&](DiagnosticStatus::Level level, const char* why) {
     status.level = level;
     status.message = why;
@@ -48,7 +48,11 @@ DiagnosticStatus::Level level_of(console::HealthView health) {
 
 Ros2OutputTask::Ros2OutputTask(SharedState& shared, Ros2Link& link, const FlightBackend& backend,
                                const Pose& body_T_imu, bool in_site)
-    : shared_(shared), link_(link), backend_(backend), poses_(link, body_T_imu, in_site), told_(link.sensor_topics.size()) {
+    : shared_(shared),
+      link_(link),
+      backend_(backend),
+      poses_(link, body_T_imu, in_site),
+      told_(link.sensor_topics.size()) {
   shared_.feeds_ros2 = true;
 }
 
@@ -72,24 +76,34 @@ void Ros2OutputTask::turn() {
   const Nanoseconds stamp = now ? stamp_of(*now) : unix_now();
   publish_diagnostics(stamp);
   if (link_.tf) publish_mounts(stamp);
-  for (const ros2::TopicWriter* writer : {&link_.odometry, &link_.map_odometry, &link_.fix, &link_.diagnostics,
-                                          link_.tf ? &*link_.tf : nullptr}) {
+  for (const ros2::TopicWriter* writer : {&link_.odometry, &link_.map_odometry, &link_.fix,
+                                          &link_.diagnostics, link_.tf ? &*link_.tf : nullptr}) {
     if (const std::string mismatch = writer ? writer->take_mismatch() : ""; !mismatch.empty())
       shared_.say("subscriber_incompatible", mismatch);
   }
 }
 
 void Ros2OutputTask::watch_topics(std::vector<DiagnosticStatus>& statuses) {
+  if (const std::string late = link_.missed_camera ? link_.missed_camera->status().topic : "";
+      !late.empty()) {
+    shared_.say(
+        "topic_unused",
+        fmt::format("{0} appeared after the start. To wait for it, set camera.source to ros2:{0}", late));
+    link_.missed_camera = nullptr;
+  }
   for (std::size_t i = 0; i < told_.size(); ++i) {
     const SensorTopic& sensor = link_.sensor_topics[i];
     const ros2::TopicStatus topic = sensor.reader->status();
     const bool well = topic.trouble.empty();
     if ((well && topic.received == 0) || (topic.topic.empty() && !sensor.needed)) continue;
-    const std::string news = !well                  ? topic.trouble
-                             : topic.rivals.empty() ? topic.topic
-                                                    : fmt::format("{}, and not {}", topic.topic, topic.rivals);
-    if (std::exchange(told_[i], news) != news && (well || !sensor.camera))
-      shared_.say(well ? "topic_heard" : "topic_silent", fmt::format("{}{} {}", sensor.name, well ? " is" : ":", news));
+    const std::string news = !well ? topic.trouble
+                             : topic.rivals.empty()
+                                 ? topic.topic
+                                 : fmt::format("{}, and not {}", topic.topic, topic.rivals);
+    const auto [old_news, was_amiss] = std::exchange(told_[i], {news, !well});
+    if (news != old_news && (well || was_amiss || !sensor.camera))
+      shared_.say(well ? "topic_heard" : "topic_silent",
+                  fmt::format("{}{} {}", sensor.name, well ? " is" : ":", news));
     statuses.push_back({well ? DiagnosticStatus::ok : DiagnosticStatus::error,
                         "topic of " + sensor.name,
                         news,
@@ -116,9 +130,10 @@ void Ros2OutputTask::publish_mounts(Nanoseconds stamp) {
   ros2::FrameTree frames = link_.static_frames();
   if (const std::string root = frames.from_root(link_.base_frame).parent;
       root != link_.base_frame && !std::exchange(told_of_parent_, true))
-    shared_.say("frame_conflict", fmt::format("/tf_static has {0} below '{1}', and dunlin puts it below {2}. Set "
-                                              "ros2.base_frame to '{1}'",
-                                              link_.base_frame, printable(root), link_.odom_frame));
+    shared_.say("frame_conflict",
+                fmt::format("/tf_static has {0} below '{1}', and dunlin puts it below {2}. Set "
+                            "ros2.base_frame to '{1}'",
+                            link_.base_frame, printable(root), link_.odom_frame));
   std::vector<FrameLink> links;
   std::vector<std::string> children;
   for (const SensorMount& mount : link_.mounts) {
@@ -128,8 +143,8 @@ void Ros2OutputTask::publish_mounts(Nanoseconds stamp) {
     if (frame.empty() || frames.between(link_.base_frame, frame) || from_root.parent == link_.odom_frame ||
         from_root.parent == link_.map_frame)
       continue;
-    const Transform base_T_root =
-        ros2::flu_T_frd() * to_transform(mount.body_T_sensor) * to_transform(from_root.parent_T_child).inverse();
+    const Transform base_T_root = ros2::flu_T_frd() * to_transform(mount.body_T_sensor) *
+                                  to_transform(from_root.parent_T_child).inverse();
     frames.add(links.emplace_back(FrameLink{link_.base_frame, from_root.parent, to_pose(base_T_root)}));
     children.push_back(from_root.parent);
   }

@@ -25,7 +25,7 @@ class Ros2OutputTask final : public Task {
   Ros2Link& link_;
   const FlightBackend& backend_;
   PosePublisher poses_;
-  std::vector<std::string> told_;  // of each sensor's topic
+  std::vector<std::pair<std::string, bool>> told_;  // of each sensor's topic, and whether that was trouble
   std::optional<std::vector<std::string>> mounted_frames_;
   bool told_of_parent_ = false;
   Nanoseconds house_due_ = 0;

@@ -118,7 +118,9 @@ std::vector<TrackPoint> read_track_points(Fields& fields) {
   return points;
 }
 
-std::string frame_name(std::string_view id) { return std::string(id.substr(id.starts_with('/') ? 1 : 0, 256)); }
+std::string frame_name(std::string_view id) {
+  return std::string(id.substr(id.starts_with('/') ? 1 : 0, 256));
+}
 
 }  // namespace
 
@@ -232,7 +234,8 @@ std::vector<FrameLink> read_transforms(const BagMessage& message) {
   Fields fields(message);
   std::vector<FrameLink> links;
   for (auto left = fields.get<std::uint32_t>(); left > 0 && fields.whole(); --left) {
-    FrameLink link{frame_name(fields.stamp_and_frame().second), frame_name(fields.text()), {fields.doubles<3>()}};
+    FrameLink link{
+        frame_name(fields.stamp_and_frame().second), frame_name(fields.text()), {fields.doubles<3>()}};
     const auto [x, y, z, w] = fields.doubles<4>();
     link.parent_T_child.rotation = {x, y, z, w};
     if (fields.whole()) links.push_back(std::move(link));

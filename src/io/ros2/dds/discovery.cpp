@@ -22,15 +22,17 @@ RemoteWriter described(const dds_builtintopic_endpoint_t& endpoint) {
 }  // namespace
 
 WriterDiscovery::WriterDiscovery(const DdsDomain& domain)
-    : reader_(created(dds_create_reader(domain.participant(), DDS_BUILTIN_TOPIC_DCPSPUBLICATION, nullptr, nullptr),
-                      "a reader of discovery")),
+    : reader_(created(
+          dds_create_reader(domain.participant(), DDS_BUILTIN_TOPIC_DCPSPUBLICATION, nullptr, nullptr),
+          "a reader of discovery")),
       own_(guid_of(domain.participant())) {}
 
 const std::vector<RemoteWriter>& WriterDiscovery::writers() {
   dds_sample_info_t info;
   for (void* lent = nullptr; dds_take(reader_, &lent, &info, 1, 1) == 1; lent = nullptr) {
     const auto& endpoint = *static_cast<const dds_builtintopic_endpoint_t*>(lent);
-    std::erase_if(writers_, [&](const RemoteWriter& known) { return known.guid == std::to_array(endpoint.key.v); });
+    std::erase_if(writers_,
+                  [&](const RemoteWriter& known) { return known.guid == std::to_array(endpoint.key.v); });
     if (info.valid_data && info.instance_state == DDS_IST_ALIVE &&
         std::to_array(endpoint.participant_key.v) != own_)
       writers_.push_back(described(endpoint));

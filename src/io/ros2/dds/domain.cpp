@@ -54,7 +54,8 @@ std::string configuration(const DomainOptions& options) {
       "<MaxSampleSize>256MiB</MaxSampleSize></Internal></Domain></CycloneDDS>",
       local ? local_settings(options.id) : network_settings(options.interface));
   // It may be set for other programs, and must not take this one off the computer.
-  if (const char* more = std::getenv("CYCLONEDDS_URI"); more != nullptr && !local) text += std::string(",") + more;
+  if (const char* more = std::getenv("CYCLONEDDS_URI"); more != nullptr && !local)
+    text += std::string(",") + more;
   return text;
 }
 

@@ -1,10 +1,12 @@
 #include "io/ros2/dds/loopback.hpp"
 
+#include <dds/ddsrt/heap.h>
 #include <dds/ddsrt/ifaddrs.h>
 #include <dds/ddsrt/sockets.h>
 #include <dlfcn.h>
 
 #include <cstring>
+#include <utility>
 
 namespace dunlin::ros2 {
 namespace {
@@ -39,7 +41,7 @@ extern "C" {
 }
 
 // A Fast DDS node with its default settings announces only this computer's outward addresses, and Cyclone
-// would find no interface to answer it on. With an empty mask, it tries every address from 127.0.0.1.
+// would find no interface to answer it on. With no netmask, it tries every address from 127.0.0.1.
 [[gnu::visibility("default")]] dds_return_t ddsrt_getifaddrs(ddsrt_ifaddrs_t** interfaces,
                                                              const int* families) {
   using namespace dunlin::ros2;
@@ -47,9 +49,9 @@ extern "C" {
   const dds_return_t result = list(interfaces, families);
   if (confinement == nullptr || result != DDS_RETCODE_OK) return result;
   for (ddsrt_ifaddrs_t* one = *interfaces; one != nullptr; one = one->next) {
-    if (one->addr != nullptr && one->netmask != nullptr && one->addr->sa_family == AF_INET &&
+    if (one->addr != nullptr && one->addr->sa_family == AF_INET &&
         reinterpret_cast<const sockaddr_in*>(one->addr)->sin_addr.s_addr == htonl(INADDR_LOOPBACK))
-      reinterpret_cast<sockaddr_in*>(one->netmask)->sin_addr.s_addr = 0;
+      ddsrt_free(std::exchange(one->netmask, nullptr));
   }
   return result;
 }

@@ -1,5 +1,5 @@
-// Cyclone DDS binds its receiving sockets to every address, whatever interface it is given, and has no setting
-// against that. So two functions of its portability layer are replaced, as the dynamic linker allows.
+// Cyclone DDS binds its receiving sockets to every address, whatever interface it is given, and has no
+// setting against that. So two functions of its portability layer are replaced, as the dynamic linker allows.
 #pragma once
 
 namespace dunlin::ros2 {

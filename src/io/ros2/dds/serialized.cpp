@@ -21,7 +21,9 @@ struct SerializedSample : ddsi_serdata {
   }
 };
 
-std::string& bytes_in(const ddsi_serdata* sample) { return *static_cast<const SerializedSample*>(sample)->bytes; }
+std::string& bytes_in(const ddsi_serdata* sample) {
+  return *static_cast<const SerializedSample*>(sample)->bytes;
+}
 
 ddsi_serdata* empty_key(const ddsi_sertype* type) {
   auto* key = new SerializedSample(type, SDK_KEY, 4);
@@ -53,7 +55,8 @@ ddsi_serdata* join_pieces(const ddsi_sertype* type, ddsi_serdata_kind kind, ddsr
 
 const ddsi_serdata_ops kSampleOperations{
     .eqkey = [](const ddsi_serdata*, const ddsi_serdata*) { return true; },
-    .get_size = [](const ddsi_serdata* sample) { return static_cast<std::uint32_t>(bytes_in(sample).size()); },
+    .get_size =
+        [](const ddsi_serdata* sample) { return static_cast<std::uint32_t>(bytes_in(sample).size()); },
     .from_ser = join_fragments,
     .from_ser_iov = join_pieces,
     .from_keyhash = [](const ddsi_sertype* type, const ddsi_keyhash*) { return empty_key(type); },

@@ -1,0 +1,1 @@
+dunlin_test(ros2 dunlin_ros2)
