@@ -474,15 +474,36 @@ def test_the_map_is_east_north_and_up_from_the_origin_that_the_diagnostics_give(
         assert (np.abs(to_map.transform(*true) - pose[:3, 3]) < 4 * np.sqrt(variances) + 0.6).all()
 
 
-def test_the_odometrys_covariance_holds_its_drift(flown):
-    flight = flown(with_no_settings)
-    messages = flight.published["/dunlin/odometry"]
+@pytest.mark.parametrize("topic", ["/dunlin/odometry", "/dunlin/map_odometry"])
+@pytest.mark.parametrize(
+    "fly, body_T_base", [(with_no_settings, BODY_T_BASE), (a_looped_bag_with_no_camera, BODY_T_IMU)]
+)
+def test_covariances_hold_the_truth_from_the_first_pose_when_north_is_not_known(
+    flown, fly, body_T_base, topic
+):
+    flight = flown(fly)
+    messages = flight.published[topic]
+    messages = messages[: 1 + np.argmax(np.diff([*map(stamp_of, messages), 0]) < 0)]
     rows = np.array([pose_row(message) for message in messages])
-    poses, truth = matrices(rows), true_poses(flight.log, rows[:, 0])
-    truth = poses[0] @ np.linalg.inv(truth[0]) @ truth
-    sigmas = np.sqrt([np.diag(m.pose.covariance.reshape(6, 6))[:3] for m in messages])
-    assert (np.abs(poses - truth)[:, :3, 3] < 3 * sigmas).all()
-    assert sigmas[-1].max() < 0.2 * np.linalg.norm(np.diff(rows[:, 1:4], axis=0), axis=1).sum()
+    poses, truth = matrices(rows), true_poses(flight.log, rows[:, 0], body_T_base)
+    # The odometry's frame is arbitrary, so it is laid on the truth where the flight ends.
+    turn = Rotation.from_matrix(poses[-1, :3, :3] @ truth[-1, :3, :3].T).as_rotvec()[2] * (
+        topic == "/dunlin/odometry"
+    )
+    truth = rigid((0, 0, np.degrees(turn))) @ truth
+    moved = truth[:, :3, 3] - truth[0, :3, 3]
+    errors = np.column_stack(
+        [
+            poses[:, :3, 3] - poses[0, :3, 3] - moved if topic == "/dunlin/odometry" else 0 * moved,
+            Rotation.from_matrix(poses[:, :3, :3] @ truth[:, :3, :3].swapaxes(1, 2)).as_rotvec(),
+            [xyz(m.twist.twist.linear) for m in messages]
+            - np.einsum("nji,nj->ni", truth[:, :3, :3], np.gradient(moved, rows[:, 0], axis=0)),
+        ]
+    )
+    sigmas = np.sqrt([[*m.pose.covariance[::7], *m.twist.covariance[:15:7]] for m in messages])
+    assert np.degrees(np.abs(errors[:, 5]).max()) > 30
+    assert np.abs(errors / sigmas)[1:-1].max(axis=0) == pytest.approx(np.zeros(9), abs=4)
+    assert sigmas[-1, 3:5].max() < 0.05 and sigmas[-1, 5] < 1 and sigmas[-1, 6:].max() < 2
 
 
 def test_tf_leads_from_map_through_odom_to_the_base(flown):

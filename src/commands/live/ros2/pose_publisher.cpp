@@ -3,30 +3,63 @@
 #include "io/recorder/messages.hpp"
 
 namespace dunlin::live {
+namespace {
 
-void PosePublisher::publish(const State& state, const StateEstimates& estimates, Nanoseconds stamp) {
-  constexpr double kLeastSpeed = 0.02, kLeastAngle = radians(0.3), kRateSigma = 0.01;
-  drift_.add(state, estimates);
-  if (state.tracking == Tracking::lost || !predictor_.last_sample()) return;
-  const auto floored = [&](const Vector3& sigma) -> Vec3 { return to_vec(sigma).cwiseMax(kLeastSpeed); };
-  const ros2::BodyMotion local{to_transform(state.odometry_T_body),
-                               to_vec(state.odometry_velocity),
-                               predictor_.predict(state, state.time).rate,
-                               {drift_.level_sigma(), drift_.level_sigma(), drift_.vertical_sigma()},
-                               floored(state.odometry_velocity_sigma),
-                               std::hypot(state.tilt_sigma, kLeastAngle),
-                               drift_.heading_sigma(),
-                               kRateSigma};
+constexpr double kLeastAngleSigma = radians(0.3);
+
+Vec3 floored(const Vector3& speed_sigma) {
+  constexpr double kLeastSpeedSigma = 0.02;
+  return to_vec(speed_sigma).cwiseMax(kLeastSpeedSigma);
+}
+
+ros2::BodyMotion best_motion(const State& state, const StateEstimates& estimates, const Vec3& rate) {
+  constexpr double kRateSigma = 0.01;
   const double heading_sigma = radians(estimates.sigma[StateEstimates::attitude + 2]);
   const bool guessed = !std::isfinite(heading_sigma) || (state.place && !state.north_known);
-  const ros2::BodyMotion best{to_transform(state.world_T_body),
-                              to_vec(state.velocity),
-                              local.rate,
-                              to_vec(state.position_sigma),
-                              floored(state.velocity_sigma),
-                              local.tilt_sigma,
-                              guessed ? kPi : std::hypot(heading_sigma, kLeastAngle),
-                              kRateSigma};
+  ros2::BodyMotion best{to_transform(state.world_T_body),
+                        to_vec(state.velocity),
+                        rate,
+                        to_vec(state.position_sigma),
+                        floored(state.velocity_sigma),
+                        std::hypot(state.tilt_sigma, kLeastAngleSigma),
+                        guessed ? kPi : std::min(std::hypot(heading_sigma, kLeastAngleSigma), kPi),
+                        kRateSigma};
+  // A twist is along the body's axes, and a receiver's velocity is turned into them by the heading.
+  const double turned =
+      state.place ? 2 * std::sin(best.heading_sigma / 2) * best.velocity.head<2>().norm() : 0;
+  for (const int axis : {0, 1}) best.velocity_sigma[axis] = std::hypot(best.velocity_sigma[axis], turned);
+  return best;
+}
+
+ros2::BodyMotion local_motion(const State& state, const OdometryDrift& drift, const ros2::BodyMotion& best) {
+  ros2::BodyMotion local = best;
+  local.level_T_body = to_transform(state.odometry_T_body);
+  local.velocity = to_vec(state.odometry_velocity);
+  local.position_sigma = {drift.level_sigma(), drift.level_sigma(), drift.vertical_sigma()};
+  local.velocity_sigma = floored(state.odometry_velocity_sigma);
+  local.heading_sigma = drift.heading_sigma();
+  // After a hand-over, the odometry still has some of the last estimator's tilt.
+  local.tilt_sigma += (local.level_T_body.rotation.row(2) - best.level_T_body.rotation.row(2)).norm();
+  if (state.motion == MotionSource::camera || !state.place) return local;
+  // The track is then the receiver's. The nose is only as true to it as the heading is known, and once north
+  // is found, it is swung round to the track over some seconds.
+  constexpr double kSlow = 1;
+  const Vec3 slip =
+      local.level_T_body.rotation * best.level_T_body.rotation.transpose() * best.velocity - local.velocity;
+  local.heading_sigma = std::max(
+      {local.heading_sigma, best.heading_sigma, slip.norm() / std::max(local.velocity.norm(), kSlow)});
+  local.velocity_sigma.head<2>().setConstant(std::max(
+      {local.velocity_sigma.head<2>().maxCoeff(), best.velocity_sigma.head<2>().maxCoeff(), slip.norm()}));
+  return local;
+}
+
+}  // namespace
+
+void PosePublisher::publish(const State& state, const StateEstimates& estimates, Nanoseconds stamp) {
+  drift_.add(state, estimates);
+  if (state.tracking == Tracking::lost || !predictor_.last_sample()) return;
+  const ros2::BodyMotion best = best_motion(state, estimates, predictor_.predict(state, state.time).rate),
+                         local = local_motion(state, drift_, best);
   const Transform odom_T_level = ros2::flu_T_frd(),
                   map_T_level = in_site_ ? ros2::flu_T_frd() : ros2::enu_T_ned();
 
