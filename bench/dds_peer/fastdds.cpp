@@ -67,8 +67,10 @@ class PipeListener final : public fast::DomainParticipantListener {
                               const fast::PublicationMatchedStatus& status) override {
     if (status.current_count_change > 0) write_record({"matched", writer->get_topic()->get_name()});
   }
-  void on_publisher_discovery(fast::DomainParticipant* /*own*/, rtps::WriterDiscoveryInfo&& found) override {
-    if (found.status != rtps::WriterDiscoveryInfo::DISCOVERED_WRITER) return;
+  void on_publisher_discovery(fast::DomainParticipant* own, rtps::WriterDiscoveryInfo&& found) override {
+    if (found.status != rtps::WriterDiscoveryInfo::DISCOVERED_WRITER ||
+        found.info.guid().guidPrefix == own->guid().guidPrefix)
+      return;
     const auto& qos = found.info.m_qos;
     const rtps::GUID_t& guid = found.info.guid();
     std::string bytes(std::begin(guid.guidPrefix.value), std::end(guid.guidPrefix.value));
