@@ -19,7 +19,7 @@ from autopilot import PX4, Autopilot, Udp, rows_of
 from companion import Companion
 from logs import read_rows
 from PIL import Image
-from program import PROGRAM, dunlin, streams_of
+from program import PROGRAM, ROOT, dunlin, streams_of
 from pyproj import Transformer
 from ros_peer import ANNOUNCEMENTS, RosPeer, dds_topic, dds_type, pose_row, stamp_of
 from rosbags.typesys import Stores, get_typestore
@@ -207,7 +207,17 @@ def beside_an_autopilot(folder, log):
     """The autopilot has the IMU, and the pictures are stamped with the system's time."""
     autopilot = Autopilot(Udp(), PX4)
     options = "--mavlink", autopilot.line.url, "--calib", log / "mav0/cam0/sensor.yaml"
-    with node_and_peer(folder, *options) as (live, peer):
+    with node_and_peer(folder, *options, "--set=depth.source=ros2:/depth/image") as (live, peer):
+        peer.latch("/depth/camera_info", camera_info(peer.make, log))
+        peer.latch("/tf_static", peer.make.transforms([("base_link", "depth", rigid((-90, 0, -90)))]))
+        peer.advertise("/depth/image", IMAGE)
+        wall = np.full((240, 320), 3000, np.uint16)
+        peer.until(
+            lambda: (
+                peer.send("/depth/image", in_frame("depth", peer.make.image(0, wall, "16UC1")))
+                or "Console" in live.said
+            )
+        )
         topic, frames, rows = "/camera/image_raw/compressed", frames_of(log), rows_of(log)
         peer.advertise(topic, "sensor_msgs/msg/CompressedImage", "-")
         peer.await_readers(topic)
@@ -215,6 +225,8 @@ def beside_an_autopilot(folder, log):
             late = -autopilot.log_minus_unix
             if frames and frames[0][0] - rows[0][0] < 1e9 * (seconds - 0.02):
                 stamp, path = frames.pop(0)
+                if len(frames) % 10 == 0:
+                    peer.send("/depth/image", in_frame("depth", peer.make.image(stamp + late, wall, "16UC1")))
                 data = np.fromfile(path, np.uint8)
                 peer.send(
                     topic,
@@ -222,7 +234,7 @@ def beside_an_autopilot(folder, log):
                         "optical", peer.make.stamped("sensor_msgs/CompressedImage", stamp + late, "png", data)
                     ),
                 )
-        return ended(live, peer, log, late=late)
+        return ended(live, peer, log, late=late, autopilot=autopilot)
 
 
 def a_looped_bag_with_no_camera(folder, log):
@@ -234,6 +246,13 @@ def a_looped_bag_with_no_camera(folder, log):
             for _ in peer.play(imu_messages(peer.make, log), 2):
                 pass
         return ended(live, peer, log)
+
+
+def simulated_indoors(folder, _):
+    options = "--simulate=indoor", "--site", ROOT / "scenarios/indoor/works.json", "--from=2.5,2.5,180"
+    with node_and_peer(folder, *options, "--set=recording.enabled=false") as (_, peer):
+        peer.until(lambda: len(peer.received["rt/dunlin/map_odometry"]) > 10)
+        return peer.newest("/dunlin/map_odometry")
 
 
 def with_troubles(folder, log):
@@ -317,10 +336,9 @@ def flown(tmp_path_factory):
         log,
         *(f"--set={x}" for x in [*changes, f"gnss.lever_arm={','.join(map(str, ANTENNA))}"]),
     )
-    with ThreadPoolExecutor(len(FLIGHTS + TROUBLES)) as pool:
-        futures = {
-            fly: pool.submit(fly, tmp_path_factory.mktemp(fly.__name__), log) for fly in FLIGHTS + TROUBLES
-        }
+    everything = [*FLIGHTS, *TROUBLES, simulated_indoors]
+    with ThreadPoolExecutor(len(everything)) as pool:
+        futures = {fly: pool.submit(fly, tmp_path_factory.mktemp(fly.__name__), log) for fly in everything}
         yield lambda fly: futures[fly].result()
     shutil.rmtree(log)
 
@@ -539,6 +557,18 @@ def test_the_autopilot_is_sent_the_vehicles_attitude_and_not_the_imus(flown):
     truth = true_poses(flight.log, np.array([m.time_usec / 1e6 for m in sent]), np.eye(4))
     down = Rotation.from_quat([[*m.q[1:], m.q[0]] for m in sent]).as_matrix()[:, 2]
     assert len(sent) == 70 and np.abs(down + truth[:, 2, :3]).max() < 0.05
+
+
+def test_a_depth_camera_is_mounted_by_tf_static(flown):
+    distances = flown(beside_an_autopilot).autopilot.all("OBSTACLE_DISTANCE")[-1].distances
+    assert distances[0] == pytest.approx(300, abs=15) and distances[36] == 0xFFFF
+
+
+def test_in_a_site_the_map_is_the_sites_with_z_up(flown):
+    odometry = flown(simulated_indoors)
+    (pose,) = matrices(np.array([pose_row(odometry)]))
+    assert pose[:2, 3] == pytest.approx([2.5, -2.5], abs=0.2) and angles_deg(pose, rigid((0, 0, 180))) < 5
+    assert abs(stamp_of(odometry) - time.time_ns()) < 600e9
 
 
 def test_a_bag_that_starts_again_is_followed_with_its_own_stamps(flown):

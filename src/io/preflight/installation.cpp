@@ -5,7 +5,7 @@
 namespace dunlin::preflight {
 
 Installation installation_of(const Settings& settings, const Calibration& calibration, bool indoors) {
-  const std::string url = settings.text("autopilot.url");
+  const std::string url = settings.text("autopilot.url"), camera = settings.text("camera.source");
   const bool socket = url.starts_with("udpin:") || url.starts_with("udpout:") || url.starts_with("tcp:");
   // A line opens nothing until it is used.
   const bool on_network = socket && !autopilot::open_line(url)->loopback();
@@ -17,7 +17,7 @@ Installation installation_of(const Settings& settings, const Calibration& calibr
           .sends_position = settings.text("autopilot.global_position") == "stream",
           .receiver = static_cast<int>(settings.get("autopilot.receiver")),
           .imu_rate_hz = static_cast<int>(settings.get("autopilot.imu_rate_hz")),
-          .has_camera = calibration.camera || !settings.text("camera.source").empty(),
+          .has_camera = calibration.camera || (!camera.empty() && camera != "none"),
           .triggered = settings.get("camera.triggered") != 0,
           .imu = calibration.imu.body_T_imu.position,
           .antenna = calibration.gnss.antenna,
