@@ -248,13 +248,6 @@ def a_looped_bag_with_no_camera(folder, log):
         return ended(live, peer, log)
 
 
-def simulated_indoors(folder, _):
-    options = "--simulate=indoor", "--site", ROOT / "scenarios/indoor/works.json", "--from=2.5,2.5,180"
-    with node_and_peer(folder, *options, "--set=recording.enabled=false") as (_, peer):
-        peer.until(lambda: len(peer.received["rt/dunlin/map_odometry"]) > 10)
-        return peer.newest("/dunlin/map_odometry")
-
-
 def with_troubles(folder, log):
     """Each trouble is mended, which shows the next."""
     options = "--set=ros2.imu=/imu", "--set=ros2.gnss=/fix", "--set=camera.source=ros2:/camera/image_raw"
@@ -336,7 +329,7 @@ def flown(tmp_path_factory):
         log,
         *(f"--set={x}" for x in [*changes, f"gnss.lever_arm={','.join(map(str, ANTENNA))}"]),
     )
-    everything = [*FLIGHTS, *TROUBLES, simulated_indoors]
+    everything = FLIGHTS + TROUBLES
     with ThreadPoolExecutor(len(everything)) as pool:
         futures = {fly: pool.submit(fly, tmp_path_factory.mktemp(fly.__name__), log) for fly in everything}
         yield lambda fly: futures[fly].result()
@@ -564,8 +557,11 @@ def test_a_depth_camera_is_mounted_by_tf_static(flown):
     assert distances[0] == pytest.approx(300, abs=15) and distances[36] == 0xFFFF
 
 
-def test_in_a_site_the_map_is_the_sites_with_z_up(flown):
-    odometry = flown(simulated_indoors)
+def test_in_a_site_the_map_is_the_sites_with_z_up(tmp_path):
+    options = "--simulate=indoor", "--site", ROOT / "scenarios/indoor/works.json", "--from=2.5,2.5,180"
+    with node_and_peer(tmp_path, *options, "--set=recording.enabled=false") as (_, peer):
+        peer.until(lambda: len(peer.received["rt/dunlin/map_odometry"]) > 10)
+        odometry = peer.newest("/dunlin/map_odometry")
     (pose,) = matrices(np.array([pose_row(odometry)]))
     assert pose[:2, 3] == pytest.approx([2.5, -2.5], abs=0.2) and angles_deg(pose, rigid((0, 0, 180))) < 5
     assert abs(stamp_of(odometry) - time.time_ns()) < 600e9
