@@ -171,7 +171,7 @@ std::optional<Transform> Ros2Sources::imu_mount(const ImuCalibration& imu, std::
   const std::string frame = frame_in(*link_.imu);
   if (const std::optional<Transform> mount = link_.static_frames().between(link_.base_frame, frame))
     return ros2::flu_T_frd() * *mount;
-  const Transform filed = to_transform(imu.body_T_imu);
+  Transform filed = to_transform(imu.body_T_imu);
   if (!filed.rotation.isIdentity() || !filed.position.isZero()) return filed;
   // An autopilot that is sent another frame's attitude for its own flies away.
   if (link_.has_autopilot) return std::nullopt;
