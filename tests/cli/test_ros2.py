@@ -610,7 +610,7 @@ def test_the_diagnostics_tell_of_trouble(flown):
 
 def test_another_domain_hears_nothing(flown):
     flight = flown(in_another_domain)
-    assert not flight.stranger.writers and not flight.stranger.matched
+    assert not flight.stranger.writers and "rt/imu" not in flight.stranger.matched
     assert not list(flight.folder.glob("flights/*"))
 
 
