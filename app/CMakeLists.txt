@@ -7,6 +7,7 @@ dunlin_join_sources(dunlin ${sources})
 set_target_properties(dunlin PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 target_link_libraries(dunlin PRIVATE
   CLI11::CLI11
+  dunlin_calibrate
   dunlin_gather
   dunlin_fuse
   dunlin_live

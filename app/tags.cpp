@@ -7,8 +7,10 @@
 #include "io/output/output_file.hpp"
 #include "perception/tag_detection/detector.hpp"
 #include "perception/tag_detection/pose.hpp"
+#include "perception/target_detection/detector.hpp"
 #include "site_arguments.hpp"
 #include "ui/report/json.hpp"
+#include "ui/report/pdf.hpp"
 #include "ui/report/site/tag_sheets.hpp"
 
 namespace dunlin {
@@ -39,6 +41,22 @@ std::string pose_json(const tag_detection::TagPose& pose) {
   return fmt::format(R"({{"position": [{:.5f}], "rotation_xyzw": [{:.6f}], "rms_px": {:.3f}}})",
                      fmt::join(position, ", "), fmt::join(std::array{q.x, q.y, q.z, q.w}, ", "),
                      pose.rms_pixels);
+}
+
+/// Those of an AprilGrid, in place of any that the library has read of them by chance.
+void add_grid_tags(const Frame& frame, std::vector<TagSighting>& tags) {
+  const std::vector<TagSighting> grid = detect_grid_tags(frame);
+  const auto at = [](const TagSighting& tag, int corner) {
+    return Vec2(tag.corners[corner][0], tag.corners[corner][1]);
+  };
+  std::erase_if(tags, [&](const TagSighting& tag) {
+    return std::ranges::any_of(grid, [&](const TagSighting& other) {
+      return (at(tag, 0) + at(tag, 2) - at(other, 0) - at(other, 2)).norm() <
+             (at(other, 0) - at(other, 2)).norm() / 2;
+    });
+  });
+  tags.insert(tags.end(), grid.begin(), grid.end());
+  std::ranges::stable_sort(tags, {}, &TagSighting::id);
 }
 
 class TagsCommand final : public Command {
@@ -73,7 +91,7 @@ class TagsCommand final : public Command {
   void print() {
     if (size_.empty() || out_.empty()) throw InputError("--print needs --size and --out.");
     const std::vector<int> ids = parse_ids(print_);
-    const OutputFile sheets(out_, kTagSheetsSignature, InputPaths::of(*this));
+    const OutputFile sheets(out_, kPdfSignature, InputPaths::of(*this));
     sheets.write(tag_sheets_pdf(family_, ids, option_tag_size("--size", size_)));
     fmt::print(stderr, "Wrote {} pages to {}. Print them at 100%, on matt paper.\n", ids.size(), out_);
   }
@@ -131,7 +149,9 @@ class TagsCommand final : public Command {
       if (camera_ && (frame.width != camera_->width || frame.height != camera_->height))
         throw InputError(fmt::format("{}: it is {} x {}, but {} is for {} x {}.", path, frame.width,
                                      frame.height, calibration_, camera_->width, camera_->height));
-      for (const TagSighting& tag : detector.find(frame, 1)) rows.push_back(describe(path, tag, lens, size));
+      std::vector<TagSighting> tags = detector.find(frame, 1);
+      if (site_map::family_named(family_).name == "tag36h11") add_grid_tags(frame, tags);
+      for (const TagSighting& tag : tags) rows.push_back(describe(path, tag, lens, size));
     }
     if (json_) return fmt::print("[{}]\n", fmt::join(rows, ",\n "));
     for (const std::string& row : rows) fmt::print("{}\n", row);

@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "commands/calibrate/pictures.hpp"
 #include "estimation/calibration/lens/lens_fit.hpp"
 #include "io/logs/calibration/rig_file.hpp"
 #include "io/logs/choice.hpp"
@@ -35,13 +36,6 @@ struct CalibrationOutcome {
   /// Sentences that say what the data did not show. If there is one, nothing is written and the status is 1.
   std::vector<std::string> refusals;
   std::string cards_html;  ///< further cards for the page; see ui/report/html/markup.hpp
-};
-
-/// One camera's pictures, as the detector saw them.
-struct TargetPictures {
-  int width = 0, height = 0;
-  std::vector<TargetDetection> detections;  ///< also of those that show no target
-  std::vector<std::string> names;           ///< one for each
 };
 
 /// Selects views, fits the lens, and adds the camera to the outcome with its numbers, its evidence and any

@@ -10,6 +10,8 @@
 
 namespace dunlin {
 
+constexpr std::size_t kFewestCorners = 8;  ///< in a view
+
 struct LensFitOptions {
   int width = 0, height = 0;
   std::optional<LensModel> model;  ///< else the simplest that predicts held-out views as well as any
@@ -35,6 +37,14 @@ struct LensCandidate {
   double rms_px = 0, held_out_rms_px = 0;
 };
 
+constexpr int kCoverageColumns = 12, kCoverageRows = 9;
+
+struct CoverageCell {
+  int corners = 0;
+  double sigma_px = HUGE_VAL;  ///< of the pixel that a ray is sent to
+  bool in_view = true;         ///< false outside a fisheye's circle
+};
+
 struct LensFit {
   Lens lens;
   /// Zero for a number that was not free. It is widened where the views disagree by more than their corners'
@@ -42,6 +52,7 @@ struct LensFit {
   Mat<kLensNumbers> covariance = Mat<kLensNumbers>::Zero();
   std::vector<FittedView> views;  ///< one for each that was given
   std::vector<LensCandidate> candidates;
+  std::vector<CoverageCell> cells;  ///< of the picture, row by row
   int views_used = 0, corners_used = 0, outliers = 0;
   double rms_px = 0, held_out_rms_px = 0;  ///< of the distance, not of each axis
   double coverage = 0;                     ///< the share of the picture that the target has been in

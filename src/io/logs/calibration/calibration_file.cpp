@@ -34,6 +34,7 @@ ImuCalibration read_basalt_imu(const YamlFile& file) {
 }  // namespace
 
 CalibrationFile read_calibration_file(const YamlFile& file, Warnings* warnings) {
+  check_format_version(file);
   if (has_type(file, "rangefinder")) return {.body_T_rangefinder = read_rangefinder_mount(file, warnings)};
   CalibrationFile read;
   if (has_type(file, "camera") || has_any(file, {"intrinsics", "cam0.intrinsics", "camera_matrix.data",
@@ -43,7 +44,9 @@ CalibrationFile read_calibration_file(const YamlFile& file, Warnings* warnings) 
   if (has_type(file, "imu") || file.has("gyroscope_noise_density")) read.imu = read_imu_calibration(file);
   if (file.has("imu0.gyroscope_noise_density")) read.imu = read_imu_calibration(file, "imu0.");
   if (file.has("value0.gyro_noise_std")) read.imu = read_basalt_imu(file);
-  for (const char* key : {"imu0.rostopic", "imu_topic", "rostopic"}) {
+  // Beside `imu0`, a topic of the file's own is the camera's.
+  const bool nested = file.has("imu0.gyroscope_noise_density");
+  for (const char* key : {"imu_topic", nested ? "imu0.rostopic" : "rostopic"}) {
     if (file.has(key) && (read.imu || key == std::string_view("imu_topic"))) read.imu_topic = file.text(key);
   }
   if (!read.cameras.empty() || read.imu) return read;
@@ -61,7 +64,8 @@ ImuCalibration read_imu_calibration(const YamlFile& file, const std::string& pre
   if (prefix.empty() && !has_any(file, {"model_type", "cam0_calib", "cam0.intrinsics", "camera_matrix.data"}))
     check_own_keys(file, {.camera = file.has("intrinsics"), .imu = true});
   ImuCalibration imu;
-  if (has_any(file, {"T_BS", "T_BS.data"})) imu.body_T_imu = to_pose(read_transform(file, "T_BS"));
+  if (has_any(file, {prefix + "T_BS", prefix + "T_BS.data"}))
+    imu.body_T_imu = to_pose(read_transform(file, prefix + "T_BS"));
   imu.gyro_noise = number_or_zero(file, prefix + "gyroscope_noise_density", 0, 1);
   imu.gyro_walk = number_or_zero(file, prefix + "gyroscope_random_walk", 0, 1);
   imu.accel_noise = number_or_zero(file, prefix + "accelerometer_noise_density", 0, 10);

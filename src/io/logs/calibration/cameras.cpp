@@ -68,8 +68,9 @@ CameraFile read_chained(const YamlFile& file, const std::string& name) {
     own.body_T_camera = to_pose(key == "T_cam_imu" ? given.inverse() : given);
     camera.mounting = key == "T_BS" ? StatedMounting::body : StatedMounting::imu;
   }
-  own.time_offset_s = number_or_zero(file, at + (name.empty() ? "time_offset_s" : "timeshift_cam_imu"),
-                                     -kLongestOffset, kLongestOffset);
+  own.time_offset_s = number_or_zero(
+      file, at + (name.empty() || file.has(at + "time_offset_s") ? "time_offset_s" : "timeshift_cam_imu"),
+      -kLongestOffset, kLongestOffset);
   own.readout_s = number_or_zero(file, at + "readout_s", 0, kLongestReadout);
   if (name.empty()) check_own_keys(file, {.camera = true, .imu = file.has("gyroscope_noise_density")});
   return camera;
@@ -192,6 +193,7 @@ CameraFile read_basalt(const YamlFile& file, std::size_t index) {
 }  // namespace
 
 std::vector<CameraFile> read_cameras(const YamlFile& file) {
+  check_format_version(file);
   std::vector<CameraFile> cameras;
   const auto has_under = [&](const std::string& prefix) {
     const auto found = file.entries().lower_bound(prefix);

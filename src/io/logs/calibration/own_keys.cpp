@@ -42,10 +42,17 @@ bool is_amount(const std::string& value) {
 
 }  // namespace
 
+void check_format_version(const YamlFile& file) {
+  if (file.has("dunlin_format") && parse_number(file.text("dunlin_format")) != kCalibrationFormat)
+    file.fail("dunlin_format",
+              fmt::format("this dunlin reads calibrations of format {}. Use the dunlin that wrote this one.",
+                          kCalibrationFormat));
+}
+
 void check_own_keys(const YamlFile& file, SensorCalibrations described, Warnings* warnings) {
-  constexpr std::string_view kDescriptive[] = {"sensor_type", "comment", "rate_hz", "rostopic",
-                                               "update_rate"};
-  constexpr std::string_view kKalibrs[] = {"distortion_coeffs", "T_cam_imu", "T_imu_cam"};
+  constexpr std::string_view kDescriptive[] = {"sensor_type", "comment",       "rate_hz",  "rostopic",
+                                               "update_rate", "dunlin_format", "estimates"};
+  constexpr std::string_view kKalibrs[] = {"distortion_coeffs", "T_cam_imu", "T_imu_cam", "imu0"};
   const std::vector<std::string_view> known = keys_of(described);
   for (const auto& [key, entry] : file.entries()) {
     const std::string_view top = std::string_view(key).substr(0, key.find('.'));

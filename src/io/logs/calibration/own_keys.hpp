@@ -6,6 +6,11 @@
 
 namespace dunlin {
 
+/// Under `dunlin_format`. A file without that key has this one.
+constexpr int kCalibrationFormat = 1;
+/// Throws InputError for a file of a later dunlin.
+void check_format_version(const YamlFile& file);
+
 struct SensorCalibrations {
   bool camera = false, imu = false, receiver = false;
 };

@@ -34,8 +34,8 @@ struct RigFile {
 /// are under `imu0`.
 std::string rig_yaml(const RigFile& rig);
 
-/// Kalibr's camchain. It has no k3, so a lens with one becomes the nearest without, and a warning says so.
-std::string kalibr_cameras_yaml(const RigFile& rig, std::vector<std::string>& warnings);
+/// Kalibr's camchain. It has no k3, so a lens with one becomes the nearest without, and a note says so.
+std::string kalibr_cameras_yaml(const RigFile& rig, std::vector<std::string>& notes);
 /// Kalibr's imu.yaml, for a rig with an IMU.
 std::string kalibr_imu_yaml(const RigFile& rig);
 

@@ -7,10 +7,6 @@
 
 namespace dunlin {
 
-/// How every such file begins.
-constexpr std::string_view kTagSheetsSignature =
-    "%PDF-1.6\n1 0 obj\n<< /Type /Catalog /Pages 2 0 R /ViewerPreferences << /PrintScaling /None >> >>";
-
 /// A PDF with a tag on each page, at true size. The page fits both A4 and Letter if the tag does, and else
 /// the tag.
 std::string tag_sheets_pdf(std::string_view family, std::span<const int> ids, double size);

@@ -1,0 +1,10 @@
+// Where the target has been, and how the lens misses it.
+#pragma once
+
+#include "estimation/calibration/lens/lens_fit.hpp"
+
+namespace dunlin {
+
+std::string lens_plot_cards(const LensFit& fit);
+
+}  // namespace dunlin

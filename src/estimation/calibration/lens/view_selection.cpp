@@ -1,0 +1,50 @@
+#include <algorithm>
+
+#include "estimation/calibration/lens/lens_fit.hpp"
+
+namespace dunlin {
+namespace {
+
+/// The corners that reach furthest in eight directions, which needs no ids and no lens.
+Mat<2, 8> outline_of(const TargetDetection& view) {
+  Mat<2, 8> outline;
+  for (int k = 0; k < 8; ++k) {
+    const double angle = (k + 0.5) * kPi / 4;  // not along the rows of an upright target, where all would tie
+    const Vec2 direction(std::cos(angle), std::sin(angle));
+    outline.col(k) = std::ranges::max(view.corners, {}, [&](const TargetCorner& corner) {
+                       return direction.dot(corner.pixel);
+                     }).pixel;
+  }
+  return outline;
+}
+
+}  // namespace
+
+std::vector<std::size_t> select_views(std::span<const TargetDetection> views, int width, int height,
+                                      std::size_t most) {
+  const double diagonal = std::hypot(width, height), copy = diagonal / 300;
+  struct Choice {
+    std::size_t index;
+    Mat<2, 8> outline;
+    double worth, distance;  // to the nearest that was selected
+  };
+  std::vector<Choice> left;
+  for (std::size_t i = 0; i < views.size(); ++i) {
+    if (views[i].corners.size() >= kFewestCorners)
+      left.push_back(
+          {i, outline_of(views[i]), std::sqrt(views[i].corners.size()) / (1 + views[i].blur_px), diagonal});
+  }
+  std::vector<std::size_t> selected;
+  while (!left.empty() && selected.size() < most) {
+    const Choice next =
+        std::ranges::max(left, {}, [](const Choice& one) { return one.worth * one.distance; });
+    selected.push_back(next.index);
+    for (Choice& other : left)
+      other.distance = std::min(other.distance, (other.outline - next.outline).colwise().norm().mean());
+    std::erase_if(left, [&](const Choice& other) { return other.distance <= copy; });
+  }
+  std::ranges::sort(selected);
+  return selected;
+}
+
+}  // namespace dunlin

@@ -1,0 +1,2 @@
+dunlin_library(target_detection dunlin_site_map)
+target_link_libraries(dunlin_target_detection PRIVATE dunlin_tag_detection)
