@@ -10,6 +10,7 @@ import fusion
 import gnss
 import ground
 import indoors
+import lenses
 import limits
 import live
 import monte_carlo
@@ -41,6 +42,7 @@ NEED_DATA: dict[str, Part] = {
     "live": live.pace,
     "live-faults": live.faults,
     "indoor-speed": indoors.speed,
+    "lenses-real": lenses.real,
 }
 PARTS = NEED_DATA | {
     "gnss-faults": gnss.faults,
@@ -63,6 +65,7 @@ PARTS = NEED_DATA | {
     "races": live.races,
     "no-camera": no_camera.run,
     "compass": compass.run,
+    "lenses": lenses.rendered,
 }
 
 

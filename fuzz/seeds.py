@@ -274,5 +274,6 @@ SEEDS: dict[str, Callable[[], list[bytes]]] = {
     "mavlink": mavlink,
     "text": headings,
     "field": field,
+    "target": lambda: [b"checkerboard:10x7", b"checkerboard:9x6:0.025", b"aprilgrid:6x6:0.088:0.3"],
     "results": results,
 }

@@ -23,6 +23,7 @@
 #include "io/logs/tum_file.hpp"
 #include "io/mavlink/codec.hpp"
 #include "io/output/manifest.hpp"
+#include "perception/target_detection/target.hpp"
 #include "sim/outdoor/files/scenario_file.hpp"
 
 namespace dunlin {
@@ -208,6 +209,11 @@ void read_field_model(Bytes bytes) {
   }
 }
 
+void read_target(Bytes bytes) {
+  const std::string spelt = spell_target(parse_target(bytes));
+  require(spell_target(parse_target(spelt)) == spelt, "a target is not read as it is spelt");
+}
+
 struct Target {
   std::string_view name;
   void (*read)(Bytes);
@@ -235,6 +241,7 @@ constexpr Target kTargets[] = {{"ulog", read_log},
                                {"mavlink", read_mavlink},
                                {"text", read_text},
                                {"field", read_field_model},
+                               {"target", read_target},
                                {"results", read_results}};
 
 const Target* chosen = nullptr;

@@ -18,7 +18,7 @@ constexpr std::string_view kCalibrationPage = R"html(<!doctype html>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'">
 <title>{name} · dunlin</title>
-<style>{style}</style>
+<style>{style}dd {{ font-size: 19px }}</style>
 <header><p>Calibration</p><h1>{name}</h1></header>
 <main>
 {cards}</main>
@@ -58,11 +58,12 @@ std::string models_card(const LensFit& fit) {
   std::vector<TableRow> rows;
   const auto free = (fit.sigmas().array() > 0).count() - 4;
   for (const auto& [model, coefficients, rms_px, held_out_rms_px] : fit.candidates)
-    rows.push_back({std::string(spec_of(model).name), std::to_string(coefficients),
-                    fmt::format("{:.3f}", rms_px), fmt::format("{:.3f}", held_out_rms_px),
-                    model == fit.lens.model && coefficients == free ? "chosen" : ""});
+    rows.push_back({fmt::format("{}{}", spec_of(model).name,
+                                model == fit.lens.model && coefficients == free ? " (chosen)" : ""),
+                    std::to_string(coefficients), fmt::format("{:.3f}", rms_px),
+                    fmt::format("{:.3f}", held_out_rms_px)});
   return card("Models", "A later one is chosen only if it clearly predicts held-out views better.",
-              table({"model", "coefficients", "RMS (px)", "held out (px)", ""}, rows), Width::half);
+              table({"model", "terms", "RMS (px)", "held out (px)"}, rows), Width::half);
 }
 
 std::string views_card(const CameraEvidence& evidence) {

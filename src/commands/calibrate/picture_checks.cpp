@@ -45,7 +45,7 @@ std::string wrong_checkerboard(const TargetPictures& pictures, CalibrationTarget
 }
 
 std::string wrong_aprilgrid(const TargetPictures& pictures, const CalibrationTarget& target) {
-  constexpr double kSpacingTolerance = 0.03;
+  constexpr double kSpacingTolerance = 0.012;
   std::map<TargetCounts, int> others;
   std::vector<double> spacings;
   int agreeing = 0, disagreeing = 0;
@@ -115,7 +115,8 @@ ScreenedPictures screen_pictures(const TargetPictures& pictures, const Calibrati
                                  some_names(pictures, lost_in_blur), median(lost_blurs), kAdvice));
   if (!missing.empty())
     unseen.push_back(fmt::format(
-        "No {} was found in {}. Its {} or more across.", spell_target(target), some_names(pictures, missing),
+        "No {} was found in {}. Is it that kind of target? Its {} or more across, and sharp.",
+        spell_target(target), some_names(pictures, missing),
         target.kind == CalibrationTarget::Kind::aprilgrid ? "tags must be 20 px" : "squares must be 8 px"));
   if (sharp.empty() && blurred.empty()) {
     screened.refusal = fmt::format("{}", fmt::join(unseen, " "));

@@ -107,6 +107,13 @@ GridTags read_tags(const ScaleSpace& picture, const std::vector<Saddle>& saddles
   return tags;
 }
 
+/// From the cross-ratio of their bottom corners, which is (1 + gap)^2 / ((1 + gap)^2 - 1) in any perspective.
+double gap_between(const TagPixels& left, const TagPixels& right) {
+  const double ratio = (right[0] - left[0]).norm() * (right[1] - left[1]).norm() /
+                       ((right[0] - left[1]).norm() * (right[1] - left[0]).norm());
+  return ratio > 1 ? std::sqrt(ratio / (ratio - 1)) - 1 : 0;
+}
+
 /// The count of columns and the spacing, as the tags that are neighbours show them; 0 where none do.
 std::pair<int, double> layout_of(const GridTags& tags) {
   std::vector<double> columns, gaps;
@@ -118,7 +125,7 @@ std::pair<int, double> layout_of(const GridTags& tags) {
         return std::abs(origin[1 - axis]) < 0.2 && origin[axis] > 1 && origin[axis] < 2.1;
       };
       if (other > id && follows(1)) columns.push_back(other - id);
-      if (other == id + 1 && follows(0)) gaps.push_back(origin.x() - 1);
+      if (other == id + 1 && follows(0)) gaps.push_back(gap_between(pixels, others));
     }
   }
   return {static_cast<int>(median(columns)), median(gaps)};

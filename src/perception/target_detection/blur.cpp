@@ -40,7 +40,7 @@ double picture_blur(const ScaleSpace& picture) {
   std::ranges::sort(edges, std::greater());
   std::vector<double> blurs;
   for (std::size_t i = 0; i < std::min(kEdges, edges.size()); ++i) blurs.push_back(edges[i].second);
-  return median(blurs);
+  return quantile(blurs, 0.25);  // some edges are soft in any picture
 }
 
 }  // namespace dunlin::target_detection

@@ -58,13 +58,20 @@ void drop_strays(CornerLattice& lattice, const CalibrationTarget& target) {
   }
 }
 
+/// Whether one more line of corners would have been seen on each side, if the board had one.
 bool is_bounded(const CornerLattice& lattice, const GreyPlane& plane) {
+  constexpr double kMarginPx = 5, kLeastFill = 0.85;
   const LatticeBox box(lattice.corners);
-  if (std::ssize(lattice.corners) < box.size().prod()) return false;
-  for (const int column : {box.low.x() - 1, box.high.x() + 1}) {
-    for (const int row : {box.low.y() - 1, box.high.y() + 1}) {
-      const std::optional<LocalHomography> map = lattice.map_near({column, row});
-      if (!map || !plane.contains(map->pixel(kSquares.point({column, row})), 0)) return false;
+  if (static_cast<double>(lattice.corners.size()) < kLeastFill * box.size().prod()) return false;
+  for (int axis = 0; axis < 2; ++axis) {
+    for (const int line : {box.low[axis] - 1, box.high[axis] + 1}) {
+      int in_view = 0;
+      for (int along = box.low[1 - axis]; along <= box.high[1 - axis]; ++along) {
+        const LatticeIndex index = axis == 0 ? LatticeIndex(line, along) : LatticeIndex(along, line);
+        const std::optional<LocalHomography> map = lattice.map_near(index);
+        in_view += map && plane.contains(map->pixel(kSquares.point(index)), kMarginPx);
+      }
+      if (in_view < 3) return false;
     }
   }
   return true;

@@ -28,7 +28,7 @@ struct TargetDetection {
   /// The extent of the checkerboard that was seen, in corners, the larger first; whatever was stated. For an
   /// AprilGrid, its columns and then its rows of tags.
   int long_side = 0, short_side = 0;
-  /// Whether that one has no hole, and ends inside the picture on all sides.
+  /// Whether that one is seen to end on all sides.
   bool bounded = false;
   /// An AprilGrid's, as it was seen; 0 if it was not.
   double spacing = 0;

@@ -159,10 +159,12 @@ std::array<EdgeLink, 2> links_of(const GreyPlane& plane, const std::vector<Saddl
 std::vector<Saddle> find_saddles(const ScaleSpace& picture) {
   // A blurred corner shows better at a coarser level; a sharp one is placed better at a finer one.
   constexpr double kClearlyStronger = 1.5;
+  constexpr std::size_t kMostPixels = 3'200'000;  // a finer level than that adds only time
   std::vector<Saddle> all;
   double scale = 1;
   for (const GreyPlane& level : picture.levels) {
-    for (Saddle saddle : saddles_of_level(level)) {
+    for (Saddle saddle :
+         level.values.size() > kMostPixels ? std::vector<Saddle>() : saddles_of_level(level)) {
       saddle.pixel *= scale;
       saddle.scale = scale;
       const auto same = std::ranges::find_if(all, [&](const Saddle& other) {

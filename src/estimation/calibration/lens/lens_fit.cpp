@@ -207,16 +207,17 @@ LensFit fit_lens(const CalibrationTarget& target, std::span<const TargetDetectio
                                                           flat.problem.coefficients, true);
   if (bent.held_out_rms_px < kPlainBulge * flat.held_out_rms_px) {
     describe(choose(true), fit);
-    fit.warnings.push_back(
-        fmt::format("The target is not flat: it bulges by {:.1f}% of its width. That was allowed for, but a "
-                    "stiffer one is better.",
-                    100 * fit.bulge / target.corner(target.corner_count() - 1).maxCoeff()));
   } else {
     describe(flat, fit);
     const LensNumbers change = bent.problem.estimate.lens.numbers - fit.lens.numbers;
     fit.covariance += change * change.transpose();
   }
   if (!too_few(fit.views_used)) judge(fit);
+  if (fit.bulge > 0 && fit.refusals.empty())
+    fit.warnings.push_back(
+        fmt::format("The target is not flat: it bulges by {:.1f}% of its width. That was allowed for, but a "
+                    "stiffer one is better.",
+                    100 * fit.bulge / target.corner(target.corner_count() - 1).maxCoeff()));
   return fit;
 }
 

@@ -124,7 +124,7 @@ double relative_focal_sigma(const LensFit& fit) {
 void judge(LensFit& fit) {
   constexpr double kLeastTiltRange = radians(10);
   constexpr double kGoodFocal = 0.005, kWorstFocal = 0.015;  // from which a flight names the lens as wrong
-  constexpr double kGoodCoverage = 0.7, kLeastCoverage = 0.2;
+  constexpr double kGoodCoverage = 0.7, kLeastCoverage = 0.25;
   count_corners(fit);
   map_uncertainty(fit);
   fit.coverage = share_of_view(fit, [](const CoverageCell& cell) { return cell.corners > 0; });

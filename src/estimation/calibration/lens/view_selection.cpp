@@ -5,15 +5,17 @@
 namespace dunlin {
 namespace {
 
-/// The corners that reach furthest in eight directions, which needs no ids and no lens.
-Mat<2, 8> outline_of(const TargetDetection& view) {
-  Mat<2, 8> outline;
-  for (int k = 0; k < 8; ++k) {
-    const double angle = (k + 0.5) * kPi / 4;  // not along the rows of an upright target, where all would tie
+/// How far the corners reach in each of a few directions, which needs no ids and no lens.
+constexpr int kOutlineDirections = 12;
+using ViewOutline = Vec<kOutlineDirections>;
+
+ViewOutline outline_of(const TargetDetection& view) {
+  ViewOutline outline = ViewOutline::Constant(-HUGE_VAL);
+  for (int k = 0; k < kOutlineDirections; ++k) {
+    const double angle = 2 * kPi * k / kOutlineDirections;
     const Vec2 direction(std::cos(angle), std::sin(angle));
-    outline.col(k) = std::ranges::max(view.corners, {}, [&](const TargetCorner& corner) {
-                       return direction.dot(corner.pixel);
-                     }).pixel;
+    for (const TargetCorner& corner : view.corners)
+      outline[k] = std::max(outline[k], direction.dot(corner.pixel));
   }
   return outline;
 }
@@ -25,7 +27,7 @@ std::vector<std::size_t> select_views(std::span<const TargetDetection> views, in
   const double diagonal = std::hypot(width, height), copy = diagonal / 300;
   struct Choice {
     std::size_t index;
-    Mat<2, 8> outline;
+    ViewOutline outline;
     double worth, distance;  // to the nearest that was selected
   };
   std::vector<Choice> left;
@@ -40,7 +42,7 @@ std::vector<std::size_t> select_views(std::span<const TargetDetection> views, in
         std::ranges::max(left, {}, [](const Choice& one) { return one.worth * one.distance; });
     selected.push_back(next.index);
     for (Choice& other : left)
-      other.distance = std::min(other.distance, (other.outline - next.outline).colwise().norm().mean());
+      other.distance = std::min(other.distance, (other.outline - next.outline).cwiseAbs().mean());
     std::erase_if(left, [&](const Choice& other) { return other.distance <= copy; });
   }
   std::ranges::sort(selected);

@@ -1,0 +1,1 @@
+dunlin_test(calibration dunlin_calibration)

@@ -1,0 +1,1 @@
+dunlin_test(target_detection dunlin_target_detection)
