@@ -199,3 +199,11 @@ def test_real_aprilgrids_are_read(real):
     assert sum(picture["tags"] for picture in json.loads(found)["pictures"]) >= 140
     tags = json.loads(dunlin("tags", *real.glob("aprilgrid/*.jpg"), "--json").stdout)
     assert 140 <= len(tags) == len({(tag["image"], tag["id"]) for tag in tags})
+
+
+def test_a_stored_calibration_still_opens_and_is_known_as_dunlins_own(boards, tmp_path):
+    stored = shutil.copy(ROOT / "tests/samples/version-1.yaml", tmp_path / "lens.yaml")
+    assert (
+        "for 752 x 480" in dunlin("tags", boards / "00.pgm", "--calib", stored, "--size", 1, status=2).stderr
+    )
+    calibrate(boards, tmp_path)
