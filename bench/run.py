@@ -6,6 +6,7 @@ from pathlib import Path
 
 import compass
 import fault_campaign
+import firmware
 import fusion
 import gnss
 import ground
@@ -66,6 +67,9 @@ PARTS = NEED_DATA | {
     "no-camera": no_camera.run,
     "compass": compass.run,
     "lenses": lenses.rendered,
+    "firmware-indoors": firmware.indoors,
+    "firmware-missions": firmware.missions,
+    "firmware-failsafes": firmware.failsafes,
 }
 
 

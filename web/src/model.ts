@@ -106,6 +106,41 @@ export interface Located {
   place: Place | null;
 }
 
+export interface Autopilot {
+  /** Empty while none is heard. */
+  name: string;
+  armed: boolean;
+  following: boolean;
+  mode: string;
+  failsafe: boolean;
+  landed: "unknown" | "on_ground" | "in_air" | "taking_off" | "landing";
+}
+
+export interface ParameterChange {
+  from: number;
+  to: number;
+  needs_reboot: boolean;
+}
+
+export interface PreflightFinding {
+  gravity: "problem" | "warning";
+  subject: string;
+  text: string;
+  change: ParameterChange | null;
+}
+
+export interface Preflight {
+  verdict: "unheard" | "checking" | "not_ready" | "ready";
+  firmware: string;
+  set_up: string;
+  findings: PreflightFinding[];
+  streams: { name: string; wanted_hz: number; rate_hz: number }[];
+  changed: Record<string, ParameterChange>;
+  needs_reboot: boolean;
+  /** What `set_parameters` must quote. Empty if no change is proposed. */
+  changes: string;
+}
+
 export interface State {
   version: number;
   scene: string;
@@ -114,7 +149,8 @@ export interface State {
   waiting_for: string;
   path: Point[];
   sources: Source[];
-  autopilot: { name: string; armed: boolean; following: boolean };
+  autopilot: Autopilot;
+  preflight: Preflight;
   guidance: Guidance | null;
   tags_in_view: number[];
   objects: Located[];

@@ -6,6 +6,7 @@
 #include "core/geodesy/world_frame.hpp"
 #include "core/geometry/time.hpp"
 #include "core/geometry/transform.hpp"
+#include "io/mavlink/gps_time.hpp"
 
 namespace dunlin::live {
 namespace {
@@ -22,10 +23,9 @@ struct GlobalPosition {
 // It poses as the receiver that we do not read. ArduPilot arms on nothing less than six satellites and an
 // HDOP of 1.4, so those are given, and the real accuracy goes in its own fields.
 mavlink::GpsInput as_receiver(const GlobalPosition& fix, Nanoseconds unix_time, int receiver) {
-  constexpr std::int64_t kGpsEpochMs = 315'964'800'000, kLeapMs = 18'000, kWeekMs = 604'800'000;
-  const std::int64_t gps_ms = std::max<std::int64_t>(unix_time / 1'000'000 - kGpsEpochMs + kLeapMs, 0);
+  const mavlink::GpsTime time = mavlink::gps_time(unix_time);
   return {.time_usec = static_cast<u64>(fix.time / 1000),
-          .time_week_ms = static_cast<u32>(gps_ms % kWeekMs),
+          .time_week_ms = time.week_ms,
           .lat = fix.latitude,
           .lon = fix.longitude,
           .alt = fix.sea_level,
@@ -35,7 +35,7 @@ mavlink::GpsInput as_receiver(const GlobalPosition& fix, Nanoseconds unix_time, 
           .speed_accuracy = fix.speed,
           .horiz_accuracy = fix.horizontal,
           .vert_accuracy = fix.vertical,
-          .time_week = static_cast<mavlink::u16>(gps_ms / kWeekMs),
+          .time_week = time.week,
           .gps_id = static_cast<u8>(receiver == 1 ? 1 : 0),
           .fix_type = 3,
           .satellites_visible = 10};
@@ -180,13 +180,20 @@ GlobalPositionSender::Message GlobalPositionSender::next(const State& state, con
     return {};
   last_sent_ = now;
 
-  const Motion motion =
-      state.north_known ? motion_of(state, prediction) : motion_without_north(state, prediction);
+  Motion motion = state.north_known ? motion_of(state, prediction) : motion_without_north(state, prediction);
+  const WorldFrame here(state.place.value());
+  if (form_ == Form::stream && vehicle.make == mavlink::kAutopilotArduPilot) {
+    const auto& [position, velocity] =
+        slew_.add(now, here.place_of(motion.shift), motion.velocity.head<2>(), !vehicle.armed);
+    motion.shift.head<2>() += position;
+    motion.velocity.head<2>() += velocity;
+    motion.position_sigma = std::hypot(motion.position_sigma, position.norm());
+  }
   const double age = std::abs(to_seconds(now - state.time));
   const double speed_sigma =
       std::hypot(to_vec(state.velocity_sigma).norm(), motion.speed_sigma, kCoastingSigma * age);
   const auto [north, east, down] = state.position_sigma;
-  const auto [latitude, longitude, height] = WorldFrame(state.place.value()).place_of(motion.shift);
+  const auto [latitude, longitude, height] = here.place_of(motion.shift);
   const GlobalPosition fix{now,
                            static_cast<i32>(std::lround(1e7 * latitude)),
                            static_cast<i32>(std::lround(1e7 * longitude)),

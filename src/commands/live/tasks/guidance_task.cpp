@@ -4,10 +4,9 @@ namespace dunlin::live {
 namespace {
 
 AutopilotStatus autopilot_status(const LinkStatus& link) {
-  const bool named = link.vehicle.landed <= static_cast<int>(LandedState::landing);
   return {.following = link.vehicle.following,
           .engagement = link.engagement,
-          .landed = named ? static_cast<LandedState>(link.vehicle.landed) : LandedState::unknown,
+          .landed = landed_state(link.vehicle),
           .silenced = link.silenced,
           .unmatched = link.unmatched};
 }
@@ -28,10 +27,12 @@ struct RequestCaller {
   void operator()(console::ask::Turn ask) const { commander.turn_to(ask.heading_deg); }
   void operator()(console::ask::SetRouting ask) const { commander.set_routing(ask.routing); }
   void operator()(console::ask::SetFacing ask) const { commander.set_facing(ask.facing); }
-  // Zones come whole, and pixels are not for the commander.
+  // Zones come whole, and pixels and parameters are not for the commander.
   void operator()(const console::ask::AddZone&) const {}
   void operator()(const console::ask::RemoveZone&) const {}
   void operator()(const console::ask::Locate&) const {}
+  void operator()(const console::ask::SetParameters&) const {}
+  void operator()(console::ask::CheckAgain) const {}
 };
 
 }  // namespace
@@ -56,15 +57,20 @@ void GuidanceTask::offer(const Call& call) {
 
 void GuidanceTask::turn() {
   constexpr Nanoseconds kStep = 50'000'000;
-  const auto left =
-      std::chrono::ceil<std::chrono::milliseconds>(std::chrono::nanoseconds(step_due_ - host_now()));
-  const std::deque<console::Request> requests = shared_.requests.take(left);
+  const std::deque<console::Request> requests = shared_.requests.take();
+  if (requests.empty() && host_now() < step_due_) return;
   step_due_ = host_now() + kStep;
 
   for (const PublishedState& estimate : shared_.estimates.take())
     offer([&] { commander_.add(estimate.state); });
   for (const SharedDepth& depth : shared_.depths.take()) offer([&] { commander_.add(depth->frame()); });
-  commander_.add(autopilot_status(shared_.link_status.get()));
+  const LinkStatus link = shared_.link_status.get();
+  commander_.add(autopilot_status(link));
+  // People stand near an armed vehicle, so it must not try again and then take off by surprise.
+  if (std::exchange(refused_take_offs_, link.refused_take_offs) != link.refused_take_offs) {
+    commander_.hold();
+    shared_.say("task_refused", "the autopilot refused the take-off");
+  }
   offer([&] { commander_.set_no_fly_zones(shared_.zones.get()); });
   for (const console::Request& request : requests)
     offer([&] { std::visit(RequestCaller{commander_}, request); });

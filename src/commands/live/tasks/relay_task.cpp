@@ -2,11 +2,15 @@
 
 namespace dunlin::live {
 
-void RelayTask::turn() {
+void RelayTask::wait() {
   read_ahead();
   shared_.relay.wait(std::chrono::milliseconds(50));
+}
+
+void RelayTask::turn() {
   pass_on();
   tell_ground_station();
+  preflight_.turn();
 }
 
 void RelayTask::read_ahead() {
@@ -23,8 +27,13 @@ void RelayTask::pass_on() {
     for (Queue<autopilot::Trigger>& queue : shared_.triggers) queue.push(*pulse);
   }
   while (const std::optional<Measurement> sample = shared_.samples.pop()) pass_on(*sample);
-  while (const std::optional<autopilot::Notice> notice = shared_.notices.pop())
-    shared_.say({notice->time, notice->name, std::string(notice->reason.view())});
+  while (const std::optional<autopilot::Notice> notice = shared_.notices.pop()) {
+    preflight_.add(*notice);
+    if (repeats_.admits(*notice, host_now()))
+      shared_.say({notice->time, notice->name, std::string(notice->reason.view())});
+  }
+  while (const std::optional<autopilot::ParameterReply> reply = shared_.parameter_replies.pop())
+    preflight_.add(*reply);
 }
 
 void RelayTask::pass_on(const Measurement& sample) {
