@@ -12,13 +12,13 @@ namespace {
 
 constexpr Topic kFixedFrames{"/tf_static", "tf2_msgs/TFMessage"};
 
-struct RigCamera {
+struct AttachedCamera {
   const flight_format::CameraTopics& topics;
   const CameraCalibration& calibration;
 };
 
-std::vector<RigCamera> cameras_of(const RecorderOptions& options) {
-  std::vector<RigCamera> cameras;
+std::vector<AttachedCamera> cameras_of(const RecorderOptions& options) {
+  std::vector<AttachedCamera> cameras;
   if (options.calibration.camera) cameras.push_back({flight_format::kCamera, *options.calibration.camera});
   static_assert(std::size(flight_format::kCameras) == 1 + kMaxTagCameras);
   for (std::size_t i = 0; i < std::min(options.other_cameras.size(), kMaxTagCameras); ++i)
@@ -27,7 +27,7 @@ std::vector<RigCamera> cameras_of(const RecorderOptions& options) {
   return cameras;
 }
 
-void write_camera_info(McapWriter& mcap, const RigCamera& camera, Nanoseconds time) {
+void write_camera_info(McapWriter& mcap, const AttachedCamera& camera, Nanoseconds time) {
   const CameraCalibration& c = camera.calibration;
   const bool fisheye = c.distortion == Distortion::equidistant;
   const std::size_t terms = fisheye ? 4 : 5;
@@ -68,12 +68,12 @@ void write_rig(McapWriter& mcap, const RecorderOptions& options, Nanoseconds tim
   // Viewers take z for up, so the root frame is east-north-up.
   constexpr double kHalf = std::numbers::sqrt2 / 2;
   constexpr Pose kMapFromWorld{{}, {kHalf, kHalf, 0, 0}};
-  const std::vector<RigCamera> cameras = cameras_of(options);
+  const std::vector<AttachedCamera> cameras = cameras_of(options);
   Cdr frames;
   frames.count(3 + cameras.size()).header(time, "map") << "world" << kMapFromWorld;
   frames.header(time, "body") << "imu0" << options.calibration.imu.body_T_imu;
   frames.header(time, "body") << "gnss0" << Pose{options.calibration.gnss.antenna};
-  for (const RigCamera& camera : cameras) {
+  for (const AttachedCamera& camera : cameras) {
     frames.header(time, "body") << camera.topics.name << camera.calibration.body_T_camera;
     write_camera_info(mcap, camera, time);
   }
