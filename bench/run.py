@@ -11,6 +11,7 @@ import fusion
 import gnss
 import ground
 import indoors
+import lenses
 import limits
 import live
 import monte_carlo
@@ -44,6 +45,7 @@ NEED_DATA: dict[str, Part] = {
     "live-faults": live.faults,
     "ros2": ros2.run,
     "indoor-speed": indoors.speed,
+    "lenses-real": lenses.real,
 }
 PARTS = NEED_DATA | {
     "gnss-faults": gnss.faults,
@@ -66,6 +68,7 @@ PARTS = NEED_DATA | {
     "races": live.races,
     "no-camera": no_camera.run,
     "compass": compass.run,
+    "lenses": lenses.rendered,
     "firmware-indoors": firmware.indoors,
     "firmware-missions": firmware.missions,
     "firmware-fallback": firmware.fallbacks,

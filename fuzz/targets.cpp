@@ -29,6 +29,7 @@
 #include "io/ros2/frame_tree.hpp"
 #include "io/ros2/names.hpp"
 #include "io/ros2/sensor_messages.hpp"
+#include "perception/target_detection/target.hpp"
 #include "sim/outdoor/files/scenario_file.hpp"
 #include "sim/sitl/ardupilot.hpp"
 #include "sim/sitl/faults.hpp"
@@ -269,6 +270,11 @@ void read_ros2_message(Bytes bytes) {
   });
 }
 
+void read_target(Bytes bytes) {
+  const std::string spelt = spell_target(parse_target(bytes));
+  require(spell_target(parse_target(spelt)) == spelt, "a target is not read as it is spelt");
+}
+
 struct Target {
   std::string_view name;
   void (*read)(Bytes);
@@ -299,6 +305,7 @@ constexpr Target kTargets[] = {{"ulog", read_log},
                                {"ros2", read_ros2_message},
                                {"text", read_text},
                                {"field", read_field_model},
+                               {"target", read_target},
                                {"results", read_results}};
 
 const Target* chosen = nullptr;
