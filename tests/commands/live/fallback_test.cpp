@@ -113,6 +113,28 @@ TEST_F(Fallback, ARestartInFlightDoesNotPassTheSpooferOn) {
   EXPECT_STREQ(guard.objection(61'000'000'000), "");
 }
 
+TEST_F(Fallback, APilotWhoChangesToUsInFlightGetsOurPositions) {
+  parameters = {{"GPS_PRIMARY", 0}, {"GPS_AUTO_SWITCH", 0}};
+  settle(GnssTrust::rejected);
+  hear({"GPS_PRIMARY", ParameterReply::read, parameters["GPS_PRIMARY"] = 1});
+  settle(GnssTrust::rejected);
+  EXPECT_STREQ(guard.objection(0), "");
+  vehicle.armed = false;
+  settle(GnssTrust::trusted);
+  EXPECT_EQ(writes, 0);
+}
+
+TEST_F(Fallback, AnOwnersChoiceOfNoFallbackIsNotTakenForARejectionWhenTheLinkReturns) {
+  parameters["GPS_AUTO_SWITCH"] = 0;
+  vehicle.armed = false;
+  settle(GnssTrust::trusted);
+  vehicle.armed = true;
+  ++vehicle.connections;
+  settle(GnssTrust::trusted);
+  EXPECT_STREQ(guard.objection(0), "");
+  EXPECT_THAT(told, ElementsAre());
+}
+
 TEST_F(Fallback, AnAutopilotThatAnswersNothingStillGetsPositions) {
   ASSERT_TRUE(guard.next(vehicle, GnssTrust::trusted));
   guard.asked();

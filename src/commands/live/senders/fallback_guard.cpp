@@ -24,6 +24,7 @@ std::optional<Notice> FallbackGuard::add(const ParameterReply& reply) {
     return std::nullopt;
   if (fallback) return take_fallback(reply);
   set_up_ = reply.value;
+  may_inherit_ &= navigates_on_us();
   return std::nullopt;
 }
 
@@ -37,7 +38,7 @@ std::optional<Notice> FallbackGuard::take_fallback(const ParameterReply& reply) 
     restore_to_.reset();
     return notice("fallback_refused", "the autopilot would not change it");
   }
-  if (!before && armed_ && reply.value == 0 && !restore_to_ && navigates_on_us()) {
+  if (navigates_on_us() && std::exchange(may_inherit_, false) && reply.value == 0) {
     inherited_ = true;
     restore_to_ = names().usual;
     return notice("fallback_barred", "GNSS was rejected before dunlin restarted, so it is not passed on");
@@ -61,6 +62,7 @@ std::optional<ParameterRequest> FallbackGuard::next(const autopilot::VehicleStat
   if (receiver_ == 0 || !vehicle.heard || !known) return std::nullopt;
   px4_ = vehicle.make == mavlink::kAutopilotPx4;
   armed_ = vehicle.armed;
+  may_inherit_ &= armed_;
   if (std::exchange(connection_, vehicle.connections) != connection_) {
     set_up_ = fallback_ = std::nullopt;
     waiting_ = absent_ = false;
@@ -82,7 +84,7 @@ std::optional<ParameterRequest> FallbackGuard::next(const autopilot::VehicleStat
 
 const char* FallbackGuard::objection(Nanoseconds now) {
   constexpr Nanoseconds kPatience = 1'000'000'000;
-  const bool unsure = receiver_ != 0 && armed_ && !absent_ && (!set_up_ || (navigates_on_us() && !fallback_));
+  const bool unsure = armed_ && may_inherit_ && !absent_;
   unsure_since_ = unsure ? std::optional(unsure_since_.value_or(now)) : std::nullopt;
   if (!has_used_gnss_) return "";
   if (inherited_) return "GNSS was rejected before dunlin restarted, and this position rests on it";

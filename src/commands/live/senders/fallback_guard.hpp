@@ -38,6 +38,7 @@ class FallbackGuard {
   std::optional<double> set_up_, fallback_;
   std::optional<double> restore_to_;  // while it is barred, or is being
   std::optional<Nanoseconds> unsure_since_;
+  bool may_inherit_ = true;  // all that this run has seen fits a restart in flight
   bool rejected_ = false, inherited_ = false, overruled_ = false, has_used_gnss_ = false;
 };
 
