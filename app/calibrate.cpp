@@ -28,6 +28,7 @@ class CalibrateCommand final : public Command {
     arguments.flag("--print", print_, "Write the target at true size to the PDF file --out");
     arguments.repeatable("--calib", "FILE", calibrations_,
                          "For a log: a calibration to start from, in place of its own");
+    arguments.flag("--keep-lens", keeps_lens_, "For a log: the given lens is right, so find only the rest");
     arguments.option("--imu", "NAME", imu_,
                      "For a log: which IMU, by the name that `dunlin inspect` gives it");
     arguments.option("--camera", "NAME", camera_, "For a log: that camera alone");
@@ -81,6 +82,7 @@ class CalibrateCommand final : public Command {
                                        .camera = camera_,
                                        .lenient = true},
                                .progress = [&](double share) { bar.show(share); }};
+    request.keeps_lens = keeps_lens_;
     if (!target_.empty()) request.target = target();
     for (const LensModelSpec& spec : lens_models()) {
       if (spec.name == model_) request.model = spec.model;
@@ -90,8 +92,9 @@ class CalibrateCommand final : public Command {
 
   void calibrate() {
     const bool pictures = holds_pictures(input_);
-    if (pictures && !(calibrations_.empty() && (imu_ + camera_ + video_ + mask_).empty()))
-      throw InputError("--calib, --imu, --camera, --video and --mask are for a log, not for pictures.");
+    if (pictures && !(calibrations_.empty() && !keeps_lens_ && (imu_ + camera_ + video_ + mask_).empty()))
+      throw InputError(
+          "--calib, --keep-lens, --imu, --camera, --video and --mask are for a log, not for pictures.");
     const CalibrationFiles files(out_, InputPaths::of(*this), !pictures);
     CalibrationOutcome outcome = find(pictures);
     std::vector<std::string> written;
@@ -109,7 +112,7 @@ class CalibrateCommand final : public Command {
 
   std::string input_, target_, out_, model_ = "auto", imu_, camera_, video_, mask_;
   std::vector<std::string> calibrations_;
-  bool json_ = false, detect_ = false, print_ = false;
+  bool json_ = false, detect_ = false, print_ = false, keeps_lens_ = false;
 };
 
 const Registration<CalibrateCommand> calibrate_command(

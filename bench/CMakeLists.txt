@@ -23,3 +23,4 @@ target_link_libraries(dunlin_ground_depth PRIVATE dunlin_sim dunlin_terrain)
 
 add_subdirectory(indoor)
 add_subdirectory(dds_peer)
+add_subdirectory(rig)

@@ -18,6 +18,7 @@ import monte_carlo
 import no_camera
 import odometry
 import reading
+import rig_calibration
 import ros2
 import round_trip
 import scale
@@ -34,6 +35,7 @@ NEED_DATA: dict[str, Part] = {
     "scale-rendered": scale.rendered,
     "rotor-drag": scale.rotor_drag,
     "rig-faults": fault_campaign.run,
+    "rig-scene": rig_calibration.scene,
     "speed": speed.run,
     "reading": reading.run,
     "gnss": gnss.reference,
@@ -73,6 +75,7 @@ PARTS = NEED_DATA | {
     "firmware-missions": firmware.missions,
     "firmware-fallback": firmware.fallbacks,
     "firmware-failsafes": firmware.failsafes,
+    "rig-target": rig_calibration.target,
 }
 
 

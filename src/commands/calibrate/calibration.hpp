@@ -15,6 +15,7 @@ struct CalibrationRequest {
   LogOptions log;  ///< lenient
   std::optional<CalibrationTarget> target;
   std::optional<LensModel> model;
+  bool keeps_lens = false;  ///< of a log: the given lenses are right, and only the rest is sought
   std::function<void(double)> progress = [](double) {};  ///< from 0 to 1
 };
 
@@ -42,6 +43,9 @@ struct CalibrationOutcome {
 /// warning or refusal: blur, a wrong count of corners, too little tilt. After a refusal there may be no lens.
 void add_lens(const TargetPictures& pictures, const CalibrationRequest& request, const std::string& name,
               CalibrationOutcome& outcome);
+
+/// In any model.
+void set_camera_lens(const Lens& lens, RigCamera& camera);
 
 /// fx_px, fy_px, cx_px, cy_px and the coefficients, without those whose sigma is 0.
 std::vector<CalibratedNumber> lens_numbers(const Lens& lens, const LensNumbers& sigmas);

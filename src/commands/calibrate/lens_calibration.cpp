@@ -32,6 +32,11 @@ bool can_be_read_back(const RigCamera& camera) try {
 
 }  // namespace
 
+void set_camera_lens(const Lens& lens, RigCamera& camera) {
+  assign_lens(lens, camera.calibration);
+  camera.lens = words_of(lens);
+}
+
 std::vector<CalibratedNumber> lens_numbers(const Lens& lens, const LensNumbers& sigmas) {
   std::vector<std::string_view> names{"fx_px", "fy_px", "cx_px", "cy_px"};
   std::ranges::copy(spec_of(lens.model).coefficients, std::back_inserter(names));
@@ -75,8 +80,7 @@ void add_lens(const TargetPictures& pictures, const CalibrationRequest& request,
   evidence.views = fit.views_used;
   evidence.rms_px = fit.rms_px;
   evidence.held_out_rms_px = fit.held_out_rms_px;
-  assign_lens(fit.lens, camera.calibration);
-  camera.lens = words_of(fit.lens);
+  set_camera_lens(fit.lens, camera);
   camera.numbers = lens_numbers(fit.lens, fit.sigmas());
   append_to(outcome.warnings, fit.warnings);
   append_to(outcome.refusals, fit.refusals);

@@ -98,6 +98,9 @@ std::string calibration_json(const CalibrationOutcome& outcome) {
                      {"accelerometer_noise_density", imu->accel_noise},
                      {"accelerometer_random_walk", imu->accel_walk},
                      {"estimates", estimates_json(outcome.rig.imu_numbers)}};
+  } else {
+    for (const RigCamera& camera : outcome.rig.cameras)
+      json["unwritten"][camera.name] = estimates_json(camera.numbers);
   }
   json["notes"] = outcome.notes;
   json["warnings"] = outcome.warnings;
