@@ -32,7 +32,8 @@ def poor_guess(recording: Path, focal_share: float, path: Path) -> Path:
     (width, height), focal = truth["resolution"], focal_share * truth["intrinsics"][0]
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(
-        f"sensor_type: camera\nT_BS: unknown\nresolution: [{width:.0f}, {height:.0f}]\ncamera_model: pinhole\n"
+        f"sensor_type: camera\nT_BS: unknown\nresolution: [{width:.0f}, {height:.0f}]\n"
+        "camera_model: pinhole\n"
         f"intrinsics: [{focal}, {focal}, {(width - 1) / 2}, {(height - 1) / 2}]\ndistortion_model: none\n"
     )
     return path

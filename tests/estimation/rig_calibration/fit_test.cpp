@@ -79,6 +79,12 @@ TEST(FitRig, FindsTwoCamerasThatAreNotTriggeredTogetherBeforeASymmetricBoard) {
   EXPECT_LT(estimate.noise_sigmas.accel, 0.4);
 }
 
+TEST(FitRig, TakesNoLeverFromARollingShutterWhenTheCornersAreExact) {
+  const WavedRecording recording({3, parse_target("checkerboard:8x5:0.08"), 1, 15}, 0.01);
+  ASSERT_GT(recording.rig.cameras[0].readout_s, 0.01);
+  expect_within_sigmas(fit_rig(recording.observations, recording.start).value(), recording.truth);
+}
+
 TEST(FitRig, SaysWhichTurnsWouldShowALeverThatAPanHides) {
   const WavedRecording recording({3, parse_target("checkerboard:8x5:0.08"), 1, 10, {0, 1, 0}});
   const RigEstimate estimate = fit_rig(recording.observations, recording.start).value();
@@ -107,7 +113,7 @@ TEST(FitRig, HoldsALensThatIsKept) {
   recording.start.lenses[0].coefficients.reset();
   recording.start.rig.cameras[0].lens = recording.truth.cameras[0].lens;
   const RigEstimate estimate = fit_rig(recording.observations, recording.start).value();
-  EXPECT_TRUE(estimate.rig.cameras[0].lens.numbers.isApprox(recording.truth.cameras[0].lens.numbers, 1e-9));
+  EXPECT_EQ(estimate.rig.cameras[0].lens.numbers, recording.truth.cameras[0].lens.numbers);
   EXPECT_EQ(estimate.sigma(parameter_at::camera(0)), 0);
 }
 

@@ -179,6 +179,13 @@ std::optional<RigEstimate> fit_rig(const RigObservations& observations, const Ri
   const bool with_target = !observations.corners.empty();
   if (!with_target && start.lenses[0].coefficients) trust_nearly_right_gyro(start.rig, estimate);
   allow_for_systematic_errors(with_target, estimate);
+  // What was held has moved by a rounding error, and a k3 of 1e-13 would be written as one.
+  for (std::size_t i = 0; i < start.lenses.size(); ++i) {
+    for (int k = 0; k < kLensNumbers; ++k) {
+      if (estimate.sigma(parameter_at::camera(i) + k) == 0)
+        estimate.rig.cameras[i].lens.numbers[k] = bundle.prior.mean.cameras[i].lens.numbers[k];
+    }
+  }
   return estimate;
 }
 

@@ -11,17 +11,26 @@ FrameMotion::FrameMotion(const KeyframeState& keyframe, Nanoseconds stamp, const
   constexpr Nanoseconds kReach = 12'000'000;
   const Nanoseconds time = stamp + to_nanoseconds(time_offset_s);
   const KeyframeState then = keyframe.carried_to(time, imu, gravity);
-  keyframe_T_imu = keyframe.world_T_imu.inverse() * then.world_T_imu;
-  const Vec3 before = imu.mean(time - kReach, time).rate, after = imu.mean(time, time + kReach).rate;
-  rate = (before + after) / 2 - keyframe.gyro_bias;
-  rate_change = (after - before) / to_seconds(kReach);
-  velocity = then.world_T_imu.rotation.transpose() * then.velocity;
+  const Transform keyframe_T_imu = keyframe.world_T_imu.inverse() * then.world_T_imu;
+  const ImuReading before = imu.mean(time - kReach, time), after = imu.mean(time, time + kReach);
+  keyframe_R_imu = keyframe_T_imu.rotation;
+  rate = (before.rate + after.rate) / 2 - keyframe.gyro_bias;
+  rate_change = (after.rate - before.rate) / to_seconds(kReach);
+  const Vec3 &lever = camera.imu_T_camera.position, swing = rate.cross(lever);
+  const Vec3 force = (before.force + after.force) / 2 - keyframe.accel_bias;
+  const Mat3 back = keyframe.world_T_imu.rotation.transpose();
+  travel = keyframe_T_imu * lever - lever;
+  velocity = back * then.velocity + keyframe_R_imu * swing;
+  acceleration = back * gravity + keyframe_R_imu * (force + rate_change.cross(lever) + rate.cross(swing));
 }
 
 PosedFrame::PosedFrame(const Transform& world_T_keyframe, const FrameMotion& motion,
                        const CameraParameters& camera)
-    : keyframe_position_(world_T_keyframe.position),
-      world_T_imu_(world_T_keyframe * motion.keyframe_T_imu),
+    : world_T_keyframe_(world_T_keyframe),
+      world_R_imu_(world_T_keyframe.rotation * motion.keyframe_R_imu),
+      centre_(world_T_keyframe * Vec3(camera.imu_T_camera.position + motion.travel)),
+      velocity_(world_T_keyframe.rotation * motion.velocity),
+      acceleration_(world_T_keyframe.rotation * motion.acceleration),
       motion_(&motion),
       camera_(&camera) {}
 
@@ -33,12 +42,10 @@ std::optional<Vec2> PosedFrame::project(const AnchoredPoint& point, double row_p
   const Vec3 turn = later * (motion_->rate + later / 2 * motion_->rate_change);
   const Mat3 cross = skew(turn);
   const double angle2 = turn.squaredNorm();
-  const Mat3 world_R_imu = world_T_imu_.rotation * (Mat3::Identity() + (1 - angle2 / 6) * cross +
-                                                    (0.5 - angle2 / 24) * cross * cross);
-  const Vec3 velocity = world_T_imu_.rotation * motion_->velocity;
+  const Mat3 world_R_imu =
+      world_R_imu_ * (Mat3::Identity() + (1 - angle2 / 6) * cross + (0.5 - angle2 / 24) * cross * cross);
   const Transform& mount = camera_->imu_T_camera;
-  const Vec3 lever = world_R_imu * mount.position;
-  const Vec3 baseline = point.origin - world_T_imu_.position - later * velocity - lever;
+  const Vec3 baseline = point.origin - centre_ - later * (velocity_ + later / 2 * acceleration_);
   const double nearness = point.inverse_distance;
   const Vec3 in_imu = world_R_imu.transpose() * (point.direction + nearness * baseline);
 
@@ -52,12 +59,14 @@ std::optional<Vec2> PosedFrame::project(const AnchoredPoint& point, double row_p
   derivatives.on_inverse_distance = on_world * baseline;
   if (point_only) return pixel;
 
-  derivatives.on_pose << on_world * skew(point.direction + nearness * (point.origin - keyframe_position_)),
+  derivatives.on_pose << on_world *
+                             skew(point.direction + nearness * (point.origin - world_T_keyframe_.position)),
       -nearness * on_world;
   const Vec3 rate = motion_->rate + later * motion_->rate_change;
   const Vec2 on_time =
-      on_imu * (in_imu + nearness * mount.position).cross(rate) - nearness * on_world * velocity;
-  derivatives.on_camera << on_lens, on_imu * skew(in_imu), -nearness * on_imu, on_time, row_phase * on_time;
+      on_imu * in_imu.cross(rate) - nearness * on_world * (velocity_ + later * acceleration_);
+  derivatives.on_camera << on_lens, on_imu * skew(in_imu), -nearness * on_world * world_T_keyframe_.rotation,
+      on_time, row_phase * on_time;
   return pixel;
 }
 

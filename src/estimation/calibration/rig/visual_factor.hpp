@@ -5,16 +5,19 @@
 
 namespace dunlin {
 
-/// The IMU's motion from a keyframe to a frame's middle row, and about that time. Cameras need not be
-/// triggered together. It is held while one step of the fit is taken.
+/// The motion from a keyframe to a frame's middle row, and about that time, so cameras need not be triggered
+/// together. It is held while one step of the fit is taken. The travel is the camera's and not the IMU's: the
+/// pictures fix that whatever the lever is, so holding it says nothing of the lever.
 struct FrameMotion {
   FrameMotion() = default;
   FrameMotion(const KeyframeState& keyframe, Nanoseconds stamp, const CameraParameters& camera,
               const ImuSpan& imu, const Vec3& gravity);
 
   double time_offset_s = 0;  ///< that it was made with
-  Transform keyframe_T_imu;
-  Vec3 rate = Vec3::Zero(), rate_change = Vec3::Zero(), velocity = Vec3::Zero();  ///< in the IMU's axes
+  Mat3 keyframe_R_imu = Mat3::Identity();
+  Vec3 rate = Vec3::Zero(), rate_change = Vec3::Zero();  ///< in the IMU's axes
+  /// In the keyframe's axes.
+  Vec3 travel = Vec3::Zero(), velocity = Vec3::Zero(), acceleration = Vec3::Zero();
 };
 
 /// The point origin + direction / inverse_distance, in the world's frame. It may be infinitely far.
@@ -40,11 +43,14 @@ class PosedFrame {
   std::optional<Vec2> project(const AnchoredPoint& point, double row_phase, PixelDerivatives& derivatives,
                               bool point_only = false) const;
 
-  [[nodiscard]] Transform world_T_camera() const { return world_T_imu_ * camera_->imu_T_camera; }
+  [[nodiscard]] Transform world_T_camera() const {
+    return {world_R_imu_ * camera_->imu_T_camera.rotation, centre_};
+  }
 
  private:
-  Vec3 keyframe_position_;
-  Transform world_T_imu_;
+  Transform world_T_keyframe_;
+  Mat3 world_R_imu_;
+  Vec3 centre_, velocity_, acceleration_;  // of the camera
   const FrameMotion* motion_;
   const CameraParameters* camera_;
 };
