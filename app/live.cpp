@@ -23,6 +23,8 @@ class LiveCommand final : public Command {
                      "Where to serve the console, or off; 127.0.0.1:8750 by default");
     arguments.option("--out", "DIR", out_, "Where the flights are recorded; ./flights by default");
     arguments.repeatable("--calib", "FILE", calibrations_, "A camera's, IMU's or receiver's calibration");
+    arguments.flag("--calibrate", calibrating_,
+                   "Record the rig for `dunlin calibrate`, guided by the console; it sends no poses");
     map_.declare(arguments);
     arguments.option("--replay", "LOG", replay_, "Plays a log in real time in place of the sensors");
     arguments.option("--simulate", "SCENARIO", scenario_,
@@ -51,6 +53,8 @@ class LiveCommand final : public Command {
     tell(fmt::format("Sent {} poses and {} positions. Of {} frames, {} were dropped.", outcome.poses,
                      outcome.positions, outcome.frames, outcome.dropped_frames));
     if (!outcome.recording.empty()) tell("Recording: " + outcome.recording.string());
+    if (calibrating_ && !outcome.recording.empty())
+      tell("Give it to `dunlin calibrate`, with --out rig.yaml.");
     if (!outcome.waiting_for.empty() && !told_to_stop)
       throw NoResult(fmt::format("{}: tracking never started: {}", replay_ + scenario_, outcome.waiting_for));
   }
@@ -62,7 +66,9 @@ class LiveCommand final : public Command {
     if (options.ros2 != nullptr)
       topics.emplace(*options.ros2, options.settings, tell, [] { return !told_to_stop; });
     if (scenario_.empty())
-      options.rig = live::open_rig(options.settings, replay_, calibrations_, topics ? &*topics : nullptr);
+      options.rig =
+          live::open_rig(options.settings, replay_, calibrations_, topics ? &*topics : nullptr, calibrating_);
+    options.rig.calibrating = calibrating_;
     if (topics) topics->complete(options.rig);
     return true;
   } catch (const live::StoppedWaiting&) {
@@ -129,7 +135,7 @@ class LiveCommand final : public Command {
 
   std::string config_, url_, console_, out_, replay_, scenario_;
   std::vector<std::string> assignments_, calibrations_;
-  bool ros2_ = false;
+  bool ros2_ = false, calibrating_ = false;
   MapArguments map_;
   SceneArguments scene_;
 };

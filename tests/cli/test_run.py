@@ -35,6 +35,7 @@ def test_writes_the_documented_files_with_no_nan(result: Path) -> None:
         *SMOOTHED,
         "terrain.csv",
         "terrain.ply",
+        "refined_calibration.yaml",
         "summary.json",
         "report.html",
         MANIFEST,

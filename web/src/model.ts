@@ -141,6 +141,23 @@ export interface Preflight {
   changes: string;
 }
 
+export interface CalibrationQuantity {
+  name: string;
+  unit: string;
+  sigma: number;
+  limit: number;
+  motion: string;
+}
+
+export interface Calibration {
+  seconds: number;
+  enough: boolean;
+  advice: string;
+  columns: number;
+  coverage: number[];
+  quantities: CalibrationQuantity[];
+}
+
 export interface State {
   version: number;
   scene: string;
@@ -152,6 +169,7 @@ export interface State {
   autopilot: Autopilot;
   preflight: Preflight;
   guidance: Guidance | null;
+  calibration: Calibration | null;
   tags_in_view: number[];
   objects: Located[];
   events: FlightEvent[];

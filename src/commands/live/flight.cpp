@@ -8,6 +8,7 @@
 
 #include "commands/live/console/flight_backend.hpp"
 #include "commands/live/tasks/autopilot_task.hpp"
+#include "commands/live/tasks/calibration_task.hpp"
 #include "commands/live/tasks/camera_task.hpp"
 #include "commands/live/tasks/depth_task.hpp"
 #include "commands/live/tasks/guidance_task.hpp"
@@ -51,10 +52,14 @@ class LiveFlight {
         shared_, Equipment{calibration_of(rig_.main), rig_.second.has_value(), rig_.depth.has_value(),
                            on("camera.triggered"), site, fleet, static_cast<int>(rig_.tag_cameras.size())});
     if (site) rig_.calibration.tag_cameras = other_cameras();
-    tasks_.emplace_back("estimator",
-                        std::make_unique<NavigatorTask>(shared_, recorder::as_recorded(rig_.calibration),
-                                                        settings_, options.map, fleet));
-    add_guidance();
+    if (rig_.calibrating) {
+      add_calibration_guide();
+    } else {
+      tasks_.emplace_back("estimator",
+                          std::make_unique<NavigatorTask>(shared_, recorder::as_recorded(rig_.calibration),
+                                                          settings_, options.map, fleet));
+      add_guidance();
+    }
     add_cameras();
     if (options.ros2 != nullptr) add_ros2(*options.ros2);
     auto relay = std::make_unique<RelayTask>(
@@ -86,8 +91,9 @@ class LiveFlight {
     outcome_.frames = sight.frames + sight.lost;
     outcome_.dropped_frames = sight.lost + progress.dropped_frames;
     outcome_.positions = shared_.link_status.get().positions;
-    outcome_.waiting_for =
-        shared_.estimate.get() || outcome_.poses > 0 ? "" : backend_->snapshot().waiting_for;
+    outcome_.waiting_for = rig_.calibrating || shared_.estimate.get() || outcome_.poses > 0
+                               ? ""
+                               : backend_->snapshot().waiting_for;
     return outcome_;
   }
 
@@ -100,6 +106,12 @@ class LiveFlight {
     if (rig_.second) cameras.push_back(rig_.second->calibration);
     for (const CameraInput& camera : rig_.tag_cameras) cameras.push_back(camera.calibration);
     return cameras;
+  }
+
+  void add_calibration_guide() {
+    if (!rig_.main) throw InputError("--calibrate needs a camera. Set camera.source.");
+    tasks_.emplace_back("calibration", std::make_unique<CalibrationTask>(shared_, rig_.calibration.imu,
+                                                                         rig_.main->calibration));
   }
 
   void add_guidance() {
@@ -166,7 +178,7 @@ class LiveFlight {
                                   .other_cameras = other_cameras(),
                                   .jpeg_quality = static_cast<int>(settings_.get("recording.jpeg_quality")),
                                   .settings = format_settings(settings_),
-                                  .notes_input_order = true});
+                                  .notes_input_order = !rig_.calibrating});
     shared_.recording = true;
   }
 

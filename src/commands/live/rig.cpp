@@ -12,15 +12,16 @@ namespace {
 
 constexpr std::string_view kLogPrefix = "log:", kRos2Prefix = "ros2:";
 
-CameraCalibration mounted(const CameraFile& file, const ImuCalibration& imu) {
-  if (file.mounting > CameraFile::Mounting::imu)
+CameraCalibration mounted(const CameraFile& file, const LiveRig& rig) {
+  if (file.mounting > CameraFile::Mounting::imu && !rig.calibrating)
     throw InputError(
-        fmt::format("{}: it does not say how the camera is mounted. Add T_BS; `dunlin inspect` "
-                    "finds the rotation from a recording.",
+        fmt::format("{}: it does not say how the camera is mounted. Record it with --calibrate, "
+                    "and give that to `dunlin calibrate`; or add T_BS.",
                     file.file));
   CameraCalibration camera = file.calibration;
   if (file.mounting == CameraFile::Mounting::imu)
-    camera.body_T_camera = to_pose(to_transform(imu.body_T_imu) * to_transform(camera.body_T_camera));
+    camera.body_T_camera =
+        to_pose(to_transform(rig.calibration.imu.body_T_imu) * to_transform(camera.body_T_camera));
   return camera;
 }
 
@@ -37,8 +38,10 @@ const Stream* find_stream(const Log& log, StreamKind kind) {
 
 class RigOpener {
  public:
-  RigOpener(const Settings& settings, const std::vector<std::string>& more, Ros2Sources* ros2)
+  RigOpener(const Settings& settings, const std::vector<std::string>& more, Ros2Sources* ros2,
+            bool calibrating)
       : settings_(settings), ros2_(ros2) {
+    rig_.calibrating = calibrating;
     for (const char* key :
          {"camera.calibration", "imu.calibration", "gnss.calibration", "rangefinder.calibration"}) {
       if (!settings.text(key).empty()) files_.emplace_back(settings.text(key));
@@ -106,7 +109,7 @@ class RigOpener {
   std::shared_ptr<Log> open_main_reel(const std::string& path, bool lenient) {
     auto log = std::make_shared<Log>(
         path, LogOptions{.calibrations = files_, .mask = settings_.text("camera.mask"), .lenient = lenient});
-    rig_.notes = place_camera(*log);
+    if (!rig_.calibrating) rig_.notes = place_camera(*log);
     rig_.warnings = log->warnings();
     rig_.calibration = log->calibration();
     const Stream* frames = log->choice()[StreamKind::camera];
@@ -135,7 +138,7 @@ class RigOpener {
     } else if (!source.empty() && source != "none") {
       if (!camera)
         throw InputError("camera.source needs a calibration. Set camera.calibration, or give --calib.");
-      const CameraCalibration own = mounted(*camera, rig_.calibration.imu);
+      const CameraCalibration own = mounted(*camera, rig_);
       rig_.main = CameraInput{own, open_device(source, own, false)};
     }
     if (!rig_.main) {
@@ -155,8 +158,7 @@ class RigOpener {
     if (ros2_ == nullptr)
       throw InputError(fmt::format("{}.source names a ROS 2 topic. Give --ros2 too.", name));
     if (source == kRos2Prefix) throw InputError(fmt::format("{}.source needs a topic after ros2:.", name));
-    if (file && file->mounting <= CameraFile::Mounting::imu)
-      file->calibration = mounted(*file, rig_.calibration.imu);
+    if (file && file->mounting <= CameraFile::Mounting::imu) file->calibration = mounted(*file, rig_);
     return ros2_->open_camera(
         {name, source.empty() ? "" : source.substr(kRos2Prefix.size()), std::move(file)},
         rig_.calibration.imu);
@@ -179,7 +181,7 @@ class RigOpener {
       file = read_cameras(YamlFile(path)).back();
     if (source.starts_with(kRos2Prefix)) return open_topic(name, source, file);
     std::optional<CameraCalibration> camera;
-    if (file) camera = mounted(*file, rig_.calibration.imu);
+    if (file) camera = mounted(*file, rig_);
     ReplayedStream reel;
     if (source.starts_with(kLogPrefix)) {
       reel.log = std::make_shared<Log>(source.substr(kLogPrefix.size()),
@@ -203,8 +205,8 @@ class RigOpener {
 }  // namespace
 
 LiveRig open_rig(const Settings& settings, const std::string& replay,
-                 const std::vector<std::string>& calibration_files, Ros2Sources* ros2) {
-  RigOpener opener(settings, calibration_files, ros2);
+                 const std::vector<std::string>& calibration_files, Ros2Sources* ros2, bool calibrating) {
+  RigOpener opener(settings, calibration_files, ros2, calibrating);
   return replay.empty() ? opener.from_sensors() : opener.from_log(replay);
 }
 

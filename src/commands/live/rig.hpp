@@ -26,13 +26,15 @@ struct LiveRig {
   std::vector<CameraInput> tag_cameras;  ///< which only look for tags; in a site `second` does too
   std::unique_ptr<Log> samples;          ///< played in place of the autopilot's sensors
   std::vector<std::string> notes, warnings;
+  bool calibrating = false;  ///< it is recorded for `dunlin calibrate`, and nothing navigates
 };
 
 class Ros2Sources;
 
-/// `replay` is a log, or empty. `ros2` may be null; its `complete` is the caller's to call. Throws
-/// InputError, or what `ros2` throws.
+/// `replay` is a log, or empty. `ros2` may be null; its `complete` is the caller's to call. A rig that is
+/// `calibrating` needs no mounts. Throws InputError, or what `ros2` throws.
 LiveRig open_rig(const Settings& settings, const std::string& replay,
-                 const std::vector<std::string>& calibration_files, Ros2Sources* ros2 = nullptr);
+                 const std::vector<std::string>& calibration_files, Ros2Sources* ros2 = nullptr,
+                 bool calibrating = false);
 
 }  // namespace dunlin::live

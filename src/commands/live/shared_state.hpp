@@ -59,6 +59,7 @@ struct SharedState : AutopilotPort {
   Latest<console::LivePicture> picture;
   Latest<TagSightings> tags;
   Latest<std::optional<console::GuidanceView>> guidance;
+  Latest<std::optional<console::CalibrationView>> calibration;
   Latest<console::Voxels> voxels;
   Latest<std::vector<Prism>> zones;  ///< the operator's; a queue could drop one
 

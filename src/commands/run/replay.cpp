@@ -10,6 +10,7 @@
 #include "commands/run/batch_reader.hpp"
 #include "commands/run/flown_inputs.hpp"
 #include "commands/run/object_results.hpp"
+#include "commands/run/refined_calibration.hpp"
 #include "commands/run/tag_cameras.hpp"
 #include "commands/run/truth_comparison.hpp"
 #include "core/geometry/time.hpp"
@@ -81,6 +82,8 @@ class Replay {
     complete_summary();
     if (summary_.states == 0) return summary_;
 
+    if (const std::optional<std::string> yaml = rig_is_sound_ ? refined_.yaml(log_) : std::nullopt)
+      files_.open(kRefinedCalibrationName).write(*yaml);
     files_.add_smoothed(smoothed);
     smoothed = frame().states(smoothed);
     const std::vector<TerrainPoint> points = timed([&] { return navigator_.terrain(smoothed); });
@@ -185,6 +188,7 @@ class Replay {
 
   void write(Output output) {
     drop_non_finite(output.states);
+    refined_.add(output);
     for (const State& state : output.states) {
       files_.add(state);
       count(state);
@@ -287,8 +291,9 @@ class Replay {
     truth_.conclude(frame(), summary_, warnings_);
     std::vector<std::string>& all = summary_.estimator.warnings;
     const Findings findings = check_input();
+    rig_is_sound_ = std::ranges::none_of(findings, is_gross);
     // What the filter made of an IMU with wrong axes or units is no finding.
-    if (std::ranges::any_of(findings, is_gross))
+    if (!rig_is_sound_)
       std::erase_if(all, [](const std::string& warning) {
         return warning.find("This was corrected") != std::string::npos;
       });
@@ -300,6 +305,7 @@ class Replay {
   const ReplayOptions& options_;
   Warnings warnings_;
   std::int64_t alarms_ = 0;
+  bool rig_is_sound_ = true;
   Log log_;
   std::vector<std::string> flown_notes_;
   std::unique_ptr<FlownInputs> flown_;  // null unless a live flight is repeated
@@ -311,6 +317,7 @@ class Replay {
   Navigator navigator_;
   RunFiles files_;
   ObjectResults located_;
+  RefinedCalibration refined_;
   std::vector<Edge> edges_;
   std::optional<FlightRecord> record_;
 

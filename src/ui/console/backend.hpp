@@ -44,6 +44,21 @@ struct LocatedObject {
   std::optional<Geodetic> place;
 };
 
+struct CalibrationView {
+  struct Quantity {
+    std::string name, unit;
+    double sigma = 0, limit = 0;
+    std::string motion;  ///< that would show it
+  };
+
+  double seconds = 0;
+  bool enough = false;
+  std::string advice;
+  int columns = 0;
+  std::vector<double> coverage;  ///< of the picture's cells, row by row, from 0 to 1
+  std::vector<Quantity> quantities;
+};
+
 struct Snapshot {
   Nanoseconds start = 0, now = 0;  ///< on the flight's clock
   /// The newest, whose time tells its age. Positions elsewhere are in its world frame.
@@ -54,7 +69,8 @@ struct Snapshot {
   std::vector<SourceView> sources;
   AutopilotView autopilot;
   preflight::PreflightReport preflight;
-  std::optional<GuidanceView> guidance;  ///< only in a site
+  std::optional<GuidanceView> guidance;        ///< only in a site
+  std::optional<CalibrationView> calibration;  ///< only with --calibrate
   std::vector<int> tags_in_view;
   std::vector<LocatedObject> objects;  ///< 100 at most
   std::vector<Event> events;           ///< the last 50, oldest first

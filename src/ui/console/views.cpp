@@ -39,6 +39,16 @@ Json shape_of(const LocatedObject& object) {
           {"place", object.place ? shape_of(*object.place) : Json()}};
 }
 
+Json shape_of(const CalibrationView& view) {
+  Json coverage = Json::array(), quantities = Json::array();
+  for (const double share : view.coverage) coverage.push_back(rounded(share));
+  for (const auto& [name, unit, sigma, limit, motion] : view.quantities)
+    quantities.push_back(
+        {{"name", name}, {"unit", unit}, {"sigma", sigma}, {"limit", limit}, {"motion", motion}});
+  return {{"seconds", rounded(view.seconds)}, {"enough", view.enough}, {"advice", view.advice},
+          {"columns", view.columns},          {"coverage", coverage},  {"quantities", quantities}};
+}
+
 template <class Item, class... Rest>
 Json shape_or_null(const std::optional<Item>& item, const Rest&... rest) {
   return item ? shape_of(*item, rest...) : Json();
@@ -117,6 +127,7 @@ std::string state_view(const Snapshot& snapshot, const Session& session) {
                       {"landed", kLandedWords.at(static_cast<int>(autopilot.landed))}}},
                     {"preflight", preflight::to_json(snapshot.preflight)},
                     {"guidance", snapshot.guidance ? guidance_shape(*snapshot.guidance) : Json()},
+                    {"calibration", shape_or_null(snapshot.calibration)},
                     {"tags_in_view", snapshot.tags_in_view},
                     {"objects", shapes_of(snapshot.objects)},
                     {"events", shapes_of(snapshot.events, snapshot.start)}});

@@ -15,6 +15,7 @@ namespace dunlin {
 
 constexpr const char* kReportName = "report.html";
 constexpr const char* kSurveyName = "surveyed-site.json";
+constexpr const char* kRefinedCalibrationName = "refined_calibration.yaml";
 constexpr const char* kEdgeFileName = "odometry.edges";
 
 /// What a run was asked for.

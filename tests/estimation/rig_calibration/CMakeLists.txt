@@ -1,1 +1,1 @@
-dunlin_test(rig_calibration dunlin_calibration dunlin_waved_rig)
+dunlin_test(rig_calibration dunlin_calibrate dunlin_waved_rig)

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "bench/rig/waved_rig.hpp"
+#include "commands/calibrate/rig/guide.hpp"
 #include "estimation/calibration/rig/gyro_alignment.hpp"
 #include "estimation/calibration/rig/observability.hpp"
 #include "estimation/calibration/rig/target_views.hpp"
@@ -115,6 +116,30 @@ TEST(FitRig, HoldsALensThatIsKept) {
   const RigEstimate estimate = fit_rig(recording.observations, recording.start).value();
   EXPECT_EQ(estimate.rig.cameras[0].lens.numbers, recording.truth.cameras[0].lens.numbers);
   EXPECT_EQ(estimate.sigma(parameter_at::camera(0)), 0);
+}
+
+GuideVerdict guided(const Vec3& turning) {
+  WavedRig rig({7, parse_target("checkerboard:12x9:0.15"), 1, 12, turning});
+  RigGuide guide({}, {640, 480, 400, 400, 319.5, 239.5});
+  EXPECT_FALSE(guide.judgement()().enough);
+  for (const ImuSample& sample : rig.imu()) guide.add(sample);
+  for (const Nanoseconds stamp : rig.stamps(0)) {
+    TrackedFrame frame{stamp};
+    for (const auto& [id, pixel] : rig.project(0, stamp, 0.1).corners)
+      frame.points.push_back({static_cast<std::uint64_t>(id), pixel.x(), pixel.y()});
+    guide.add(frame);
+  }
+  EXPECT_GT(std::ranges::count(guide.coverage(), 1.0), 10);
+  return guide.judgement()();
+}
+
+TEST(RigGuide, AsksForMoreUntilTheRigHasTurnedAboutEveryAxis) {
+  const GuideVerdict panned = guided({0, 1, 0});
+  EXPECT_FALSE(panned.enough);
+  EXPECT_THAT(panned.advice, testing::AnyOf(HasSubstr("about each axis"), HasSubstr("roll it")));
+  const GuideVerdict waved = guided(Vec3::Ones());
+  EXPECT_TRUE(waved.enough) << waved.advice;
+  EXPECT_EQ(waved.quantities.size(), Observability::count);
 }
 
 TEST(AlignToGyro, RecoversFromALensWithNoDistortionThatIsAFifthOff) {

@@ -6,6 +6,7 @@ import { legend } from "../panels/legend";
 import { eventList, objectList, sourceList, trustOf } from "../panels/lists";
 import { Readout } from "../panels/readout";
 import { View } from "../view/view";
+import { CalibrationPanel } from "./calibration";
 import { Controls } from "./controls";
 import { Freshness } from "./freshness";
 import { Header } from "./header";
@@ -20,6 +21,7 @@ const [view, header, readout, camera] = [new View(), new Header(), new Readout()
 const [sources, events, objects] = [sourceList(), eventList(), objectList()];
 const controls = new Controls(view, order);
 const preflight = new PreflightPanel(controls.sheet, order);
+const calibration = new CalibrationPanel();
 const banner = Object.assign(div("banner"), { role: "alert", hidden: true });
 const keys = legend([
   ["path", "flown"],
@@ -52,7 +54,17 @@ view.root.append(keys);
 document.body.append(
   header.root,
   element("main", "", view.root, div("messages", banner, notice), controls.sheet.root, readout.root),
-  element("aside", "", preflight.root, camera.root, sources.root, controls.zones, objects.root, events.root),
+  element(
+    "aside",
+    "",
+    calibration.root,
+    preflight.root,
+    camera.root,
+    sources.root,
+    controls.zones,
+    objects.root,
+    events.root,
+  ),
   controls.bar,
 );
 
@@ -83,6 +95,7 @@ function refresh(): void {
   header.show(scene.site, state);
   readout.show(pose, scene.site);
   controls.show(scene.site, state);
+  calibration.show(state.calibration);
   preflight.show(state);
   const named = new Set(state.sources.map(({ name }) => name));
   sources.show([...trustOf(pose).filter(({ name }) => !named.has(name)), ...state.sources]);

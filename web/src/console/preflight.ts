@@ -60,9 +60,9 @@ export class PreflightPanel {
     this.root.hidden = true;
   }
 
-  show({ autopilot, preflight }: State): void {
+  show({ autopilot, calibration, preflight }: State): void {
     this.report = preflight;
-    this.root.hidden = autopilot.armed || preflight.verdict === "unheard";
+    this.root.hidden = autopilot.armed || calibration !== null || preflight.verdict === "unheard";
     const [word, health] = verdicts[preflight.verdict];
     this.verdict.className = `verdict ${health}`;
     setText(this.verdict, `${word} · ${preflight.firmware}`);

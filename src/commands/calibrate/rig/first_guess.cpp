@@ -57,8 +57,8 @@ std::optional<FirstMount> mount_from_turns(const RigInputs& inputs, GivenCamera&
                                            const std::vector<std::vector<CameraTurn>>& accounts,
                                            CameraObservations& frames, CalibrationOutcome& outcome) {
   constexpr double kReachSeconds = 5, kLongestOffsetSeconds = 1, kMostGain = 6;
-  // Travel past the scene passes for turning, so a loose fit does not overrule a mount that was given.
-  constexpr double kSureOfTurns = 0.85;
+  // Travel past the scene passes for turning, so a loose fit overrules only a mount that is far from it.
+  constexpr double kSureOfTurns = 0.85, kFarApart = radians(45);
   const auto best_within = [&](std::optional<double> reach_s) {
     std::optional<TurnFit> best;
     for (const std::vector<CameraTurn>& turns : accounts) {
@@ -92,7 +92,9 @@ std::optional<FirstMount> mount_from_turns(const RigInputs& inputs, GivenCamera&
   }
 
   mount.gain = fit->gain;
-  if (!camera.has_mount || (fit->rotation_known && fit->correlation > kSureOfTurns)) {
+  const double apart =
+      log_rotation(fit->imu_Q_camera * mount.parameters.imu_T_camera.rotation.transpose()).norm();
+  if (!camera.has_mount || (fit->rotation_known && (fit->correlation > kSureOfTurns || apart > kFarApart))) {
     mount.parameters.imu_T_camera.rotation = fit->imu_Q_camera;
     mount.rotation_known = fit->rotation_known;
   }

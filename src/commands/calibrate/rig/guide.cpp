@@ -8,10 +8,10 @@
 namespace dunlin {
 namespace {
 
-RigInputs inputs_of(const ImuCalibration& imu, const CameraCalibration& camera, bool mounted) {
+RigInputs inputs_of(const ImuCalibration& imu, const CameraCalibration& camera) {
   RigInputs inputs;
   inputs.imu_calibration = imu;
-  inputs.add_camera("camera", camera, mounted);
+  inputs.add_camera("camera", camera, false);
   return inputs;
 }
 
@@ -49,8 +49,8 @@ GuideVerdict verdict_on(RigInputs& inputs, const SceneTracks& tracks) {
 
 }  // namespace
 
-RigGuide::RigGuide(const ImuCalibration& imu, const CameraCalibration& camera, bool mounted)
-    : inputs_(inputs_of(imu, camera, mounted)),
+RigGuide::RigGuide(const ImuCalibration& imu, const CameraCalibration& camera)
+    : inputs_(inputs_of(imu, camera)),
       tracker_(camera, inputs_.cameras[0].parameters()),
       coverage_(std::size_t{kCoverageColumns} * kCoverageRows) {}
 

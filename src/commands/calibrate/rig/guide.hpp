@@ -16,7 +16,8 @@ struct GuideVerdict {
 
 class RigGuide {
  public:
-  RigGuide(const ImuCalibration& imu, const CameraCalibration& camera, bool mounted);
+  /// The lens may be a guess, and the mount is not used.
+  RigGuide(const ImuCalibration& imu, const CameraCalibration& camera);
 
   /// It passes over all but the IMU's samples and frames.
   void add(const Measurement& measurement);

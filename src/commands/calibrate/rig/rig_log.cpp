@@ -4,6 +4,7 @@
 
 #include <Eigen/LU>
 
+#include "core/sensors/frame_clock.hpp"
 #include "io/logs/text/fields.hpp"
 
 namespace dunlin {
@@ -96,11 +97,13 @@ void RigLog::for_each_frame(std::size_t index, double seconds_apart,
   Log::Frames frames(log, *streams[index]);
   const Nanoseconds from = stretch_from_.value_or(frames.next_time().value_or(0));
   std::optional<Nanoseconds> last;
+  FrameClock clock;
   while (frames.next_time() && *frames.next_time() <= from + kStretchSeconds * kSecond) {
     std::optional<StoredFrame> frame = frames.take();
-    if (!frame || frame->time < from || (last && to_seconds(frame->time - *last) < seconds_apart)) continue;
-    last = frame->time;
-    const Nanoseconds time = frame->time + camera.shift.value_or(0);
+    if (!frame || frame->time < from) continue;
+    const Nanoseconds time = clock.add(frame->time).time + camera.shift.value_or(0);
+    if (last && to_seconds(time - *last) < seconds_apart) continue;
+    last = time;
     if (auto* points = std::get_if<std::vector<TrackPoint>>(&frame->content)) {
       visit(TrackedFrame{time, std::move(*points)});
       continue;

@@ -14,8 +14,8 @@ class RigLog {
   /// Throws InputError if it has no camera.
   RigLog(const std::filesystem::path& path, const LogOptions& options);
 
-  /// Each frame in the chosen stretch that comes at least so long after the last. `visit` is given a
-  /// StampedImage or a TrackedFrame.
+  /// Each frame in the chosen stretch that comes at least so long after the last, with its jitter removed.
+  /// `visit` is given a StampedImage or a TrackedFrame.
   void for_each_frame(std::size_t index, double seconds_apart,
                       const std::function<void(const Measurement&)>& visit);
 

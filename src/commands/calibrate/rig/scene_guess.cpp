@@ -24,7 +24,7 @@ std::optional<GyroAlignment> align(const CameraObservations& frames, const ImuSp
 
 /// The odometry knows how to start at rest, in motion and over a plane, so the first path is left to it.
 std::vector<KeyframeState> odometry_path(const RigObservations& observations, const CameraCalibration& camera,
-                                         ImuCalibration imu) {
+                                         ImuCalibration imu) try {
   imu.body_T_imu = {};
   Settings settings;
   for (const char* part : {"terrain.enabled", "smoothing.enabled", "ground.loops"}) settings.set(part, "off");
@@ -43,6 +43,8 @@ std::vector<KeyframeState> odometry_path(const RigObservations& observations, co
                       to_vec(state.gyro_bias), to_vec(state.accel_bias)});
   }
   return path;
+} catch (const InputError&) {
+  return {};  // the guess is no camera that it would take
 }
 
 }  // namespace
@@ -65,7 +67,8 @@ std::optional<FirstGuess> guess_from_scene(RigInputs& inputs, const TrackScene& 
     if (!request.keeps_lens && std::abs(std::log(mount->gain)) > std::log(kNotableGain))
       mount->parameters.lens.numbers.head<2>() /= mount->gain;
     const std::optional<GyroAlignment> aligned =
-        align(blind.frames, inputs.imu.until(), *mount, request.keeps_lens);
+        inputs.imu.until().empty() ? std::nullopt
+                                   : align(blind.frames, inputs.imu.until(), *mount, request.keeps_lens);
     if (!aligned) {
       outcome.refusals.push_back(
           fmt::format("{}: too few of its frames share points while the IMU records. Give it a lit scene "

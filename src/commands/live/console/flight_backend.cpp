@@ -43,6 +43,7 @@ console::Snapshot FlightBackend::snapshot() const {
       .autopilot = autopilot_view(link_status.vehicle),
       .preflight = shared_.preflight.get(),
       .guidance = shared_.guidance.get(),
+      .calibration = shared_.calibration.get(),
       .objects = std::move(overlay.objects),
       .events = {events.begin(), events.end()}};
   // Those from before there was a clock.

@@ -1,0 +1,78 @@
+#include "commands/run/refined_calibration.hpp"
+
+#include "core/geometry/time.hpp"
+#include "core/sensors/optics.hpp"
+#include "estimation/calibration/rig/lens_conversion.hpp"
+#include "io/logs/calibration/rig_file.hpp"
+
+namespace dunlin {
+namespace {
+
+using Estimated = StateEstimates::Index;
+
+/// The odometry corrects rays, so a lens of the same model is fitted to the corrected ones.
+void correct_lens(const StateEstimates& estimates, CameraCalibration& camera) {
+  constexpr int kSteps = 24;
+  constexpr double kLeastDepth = 0.2;  // of a bearing: the odometry uses none much further out
+  Optics optics = Optics::Zero();
+  for (const auto& [optic, index] : {std::pair<int, int>(kFocal, Estimated::focal_error),
+                                     {kCentreX, Estimated::centre_error},
+                                     {kCentreY, Estimated::centre_error + 1},
+                                     {kRadial, Estimated::radial_error}})
+    optics[optic] = estimates.value[index];
+  if (!optics.allFinite()) return;
+  std::vector<Vec2> pixels;
+  for (int row = 0; row <= kSteps; ++row) {
+    for (int column = 0; column <= kSteps; ++column)
+      pixels.emplace_back(Vec2(column * camera.width, row * camera.height) / kSteps);
+  }
+  const Lens given = to_lens(camera);
+  std::vector<PixelBearing> rays = bearings_of(given, pixels);
+  std::erase_if(rays, [](const PixelBearing& ray) { return ray.bearing.z() < kLeastDepth; });
+  for (PixelBearing& ray : rays) ray.bearing << corrected(ray.bearing.head<2>() / ray.bearing.z(), optics), 1;
+  assign_lens(refit_lens(given, {given.model, camera.coefficients[4] == 0 ? 4 : 5}, rays), camera);
+}
+
+}  // namespace
+
+void RefinedCalibration::add(const Output& output) {
+  for (const StateEstimates& estimates : output.estimates) {
+    const auto state = std::ranges::find(output.states, estimates.time, &State::time);
+    if (state == output.states.end() || state->tracking != Tracking::good ||
+        !std::isfinite(estimates.value[Estimated::camera_rotation]))
+      continue;
+    if (!newest_) first_ = estimates.time;
+    newest_ = estimates;
+  }
+}
+
+std::optional<std::string> RefinedCalibration::yaml(const Log& log) const {
+  constexpr double kLeastSeconds = 5, kLongestOffset = 1, kClearSigmas = 3;
+  const Stream* stream = log.choice()[StreamKind::camera];
+  if (!newest_ || to_seconds(newest_->time - first_) < kLeastSeconds || stream == nullptr ||
+      !log.calibration().camera || log.calibration().camera->on_gimbal)
+    return std::nullopt;
+  const auto &value = newest_->value, &sigma = newest_->sigma;
+  RigCamera camera{stream->name, *log.calibration().camera, true};
+  CameraCalibration& own = camera.calibration;
+  const Transform body_T_imu = to_transform(log.calibration().imu.body_T_imu);
+  Transform mount = body_T_imu.inverse() * to_transform(own.body_T_camera);
+  mount.rotation = exp_rotation(radians(1) * Vec3(&value[Estimated::camera_rotation])) * mount.rotation;
+  if (const Vec3 position(&value[Estimated::camera_position]); position.allFinite())
+    mount.position = position;
+  own.body_T_camera = to_pose(body_T_imu * mount);
+  // A video's offset belongs to that video.
+  if (log.camera_shift() == 0 && std::abs(value[Estimated::time_offset]) < kLongestOffset)
+    own.time_offset_s = value[Estimated::time_offset];
+  // A global shutter stays one until the flight shows otherwise.
+  if (value[Estimated::readout] > (own.readout_s > 0 ? 0 : kClearSigmas * sigma[Estimated::readout]))
+    own.readout_s = value[Estimated::readout];
+  correct_lens(*newest_, own);
+  for (int index = Estimated::camera_rotation; index < Estimated::wind; ++index) {
+    if (std::isfinite(value[index]))
+      camera.numbers.push_back({std::string(StateEstimates::kNames[index]), value[index], sigma[index]});
+  }
+  return rig_yaml({{camera}, log.calibration().imu});
+}
+
+}  // namespace dunlin
