@@ -133,11 +133,15 @@ def scene(bench: Bench) -> str:
         ]
 
     names = ("euroc-mh05", "euroc-mh01", "tumvi-room1", "karma-coast")
-    return table(
+    errors = table(
         "recording | guess | fx (%) | fy (%) | centre (px) | rotation (°) | position (mm) | offset (ms) "
         "| held out (px) | `run` with it, and with the published (m)",
         in_parallel(measure, [(name, share) for name in names for share in (1.1, 0.9)]),
     )
+    flight, folder = bench.reference_flight("s-turns"), bench.work / "rigs/s-turns"
+    guess = poor_guess(flight, 1.1, folder / "guess.yaml")
+    usage = bench.timed(bench.program, "calibrate", flight, "--calib", guess, "--out", folder / "rig.yaml")
+    return f"{errors}\n90 s of s-turns take {usage.cpu_s:.0f} s of CPU, and {usage.peak_mb:.0f} MB.\n"
 
 
 def wave(build: Path, folder: Path, board: str, seed: int, seconds: int, *more: object) -> Json:

@@ -51,7 +51,7 @@ struct WavedRecording {
   RigParameters truth;
 };
 
-void expect_within_sigmas(const RigEstimate& estimate, const RigParameters& truth) {
+void expect_within_sigmas(const FittedRig& estimate, const RigParameters& truth) {
   const Eigen::VectorXd error = estimate.rig - truth;
   for (int i = 0; i < error.size(); ++i) {
     const bool drawn = i < 3 || (i >= parameter_at::kAccelScale && i < parameter_at::kAccelSkew) ||
@@ -64,7 +64,7 @@ void expect_within_sigmas(const RigEstimate& estimate, const RigParameters& trut
 
 TEST(FitRig, FindsTwoCamerasThatAreNotTriggeredTogetherBeforeASymmetricBoard) {
   const WavedRecording recording({2, parse_target("checkerboard:8x6:0.08"), 2, 12});
-  const RigEstimate estimate = fit_rig(recording.observations, recording.start).value();
+  const FittedRig estimate = fit_rig(recording.observations, recording.start).value();
   expect_within_sigmas(estimate, recording.truth);
   for (std::size_t camera = 0; camera < 2; ++camera) {
     const Eigen::VectorXd error =
@@ -88,7 +88,7 @@ TEST(FitRig, TakesNoLeverFromARollingShutterWhenTheCornersAreExact) {
 
 TEST(FitRig, SaysWhichTurnsWouldShowALeverThatAPanHides) {
   const WavedRecording recording({3, parse_target("checkerboard:8x5:0.08"), 1, 10, {0, 1, 0}});
-  const RigEstimate estimate = fit_rig(recording.observations, recording.start).value();
+  const FittedRig estimate = fit_rig(recording.observations, recording.start).value();
   expect_within_sigmas(estimate, recording.truth);
   const Observability lever = observability(estimate, 0)[Observability::position];
   EXPECT_FALSE(lever.shown());
@@ -104,7 +104,7 @@ TEST(FitRig, NeedsNoKnownPointsAndIgnoresTracksThatSlip) {
   for (TrackedFrame& frame : recording.observations.cameras[0].frames) {
     for (TrackPoint& point : frame.points) point.u += point.id % 10 == 0 ? random.normal(8) : 0;
   }
-  const RigEstimate estimate = fit_rig(recording.observations, recording.start).value();
+  const FittedRig estimate = fit_rig(recording.observations, recording.start).value();
   expect_within_sigmas(estimate, recording.truth);
   EXPECT_LT(estimate.sigma(parameter_at::camera(0)), 0.007 * recording.rig.cameras[0].fx);
 }
@@ -113,7 +113,7 @@ TEST(FitRig, HoldsALensThatIsKept) {
   WavedRecording recording({5, parse_target("checkerboard:8x5:0.08"), 1, 5});
   recording.start.lenses[0].coefficients.reset();
   recording.start.rig.cameras[0].lens = recording.truth.cameras[0].lens;
-  const RigEstimate estimate = fit_rig(recording.observations, recording.start).value();
+  const FittedRig estimate = fit_rig(recording.observations, recording.start).value();
   EXPECT_EQ(estimate.rig.cameras[0].lens.numbers, recording.truth.cameras[0].lens.numbers);
   EXPECT_EQ(estimate.sigma(parameter_at::camera(0)), 0);
 }

@@ -22,9 +22,9 @@ Log::Rows rows_of(const ImuSpan& imu) {
 
 }  // namespace
 
-RigEstimate estimate_from(const FirstGuess& guess) {
-  if (std::optional<RigEstimate> fitted = fit_rig(guess.observations, guess.start)) return std::move(*fitted);
-  RigEstimate estimate{guess.start.rig, prior_covariance(guess.start)};
+FittedRig estimate_from(const FirstGuess& guess) {
+  if (std::optional<FittedRig> fitted = fit_rig(guess.observations, guess.start)) return std::move(*fitted);
+  FittedRig estimate{guess.start.rig, prior_covariance(guess.start)};
   estimate.scatter = 0 * estimate.covariance;
   for (std::size_t i = 0; i < guess.covariances.size(); ++i) {
     auto own = estimate.covariance.block<parameter_at::kCameraSize, parameter_at::kCameraSize>(

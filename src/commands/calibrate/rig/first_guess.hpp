@@ -24,7 +24,7 @@ std::optional<FirstGuess> guess_from_target(RigLog& log, const CalibrationReques
                                             CalibrationOutcome& outcome);
 
 /// The bundle's; or if that cannot be run, the guess itself, with no validation.
-RigEstimate estimate_from(const FirstGuess& guess);
+FittedRig estimate_from(const FirstGuess& guess);
 
 /// For a fit that begins with an equidistant lens.
 LensFreedom freedom_of(const GivenCamera& camera, const CalibrationRequest& request);

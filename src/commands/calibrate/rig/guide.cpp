@@ -28,7 +28,7 @@ GuideVerdict verdict_on(RigInputs& inputs, const SceneTracks& tracks) {
   };
   const std::optional<FirstGuess> guess = guess_from_scene(inputs, followed, {}, outcome);
   if (!guess) return {.advice = std::string(kFirstAdvice)};
-  const RigEstimate estimate = estimate_from(*guess);
+  const FittedRig estimate = estimate_from(*guess);
   describe_rig(inputs, estimate, outcome);
   GuideVerdict verdict{judged_quantities(estimate, 0), outcome.refusals.empty()};
   const auto worst = std::ranges::max_element(verdict.quantities, {}, [](const Observability& each) {

@@ -33,7 +33,7 @@ std::string amount(double value, std::string_view unit, bool upwards = false) {
   return fmt::format("{:.{}f}{}", upwards ? std::floor(value * scale + 1) / scale : value, decimals, unit);
 }
 
-std::vector<CalibratedNumber> camera_numbers(const GivenCamera& known, const RigEstimate& estimate,
+std::vector<CalibratedNumber> camera_numbers(const GivenCamera& known, const FittedRig& estimate,
                                              std::size_t index, const Transform& body_T_imu) {
   using namespace parameter_at;
   const int at = camera(index);
@@ -62,7 +62,7 @@ std::vector<CalibratedNumber> camera_numbers(const GivenCamera& known, const Rig
 }
 
 /// The held-out sightings, drawn as a lens's corners are.
-std::string held_out_cards(const RigEstimate& estimate, std::size_t index) {
+std::string held_out_cards(const FittedRig& estimate, std::size_t index) {
   constexpr std::size_t kMostDrawn = 4000;
   const CameraValidation& validation = estimate.cameras[index];
   const int at = parameter_at::camera(index);
@@ -109,7 +109,7 @@ void say_what_is_missing(const std::string& name, const std::vector<Observabilit
     outcome.refusals.emplace_back("If a lens is calibrated already, give it with --calib and --keep-lens.");
 }
 
-void describe_camera(const RigInputs& inputs, const RigEstimate& estimate, std::size_t index,
+void describe_camera(const RigInputs& inputs, const FittedRig& estimate, std::size_t index,
                      CalibrationOutcome& outcome) {
   using namespace parameter_at;
   const GivenCamera& known = inputs.cameras[index];
@@ -167,7 +167,7 @@ void describe_camera(const RigInputs& inputs, const RigEstimate& estimate, std::
                         held_out_cards(estimate, index);
 }
 
-void describe_imu(const RigInputs& inputs, const RigEstimate& estimate, CalibrationOutcome& outcome) {
+void describe_imu(const RigInputs& inputs, const FittedRig& estimate, CalibrationOutcome& outcome) {
   constexpr double kShownNoise = 0.3;  // of the logarithm
   constexpr double kWorstNoise = 15, kWorstScale = 0.1;
   ImuCalibration& imu = outcome.rig.imu.emplace(inputs.imu_calibration);
@@ -206,7 +206,7 @@ void describe_imu(const RigInputs& inputs, const RigEstimate& estimate, Calibrat
 
 }  // namespace
 
-std::vector<Observability> judged_quantities(const RigEstimate& estimate, std::size_t camera) {
+std::vector<Observability> judged_quantities(const FittedRig& estimate, std::size_t camera) {
   std::vector<Observability> quantities = observability(estimate, camera);
   std::erase_if(quantities, [&](const Observability& each) {
     return estimate.cameras.empty() && (!each.vital() || each.quantity == Observability::distortion);
@@ -214,7 +214,7 @@ std::vector<Observability> judged_quantities(const RigEstimate& estimate, std::s
   return quantities;
 }
 
-void describe_rig(const RigInputs& inputs, const RigEstimate& estimate, CalibrationOutcome& outcome) {
+void describe_rig(const RigInputs& inputs, const FittedRig& estimate, CalibrationOutcome& outcome) {
   const bool fitted = !estimate.cameras.empty();
   if (!fitted) {
     outcome.refusals.emplace_back(

@@ -8,9 +8,9 @@
 namespace dunlin {
 
 /// A first guess says nothing of some.
-std::vector<Observability> judged_quantities(const RigEstimate& estimate, std::size_t camera);
+std::vector<Observability> judged_quantities(const FittedRig& estimate, std::size_t camera);
 
 /// An estimate with no validation is only a first guess, and is refused.
-void describe_rig(const RigInputs& inputs, const RigEstimate& estimate, CalibrationOutcome& outcome);
+void describe_rig(const RigInputs& inputs, const FittedRig& estimate, CalibrationOutcome& outcome);
 
 }  // namespace dunlin

@@ -20,7 +20,7 @@ void CalibrationTask::turn() {
     if (const auto* measurement = std::get_if<Measurement>(&item.content)) guide_.add(*measurement);
     const auto* picture = std::get_if<SharedImage>(&item.content);
     // The recording has the frames that are passed over here.
-    if (picture == nullptr || host_now() - item.arrived > kStale) continue;
+    if (picture == nullptr || (*picture)->frame().camera != 0 || host_now() - item.arrived > kStale) continue;
     guide_.add(**picture);
     if (const TrackedFrame* points = guide_.newest_points()) shared_.picture.set({*picture, points->points});
   }

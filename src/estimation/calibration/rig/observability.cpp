@@ -10,7 +10,7 @@ struct WeakestAxis {
   int axis = 0;  // the camera's that is nearest to it
 };
 
-WeakestAxis weakest_axis(const RigEstimate& estimate, int first, const Mat3& imu_R_camera) {
+WeakestAxis weakest_axis(const FittedRig& estimate, int first, const Mat3& imu_R_camera) {
   WeakestAxis weakest;
   for (const Eigen::MatrixXd* account : {&estimate.covariance, &estimate.scatter}) {
     const Vec3 direction = Eigen::SelfAdjointEigenSolver<Mat3>()
@@ -33,14 +33,14 @@ std::string turns_across(int axis) {
 }
 
 // How far a point that way from the centre may be from its place, as a share of its distance from the centre.
-double radial_sigma(const RigEstimate& estimate, std::size_t camera, const Vec2& outward) {
+double radial_sigma(const FittedRig& estimate, std::size_t camera, const Vec2& outward) {
   const std::optional<LensNumbers> slopes = radial_slopes(estimate.rig.cameras[camera].lens, outward);
   return slopes ? estimate.sigma(parameter_at::camera(camera), *slopes) : 1;
 }
 
 }  // namespace
 
-std::vector<Observability> observability(const RigEstimate& estimate, std::size_t camera) {
+std::vector<Observability> observability(const FittedRig& estimate, std::size_t camera) {
   using namespace parameter_at;
   using enum Observability::Quantity;
   const int at = parameter_at::camera(camera);

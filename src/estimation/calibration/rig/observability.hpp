@@ -21,6 +21,6 @@ struct Observability {
 };
 
 /// One for each quantity, in their order.
-std::vector<Observability> observability(const RigEstimate& estimate, std::size_t camera);
+std::vector<Observability> observability(const FittedRig& estimate, std::size_t camera);
 
 }  // namespace dunlin

@@ -123,7 +123,7 @@ CameraValidation validation_of(const BundleTracks& tracks, std::size_t camera,
 
 }  // namespace
 
-double RigEstimate::sigma(int first, const Eigen::VectorXd& weights) const {
+double FittedRig::sigma(int first, const Eigen::VectorXd& weights) const {
   const auto variance = [&](const Eigen::MatrixXd& account) {
     return weights.dot(account.block(first, first, weights.size(), weights.size()) * weights);
   };
@@ -150,7 +150,7 @@ Eigen::MatrixXd prior_covariance(const RigStart& start) {
   return covariance;
 }
 
-std::optional<RigEstimate> fit_rig(const RigObservations& observations, const RigStart& start) {
+std::optional<FittedRig> fit_rig(const RigObservations& observations, const RigStart& start) {
   constexpr std::size_t kLeastKeyframes = 24;
   std::vector<KeyframeState> keyframes = keyframes_of(observations, start);
   if (keyframes.size() < kLeastKeyframes) return std::nullopt;
@@ -170,9 +170,9 @@ std::optional<RigEstimate> fit_rig(const RigObservations& observations, const Ri
   const std::optional<BandSystem::Reduced> reduced = bundle.reduce(system, bundle.noise);
   std::optional<CrossValidation> validation = cross_validate(bundle);
   if (!reduced || !validation) return std::nullopt;
-  RigEstimate estimate{bundle.rig,          inverse_of(reduced->information),
-                       validation->scatter, bundle.noise,
-                       noise_sigmas,        expected};
+  FittedRig estimate{bundle.rig,          inverse_of(reduced->information),
+                     validation->scatter, bundle.noise,
+                     noise_sigmas,        expected};
   for (std::size_t i = 0; i < start.lenses.size(); ++i)
     estimate.cameras.push_back(validation_of(bundle.tracks, i, std::move(validation->misses[i])));
   estimate.seconds = to_seconds(bundle.keyframes.back().time - bundle.keyframes[0].time);

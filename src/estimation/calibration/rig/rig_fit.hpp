@@ -29,7 +29,7 @@ struct CameraValidation {
   std::vector<PixelMiss> held_out;
 };
 
-struct RigEstimate {
+struct FittedRig {
   RigParameters rig;
   /// Two accounts of the parameters' covariance: from the information matrix, and from the jackknife.
   Eigen::MatrixXd covariance, scatter;
@@ -43,7 +43,7 @@ struct RigEstimate {
 };
 
 /// Nothing if the recording is too short, or the fit breaks down.
-std::optional<RigEstimate> fit_rig(const RigObservations& observations, const RigStart& start);
+std::optional<FittedRig> fit_rig(const RigObservations& observations, const RigStart& start);
 
 /// What is known of the parameters with no data at all.
 Eigen::MatrixXd prior_covariance(const RigStart& start);

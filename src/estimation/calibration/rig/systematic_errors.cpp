@@ -21,7 +21,7 @@ SystematicSigmas before_target(double residual) {
 
 }  // namespace
 
-void allow_for_systematic_errors(bool with_target, RigEstimate& estimate) {
+void allow_for_systematic_errors(bool with_target, FittedRig& estimate) {
   using namespace parameter_at;
   constexpr double kNoiseShare = 0.1;  // the cameras' errors pass in part for the IMU's
   Eigen::VectorXd sigmas = Eigen::VectorXd::Zero(estimate.rig.size());
@@ -46,7 +46,7 @@ void allow_for_systematic_errors(bool with_target, RigEstimate& estimate) {
     *sigma = std::hypot(*sigma, kNoiseShare);
 }
 
-void trust_nearly_right_gyro(const RigParameters& stated, RigEstimate& estimate) {
+void trust_nearly_right_gyro(const RigParameters& stated, FittedRig& estimate) {
   constexpr double kNearly = 0.01;
   const Vec3 error = (estimate.rig - stated).segment<3>(parameter_at::kGyroScale);
   if (error.cwiseAbs().maxCoeff() > kNearly) return;
