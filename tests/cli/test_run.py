@@ -86,7 +86,12 @@ def test_estimate_is_the_same_without_truth_or_report(log: Path, result: Path, t
     out = Path(shutil.copytree(result, tmp_path / "out"))
     process = dunlin("run", log, "--out", out, "--no-report", "--set", "smoothing.enabled=false")
     assert_same(result, out, CAUSAL)
-    assert {path.name for path in out.iterdir()} == {*CAUSAL, "summary.json", MANIFEST}
+    assert {path.name for path in out.iterdir()} == {
+        *CAUSAL,
+        "refined_calibration.yaml",
+        "summary.json",
+        MANIFEST,
+    }
     assert process.stdout == ""
     assert "\r" not in process.stderr
 
