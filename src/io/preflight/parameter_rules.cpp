@@ -86,8 +86,8 @@ class ParameterRules {
   void recommended(const std::string& name, double wanted) {
     constexpr double kAltHold = 2, kLandAlways = 3, kAltitudeMode = 1;
     const std::optional<double> has = audit_.value(name);
-    if (name == "SCHED_LOOP_RATE" || name == "NAV_RCL_ACT" ||
-        (name == "GUID_TIMEOUT" && has && *has <= wanted) || (name == "FS_EKF_ACTION" && has == kLandAlways))
+    if (name == "SCHED_LOOP_RATE" || (name == "GUID_TIMEOUT" && has && *has <= wanted) ||
+        (name == "FS_EKF_ACTION" && has == kLandAlways))
       return;
     if (name == "IMU_INTEG_RATE")
       return audit_.expect(name, ours_.imu_rate_hz, problem, "It must equal autopilot.imu_rate_hz.");
@@ -99,7 +99,7 @@ class ParameterRules {
           name, warning, "If the companion dies it will not land, so the pilot must be ready on the sticks.",
           wanted);
     const bool advice = name.find("_DELAY") != std::string::npos || name.starts_with("MPC_") ||
-                        name.starts_with("SYS_HAS_") || name == "EKF2_EVV_NOISE";
+                        name.starts_with("SYS_HAS_") || name == "EKF2_EVV_NOISE" || name == "NAV_RCL_ACT";
     audit_.expect(name, wanted, advice ? warning : problem, "");
   }
 
