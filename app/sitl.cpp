@@ -50,12 +50,12 @@ class SitlCommand final : public Command {
   void execute() override {
     const sitl::FirmwareKind kind = sitl::firmware_kind(program_);
     sitl::SitlOptions options{.program = program_,
-                              .companion = companion(),
                               .ground_station = ground_station_,
                               .piloted = !unpiloted_,
                               .paced = !fast_,
                               .longest_s = static_cast<double>(duration_s_),
                               .go_on = [] { return !told_to_stop; }};
+    options.companion = companion();
     for (const std::string& text : parameters_) options.parameters.push_back(parse_parameter(text));
     options.world = world(kind, options.companion);
 
@@ -89,8 +89,9 @@ class SitlCommand final : public Command {
     if (!console_.empty()) settings.set("console.address", console_);
     if (!out_.empty()) settings.set("recording.folder", out_);
     Map map = map_.open();
-    return {std::move(settings), std::move(map), map_.ortho.empty() ? nullptr : open_orthophoto(map_.ortho),
-            !console_.empty(), tell};
+    std::shared_ptr<const MapLayer> backdrop = map_.ortho.empty() ? nullptr : open_orthophoto(map_.ortho);
+    // In a site, nothing flies without the console.
+    return {std::move(settings), std::move(map), std::move(backdrop), indoors || !console_.empty(), tell};
   }
 
   sitl::WorldOptions world(sitl::FirmwareKind kind, const sitl::CompanionOptions& companion) {

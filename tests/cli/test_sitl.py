@@ -81,6 +81,18 @@ def test_the_users_parameters_outrank_the_recommended_ones(tmp_path):
     assert defaults.read_text().count("GUID_TIMEOUT") == 1
 
 
+def test_a_parameter_that_the_firmware_never_gives_ends_the_flight(tmp_path):
+    options = ("--world", "camera.enabled=false", "--param", "GPS2_TYP=0")
+    assert (
+        "GPS2_TYP: the firmware has no such" in sitl(stand_in(tmp_path), tmp_path, *options, status=2).stderr
+    )
+
+
+def test_a_fault_that_never_began_is_told(tmp_path):
+    result = sitl(stand_in(tmp_path), tmp_path, *SMALL, "--duration", 1, "--fault", "jump@500m")
+    assert "before the fault 'jump' began" in result.stderr
+
+
 def test_a_firmware_that_exits_is_named_and_the_flight_is_kept(tmp_path):
     result = sitl(stand_in(tmp_path, steps=500), tmp_path / "out", *SMALL, status=2)
     assert re.search(r"the firmware exited with status 0. See \S+output.txt", result.stderr)
@@ -98,6 +110,7 @@ def test_a_firmware_that_exits_is_named_and_the_flight_is_kept(tmp_path):
         (SITE[:2], "needs --from"),
         ((*SITE, "--fault", "lost@5s"), "no GNSS in a site"),
         ((*SITE[:3], "-5,2,0"), "outside the site"),
+        (("--ortho", "absent.tif"), "absent.tif"),
         (("--gcs", "nonsense"), "nonsense"),
     ],
 )

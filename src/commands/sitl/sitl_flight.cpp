@@ -51,7 +51,10 @@ class SitlFlight {
         ground_station_(options.ground_station.empty() ? nullptr
                                                        : autopilot::open_line(options.ground_station)),
         firmware_(start_firmware(options, world_)),
-        truth_(options.folder / "truth.tum") {}
+        truth_(options.folder / "truth.tum") {
+    for (const autopilot::ParameterValue& parameter : options.parameters)
+      pilot_.unconfirmed.push_back(parameter.name);
+  }
 
   std::string run() {
     std::string failure;
@@ -63,6 +66,9 @@ class SitlFlight {
     if (companion_) companion_->stop();
     const std::string unwritten = truth_.finish();
     if (!(failure + unwritten).empty()) throw InputError(failure + unwritten);
+    for (const InjectedFault& fault : world_.faults_to_come())
+      options_.companion.tell(
+          fmt::format("warning: the flight ended before the fault '{}' began.", name_of(fault)));
     if (world_.crashed()) return "the simulated vehicle crashed.";
     if (!never_armed()) return {};
     return "the autopilot did not arm in three minutes. " + printable(pilot_.refusal());
@@ -108,7 +114,7 @@ class SitlFlight {
   }
 
   void serve_ground_station() {
-    constexpr double kNearHome = 200;
+    constexpr double kNearHome = 200, kBooted = 20;
     autopilot::Line& radio = firmware_->ground_station();
     std::string heard;
     for (const std::string& datagram : read_all(radio)) {
@@ -119,6 +125,8 @@ class SitlFlight {
       for (const std::string& datagram : read_all(*ground_station_)) radio.write(datagram);
     }
     for (const std::string& packet : pilot_.step(seconds(), heard)) radio.write(packet);
+    if (seconds() > kBooted && !pilot_.unconfirmed.empty())
+      throw InputError(fmt::format("--param {}: the firmware has no such parameter.", pilot_.unconfirmed[0]));
     has_armed_ |= pilot_.armed();
     if (!back_home_ && pilot_.returning() && world_.distance_from_home() < kNearHome) back_home_ = seconds();
   }

@@ -62,7 +62,8 @@ std::vector<PreflightFinding> audit_rates(const std::vector<StreamRate>& rates,
         slow(rate < std::min(kSlowestImu, kImuShare * wanted),
              vehicle.make == kAutopilotPx4
                  ? "Check the baud rate, IMU_INTEG_RATE, and that this port's MAV_n_RATE is 80000."
-                 : "Check the baud rate and SCHED_LOOP_RATE, and keep the ground station off this port.");
+                 : "Check the baud rate and SCHED_LOOP_RATE, which takes a reboot, and keep the ground "
+                   "station off this port.");
     } else if (name == "HIGHRES_IMU") {
       findings.push_back({Gravity::warning, name, "It does not come, so the coarser RAW_IMU is used."});
     } else if (rate >= kOtherShare * wanted || name == "RAW_IMU" ||

@@ -32,7 +32,7 @@ std::vector<ParameterValue> airframe_parameters(const FirmwareOptions& options) 
                                   {"SIM_BARO_RND", 0.3},
                                   {"SIM_TERRAIN", 0},
                                   {"TERRAIN_ENABLE", 0},
-                                  {"RC_PROTOCOLS", 2},  // or it listens for a radio on every interface
+                                  {"RC_PROTOCOLS", 2},  // not its simulated one, which any host could drive
                                   {"LOG_DISARMED", 1}};
   if (options.rangefinder)
     all.insert(all.end(), {{"RNGFND1_TYPE", 100}, {"RNGFND1_MAX", 120}, {"RNGFND1_MAX_CM", 12000}});

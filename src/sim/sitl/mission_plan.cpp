@@ -36,8 +36,10 @@ std::vector<MissionItemInt> plan_mission(const sim::PlannedFlight& path) {
     speed = std::max(speed, path.plan().speed.value(second));
   }
   add_corners(points, corners);
-  // It lands there.
-  if (path.plan().airborne.value(path.duration_s()) < 1) corners.pop_back();
+  // A fixed wing comes back a turn's width from where it began.
+  constexpr double kBackHome = 0.2;
+  const auto reach = [](const Vec3& place) { return place.head<2>().norm(); };
+  if (reach(corners.back()) <= kBackHome * reach(std::ranges::max(corners, {}, reach))) corners.pop_back();
 
   const auto at = [&](mavlink::u16 command, const Vec3& place) {
     const Vec3 geodetic = path.earth().to_geodetic(place);

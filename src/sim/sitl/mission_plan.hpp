@@ -8,8 +8,8 @@
 
 namespace dunlin::sitl {
 
-/// A take-off, the speed, the path's corners, and the autopilot's own return. If the path lands, the return
-/// takes the place of its last leg. The items have no sequence numbers and no target.
+/// A take-off, the speed, the path's corners, and the autopilot's own return. If the path comes back, the
+/// return takes the place of its last leg. The items have no sequence numbers and no target.
 std::vector<mavlink::MissionItemInt> plan_mission(const sim::PlannedFlight& path);
 
 }  // namespace dunlin::sitl

@@ -16,6 +16,7 @@ std::vector<std::string> SimulatedPilot::step(double t, std::string_view bytes) 
   if (t >= next_act_ && vehicle_.system != 0) {
     next_act_ = t + 1;
     centre_sticks();
+    ask_for_parameters();
     if (commands_) act();
   }
   return std::exchange(out_, {});
@@ -33,6 +34,8 @@ void SimulatedPilot::hear(const mavlink::Packet& packet) {
   }
   if (const auto request = packet.as<mavlink::MissionRequest>()) send_item(request->seq);
   if (const auto request = packet.as<mavlink::MissionRequestInt>()) send_item(request->seq);
+  if (const auto value = packet.as<mavlink::ParamValue>())
+    std::erase(unconfirmed, std::string(value->param_id, strnlen(value->param_id, sizeof value->param_id)));
   if (const auto ack = packet.as<mavlink::MissionAck>()) loaded_ |= ack->type == 0;
   if (const auto ack = packet.as<mavlink::CommandAck>())
     started_ |= ack->command == kMissionStart && ack->result == 0;
@@ -60,6 +63,14 @@ void SimulatedPilot::centre_sticks() {
   if (px4()) return;
   send(mavlink::RcChannelsOverride{
       {kCentre, kCentre, armed() ? kCentre : kLow, kCentre}, vehicle_.system, vehicle_.component});
+}
+
+void SimulatedPilot::ask_for_parameters() {
+  for (const std::string& name : unconfirmed) {
+    mavlink::ParamRequestRead request{-1, vehicle_.system, vehicle_.component};
+    name.copy(request.param_id, sizeof request.param_id);
+    send(request);
+  }
 }
 
 void SimulatedPilot::act() {

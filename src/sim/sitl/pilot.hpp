@@ -17,6 +17,9 @@ class SimulatedPilot {
   /// Takes what the autopilot has sent, and gives the packets to send to it.
   std::vector<std::string> step(double t, std::string_view bytes);
 
+  /// ArduPilot passes over a parameter that it does not know, so these are asked for until it gives them.
+  std::vector<std::string> unconfirmed;
+
   [[nodiscard]] bool armed() const { return (beat_.base_mode & mavlink::kModeArmed) != 0; }
   /// The autopilot's own return has begun.
   [[nodiscard]] bool returning() const;
@@ -27,6 +30,7 @@ class SimulatedPilot {
   void hear(const mavlink::Packet& packet);
   void send_item(mavlink::u16 index);
   void centre_sticks();
+  void ask_for_parameters();
   void act();
   void select_mode();
   void command(mavlink::u16 id, float first = 0, float second = 0, float third = 0);

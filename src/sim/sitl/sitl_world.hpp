@@ -37,6 +37,7 @@ class SitlWorld {
   [[nodiscard]] Transform true_pose() const { return scenery_->world_T_ned * vehicle_->body().ned_T_body; }
   [[nodiscard]] double distance_from_home() const;
   [[nodiscard]] bool has_flown() const { return lift_off_.has_value(); }
+  [[nodiscard]] const std::vector<InjectedFault>& faults_to_come() const { return options_.faults; }
   [[nodiscard]] bool crashed() const { return crashed_; }
   /// A fault has killed dunlin, and it has not been started again yet.
   [[nodiscard]] bool companion_dead() const { return time_ < dead_until_; }

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "sim/outdoor/flights.hpp"
+#include "sim/outdoor/worlds/map_grid.hpp"
 #include "support/input_error.hpp"
 #include "support/scratch_folder.hpp"
 
@@ -67,6 +68,19 @@ TEST(MappedWorld, OrthophotoIsDrapedWhereItBelongs) {
       EXPECT_NEAR(frame.image.pixels[v * 160 + u], paint(point.x(), point.y()), 2);
     }
   }
+}
+
+TEST(MappedWorld, AnOrthophotoSeenFromThePadHasGrainAndAHorizon) {
+  const ScratchFolder folder;
+  const std::string ortho = "world.ortho=" + write_grid(folder, "ortho", [](double, double) { return 120; });
+  for (const char* tilt : {"camera.tilt_deg=90", "camera.tilt_deg=20", "camera.tilt_deg=0"}) {
+    Simulation simulation = fly("round-trip", {"duration_s=0.2", "camera.noise=0", tilt, ortho});
+    const Image image = all<StampedImage>(simulation).at(0).image;
+    const auto [darkest, lightest] = std::ranges::minmax(std::span(image.pixels).last(20 * image.width));
+    EXPECT_GT(lightest - darkest, 15) << tilt;
+  }
+  const Photo photo(MapGrid{Vec2::Zero(), 0.3, 4, 4, std::vector<float>(16, 51)});
+  EXPECT_NEAR(photo.brightness(0, 0, {1e30F, -1e25F, 1e20F}), 0.2, 1e-3);
 }
 
 TEST(MappedWorld, UnusableRastersSayWhy) {

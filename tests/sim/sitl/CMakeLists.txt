@@ -1,1 +1,1 @@
-dunlin_test(sitl dunlin_sitl)
+dunlin_test(sitl dunlin_navigator dunlin_sitl)

@@ -92,6 +92,15 @@ TEST(MissionPlan, HasTheCornersOfThePathAndEndsWithTheAutopilotsReturn) {
   EXPECT_NEAR(float{items[3].z}, 60, 1);
 }
 
+TEST(MissionPlan, APathThatLandsElsewhereIsFlownToItsEnd) {
+  const sim::PlannedFlight path(
+      sim::load_scenario(
+          "mission",
+          {"vehicle.path=[rest 1, spin-up 1, takeoff 20, speed 10 6, straight 9, stop 6, land 30]"}),
+      1);
+  EXPECT_EQ(plan_mission(path).size(), 4U);
+}
+
 TEST(InjectedFault, IsReadOrRefusedWithItsReason) {
   const InjectedFault drag = parse_fault("drag-off:0.5@500m"), cover = parse_fault("cover@20s");
   EXPECT_EQ(std::tie(drag.gnss, drag.size, drag.beyond_m, drag.after_s),

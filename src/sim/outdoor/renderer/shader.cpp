@@ -93,7 +93,12 @@ HWY_INLINE Real photographed(const ShaderScene& scene, const PatternPatch& p) {
   for (std::size_t i = 0; i < hn::Lanes(kFloats); ++i) {
     paint[i] = scene.photo->brightness(scene.place[0] + x[i], scene.place[1] + y[i], {xx[i], xy[i], yy[i]});
   }
-  return load(paint, 0);
+  // Real ground has detail that no orthophoto holds, and a landing depends on it.
+  constexpr float kAllDetail = 0.04F * 0.04F, kNoDetail = 0.1F * 0.1F;  // of a pixel's footprint, m^2
+  const Real detail = saturate((kNoDetail - min(p.xx, p.yy)) * (1 / (kNoDetail - kAllDetail)));
+  if (!any_above(detail, 0)) return load(paint, 0);
+  return load(paint, 0) + detail * (0.05F * grain(std::span(scene.ground.grain).subspan(3), p) +
+                                    0.2F * specks(std::span(scene.ground.specks).subspan(2), p));
 }
 
 HWY_INLINE Real ground_paint(const ShaderScene& scene, const PatternPatch& p) {

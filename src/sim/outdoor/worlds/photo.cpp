@@ -71,7 +71,12 @@ float Photo::Level::at(float x, float y) const {
 float Photo::brightness(double north, double east, const std::array<float, 3>& footprint) const {
   constexpr float kMostStretch = 4;
   const auto scale2 = static_cast<float>(pixels_per_metre_ * pixels_per_metre_);
-  const float yy = scale2 * footprint[0], xy = -scale2 * footprint[1], xx = scale2 * footprint[2];
+  // At the horizon a footprint has no end, and its square would overflow.
+  constexpr float kWidest = 1e12F;
+  const auto in_pixels = [&](float moment) {
+    return std::fmax(-kWidest, std::fmin(scale2 * moment, kWidest));
+  };
+  const float yy = in_pixels(footprint[0]), xy = -in_pixels(footprint[1]), xx = in_pixels(footprint[2]);
   const float mean = (xx + yy) / 2, lean = (xx - yy) / 2, apart = std::sqrt(lean * lean + xy * xy) + 1e-12F;
   const float width2 = std::max({mean - apart, (mean + apart) / (kMostStretch * kMostStretch), 1.0F});
 
