@@ -15,7 +15,7 @@ class LogArguments {
     arguments.repeatable("--calib", "FILE", calibrations_,
                          "A camera's, IMU's or receiver's calibration, in place of the log's");
     arguments.option("--imu", "NAME", imu_, "Which IMU, by the name that `dunlin inspect` gives it");
-    arguments.option("--camera", "NAME", camera_, "Which camera, or none");
+    arguments.option("--camera", "NAME", camera_, "One camera to navigate with alone, or none");
     arguments.option("--video", "FILE", video_,
                      "A video of the flight, as the camera; its clock is found from the gyro");
     arguments.option("--mask", "IMAGE", mask_, "Black where the camera sees the airframe");

@@ -5,6 +5,13 @@ target_link_libraries(dunlin_trial PUBLIC dunlin_navigator dunlin_report dunlin_
 add_executable(dunlin_fly fly.cpp)
 target_link_libraries(dunlin_fly PRIVATE dunlin_trial)
 
+add_library(dunlin_steady_leg STATIC steady_leg.cpp)
+target_include_directories(dunlin_steady_leg PUBLIC ${PROJECT_SOURCE_DIR})
+target_link_libraries(dunlin_steady_leg PUBLIC dunlin_navigator dunlin_sim_indoor)
+
+add_executable(dunlin_fly_leg fly_leg.cpp)
+target_link_libraries(dunlin_fly_leg PRIVATE dunlin_steady_leg)
+
 add_library(dunlin_stage_meter OBJECT stage_meter.cpp)
 target_include_directories(dunlin_stage_meter PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(dunlin_stage_meter PUBLIC dunlin_flags)

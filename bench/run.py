@@ -4,6 +4,7 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
+import cameras
 import compass
 import fault_campaign
 import firmware
@@ -31,6 +32,8 @@ Part = Callable[[Bench], str]
 NEED_DATA: dict[str, Part] = {
     "recordings": odometry.recordings,
     "reference": odometry.reference,
+    "pair": cameras.recording,
+    "pair-reference": cameras.reference,
     "scale-rendered": scale.rendered,
     "rotor-drag": scale.rotor_drag,
     "rig-faults": fault_campaign.run,
@@ -69,6 +72,8 @@ PARTS = NEED_DATA | {
     "no-camera": no_camera.run,
     "compass": compass.run,
     "lenses": lenses.rendered,
+    "pair-leg": cameras.steady_leg,
+    "cameras": cameras.simulated,
     "firmware-indoors": firmware.indoors,
     "firmware-missions": firmware.missions,
     "firmware-fallback": firmware.fallbacks,

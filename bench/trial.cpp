@@ -5,6 +5,7 @@
 #include <Eigen/LU>
 #include <cstdio>
 #include <ctime>
+#include <numeric>
 #include <utility>
 
 #include "bench/survey_judge.hpp"
@@ -58,6 +59,7 @@ Trial::Trial(const std::string& scenario, const std::vector<std::string>& change
   figures_["started"] = output_.states.size() >= kMinComparedPoses ? 1 : 0;
   if (figures_["started"] == 0) return;
   judge_path();
+  judge_cameras();
   judge_edges();
   judge_loops();
   if (simulation_.scenario().world.traffic > 0) figures_["moving_share"] = moving_share(simulation_);
@@ -133,6 +135,7 @@ void Trial::fly(const Settings& settings) {
   terrain_ = navigator.terrain(smoothed_);
   // The first part holds the start.
   figures_["late_over_early_cpu"] = cpu_ms.back() / std::max(cpu_ms[1], 1e-9);
+  figures_["cpu_ms"] = std::accumulate(cpu_ms.begin(), cpu_ms.end(), 0.0);
   figures_["heap_growth_mb"] = heap[1] > 0 ? (heap.back() - heap[1]) / 1e6 : 0;
 }
 
@@ -170,6 +173,32 @@ void Trial::judge_path() {
        degrees(log_rotation(true_camera.rotation.transpose() * to_rotation(summary_.body_T_camera.rotation))
                    .norm())},
   });
+}
+
+void Trial::judge_cameras() {
+  const auto seconds_in = [&](Tracking tracking) {
+    double sum = 0;
+    for (std::size_t i = 1; i < output_.states.size(); ++i) {
+      if (output_.states[i].tracking == tracking)
+        sum += to_seconds(output_.states[i].time - output_.states[i - 1].time);
+    }
+    return sum;
+  };
+  figures_["degraded_s"] = seconds_in(Tracking::degraded);
+  figures_["lost_s"] = seconds_in(Tracking::lost);
+  if (summary_.further_cameras.empty()) return;
+  const Calibration& truth = simulation_.true_calibration();
+  const CameraSummary& found = summary_.further_cameras.front();
+  const Transform real = to_transform(truth.camera->body_T_camera).inverse() *
+                         to_transform(truth.further_cameras.front().body_T_camera);
+  const Transform between =
+      to_transform(summary_.body_T_camera).inverse() * to_transform(found.body_T_camera);
+  figures_["link_error_deg"] = degrees(log_rotation(real.rotation.transpose() * between.rotation).norm());
+  figures_["link_error_mm"] = 1e3 * (real.position - between.position).norm();
+  figures_["link_error_ms"] =
+      1e3 * (found.time_offset_s - summary_.time_offset_s - truth.further_cameras.front().time_offset_s +
+             truth.camera->time_offset_s);
+  figures_["cameras_accused"] = static_cast<double>(times_of("camera_disagrees").size());
 }
 
 void Trial::judge_sigmas() {

@@ -34,6 +34,7 @@ class Trial {
  private:
   void fly(const Settings& settings);
   void judge_path();
+  void judge_cameras();
   void judge_sigmas();
   void judge_edges();
   void judge_places();

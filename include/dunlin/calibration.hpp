@@ -49,6 +49,7 @@ struct GnssCalibration {
   double latency_s = 0;
 };
 
+/// Of `further_cameras` and `tag_cameras` together.
 constexpr std::size_t kMaxTagCameras = 7;
 
 struct Calibration {
@@ -57,9 +58,11 @@ struct Calibration {
   GnssCalibration gnss;
   /// The camera that detections are made in, if that is another one. It gives no frames.
   std::optional<CameraCalibration> detector_camera;
-  /// In a site: more cameras, which only look for tags. They are numbered from 1.
+  /// In a site: more cameras, which only look for tags. Their numbers follow the further cameras'.
   std::vector<CameraCalibration> tag_cameras;
   Pose body_T_rangefinder;
+  /// More cameras that navigate with the first, numbered from 1. In a site they look for tags too.
+  std::vector<CameraCalibration> further_cameras;
 };
 
 }  // namespace dunlin

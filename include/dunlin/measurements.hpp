@@ -21,7 +21,7 @@ struct Frame {
   int width = 0, height = 0;
   std::ptrdiff_t stride = 0;  ///< bytes from one row to the next
   const std::uint8_t* pixels = nullptr;
-  int camera = 0;  ///< or the number of one of the calibration's `tag_cameras`
+  int camera = 0;  ///< or the number of one of the calibration's `further_cameras` or `tag_cameras`
 };
 
 /// A depth camera's picture, along its optical axis. 0 and 65535 are no reading. The values are only read
@@ -39,10 +39,12 @@ struct TrackPoint {
   double u = 0, v = 0;
 };
 
-/// Stands in for a Frame when the points are followed elsewhere.
+/// Stands in for a Frame when the points are followed elsewhere. In the two cameras of a stereo pair, the
+/// same id is the same point. Any other camera's ids are its own.
 struct TrackedFrame {
   Nanoseconds time = 0;
   std::vector<TrackPoint> points;
+  int camera = 0;
 };
 
 struct TagSighting {

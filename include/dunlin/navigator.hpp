@@ -53,20 +53,21 @@ class Navigator {
   /// From now on, what the tracker makes of each frame is kept until it is taken.
   void keep_tracker_results();
   [[nodiscard]] std::vector<TrackerResult> take_tracker_results();
-  /// Stands in for the tracker on the frame with that stamp. Add it before the frame.
+  /// Stands in for the tracker on that camera's frame with that stamp. Add it before the frame.
   void add(const TrackerResult& result);
 
   /// Says that no more is coming, so that nothing is left waiting for the IMU.
   void finish();
 
   /// The states since the last call, with the events and edges. There is one for each frame, or each tenth of
-  /// a second without one, whenever any sensor gives a pose.
+  /// a second without one, whenever any sensor gives a pose. Frames of several cameras that fall together
+  /// give one.
   [[nodiscard]] Output take();
 
   /// The newest state, carried on to the newest IMU sample. Nothing if there is none from the last 2.5 s.
   [[nodiscard]] std::optional<State> present() const;
 
-  /// The points followed in the newest frame that has been tracked.
+  /// The points followed in the first camera's newest frame that has been tracked.
   [[nodiscard]] const TrackedFrame& tracks() const;
 
   /// In a site: the tags in the newest frame of the first camera that has been searched.

@@ -102,6 +102,14 @@ struct Rollback {
   double shift = 0;  ///< how far that moved the estimate
 };
 
+/// One of the calibration's `further_cameras`, as refined in flight.
+struct CameraSummary {
+  std::int64_t frames = 0;
+  double time_offset_s = 0;
+  Pose body_T_camera;
+  std::optional<int> paired_with;  ///< the earlier camera with which it makes a stereo pair
+};
+
 struct Summary {
   std::int64_t frames = 0;
   double time_offset_s = 0;  ///< IMU time = camera time + offset
@@ -114,6 +122,7 @@ struct Summary {
   std::vector<std::string> warnings;
   /// Why tracking has not started; empty once it has.
   std::string waiting_for;
+  std::vector<CameraSummary> further_cameras;
 };
 
 }  // namespace dunlin

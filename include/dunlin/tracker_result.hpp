@@ -22,6 +22,7 @@ struct TrackerResult {
   Nanoseconds time = 0;       ///< the frame's stamp
   bool repeated = false;      ///< it was the very picture that the last frame had
   std::vector<Point> points;  ///< by their ids
+  int camera = 0;
 };
 
 }  // namespace dunlin

@@ -55,6 +55,7 @@ class Calibration:
     gnss_antenna: Vector = (0, 0, 0)  # in the body frame
     gnss_latency_s: float = 0
     body_T_rangefinder: Pose = Pose()  # it looks along its own z
+    further_cameras: Sequence[Camera] = ()  # which navigate with the first, numbered from 1
 
     @staticmethod
     def read(*files: File) -> "Calibration":
@@ -67,11 +68,13 @@ def from_fields(fields: dict[str, Any]) -> Calibration:
     def pose(numbers: list[float]) -> Pose:
         return Pose(tuple(numbers[:3]), tuple(numbers[3:]))
 
-    if camera := fields.get("camera"):
-        mask = (
-            np.frombuffer(camera["mask"], np.uint8).reshape(-1, camera["width"]) if camera["mask"] else None
-        )
-        fields["camera"] = Camera(**camera | {"mask": mask, "body_T_camera": pose(camera["body_T_camera"])})
+    def camera(own: dict[str, Any]) -> Camera:
+        mask = np.frombuffer(own["mask"], np.uint8).reshape(-1, own["width"]) if own["mask"] else None
+        return Camera(**own | {"mask": mask, "body_T_camera": pose(own["body_T_camera"])})
+
+    if "camera" in fields:
+        fields["camera"] = camera(fields["camera"])
+    fields["further_cameras"] = [camera(own) for own in fields["further_cameras"]]
     for name in _MOUNTS:
         fields[name] = pose(fields[name])
     return Calibration(**fields)
@@ -115,6 +118,7 @@ def to_fields(calibration: Calibration) -> dict[str, Any]:
     fields = _numbers(calibration, "gyro_noise", "gyro_walk", "accel_noise", "accel_walk", "gnss_latency_s")
     fields |= {name: _pose_numbers(name, getattr(calibration, name)) for name in _MOUNTS}
     fields["gnss_antenna"] = shaped("gnss_antenna", calibration.gnss_antenna, 3).tolist()
+    fields["further_cameras"] = [_camera_fields(camera) for camera in calibration.further_cameras]
     if calibration.camera is not None:
         fields["camera"] = _camera_fields(calibration.camera)
     return fields

@@ -143,10 +143,17 @@ class Landmarks(Samples):
         self.pixels = rows("pixels", pixels, len(self), 2)
 
 
+def _camera_number(camera: int) -> int:
+    if not isinstance(camera, int | np.integer) or not 0 <= camera < 2**31:
+        raise InputError(f"camera must be 0, or the number of a further camera, not {camera!r}.")
+    return int(camera)
+
+
 class Frame:
     """A grey image, (height, width), from 0 to 255. The stamp is that of its middle row's exposure."""
 
-    def __init__(self, timestamp_ns: ArrayLike, image: ArrayLike) -> None:
+    def __init__(self, timestamp_ns: ArrayLike, image: ArrayLike, *, camera: int = 0) -> None:
+        self.camera = _camera_number(camera)
         self.timestamp_ns = stamp(timestamp_ns)
         self.image = integers("image", image, np.uint8, "8-bit grey levels")
         if self.image.ndim == 3 and self.image.shape[2] == 1:
@@ -161,7 +168,10 @@ class Frame:
 class Tracks:
     """Stands in for a Frame when points are followed elsewhere: their ids, (N,), and raw pixels, (N, 2)."""
 
-    def __init__(self, timestamp_ns: ArrayLike, ids: ArrayLike, pixels: ArrayLike) -> None:
+    def __init__(
+        self, timestamp_ns: ArrayLike, ids: ArrayLike, pixels: ArrayLike, *, camera: int = 0
+    ) -> None:
+        self.camera = _camera_number(camera)
         self.timestamp_ns = stamp(timestamp_ns)
         self.ids = integers("ids", ids, np.uint64, "one for each point").ravel()
         self.pixels = rows("pixels", pixels, len(self.ids), 2)
@@ -180,10 +190,10 @@ Measurement: TypeAlias = Samples | Frame | Tracks
 _SAMPLES = {kind._kind: kind for kind in Samples.__subclasses__()}
 
 
-def unpack(kind: str, data: bytearray, time: int, width: int) -> Measurement:
+def unpack(kind: str, data: bytearray, time: int, width: int, camera: int) -> Measurement:
     if kind == "frame":
-        return Frame(time, np.frombuffer(data, np.uint8).reshape(-1, width))
+        return Frame(time, np.frombuffer(data, np.uint8).reshape(-1, width), camera=camera)
     if kind == "tracks":
         points = np.frombuffer(data, _POINT)
-        return Tracks(time, points["id"], points["pixel"])
+        return Tracks(time, points["id"], points["pixel"], camera=camera)
     return _SAMPLES[kind]._unpack(data)

@@ -46,9 +46,11 @@ class Navigator:
             self._native.add_rows(measurement._kind, measurement._pack())
         elif isinstance(measurement, Frame):
             height, width = measurement.image.shape
-            self._native.add_frame(measurement.timestamp_ns, width, height, measurement.image.tobytes())
+            self._native.add_frame(
+                measurement.timestamp_ns, width, height, measurement.image.tobytes(), measurement.camera
+            )
         elif isinstance(measurement, Tracks):
-            self._native.add_tracks(measurement.timestamp_ns, measurement._pack())
+            self._native.add_tracks(measurement.timestamp_ns, measurement._pack(), measurement.camera)
         else:
             raise TypeError(f"add() takes an Imu, a Frame and the like, not {type(measurement).__name__}")
 
@@ -75,5 +77,5 @@ class Navigator:
         """The estimator's keys of summary.json, and `waiting_for`: why tracking has not started, if so."""
         text, waiting_for = self._native.summary()
         whole = json.loads(text)
-        keys = ("frames", "origin", "time_offset_s", "sources", "rollbacks", "warnings")
+        keys = ("frames", "origin", "time_offset_s", "further_cameras", "sources", "rollbacks", "warnings")
         return {key: whole[key] for key in keys} | {"waiting_for": waiting_for}

@@ -74,12 +74,17 @@ struct FieldReader {
 }  // namespace
 
 py::dict to_fields(const Calibration& calibration) {
-  const FieldWriter rig{}, camera{};
+  const FieldWriter rig{};
   rig_fields(calibration, rig);
-  if (calibration.camera) {
-    camera_fields(*calibration.camera, camera);
-    rig.fields["camera"] = camera.fields;
-  }
+  const auto fields_of = [](const CameraCalibration& camera) {
+    const FieldWriter writer{};
+    camera_fields(camera, writer);
+    return writer.fields;
+  };
+  if (calibration.camera) rig.fields["camera"] = fields_of(*calibration.camera);
+  py::list further;
+  for (const CameraCalibration& camera : calibration.further_cameras) further.append(fields_of(camera));
+  rig.fields["further_cameras"] = further;
   return rig.fields;
 }
 
@@ -88,6 +93,8 @@ Calibration from_fields(const py::dict& fields) {
   rig_fields(calibration, FieldReader{fields});
   if (fields.contains("camera"))
     camera_fields(calibration.camera.emplace(), FieldReader{fields["camera"].cast<py::dict>()});
+  for (const py::handle camera : fields["further_cameras"].cast<py::list>())
+    camera_fields(calibration.further_cameras.emplace_back(), FieldReader{camera.cast<py::dict>()});
   return calibration;
 }
 

@@ -25,6 +25,7 @@ class LogReader : Turns {
       } catch (const InputError& error) {
         log_->warn("camera not placed", error.what());
       }
+      log_->use_further_cameras(true);
     });
   }
 
@@ -61,10 +62,11 @@ class LogReader : Turns {
     const std::optional<Measurement> first = in_turn([&] { return take(pass, samples); });
     if (!first) return py::none();
     if (const auto* frame = std::get_if<StampedImage>(&*first))
-      return py::make_tuple("frame", to_bytes(frame->image.pixels), frame->time, frame->image.width);
+      return py::make_tuple("frame", to_bytes(frame->image.pixels), frame->time, frame->image.width,
+                            frame->camera);
     if (const auto* frame = std::get_if<TrackedFrame>(&*first))
-      return py::make_tuple("tracks", to_bytes(frame->points), frame->time, 0);
-    return py::make_tuple(name_of(to_row(*first).kind), to_bytes(samples), 0, 0);
+      return py::make_tuple("tracks", to_bytes(frame->points), frame->time, 0, frame->camera);
+    return py::make_tuple(name_of(to_row(*first).kind), to_bytes(samples), 0, 0, 0);
   }
 
  private:
@@ -109,6 +111,10 @@ py::dict read_calibration(const std::vector<std::string>& paths, Messages& warni
   if (choice.calibration.camera) choice.calibration.camera->gives_frames = true;
   if (!choice.knows_rotation)
     warnings.add({"The files do not say how the camera is mounted. Set the camera's body_T_camera."});
+  for (const CameraFile& file : choice.other_given_cameras()) {
+    if (file.mounting <= CameraFile::Mounting::imu)
+      choice.calibration.further_cameras.push_back(file.calibration);
+  }
   return to_fields(choice.calibration);
 }
 

@@ -1,5 +1,4 @@
 #include "dunlin/navigator.hpp"
-
 #include "bridge.hpp"
 #include "io/logs/settings_file.hpp"
 #include "map_arguments.hpp"
@@ -58,14 +57,15 @@ class FedNavigator : Turns {
     });
   }
 
-  void add_frame(Nanoseconds time, int width, int height, std::string_view pixels) {
+  void add_frame(Nanoseconds time, int width, int height, std::string_view pixels, int camera) {
     if (std::ssize(pixels) != std::int64_t{width} * height) throw InputError("the image's size is wrong");
-    const Frame frame{time, width, height, width, reinterpret_cast<const std::uint8_t*>(pixels.data())};
+    const Frame frame{time,  width, height, width, reinterpret_cast<const std::uint8_t*>(pixels.data()),
+                      camera};
     in_turn([&] { navigator_->add(frame); });
   }
 
-  void add_tracks(Nanoseconds time, std::string_view points) {
-    in_turn([&] { navigator_->add(TrackedFrame{time, from_bytes<TrackPoint>(points)}); });
+  void add_tracks(Nanoseconds time, std::string_view points, int camera) {
+    in_turn([&] { navigator_->add(TrackedFrame{time, from_bytes<TrackPoint>(points), camera}); });
   }
 
   void finish() {

@@ -31,8 +31,16 @@ void check(const Calibration& calibration) {
   Checker("calibration").pose("body_T_rangefinder", calibration.body_T_rangefinder);
   if (calibration.camera) checked(*calibration.camera, "camera calibration");
   Checker("calibration")
-      .range("the number of tag cameras", static_cast<double>(calibration.tag_cameras.size()), 0,
+      .range("the number of further cameras and tag cameras",
+             static_cast<double>(calibration.further_cameras.size() + calibration.tag_cameras.size()), 0,
              kMaxTagCameras);
+  for (const CameraCalibration& camera : calibration.further_cameras) {
+    checked(camera, "further camera's calibration");
+    const auto fixed = [](const CameraCalibration& one) { return one.gives_frames && !one.on_gimbal; };
+    if (!calibration.camera || !fixed(*calibration.camera) || !fixed(camera))
+      Checker("calibration")
+          .fail("further_cameras need a first camera, and all must be fixed and give frames");
+  }
   for (const CameraCalibration& camera : calibration.tag_cameras) checked(camera, "tag camera's calibration");
   if (calibration.detector_camera) checked(*calibration.detector_camera, "detector's camera calibration");
 }

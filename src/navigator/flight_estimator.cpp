@@ -163,6 +163,7 @@ template <class AnyFrame>
 void FlightEstimator::add_frame(const AnyFrame& frame) {
   constexpr std::size_t kMostWaiting = 2000;
   if (camera_) return in_camera([&] { camera_->add(frame); });
+  if (frame.camera != 0) return;
   if (carried_) return carried_->add(frame);
   ++frames_;
   const Nanoseconds time = frame.time + to_nanoseconds(offset_s(0));
@@ -172,7 +173,7 @@ void FlightEstimator::add_frame(const AnyFrame& frame) {
 
 void FlightEstimator::add(const Frame& frame) {
   if (site_) site_->search().add(frame, offset_s(frame.camera));
-  if (frame.camera == 0) add_frame(frame);
+  if (frame.camera <= std::ssize(calibration_.further_cameras)) add_frame(frame);
 }
 
 void FlightEstimator::add(const TrackedFrame& frame) { add_frame(frame); }

@@ -1,7 +1,6 @@
-#include "dunlin/navigator.hpp"
-
 #include <fmt/core.h>
 
+#include "dunlin/navigator.hpp"
 #include "navigator/checks.hpp"
 #include "navigator/flight_estimator.hpp"
 
@@ -16,10 +15,12 @@ struct Navigator::Parts {
 
   const CameraCalibration& camera(int number) const {
     if (number == 0) return camera();
-    if (estimator.site() == nullptr || number < 0 || number > std::ssize(calibration.tag_cameras))
-      throw InputError(
-          fmt::format("there is no camera {}: that takes a site, and as many tag_cameras", number));
-    return calibration.tag_cameras[number - 1];
+    const auto further = std::ssize(calibration.further_cameras);
+    if (number > 0 && number <= further) return calibration.further_cameras[number - 1];
+    if (estimator.site() == nullptr || number < 0 || number > further + std::ssize(calibration.tag_cameras))
+      throw InputError(fmt::format(
+          "there is no camera {}: that takes as many further_cameras, or a site and tag_cameras", number));
+    return calibration.tag_cameras[number - further - 1];
   }
 
   const CameraCalibration& camera() const {
@@ -51,7 +52,9 @@ void Navigator::add(const Frame& frame) {
 }
 
 void Navigator::add(const TrackedFrame& frame) {
-  static_cast<void>(parts_->camera());
+  static_cast<void>(parts_->camera(frame.camera));
+  if (frame.camera > std::ssize(parts_->calibration.further_cameras))
+    throw InputError(fmt::format("points were added for camera {}, which only looks for tags", frame.camera));
   check(frame);
   parts_->estimator.add(frame);
 }

@@ -183,3 +183,17 @@ def test_a_log_gives_a_level_velocity(tmp_path):
     (tmp_path / "fixes.csv").write_text("time,lat,lon,height,speed,course\n1,47,8,400,5,90\n")
     fixes = dunlin.Log(tmp_path / "fixes.csv").read(dunlin.Gnss)
     np.testing.assert_allclose(fixes.velocity, [[0, 5, np.nan]], atol=1e-9)
+
+
+def test_a_log_of_a_pair_feeds_both_cameras(tmp_path):
+    changes = "--set=duration_s=2", "--set=camera1.enabled=true"
+    program.dunlin("simulate", "multirotor", "--out", tmp_path, "--fast", *changes)
+    log = dunlin.Log(tmp_path)
+    navigator = dunlin.Navigator(log.calibration)
+    for measurement in log:
+        navigator.add(measurement)
+    assert len(log.calibration.further_cameras) == 1
+    assert "by the pair" in navigator.take().events[0]["reason"]
+    assert navigator.summary()["further_cameras"][0]["frames"] > 30
+    with pytest.raises(dunlin.InputError, match="no camera 2"):
+        navigator.add(dunlin.Tracks(0, [1], [[5, 5]], camera=2))

@@ -47,10 +47,15 @@ class LiveFlight {
                                                   settings_.text("fleet.key_file"),
                                                   settings_.text("fleet.ranges"), options.folder});
     fleet_link::FleetLink* fleet = fleet_ ? &*fleet_ : nullptr;
-    backend_.emplace(
-        shared_, Equipment{calibration_of(rig_.main), rig_.second.has_value(), rig_.depth.has_value(),
-                           on("camera.triggered"), site, fleet, static_cast<int>(rig_.tag_cameras.size())});
-    if (site) rig_.calibration.tag_cameras = other_cameras();
+    backend_.emplace(shared_,
+                     Equipment{calibration_of(rig_.main), rig_.second.has_value(), rig_.depth.has_value(),
+                               on("camera.triggered"), site, fleet, static_cast<int>(rig_.tag_cameras.size()),
+                               static_cast<int>(rig_.further.size())});
+    const std::vector<CameraCalibration> others = other_cameras();
+    const auto for_tags =
+        rig_.several_navigate ? others.end() - std::ssize(rig_.tag_cameras) : others.begin();
+    rig_.calibration.further_cameras = {others.begin(), for_tags};
+    if (site) rig_.calibration.tag_cameras = {for_tags, others.end()};
     tasks_.emplace_back("estimator",
                         std::make_unique<NavigatorTask>(shared_, recorder::as_recorded(rig_.calibration),
                                                         settings_, options.map, fleet));
@@ -98,6 +103,7 @@ class LiveFlight {
   [[nodiscard]] std::vector<CameraCalibration> other_cameras() const {
     std::vector<CameraCalibration> cameras;
     if (rig_.second) cameras.push_back(rig_.second->calibration);
+    for (const CameraInput& camera : rig_.further) cameras.push_back(camera.calibration);
     for (const CameraInput& camera : rig_.tag_cameras) cameras.push_back(camera.calibration);
     return cameras;
   }
@@ -106,7 +112,7 @@ class LiveFlight {
     std::optional<Stereo> stereo;
     if (rig_.main && rig_.second) stereo.emplace(rig_.main->calibration, rig_.second->calibration);
     const std::optional<CameraCalibration> depth = stereo ? stereo->camera() : calibration_of(rig_.depth);
-    std::vector<CameraCalibration> cameras = rig_.calibration.tag_cameras;
+    std::vector<CameraCalibration> cameras = other_cameras();
     if (rig_.main) cameras.insert(cameras.begin(), rig_.main->calibration);
     const Commander::Options commander = commander_options(settings_, cameras, depth);
     if (depth)
@@ -124,15 +130,18 @@ class LiveFlight {
     int numbered = 0;
     const auto add = [&](Role role, CameraInput& camera) {
       const bool paired = role == Role::main || role == Role::second,
-                 other = role == Role::second || role == Role::tags;
-      tasks_.emplace_back("camera", make_camera_task(shared_, {camera.calibration, std::move(camera.source)},
-                                                     {role, paired && on("camera.triggered"),
-                                                      paired && rig_.second, in_site ? kIndoors : kOutdoors,
-                                                      other ? ++numbered : 0, other && in_site}));
+                 other = role != Role::main && role != Role::depth,
+                 navigates = role == Role::main || (rig_.several_navigate && role != Role::tags);
+      tasks_.emplace_back("camera",
+                          make_camera_task(shared_, {camera.calibration, std::move(camera.source)},
+                                           {role, paired && on("camera.triggered"), paired && rig_.second,
+                                            in_site ? kIndoors : kOutdoors, other ? ++numbered : 0,
+                                            !navigates && in_site, navigates}));
     };
     if (rig_.main) add(Role::main, *rig_.main);
     if (rig_.second) add(Role::second, *rig_.second);
     if (rig_.depth) add(Role::depth, *rig_.depth);
+    for (CameraInput& camera : rig_.further) add(Role::further, camera);
     for (CameraInput& camera : rig_.tag_cameras) add(Role::tags, camera);
   }
 

@@ -2,6 +2,9 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <sstream>
+
 #include "commands/inspect/inspection.hpp"
 #include "commands/live/ros2/ros2_sources.hpp"
 #include "core/geometry/transform.hpp"
@@ -44,6 +47,7 @@ class RigOpener {
       if (!settings.text(key).empty()) files_.emplace_back(settings.text(key));
     }
     files_.insert(files_.end(), more.begin(), more.end());
+    rig_.several_navigate = settings.get("camera.navigates") != 0 && settings.get("further.enabled") != 0;
   }
 
   LiveRig from_log(const std::string& path) {
@@ -55,6 +59,7 @@ class RigOpener {
       rig_.depth = open_other("depth", std::string(kLogPrefix) + path);
     else if (!settings_.text("stereo.source").empty())
       rig_.second = open_other("stereo", std::string(kLogPrefix) + path);
+    if (rig_.several_navigate && rig_.main) add_further_cameras(log);
     if (in_site() && rig_.main) add_tag_cameras(log);
     return finished();
   }
@@ -69,6 +74,7 @@ class RigOpener {
     }
     rig_.depth = open_other("depth", settings_.text("depth.source"));
     rig_.second = open_other("stereo", settings_.text("stereo.source"));
+    if (rig_.several_navigate) open_further_cameras();
     if (!settings_.text("tags.source").empty()) {
       if (!in_site() || !rig_.main) throw InputError("tags.source needs camera.source and a site map.");
       rig_.tag_cameras.push_back(open_other("tags", settings_.text("tags.source")).value());
@@ -79,14 +85,36 @@ class RigOpener {
  private:
   [[nodiscard]] bool in_site() const { return !settings_.text("map.site").empty(); }
 
+  void open_further_cameras() {
+    std::vector<std::string> sources;
+    std::istringstream list(settings_.text("further.sources"));
+    for (std::string source; std::getline(list, source, ';');) {
+      if (!trimmed(source).empty()) sources.emplace_back(trimmed(source));
+    }
+    if (!sources.empty() && !rig_.main) throw InputError("further.sources needs camera.source.");
+    for (std::size_t i = 0; i < sources.size(); ++i)
+      rig_.further.push_back(open_other("further", sources[i], sources.size() - 1 - i).value());
+  }
+
+  /// Those that navigate in `run`.
+  void add_further_cameras(const std::shared_ptr<Log>& log) {
+    log->use_further_cameras(true);
+    rig_.warnings = log->warnings();
+    const Stream* paired = rig_.second ? find_stream(*log, StreamKind::camera) : nullptr;
+    for (const auto& [stream, calibration] : log->further_cameras()) {
+      if (stream != paired) rig_.further.push_back({calibration, ReplayedStream{log, stream}});
+    }
+  }
+
   /// Every other camera of the log, as in `run`.
   void add_tag_cameras(const std::shared_ptr<Log>& log) {
     const Stream* paired = rig_.second ? find_stream(*log, StreamKind::camera) : nullptr;
     for (const Stream& stream : log->recording().streams) {
       if (!is_another(*log, stream, StreamKind::camera) || &stream == paired) continue;
+      if (std::ranges::count(log->further_cameras(), &stream, &FurtherStream::stream) > 0) continue;
       const std::optional<CameraFile> file = log->choice().calibration_of(stream);
       if (file && file->mounting <= CameraFile::Mounting::imu &&
-          rig_.tag_cameras.size() + (rig_.second ? 1 : 0) < kMaxTagCameras) {
+          rig_.further.size() + rig_.tag_cameras.size() + (rig_.second ? 1 : 0) < kMaxTagCameras) {
         rig_.tag_cameras.push_back({file->calibration, ReplayedStream{log, &stream}});
       } else {
         rig_.warnings.push_back(
@@ -169,14 +197,21 @@ class RigOpener {
         {source, camera.width, camera.height, depth, settings_.get("camera.exposure_control") != 0});
   }
 
-  [[nodiscard]] std::optional<CameraInput> open_other(const std::string& name,
-                                                      const std::string& source) const {
+  /// Kalibr puts all of a rig's cameras in one file, so they are counted back from its last.
+  [[nodiscard]] static CameraFile camera_in(const std::string& path, std::size_t from_last) {
+    const std::vector<CameraFile> cameras = read_cameras(YamlFile(path));
+    if (from_last >= cameras.size())
+      throw InputError(fmt::format("{}: it has fewer cameras than further.sources names.", path));
+    return cameras[cameras.size() - 1 - from_last];
+  }
+
+  [[nodiscard]] std::optional<CameraInput> open_other(const std::string& name, const std::string& source,
+                                                      std::size_t from_last = 0) const {
     if (source.empty()) return std::nullopt;
     const bool depth = name == "depth";
     std::optional<CameraFile> file;
-    // Kalibr puts both of a pair in one file.
     if (const std::string path = settings_.text(name + ".calibration"); !path.empty())
-      file = read_cameras(YamlFile(path)).back();
+      file = camera_in(path, from_last);
     if (source.starts_with(kRos2Prefix)) return open_topic(name, source, file);
     std::optional<CameraCalibration> camera;
     if (file) camera = mounted(*file, rig_.calibration.imu);

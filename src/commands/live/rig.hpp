@@ -23,7 +23,9 @@ struct CameraInput {
 struct LiveRig {
   Calibration calibration;
   std::optional<CameraInput> main, second, depth;
-  std::vector<CameraInput> tag_cameras;  ///< which only look for tags; in a site `second` does too
+  bool several_navigate = false;  ///< `second` and `further` do, beside `main`
+  std::vector<CameraInput> further;
+  std::vector<CameraInput> tag_cameras;  ///< which only look for tags; in a site all others do too
   std::unique_ptr<Log> samples;          ///< played in place of the autopilot's sensors
   std::vector<std::string> notes, warnings;
 };

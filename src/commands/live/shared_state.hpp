@@ -9,7 +9,7 @@
 
 namespace dunlin::live {
 
-enum class Role { main, second, depth, tags };
+enum class Role { main, second, depth, tags, further };
 
 /// For the thread that turns pictures into obstacles.
 struct DepthInput {
@@ -54,7 +54,7 @@ struct SharedState : AutopilotPort {
   Latest<preflight::PreflightReport> preflight;
   Latest<ObstacleSectors> sectors;
   Latest<CameraStatus> camera_status[3];                       ///< by Role
-  Latest<CameraStatus> tag_camera_status[1 + kMaxTagCameras];  ///< by number
+  Latest<CameraStatus> tag_camera_status[1 + kMaxTagCameras];  ///< by number, of the last two roles
   Latest<MapOverlay> overlay;
   Latest<console::LivePicture> picture;
   Latest<TagSightings> tags;

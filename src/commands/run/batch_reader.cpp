@@ -1,5 +1,7 @@
 #include "commands/run/batch_reader.hpp"
 
+#include <algorithm>
+
 namespace dunlin {
 namespace {
 
@@ -7,15 +9,15 @@ constexpr std::size_t kMaxBatch = 64;  // for logs with no camera
 constexpr std::size_t kMaxAsides = 8;  // each may hold an image
 constexpr std::size_t kMaxQueued = 8;  // evens out slow frames; each batch may hold an image
 
-bool is_frame(const Measurement& m) {
-  return std::holds_alternative<StampedImage>(m) || std::holds_alternative<TrackedFrame>(m);
-}
+constexpr std::ptrdiff_t kMaxFurtherFrames = 4;  // while the first camera is silent
 
 }  // namespace
 
 bool Batch::full() const {
+  const auto is_further = [](const Measurement& measurement) { return camera_of(measurement) > 0; };
   return measurements.size() >= kMaxBatch || asides.size() >= kMaxAsides ||
-         (!measurements.empty() && is_frame(measurements.back()));
+         (!measurements.empty() && camera_of(measurements.back()) == 0) ||
+         std::ranges::count_if(measurements, is_further) >= kMaxFurtherFrames;
 }
 
 void Batch::feed(Navigator& navigator, const std::function<void(const Measurement&)>& add) const {

@@ -13,7 +13,7 @@
 
 namespace dunlin {
 
-/// The measurements up to and including the next frame; none at the end of the log.
+/// The measurements up to and including the first camera's next frame; none at the end of the log.
 struct Batch {
   /// What a live flight gave its Navigator between two measurements.
   struct Aside {

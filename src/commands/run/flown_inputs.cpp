@@ -45,13 +45,16 @@ FlownInputs::FlownInputs(Log& log, bool in_site, bool paces_background, bool sam
       flown_(log.recording().flown.value()),
       paces_background_(paces_background),
       order_(flown_.order) {
-  cameras_.resize(std::min(flown_.cameras.size(), in_site ? flown_.cameras.size() : 1));
+  cameras_.resize(std::min(flown_.cameras.size(),
+                           in_site ? flown_.cameras.size() : std::size_t{1} + flown_.further_cameras));
   for (int camera = 0; camera < std::ssize(cameras_); ++camera) {
     if (const Stream* stream = camera_stream(camera)) cameras_[camera].emplace(log, *stream);
   }
   if (!same_tracker || !flown_.open_tracker_results) return;
-  tracker_results_ = flown_.open_tracker_results();
-  next_result_ = tracker_results_();
+  for (int camera = 0; camera <= flown_.further_cameras; ++camera) {
+    Results& results = tracker_results_.emplace_back(Results{flown_.open_tracker_results(camera)});
+    results.head = results.read();
+  }
 }
 
 const Stream* FlownInputs::camera_stream(int camera) const {
@@ -73,7 +76,12 @@ Calibration FlownInputs::added_to(Calibration calibration) const {
     const std::optional<CameraFile> file =
         stream != nullptr ? log_.choice().calibration_of(*stream) : std::nullopt;
     const CameraCalibration own = (file ? *file : flown_.cameras[camera]()).calibration;
-    camera == 0 ? void(calibration.camera = own) : calibration.tag_cameras.push_back(own);
+    if (camera == 0) {
+      calibration.camera = own;
+    } else {
+      (camera <= flown_.further_cameras ? calibration.further_cameras : calibration.tag_cameras)
+          .push_back(own);
+    }
   }
   return calibration;
 }
@@ -95,9 +103,9 @@ std::optional<Measurement> FlownInputs::frame(const InputNote& note) {
       frames && frames->next_time() == note.time ? frames->take() : std::nullopt;
   if (!stored) return std::nullopt;
   if (auto* points = std::get_if<std::vector<TrackPoint>>(&stored->content))
-    return TrackedFrame{note.time, std::move(*points)};
+    return TrackedFrame{note.time, std::move(*points), note.number};
   try {
-    return StampedImage{note.time, to_grey(*stored)};
+    return StampedImage{note.time, to_grey(*stored), note.number};
   } catch (const InputError& error) {
     log_.warn("unreadable frame",
               fmt::format("{}: the frame was skipped. {}", frames->place(), error.what()));
@@ -105,10 +113,12 @@ std::optional<Measurement> FlownInputs::frame(const InputNote& note) {
   }
 }
 
-void FlownInputs::add_tracker_result(Nanoseconds time, Batch& batch) {
-  while (next_result_ && next_result_->time < time) next_result_ = tracker_results_();
-  if (next_result_ && next_result_->time == time)
-    batch.asides.push_back({batch.measurements.size(), *std::exchange(next_result_, tracker_results_())});
+void FlownInputs::add_tracker_result(const InputNote& frame, Batch& batch) {
+  if (frame.number >= std::ssize(tracker_results_)) return;
+  auto& [read, head] = tracker_results_[frame.number];
+  while (head && head->time < frame.time) head = read();
+  if (head && head->time == frame.time)
+    batch.asides.push_back({batch.measurements.size(), *std::exchange(head, read())});
 }
 
 void FlownInputs::follow(const InputNote& note, Batch& batch) {
@@ -128,8 +138,9 @@ void FlownInputs::follow(const InputNote& note, Batch& batch) {
         fmt::format("{}: the flight used an input of {} at {} s that is not in the recording, so "
                     "the states differ from there on.",
                     log_.recording().name, note.source(), format_seconds(note.time)));
-  if (is_frame && note.number == 0) add_tracker_result(note.time, batch);
-  if (!is_frame || note.number == 0) return batch.measurements.push_back(std::move(*measurement));
+  if (is_frame) add_tracker_result(note, batch);
+  if (!is_frame || note.number <= flown_.further_cameras)
+    return batch.measurements.push_back(std::move(*measurement));
   if (auto* picture = std::get_if<StampedImage>(&*measurement))
     batch.asides.push_back(
         {batch.measurements.size(), Batch::Aside::TagFrame{note.number, std::move(*picture)}});

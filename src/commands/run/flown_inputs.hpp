@@ -31,8 +31,13 @@ class FlownInputs {
   void follow(const InputNote& note, Batch& batch);
   std::optional<Measurement> sample(const InputNote& note);
   std::optional<Measurement> frame(const InputNote& note);
-  void add_tracker_result(Nanoseconds time, Batch& batch);
+  void add_tracker_result(const InputNote& frame, Batch& batch);
   void add_rest(Batch& batch);
+
+  struct Results {
+    Flown::TrackerResults read;
+    std::optional<TrackerResult> head;
+  };
 
   struct Channel {
     Log::Rows rows;
@@ -46,8 +51,7 @@ class FlownInputs {
   std::map<int, Channel> channels_;                  // by StreamKind
   std::vector<std::optional<Log::Frames>> cameras_;  // by number
   std::map<std::string_view, Nanoseconds> given_;    // the last stamp of each source
-  Flown::TrackerResults tracker_results_;            // null if the frames are to be tracked again
-  std::optional<TrackerResult> next_result_;
+  std::vector<Results> tracker_results_;             // by camera; none if the frames are to be tracked again
   bool ended_ = false;
 };
 

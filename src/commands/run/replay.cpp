@@ -46,6 +46,14 @@ RunContents contents_of(const ReplayOptions& options) {
           .survey = in_site && options.settings.get("tags.survey_size_m") > 0};
 }
 
+std::vector<std::string> choose_cameras(Log& log, const ReplayOptions& options) {
+  std::vector<std::string> notes = place_camera(log);
+  const bool on_gimbal = !options.objects.gimbal.empty() && options.objects.detector_calibration.empty();
+  log.use_further_cameras(options.settings.get("camera.navigates") != 0 &&
+                          options.settings.get("further.enabled") != 0 && !on_gimbal);
+  return notes;
+}
+
 class Replay {
  public:
   Replay(const ReplayOptions& options, OutputFolder& outputs)
@@ -54,7 +62,7 @@ class Replay {
         flown_(options.afresh
                    ? nullptr
                    : FlownInputs::open(log_, options.inputs, options.settings, options.map, flown_notes_)),
-        notes_(flown_ ? std::vector<std::string>() : place_camera(log_)),
+        notes_(flown_ ? std::vector<std::string>() : choose_cameras(log_, options)),
         truth_(read_truth(outputs)),
         objects_(options.objects, log_, warnings_),
         tag_cameras_(log_, options.map.site && !flown_, warnings_),
@@ -150,7 +158,7 @@ class Replay {
       feed_batch();
       return navigator_.take();
     }));
-    pictures_.add(measurements.back());
+    if (camera_of(measurements.back()) == 0) pictures_.add(measurements.back());
     if (record_) record_->add(measurements, navigator_.tracks());
   }
 
@@ -286,6 +294,7 @@ class Replay {
     }
     truth_.conclude(frame(), summary_, warnings_);
     std::vector<std::string>& all = summary_.estimator.warnings;
+    if (!log_.further_cameras().empty()) log_.use_further_cameras(false);
     const Findings findings = check_input();
     // What the filter made of an IMU with wrong axes or units is no finding.
     if (std::ranges::any_of(findings, is_gross))

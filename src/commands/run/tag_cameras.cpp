@@ -2,17 +2,22 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "io/logs/text/fields.hpp"
 
 namespace dunlin {
 
-TagCameras::TagCameras(const Log& log, bool wanted, Warnings& warnings) : warnings_(warnings) {
+TagCameras::TagCameras(const Log& log, bool wanted, Warnings& warnings)
+    : warnings_(warnings), first_number_(1 + static_cast<int>(log.further_cameras().size())) {
   for (const Stream& stream : log.recording().streams) {
     if (!wanted || stream.kind != StreamKind::camera || stream.usable() == 0 ||
-        &stream == log.choice()[StreamKind::camera])
+        &stream == log.choice()[StreamKind::camera] ||
+        std::ranges::count(log.further_cameras(), &stream, &FurtherStream::stream) > 0)
       continue;
     const std::optional<CameraFile> file = log.choice().calibration_of(stream);
-    if (!file || file->mounting > CameraFile::Mounting::imu || calibrations_.size() == kMaxTagCameras) {
+    if (!file || file->mounting > CameraFile::Mounting::imu ||
+        first_number_ + calibrations_.size() > kMaxTagCameras) {
       warnings.add(
           fmt::format("{} was not searched for tags: that takes a calibration with its mounting, for at most "
                       "{} more cameras.",
@@ -40,7 +45,7 @@ std::vector<std::pair<int, StampedImage>> TagCameras::read(Nanoseconds until) {
           std::holds_alternative<std::vector<TrackPoint>>(frame->content))
         continue;
       try {
-        pictures.emplace_back(i + 1, StampedImage{frame->time, to_grey(*frame)});
+        pictures.emplace_back(first_number_ + i, StampedImage{frame->time, to_grey(*frame)});
       } catch (const InputError& error) {
         warnings_.add("unreadable frame",
                       fmt::format("{}: the frame was skipped. {}", frames_[i].place(), error.what()));

@@ -1,4 +1,4 @@
-// In a site, every other camera of the log that has a calibration looks for tags too.
+// In a site, a calibrated camera of the log that does not navigate still looks for tags.
 #pragma once
 
 #include "io/logs/log.hpp"
@@ -16,6 +16,7 @@ class TagCameras {
 
  private:
   Warnings& warnings_;
+  int first_number_;
   std::vector<CameraCalibration> calibrations_;
   std::vector<Log::Frames> frames_;
 };

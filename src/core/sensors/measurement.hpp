@@ -20,9 +20,10 @@ struct Image {
 struct StampedImage {
   Nanoseconds time = 0;
   Image image;
+  int camera = 0;
 
   [[nodiscard]] Frame frame() const {
-    return {time, image.width, image.height, image.width, image.pixels.data()};
+    return {time, image.width, image.height, image.width, image.pixels.data(), camera};
   }
 };
 
@@ -31,6 +32,13 @@ using Measurement =
 
 inline Nanoseconds time_of(const Measurement& measurement) {
   return std::visit([](const auto& m) { return m.time; }, measurement);
+}
+
+/// The number of the camera that gave a frame; nothing for any other measurement.
+inline std::optional<int> camera_of(const Measurement& measurement) {
+  if (const auto* picture = std::get_if<StampedImage>(&measurement)) return picture->camera;
+  if (const auto* points = std::get_if<TrackedFrame>(&measurement)) return points->camera;
+  return std::nullopt;
 }
 
 /// Measurements in the order of their stamps; at equal stamps, frames come last.

@@ -15,6 +15,7 @@ struct Sighting {
   /// Takes an error in the ray to one of unit covariance, if the tracker's word is right.
   Mat2 whiten = Mat2::Identity();
   double row_phase = 0;
+  int camera = 0;
 };
 
 /// In the order of their ids.

@@ -23,11 +23,11 @@ void Edges::begin(const FilterState& state, Nanoseconds stamp) {
   sightings_.clear();
 }
 
-bool Edges::due(const FrameInput& frame) const {
-  const double age = to_seconds(frame.stamp - stamp_);
+bool Edges::due(Nanoseconds stamp, const Sightings& sightings) const {
+  const double age = to_seconds(stamp - stamp_);
   return age >= kLongestEdgeSeconds ||
-         (age >= kShortestEdgeSeconds && shared_points(sightings_, frame.sightings) <
-                                             kKeyframeOverlap * static_cast<double>(sightings_.size()));
+         (age >= kShortestEdgeSeconds &&
+          shared_points(sightings_, sightings) < kKeyframeOverlap * static_cast<double>(sightings_.size()));
 }
 
 void Edges::publish(const FilterState& state, std::vector<Edge>& edges) const {
@@ -48,10 +48,11 @@ void Edges::move(FilterState& state, std::vector<Edge>& edges) {
   previous_ = std::exchange(current_, keyframe_of(state));
 }
 
-void Edges::declare(FilterState& state, const FrameInput& frame, std::vector<Edge>& edges) {
+void Edges::declare(FilterState& state, Nanoseconds stamp, const Sightings& sightings,
+                    std::vector<Edge>& edges) {
   if (state.time > current_.time) move(state, edges);
-  stamp_ = frame.stamp;
-  sightings_ = frame.sightings;
+  stamp_ = stamp;
+  sightings_ = sightings;
 }
 
 void Edges::close(FilterState& state, std::vector<Edge>& edges) {

@@ -17,10 +17,10 @@ class Edges {
   /// For a new filter, whose frame is at its IMU.
   void begin(const FilterState& state, Nanoseconds stamp);
   /// It depends on the frames alone, so that a replay chooses the same ones.
-  [[nodiscard]] bool due(const FrameInput& frame) const;
+  [[nodiscard]] bool due(Nanoseconds stamp, const Sightings& sightings) const;
   /// Moves the filter to a new keyframe. An edge is published one keyframe after it ends, when the
   /// tracks that cross its end have been used.
-  void declare(FilterState& state, const FrameInput& frame, std::vector<Edge>& edges);
+  void declare(FilterState& state, Nanoseconds stamp, const Sightings& sightings, std::vector<Edge>& edges);
   /// Publishes everything up to the filter's time, when the filter has no more to learn.
   void close(FilterState& state, std::vector<Edge>& edges);
 

@@ -1,6 +1,7 @@
 // What the odometry runs on. It is a pure function of these, so it can be rewound and run again.
 #pragma once
 
+#include <algorithm>
 #include <variant>
 #include <vector>
 
@@ -16,6 +17,14 @@ struct FrameInput : FrameTime {
   Sightings sightings;
   bool repeated = false;  ///< the very picture that the last frame had
   bool missing = false;   ///< the camera is silent, and this only asks for a state
+};
+
+/// The frames that are used together, by their cameras. All their times are on the first camera's clock, as
+/// calibrated, and an id means one point in every camera.
+struct FrameSet : FrameTime {
+  std::vector<FrameInput> frames;  ///< `missing` for a camera that has none in this set
+
+  [[nodiscard]] bool missing() const { return std::ranges::all_of(frames, &FrameInput::missing); }
 };
 
 using Aiding = SensorSampleOr<VelocitySample, GnssFix>;
@@ -43,6 +52,11 @@ struct SensorHistory {
   }
 };
 
+struct FurtherCamera {
+  CameraLink link;
+  double pixel_angle = 0;
+};
+
 /// The sensors as calibrated, and the filter's size.
 struct Rig {
   ImuCalibration imu;
@@ -53,7 +67,12 @@ struct Rig {
   int clones = 0, landmarks = 0;
   int points = 0;  ///< in a frame; room is made for these, and more only cost an allocation
   Transform imu_T_rangefinder;
+  std::vector<FurtherCamera> further;
 
+  [[nodiscard]] int cameras() const { return 1 + static_cast<int>(further.size()); }
+  [[nodiscard]] double pixel_angle_of(int camera) const {
+    return camera == 0 ? pixel_angle : further[camera - 1].pixel_angle;
+  }
   [[nodiscard]] RigModel stated() const { return {{}, mount, readout_s * Optics::Unit(kReadout)}; }
 };
 

@@ -10,11 +10,12 @@
 #include "estimation/visual_inertial/aiding/rangefinder.hpp"
 #include "estimation/visual_inertial/aiding/stillness.hpp"
 #include "estimation/visual_inertial/aiding/velocity.hpp"
+#include "estimation/visual_inertial/camera_selector.hpp"
+#include "estimation/visual_inertial/consistency/camera_monitor.hpp"
 #include "estimation/visual_inertial/consistency/fault_monitor.hpp"
-#include "estimation/visual_inertial/consistency/freeze.hpp"
 #include "estimation/visual_inertial/edges.hpp"
 #include "estimation/visual_inertial/filter/keyframe.hpp"
-#include "estimation/visual_inertial/initialisation/initialiser.hpp"
+#include "estimation/visual_inertial/initialisation/start_search.hpp"
 #include "estimation/visual_inertial/local_state.hpp"
 #include "estimation/visual_inertial/records.hpp"
 #include "estimation/visual_inertial/steady_frame.hpp"
@@ -27,9 +28,9 @@ class VisualInertialOdometry {
   explicit VisualInertialOdometry(const Rig& rig);
 
   /// The IMU time up to which `add` will use the other sensors for this frame.
-  [[nodiscard]] Nanoseconds horizon(const FrameInput& frame) const;
+  [[nodiscard]] Nanoseconds horizon(const FrameSet& set) const;
   /// Appends what became known to `out`.
-  void add(const FrameInput& frame, const SensorHistory& sensors, OdometryOutput& out);
+  void add(const FrameSet& set, const SensorHistory& sensors, OdometryOutput& out);
 
   /// Publishes the edges that were still open.
   void finish(OdometryOutput& out);
@@ -43,13 +44,16 @@ class VisualInertialOdometry {
   [[nodiscard]] Scene scene(const ImuHistory& history, const Transform& view_T_imu) const;
   /// Null until the start.
   [[nodiscard]] const FilterState* state() const { return filter_ ? &filter_->state : nullptr; }
-  [[nodiscard]] std::string_view waiting_for() const { return filter_ ? "" : initialiser_->waiting_for(); }
+  [[nodiscard]] std::string_view waiting_for() const {
+    return filter_ ? "" : search_->foremost().waiting_for();
+  }
   [[nodiscard]] bool among_traffic() const {
-    return (filter_ && filter_->visual.among_traffic()) || (initialiser_ && initialiser_->among_traffic());
+    return (filter_ && filter_->visual.among_traffic()) || (search_ && search_->foremost().among_traffic());
   }
   [[nodiscard]] std::vector<SourceSummary> sources() const;
   [[nodiscard]] const Diagnosis& diagnosis() const { return monitor_.diagnosis(); }
-  [[nodiscard]] const FrameCounts& frames() const { return frames_; }
+  [[nodiscard]] const CameraSelector& selector() const { return selector_; }
+  [[nodiscard]] const CameraMonitor& cameras() const { return cameras_; }
 
   /// Begins from a start that was found elsewhere.
   void begin(const InitialState& start, const ImuSpan& imu, Nanoseconds now, OdometryOutput& out);
@@ -65,24 +69,26 @@ class VisualInertialOdometry {
   [[nodiscard]] ImuNoise noise() const { return monitor_.excess.on_top_of(imu_noise_.noise()); }
   void reserve();
   void apply_aiding(std::span<const Aiding> aiding, const ImuSpan& imu, OdometryOutput& out);
-  /// False if the frame was frozen, and so has no clone.
-  bool apply_frame(const FrameInput& frame, const ImuSpan& imu, Nanoseconds now, OdometryOutput& out);
-  void use_picture(const FrameInput& frame, const ImuSpan& imu, Nanoseconds exposure, FrameOutcome& outcome,
+  /// False if every frame was frozen, and so has no clone.
+  bool apply_frame(const FrameSet& set, const ImuSpan& imu, Nanoseconds now, OdometryOutput& out);
+  void use_picture(const FrameSet& set, const ImuSpan& imu, Nanoseconds exposure, FrameOutcome& outcome,
                    std::vector<Event>& events);
+  void clone_rig(const FrameSet& set, const ImuSpan& imu, Nanoseconds exposure, int slot);
+  bool prefers(const InitialState& start, const ImuSpan& imu, std::vector<Event>& events);
   void fall_back(const ImuSpan& imu, Nanoseconds now, std::vector<Event>& events);
-  void look_for_start(const FrameInput& frame, const SensorHistory& sensors, Nanoseconds now,
+  void look_for_start(const FrameSet& set, const SensorHistory& sensors, Nanoseconds now,
                       OdometryOutput& out);
   [[nodiscard]] LocalState describe(const ImuSpan& imu, Nanoseconds now) const;
 
   Rig rig_;
   ImuNoiseMeter imu_noise_;
-  std::optional<Initialiser> initialiser_;
+  CameraMonitor cameras_;
+  std::optional<StartSearch> search_;
   std::optional<Filter> filter_;
   std::optional<Filter> fallback_;  // as it was at the keyframe
 
   FaultMonitor monitor_;
-  FreezeDetector freeze_;
-  FrameCounts frames_;
+  CameraSelector selector_;
   Stillness stillness_;
   Barometer barometer_;
   Airspeed airspeed_;
@@ -90,11 +96,10 @@ class VisualInertialOdometry {
   Rangefinder rangefinder_;
   Edges edges_;
   SteadyFrame steady_;
-  SourceSummary tracks_{"camera"};
 
   Nanoseconds consumed_until_ = std::numeric_limits<Nanoseconds>::min() / 2;
   Nanoseconds aided_until_ = 0, last_stamp_ = consumed_until_, last_frame_time_ = 0;
-  Roomy<Sighting> last_sightings_;
+
   Vec3 corrections_ = Vec3::Zero();
 };
 

@@ -18,7 +18,10 @@ constexpr double kLookBackSeconds = Initialiser::kLongestWindowSeconds + 2;
 }  // namespace
 
 Timeline::Timeline(const Rig& rig, double max_latency_s)
-    : max_latency_(to_nanoseconds(max_latency_s)), points_(rig.points), odometry_(rig) {
+    : max_latency_(to_nanoseconds(max_latency_s)),
+      points_(rig.points),
+      cameras_(rig.cameras()),
+      odometry_(rig) {
   replayed_.states.reserve(1);
   replayed_.edges.reserve(2);
   replayed_.innovations.reserve(kUsualRecords);
@@ -55,9 +58,14 @@ bool Timeline::add(const Aiding& sample) {
   return true;
 }
 
-FrameInput& Timeline::add_frame() {
+void Timeline::make_room(FrameSet& set) const {
+  set.frames.resize(cameras_);
+  for (FrameInput& frame : set.frames) frame.sightings.reserve(points_);
+}
+
+FrameSet& Timeline::add_frame() {
   const InStage stage(Stage::filter);
-  if (spare_frames_.empty()) spare_frames_.emplace_back().sightings.reserve(points_);
+  if (spare_frames_.empty()) make_room(spare_frames_.emplace_back());
   frames_.push_back(std::move(spare_frames_.back()));
   spare_frames_.pop_back();
   return frames_.back();
@@ -145,7 +153,7 @@ void Timeline::reserve_history() {
   frames_.reserve(frames);
   spare_frames_.reserve(frames);
   spare_frames_.resize(frames - frames_.size());
-  for (FrameInput& frame : spare_frames_) frame.sightings.reserve(points_);
+  for (FrameSet& set : spare_frames_) make_room(set);
 
   // Samples are let go by halves, so twice what is needed is held.
   const double held_s = 2 * (kLookBackSeconds + to_seconds(max_latency_ + 2 * kRareCheckpoints));

@@ -16,7 +16,7 @@ class Timeline {
   bool add(const ImuReading& reading);
   bool add(const Aiding& sample);
   /// Frames come in order. Fill in the one returned, which reuses an old one's storage.
-  FrameInput& add_frame();
+  FrameSet& add_frame();
 
   /// Runs every frame whose horizon is at or before `time`.
   void advance(Nanoseconds time, OdometryOutput& out);
@@ -35,15 +35,16 @@ class Timeline {
   bool reach_back(Nanoseconds time);
   void pass_edges(OdometryOutput& out);
   void pass_innovations(OdometryOutput& out);
+  void make_room(FrameSet& set) const;
   void save();
   void forget();
   void reserve_history();
 
   Nanoseconds max_latency_;
-  int points_;
+  int points_, cameras_;
   VisualInertialOdometry odometry_;
   SensorHistory sensors_;
-  std::vector<FrameInput> frames_, spare_frames_;
+  std::vector<FrameSet> frames_, spare_frames_;
   std::size_t next_ = 0, reported_ = 0;  // in frames_: the next to run, and the first never yet run
   std::vector<Checkpoint> checkpoints_;  // oldest first; those past saved_ are spare
   std::size_t saved_ = 0;

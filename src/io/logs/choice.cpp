@@ -22,6 +22,22 @@ bool answers_to(const Stream& stream, std::string_view name) {
          (bare(stream.name) == bare(name) || bare(stream.name) == std::string(bare(name)) + "/compressed");
 }
 
+/// A bag may hold one camera twice: raw, and packed or rectified.
+bool same_camera(const CameraCalibration& a, const CameraCalibration& b) {
+  constexpr double kSamePlace = 0.002, kSameAim = radians(5);
+  const Transform between = to_transform(a.body_T_camera).inverse() * to_transform(b.body_T_camera);
+  return between.position.norm() < kSamePlace && log_rotation(between.rotation).norm() < kSameAim;
+}
+
+CameraCalibration further_calibration(const SensorChoice& choice, const Stream& stream) {
+  std::optional<CameraFile> file = choice.calibration_of(stream);
+  if (!file || file->mounting > CameraFile::Mounting::imu)
+    throw InputError("that takes a calibration with its mount. Give one with --calib.");
+  if (!stream.folder.empty() && std::filesystem::exists(stream.folder / "mask.png"))
+    read_mask(stream.folder / "mask.png", file->calibration);
+  return file->calibration;
+}
+
 /// A receiver's file in any format that dunlin reads.
 void read_given_fixes(const std::filesystem::path& path, Recording& recording) {
   Stream& fixes = recording.stream(path.filename(), gnss, kGivenRank);
@@ -151,6 +167,7 @@ void SensorChoice::choose_imu(const LogOptions& options, const std::string& pref
 
 void SensorChoice::choose_camera(const LogOptions& options) {
   if (!options.video.empty()) read_video(options.video, recording_);
+  one_camera_ = !options.camera.empty() || !options.video.empty();
   if (options.camera == "none") return;
   const Stream* chosen =
       choose(camera, options.camera, given_cameras_.empty() ? "" : given_cameras_.front().topic, "--camera");
@@ -165,6 +182,19 @@ void SensorChoice::choose_camera(const LogOptions& options) {
                                  (chosen->folder / "data.csv").string()));
 }
 
+CameraFile SensorChoice::on_body(CameraFile file) const {
+  if (file.mounting == CameraFile::Mounting::imu)
+    file.calibration.body_T_camera =
+        to_pose(to_transform(calibration.imu.body_T_imu) * to_transform(file.calibration.body_T_camera));
+  return file;
+}
+
+std::vector<CameraFile> SensorChoice::other_given_cameras() const {
+  std::vector<CameraFile> files;
+  for (std::size_t i = 1; i < given_cameras_.size(); ++i) files.push_back(on_body(given_cameras_[i]));
+  return files;
+}
+
 std::optional<CameraFile> SensorChoice::calibration_of(const Stream& stream) const {
   const bool main = &stream == (*this)[camera];
   auto own = std::ranges::find_if(given_cameras_, [&](const CameraFile& file) {
@@ -172,13 +202,43 @@ std::optional<CameraFile> SensorChoice::calibration_of(const Stream& stream) con
   });
   if (own == given_cameras_.end() && main) own = given_cameras_.begin();
   if (own == given_cameras_.end() && !stream.read_calibration) return std::nullopt;
-  CameraFile file = own != given_cameras_.end() ? *own : stream.read_calibration();
-  if (file.mounting == CameraFile::Mounting::imu)
-    file.calibration.body_T_camera =
-        to_pose(to_transform(calibration.imu.body_T_imu) * to_transform(file.calibration.body_T_camera));
+  CameraFile file = on_body(own != given_cameras_.end() ? *own : stream.read_calibration());
   if (stream.mask.width == file.calibration.width && stream.mask.height == file.calibration.height)
     file.calibration.mask = stream.mask.pixels;
   return file;
+}
+
+std::vector<FurtherStream> SensorChoice::choose_further_cameras() {
+  const Stream* first = (*this)[camera];
+  if (one_camera_ || first == nullptr || first->usable() == 0 || !calibration.camera) return {};
+  std::vector<const Stream*> others;
+  for (const Stream& stream : recording_.streams) {
+    if (stream.kind == camera && !stream.raw && stream.usable() > 0 && &stream != first)
+      others.push_back(&stream);
+  }
+  std::ranges::sort(others, {}, [](const Stream* stream) { return std::tie(stream->rank, stream->name); });
+
+  std::vector<FurtherStream> chosen;
+  std::string numbers = fmt::format("0 is {}", printable(first->name));
+  for (const Stream* stream : others) {
+    try {
+      const CameraCalibration own = further_calibration(*this, *stream);
+      const auto repeats = [&](const FurtherStream& other) { return same_camera(other.calibration, own); };
+      if (same_camera(*calibration.camera, own) || std::ranges::any_of(chosen, repeats))
+        throw InputError("its mount is another camera's, so it is taken for a copy of that one.");
+      if (chosen.size() == kMaxTagCameras)
+        throw InputError(fmt::format("at most {} cameras do.", 1 + kMaxTagCameras));
+      chosen.push_back({stream, own});
+      numbers += fmt::format(", {} is {}", chosen.size(), printable(stream->name));
+    } catch (const InputError& error) {
+      recording_.warnings.add(fmt::format("{} does not navigate: {}", printable(stream->name), error.what()));
+    }
+  }
+  if (chosen.empty()) return chosen;
+  std::erase_if(notes_, [](const std::string& note) { return note.starts_with("The camera is "); });
+  notes_.push_back(
+      fmt::format("{} cameras navigate: {}. --camera picks one alone.", chosen.size() + 1, numbers));
+  return chosen;
 }
 
 void SensorChoice::calibrate_camera(const LogOptions& options) {

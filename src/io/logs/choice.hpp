@@ -17,6 +17,12 @@ struct LogOptions {
   bool detections = false;  ///< come from its camera, which then needs no frames
 };
 
+/// A camera that can navigate beside the chosen one.
+struct FurtherStream {
+  const Stream* stream = nullptr;
+  CameraCalibration calibration;
+};
+
 class SensorChoice {
  public:
   /// Reads the options' files into the recording too. Throws InputError.
@@ -31,6 +37,12 @@ class SensorChoice {
   /// For any camera of the log; nothing if it has none.
   [[nodiscard]] std::optional<CameraFile> calibration_of(const Stream& camera) const;
 
+  /// Every other camera that has frames, a calibration and a mount; none if the options name one camera. The
+  /// notes then say how they are numbered, and the warnings why any is left out.
+  std::vector<FurtherStream> choose_further_cameras();
+  /// Those that follow the first in the file that was given, with their mounts on the body.
+  [[nodiscard]] std::vector<CameraFile> other_given_cameras() const;
+
   Calibration calibration;
   bool knows_rotation = true;  ///< of the camera
 
@@ -39,12 +51,14 @@ class SensorChoice {
                        const char* flag);
   void choose_imu(const LogOptions& options, const std::string& preferred);
   void choose_camera(const LogOptions& options);
+  [[nodiscard]] CameraFile on_body(CameraFile file) const;
   void calibrate_camera(const LogOptions& options);
 
   Recording& recording_;
   std::array<const Stream*, static_cast<std::size_t>(StreamKind::other) + 1> chosen_{};
   std::vector<CameraFile> given_cameras_;
   std::vector<std::string> notes_;
+  bool one_camera_ = false;
 };
 
 }  // namespace dunlin

@@ -69,6 +69,18 @@ void Log::rewind() {
   }
   frames_.reset();
   if (choice_[camera] != nullptr && choice_[camera]->usable() > 0) frames_.emplace(*this, *choice_[camera]);
+  further_.clear();
+  for (std::size_t i = 0; i < calibration().further_cameras.size(); ++i)
+    further_.emplace_back(*this, *further_streams_.value()[i].stream);
+}
+
+void Log::use_further_cameras(bool used) {
+  if (used && !further_streams_) further_streams_ = choice_.choose_further_cameras();
+  std::vector<CameraCalibration>& cameras = choice_.calibration.further_cameras;
+  cameras.clear();
+  for (std::size_t i = 0; used && i < further_streams_->size(); ++i)
+    cameras.push_back((*further_streams_)[i].calibration);
+  rewind();
 }
 
 void Log::shift_receiver(Nanoseconds shift) {
@@ -94,13 +106,42 @@ std::optional<Measurement> Log::next() {
     for (Channel& channel : channels_) {
       if (channel.head && (first == nullptr || channel.head->time < first->head->time)) first = &channel;
     }
-    const std::optional<Nanoseconds> frame_time = frames_ ? frames_->next_time() : std::nullopt;
+    std::optional<Nanoseconds> frame_time = frames_ ? frames_->next_time() : std::nullopt;
+    // At equal stamps the first camera comes last, so that its frame completes the set.
+    int camera = 0;
+    for (int i = 0; i < std::ssize(further_); ++i) {
+      const std::optional<Nanoseconds> time = further_[i].next_time();
+      if (!time || (frame_time && *time > *frame_time)) continue;
+      frame_time = time;
+      camera = i + 1;
+    }
     if (!frame_time || (first != nullptr && first->head->time <= *frame_time)) {
       if (first == nullptr) return std::nullopt;
       now_ = first->head->time;
       return to_measurement(first->kind, *std::exchange(first->head, first->rows()));
     }
-    if (std::optional<Measurement> frame = take_frame()) return frame;
+    if (std::optional<Measurement> frame = camera == 0 ? take_frame() : take_further_frame(camera))
+      return frame;
+  }
+}
+
+// Whatever is wrong with one of these, the other cameras can still navigate.
+std::optional<Measurement> Log::take_further_frame(int camera) {
+  Frames& frames = further_[camera - 1];
+  std::optional<StoredFrame> frame = frames.take();
+  if (!frame) return std::nullopt;
+  if (auto* points = std::get_if<std::vector<TrackPoint>>(&frame->content))
+    return TrackedFrame{frame->time, std::move(*points), camera};
+  try {
+    StampedImage picture{frame->time, to_grey(*frame), camera};
+    const CameraCalibration& own = calibration().further_cameras[camera - 1];
+    if (picture.image.width != own.width || picture.image.height != own.height)
+      throw InputError(fmt::format("It is {} x {} but the calibration's resolution is {} x {}.",
+                                   picture.image.width, picture.image.height, own.width, own.height));
+    return picture;
+  } catch (const InputError& error) {
+    warn("unreadable frame", fmt::format("{}: the frame was skipped. {}", frames.place(), error.what()));
+    return std::nullopt;
   }
 }
 

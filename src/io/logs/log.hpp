@@ -1,6 +1,8 @@
 // A recorded flight, whatever its format, as one stream of measurements in the order of time.
 #pragma once
 
+#include <span>
+
 #include "io/logs/choice.hpp"
 #include "io/logs/frame_times.hpp"
 #include "io/logs/recording/sample_rows.hpp"
@@ -18,6 +20,14 @@ class Log final : public MeasurementStream {
   [[nodiscard]] const Calibration& calibration() const override { return choice_.calibration; }
   std::optional<Measurement> next() override;
   void rewind();
+
+  /// Whether next() gives the frames of every camera that can navigate, and calibration() has them all. Until
+  /// this is called it is the chosen camera alone. It rewinds.
+  void use_further_cameras(bool used);
+  /// Those in use, in the order of their numbers.
+  [[nodiscard]] std::span<const FurtherStream> further_cameras() const {
+    return further_.empty() ? std::span<const FurtherStream>() : *further_streams_;
+  }
   /// From 0 to 1.
   [[nodiscard]] double progress() const;
 
@@ -78,6 +88,7 @@ class Log final : public MeasurementStream {
   };
 
   std::optional<Measurement> take_frame();
+  std::optional<Measurement> take_further_frame(int camera);
 
   Recording recording_;
   SensorChoice choice_;
@@ -86,6 +97,8 @@ class Log final : public MeasurementStream {
   Nanoseconds receiver_shift_ = 0;
   std::vector<Channel> channels_;
   std::optional<Frames> frames_;
+  std::optional<std::vector<FurtherStream>> further_streams_;  // once they have been chosen
+  std::vector<Frames> further_;
   Nanoseconds now_ = 0, frames_checked_to_ = std::numeric_limits<Nanoseconds>::min();
   bool any_frame_ = false;
   std::string last_problem_;

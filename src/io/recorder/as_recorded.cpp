@@ -22,6 +22,7 @@ Calibration as_recorded(Calibration calibration) {
   calibration.body_T_rangefinder = read_rangefinder_mount(
       YamlFile("the rangefinder's calibration", rangefinder_yaml(calibration.body_T_rangefinder)), nullptr);
   if (calibration.camera) round_as_recorded(*calibration.camera);
+  for (CameraCalibration& camera : calibration.further_cameras) round_as_recorded(camera);
   for (CameraCalibration& camera : calibration.tag_cameras) round_as_recorded(camera);
   return calibration;
 }

@@ -77,10 +77,11 @@ void write_message(McapWriter& mcap, const LandmarkSighting& sighting) {
 }
 
 void write_message(McapWriter& mcap, const TrackedFrame& frame) {
+  const flight_format::CameraTopics& camera = flight_format::kCameras[frame.camera];
   Cdr cdr;
-  cdr.header(frame.time, flight_format::kCamera.name).count(frame.points.size());
+  cdr.header(frame.time, camera.name).count(frame.points.size());
   for (const auto& [id, u, v] : frame.points) cdr << id << u << v;
-  mcap.add(flight_format::kTracks, frame.time, cdr.bytes());
+  mcap.add(camera.tracks, frame.time, cdr.bytes());
 }
 
 void write_message(McapWriter& mcap, const InputOrder& order) {
@@ -91,16 +92,18 @@ void write_message(McapWriter& mcap, const InputOrder& order) {
 }
 
 void write_message(McapWriter& mcap, const TrackerResult& result) {
+  const flight_format::CameraTopics& camera = flight_format::kCameras[result.camera];
   Cdr cdr;
-  (cdr.header(result.time, flight_format::kCamera.name) << result.repeated).count(result.points.size());
+  (cdr.header(result.time, camera.name) << result.repeated).count(result.points.size());
   for (const auto& [id, u, v, ray, whitening, row_phase] : result.points)
     cdr << id << u << v << ray << whitening << row_phase;
-  mcap.add(flight_format::kTrackerResults, result.time, cdr.bytes());
+  mcap.add(camera.tracker, result.time, cdr.bytes());
 }
 
 void write_picture(McapWriter& mcap, const flight_format::CameraTopics& camera, const StampedImage& picture,
                    int jpeg_quality) {
-  const auto& [time, image] = picture;
+  const Nanoseconds time = picture.time;
+  const Image& image = picture.image;
   // The chunk's zstd packs raw pixels about as well as a fast PNG, in far less time.
   if (jpeg_quality == 0)
     return write_raw(mcap, camera, time, image.width, image.height, "mono8", image.pixels);

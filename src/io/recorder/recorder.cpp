@@ -188,7 +188,7 @@ void Recorder::add(const Measurement& measurement) {
   std::visit(
       [&]<class Kind>(const Kind& content) {
         if constexpr (std::is_same_v<Kind, StampedImage>) {
-          add(std::make_shared<const StampedImage>(content));
+          add(std::make_shared<const StampedImage>(content), content.camera);
         } else if constexpr (std::is_same_v<Kind, TrackedFrame>) {
           workers_->add(content, content.points.size() * sizeof(TrackPoint));
         } else {

@@ -24,7 +24,7 @@ struct RecorderOptions {
   std::filesystem::path file;  // never overwritten; its folders are made
   Calibration calibration;
   std::optional<CameraCalibration> depth_camera;
-  std::vector<CameraCalibration> other_cameras;  // numbered from 1
+  std::vector<CameraCalibration> other_cameras;  // numbered from 1: the further cameras, then the rest
   int jpeg_quality = 92;                         // 0: lossless
   std::string settings;                          // text, kept as metadata
   std::uintmax_t reserve_bytes = 64 << 20;       // of the disk, left for everything else

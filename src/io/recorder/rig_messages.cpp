@@ -48,6 +48,8 @@ void write_preamble(McapWriter& mcap, const RecorderOptions& options) {
   McapWriter::Entries entries{{"format_version", std::to_string(flight_format::kVersion)},
                               {"settings", options.settings}};
   if (options.notes_input_order) entries.emplace_back(flight_format::kInputOrderKey, "noted");
+  if (const std::size_t count = options.calibration.further_cameras.size(); count > 0)
+    entries.emplace_back(flight_format::kFurtherCamerasKey, std::to_string(count));
   mcap.write_metadata(flight_format::kOwner, entries);
   const auto attach_yaml = [&](std::string_view sensor, const std::string& text) {
     mcap.write_attachment(fmt::format("{}/{}/sensor.yaml", flight_format::kOwner, sensor), "application/yaml",

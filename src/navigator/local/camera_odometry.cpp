@@ -4,18 +4,20 @@
 
 #include <algorithm>
 
+#include "core/sensors/camera_pairs.hpp"
+#include "navigator/local/camera_findings.hpp"
 #include "navigator/local/findings.hpp"
 #include "navigator/local/rig.hpp"
 
 namespace dunlin {
 
 CameraOdometry::Run::Run(const CameraOdometry& owner)
-    : front_end(owner.camera_, owner.rig_.mount, owner.rig_.points),
+    : frames(owner.cameras_, owner.body_T_imu_.inverse(), owner.rig_),
       timeline(owner.rig_, owner.max_latency_s_),
       body(owner.body_T_imu_) {}
 
 CameraOdometry::CameraOdometry(const Calibration& calibration, const Settings& settings, Listener listener)
-    : camera_(calibration.camera.value()),
+    : cameras_(navigating_cameras(calibration)),
       body_T_imu_(to_transform(calibration.imu.body_T_imu)),
       rig_(make_rig(calibration, settings)),
       max_latency_s_(settings.get("filter.max_latency_s")),
@@ -51,18 +53,31 @@ void CameraOdometry::take_in(std::span<const ImuSample> samples) {
 
 template <class AnyFrame>
 void CameraOdometry::take_frame(const AnyFrame& frame) {
-  FrontEnd& front_end = run_->front_end;
+  FrameSets& frames = run_->frames;
   const bool adrift = imu_time_ && *imu_time_ - last_real_sample_ > kLongestImuGap;
-  while (const std::optional<Nanoseconds> stamp = gaps_.next_before(frame.time)) add_missing(*stamp);
-  ++(gaps_.add_frame(frame.time) && !adrift && front_end.add(frame) ? frames_ : frames_unused_);
-  last_frame_ = frame.time;
+  const Nanoseconds common = frames.common_stamp(frame.camera, frame.time);
+  const bool among_others = cameras_.size() > 1 && std::ranges::max(frames_) > 0;
+  // One camera whose clock is far ahead must not hold the others up.
+  constexpr Nanoseconds kFarAhead = 1'500'000'000;
+  if (among_others && imu_time_ &&
+      common > std::max(last_frame_, *imu_time_ - to_nanoseconds(rig_.mount.time_offset_s)) + kFarAhead) {
+    ++frames_unused_;
+    return;
+  }
+  // Another camera has ended any silence already.
+  const bool rides = among_others && common <= last_frame_;
+  while (const std::optional<Nanoseconds> stamp = rides ? std::nullopt : gaps_.next_before(common))
+    add_missing(*stamp);
+  ++((rides || gaps_.add_frame(common)) && !adrift && frames.add(frame, imu_time_) ? frames_[frame.camera]
+                                                                                   : frames_unused_);
+  if (!rides) last_frame_ = common;
   if (!imu_time_) return;
   advance(*imu_time_);
-  if (!front_end.full()) return;
+  if (!frames.overdue()) return;
   // When no more frames can wait for the IMU, the pictures carry the pose.
   take_in(run_->imu_clock.finish());
-  if (!front_end.full()) return;
-  imu_time_ = front_end.next_time();
+  if (!frames.overdue()) return;
+  imu_time_ = frames.overdue();
   run_->timeline.add(run_->imu_screen.held_until(*imu_time_));
   advance(*imu_time_);
 }
@@ -77,31 +92,34 @@ void CameraOdometry::add(const Aiding& sample) {
 
 // Up to when the next sample was due, nothing that it would have brought is used anyway.
 void CameraOdometry::finish() {
+  run_->frames.finish();
   take_in(run_->imu_clock.finish());
   if (imu_time_) advance(*imu_time_ + imu_period_ * 9 / 10);
   run_->timeline.finish(news_);
 }
 
 void CameraOdometry::add_missing(Nanoseconds stamp) {
-  FrameInput& frame = run_->timeline.add_frame();
-  static_cast<FrameTime&>(frame) = {stamp, stamp};
-  frame.sightings.clear();
-  frame.missing = true;
-  if (!started()) news_.idle.push_back(odometry().horizon(frame));
+  FrameSet& set = run_->timeline.add_frame();
+  static_cast<FrameTime&>(set) = {stamp, stamp};
+  for (FrameInput& frame : set.frames) {
+    frame.sightings.clear();
+    frame.missing = true;
+  }
+  run_->frames.add_missing(stamp);
+  if (!started()) news_.idle.push_back(odometry().horizon(set));
 }
 
 void CameraOdometry::advance(Nanoseconds time) {
-  auto& [imu_clock, imu_screen, front_end, timeline, body] = *run_;
-
-  while (front_end.ready(time)) {
-    if (odometry().among_traffic()) front_end.beware_of_traffic();
-    FrameInput& frame = timeline.add_frame();
-    front_end.pop(timeline.sensors().imu, frame, &tap_);
-    frame.missing = false;
-    if (!started()) news_.idle.push_back(odometry().horizon(frame));
-    if (!frame.repeated) listener_(frame, front_end);
+  auto& [imu_clock, imu_screen, frames, timeline, body] = *run_;
+  while (const std::optional<int> lead = frames.ready(time)) {
+    if (odometry().among_traffic()) frames.beware_of_traffic();
+    FrameSet& set = timeline.add_frame();
+    frames.pop(*lead, timeline.sensors().imu, set, tap_);
+    if (!started()) news_.idle.push_back(odometry().horizon(set));
+    if (const FrameInput& first = set.frames[0]; !first.missing && !first.repeated)
+      listener_(first, front_end());
   }
-  while (const std::optional<Nanoseconds> stamp = front_end.waiting() ? std::nullopt : gaps_.next())
+  while (const std::optional<Nanoseconds> stamp = frames.waiting() ? std::nullopt : gaps_.next())
     add_missing(*stamp);
   timeline.advance(time, news_);
   if (!news_.states.empty())
@@ -120,7 +138,14 @@ Summary CameraOdometry::findings() const {
   }
   std::vector<std::string> found;
   warn_of_rig(rig_, odometry().diagnosis(), first_sample_.value_or(0), found);
-  warn_of_frames(odometry().frames(), front_end().clock().jitter_s(), first_sample_.value_or(0), found);
+  for (int camera = 0; camera < rig_.cameras(); ++camera) {
+    const std::size_t before = found.size();
+    warn_of_frames(odometry().selector().frames(camera), run_->frames.front_end(camera).clock().jitter_s(),
+                   first_sample_.value_or(0), found);
+    for (std::size_t i = before; rig_.cameras() > 1 && i < found.size(); ++i)
+      found[i] = fmt::format("Camera {}: {}", camera, found[i]);
+  }
+  warn_of_cameras(rig_, odometry(), found);
   warn_of_imu(run_->imu_clock, run_->imu_screen, found);
   // A flight may restart any number of times.
   constexpr std::size_t kMostFindings = 20;
@@ -131,12 +156,25 @@ Summary CameraOdometry::findings() const {
   return summary;
 }
 
+CameraSummary CameraOdometry::summary_of(int camera) const {
+  const CameraLink& link = rig_.further[camera - 1].link;
+  CameraSummary own{frames_[camera], cameras_[camera].time_offset_s, cameras_[camera].body_T_camera};
+  if (link.paired) own.paired_with = link.parent;
+  if (const FilterState* state = odometry().state()) {
+    own.time_offset_s += state->mount.time_offset_s - rig_.mount.time_offset_s + state->further.lag_s(camera);
+    own.body_T_camera = to_pose(body_T_camera() * state->further.first_T_camera(camera));
+  }
+  return own;
+}
+
 Summary CameraOdometry::summary() const {
   Summary summary = findings();
-  summary.frames = frames_;
+  summary.frames = std::ranges::max(frames_);
+  for (int camera = 1; camera < rig_.cameras(); ++camera)
+    summary.further_cameras.push_back(summary_of(camera));
   summary.time_offset_s = odometry().mount().time_offset_s;
   summary.body_T_camera = to_pose(body_T_camera());
-  summary.waiting_for = frames_ == 0 && first_sample_ ? "no frame has come" : odometry().waiting_for();
+  summary.waiting_for = summary.frames == 0 && first_sample_ ? "no frame has come" : odometry().waiting_for();
   if (started()) summary.velocity_delay_s = odometry().state()->sensors[kVelocityDelay];
   aiding_given_.complete(summary.sources);
   summary.sources.front().unused = frames_unused_;
@@ -144,7 +182,7 @@ Summary CameraOdometry::summary() const {
   warn_of_sources(summary.sources, summary.warnings);
   constexpr double kNotableSilence = 5;  // s
   if (const double silent_s = to_seconds(last_real_sample_ - last_frame_);
-      frames_ > 0 && silent_s > kNotableSilence)
+      summary.frames > 0 && silent_s > kNotableSilence)
     summary.warnings.push_back(fmt::format("The camera gave no frame for the last {:.0f} s.", silent_s));
   if (const std::int64_t lost = too_late_ + imu_.unused + frames_unused_; lost > 0) {
     summary.warnings.push_back(fmt::format(

@@ -10,13 +10,13 @@
 #include "estimation/visual_inertial/timeline.hpp"
 #include "navigator/local/body_view.hpp"
 #include "navigator/local/frame_gaps.hpp"
-#include "navigator/local/front_end.hpp"
+#include "navigator/local/frame_sets.hpp"
 
 namespace dunlin {
 
 class CameraOdometry {
  public:
-  /// Called with each frame that has just been tracked.
+  /// Called with each frame of the first camera that has just been tracked.
   using Listener = std::function<void(const FrameInput&, const FrontEnd&)>;
   /// What has become known. Whoever reads it clears it.
   struct News : OdometryOutput {
@@ -40,7 +40,7 @@ class CameraOdometry {
   [[nodiscard]] int restarts() const { return restarts_; }
   [[nodiscard]] const Rig& rig() const { return rig_; }
   [[nodiscard]] const VisualInertialOdometry& odometry() const { return run_->timeline.odometry(); }
-  [[nodiscard]] const FrontEnd& front_end() const { return run_->front_end; }
+  [[nodiscard]] const FrontEnd& front_end() const { return run_->frames.front_end(0); }
   /// Of the last frame that was run, in a level frame in which the body has that attitude.
   [[nodiscard]] Scene scene(const Mat3& level_R_body) const;
   /// As refined so far.
@@ -54,7 +54,7 @@ class CameraOdometry {
 
     ImuClock imu_clock;
     ImuScreen imu_screen;
-    FrontEnd front_end;
+    FrameSets frames;
     Timeline timeline;
     BodyView body;
   };
@@ -64,10 +64,11 @@ class CameraOdometry {
   void take_in(std::span<const ImuSample> samples);
   void add_missing(Nanoseconds stamp);
   void advance(Nanoseconds time);
+  [[nodiscard]] CameraSummary summary_of(int camera) const;
   /// Of this run and the earlier ones.
   [[nodiscard]] Summary findings() const;
 
-  CameraCalibration camera_;
+  std::vector<CameraCalibration> cameras_;
   Transform body_T_imu_;
   Rig rig_;
   double max_latency_s_;
@@ -80,7 +81,8 @@ class CameraOdometry {
   std::optional<Nanoseconds> first_sample_, imu_time_;
   Nanoseconds imu_period_ = 0, last_real_sample_ = 0, last_frame_ = 0;
   int restarts_ = 0;
-  std::int64_t frames_ = 0, frames_unused_ = 0, too_late_ = 0;
+  std::array<std::int64_t, kMaxCameras> frames_{};
+  std::int64_t frames_unused_ = 0, too_late_ = 0;
   SourceSummary imu_{"imu"};
   AidingCounts aiding_given_;
 };

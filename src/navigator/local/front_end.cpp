@@ -5,22 +5,26 @@
 #include <utility>
 
 #include "core/sensors/stage.hpp"
+#include "estimation/visual_inertial/filter/propagation.hpp"
 
 namespace dunlin {
 namespace {
 
 constexpr std::size_t kMaxWaiting = 64;
+constexpr std::uint64_t kIdsForEachCamera = std::uint64_t{1} << 48;
 constexpr double kGivenSigmaPixels = 0.4;  // a first guess; the filter learns the real one
 
 }  // namespace
 
-FrontEnd::FrontEnd(const CameraCalibration& calibration, const CameraMount& mount, int features)
+FrontEnd::FrontEnd(const CameraCalibration& calibration, const CameraMount& mount, int features, int camera)
     : camera_(calibration),
       mask_(calibration),
       imu_R_camera_(mount.imu_T_camera.rotation),
       imu_R_last_camera_(imu_R_camera_),
+      position_(mount.imu_T_camera.position),
       offset_(to_nanoseconds(mount.time_offset_s)),
-      tracker_(calibration, features) {
+      tracker_(calibration, features, 1 + kIdsForEachCamera * camera),
+      points_{.camera = camera} {
   points_.points.reserve(features);
 }
 
@@ -77,7 +81,29 @@ bool FrontEnd::repeats(const Waiting& waiting) {
 
 bool FrontEnd::ready(Nanoseconds time) const { return waiting_ > 0 && next_time() <= time; }
 
-void FrontEnd::pop(const ImuHistory& imu, FrameInput& input, TrackerTap* tap) {
+void FrontEnd::track(const Frame& frame, const FrameInput& input, const ImuHistory& imu,
+                     const FrontEnd* leader) {
+  const ImuSpan samples = imu.covering(input.stamp + offset_);
+  const Nanoseconds before = last_time_.value_or(input.time - 1);
+  const Mat3 turn =
+      samples.empty() ? Mat3::Identity() : samples.turn(before + offset_, input.time + offset_, Vec3::Zero());
+  std::optional<FeatureTracker::Leader> beside;
+  if (leader != nullptr && leader->last_time_ && !samples.empty()) {
+    const Nanoseconds own = input.time + offset_, other = *leader->last_time_ + leader->offset_;
+    const Mat3 since = turn_between(imu.covering(std::max(own, other)), own, other, Vec3::Zero());
+    beside.emplace(FeatureTracker::Leader{leader->tracker_,
+                                          Transform{imu_R_camera_, position_}.inverse() * Transform{since} *
+                                              Transform{leader->imu_R_camera_, leader->position_}});
+  }
+  tracker_.track(frame, imu_R_camera_.transpose() * turn.transpose() * imu_R_last_camera_,
+                 to_seconds(input.time - before), beside ? &*beside : nullptr);
+  last_time_ = input.time;
+  imu_R_last_camera_ = imu_R_camera_;
+  points_.time = tracker_.points().time;
+  points_.points = tracker_.points().points;
+}
+
+void FrontEnd::pop(const ImuHistory& imu, FrameInput& input, TrackerTap* tap, const FrontEnd* leader) {
   const InStage stage(Stage::following);
   const Waiting& waiting = queue_[0];
   static_cast<FrameTime&>(input) = clock_.add(waiting.picture.time);
@@ -92,15 +118,7 @@ void FrontEnd::pop(const ImuHistory& imu, FrameInput& input, TrackerTap* tap) {
     points_.time = input.stamp;
     input.sightings = tracker_.sightings();
   } else {
-    const ImuSpan samples = imu.covering(input.stamp + offset_);
-    const Nanoseconds before = last_time_.value_or(input.time - 1);
-    const Mat3 turn = samples.empty() ? Mat3::Identity()
-                                      : samples.turn(before + offset_, input.time + offset_, Vec3::Zero());
-    tracker_.track(waiting.picture.frame(), imu_R_camera_.transpose() * turn.transpose() * imu_R_last_camera_,
-                   to_seconds(input.time - before));
-    last_time_ = input.time;
-    imu_R_last_camera_ = imu_R_camera_;
-    points_ = tracker_.points();
+    track(waiting.picture.frame(), input, imu, leader);
     input.sightings = tracker_.sightings();
   }
   if (tap != nullptr && !waiting.picture.image.pixels.empty()) tap->keep(input, points_);

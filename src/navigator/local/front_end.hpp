@@ -14,22 +14,26 @@ namespace dunlin {
 
 class FrontEnd {
  public:
-  FrontEnd(const CameraCalibration& calibration, const CameraMount& mount, int features);
+  FrontEnd(const CameraCalibration& calibration, const CameraMount& mount, int features, int camera = 0);
 
   /// False if it is not newer than the last one, or if too many are waiting for the IMU.
   bool add(const Frame& frame);
   bool add(const TrackedFrame& frame);
 
   [[nodiscard]] bool full() const;
-  [[nodiscard]] bool waiting() const { return waiting_ > 0; }
+  [[nodiscard]] std::size_t waiting() const { return waiting_; }
   /// Whether a frame is waiting whose IMU time is at or before `time`.
   [[nodiscard]] bool ready(Nanoseconds time) const;
-  /// Of that frame, on the IMU's clock.
-  [[nodiscard]] Nanoseconds next_time() const { return queue_[0].picture.time + offset_; }
+  /// Of that frame, or of one behind it, on the IMU's clock.
+  [[nodiscard]] Nanoseconds next_time(std::size_t behind = 0) const {
+    return queue_[behind].picture.time + offset_;
+  }
   /// For a camera that turns on its mount: where it points in that frame.
   void aim(const Mat3& imu_R_camera) { imu_R_camera_ = imu_R_camera; }
   void beware_of_traffic() { tracker_.beware_of_traffic(); }
-  void pop(const ImuHistory& imu, FrameInput& input, TrackerTap* tap = nullptr);
+  /// `leader` is the first camera of its pair, if that has just popped a new picture of about the same time.
+  void pop(const ImuHistory& imu, FrameInput& input, TrackerTap* tap = nullptr,
+           const FrontEnd* leader = nullptr);
 
   /// The frame that has just been popped; with no pixels if its points were given.
   [[nodiscard]] const StampedImage& picture() const { return queue_.back().picture; }
@@ -44,12 +48,14 @@ class FrontEnd {
   };
 
   Waiting* enqueue(Nanoseconds time);
+  void track(const Frame& frame, const FrameInput& input, const ImuHistory& imu, const FrontEnd* leader);
   bool repeats(const Waiting& waiting);
   void convert_points(Sightings& sightings) const;
 
   CameraModel camera_;
   Mask mask_;
   Mat3 imu_R_camera_, imu_R_last_camera_;
+  Vec3 position_;
   Nanoseconds offset_;
   FeatureTracker tracker_;
   FrameClock clock_;

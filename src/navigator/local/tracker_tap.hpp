@@ -12,11 +12,12 @@ namespace dunlin {
 class TrackerTap {
  public:
   void start_keeping() { keeping_ = true; }
+  /// Both take the camera from `points`.
   void keep(const FrameInput& input, const TrackedFrame& points);
   std::vector<TrackerResult> take() { return std::exchange(kept_, {}); }
 
   void give(const TrackerResult& result);
-  /// False, and nothing changes, if none was given for that input's stamp.
+  /// False, and nothing changes, if none was given for that camera and that input's stamp.
   bool recall(FrameInput& input, TrackedFrame& points);
 
  private:

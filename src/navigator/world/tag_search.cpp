@@ -8,6 +8,7 @@ namespace dunlin {
 
 TagSearch::TagSearch(const Calibration& calibration, const Site& site)
     : family_(site.marker_family), cameras_{calibration.camera.value()} {
+  std::ranges::copy(calibration.further_cameras, std::back_inserter(cameras_));
   std::ranges::copy(calibration.tag_cameras, std::back_inserter(cameras_));
   lenses_ = std::vector<CameraModel>(cameras_.begin(), cameras_.end());
   searched_.resize(cameras_.size());

@@ -40,7 +40,7 @@ bool outgrown(const Mat2& shape) {
 
 }  // namespace
 
-FeatureTracker::FeatureTracker(const CameraCalibration& calibration, int features)
+FeatureTracker::FeatureTracker(const CameraCalibration& calibration, int features, std::uint64_t first_id)
     : camera_(calibration),
       mask_(calibration),
       features_(features),
@@ -50,9 +50,11 @@ FeatureTracker::FeatureTracker(const CameraCalibration& calibration, int feature
       recovery_space_(std::make_unique_for_overwrite<std::byte[]>(recovery_bytes(features))),
       corners_(calibration.width, calibration.height, static_cast<int>(kCellsPerFeature * features)),
       patches_(features),
-      free_patches_(features) {
+      free_patches_(features),
+      next_id_(first_id) {
   std::iota(free_patches_.begin(), free_patches_.end(), 0);
   tracks_.reserve(features);
+  matched_.reserve(features);
   taken_.reserve(features);
   sightings_.reserve(features);
   points_.points.reserve(features);
@@ -75,25 +77,14 @@ void FeatureTracker::drop_tracks(const Predicate& unwanted) {
   tracks_.erase(kept, tracks_.end());
 }
 
-void FeatureTracker::track(const Frame& frame, const Mat3& now_R_before, double interval_s) {
+void FeatureTracker::track(const Frame& frame, const Mat3& now_R_before, double interval_s,
+                           const Leader* leader) {
   std::swap(before_, now_);
   now_.pyramid.build(frame);
   now_.described = false;
   missed_in_view_ = 0;
   wary_s_ -= interval_s;
-  drop_tracks([&](Track& track) { return !advance(track, now_R_before, interval_s); });
-  recover_lost(now_R_before, interval_s);
-
-  // Searching costs as much for one corner as for many.
-  constexpr int kMaxFramesUnsearched = 5;
-  if (std::ssize(tracks_) <= 0.93 * count_after_search_ || ++frames_since_search_ >= kMaxFramesUnsearched) {
-    const InStage stage(Stage::corners);
-    thin();
-    replenish();
-    count_after_search_ = static_cast<int>(tracks_.size());
-    frames_since_search_ = 0;
-  }
-
+  if (!match_leader(leader, interval_s)) follow_own(now_R_before, interval_s);
   list_points();
   sightings_.clear();
   points_.time = frame.time;
@@ -104,13 +95,29 @@ void FeatureTracker::track(const Frame& frame, const Mat3& now_R_before, double 
   }
 }
 
+void FeatureTracker::follow_own(const Mat3& now_R_before, double interval_s) {
+  if (led_) leave_leader();
+  drop_tracks([&](Track& track) { return !advance(track, now_R_before, interval_s); });
+  recover_lost(now_R_before, interval_s);
+  // Searching costs as much for one corner as for many.
+  constexpr int kMaxFramesUnsearched = 5;
+  if (std::ssize(tracks_) <= 0.93 * count_after_search_ || ++frames_since_search_ >= kMaxFramesUnsearched) {
+    const InStage stage(Stage::corners);
+    thin();
+    replenish();
+    count_after_search_ = static_cast<int>(tracks_.size());
+    frames_since_search_ = 0;
+  }
+}
+
 void FeatureTracker::list_points() {
   now_.points.clear();
   for (const Track& track : tracks_) now_.points.push_back({track.sighting.id, track.pixel, track.earlier});
 }
 
 std::optional<FeatureTracker::Prediction> FeatureTracker::predict(const Track& track,
-                                                                  const Mat3& now_R_before) const {
+                                                                  const Mat3& now_R_before,
+                                                                  const CameraModel& from) const {
   const Vec3 point = now_R_before * lift(track.sighting.ray);
   const auto turned = camera_.project_point(point);
   if (!turned) return std::nullopt;
@@ -118,27 +125,27 @@ std::optional<FeatureTracker::Prediction> FeatureTracker::predict(const Track& t
   const Mat2 ray_on_ray =
       (now_R_before.topLeftCorner<2, 2>() - ray * now_R_before.block<1, 2>(2, 0)) / point.z();
   return Prediction{*turned, camera_.jacobian(ray) * ray_on_ray *
-                                 camera_.jacobian(track.sighting.ray).inverse() * track.shape};
+                                 from.jacobian(track.sighting.ray).inverse() * track.shape};
 }
 
-std::optional<PatchFit> FeatureTracker::search(const Track& track, const Vec2& guess, const Mat2& shape,
+std::optional<PatchFit> FeatureTracker::search(const Pyramid& from, const FeaturePatch& patch,
+                                               const Vec2& pixel, const Vec2& guess, const Mat2& shape,
                                                int coarsest) const {
-  const auto flow = follow(before_.pyramid, now_.pyramid, track.pixel, guess, coarsest, 1);
+  const auto flow = follow(from, now_.pyramid, pixel, guess, coarsest, 1);
   if (!flow || flow->correlation < kMinFlowCorrelation) return std::nullopt;
-  auto fit = patches_[track.patch].fit(now_.pyramid[0], flow->pixel, shape);
+  auto fit = patch.fit(now_.pyramid[0], flow->pixel, shape);
   if (!fit || fit->correlation < FeaturePatch::kMinCorrelation) return std::nullopt;
   if ((fit->pixel - flow->pixel).norm() > kMaxDisagreement) return std::nullopt;
   if (coarsest > 1) {
     // A wide search can land on a look-alike; from there the way back leads elsewhere.
-    const auto back =
-        follow(now_.pyramid, before_.pyramid, flow->pixel, track.pixel + flow->pixel - guess, coarsest, 1);
-    if (!back || (back->pixel - track.pixel).norm() > kMaxReturnMiss) return std::nullopt;
+    const auto back = follow(now_.pyramid, from, flow->pixel, pixel + flow->pixel - guess, coarsest, 1);
+    if (!back || (back->pixel - pixel).norm() > kMaxReturnMiss) return std::nullopt;
   }
   return fit;
 }
 
 bool FeatureTracker::advance(Track& track, const Mat3& now_R_before, double interval_s) {
-  const auto predicted = predict(track, now_R_before);
+  const auto predicted = predict(track, now_R_before, camera_);
   if (!predicted) return false;
   const Vec2 guess = predicted->turned + interval_s * track.drift;
   const int top = now_.pyramid.levels() - 1;

@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "core/geometry/transform.hpp"
 #include "core/sensors/sighting.hpp"
 #include "perception/tracking/corners.hpp"
 #include "perception/tracking/mask.hpp"
@@ -16,10 +17,19 @@ namespace dunlin {
 
 class FeatureTracker {
  public:
-  FeatureTracker(const CameraCalibration& calibration, int features);
+  /// Its own points are numbered from `first_id`.
+  FeatureTracker(const CameraCalibration& calibration, int features, std::uint64_t first_id = 1);
 
-  /// `now_R_before` is the camera's turn since the last frame, as the gyro has it.
-  void track(const Frame& frame, const Mat3& now_R_before, double interval_s);
+  /// The first camera of a stereo pair, which has just tracked a frame of about the same time.
+  struct Leader {
+    const FeatureTracker& tracker;
+    Transform camera_T_leader;
+  };
+
+  /// `now_R_before` is the camera's turn since the last frame, as the gyro has it. While a `leader` has
+  /// points that this camera sees too, it has those, with the same ids, and seeks none of its own. When the
+  /// leader goes blind, it follows them on by itself.
+  void track(const Frame& frame, const Mat3& now_R_before, double interval_s, const Leader* leader = nullptr);
   /// Many points have been found to move. For a while, new ones are taken from the quiet parts of the
   /// picture.
   void beware_of_traffic() { wary_s_ = kWarySeconds; }
@@ -37,16 +47,25 @@ class FeatureTracker {
     Vec2 drift;  // pixels a second that the gyro does not explain
     Vec2 speed;  // pixels a second in all
     int patch;
-    bool fresh;  // not yet followed, so its drift is borrowed from a neighbour
+    bool fresh;                     // not yet followed, so its drift is borrowed from a neighbour
+    Vec2 disparity = Vec2::Zero();  // from where the leader's point would be if it were far
   };
   struct Prediction {
     Vec2 turned;
     Mat2 shape;
   };
 
-  [[nodiscard]] std::optional<Prediction> predict(const Track& track, const Mat3& now_R_before) const;
+  /// For a track that was last seen through the lens `from`.
+  [[nodiscard]] std::optional<Prediction> predict(const Track& track, const Mat3& now_R_before,
+                                                  const CameraModel& from) const;
   [[nodiscard]] std::optional<PatchFit> search(const Track& track, const Vec2& guess, const Mat2& shape,
+                                               int coarsest) const {
+    return search(before_.pyramid, patches_[track.patch], track.pixel, guess, shape, coarsest);
+  }
+  [[nodiscard]] std::optional<PatchFit> search(const Pyramid& from, const FeaturePatch& patch,
+                                               const Vec2& pixel, const Vec2& guess, const Mat2& shape,
                                                int coarsest) const;
+  void follow_own(const Mat3& now_R_before, double interval_s);
   bool advance(Track& track, const Mat3& now_R_before, double interval_s);
   bool place(Track& track, const PatchFit& fit);
   void recover_lost(const Mat3& now_R_before, double interval_s);
@@ -60,6 +79,13 @@ class FeatureTracker {
   void list_points();
   void thin();
   void replenish();
+
+  // stereo_matching.cpp
+  bool match_leader(const Leader* leader, double interval_s);
+  [[nodiscard]] std::optional<Track> match(const Leader& leader, const Track& theirs);
+  [[nodiscard]] std::optional<PatchFit> search_row(const Leader& leader, const Track& theirs,
+                                                   const Prediction& far) const;
+  void leave_leader();
 
   CameraModel camera_;
   Mask mask_;
@@ -76,7 +102,12 @@ class FeatureTracker {
   std::vector<FeaturePatch> patches_;
   std::vector<int> free_patches_;
   std::vector<Vec2> taken_;
-  std::uint64_t next_id_ = 1;
+  std::uint64_t next_id_;
+  // While it is `led_`, its tracks have no patches, and their shapes are relative to the leader's.
+  bool led_ = false;
+  std::vector<Track> matched_;
+  double alone_s_ = 0, until_matching_s_ = 0;
+  std::uint64_t matchings_ = 0;
   int count_after_search_ = 0, frames_since_search_ = 0;
   Sightings sightings_;
   TrackedFrame points_;

@@ -61,7 +61,7 @@ class Outdoors final : public FakeAutopilot {
 
   void render(const std::stop_token& stop) {
     for (std::optional<Measurement> next; !stop.stop_requested() && (next = frames_.next());) {
-      auto* picture = std::get_if<StampedImage>(&*next);
+      auto* picture = camera_of(*next) == 0 ? std::get_if<StampedImage>(&*next) : nullptr;
       constexpr Nanoseconds kTooLate = 100'000'000;
       frames_.skip_pictures_before(host_now() - firmware_.host_time(0) + kBootShift - kTooLate);
       if (picture == nullptr || picture->image.pixels.empty()) continue;

@@ -102,11 +102,13 @@ struct CameraSpec {
   double dropped = 0;        ///< share of the frames
   double time_offset_s = 0;  ///< IMU time = camera time + offset
   double jitter_s = 0;
-  Intervals cloud, blank;
+  double phase_s = 0;  ///< each exposure is this much later
+  Intervals cloud, blank, silent;
   bool airframe = false;
 
   // How the stated calibration differs from the true one.
   double rotation_error_deg = 0, focal_error = 0;
+  Vector3 turn_error_deg{}, position_error{};  ///< in its own axes
   bool state_readout = true, state_time_offset = false, state_mask = true;
 };
 
@@ -222,6 +224,7 @@ struct Scenario {
   WorldSpec world;
   ImuSpec imu;
   CameraSpec camera;
+  std::vector<CameraSpec> further_cameras;
   TrackSpec tracks;
   LandmarkSpec landmarks;
   ObjectSpec objects;

@@ -1,7 +1,9 @@
 #include "sim/outdoor/simulation.hpp"
 
+#include <deque>
 #include <utility>
 
+#include "core/sensors/camera_pairs.hpp"
 #include "sim/outdoor/renderer/point_tracks.hpp"
 #include "sim/outdoor/renderer/renderer.hpp"
 #include "sim/outdoor/sensors/aiding.hpp"
@@ -41,17 +43,33 @@ struct Simulation::Parts {
 
   void add(std::unique_ptr<SimulatedSensor> source) { channels.push_back({std::move(source)}); }
 
-  SimulatedCamera::Develop developer(const CameraCalibration& camera, int threads) const {
+  /// For each camera in the order of their numbers.
+  SimulatedCamera::Develop developer(const CameraCalibration& camera, int number, int threads) {
     if (scenario.fast) {
-      return [tracks = PointTracks(scenario.tracks, camera, world, seed)](Nanoseconds stamp,
-                                                                          const Shot& shot) mutable {
-        return TrackedFrame{stamp, tracks.observe(shot)};
+      PointTracks& tracks = point_tracks.emplace_back(scenario.tracks, camera, world, seed_of(number));
+      if (const std::optional<int> leader = find_pairs(navigating_cameras(actual))[number])
+        tracks.pair_with(point_tracks[*leader]);
+      return [&tracks, number](Nanoseconds stamp, const Shot& shot) {
+        return TrackedFrame{stamp, tracks.observe(shot), number};
       };
     }
-    return [this, renderer = std::make_shared<Renderer>(camera, world, seed, threads)](Nanoseconds stamp,
-                                                                                       const Shot& shot) {
-      return StampedImage{stamp, stamp < skip_before ? Image() : renderer->render(shot)};
+    return [this, number, renderer = std::make_shared<Renderer>(camera, world, seed, threads)](
+               Nanoseconds stamp, const Shot& shot) {
+      return StampedImage{stamp, stamp < skip_before ? Image() : renderer->render(shot), number};
     };
+  }
+
+  [[nodiscard]] std::uint64_t seed_of(int camera) const {
+    return camera == 0 ? seed : Random(seed, RandomStream::frames).at(camera).bits();
+  }
+
+  void add_further_camera(const CameraSpec& spec, int threads) {
+    const CameraCalibration camera = true_camera(spec, flight.airframe_R_body());
+    actual.further_cameras.push_back(camera);
+    const auto number = static_cast<int>(actual.further_cameras.size());
+    stated.further_cameras.push_back(stated_camera(spec, camera, seed_of(number)));
+    add(std::make_unique<SimulatedCamera>(spec, GimbalSpec{}, camera.body_T_camera, flight, seed_of(number),
+                                          developer(camera, number, threads)));
   }
 
   SimulatedCamera::Develop with_detector(const CameraCalibration& camera, SimulatedCamera::Develop develop) {
@@ -73,6 +91,7 @@ struct Simulation::Parts {
   const Imu* imu = nullptr;
   const SimulatedCamera* shooter = nullptr;
   std::vector<DetectedFrame> detected;
+  std::deque<PointTracks> point_tracks;
   std::vector<Channel> channels;  // at equal times, the earlier channel goes first
 };
 
@@ -105,12 +124,15 @@ Simulation::Simulation(const Scenario& scenario, std::uint64_t seed, int threads
       parts.add(make_landmark_spotter(scenario, camera, flight, parts.world, seed));
     parts.stated.camera->on_gimbal = scenario.gimbal.enabled;
     if (!scenario.camera.frames) return;
-    auto shooter =
-        std::make_unique<SimulatedCamera>(scenario, camera.body_T_camera, flight, seed,
-                                          parts.with_detector(camera, parts.developer(camera, threads)));
+    auto shooter = std::make_unique<SimulatedCamera>(
+        scenario.camera, scenario.gimbal, camera.body_T_camera, flight, seed,
+        parts.with_detector(camera, parts.developer(camera, 0, threads)));
     parts.shooter = shooter.get();
     release_objects(scenario, *shooter, seed, parts.world);
     parts.add(std::move(shooter));
+    for (const CameraSpec& further : scenario.further_cameras) {
+      if (further.enabled) parts.add_further_camera(further, threads);
+    }
   }
 }
 

@@ -18,7 +18,7 @@ class OutdoorScenery final : public Scenery {
     const CameraCalibration lens = sim::true_camera(scenario.camera, Mat3::Identity());
     calibration.camera = sim::stated_camera(scenario.camera, lens, seed);
     renderer_.emplace(lens, world_, seed, 1);
-    camera_.emplace(scenario, lens.body_T_camera, flight, seed,
+    camera_.emplace(scenario.camera, scenario.gimbal, lens.body_T_camera, flight, seed,
                     [this](Nanoseconds stamp, const sim::Shot& shot) {
                       return StampedImage{stamp - sim::kStartTime, renderer_->render(shot)};
                     });

@@ -145,7 +145,7 @@ std::string voxels_view(const Voxels& voxels, const Mapped& map) {
 std::string picture_view(const LivePicture& picture, Nanoseconds start) {
   constexpr int kLongestSide = 800, kQuality = 60;
   if (!picture.image || picture.image->image.pixels.empty()) return versioned({{"picture", nullptr}});
-  const auto& [time, image] = *picture.image;
+  const auto& [time, image, camera] = *picture.image;
   Json tracks = Json::array(), tags = Json::array();
   for (const TrackPoint& point : picture.tracks)
     tracks.push_back({point.id, rounded(point.u, 1), rounded(point.v, 1)});

@@ -21,6 +21,7 @@ FlightRecord::FlightRecord(const Calibration& calibration)
 void FlightRecord::add(std::span<const Measurement> measurements, const TrackedFrame& tracks) {
   for (const Measurement& measurement : measurements) {
     if (!start_) start_ = time_of(measurement);
+    if (camera_of(measurement) > 0) continue;
     if (const auto* frame = std::get_if<StampedImage>(&measurement))
       frames_.add_frame(frame->time, frame->image);
     if (const auto* frame = std::get_if<TrackedFrame>(&measurement)) frames_.add_frame(frame->time, {});

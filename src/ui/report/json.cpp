@@ -47,6 +47,19 @@ OrderedJson describe(const UnalignedError& e) {
           {"vertical_m", or_null(e.vertical_m)}};
 }
 
+OrderedJson describe_further_cameras(const Summary& summary) {
+  OrderedJson cameras = OrderedJson::array();
+  for (const auto& [frames, time_offset_s, pose, paired_with] : summary.further_cameras) {
+    const Quaternion& q = pose.rotation;
+    cameras.push_back({{"frames", frames},
+                       {"paired_with", paired_with ? OrderedJson(*paired_with) : OrderedJson()},
+                       {"time_offset_s", time_offset_s},
+                       {"position", pose.position},
+                       {"rotation_xyzw", {q.x, q.y, q.z, q.w}}});
+  }
+  return cameras;
+}
+
 OrderedJson describe_camera(const RunSummary& summary) {
   if (!summary.camera_correction_deg) return nullptr;
   const Quaternion& q = summary.estimator.body_T_camera.rotation;
@@ -108,6 +121,7 @@ std::string summary_json(const RunSummary& summary) {
                                  : OrderedJson()},
                {"time_offset_s", estimator.time_offset_s},
                {"camera", describe_camera(summary)},
+               {"further_cameras", describe_further_cameras(summary.estimator)},
                {"gnss_latency_s", had_gnss(summary) ? OrderedJson(estimator.gnss_latency_s) : OrderedJson()},
                {"velocity_delay_s", find_source(summary, "velocity") != nullptr
                                         ? OrderedJson(estimator.velocity_delay_s)

@@ -168,7 +168,7 @@ TEST(StartTerms, VisualOnesVanishAtTheTruthAndMatchDifferences) {
   const auto add = [&](const BundleEstimate& estimate, Dense& normal) {
     std::vector<CameraPose> cameras;
     for (const Node& node : estimate.nodes) cameras.push_back({node.camera});
-    EXPECT_LT(terms.add(estimate, cameras, 1, normal).cost(1), 0.01);
+    EXPECT_LT(terms.add(estimate, cameras, {}, 1, 1, normal).cost(1), 0.01);
   };
   scene.expect_normal_equations(add);
 }

@@ -1,1 +1,1 @@
-dunlin_test(flights dunlin_stage_meter dunlin_trial)
+dunlin_test(flights dunlin_stage_meter dunlin_steady_leg dunlin_trial)

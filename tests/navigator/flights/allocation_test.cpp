@@ -80,6 +80,20 @@ TEST(Allocation, NoneInTheFilterWithEverySensorAndLateSamples) {
   EXPECT_EQ(running.filter, 0);
 }
 
+TEST(Allocation, NoneWithAPairAndACameraThatLooksElsewhere) {
+  for (const std::vector<std::string>& more :
+       {std::vector<std::string>{"camera1.enabled=true"},
+        {"fast=true", "camera1.enabled=true", "camera2.tilt_deg=90", "camera2.phase_s=0.03"}}) {
+    std::vector<std::string> changes{"duration_s=9", "vehicle.height=2", "camera.width=320",
+                                     "camera.height=240", "camera.rate_hz=10"};
+    changes.insert(changes.end(), more.begin(), more.end());
+    const Running running = once_running("multirotor", changes);
+    EXPECT_GT(running.states, 25);
+    EXPECT_EQ(running.tracker, 0);
+    EXPECT_EQ(running.filter, 0);
+  }
+}
+
 TEST(Allocation, NoneInTheFilterFromRestIntoFlight) {
   const Running running =
       once_running("multirotor", {"fast=true", "duration_s=30", "vehicle.path=rest 8,takeoff,speed 3"});

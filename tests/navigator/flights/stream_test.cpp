@@ -78,7 +78,8 @@ TEST(Stream, StartAttitudeThatIsOffIsCorrected) {
   VisualInertialOdometry odometry(rig);
   SensorHistory sensors;
   OdometryOutput out;
-  FrameInput frame;
+  FrameSet set{.frames = {{}}};
+  FrameInput& frame = set.frames[0];
   bool waiting = false;
   while (const auto measurement = simulation.next()) {
     if (const auto* points = std::get_if<TrackedFrame>(&*measurement)) front_end.add(*points);
@@ -87,12 +88,13 @@ TEST(Stream, StartAttitudeThatIsOffIsCorrected) {
     sensors.imu.add(*sample);
     if (!waiting && front_end.ready(sample->time)) {
       front_end.pop(sensors.imu, frame);
+      static_cast<FrameTime&>(set) = frame;
       waiting = true;
     }
-    if (!waiting || odometry.horizon(frame) > sample->time) continue;
+    if (!waiting || odometry.horizon(set) > sample->time) continue;
     waiting = false;
     if (odometry.state() != nullptr) {
-      odometry.add(frame, sensors, out);
+      odometry.add(set, sensors, out);
     } else if (auto start = initialiser.add(frame, sensors, sample->time, ImuNoiseMeter(rig.imu).noise())) {
       start->rotation = exp_rotation(radians(1.5) * Vec3(0.6, 0.8, 0)) * start->rotation;
       odometry.begin(*start, sensors.imu.until(sample->time), sample->time, out);

@@ -162,9 +162,10 @@ std::vector<SourceView> health_of(const SharedState& shared, const Equipment& eq
                                                    : SourceView{"camera", HealthView::absent, "none"},
                                   equipment.site ? examiner.tags() : examiner.gnss()};
   if (equipment.second) sources.push_back(examiner.eye("stereo", Role::second, equipment.triggered));
-  for (int i = 1; i <= equipment.tag_cameras; ++i) {
+  for (int i = 1; i <= equipment.further_cameras + equipment.tag_cameras; ++i) {
     const int number = i + (equipment.second ? 1 : 0);
-    sources.push_back(examiner.eye(fmt::format("tag camera {}", number), Role::tags, false, number));
+    const char* name = i <= equipment.further_cameras ? "camera" : "tag camera";
+    sources.push_back(examiner.eye(fmt::format("{} {}", name, number), Role::tags, false, number));
   }
   if (equipment.depth) sources.push_back(examiner.eye("depth", Role::depth, false));
   if (equipment.site && !equipment.depth && !equipment.second)

@@ -12,6 +12,7 @@ struct Equipment {
   std::optional<Site> site;
   const fleet_link::FleetLink* fleet = nullptr;
   int tag_cameras = 0;  ///< that do nothing else
+  int further_cameras = 0;
 };
 
 /// How each source is doing.

@@ -17,8 +17,9 @@ class CameraTask : public Task {
 
   void hand_on(StampedImage picture) {
     if (!order_.admits(picture.time)) return;
+    picture.camera = options_.number;
     const auto shared = std::make_shared<const StampedImage>(std::move(picture));
-    if (options_.role == Role::main) shared_.inbox.add(shared);
+    if (options_.navigates) shared_.inbox.add(shared);
     if (options_.tags) shared_.inbox.add(TagPicture{shared, options_.number});
     if (options_.stereo) shared_.depth_inputs.push({options_.role, shared});
     shared_.record(shared, options_.number);
@@ -42,7 +43,7 @@ class CameraTask : public Task {
     if (!saw && !trouble.empty() && !std::exchange(missed_, true))
       shared_.say("camera_lost", name() + ": " + trouble);
     if (saw || !trouble.empty()) sight_.trouble = saw ? "" : trouble;
-    (options_.role == Role::tags ? shared_.tag_camera_status[options_.number]
+    (options_.role >= Role::tags ? shared_.tag_camera_status[options_.number]
                                  : shared_.camera_status[static_cast<int>(options_.role)])
         .set(sight_);
   }
@@ -54,6 +55,7 @@ class CameraTask : public Task {
 
  private:
   [[nodiscard]] std::string name() const {
+    if (options_.role == Role::further) return fmt::format("camera {}", options_.number);
     if (options_.role == Role::tags) return fmt::format("tag camera {}", options_.number);
     return options_.role == Role::main    ? "the camera"
            : options_.role == Role::depth ? "the depth camera"
@@ -146,7 +148,8 @@ class ReelEye final : public CameraTask {
  private:
   bool decode(const StoredFrame& frame) {
     if (const auto* points = std::get_if<std::vector<TrackPoint>>(&frame.content)) {
-      const Measurement tracked = TrackedFrame{frame.time, *points};
+      if (!options_.navigates) return false;
+      const Measurement tracked = TrackedFrame{frame.time, *points, options_.number};
       return shared_.inbox.add(tracked), shared_.record(tracked), true;
     }
     StampedImage picture{frame.time};

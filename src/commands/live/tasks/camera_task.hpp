@@ -13,7 +13,8 @@ struct CameraTaskOptions {
   bool stereo = false;   ///< its pictures give depth too
   double distance = 50;  ///< of what it sees, roughly
   int number = 0;        ///< as in a Frame, and in the recording
-  bool tags = false;     ///< it is not the main camera, and is searched for tags
+  bool tags = false;     ///< it is only searched for tags
+  bool navigates = role == Role::main;
 };
 
 std::unique_ptr<Task> make_camera_task(SharedState& shared, CameraInput optic,

@@ -38,9 +38,9 @@ void NavigatorTask::give(const Input& input, const InputNote& note) {
   order_.push_back(note);
 }
 
-bool NavigatorTask::admits_frame(Nanoseconds time, Nanoseconds arrived) {
-  if (budget_.admits(time, host_now() - arrived)) return true;
-  ++skipped_;
+bool NavigatorTask::admits_frame(int camera, Nanoseconds time, Nanoseconds arrived) {
+  if (budget_.admits(time, host_now() - arrived, camera)) return true;
+  skipped_ += camera == 0 ? 1 : 0;
   return false;
 }
 
@@ -56,10 +56,12 @@ bool NavigatorTask::admits_tag_picture(const TagPicture& picture, Nanoseconds ar
 void NavigatorTask::digest(const MeasurementQueue::Item& item) {
   constexpr std::size_t kKeptPictures = 4;
   if (const auto* picture = std::get_if<SharedImage>(&item.content)) {
+    const Frame frame = (*picture)->frame();
+    if (admits_frame(frame.camera, frame.time, item.arrived))
+      give(frame, {InputNote::What::frame, frame.camera, frame.time});
+    if (frame.camera != 0) return;
     if (pictures_.size() == kKeptPictures) pictures_.pop_front();
     pictures_.push_back(*picture);
-    if (admits_frame((*picture)->time, item.arrived))
-      give((*picture)->frame(), {InputNote::What::frame, 0, (*picture)->time});
     return show_picture();
   }
   if (const auto* picture = std::get_if<TagPicture>(&item.content)) {
@@ -72,7 +74,8 @@ void NavigatorTask::digest(const MeasurementQueue::Item& item) {
   const auto& measurement = std::get<Measurement>(item.content);
   if (const auto* imu = std::get_if<ImuSample>(&measurement); imu && shared_.feeds_ros2)
     shared_.ros2_feed.push(*imu);
-  if (!std::holds_alternative<TrackedFrame>(measurement) || admits_frame(time_of(measurement), item.arrived))
+  if (const std::optional<int> camera = camera_of(measurement);
+      !camera || admits_frame(*camera, time_of(measurement), item.arrived))
     give(measurement, InputNote::of(measurement));
 }
 

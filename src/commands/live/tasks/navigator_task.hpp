@@ -25,7 +25,7 @@ class NavigatorTask final : public Task {
   /// Gives the Navigator one input, and notes it unless it is refused.
   template <class Input>
   void give(const Input& input, const InputNote& note);
-  bool admits_frame(Nanoseconds time, Nanoseconds arrived);
+  bool admits_frame(int camera, Nanoseconds time, Nanoseconds arrived);
   bool admits_tag_picture(const TagPicture& picture, Nanoseconds arrived);
   void report_progress();
   void hand_out(const Output& output);

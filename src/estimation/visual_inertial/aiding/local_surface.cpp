@@ -49,7 +49,7 @@ int gather_nearest(const FilterState& state, const Vec2& spot, double distance, 
 
 Vec3 landmark_position(const FilterState& state, std::size_t index) {
   const Landmark& landmark = state.landmarks[index];
-  return state.clones[landmark.anchor] * Vec3(lift(landmark.point.head<2>()) / landmark.point.z());
+  return state.anchor(landmark) * Vec3(lift(landmark.point.head<2>()) / landmark.point.z());
 }
 
 // Iteratively reweighted least squares with Cauchy's weights, so that a tree or a roof does not lift the

@@ -51,7 +51,7 @@ void measure_ground(const FilterState& state, const Vec3& imu_spot, const LocalS
   double residual = 0;
   for (const auto& [index, weight] : std::span(surface.supports).first(surface.count)) {
     const Landmark& landmark = state.landmarks[index];
-    const Transform& anchor = state.clones[landmark.anchor];
+    const Transform anchor = state.anchor(landmark);
     const Vec3 position = landmark_position(state, index);
     Mat3 on_point;
     on_point << anchor.rotation.leftCols<2>(), anchor.position - position;

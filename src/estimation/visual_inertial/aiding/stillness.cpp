@@ -18,7 +18,8 @@ bool Stillness::add(FilterState& state, const ImuSpan& imu, const Sightings& sig
   Parallax moved;
   if (!reference_.empty()) {
     reference_R_now_ *= imu.turn(latest_, state.time, state.bias.gyro);
-    const Mat3& imu_R_camera = state.mount.imu_T_camera.rotation;
+    const Mat3 imu_R_camera =
+        state.mount.imu_T_camera.rotation * state.further.first_T_camera(reference_.front().camera).rotation;
     moved = parallax(reference_, sightings,
                      imu_R_camera.transpose() * reference_R_now_.transpose() * imu_R_camera, 0.8, scratch_);
     // Standing, the picture is steadier than the gyro's idea of it.

@@ -14,7 +14,7 @@ class Stillness {
     scratch_.reserve(points);
   }
 
-  /// Says whether a standstill was fused.
+  /// Says whether a standstill was fused. The sightings are all one camera's.
   bool add(FilterState& state, const ImuSpan& imu, const Sightings& sightings, double scene_inverse_depth);
 
  private:

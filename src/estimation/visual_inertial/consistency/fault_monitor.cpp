@@ -39,7 +39,7 @@ void let_go(FilterState& state, double seconds) {
 void FaultMonitor::begin(Nanoseconds now) {
   health = TrackingHealth(now);
   drift_ = {};
-  reviewed_ = true;
+  review_asked_.reset();
 }
 
 double FaultMonitor::since_alarm_s(Nanoseconds now) const {
@@ -134,7 +134,7 @@ void FaultMonitor::raise_alarm(FilterState& state, std::string_view reopened, do
   }
   outcome.alarm = true;
   last_alarm_ = state.time;
-  reviewed_ = false;
+  seek_review(state.time);
   diagnosis_.note_trouble(state.time);
   doubt_recent_path(state, near_share);
 }
@@ -153,8 +153,11 @@ bool FaultMonitor::adrift(const FilterState& state, Nanoseconds now) const {
 
 bool FaultMonitor::wants_start(Nanoseconds now) const {
   constexpr double kLongestReviewSeconds = 8;
-  return health.tracking() != Tracking::good || (!reviewed_ && since_alarm_s(now) < kLongestReviewSeconds);
+  return health.tracking() != Tracking::good ||
+         (review_asked_ && to_seconds(now - *review_asked_) < kLongestReviewSeconds);
 }
+
+void FaultMonitor::seek_review(Nanoseconds now) { review_asked_ = now; }
 
 RigBelief FaultMonitor::belief_for_start() const {
   return diagnosis_.trusted() ? belief_after(*diagnosis_.trusted(), stated_) : stated_;
@@ -168,7 +171,7 @@ bool FaultMonitor::prefers(const InitialState& start, FilterState& state) {
   const bool differs = std::ranges::any_of(kSuspects, [&](const Suspect& suspect) {
     return fresh.departure(suspect, state.rig(), variance) > kDiffering;
   });
-  reviewed_ = true;
+  review_asked_.reset();
   if (!differs) return health.tracking() != Tracking::good;
   doubt_recent_path(state, kMiscalibratedShare);
   diagnosis_.note_trouble(state.time);

@@ -31,6 +31,8 @@ class FaultMonitor {
   /// A start weighs the rival causes over many frames at once, which a filter cannot. So one is sought after
   /// any alarm, and for as long as tracking is not good.
   [[nodiscard]] bool wants_start(Nanoseconds now) const;
+  /// Has one sought for a while, as after an alarm.
+  void seek_review(Nanoseconds now);
   [[nodiscard]] RigBelief belief_for_start() const;
   /// Whether the start should replace the filter. If so, the filter has been made as unsure as that shows it
   /// to be.
@@ -52,7 +54,7 @@ class FaultMonitor {
   DriftMonitor drift_;
   Diagnosis diagnosis_;
   std::optional<Nanoseconds> last_alarm_;
-  bool reviewed_ = true;  // a start has been found since that alarm
+  std::optional<Nanoseconds> review_asked_;  // unless a start has been found since
   double patchy_share_ = 0, scale_doubt_m_ = 0;
   double recent_path_m_ = 0, doubted_m_ = 0;  // fading: its length, and the sigma that it has been given
 };

@@ -13,13 +13,15 @@ constexpr double kFailingShare = 0.5, kAgreeingShare = 0.7;
 
 class LandmarkFit {
  public:
-  LandmarkFit(const FilterState& state, const Sightings& sightings, double noise)
-      : state_(state), sightings_(sightings), noise_(noise) {}
+  LandmarkFit(const FilterState& state, const Sightings& sightings, double noise, int camera)
+      : state_(state), sightings_(sightings), noise_(noise), camera_(camera) {}
 
   template <class Visit>
   void for_each(const CameraPose& camera, const Visit& visit) const {
     for (std::size_t i = 0; i < state_.landmarks.size(); ++i) {
-      if (const auto fit = reproject_landmark(state_, i, camera, sightings_, noise_)) visit(i, *fit);
+      const Sighting* seen = find_sighting(sightings_, state_.landmarks[i].id);
+      if (seen == nullptr || seen->camera != camera_) continue;
+      if (const auto fit = reproject_landmark(state_, i, camera, *seen, noise_)) visit(i, *fit);
     }
   }
 
@@ -50,22 +52,11 @@ class LandmarkFit {
   const FilterState& state_;
   const Sightings& sightings_;
   double noise_;
+  int camera_;
 };
 
-}  // namespace
-
-std::optional<PoseJump> find_pose_jump(const FilterState& state, int slot, const Sightings& sightings,
-                                       double noise) {
-  const LandmarkFit landmarks(state, sightings, noise);
-  const CameraPose& predicted = state.clones[slot];
-  int seen = 0, failing = 0;
-  landmarks.for_each(predicted, [&](std::size_t index, const Reprojection& fit) {
-    ++seen;
-    state.rows.clear();
-    failing += measure_landmark(state, index, slot, fit, state.rows) > 1 ? 1 : 0;
-  });
-  if (seen < kLeastLandmarks || failing < kFailingShare * seen) return std::nullopt;
-  // Over a far or flat scene a shift looks like a turn, and a turn alone is the likelier fault.
+// Over a far or flat scene a shift looks like a turn, and a turn alone is the likelier fault.
+std::optional<PoseJump> agreed_jump(const LandmarkFit& landmarks, const CameraPose& predicted, int seen) {
   for (const bool may_shift : {false, true}) {
     CameraPose camera = predicted;
     if (landmarks.refine(camera, may_shift) < kAgreeingShare * seen) continue;
@@ -73,6 +64,27 @@ std::optional<PoseJump> find_pose_jump(const FilterState& state, int slot, const
                     (camera.position - predicted.position).norm()};
   }
   return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<PoseJump> find_pose_jump(const FilterState& state, int slot, const Sightings& sightings,
+                                       double noise) {
+  std::optional<PoseJump> jump;
+  for (int camera = 0; camera < state.further.cameras(); ++camera) {
+    const LandmarkFit landmarks(state, sightings, noise, camera);
+    const CameraPose& predicted = state.view(slot, camera);
+    int seen = 0, failing = 0;
+    landmarks.for_each(predicted, [&](std::size_t index, const Reprojection& fit) {
+      ++seen;
+      state.rows.clear();
+      failing += measure_landmark(state, index, slot, camera, fit, state.rows) > 1 ? 1 : 0;
+    });
+    if (seen < kLeastLandmarks) continue;
+    if (failing < kFailingShare * seen) return std::nullopt;
+    if (!jump) jump = agreed_jump(landmarks, predicted, seen);
+  }
+  return jump;
 }
 
 void allow_for(const PoseJump& jump, double seconds, FilterState& state) {

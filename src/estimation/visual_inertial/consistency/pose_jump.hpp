@@ -12,7 +12,8 @@ struct PoseJump {
   double turn = 0, shift = 0;
 };
 
-/// Nothing unless most landmarks fail their gates at the clone in `slot`, and agree on another pose.
+/// Nothing unless most landmarks fail their gates at the clone in `slot`, and agree on another pose:
+/// in every camera that has enough of them, since what only one sees is no jump of the vehicle.
 /// `noise` is how many times its stated sigma a landmark's sighting is off.
 std::optional<PoseJump> find_pose_jump(const FilterState& state, int slot, const Sightings& sightings,
                                        double noise);

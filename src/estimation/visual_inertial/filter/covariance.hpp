@@ -35,6 +35,8 @@ class Covariance {
       for (int j = 0; j < Size; ++j) matrix_[index + i][index + j] += 0.5 * (noise(i, j) + noise(j, i));
     }
   }
+  /// For two different states.
+  void correlate(int a, int b, double covariance) { matrix_[a][b] = matrix_[b][a] = covariance; }
   /// Noise of unit variance that moves each of these states by its weight.
   void add_shared(std::span<const Term> noise);
   /// Makes a state independent of all others.

@@ -64,6 +64,7 @@ void move_keyframe(FilterState& state) {
     static_cast<Transform&>(state.clones[slot]) = new_T_old * state.clones[slot];
   }
   state.covariance.assign(rows);
+  state.further.change_frame(new_T_old);
 
   state.pose = {rotation * state.pose.rotation, Vec3::Zero()};
   state.velocity = rotation * state.velocity;

@@ -105,4 +105,20 @@ void clone_camera(FilterState& state, const ImuSpan& imu, Nanoseconds time, doub
   state.covariance.add<6>(at::clone(slot), square(time_sigma_s) * on_time * on_time.transpose());
 }
 
+Mat3 turn_between(const ImuSpan& imu, Nanoseconds from, Nanoseconds to, const Vec3& gyro_bias) {
+  if (from == to) return Mat3::Identity();
+  return from < to ? imu.turn(from, to, gyro_bias) : Mat3(imu.turn(to, from, gyro_bias).transpose());
+}
+
+void place_views(FilterState& state, const ImuSpan& imu, const FrameSet& set, Nanoseconds time, int slot) {
+  for (int camera = 1; camera < state.further.cameras(); ++camera) {
+    const FrameInput& frame = set.frames[camera];
+    const Nanoseconds delay =
+        frame.missing ? 0 : frame.time - set.time + to_nanoseconds(state.further.lag_s(camera));
+    state.further.place(slot, camera,
+                        delay == 0 ? state.clones[slot] : predict_camera(state, imu, time + delay),
+                        to_seconds(delay));
+  }
+}
+
 }  // namespace dunlin

@@ -41,7 +41,7 @@ void correct_rig(ImuBias& bias, CameraMount& mount, const double* error);
 
 struct RigBelief {
   RigModel mean;
-  RigVector sigma;
+  RigVector sigma = RigVector::Zero();
 };
 
 /// Sigmas that cover a cheap IMU and an ordinary calibration.

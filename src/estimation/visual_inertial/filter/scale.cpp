@@ -48,6 +48,8 @@ void ScaleKeeper::add_scaling(const FilterState& state, double factor) {
   add(at::kVelocity, state.velocity);
   for (int slot = 0; slot < std::ssize(state.clones); ++slot)
     add(at::clone(slot) + 3, state.clones[slot].position);
+  for (int camera = 1; camera < state.further.cameras(); ++camera)
+    add(state.further.at(camera) + link_at::kShift, state.further.link(camera).parent_T_camera.position);
   for (std::size_t i = 0; i < state.landmarks.size(); ++i) {
     scaling_change_[state.landmark_at(i) + 2] -= factor * state.landmarks[i].point.z();
   }

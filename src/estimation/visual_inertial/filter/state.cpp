@@ -9,10 +9,7 @@ Vec<Size> part(std::span<const double> error, int index) {
 }
 
 void correct_pose(Transform& pose, std::span<const double> error, int index) {
-  const Vec3 angle = part(error, index);
-  const Mat3 turn = exp_rotation(angle);
-  pose.rotation = renormalised(turn * pose.rotation);
-  pose.position = turn * pose.position + left_jacobian(angle) * part(error, index + 3);
+  dunlin::correct_pose(pose, part(error, index), part(error, index + 3));
 }
 
 void correct_frame(LevelFrame& frame, std::span<const double> error, int index) {
@@ -23,15 +20,18 @@ void correct_frame(LevelFrame& frame, std::span<const double> error, int index) 
 
 }  // namespace
 
-FilterState::FilterState(int clone_slots, int max_landmarks)
-    : clones(clone_slots), covariance(at::clone(clone_slots) + 3 * max_landmarks) {
+FilterState::FilterState(int clone_slots, int max_landmarks, std::vector<CameraLink> links)
+    : clones(clone_slots),
+      further(std::move(links), clone_slots, at::clone(clone_slots)),
+      covariance(at::clone(clone_slots) + further.states() + 3 * max_landmarks),
+      kept(further.cameras() > 1 ? at::clone(clone_slots) + further.states() : at::kClones) {
   landmarks.reserve(max_landmarks);
   covariance.resize(landmark_at(0));
 }
 
 void FilterState::reserve(int max_landmarks) {
   const int states = landmark_at(max_landmarks);
-  covariance.reserve(states, at::kClones);
+  covariance.reserve(states, at::kClones + further.states());
   rows.reserve(states);
   moved_.reserve(states);
   scale_keeper_.reserve(states);
@@ -85,6 +85,20 @@ void FilterState::learn_rig(bool moving) {
   std::fill_n(&kept[at::kOptic], kOptics, moving ? kOpticsKept : 1);
   std::fill(&kept[at::kCameraRotation], &kept[at::kRig + rig_at::kAccelScale], moving ? 0 : 1);
   std::fill_n(&kept[at::kLeverArm], 3, moving ? 0 : 1);
+  for (int camera = 1; camera < further.cameras(); ++camera) {
+    // A pair's rows must match, which shows its rotation and lens even at rest.
+    const bool paired = further.link(camera).paired;
+    double* own = &kept[further.at(camera)];
+    std::fill(own + link_at::kTurn, own + link_at::kShift, moving || paired ? 0 : 1);
+    std::fill(own + link_at::kShift, own + link_at::kOptic, moving ? 0 : 1);
+    std::fill(own + link_at::kOptic, own + link_at::kSize, paired ? 0 : moving ? kOpticsKept : 1);
+  }
+}
+
+LinkBelief FilterState::link_belief(int camera) const {
+  const int index = further.at(camera);
+  return {further.link(camera),
+          covariance.block<link_at::kSize>(index, index).diagonal().cwiseAbs().cwiseSqrt()};
 }
 
 RigMatrix FilterState::rig_covariance() const {
@@ -105,7 +119,11 @@ void FilterState::correct(std::span<const double> error) {
   correct_frame(origin, error, at::kOrigin);
   correct_frame(previous, error, at::kPrevious);
   optics += part<kOptics>(error, at::kOptic);
-  for (int slot = 0; slot < std::ssize(clones); ++slot) correct_pose(clones[slot], error, at::clone(slot));
+  for (int slot = 0; slot < std::ssize(clones); ++slot) {
+    correct_pose(clones[slot], error, at::clone(slot));
+    further.correct_views(slot, part<6>(error, at::clone(slot)), part(error, at::kVelocity), error.data());
+  }
+  further.correct_links(error.data());
   for (std::size_t i = 0; i < landmarks.size(); ++i) landmarks[i].point += part(error, landmark_at(i));
 }
 

@@ -12,6 +12,7 @@
 
 #include "core/sensors/sighting.hpp"
 #include "estimation/visual_inertial/filter/covariance.hpp"
+#include "estimation/visual_inertial/filter/further_cameras.hpp"
 #include "estimation/visual_inertial/filter/rig_model.hpp"
 #include "estimation/visual_inertial/filter/scale.hpp"
 
@@ -45,17 +46,14 @@ struct LevelFrame {
   [[nodiscard]] Transform transform() const { return {yaw_rotation(heading), position}; }
 };
 
-/// The camera at the time of a frame. Its motion, in its own axes, is for a rolling shutter.
-struct CameraPose : Transform {
-  Vec3 rate = Vec3::Zero(), velocity = Vec3::Zero();
-};
-
 /// The point (x, y, 1) / inverse depth in the frame of an anchoring clone.
 struct Landmark {
   std::uint64_t id = 0;
   int anchor = 0;
   Vec3 point = Vec3::Zero();  ///< x, y, inverse depth
   int misses = 0;
+  int leader = 0;  ///< the camera whose frame that is
+  int camera = 0;  ///< that saw it last
 };
 
 /// What updates have done to the rig's model. If the filter is consistent, the sum has that covariance.
@@ -65,7 +63,7 @@ struct RigCorrections {
 };
 
 struct FilterState {
-  FilterState(int clone_slots, int max_landmarks);
+  FilterState(int clone_slots, int max_landmarks, std::vector<CameraLink> links = {});
 
   Nanoseconds time = 0;
   Transform pose;  ///< of the IMU
@@ -78,10 +76,11 @@ struct FilterState {
   LevelFrame previous;  ///< the keyframe before the current one
   Optics optics = Optics::Zero();
   std::vector<CameraPose> clones;
+  FurtherCameras further;  ///< their errors follow the clones'
   Roomy<Landmark> landmarks;
   Covariance covariance;
   /// The share of its prior that each weakly observed state keeps in an update.
-  std::array<double, at::kClones> kept{};
+  std::vector<double> kept;
   /// Since they were last cleared, and as though no state kept any.
   RigCorrections corrections;
 
@@ -94,8 +93,15 @@ struct FilterState {
   [[nodiscard]] RigMatrix rig_covariance() const;
 
   [[nodiscard]] int landmark_at(std::size_t index) const {
-    return at::clone(static_cast<int>(clones.size())) + 3 * static_cast<int>(index);
+    return at::clone(static_cast<int>(clones.size())) + further.states() + 3 * static_cast<int>(index);
   }
+  [[nodiscard]] const CameraPose& view(int slot, int camera) const {
+    return camera == 0 ? clones[slot] : further.view(slot, camera);
+  }
+  [[nodiscard]] Transform anchor(const Landmark& landmark) const {
+    return further.anchor(clones[landmark.anchor], landmark.leader);
+  }
+  [[nodiscard]] LinkBelief link_belief(int camera) const;
 
   /// Working space for the largest update. A copy does not get it.
   void reserve(int max_landmarks);

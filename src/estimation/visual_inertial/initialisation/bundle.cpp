@@ -2,6 +2,8 @@
 
 #include <Eigen/LU>
 
+#include "estimation/visual_inertial/filter/propagation.hpp"
+
 namespace dunlin {
 namespace {
 
@@ -30,15 +32,18 @@ Common seed_of(const RigModel& rig, const Vec3& gyro_bias) {
 }  // namespace
 
 VisualInertialBundle::VisualInertialBundle(StartFrames frames, const ImuSpan& imu, const ImuNoise& noise,
-                                           const RigBelief& prior, const Vec3& gyro_bias)
+                                           const RigBelief& prior, const Vec3& gyro_bias,
+                                           const std::optional<PairSeed>& pair)
     : frames_(frames),
       imu_(imu),
       imu_noise_(noise),
       prior_(prior),
+      pair_(pair),
       estimate_{std::vector<Node>(frames.size()), seed_of(prior.mean, gyro_bias), prior.mean.optics},
       inertial_(frames, imu, noise, estimate_.common),
       visual_(frames, kSightingBudget),
       noise_(kFirstNoise) {
+  if (pair) estimate_.partner = pair->link.mean;
   seed_cameras();
 }
 
@@ -49,7 +54,8 @@ void VisualInertialBundle::seed_cameras() {
     const Vec3 travel =
         rough_travel(*frames_[k - 1].sightings, *frames_[k].sightings, before_R_now.transpose());
     estimate_.nodes[k].camera =
-        estimate_.nodes[k - 1].camera * Transform{before_R_now, before_R_now * travel};
+        estimate_.nodes[k - 1].camera *
+        Transform{before_R_now, before_R_now * travel / (pair_ ? pair_->inverse_depth : 1)};
   }
 }
 
@@ -104,11 +110,31 @@ VisualInertialBundle::Linearised VisualInertialBundle::linearise(const BundleEst
                        camera.rotation.transpose() * velocity});
   }
   Linearised result{Dense(estimate.size(), estimate.size() + 1), {}};
-  result.misfits = visual_.add(estimate, cameras, noise, result.normal);
+  result.misfits = visual_.add(estimate, cameras, partner_views(estimate, cameras),
+                               pair_ ? pair_->inverse_depth : 1, noise, result.normal);
   result.inertial = inertial_.add(estimate, metric_, &result.normal);
   result.priors = add_priors(estimate, result.normal);
   fix_gauge(estimate, result.normal);
   return result;
+}
+
+FurtherCameras VisualInertialBundle::partner_views(const BundleEstimate& estimate,
+                                                   std::span<const CameraPose> cameras) const {
+  if (!estimate.partner) return {};
+  CameraLink link = *estimate.partner;
+  link.parent = 0;
+  FurtherCameras partner({link}, estimate.count(), at::clone(estimate.count()));
+  const Mat3& imu_R_camera = estimate.common.mount.imu_T_camera.rotation;
+  for (int k = 0; k < estimate.count(); ++k) {
+    const double delay_s = frames_[k].twin_delay_s + link.lag_s;
+    const Nanoseconds time = inertial_.time(k);
+    const Mat3 turn = turn_between(imu_, time, time + to_nanoseconds(delay_s), estimate.common.bias.gyro);
+    partner.place(
+        k, 1,
+        cameras[k].carrying({imu_R_camera.transpose() * turn * imu_R_camera, delay_s * cameras[k].velocity}),
+        delay_s);
+  }
+  return partner;
 }
 
 double VisualInertialBundle::add_priors(const BundleEstimate& estimate, Dense& normal) const {
@@ -121,6 +147,11 @@ double VisualInertialBundle::add_priors(const BundleEstimate& estimate, Dense& n
   const RigVector miss_of_rig = estimate.rig() - prior_.mean;
   for (int i = 0; i < rig_at::kSize; ++i) hold(estimate.rig_index(i), miss_of_rig[i], prior_.sigma[i]);
 
+  if (pair_) {
+    const LinkVector miss_of_link = *estimate.partner - pair_->link.mean;
+    for (int i = 0; i < link_at::kSize; ++i)
+      hold(estimate.partner_at() + i, miss_of_link[i], pair_->link.sigma[i]);
+  }
   for (const SpeedHint& hint : hints_) {
     const Vec3& velocity = estimate.nodes[hint.node].velocity;
     const Vec3 row = velocity.normalized() / hint.sigma;
@@ -135,11 +166,16 @@ double VisualInertialBundle::add_priors(const BundleEstimate& estimate, Dense& n
   return chi_square;
 }
 
-// The first camera stays put, and the path keeps its size in the pictures' units.
+// The first camera stays put, and the path keeps its size in the pictures' units. With a pair those are
+// metres.
 void VisualInertialBundle::fix_gauge(const BundleEstimate& estimate, Dense& normal) const {
   constexpr double kStiff = 1e9;
   for (int i = 0; i < 6; ++i)
     normal[BundleEstimate::pose_at(0) + i][BundleEstimate::pose_at(0) + i] += kStiff;
+  if (pair_) {
+    normal[estimate.common_at() + Common::kScale][estimate.common_at() + Common::kScale] += square(kStiff);
+    return;
+  }
   double squares = 1e-18;
   for (const Node& node : estimate.nodes) squares += node.camera.position.squaredNorm();
   for (int a = 0; a < estimate.count(); ++a) {
@@ -186,7 +222,8 @@ InitialState VisualInertialBundle::start() const {
   InitialState start = read_out(estimate_);
 
   // With the Jacobian of the filter's errors beside the normal equations, factoring gives its covariance.
-  Dense system(size, extra + kErrors + 1);
+  const int link = extra + kErrors + 1, columns = link + (pair_ ? link_at::kSize : 0);
+  Dense system(size, columns);
   for (int row = 0; row < size; ++row) std::copy_n(best_.normal[row], size, system[row]);
   constexpr double kStep = 1e-6;
   std::vector<double> step(size);
@@ -209,7 +246,9 @@ InitialState VisualInertialBundle::start() const {
   }
   for (int i = 0; i < rig_at::kSize; ++i) system[estimate_.rig_index(i)][extra + at::kRig + i] = 1;
   system[estimate_.common_at() + Common::kScale][extra + kErrors] = 1 / estimate_.common.scale;
-  const int rank = factor_rows(system, size, extra + kErrors + 1, 1e-15);
+  for (int i = 0; link + i < columns; ++i) system[estimate_.partner_at() + i][link + i] = 1;
+  if (pair_) start.partner = {.link = *estimate_.partner};
+  const int rank = factor_rows(system, size, columns, 1e-15);
 
   double scale_variance = rank == size ? 0 : 1e6;
   for (int row = 0; row < size; ++row) {
@@ -218,10 +257,20 @@ InitialState VisualInertialBundle::start() const {
         values.head<InitialState::kSize>().lazyProduct(values.head<InitialState::kSize>().transpose());
     start.clone_covariance.noalias() += values.tail<kCloned>().lazyProduct(values.transpose());
     scale_variance += square(system[row][extra + kErrors]);
+    if (!pair_) continue;
+    const Eigen::Map<const LinkVector> own(system[row] + link);
+    start.partner->covariance.leftCols<kErrors>().noalias() += own.lazyProduct(values.transpose());
+    start.partner->covariance.rightCols<link_at::kSize>().noalias() += own.lazyProduct(own.transpose());
   }
   start.scale_sigma = std::sqrt(scale_variance);
   start.scene_inverse_depth = best_.misfits.inverse_depth / estimate_.common.scale;
   start.sighting_noise = best_.misfits.noise();
+  if (pair_) {
+    start.scale_sigma =
+        std::hypot(start.scale_sigma,
+                   range_sigma(start.partner->link, start.partner->covariance.rightCols<link_at::kSize>(),
+                               start.scene_inverse_depth));
+  }
   return start;
 }
 

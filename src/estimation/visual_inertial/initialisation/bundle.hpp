@@ -14,11 +14,17 @@ struct SpeedHint {
   double speed, sigma;
 };
 
+/// What a start by a stereo pair begins from.
+struct PairSeed {
+  LinkBelief link;
+  double inverse_depth = 1;  ///< of the scene, roughly
+};
+
 class VisualInertialBundle {
  public:
   /// The search begins at the prior's mean, but for the gyro's bias.
   VisualInertialBundle(StartFrames frames, const ImuSpan& imu, const ImuNoise& noise, const RigBelief& prior,
-                       const Vec3& gyro_bias);
+                       const Vec3& gyro_bias, const std::optional<PairSeed>& pair = std::nullopt);
 
   /// Shape and rotations, from the tracks and the gyro.
   void fit_shape(int iterations);
@@ -49,6 +55,8 @@ class VisualInertialBundle {
   void seed_cameras();
   void minimise(int iterations);
   Linearised linearise(const BundleEstimate& estimate, double noise);
+  [[nodiscard]] FurtherCameras partner_views(const BundleEstimate& estimate,
+                                             std::span<const CameraPose> cameras) const;
   double add_priors(const BundleEstimate& estimate, Dense& normal) const;
   void fix_gauge(const BundleEstimate& estimate, Dense& normal) const;
   [[nodiscard]] InitialState read_out(const BundleEstimate& estimate) const;
@@ -57,6 +65,7 @@ class VisualInertialBundle {
   ImuSpan imu_;
   ImuNoise imu_noise_;
   RigBelief prior_;
+  std::optional<PairSeed> pair_;
   BundleEstimate estimate_;
   InertialTerms inertial_;
   VisualTerms visual_;

@@ -16,7 +16,8 @@ Node Node::moved(const double* pose_step, const double* velocity_step) const {
 }
 
 BundleEstimate BundleEstimate::moved(const double* step) const {
-  BundleEstimate next{{}, common.moved(step + common_at()), optics + Optics(step)};
+  BundleEstimate next{{}, common.moved(step + common_at()), optics + Optics(step), partner};
+  if (partner) next.partner->correct(step + partner_at());
   for (int k = 0; k < count(); ++k)
     next.nodes.push_back(nodes[k].moved(step + pose_at(k), step + velocity_at(k)));
   return next;

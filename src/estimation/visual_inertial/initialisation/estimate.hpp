@@ -36,8 +36,9 @@ struct BundleEstimate {
   std::vector<Node> nodes;
   Common common;
   Optics optics = Optics::Zero();
+  std::optional<CameraLink> partner;  ///< with one, the cameras' positions are in metres
 
-  // The steps are ordered optics, poses, velocities, common.
+  // The steps are ordered optics, poses, velocities, common, partner.
   [[nodiscard]] int count() const { return static_cast<int>(nodes.size()); }
   static int pose_at(int node) { return kOptics + 6 * node; }
   [[nodiscard]] int velocity_at(int node) const { return pose_at(count()) + 3 * node; }
@@ -47,7 +48,8 @@ struct BundleEstimate {
     return entry < rig_at::kOptic ? common_at() + entry : entry - rig_at::kOptic;
   }
   [[nodiscard]] RigModel rig() const { return {common.bias, common.mount, optics}; }
-  [[nodiscard]] int size() const { return common_at() + Common::kSize; }
+  [[nodiscard]] int partner_at() const { return common_at() + Common::kSize; }
+  [[nodiscard]] int size() const { return partner_at() + (partner ? link_at::kSize : 0); }
 
   [[nodiscard]] BundleEstimate moved(const double* step) const;
 };

@@ -107,6 +107,12 @@ void InertialTerms::align(BundleEstimate& estimate) const {
     gained.emplace_back(gained.back() + pose.rotation * sum.velocity);
   }
   normal.diagonal().array() += 1e-12;
+  if (estimate.partner) {  // the scale is 1
+    pull -= normal.col(0);
+    normal.row(0).setZero();
+    normal.col(0).setZero();
+    normal(0, 0) = pull[0] = 1;
+  }
   const Vec<10> solution = normal.llt().solve(pull);
   estimate.common.scale = std::abs(solution[0]);
   estimate.common.world_R_level = rotation_between(gravity_vector(), solution.tail<3>());

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <memory>
+#include <optional>
+#include <span>
 
 #include "estimation/visual_inertial/inputs.hpp"
 
@@ -34,6 +36,16 @@ struct InitialState {
   /// Of the clones' errors, with the errors above and then with themselves.
   Mat<6 * kClones, kSize + 6 * kClones> clone_covariance = decltype(clone_covariance)::Zero();
   double scale_sigma = 0;  ///< as a share; 0 when at rest
+
+  int camera = 0;  ///< whose mount, optics and clones these are
+  /// The second camera of a pair, if the start took its scale from one.
+  struct Partner {
+    int camera = 0;
+    CameraLink link;
+    /// Of the link's errors, with all those above and then with themselves.
+    Mat<link_at::kSize, kSize + 6 * kClones + link_at::kSize> covariance = decltype(covariance)::Zero();
+  };
+  std::optional<Partner> partner;
 };
 
 /// What is assumed of a rig before anything has been measured.
@@ -42,6 +54,11 @@ RigBelief stated_belief(const Rig& rig);
 /// Nothing is known but the belief: attitude and velocity are left exact.
 InitialState start_from(const RigBelief& belief);
 
-FilterState make_state(const InitialState& start, int clone_slots, int max_landmarks);
+/// What a belief of camera 0, and of the links, makes of another camera.
+RigBelief belief_through(int camera, const RigBelief& first, std::span<const LinkBelief> links);
+
+/// `first` is needed only for a start by a further camera, which shows nothing of camera 0's lens.
+FilterState make_state(const InitialState& start, int clone_slots, int max_landmarks,
+                       std::span<const LinkBelief> links = {}, const RigBelief& first = {});
 
 }  // namespace dunlin

@@ -38,9 +38,16 @@ double TrackMisfits::inlier_share() const {
 VisualTerms::VisualTerms(StartFrames frames, int budget) {
   std::map<std::uint64_t, TrackFit> by_id;
   for (int k = 0; k < std::ssize(frames); ++k) {
-    for (const Sighting& sighting : *frames[k].sightings) by_id[sighting.id].add_view(k, sighting);
+    // Whichever cameras these are, here they are 0 and 1.
+    for (Sighting sighting : *frames[k].sightings) {
+      sighting.camera = 0;
+      TrackFit& track = by_id[sighting.id];
+      track.add_view(k, sighting);
+      const Sighting* twin = frames[k].twins ? find_sighting(*frames[k].twins, sighting.id) : nullptr;
+      if (twin != nullptr) track.add_twin(k, {twin->id, twin->ray, twin->whiten, twin->row_phase, 1});
+    }
   }
-  std::erase_if(by_id, [](const auto& entry) { return entry.second.views() < 3; });
+  std::erase_if(by_id, [](const auto& entry) { return entry.second.clones() < 3; });
   double total = 0, allowed = 0;
   for (const auto& [id, track] : by_id) total += track.views();
   for (auto& [id, track] : by_id) {
@@ -52,15 +59,21 @@ VisualTerms::VisualTerms(StartFrames frames, int budget) {
 }
 
 TrackMisfits VisualTerms::add(const BundleEstimate& estimate, std::span<const CameraPose> cameras,
-                              double noise, Dense& normal) {
-  const int columns = BundleEstimate::pose_at(estimate.count()) + 1;
+                              const FurtherCameras& partner, double inverse_depth, double noise,
+                              Dense& normal) {
+  // The velocity that carried the partner's views is taken as it stands, so its columns are left out below.
+  const int poses = BundleEstimate::pose_at(estimate.count()), used = poses + partner.states();
+  const int columns = used + (estimate.partner ? LinkColumns::kVelocity : 0) + 1;
+  const auto index = [&](int column) {
+    return column < poses ? column : estimate.partner_at() + column - poses;
+  };
   Dense own(columns, columns);
   eliminated_.reset(3 * static_cast<int>(tracks_.size()), columns);
   TrackMisfits misfits;
   std::vector<double> inverse_depths;
   for (TrackFit& track : tracks_) {
     misfits.freedom.push_back(track.freedom());
-    if (!track.triangulate(cameras, estimate.optics, 1, kInflation * noise)) {
+    if (!track.triangulate(cameras, estimate.optics, inverse_depth, kInflation * noise, &partner)) {
       misfits.mean_squares.push_back(kFailed);
       continue;
     }
@@ -71,9 +84,9 @@ TrackMisfits VisualTerms::add(const BundleEstimate& estimate, std::span<const Ca
     inverse_depths.push_back(track.point().z());
   }
   subtract_gram(eliminated_, 3 * static_cast<int>(inverse_depths.size()), 0, columns, own);
-  for (int row = 0; row + 1 < columns; ++row) {
-    for (int column = row; column + 1 < columns; ++column) normal[row][column] += own[row][column];
-    normal[row][estimate.size()] += own[row][columns - 1];
+  for (int row = 0; row < used; ++row) {
+    for (int column = row; column < used; ++column) normal[index(row)][index(column)] += own[row][column];
+    normal[index(row)][estimate.size()] += own[row][columns - 1];
   }
   misfits.inverse_depth = median(inverse_depths);
   return misfits;

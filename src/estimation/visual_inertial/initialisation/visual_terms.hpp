@@ -27,9 +27,11 @@ class VisualTerms {
   /// Uses about `budget` sightings.
   VisualTerms(StartFrames frames, int budget);
 
-  /// Adds to normal equations whose last column is the right-hand side.
-  TrackMisfits add(const BundleEstimate& estimate, std::span<const CameraPose> cameras, double noise,
-                   Dense& normal);
+  /// Adds to normal equations whose last column is the right-hand side. `partner` has the views of a pair's
+  /// second
+  /// camera, if the estimate has one. `inverse_depth` is roughly the scene's.
+  TrackMisfits add(const BundleEstimate& estimate, std::span<const CameraPose> cameras,
+                   const FurtherCameras& partner, double inverse_depth, double noise, Dense& normal);
 
  private:
   std::vector<TrackFit> tracks_;

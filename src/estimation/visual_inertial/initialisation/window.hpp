@@ -14,6 +14,9 @@ struct StartFrame {
   std::shared_ptr<const Sightings> sightings;
   Mat3 apparent_turn;  ///< now_R_before, from the frame before it in the window
   bool repeated = false;
+  /// For a start by a pair: the second camera's frame, and how much later it was stamped.
+  std::shared_ptr<const Sightings> twins;
+  double twin_delay_s = 0;
 };
 
 using StartFrames = std::span<const StartFrame>;

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "estimation/visual_inertial/filter/state.hpp"
+#include "estimation/visual_inertial/visual/rig_sightings.hpp"
 #include "estimation/visual_inertial/visual/track_fit.hpp"
 
 namespace dunlin {
@@ -13,7 +14,8 @@ class CloneWindow {
   struct Kept {
     int slot = 0;
     Nanoseconds time = 0;
-    Roomy<Sighting> sightings;
+    Roomy<Sighting> sightings, twins;
+    CameraSet present;
     Roomy<char> used;
   };
 
@@ -28,12 +30,16 @@ class CloneWindow {
   const Kept& operator[](int index) const { return frames_[index]; }
   [[nodiscard]] const Kept& newest() const { return frames_[count_ - 1]; }
 
-  void keep(Nanoseconds time, const Sightings& sightings);
+  void keep(Nanoseconds time, const RigSightings& seen);
   void drop_oldest();
 
-  /// The point's unused sightings.
-  void gather(std::uint64_t id, TrackFit& fit) const;
+  /// The point's unused sightings; if asked, with the oldest and the newest of their twins. Those between
+  /// would
+  /// add little, since a pair's error in a point lasts.
+  void gather(std::uint64_t id, TrackFit& fit, bool with_twins = false) const;
   void mark_used(std::uint64_t id);
+  /// None of what those cameras have seen will be used.
+  void forget(CameraSet cameras);
 
  private:
   std::vector<Kept> frames_;

@@ -27,8 +27,8 @@ void Movers::compare(Point& point, const Vec3& camera, double view_variance) {
   point.nearness_sigma = sigma / reach;
 }
 
-void Movers::judge(Nanoseconds time, const Transform& camera, const Sightings& sightings,
-                   const Optics& optics, double noise) {
+void Movers::judge(Nanoseconds time, std::span<const Viewer> cameras, const Sightings& sightings,
+                   double noise) {
   constexpr double kMovingSigmas = 3, kStandingSigmas = 2, kFastSigmas = 10, kFastShare = 0.15;
   constexpr double kProofSeconds = 0.6, kLongestSeconds = 2, kCommonShare = 0.08;
   constexpr double kQuantile = 0.3, kQuantileSigmas = 0.385;
@@ -36,6 +36,8 @@ void Movers::judge(Nanoseconds time, const Transform& camera, const Sightings& s
   misses_.clear();
   auto old = points_.begin();
   for (const Sighting& sighting : sightings) {
+    const auto& [camera, optics, judged] = cameras[sighting.camera];
+    if (!judged) continue;
     const Vec3 direction = (camera.rotation * lift(corrected(sighting.ray, optics))).normalized();
     while (old != points_.end() && old->id < sighting.id) ++old;
     if (old == points_.end() || old->id != sighting.id) {
@@ -44,6 +46,7 @@ void Movers::judge(Nanoseconds time, const Transform& camera, const Sightings& s
     }
     Point& point = next_.emplace_back(*old);
     point.direction = direction;
+    point.viewer = sighting.camera;
     compare(point, camera.position, 2 * square(noise) / sighting.whiten.squaredNorm());
     if (point.verdict != Verdict::moves) misses_.push_back(point.miss);
   }
@@ -64,7 +67,7 @@ void Movers::judge(Nanoseconds time, const Transform& camera, const Sightings& s
     fast += point.fast ? 1 : 0;
     if (age_s < kLongestSeconds) continue;
     point.since = time;
-    point.camera = camera.position;
+    point.camera = cameras[point.viewer].pose.position;
     point.first = point.direction;
   }
   fast_share_.add(fast / static_cast<double>(points_.size()), seconds);

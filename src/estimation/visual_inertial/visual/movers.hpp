@@ -3,6 +3,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "core/geometry/transform.hpp"
@@ -16,10 +17,15 @@ namespace dunlin {
 class Movers {
  public:
   void reserve(int points);
-  /// After the frame's update. `camera` is in a steady frame, and `noise` is how many times its stated sigma
-  /// a sighting is off.
-  void judge(Nanoseconds time, const Transform& camera, const Sightings& sightings, const Optics& optics,
-             double noise);
+  struct Viewer {
+    Transform pose;
+    Optics optics;
+    bool judged = false;  ///< if not, its sightings are passed over
+  };
+
+  /// After the frame's update. The `cameras` are by their numbers and in a steady frame, and `noise` is how
+  /// many times its stated sigma a sighting is off.
+  void judge(Nanoseconds time, std::span<const Viewer> cameras, const Sightings& sightings, double noise);
 
   /// Whether there are more of them than the gates can deal with.
   [[nodiscard]] bool common() const { return wary_s_ > 0; }
@@ -41,6 +47,7 @@ class Movers {
     bool astray = false;                      // far from the plane of the others
     double miss = 0, miss_share = 0;          // of its epipolar line: in sigmas, and of its parallax
     double nearness = 0, nearness_sigma = 0;  // one over its range
+    int viewer = 0;
   };
 
   static void compare(Point& point, const Vec3& camera, double view_variance);

@@ -5,9 +5,10 @@
 namespace dunlin {
 
 Parallax parallax(const Sightings& before, const Sightings& now, const Mat3& now_R_before, double share,
-                  std::vector<double>& scratch) {
+                  std::vector<double>& scratch, std::optional<int> camera) {
   scratch.clear();
   for_each_shared(before, now, [&](const Sighting& a, const Sighting& b) {
+    if (camera && (a.camera != camera || b.camera != camera)) return;
     scratch.push_back((now_R_before * lift(a.ray).normalized() - lift(b.ray).normalized()).squaredNorm());
   });
   return {static_cast<int>(scratch.size()), std::sqrt(quantile(scratch, share))};

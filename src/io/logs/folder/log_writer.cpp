@@ -61,6 +61,8 @@ void LogWriter::add_calibration(const Calibration& calibration, bool mounted) {
   if (tables_.contains("range0/data.csv"))
     write_file(folder_ / "range0/sensor.yaml", rangefinder_yaml(calibration.body_T_rangefinder));
   if (calibration.camera) add_calibration("cam0", *calibration.camera, mounted);
+  for (std::size_t i = 0; i < calibration.further_cameras.size(); ++i)
+    add_calibration(fmt::format("cam{}", i + 1), calibration.further_cameras[i], true);
 }
 
 void LogWriter::add_calibration(const std::string& camera, const CameraCalibration& calibration,
@@ -98,7 +100,7 @@ void LogWriter::add(const Frame& frame) {
   std::string bytes = fmt::format("P5\n{} {}\n255\n", frame.width, frame.height);
   for (int row = 0; row < frame.height; ++row)
     bytes.append(reinterpret_cast<const char*>(frame.pixels + row * frame.stride), frame.width);
-  add_image("cam0", frame.time, bytes, ".pgm");
+  add_image(fmt::format("cam{}", frame.camera), frame.time, bytes, ".pgm");
 }
 
 void LogWriter::add(const TrackedFrame& frame, const std::string& camera) {

@@ -23,7 +23,8 @@ class LogWriter {
 
   void add(const ImuSample& sample);
   void add(const Frame& frame);
-  void add(const TrackedFrame& frame, const std::string& camera = "cam0");
+  void add(const TrackedFrame& frame) { add(frame, "cam" + std::to_string(frame.camera)); }
+  void add(const TrackedFrame& frame, const std::string& camera);
   template <TabledSample Sample>
   void add(const Sample& sample) {
     add(kSpecOf<Sample>, sample.time, values_of(sample));

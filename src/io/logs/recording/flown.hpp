@@ -15,12 +15,14 @@ struct Flown {
   std::string settings;
   /// By their numbers, with any that never gave a frame.
   std::vector<std::function<CameraFile()>> cameras;
+  /// So many of them, after the first, navigated.
+  int further_cameras = 0;
   /// Each row is an InputNote: its time, `what` and `number`.
   Spool order{2};
 
   using TrackerResults = std::function<std::optional<TrackerResult>()>;
-  /// From their start. Null if there are none.
-  std::function<TrackerResults()> open_tracker_results;
+  /// One camera's, from their start. Null if no camera has any.
+  std::function<TrackerResults(int camera)> open_tracker_results;
 };
 
 }  // namespace dunlin

@@ -116,11 +116,15 @@ Pose presumed_downward(const Vec3& total_force, const Stream& rangefinder, Recor
   return to_pose({body_R_rangefinder, Vec3::Zero()});
 }
 
-Flown::TrackerResults tracker_results_in(const std::vector<std::filesystem::path>& parts) {
+Flown::TrackerResults tracker_results_in(const std::vector<std::filesystem::path>& parts, int camera) {
   const auto bags = std::make_shared<BagParts>(parts, [](const std::string&, std::string_view) {});
-  return [bags]() -> std::optional<TrackerResult> {
-    while (const std::optional<BagMessage> message = bags->next(flight_format::kTrackerResults.name)) {
-      if (std::optional<TrackerResult> result = read_tracker_result(*message)) return result;
+  return [bags, camera]() -> std::optional<TrackerResult> {
+    while (const std::optional<BagMessage> message =
+               bags->next(flight_format::kCameras[camera].tracker.name)) {
+      std::optional<TrackerResult> result = read_tracker_result(*message);
+      if (!result) continue;
+      result->camera = camera;
+      return result;
     }
     return std::nullopt;
   };
@@ -144,8 +148,13 @@ class BagSurvey {
         stream.kind = topic.turns ? StreamKind::gyro : StreamKind::accel;
       if (stream.kind == StreamKind::camera || stream.kind == StreamKind::depth) complete_camera(stream);
     }
-    if (recording_.flown && topics_.contains(flight_format::kTrackerResults.name))
-      recording_.flown->open_tracker_results = [parts = parts_] { return tracker_results_in(parts); };
+    const auto tracked = [&](const flight_format::CameraTopics& camera) {
+      return topics_.contains(camera.tracker.name);
+    };
+    if (recording_.flown && std::ranges::any_of(flight_format::kCameras, tracked))
+      recording_.flown->open_tracker_results = [parts = parts_](int camera) {
+        return tracker_results_in(parts, camera);
+      };
     if (flight_.found()) return flight_.complete();
     recording_.read_rangefinder_mount = [&recording = recording_, force = force_](const Stream& rangefinder) {
       return presumed_downward(force, rangefinder, recording);

@@ -27,32 +27,36 @@ constexpr Topic kImu{"/imu0", "sensor_msgs/Imu"};
 constexpr Topic kGnss{"/gnss0", "dunlin_msgs/GnssFix"};
 constexpr Topic kVelocity{"/velocity0", "geometry_msgs/TwistWithCovarianceStamped"};
 constexpr Topic kLandmarks{"/landmarks0", "dunlin_msgs/LandmarkSighting"};
-constexpr Topic kTracks{"/cam0/tracks", "dunlin_msgs/TrackedFrame"};
 
 /// What the Navigator was given, in order. A recording that has it says so under this key of its metadata.
 constexpr Topic kInputOrder{"/dunlin/input_order", "dunlin_msgs/InputOrder"};
 constexpr std::string_view kInputOrderKey = "input_order";
 
-/// Beside frames that are stored with loss.
-constexpr Topic kTrackerResults{"/dunlin/tracker", "dunlin_msgs/TrackerResult"};
+/// How many cameras after the first were given to navigate; the rest looked for tags. Without the key, none.
+constexpr std::string_view kFurtherCamerasKey = "further_cameras";
 
 struct CameraTopics {
   std::string_view name;  ///< of its frame, and of its attachments' folder
   Topic raw, packed, info;
+  Topic tracks;   ///< in place of pictures
+  Topic tracker;  ///< its results, beside frames that are stored with loss
 };
 
-#define DUNLIN_CAMERA_TOPICS(name)                                       \
-  {                                                                      \
-    name, {"/" name "/image", "sensor_msgs/Image"},                      \
-        {"/" name "/image/compressed", "sensor_msgs/CompressedImage"}, { \
-      "/" name "/camera_info", "sensor_msgs/CameraInfo"                  \
-    }                                                                    \
+#define DUNLIN_CAMERA_TOPICS(name, tracker)                            \
+  CameraTopics {                                                       \
+    name, {"/" name "/image", "sensor_msgs/Image"},                    \
+        {"/" name "/image/compressed", "sensor_msgs/CompressedImage"}, \
+        {"/" name "/camera_info", "sensor_msgs/CameraInfo"},           \
+        {"/" name "/tracks", "dunlin_msgs/TrackedFrame"}, {            \
+      "/dunlin/" tracker, "dunlin_msgs/TrackerResult"                  \
+    }                                                                  \
   }
 /// By a Frame's number for its camera.
-inline constexpr CameraTopics kCameras[] = {DUNLIN_CAMERA_TOPICS("cam0"), DUNLIN_CAMERA_TOPICS("cam1"),
-                                            DUNLIN_CAMERA_TOPICS("cam2"), DUNLIN_CAMERA_TOPICS("cam3"),
-                                            DUNLIN_CAMERA_TOPICS("cam4"), DUNLIN_CAMERA_TOPICS("cam5"),
-                                            DUNLIN_CAMERA_TOPICS("cam6"), DUNLIN_CAMERA_TOPICS("cam7")};
+inline constexpr CameraTopics kCameras[] = {
+    DUNLIN_CAMERA_TOPICS("cam0", "tracker"),  DUNLIN_CAMERA_TOPICS("cam1", "tracker1"),
+    DUNLIN_CAMERA_TOPICS("cam2", "tracker2"), DUNLIN_CAMERA_TOPICS("cam3", "tracker3"),
+    DUNLIN_CAMERA_TOPICS("cam4", "tracker4"), DUNLIN_CAMERA_TOPICS("cam5", "tracker5"),
+    DUNLIN_CAMERA_TOPICS("cam6", "tracker6"), DUNLIN_CAMERA_TOPICS("cam7", "tracker7")};
 #undef DUNLIN_CAMERA_TOPICS
 constexpr CameraTopics kCamera = kCameras[0];
 constexpr CameraTopics kDepth{

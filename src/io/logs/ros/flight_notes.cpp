@@ -22,11 +22,14 @@ struct FlightInput {
   int rank = 0;
 };
 
-constexpr FlightInput kFlightInputs[] = {
-    {flight::kImu, StreamKind::imu},           {flight::kGnss, StreamKind::gnss},
-    {flight::kVelocity, StreamKind::velocity}, {flight::kLandmarks, StreamKind::landmarks},
-    {flight::kCamera.raw, StreamKind::camera}, {flight::kCamera.packed, StreamKind::camera},
-    {flight::kTracks, StreamKind::camera, 1},  {flight::kDepth.raw, StreamKind::depth}};
+constexpr FlightInput kFlightInputs[] = {{flight::kImu, StreamKind::imu},
+                                         {flight::kGnss, StreamKind::gnss},
+                                         {flight::kVelocity, StreamKind::velocity},
+                                         {flight::kLandmarks, StreamKind::landmarks},
+                                         {flight::kCamera.raw, StreamKind::camera},
+                                         {flight::kCamera.packed, StreamKind::camera},
+                                         {flight::kCamera.tracks, StreamKind::camera, 1},
+                                         {flight::kDepth.raw, StreamKind::depth}};
 
 }  // namespace
 
@@ -54,7 +57,7 @@ Stream& FlightNotes::stream_for(const BagTopic& topic) {
       return recording_.stream(topic.name, tabled_kind(row));
   }
   for (const flight::CameraTopics& camera : flight::kCameras) {
-    for (const flight::Topic& own : {camera.raw, camera.packed}) {
+    for (const flight::Topic& own : {camera.raw, camera.packed, camera.tracks}) {
       if (own.name == topic.name && own.type == topic.type)
         return recording_.stream(topic.name, StreamKind::camera, 2);
     }
@@ -95,6 +98,10 @@ void FlightNotes::calibrate(Stream& camera) {
 void FlightNotes::complete(Flown& flown) const {
   if (const auto settings = notes_.find("settings"); settings != notes_.end())
     flown.settings = settings->second;
+  if (const auto count = notes_.find(std::string(flight::kFurtherCamerasKey)); count != notes_.end()) {
+    const double number = parse_number(count->second).value_or(0);
+    if (number >= 0 && number <= kMaxTagCameras) flown.further_cameras = static_cast<int>(number);
+  }
   for (const flight::CameraTopics& camera : flight::kCameras) {
     const auto yaml = calibration_of(camera.name);
     if (!yaml) return;

@@ -23,7 +23,7 @@ const std::vector<InputNote>& all_input_notes() {
 
 InputNote InputNote::of(const Measurement& measurement) {
   const auto [kind, row] = to_row(measurement);
-  if (kind == StreamKind::camera) return {What::frame, 0, row.time};
+  if (kind == StreamKind::camera) return {What::frame, camera_of(measurement).value(), row.time};
   return {What::sample, static_cast<int>(kind), row.time};
 }
 

@@ -184,7 +184,7 @@ bool holds_depth(const BagMessage& message) {
 std::optional<StoredFrame> read_frame(const BagMessage& message) {
   Fields fields(message);
   StoredFrame frame{fields.header()};
-  if (message.topic->type == flight_format::kTracks.type) {
+  if (message.topic->type == flight_format::kCamera.tracks.type) {
     frame.content = read_track_points(fields);
   } else if (message.topic->type == "sensor_msgs/CompressedImage") {
     const std::string_view format = fields.text();

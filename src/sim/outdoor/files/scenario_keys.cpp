@@ -104,10 +104,14 @@ std::vector<ScenarioKey> keys_of(Scenario& s) {
       {"camera.dropped", &s.camera.dropped, 0, 0.99},
       {"camera.time_offset_s", &s.camera.time_offset_s, -1, 1},
       {"camera.jitter_s", &s.camera.jitter_s, 0, 0.1},
+      {"camera.phase_s", &s.camera.phase_s, 0, 1},
+      {"camera.silent", &s.camera.silent, 0, kDayS},
       {"camera.cloud", &s.camera.cloud, 0, kDayS},
       {"camera.blank", &s.camera.blank, 0, kDayS},
       {"camera.airframe", &s.camera.airframe},
       {"camera.rotation_error_deg", &s.camera.rotation_error_deg, 0, 180},
+      {"camera.turn_error_deg", &s.camera.turn_error_deg, -180, 180},
+      {"camera.position_error", &s.camera.position_error, -3, 3},
       {"camera.focal_error", &s.camera.focal_error, -0.5, 0.5},
       {"camera.state_readout", &s.camera.state_readout},
       {"camera.state_time_offset", &s.camera.state_time_offset},
@@ -271,6 +275,33 @@ class Reader {
   KeyValues values_;
 };
 
+/// For `camera1.KEY` and so on. False for any other key.
+bool set_further_camera_key(Scenario& scenario, std::string_view key, KeyValues values) {
+  constexpr std::string_view kSection = "camera";
+  constexpr double kBaseline = 0.1;  // m
+  if (!key.starts_with(kSection) || key.find('.') != kSection.size() + 1) return false;
+  const auto number = static_cast<std::size_t>(key[kSection.size()] - '0');
+  if (number < 1 || number > kMaxTagCameras) return false;
+  std::vector<CameraSpec>& cameras = scenario.further_cameras;
+  while (cameras.size() < number) {
+    CameraSpec& added = cameras.emplace_back(scenario.camera);
+    added.enabled = false;
+    added.position[1] += kBaseline * static_cast<double>(cameras.size());
+    added.cloud = added.blank = added.silent = {};
+    added.rotation_error_deg = added.focal_error = 0;
+    added.turn_error_deg = added.position_error = {};
+  }
+  Scenario alone{.camera = cameras[number - 1]};
+  alone.camera.enabled = true;
+  try {
+    set_key(alone, fmt::format("{}{}", kSection, key.substr(kSection.size() + 1)), values);
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", printable(key), error.what()));
+  }
+  cameras[number - 1] = alone.camera;
+  return true;
+}
+
 }  // namespace
 
 std::vector<std::string_view> scenario_keys() {
@@ -281,6 +312,7 @@ std::vector<std::string_view> scenario_keys() {
 }
 
 void set_key(Scenario& scenario, std::string_view key, KeyValues values) {
+  if (set_further_camera_key(scenario, key, values)) return;
   const std::vector<ScenarioKey> keys = keys_of(scenario);
   const auto found = std::ranges::find(keys, key, &ScenarioKey::name);
   if (found == keys.end()) {

@@ -142,10 +142,35 @@ void PointTracks::replenish(const Shot& shot) {
   }
 }
 
+void PointTracks::pair_with(const PointTracks& leader) {
+  leader_ = &leader;
+  next_id_ = std::uint64_t{1} << 40;
+}
+
+bool PointTracks::borrow(const Shot& shot) {
+  constexpr double kSameMoment = 0.15;  // s
+  if (leader_ == nullptr || leader_->tracks_.empty() || std::abs(leader_->previous_s_ - shot.t) > kSameMoment)
+    return false;
+  for (Track track : leader_->tracks_) {
+    if (std::ssize(tracks_) >= spec_.count) break;
+    if (track.id <= last_borrowed_) continue;
+    last_borrowed_ = track.id;
+    track.position += (shot.t - leader_->previous_s_) * track.velocity;
+    // A look-alike along the row is taken for it.
+    if (random_.chance(spec_.outliers)) {
+      track.slip_s = shot.t;
+      track.slip = {random_.uniform(-kSlipPx.high, kSlipPx.high), 0};
+    }
+    if (follow(shot, track)) tracks_.push_back(track);
+  }
+  return true;
+}
+
 std::vector<TrackPoint> PointTracks::observe(const Shot& shot) {
   ++shots_;
   if (shot.blank || world_.spec().contrast * (1 - shot.cloud) < kLeastContrast) {
     tracks_.clear();
+    last_borrowed_ = 0;
     return {};
   }
   std::size_t kept = 0;
@@ -154,7 +179,7 @@ std::vector<TrackPoint> PointTracks::observe(const Shot& shot) {
   }
   tracks_.resize(kept);
   previous_s_ = shot.t;
-  replenish(shot);
+  if (!borrow(shot)) replenish(shot);
 
   std::vector<TrackPoint> points;
   points.reserve(tracks_.size());

@@ -14,6 +14,10 @@ class PointTracks {
  public:
   PointTracks(const TrackSpec& spec, const CameraCalibration& camera, const World& world, std::uint64_t seed);
 
+  /// As the second camera of a pair: while `leader` has points, it has those, with the same ids. The leader
+  /// must outlive it.
+  void pair_with(const PointTracks& leader);
+
   /// Shots must come in order.
   std::vector<TrackPoint> observe(const Shot& shot);
 
@@ -32,18 +36,20 @@ class PointTracks {
   bool follow(const Shot& shot, Track& track) const;
   [[nodiscard]] int crowding(const std::vector<int>& filled, int cell) const;
   void replenish(const Shot& shot);
+  bool borrow(const Shot& shot);
   bool start_track(const Shot& shot, const Vec2& pixel, double strength);
 
   TrackSpec spec_;
   CameraCalibration camera_;
   CameraModel model_;
   const World& world_;
+  const PointTracks* leader_ = nullptr;
   Random random_;
   double reach_;  // farther points are lost in the haze, m
   int columns_, rows_;
   std::vector<double> strengths_;  // for each grid cell, how much contrast it needs to find a corner
   std::vector<Track> tracks_;
-  std::uint64_t next_id_ = 1, shots_ = 0;
+  std::uint64_t next_id_ = 1, last_borrowed_ = 0, shots_ = 0;
   double previous_s_ = 0;
 };
 

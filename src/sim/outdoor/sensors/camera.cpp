@@ -20,13 +20,13 @@ double cloud_at(const Intervals& clouds, double t) {
 
 }  // namespace
 
-SimulatedCamera::SimulatedCamera(const Scenario& scenario, const Pose& body_T_camera,
+SimulatedCamera::SimulatedCamera(const CameraSpec& spec, const GimbalSpec& gimbal, const Pose& body_T_camera,
                                  const TrueFlight& flight, std::uint64_t seed, Develop develop)
-    : spec_(scenario.camera),
+    : spec_(spec),
       body_T_camera_(to_transform(body_T_camera)),
       flight_(flight),
-      gimbal_(scenario.gimbal),
-      ticker_(spec_.rate_hz, 1 / spec_.rate_hz, flight, 0.5 / spec_.rate_hz),
+      gimbal_(gimbal),
+      ticker_(spec_.rate_hz, 1 / spec_.rate_hz + spec_.phase_s, flight, 0.5 / spec_.rate_hz),
       timing_(seed, RandomStream::frames),
       exposure_(seed, RandomStream::exposure),
       pixels_(seed, RandomStream::pixels),
@@ -60,7 +60,7 @@ std::optional<Measurement> SimulatedCamera::next() {
   const double most_jitter_s = kMostJitter / spec_.rate_hz;
   while (const std::optional<double> t = ticker_.next()) {
     const double jitter_s = std::clamp(spec_.jitter_s * timing_.normal(), -most_jitter_s, most_jitter_s);
-    if (timing_.chance(spec_.dropped)) continue;
+    if (timing_.chance(spec_.dropped) || contains(spec_.silent, *t)) continue;
     return develop_(stamp_at(*t - spec_.time_offset_s + jitter_s), shot_at(*t));
   }
   return std::nullopt;

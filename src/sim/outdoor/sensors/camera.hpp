@@ -15,8 +15,8 @@ class SimulatedCamera final : public SimulatedSensor {
   /// Makes an image or tracked points of a shot.
   using Develop = std::function<Measurement(Nanoseconds stamp, const Shot&)>;
 
-  SimulatedCamera(const Scenario& scenario, const Pose& body_T_camera, const TrueFlight& flight,
-                  std::uint64_t seed, Develop develop);
+  SimulatedCamera(const CameraSpec& spec, const GimbalSpec& gimbal, const Pose& body_T_camera,
+                  const TrueFlight& flight, std::uint64_t seed, Develop develop);
   std::optional<Measurement> next() override;
   [[nodiscard]] Shot shot_at(double t) const;
 

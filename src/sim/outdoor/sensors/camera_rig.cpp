@@ -72,8 +72,10 @@ CameraCalibration true_camera(const CameraSpec& spec, const Mat3& airframe_R_bod
 CameraCalibration stated_camera(const CameraSpec& spec, const CameraCalibration& truth, std::uint64_t seed) {
   CameraCalibration camera = truth;
   const Vec3 axis = Random(seed, RandomStream::camera_errors).normal3().normalized();
-  camera.body_T_camera.rotation = to_quaternion(to_rotation(truth.body_T_camera.rotation) *
-                                                exp_rotation(radians(spec.rotation_error_deg) * axis));
+  camera.body_T_camera.rotation = to_quaternion(
+      to_rotation(truth.body_T_camera.rotation) *
+      exp_rotation(radians(spec.rotation_error_deg) * axis + radians(1) * to_vec(spec.turn_error_deg)));
+  camera.body_T_camera.position = to_array(to_transform(truth.body_T_camera) * to_vec(spec.position_error));
   camera.fx *= 1 + spec.focal_error;
   camera.fy *= 1 + spec.focal_error;
   if (!spec.state_time_offset) camera.time_offset_s = 0;

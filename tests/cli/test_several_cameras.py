@@ -1,0 +1,89 @@
+"""Logs and live flights with more than one camera."""
+
+import json
+import shutil
+
+import numpy as np
+import pytest
+from companion import Companion
+from program import PROGRAM, ROOT, dunlin
+from test_recording import messages_of, xyz
+
+SMALL = "duration_s=7", "camera.width=320", "camera.height=240", "vehicle.height=2"
+REAL = ROOT.parent / "shared/data/camera-imu"
+
+
+@pytest.fixture(scope="module")
+def pair(tmp_path_factory):
+    """Rendered. The first camera is black from 4.5 to 6 s, in the climb."""
+    folder = tmp_path_factory.mktemp("pair")
+    changes = *SMALL, "camera1.enabled=true", "camera.blank=4.5,6"
+    dunlin("simulate", "multirotor", "--out", folder, *(f"--set={change}" for change in changes))
+    return folder
+
+
+def run(log, out, *options):
+    said = dunlin("run", log, "--out", out, "--no-report", *options).stderr
+    return json.loads((out / "summary.json").read_text()), said
+
+
+def copy_of(log, folder):
+    return shutil.copytree(log / "mav0", folder / "mav0")
+
+
+def test_each_calibrated_camera_navigates_and_the_second_carries_on(pair, tmp_path):
+    summary, said = run(pair, tmp_path)
+    assert "2 cameras navigate: 0 is cam0, 1 is cam1" in said
+    assert summary["further_cameras"][0]["paired_with"] == 0
+    events = (tmp_path / "events.jsonl").read_text()
+    assert "by the pair" in events and "camera_dropped" in events and "tracking_" not in events
+
+
+@pytest.mark.parametrize("option", ["--camera=cam0", "--set=further.enabled=false"])
+def test_one_alone_gives_what_a_log_of_that_one_gives(pair, tmp_path, option):
+    log = copy_of(pair, tmp_path)
+    shutil.rmtree(log / "cam1")
+    run(log, tmp_path / "alone")
+    assert run(pair, tmp_path / "picked", option)[0]["further_cameras"] == []
+    assert (tmp_path / "picked/odometry.tum").read_bytes() == (tmp_path / "alone/odometry.tum").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("spoil", "words"),
+    [
+        (lambda log: (log / "cam1/sensor.yaml").unlink(), "cam1 does not navigate"),
+        (lambda log: (log / "cam1/sensor.yaml").write_text("intrinsics: [1"), "cam1 does not navigate"),
+        (lambda log: shutil.copy(log / "cam0/sensor.yaml", log / "cam1"), "a copy of that one"),
+        (lambda log: shutil.rmtree(log / "cam1/data"), "cam1"),
+    ],
+)
+def test_a_second_camera_that_cannot_be_used_is_named_and_stops_nothing(pair, tmp_path, spoil, words):
+    log = copy_of(pair, tmp_path)
+    spoil(log)
+    summary, _ = run(log, tmp_path / "out")
+    assert any(words in warning for warning in summary["warnings"]), summary["warnings"]
+
+
+@pytest.mark.real_time
+@pytest.mark.parametrize("quality", [0, 92])
+def test_run_repeats_a_live_flight_of_a_pair(pair, tmp_path, quality):
+    with Companion(PROGRAM, tmp_path, "--replay", pair, f"--set=recording.jpeg_quality={quality}") as live:
+        assert live.wait() == 0, live.said
+
+    flown = np.array([xyz(s.pose.position) for s in messages_of(live.recording())["/dunlin/output/state"]])
+    summary, _ = run(live.recording(), tmp_path / "again")
+    again = np.loadtxt(tmp_path / "again/trajectory.tum")[:, 1:4]
+    assert summary["further_cameras"][0]["frames"] > 20
+    assert again.shape == flown.shape and np.abs(again - flown).max() < 0.51e-6
+
+
+def test_a_real_pair_starts_at_once_with_true_scale(tmp_path):
+    if not (REAL / "euroc-mh01-cam1").is_dir():
+        pytest.skip(f"{REAL} is not there")
+    for name, source in {"cam0": "euroc-mh01", "imu0": "euroc-mh01", "cam1": "euroc-mh01-cam1"}.items():
+        (tmp_path / "mav0").mkdir(exist_ok=True)
+        (tmp_path / "mav0" / name).symlink_to(REAL / source / "mav0" / name)
+    summary, _ = run(tmp_path / "mav0", tmp_path / "out")
+    first_frame = np.loadtxt(tmp_path / "mav0/cam0/data.csv", delimiter=",", usecols=0)[0] * 1e-9
+    assert np.loadtxt(tmp_path / "out/odometry.tum")[0, 0] - first_frame < 0.3
+    assert not any("calibrated" in warning for warning in summary["warnings"])
