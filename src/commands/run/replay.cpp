@@ -90,7 +90,9 @@ class Replay {
     complete_summary();
     if (summary_.states == 0) return summary_;
 
-    if (const std::optional<std::string> yaml = rig_is_sound_ ? refined_.yaml(log_) : std::nullopt)
+    // It would have the first camera alone, which would then no longer fit the others.
+    const bool refines = rig_is_sound_ && summary_.estimator.further_cameras.empty();
+    if (const std::optional<std::string> yaml = refines ? refined_.yaml(log_) : std::nullopt)
       files_.open(kRefinedCalibrationName).write(*yaml);
     files_.add_smoothed(smoothed);
     smoothed = frame().states(smoothed);

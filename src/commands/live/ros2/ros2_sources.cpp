@@ -36,6 +36,7 @@ void move_body(LiveRig& rig, const Transform& new_T_old) {
   for (std::optional<CameraInput>* camera : {&rig.main, &rig.second, &rig.depth}) {
     if (*camera) move((*camera)->calibration.body_T_camera);
   }
+  for (CameraInput& camera : rig.further) move(camera.calibration.body_T_camera);
   for (CameraInput& camera : rig.tag_cameras) move(camera.calibration.body_T_camera);
 }
 

@@ -17,7 +17,8 @@ void CalibrationTask::turn() {
   constexpr Nanoseconds kStale = 500'000'000, kBetweenFits = 2'000'000'000;
   constexpr int kNicer = 3;  // the recording comes first
   for (const MeasurementQueue::Item& item : shared_.inbox.take()) {
-    if (const auto* measurement = std::get_if<Measurement>(&item.content)) guide_.add(*measurement);
+    const auto* measurement = std::get_if<Measurement>(&item.content);
+    if (measurement != nullptr && camera_of(*measurement).value_or(0) == 0) guide_.add(*measurement);
     const auto* picture = std::get_if<SharedImage>(&item.content);
     // The recording has the frames that are passed over here.
     if (picture == nullptr || (*picture)->frame().camera != 0 || host_now() - item.arrived > kStale) continue;
