@@ -3,7 +3,6 @@
 import json
 import shlex
 import shutil
-import sys
 from pathlib import Path
 
 import logs
@@ -72,7 +71,8 @@ def render_second_camera(flight: Path, out: Path) -> None:
     """Has the reference flights' own renderer draw the flight again, from 10 cm to the right."""
     out.mkdir()
     shutil.copy(TOOLS / "flights.sh", out)
-    shifted = f"""#!{sys.executable}
+    interpreter = (TOOLS / "make_flight.py").read_text().splitlines()[0]
+    shifted = f"""{interpreter}
 import sys
 sys.dont_write_bytecode = True
 sys.path.insert(0, {str(TOOLS)!r})

@@ -70,7 +70,8 @@ def from_fields(fields: dict[str, Any]) -> Calibration:
 
     def camera(own: dict[str, Any]) -> Camera:
         mask = np.frombuffer(own["mask"], np.uint8).reshape(-1, own["width"]) if own["mask"] else None
-        return Camera(**own | {"mask": mask, "body_T_camera": pose(own["body_T_camera"])})
+        own |= {"mask": mask, "body_T_camera": pose(own["body_T_camera"])}
+        return Camera(**own)
 
     if "camera" in fields:
         fields["camera"] = camera(fields["camera"])
