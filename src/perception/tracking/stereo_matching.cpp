@@ -49,6 +49,9 @@ std::optional<FeatureTracker::Track> FeatureTracker::match(const Leader& leader,
       std::ranges::lower_bound(tracks_, id, {}, [](const Track& track) { return track.sighting.id; });
   const bool known = led_ && own != tracks_.end() && own->sighting.id == id;
   if (led_ && !known && !theirs.fresh && (id + matchings_) % kRetryEvery != 0) return std::nullopt;
+  // Of many points, two in three give as good a scale. A start has few frames, and needs them all.
+  constexpr std::size_t kMany = 120, kStartFrames = 6;
+  if (!known && matchings_ > kStartFrames && first.tracks_.size() > kMany && id % 3 == 0) return std::nullopt;
   const auto far = predict(theirs, leader.camera_T_leader.rotation, first.camera_);
   if (!far) return std::nullopt;
 
