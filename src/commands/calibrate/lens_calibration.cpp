@@ -63,15 +63,21 @@ void add_lens(const TargetPictures& pictures, const CalibrationRequest& request,
   if (!screened.refusal.empty()) return outcome.refusals.push_back(screened.refusal);
 
   std::vector<TargetDetection> views;
-  for (const std::size_t index : select_views(screened.detections, pictures.width, pictures.height)) {
-    views.push_back(screened.detections[index]);
-    evidence.view_names.push_back(pictures.names[index]);
+  std::vector<std::string> alike;
+  const std::vector<std::size_t> selected =
+      select_views(screened.detections, pictures.width, pictures.height);
+  for (std::size_t i = 0; i < screened.detections.size(); ++i) {
+    if (std::ranges::binary_search(selected, i)) {
+      views.push_back(screened.detections[i]);
+      evidence.view_names.push_back(pictures.names[i]);
+    } else if (screened.detections[i].corners.size() >= kFewestCorners) {
+      alike.push_back(pictures.names[i]);
+    }
   }
-  const std::ptrdiff_t found = std::ranges::count_if(
-      screened.detections, [](const TargetDetection& view) { return view.corners.size() >= kFewestCorners; });
-  if (found > std::ssize(views))
-    outcome.notes.push_back(
-        fmt::format("Of {} views of the target, the {} that differ most were taken.", found, views.size()));
+  if (!alike.empty())
+    outcome.notes.push_back(fmt::format(
+        "Of {} views of the target, the {} that differ most were taken. Left out as too like them: {}.",
+        views.size() + alike.size(), views.size(), picture_list(alike)));
   for (const TargetDetection& view : pictures.detections) evidence.tags += view.tags;
 
   const LensFit& fit =
@@ -84,10 +90,15 @@ void add_lens(const TargetPictures& pictures, const CalibrationRequest& request,
   camera.numbers = lens_numbers(fit.lens, fit.sigmas());
   append_to(outcome.warnings, fit.warnings);
   append_to(outcome.refusals, fit.refusals);
+  std::vector<std::string> misfits;
+  for (std::size_t i = 0; i < views.size(); ++i) {
+    if (!fit.views[i].used) misfits.push_back(evidence.view_names[i]);
+  }
+  if (!misfits.empty() && fit.views_used > 0)
+    outcome.warnings.push_back(
+        fmt::format("Left out, since their corners fix no pose, or fit no lens that the other views do: {}.",
+                    picture_list(misfits)));
   if (!fit.refusals.empty()) return;
-  if (const auto unused = std::ssize(views) - fit.views_used; unused > 0)
-    outcome.warnings.push_back(fmt::format(
-        "{} of the views fit no lens that the others do, and were left out. The page names them.", unused));
   if (!can_be_read_back(camera))
     outcome.refusals.push_back(fmt::format(
         "dunlin could not navigate with this {} lens. Without --model, the fit chooses one that it can.",

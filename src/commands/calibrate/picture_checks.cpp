@@ -6,6 +6,7 @@
 #include <map>
 
 #include "core/math/statistics.hpp"
+#include "estimation/calibration/lens/lens_fit.hpp"
 #include "io/logs/text/fields.hpp"
 
 namespace dunlin {
@@ -71,15 +72,20 @@ std::string wrong_aprilgrid(const TargetPictures& pictures, const CalibrationTar
 }
 
 std::string some_names(const TargetPictures& pictures, const std::vector<std::size_t>& indices) {
-  constexpr std::size_t kMostNamed = 4;
   std::vector<std::string> names;
-  for (std::size_t i = 0; i < std::min(kMostNamed, indices.size()); ++i)
-    names.push_back(printable(pictures.names[indices[i]]));
-  return fmt::format("{} of {} pictures ({}{})", indices.size(), pictures.names.size(),
-                     fmt::join(names, ", "), indices.size() > kMostNamed ? ", ..." : "");
+  names.reserve(indices.size());
+  for (const std::size_t index : indices) names.push_back(pictures.names[index]);
+  return fmt::format("{} of {} pictures ({})", names.size(), pictures.names.size(), picture_list(names));
 }
 
 }  // namespace
+
+std::string picture_list(const std::vector<std::string>& names) {
+  const std::size_t count = std::min(kMostNamedPictures, names.size());
+  std::string list;
+  for (std::size_t i = 0; i < count; ++i) list += (i > 0 ? ", " : "") + printable(names[i]);
+  return count < names.size() ? fmt::format("{} and {} more", list, names.size() - count) : list;
+}
 
 std::string wrong_target(const TargetPictures& pictures, const CalibrationTarget& target) {
   return target.kind == CalibrationTarget::Kind::aprilgrid ? wrong_aprilgrid(pictures, target)
@@ -91,10 +97,14 @@ ScreenedPictures screen_pictures(const TargetPictures& pictures, const Calibrati
   constexpr std::string_view kAdvice = "Check the focus, add light, and hold still.";
   const double sharp_px = std::max(2.0, std::hypot(pictures.width, pictures.height) / 600);
   ScreenedPictures screened{pictures.detections};
-  std::vector<std::size_t> sharp, blurred, lost_in_blur, missing;
+  std::vector<std::size_t> sharp, blurred, lost_in_blur, missing, scraps;
   std::vector<double> blurs, lost_blurs;
   for (std::size_t i = 0; i < pictures.detections.size(); ++i) {
     const TargetDetection& view = pictures.detections[i];
+    if (!view.corners.empty() && view.corners.size() < kFewestCorners) {
+      scraps.push_back(i);
+      continue;
+    }
     const bool soft = view.blur_px > sharp_px, found = !view.corners.empty();
     (found ? (soft ? blurred : sharp) : (soft ? lost_in_blur : missing)).push_back(i);
     if (soft) (found ? blurs : lost_blurs).push_back(view.blur_px);
@@ -118,6 +128,9 @@ ScreenedPictures screen_pictures(const TargetPictures& pictures, const Calibrati
         "No {} was found in {}. Is it that kind of target? Its {} or more across, and sharp.",
         spell_target(target), some_names(pictures, missing),
         target.kind == CalibrationTarget::Kind::aprilgrid ? "tags must be 20 px" : "squares must be 8 px"));
+  if (!scraps.empty())
+    unseen.push_back(fmt::format("Too little of the target was found in {}: a view needs {} corners.",
+                                 some_names(pictures, scraps), kFewestCorners));
   if (sharp.empty() && blurred.empty()) {
     screened.refusal = fmt::format("{}", fmt::join(unseen, " "));
   } else {

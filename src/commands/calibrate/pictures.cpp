@@ -8,6 +8,7 @@
 #include <map>
 #include <thread>
 
+#include "commands/calibrate/picture_checks.hpp"
 #include "io/logs/folder/readers.hpp"
 #include "io/logs/image_file.hpp"
 #include "io/logs/text/fields.hpp"
@@ -39,24 +40,31 @@ class PictureSearch {
 
   [[nodiscard]] bool wants(std::size_t index) const { return index % stride_ == 0; }
 
-  void add(std::string name, const std::function<Image()>& read) try {
+  void add(const std::string& name, const std::function<Image()>& read) try {
     StampedImage picture{0, read()};
     sizes_[{picture.image.width, picture.image.height}].push_back(name);
-    found_.names.push_back(std::move(name));
+    found_.names.push_back(name);
     if (running_.size() >= std::clamp(std::thread::hardware_concurrency(), 1U, 4U)) collect();
     running_.push_back(std::async(std::launch::async, [this, own = std::move(picture)] {
       return detect_target(own.frame(), target_);
     }));
   } catch (const InputError& error) {
-    if (unread_++ == 0) first_problem_ = error.what();
+    // A file's error begins with its path, and a frame's does not.
+    std::string_view why = error.what();
+    if (const std::size_t at = why.find(name + ": "); at != std::string_view::npos)
+      why.remove_prefix(at + name.size() + 2);
+    if (unread_++ < kMostNamedPictures) problems_.push_back(fmt::format("{}: {}", printable(name), why));
   }
 
   TargetPictures finish() {
     while (!running_.empty()) collect();
-    if (sizes_.empty()) throw InputError(unread_ > 0 ? first_problem_ : "no picture could be decoded.");
-    if (unread_ > 0)
-      found_.warnings.push_back(
-          fmt::format("{} of the pictures could not be read. {}", unread_, first_problem_));
+    if (unread_ > problems_.size())
+      problems_.push_back(
+          fmt::format("{} more of the pictures could not be read.", unread_ - problems_.size()));
+    if (sizes_.empty())
+      throw InputError(
+          fmt::format("no picture could be read.{}{}", unread_ > 0 ? " " : "", fmt::join(problems_, " ")));
+    found_.warnings = std::move(problems_);
     if (stride_ > 1)
       found_.notes.push_back(fmt::format("Of {} pictures, one in {} was looked at.", count_, stride_));
     std::tie(found_.width, found_.height) = sizes_.begin()->first;
@@ -84,23 +92,36 @@ class PictureSearch {
   std::size_t count_, stride_;
   TargetPictures found_;
   std::map<std::pair<int, int>, std::vector<std::string>> sizes_;
-  int unread_ = 0;
-  std::string first_problem_;
+  std::size_t unread_ = 0;
+  std::vector<std::string> problems_;
   std::deque<std::future<TargetDetection>> running_;
 };
 
-std::vector<fs::path> pictures_in(const fs::path& folder) {
-  std::vector<fs::path> files;
-  for (const fs::directory_entry& entry : fs::directory_iterator(folder)) {
-    if (is_picture_file(entry.path()) && entry.is_regular_file() &&
-        !entry.path().filename().string().starts_with('.'))
-      files.push_back(entry.path());
+struct PictureFolder {
+  std::vector<fs::path> pictures;  ///< by their names; a broken link too, so that it is reported
+  std::string passed_over;         ///< a sentence, if it holds anything else that is not hidden
+};
+
+PictureFolder pictures_in(const fs::path& folder) {
+  std::vector<fs::path> entries{fs::directory_iterator(folder), fs::directory_iterator()};
+  std::ranges::sort(entries, {}, [](const fs::path& path) { return std::pair(path.native().size(), path); });
+  PictureFolder found;
+  std::vector<std::string> others;
+  for (const fs::path& path : entries) {
+    if (path.filename().string().starts_with('.')) continue;
+    if (is_picture_file(path)) {
+      found.pictures.push_back(path);
+    } else {
+      others.push_back(path.filename());
+    }
   }
-  if (files.empty())
-    throw InputError(
-        fmt::format("{}: there is no PNG, JPEG or PGM picture in it, and it is no log.", folder.string()));
-  std::ranges::sort(files, {}, [](const fs::path& path) { return std::pair(path.native().size(), path); });
-  return files;
+  if (!others.empty())
+    found.passed_over = fmt::format("Passed over, since only .png, .jpg, .jpeg and .pgm files are read: {}.",
+                                    picture_list(others));
+  if (found.pictures.empty())
+    throw InputError(fmt::format("{}: there is no PNG, JPEG or PGM picture in it, and it is no log.{}{}",
+                                 folder.string(), others.empty() ? "" : " ", found.passed_over));
+  return found;
 }
 
 }  // namespace
@@ -141,13 +162,16 @@ TargetPictures search_pictures(const fs::path& path, const CalibrationTarget& ta
     std::ranges::copy(video.warnings.messages(), std::back_inserter(found.warnings));
     return found;
   }
-  const std::vector<fs::path> files = folder ? pictures_in(path) : std::vector{path};
+  const PictureFolder listed = folder ? pictures_in(path) : PictureFolder{{path}};
+  const std::vector<fs::path>& files = listed.pictures;
   PictureSearch search(target, files.size());
   for (std::size_t index = 0; index < files.size(); ++index) {
     if (search.wants(index)) search.add(files[index].filename(), [&] { return read_image(files[index]); });
     progress(static_cast<double>(index) / static_cast<double>(files.size()));
   }
-  return search.finish();
+  TargetPictures found = search.finish();
+  if (!listed.passed_over.empty()) found.notes.push_back(listed.passed_over);
+  return found;
 }
 
 }  // namespace dunlin
