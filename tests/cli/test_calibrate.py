@@ -1,5 +1,6 @@
 """`dunlin calibrate` for a lens: from the sheet that it prints to the file that `--calib` reads."""
 
+import itertools
 import json
 import shutil
 import subprocess
@@ -173,6 +174,41 @@ def test_a_damaged_picture_is_named_and_a_name_stays_text(copied, tmp_path):
     assert "<img" not in page and "&#60;img src=x&#62;.pgm" in page and page.count("<svg") == 4
 
 
+def test_each_picture_that_is_not_used_is_named_with_its_reason(copied, tmp_path):
+    picture = Image.open(copied / "00.pgm")
+    for name in ("cut.jpg", "other.bmp"):
+        picture.save(copied / name)
+    (copied / "cut.jpg").write_bytes((copied / "cut.jpg").read_bytes()[:3000])
+    (copied / "a.png").write_text("not a picture")
+    (copied / "gone.png").symlink_to("nowhere")
+    shutil.copy(copied / "01.pgm", copied / "twin.pgm")
+    walls = [f"wall{i}.png" for i in range(6)]
+    for name in walls:
+        Image.new("L", picture.size, 128).save(copied / name)
+    rows = np.asarray(Image.open(copied / "02.pgm"))
+    bent = [np.roll(row, round(4 * np.sin(y / 18))) for y, row in enumerate(rows)]
+    Image.fromarray(np.array(bent)).save(copied / "bent.png")
+    lines = dunlin("calibrate", copied, "--target", CHECKERBOARD, "--out", tmp_path / "lens.yaml").stderr
+    reasons = {
+        "cut.jpg": "Premature end",
+        "a.png": "not PNG, JPEG or PGM",
+        "gone.png": "No such file",
+        "other.bmp": "only .png",
+        "twin.pgm": "too like",
+        "bent.png": "fit no lens",
+    }
+    for name, reason in (reasons | dict.fromkeys(walls, "was found")).items():
+        assert any(name in line and reason in line for line in lines.splitlines()), name
+
+
+def test_of_many_unreadable_pictures_twenty_are_named(tmp_path):
+    (tmp_path / "bad").mkdir()
+    for i in range(23):
+        (tmp_path / f"bad/{i}.png").touch()
+    message = refusal(tmp_path / "bad", tmp_path, status=2)
+    assert message.count(".png: ") == 20 and "3 more of the pictures" in message
+
+
 @pytest.mark.parametrize("name", ["lens.yaml", "lens.html", "lens-camchain.yaml"])
 def test_only_its_own_files_are_replaced(boards, tmp_path, name):
     calibrate(boards, tmp_path)
@@ -188,8 +224,26 @@ def test_a_real_lens_matches_the_published_one(real, tmp_path):
     assert np.hypot(*np.subtract(camera["intrinsics"][2:], [645.0, 471.3])) < 4 and camera["rms_px"] <= 0.35
 
 
+def test_few_real_pictures_give_no_wrong_focal_length_with_a_small_sigma(real, tmp_path):
+    written, pictures = 0, sorted(real.glob("chameleon/*.jpg"))
+    for number, subset in enumerate(s for count in (3, 4) for s in itertools.combinations(pictures, count)):
+        folder = tmp_path / str(number)
+        folder.mkdir()
+        for path in subset:
+            (folder / path.name).symlink_to(path)
+        words = ["calibrate", folder, "--target", "checkerboard:10x7", "--out", folder / "x.yaml", "--json"]
+        summary = json.loads(dunlin(*words, status=None).stdout)
+        for camera in summary["cameras"]:
+            written += 1
+            for one, true in zip(camera["estimates"].values(), [1045.3, 1057.8], strict=False):
+                assert abs(one["value"] - true) < 3 * one["sigma"], subset
+            assert camera["model"] == "radial-tangential" or "in doubt" in " ".join(summary["warnings"])
+    assert written >= 5
+
+
 def test_a_real_fisheye_matches_the_published_one(real, tmp_path):
-    camera, _ = calibrate(real / "fisheye", tmp_path, target="checkerboard:8x6")
+    camera, warnings = calibrate(real / "fisheye", tmp_path, target="checkerboard:8x6")
+    assert "in doubt" not in warnings
     np.testing.assert_allclose(camera["intrinsics"][:2], 338, rtol=0.01)
     assert (camera["model"], camera["views"]) == ("equidistant", 15) and camera["rms_px"] <= 0.4
 

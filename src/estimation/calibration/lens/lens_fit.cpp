@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <Eigen/LU>
 #include <numeric>
 
 #include "core/math/statistics.hpp"
@@ -32,11 +33,14 @@ std::ptrdiff_t inliers_of(const BoardView& view) {
   return std::ranges::count_if(view.points, &BoardPoint::inlier);
 }
 
+using ViewMisses = std::vector<std::vector<double>>;  ///< of each view's corners
+
 /// One model, fitted and validated.
 struct ModelTrial {
   LensProblem problem;
-  double gate_px = 0;                         ///< beyond which a corner is an outlier
-  std::vector<std::vector<double>> held_out;  ///< each corner's miss, by a lens that has not seen its view
+  double gate_px = 0;  ///< beyond which a corner is an outlier
+  ViewMisses fitted;
+  ViewMisses held_out;  ///< by a lens that has not seen the view
   double rms_px = 0, held_out_rms_px = 0;
 };
 
@@ -103,38 +107,110 @@ ModelTrial try_model(const LensProblem& start, LensModel model, int coefficients
   problem.bulges = bulges;
   problem.solve();
   reject_outliers(trial);
+  for (const BoardView& view : problem.views) {
+    std::vector<double>& misses = trial.fitted.emplace_back();
+    for (const BoardPoint& point : view.points)
+      misses.push_back(problem.estimate.residual(view, point).norm());
+  }
   cross_validate(trial);
   return trial;
 }
 
-/// Whether it predicts held-out views better, by more than the scatter between views explains. Both are
-/// judged on all corners, so that neither gains by calling some outliers.
-bool predicts_better(const ModelTrial& one, const ModelTrial& other) {
-  constexpr double kSigmas = 2, kClearShare = 0.25;
+/// By how much one model's squared misses are less than another's.
+struct ModelLead {
+  double gain = 0, total = 0;  ///< the total is the other's
+  double scatter = 0;          ///< of the gain, from that between views
+
+  [[nodiscard]] bool exceeds(double sigmas, double share) const {
+    return gain > std::min(sigmas * scatter, share * total);
+  }
+};
+
+/// Both are judged on all corners, so that neither gains by calling some outliers.
+ModelLead lead_of(const ModelTrial& one, const ModelTrial& other, ViewMisses ModelTrial::*which) {
   const double cap = std::min(one.gate_px, other.gate_px);
   const auto loss = [&](const std::vector<double>& misses) {
     return std::accumulate(misses.begin(), misses.end(), 0.0,
                            [&](double sum, double miss) { return sum + square(std::min(miss, cap)); });
   };
-  double gain = 0, squares = 0, total = 0;
-  for (std::size_t i = 0; i < one.held_out.size(); ++i) {
-    const double difference = loss(other.held_out[i]) - loss(one.held_out[i]);
-    gain += difference;
+  const ViewMisses &own = one.*which, &others = other.*which;
+  ModelLead lead;
+  double squares = 0;
+  for (std::size_t i = 0; i < own.size(); ++i) {
+    const double difference = loss(others[i]) - loss(own[i]);
+    lead.gain += difference;
     squares += square(difference);
-    total += loss(other.held_out[i]);
+    lead.total += loss(others[i]);
   }
-  const double scatter =
-      std::sqrt(std::max(0.0, squares - square(gain) / static_cast<double>(one.held_out.size())));
-  return gain > std::min(kSigmas * scatter, kClearShare * total);
+  lead.scatter = std::sqrt(std::max(0.0, squares - square(lead.gain) / static_cast<double>(own.size())));
+  return lead;
+}
+
+/// A later one must clearly predict held-out views better.
+const ModelTrial& choose_model(const std::vector<ModelTrial>& trials) {
+  constexpr double kSigmas = 2, kClearShare = 0.25;
+  const ModelTrial* best = &trials.front();
+  for (const ModelTrial& trial : trials) {
+    if (lead_of(trial, *best, &ModelTrial::held_out).exceeds(kSigmas, kClearShare)) best = &trial;
+  }
+  return *best;
 }
 
 /// The formal covariance, and the jackknife's in so far as that is larger. They are added whole, so that
 /// numbers which trade against each other still cancel.
 Mat<kLensNumbers> honest_covariance(const LensProblem& problem) {
-  const auto [formal, jackknife] = problem.uncertainty();
+  auto [formal, jackknife] = problem.uncertainty();
+  // Three views may agree by chance: with two degrees of freedom, Student's interval is twice as wide.
+  if (std::ranges::count_if(problem.views, inliers_of) <= 3) jackknife *= 4;
   double ratio = 1;
   for (int i = 0; i < 4 + problem.coefficients; ++i) ratio = std::max(ratio, jackknife(i, i) / formal(i, i));
   return (formal + (1 - 1 / ratio) * jackknife).topLeftCorner<kLensNumbers, kLensNumbers>();
+}
+
+/// Widens the covariance to cover a model that was not chosen, unless the views rule it out. Held-out views
+/// cannot do that: the true model misses them too, if the others are too few to fix its numbers.
+void allow_for_rival(const ModelTrial& chosen, const ModelTrial& rival, LensFit& fit) {
+  constexpr double kSigmas = 4, kClearShare = 0.5;
+  constexpr double kWorseWeight = 0.25;  // leaves a rival that fits worse within 2 sigmas
+  constexpr double kNotable = 0.001;     // of the focal length
+  const ModelLead lead = lead_of(chosen, rival, &ModelTrial::fitted);
+  if (lead.exceeds(kSigmas, kClearShare)) return;
+  const Lens& other = rival.problem.estimate.lens;
+  const Mat<4> own = fit.covariance.topLeftCorner<4, 4>();
+  const Vec<4> change = (other.numbers - fit.lens.numbers).head<4>();
+  Mat<4> doubt = change * change.transpose();
+  if (lead.gain > 0) {
+    doubt *= kWorseWeight;
+  } else if (other.model != fit.lens.model) {
+    // It is as likely to be the true one, so its own sigmas count too, in so far as they are larger.
+    const Mat<4> theirs = honest_covariance(rival.problem).topLeftCorner<4, 4>();
+    doubt += (1 - 1 / std::max(1.0, theirs.diagonal().cwiseQuotient(own.diagonal()).maxCoeff())) * theirs;
+  }
+  // The rival's coefficients mean something else. Ours follow the intrinsics as they do within the fit.
+  const Mat<kLensNumbers, 4> follow = fit.covariance.leftCols<4>() * own.inverse();
+  fit.covariance += (follow * doubt).eval().lazyProduct(follow.transpose());
+
+  const Vec<4> limit = own.diagonal().cwiseMax(square(kNotable * fit.lens.numbers[0])) / 2;
+  if (!(doubt.diagonal().array() > limit.array()).any()) return;
+  fit.warnings.push_back(fmt::format(
+      "The model is in doubt: {} gives fx {:.1f} and the centre {:.1f}, {:.1f}, but the views do not rule "
+      "out "
+      "{}{}, which gives {:.1f} and {:.1f}, {:.1f}. The sigmas cover both. To tell them apart, add pictures "
+      "with the target close and tilted, in each corner of the picture.",
+      spec_of(fit.lens.model).name, fit.lens.numbers[0], fit.lens.numbers[2], fit.lens.numbers[3],
+      spec_of(other.model).name, other.model == fit.lens.model ? " with k3" : "", other.numbers[0],
+      other.numbers[2], other.numbers[3]));
+}
+
+/// Each model's trial with the most terms stands for those with fewer, which are cases of it.
+void allow_for_rivals(const ModelTrial& chosen, const std::vector<ModelTrial>& trials, LensFit& fit) {
+  for (const ModelTrial& rival : trials) {
+    const bool contained = std::ranges::any_of(trials, [&](const ModelTrial& other) {
+      return other.problem.estimate.lens.model == rival.problem.estimate.lens.model &&
+             other.problem.coefficients > rival.problem.coefficients;
+    });
+    if (&rival != &chosen && !contained) allow_for_rival(chosen, rival, fit);
+  }
 }
 
 void describe(const ModelTrial& trial, LensFit& fit) {
@@ -190,29 +266,34 @@ LensFit fit_lens(const CalibrationTarget& target, std::span<const TargetDetectio
       {LensModel::radial_tangential, 4}, {LensModel::equidistant, 4}, {LensModel::radial_tangential, 5}};
   if (options.model) std::erase_if(models, [&](const auto& model) { return model.first != *options.model; });
   if (models.empty()) models.emplace_back(*options.model, spec_of(*options.model).coefficients.size());
-  const auto choose = [&](bool bulges) {
-    std::optional<ModelTrial> best;
-    fit.candidates.clear();
-    for (const auto& [model, coefficients] : models) {
-      ModelTrial trial = try_model(start, model, coefficients, bulges);
-      fit.candidates.push_back({model, coefficients, trial.rms_px, trial.held_out_rms_px});
-      if (!best || predicts_better(trial, *best)) best = std::move(trial);
-    }
-    return *best;
+  const auto try_all = [&](bool bulges) {
+    std::vector<ModelTrial> all;
+    all.reserve(models.size());
+    for (const auto& [model, coefficients] : models)
+      all.push_back(try_model(start, model, coefficients, bulges));
+    return all;
   };
   // A slight bulge trades against the centre and the focal length, so it is fitted only if it is plain to
   // see. Otherwise what it would change is added to the sigmas.
   constexpr double kPlainBulge = 0.85;
-  const ModelTrial flat = choose(false), bent = try_model(flat.problem, flat.problem.estimate.lens.model,
-                                                          flat.problem.coefficients, true);
-  if (bent.held_out_rms_px < kPlainBulge * flat.held_out_rms_px) {
-    describe(choose(true), fit);
-  } else {
-    describe(flat, fit);
+  std::vector<ModelTrial> trials = try_all(false);
+  const ModelTrial& flat = choose_model(trials);
+  const ModelTrial bent =
+      try_model(flat.problem, flat.problem.estimate.lens.model, flat.problem.coefficients, true);
+  const bool bulges = bent.held_out_rms_px < kPlainBulge * flat.held_out_rms_px;
+  if (bulges) trials = try_all(true);
+  const ModelTrial& chosen = choose_model(trials);
+  describe(chosen, fit);
+  for (const ModelTrial& trial : trials)
+    fit.candidates.push_back(
+        {trial.problem.estimate.lens.model, trial.problem.coefficients, trial.rms_px, trial.held_out_rms_px});
+  if (!bulges) {
     const LensNumbers change = bent.problem.estimate.lens.numbers - fit.lens.numbers;
     fit.covariance += change * change.transpose();
   }
-  if (!too_few(fit.views_used)) judge(fit);
+  if (too_few(fit.views_used)) return fit;
+  allow_for_rivals(chosen, trials, fit);
+  judge(fit);
   if (fit.bulge > 0 && fit.refusals.empty())
     fit.warnings.push_back(
         fmt::format("The target is not flat: it bulges by {:.1f}% of its width. That was allowed for, but a "

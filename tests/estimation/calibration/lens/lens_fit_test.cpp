@@ -137,6 +137,22 @@ TEST(LensFit, SigmasAreHonestEvenIfAViewsCornersErrTogether) {
   }
 }
 
+TEST(LensFit, SigmasCoverAModelThatFewViewsDoNotRuleOut) {
+  Lens lens = example_lens(LensModel::equidistant);
+  lens.numbers.head<2>() << 400, 402;
+  int mistaken = 0, doubted = 0;
+  for (unsigned seed = 1; seed <= 40; ++seed) {
+    const LensFit fit = fit_shots(lens, {.count = 4, .wobble_px = 0.3}, seed);
+    if (fit.lens.model == lens.model) continue;
+    ++mistaken;
+    doubted += testing::Value(fit.warnings, Contains(HasSubstr("in doubt")));
+    for (int i = 0; i < 4; ++i)
+      EXPECT_NEAR(fit.lens.numbers[i], lens.numbers[i], 3 * fit.sigmas()[i]) << seed;
+  }
+  EXPECT_GT(mistaken, 0);
+  EXPECT_GT(doubted, 0);
+}
+
 TEST(LensFit, WrongCornersAndAScrambledViewAreLeftOut) {
   const Lens lens = example_lens(LensModel::radial_tangential);
   test::Random random;
