@@ -75,7 +75,7 @@ void read_whole(const fs::path& path) {
     const std::optional<Flown>& flown = log.recording().flown;
     if (!flown) continue;
     if (flown->open_tracker_results) {
-      for (const Flown::TrackerResults next = flown->open_tracker_results(); next();) continue;
+      for (const Flown::TrackerResults next = flown->open_tracker_results(0); next();) continue;
     }
     refusable([&] { recorded_settings(flown_settings_of(path).value_or("")); });
   }

@@ -47,8 +47,8 @@ double median_misalignment(const std::string& name, const Overrides& overrides) 
   Simulation simulation = fly(name, kClean + overrides);
   const Reprojection reprojection(simulation);
   const auto frames = all<StampedImage>(simulation);
-  const auto& [from, first] = frames.at(0);
-  const auto& [to, second] = frames.at(1);
+  const auto& [from, first, camera] = frames.at(0);
+  const auto& [to, second, same_camera] = frames.at(1);
   const Eigen::AlignedBox2d inside(Vec2(3, 3), Vec2(316, 236));
   std::vector<double> shifts;
   for (int top = 10; top < 220; top += 25) {
