@@ -1,6 +1,7 @@
 """Logs and live flights with more than one camera."""
 
 import json
+import re
 import shutil
 
 import numpy as np
@@ -25,6 +26,13 @@ def pair(tmp_path_factory):
 def run(log, out, *options):
     said = dunlin("run", log, "--out", out, "--no-report", *options).stderr
     return json.loads((out / "summary.json").read_text()), said
+
+
+def tracked_pair(folder, *changes):
+    """Simulated tracks, with no pictures."""
+    settings = (f"--set={change}" for change in ("camera1.enabled=true", *changes))
+    dunlin("simulate", "multirotor", "--fast", "--seed=9", "--out", folder / "log", *settings)
+    return folder / "log"
 
 
 def copy_of(log, folder):
@@ -87,3 +95,19 @@ def test_a_real_pair_starts_at_once_with_true_scale(tmp_path):
     first_frame = np.loadtxt(tmp_path / "mav0/cam0/data.csv", delimiter=",", usecols=0)[0] * 1e-9
     assert np.loadtxt(tmp_path / "out/odometry.tum")[0, 0] - first_frame < 0.3
     assert not any("calibrated" in warning for warning in summary["warnings"])
+
+
+@pytest.mark.parametrize("late_s", [0, 0.02])
+def test_a_camera_that_never_saw_is_not_judged_and_the_other_is_held_against_the_imu(tmp_path, late_s):
+    log = tracked_pair(tmp_path, "camera.blank=0,70")
+    with (log / "mav0/cam1/sensor.yaml").open("r+") as file:
+        lines = [line for line in file if not line.startswith("time_offset_s")]
+        file.seek(0)
+        file.truncate()
+        file.writelines([*lines, f"time_offset_s: {late_s}\n"])
+    summary, said = run(log, tmp_path / "out")
+    assert summary["time_offset_s"] == 0 and summary["camera"]["correction_deg"] < 1e-6
+    assert "give the camera" not in said and "against camera 0" not in said
+    assert abs(summary["further_cameras"][0]["time_offset_s"]) < 0.002
+    told = [float(ms) for ms in re.findall(r"against the IMU, it is stamped (\S+) ms late", said)]
+    assert told == pytest.approx([1e3 * late_s] if late_s else [], abs=2)

@@ -41,11 +41,11 @@ bool proved_sound(const LinkGroup& group, const CameraLink& stated, const LinkBe
 }
 
 void warn_of_link(int camera, const CameraLink& stated, const LinkBelief& found, LinkGroups accused,
-                  std::vector<std::string>& warnings) {
+                  bool measured, std::vector<std::string>& warnings) {
   std::vector<std::string> errors;
   for (const LinkGroup& group : kLinkGroups) {
     if (proved_sound(group, stated, found)) accused.reset(group.id);
-    if (std::string error = describe_link_error(group, stated, found); !error.empty())
+    if (std::string error = describe_link_error(group, stated, found); measured && !error.empty())
       errors.push_back(std::move(error));
   }
   if (!errors.empty()) {
@@ -61,7 +61,51 @@ void warn_of_link(int camera, const CameraLink& stated, const LinkBelief& found,
   }
 }
 
+Transform stated_mount(const Rig& given, int camera) {
+  if (camera == 0) return given.mount.imu_T_camera;
+  const CameraLink& link = given.further[camera - 1].link;
+  return stated_mount(given, link.parent) * link.parent_T_camera;
+}
+
+/// Of the sum of one of camera 0's states, `first`, and of the same error in each link from there.
+double sigma_through_links(const FilterState& state, int camera, int first, int in_link) {
+  std::vector<int> indices{first};
+  for (int linked = camera; linked != 0; linked = state.further.link(linked).parent)
+    indices.push_back(state.further.at(linked) + in_link);
+  double variance = 0;
+  for (const int row : indices) {
+    for (const int column : indices) variance += state.covariance(row, column);
+  }
+  return std::sqrt(std::abs(variance));
+}
+
+// Its link is to a camera that saw nothing, so only the sum of the two means anything.
+void warn_against_imu(int camera, const Rig& given, const FilterState& state,
+                      std::vector<std::string>& warnings) {
+  constexpr double kSureSigmas = 4, kNotableLag = 0.005, kNotableTurn = radians(2), kNotableFocal = 0.015;
+  std::vector<std::string> errors;
+  const Transform found = state.mount.imu_T_camera * state.further.first_T_camera(camera);
+  const double turn = log_rotation(stated_mount(given, camera).rotation.transpose() * found.rotation).norm();
+  if (turn > kNotableTurn) errors.push_back(fmt::format("it is turned by {:.1f} degrees", degrees(turn)));
+  const double lag = state.mount.time_offset_s - given.mount.time_offset_s + state.further.lag_s(camera),
+               sigma = sigma_through_links(state, camera, at::kTimeOffset, link_at::kLag);
+  if (std::abs(lag) > std::max(kNotableLag, kSureSigmas * sigma))
+    errors.push_back(
+        fmt::format("it is stamped {:.1f} ms {}", 1e3 * std::abs(lag), lag > 0 ? "early" : "late"));
+  if (const double focal = state.further.optics(camera, state.optics)[kFocal];
+      std::abs(focal) > kNotableFocal)
+    errors.push_back(fmt::format("its focal length is {:.3f} times the stated one", 1 + focal));
+  if (errors.empty()) return;
+  warnings.push_back(fmt::format(
+      "Camera {} is not as calibrated: against the IMU, {}. This was corrected; calibrate it again.", camera,
+      fmt::join(errors, "; ")));
+}
+
 }  // namespace
+
+bool was_measured(const Rig& given, const VisualInertialOdometry& odometry, int camera) {
+  return given.cameras() == 1 || odometry.cameras().record(camera).counts.fused > 0;
+}
 
 void warn_of_cameras(const Rig& given, const VisualInertialOdometry& odometry,
                      std::vector<std::string>& warnings) {
@@ -73,8 +117,13 @@ void warn_of_cameras(const Rig& given, const VisualInertialOdometry& odometry,
           "calibration and its stamps, and that it does not look at something that moves.",
           camera, record.drops, record.drops > 1 ? "s" : ""));
     } else if (camera > 0 && odometry.state() != nullptr) {
-      warn_of_link(camera, given.further[camera - 1].link, odometry.state()->link_belief(camera),
-                   record.accused, warnings);
+      const CameraLink& link = given.further[camera - 1].link;
+      const bool measured = was_measured(given, odometry, camera);
+      if (was_measured(given, odometry, link.parent)) {
+        warn_of_link(camera, link, odometry.state()->link_belief(camera), record.accused, measured, warnings);
+      } else if (measured) {
+        warn_against_imu(camera, given, *odometry.state(), warnings);
+      }
     }
     if (const double seconds = odometry.selector().blind_s(camera); seconds > 0)
       warnings.push_back(fmt::format(

@@ -137,7 +137,8 @@ Summary CameraOdometry::findings() const {
     summary.sources[i].rejected += earlier_.sources[i].rejected;
   }
   std::vector<std::string> found;
-  warn_of_rig(rig_, odometry().diagnosis(), first_sample_.value_or(0), found);
+  warn_of_rig(rig_, odometry().diagnosis(), was_measured(rig_, odometry(), 0), first_sample_.value_or(0),
+              found);
   for (int camera = 0; camera < rig_.cameras(); ++camera) {
     const std::size_t before = found.size();
     warn_of_frames(odometry().selector().frames(camera), run_->frames.front_end(camera).clock().jitter_s(),
@@ -160,7 +161,8 @@ CameraSummary CameraOdometry::summary_of(int camera) const {
   const CameraLink& link = rig_.further[camera - 1].link;
   CameraSummary own{frames_[camera], cameras_[camera].time_offset_s, cameras_[camera].body_T_camera};
   if (link.paired) own.paired_with = link.parent;
-  if (const FilterState* state = odometry().state()) {
+  if (const FilterState* state = odometry().state();
+      state != nullptr && was_measured(rig_, odometry(), camera)) {
     own.time_offset_s += state->mount.time_offset_s - rig_.mount.time_offset_s + state->further.lag_s(camera);
     own.body_T_camera = to_pose(body_T_camera() * state->further.first_T_camera(camera));
   }
@@ -172,8 +174,9 @@ Summary CameraOdometry::summary() const {
   summary.frames = std::ranges::max(frames_);
   for (int camera = 1; camera < rig_.cameras(); ++camera)
     summary.further_cameras.push_back(summary_of(camera));
-  summary.time_offset_s = odometry().mount().time_offset_s;
-  summary.body_T_camera = to_pose(body_T_camera());
+  const CameraMount mount = was_measured(rig_, odometry(), 0) ? odometry().mount() : rig_.mount;
+  summary.time_offset_s = mount.time_offset_s;
+  summary.body_T_camera = to_pose(body_T_imu_ * mount.imu_T_camera);
   summary.waiting_for = summary.frames == 0 && first_sample_ ? "no frame has come" : odometry().waiting_for();
   if (started()) summary.velocity_delay_s = odometry().state()->sensors[kVelocityDelay];
   aiding_given_.complete(summary.sources);

@@ -68,7 +68,7 @@ std::string describe_error(Suspect::Id id, const RigModel& found, const RigModel
 
 }  // namespace
 
-void warn_of_rig(const Rig& given, const Diagnosis& diagnosis, Nanoseconds begun,
+void warn_of_rig(const Rig& given, const Diagnosis& diagnosis, bool with_camera, Nanoseconds begun,
                  std::vector<std::string>& warnings) {
   if (diagnosis.baffled()) {
     warnings.emplace_back(
@@ -79,6 +79,9 @@ void warn_of_rig(const Rig& given, const Diagnosis& diagnosis, Nanoseconds begun
   }
   const Suspects wrong = diagnosis.miscalibrated();
   for (const Suspect& suspect : kSuspects) {
+    const bool of_imu = suspect.id == Suspect::gyro_bias || suspect.id == Suspect::accel_bias ||
+                        suspect.id == Suspect::gyro_scale || suspect.id == Suspect::accel_scale;
+    if (!with_camera && !of_imu) continue;
     if (const std::optional<Jump>& jump = diagnosis.jumps()[suspect.id]) {
       warnings.push_back(
           fmt::format("T{} changed by {} at {:.1f} s. This was corrected; {}.", suspect.name.substr(1),

@@ -10,8 +10,8 @@
 
 namespace dunlin {
 
-/// Times are told in seconds since `begun`.
-void warn_of_rig(const Rig& given, const Diagnosis& diagnosis, Nanoseconds begun,
+/// Times are told in seconds since `begun`. Unless `with_camera`, only the IMU is spoken of.
+void warn_of_rig(const Rig& given, const Diagnosis& diagnosis, bool with_camera, Nanoseconds begun,
                  std::vector<std::string>& warnings);
 void warn_of_frames(const FrameCounts& frames, double jitter_s, Nanoseconds begun,
                     std::vector<std::string>& warnings);
