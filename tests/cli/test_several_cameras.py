@@ -111,3 +111,16 @@ def test_a_camera_that_never_saw_is_not_judged_and_the_other_is_held_against_the
     assert abs(summary["further_cameras"][0]["time_offset_s"]) < 0.002
     told = [float(ms) for ms in re.findall(r"against the IMU, it is stamped (\S+) ms late", said)]
     assert told == pytest.approx([1e3 * late_s] if late_s else [], abs=2)
+
+
+def test_inspect_and_run_name_every_camera_that_navigates(pair, tmp_path):
+    listed = dunlin("inspect", pair).stdout
+    assert re.findall(r"^(cam\d) .* used", listed, re.MULTILINE) == ["cam0", "cam1"]
+    for said in listed, run(pair, tmp_path)[1]:
+        assert "2 cameras navigate" in said and "chooses another" not in said
+
+
+def test_an_empty_camera_is_named(tmp_path):
+    log = tracked_pair(tmp_path, "duration_s=7", "camera.silent=0,70")
+    for said in dunlin("inspect", log).stdout, run(log, tmp_path / "out")[1]:
+        assert "cam0 does not navigate: it has no frames" in said

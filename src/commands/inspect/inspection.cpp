@@ -243,6 +243,8 @@ Findings inspect(Log& log) {
   const std::optional<CameraSurvey> survey = survey_camera(log);
   check_imu(log, survey && survey->stands(), findings);
   if (survey) check_survey(log, *survey, findings);
+  // Last, since the checks above read the first camera alone.
+  attempt([&] { log.use_further_cameras(true); });
   return findings;
 }
 

@@ -213,8 +213,13 @@ std::vector<FurtherStream> SensorChoice::choose_further_cameras() {
   if (one_camera_ || first == nullptr || first->usable() == 0 || !calibration.camera) return {};
   std::vector<const Stream*> others;
   for (const Stream& stream : recording_.streams) {
-    if (stream.kind == camera && !stream.raw && stream.usable() > 0 && &stream != first)
+    if (stream.kind != camera || stream.raw || &stream == first) continue;
+    if (stream.usable() > 0) {
       others.push_back(&stream);
+    } else {
+      recording_.warnings.add(fmt::format("{} does not navigate: {}.", printable(stream.name),
+                                          stream.fault.empty() ? "it has no frames" : stream.fault));
+    }
   }
   std::ranges::sort(others, {}, [](const Stream* stream) { return std::tie(stream->rank, stream->name); });
 

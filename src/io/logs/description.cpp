@@ -15,7 +15,8 @@ LogDescription describe(const Log& log) {
     if (stream.count() > 0) streams.push_back(&stream);
   }
   const auto used = [&](const Stream* stream) {
-    return log.choice()[stream->kind] == stream && stream->usable() > 0;
+    return (log.choice()[stream->kind] == stream && stream->usable() > 0) ||
+           std::ranges::count(log.further_cameras(), stream, &FurtherStream::stream) > 0;
   };
   std::ranges::sort(streams, {},
                     [&](const Stream* s) { return std::tuple(s->kind, !used(s), s->rank, s->name); });
