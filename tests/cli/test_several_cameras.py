@@ -124,3 +124,36 @@ def test_an_empty_camera_is_named(tmp_path):
     log = tracked_pair(tmp_path, "duration_s=7", "camera.silent=0,70")
     for said in dunlin("inspect", log).stdout, run(log, tmp_path / "out")[1]:
         assert "cam0 does not navigate: it has no frames" in said
+
+
+def assert_swap_is_named(log, folder):
+    summary, said = run(log, folder / "both")
+    assert "left and right swapped" in summary["warnings"][0]
+    assert "IMU's axes" not in said and "Camera 1 was blind" not in said
+    assert "left and right seem swapped" in (folder / "both/events.jsonl").read_text()
+    run(log, folder / "alone", "--camera=cam0")
+    both, alone = (np.loadtxt(folder / name / "odometry.tum")[:100, 1:4] for name in ("both", "alone"))
+    assert np.abs(both - alone).max() < 0.05
+
+
+def test_a_swapped_pair_is_named_and_not_used(tmp_path):
+    log = tracked_pair(tmp_path, "duration_s=12")
+    first, second = (log / "mav0" / name / "tracks.csv" for name in ("cam0", "cam1"))
+    tracks = first.read_bytes()
+    second.replace(first)
+    second.write_bytes(tracks)
+    assert_swap_is_named(log, tmp_path)
+
+
+def test_a_swapped_real_pair_is_named_though_its_lenses_hide_the_sign(tmp_path):
+    if not (REAL / "euroc-mh01-cam1").is_dir():
+        pytest.skip(f"{REAL} is not there")
+    log, cameras = tmp_path / "mav0", (REAL / "euroc-mh01/mav0/cam0", REAL / "euroc-mh01-cam1/mav0/cam1")
+    for own, other in cameras, cameras[::-1]:
+        (log / own.name).mkdir(parents=True)
+        (log / own.name / "sensor.yaml").symlink_to(own / "sensor.yaml")
+        (log / own.name / "data").symlink_to(other / "data")
+        rows = (other / "data.csv").read_text().splitlines(keepends=True)
+        (log / own.name / "data.csv").write_text("".join(rows[:201]))
+    (log / "imu0").symlink_to(REAL / "euroc-mh01/mav0/imu0")
+    assert_swap_is_named(log, tmp_path)

@@ -107,15 +107,40 @@ bool was_measured(const Rig& given, const VisualInertialOdometry& odometry, int 
   return given.cameras() == 1 || odometry.cameras().record(camera).counts.fused > 0;
 }
 
-void warn_of_cameras(const Rig& given, const VisualInertialOdometry& odometry,
+void explain_swaps(CameraSet swapped, std::vector<Event>& events) {
+  for (Event& event : events) {
+    for (int camera = 1; camera < kMaxCameras; ++camera) {
+      if (swapped[camera] && event.reason == fmt::format("camera {} gives no frames", camera))
+        event.reason = fmt::format("camera {} is left out: its pair's left and right seem swapped", camera);
+    }
+  }
+}
+
+void warn_of_swaps(const Rig& given, CameraSet swapped, std::vector<std::string>& warnings) {
+  for (int camera = 1; camera < given.cameras(); ++camera) {
+    if (!swapped[camera]) continue;
+    warnings.push_back(fmt::format(
+        "Cameras {0} and {1} seem to have left and right swapped: their matches fit only the other way "
+        "round, "
+        "so camera {1} was left out. Check which pictures go with which calibration, and the sign of the "
+        "baseline. If those are right, check the pair's stamps and rotation.",
+        given.further[camera - 1].link.parent, camera));
+  }
+}
+
+void warn_of_cameras(const Rig& given, const VisualInertialOdometry& odometry, CameraSet swapped,
                      std::vector<std::string>& warnings) {
   for (int camera = 0; camera < given.cameras(); ++camera) {
+    if (swapped[camera]) continue;
     const CameraMonitor::Record& record = odometry.cameras().record(camera);
     if (record.drops > 0) {
       warnings.push_back(fmt::format(
           "Camera {} kept disagreeing with the others and the IMU, and was left out {} time{}. Check its "
-          "calibration and its stamps, and that it does not look at something that moves.",
-          camera, record.drops, record.drops > 1 ? "s" : ""));
+          "calibration and its stamps, and that it does not look at something that moves.{}",
+          camera, record.drops, record.drops > 1 ? "s" : "",
+          camera > 0 && given.further[camera - 1].link.paired
+              ? " Check too whether its pair's left and right are swapped."
+              : ""));
     } else if (camera > 0 && odometry.state() != nullptr) {
       const CameraLink& link = given.further[camera - 1].link;
       const bool measured = was_measured(given, odometry, camera);

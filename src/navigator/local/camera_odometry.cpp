@@ -122,6 +122,7 @@ void CameraOdometry::advance(Nanoseconds time) {
   while (const std::optional<Nanoseconds> stamp = frames.waiting() ? std::nullopt : gaps_.next())
     add_missing(*stamp);
   timeline.advance(time, news_);
+  if (frames.swapped().any()) explain_swaps(frames.swapped(), news_.events);
   if (!news_.states.empty())
     std::erase_if(news_.idle, [&](Nanoseconds idle) { return idle >= news_.states.front().time; });
 }
@@ -137,6 +138,8 @@ Summary CameraOdometry::findings() const {
     summary.sources[i].rejected += earlier_.sources[i].rejected;
   }
   std::vector<std::string> found;
+  // First, since it may be the cause of the others.
+  warn_of_swaps(rig_, run_->frames.swapped(), found);
   warn_of_rig(rig_, odometry().diagnosis(), was_measured(rig_, odometry(), 0), first_sample_.value_or(0),
               found);
   for (int camera = 0; camera < rig_.cameras(); ++camera) {
@@ -146,7 +149,7 @@ Summary CameraOdometry::findings() const {
     for (std::size_t i = before; rig_.cameras() > 1 && i < found.size(); ++i)
       found[i] = fmt::format("Camera {}: {}", camera, found[i]);
   }
-  warn_of_cameras(rig_, odometry(), found);
+  warn_of_cameras(rig_, odometry(), run_->frames.swapped(), found);
   warn_of_imu(run_->imu_clock, run_->imu_screen, found);
   // A flight may restart any number of times.
   constexpr std::size_t kMostFindings = 20;

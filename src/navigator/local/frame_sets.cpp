@@ -26,6 +26,7 @@ FrameSets::FrameSets(std::span<const CameraCalibration> cameras, const Transform
                   number),
          paired ? rig.further[number - 1].link.parent : number,
          to_nanoseconds(camera.time_offset_s) - first_offset_});
+    if (paired) feeds_.back().swap_check.emplace(rig.further[number - 1], rig.points);
   }
 }
 
@@ -120,6 +121,7 @@ void FrameSets::pop(int lead, const ImuHistory& imu, FrameSet& set, TrackerTap& 
     }
     if (frame.missing) frame.sightings.clear();
     if (camera > 0 && !frame.missing) make_common(camera, set);
+    if (leader != camera) withhold_if_swapped(camera, set);
   }
   static_cast<FrameTime&>(set) = set.frames[lead];
   last_set_ = time;
@@ -139,6 +141,17 @@ void FrameSets::make_common(int camera, FrameSet& set) const {
   }
   if (!std::ranges::is_sorted(frame.sightings, {}, &Sighting::id))
     std::ranges::sort(frame.sightings, {}, &Sighting::id);
+}
+
+void FrameSets::withhold_if_swapped(int camera, FrameSet& set) {
+  CameraFeed& feed = feeds_[camera];
+  FrameInput& frame = set.frames[camera];
+  SwapCheck& check = feed.swap_check.value();
+  check.add(set.frames[feed.leader], frame, feeds_[feed.leader].front_end.camera(), feed.front_end.camera());
+  if (!check.swapped()) return;
+  swapped_.set(camera);
+  frame.missing = true;
+  frame.sightings.clear();
 }
 
 void FrameSets::beware_of_traffic() {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "navigator/local/front_end.hpp"
+#include "navigator/local/swap_check.hpp"
 
 namespace dunlin {
 
@@ -42,6 +43,8 @@ class FrameSets {
 
   void beware_of_traffic();
   [[nodiscard]] const FrontEnd& front_end(int camera) const { return feeds_[camera].front_end; }
+  /// The second cameras of pairs that were found swapped. Their frames are `missing` from then on.
+  [[nodiscard]] CameraSet swapped() const { return swapped_; }
 
  private:
   struct CameraFeed {
@@ -50,6 +53,7 @@ class FrameSets {
     Nanoseconds shift;
     Nanoseconds last = 0, period = 0;  // on the IMU's clock
     bool heard = false;
+    std::optional<SwapCheck> swap_check;  // of a pair's second camera
   };
 
   void note_arrival(int camera, std::optional<Nanoseconds> now);
@@ -58,11 +62,13 @@ class FrameSets {
   [[nodiscard]] Nanoseconds tolerance(int lead, int camera) const;
   [[nodiscard]] bool complete(int lead, Nanoseconds time, bool patient) const;
   void make_common(int camera, FrameSet& set) const;
+  void withhold_if_swapped(int camera, FrameSet& set);
 
   std::vector<CameraFeed> feeds_;
   Nanoseconds first_offset_;
   std::optional<Nanoseconds> newest_, last_set_;
   Nanoseconds heard_at_ = 0;  // the IMU's time when a frame last came
+  CameraSet swapped_;
   bool finished_ = false;
 };
 
