@@ -157,3 +157,9 @@ def test_a_swapped_real_pair_is_named_though_its_lenses_hide_the_sign(tmp_path):
         (log / own.name / "data.csv").write_text("".join(rows[:201]))
     (log / "imu0").symlink_to(REAL / "euroc-mh01/mav0/imu0")
     assert_swap_is_named(log, tmp_path)
+
+
+def test_a_warning_says_only_what_differs(tmp_path):
+    log = tracked_pair(tmp_path, "duration_s=25", "camera1.focal_error=0.03")
+    said = run(log, tmp_path / "out")[1]
+    assert re.search(r"against camera 0, its focal length is \S+ times the stated one\. This was", said), said

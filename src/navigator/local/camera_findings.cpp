@@ -5,6 +5,33 @@
 namespace dunlin {
 namespace {
 
+std::string describe_shift(const Vec3& stated, const Vec3& found) {
+  constexpr double kLeastLength = 0.0015;  // m; less may print as the same number
+  const double moved = (found - stated).norm(), longer = std::abs(found.norm() - stated.norm());
+  if (longer < std::max(moved / 2, kLeastLength))
+    return fmt::format("it is {:.1f} mm from its stated position", 1e3 * moved);
+  return fmt::format("its baseline is {:.0f} mm, not the stated {:.0f} mm", 1e3 * found.norm(),
+                     1e3 * stated.norm());
+}
+
+/// Names the part that is furthest off, and any other that is surely off.
+std::string describe_optics(const Optics& error, const Optics& sigma) {
+  constexpr double kSureSigmas = 4;
+  const Optics sigmas = error.cwiseAbs().cwiseQuotient(sigma);
+  const auto off = [&](int optic) { return sigmas[optic] >= std::min(kSureSigmas, sigmas.maxCoeff()); };
+  std::vector<std::string> parts;
+  if (off(kFocal))
+    parts.push_back(fmt::format("its focal length is {:.3f} times the stated one", 1 + error[kFocal]));
+  if (off(kCentreX) || off(kCentreY))
+    parts.push_back(fmt::format("its lens's centre is off by {:.2f} degrees",
+                                degrees(error.segment<2>(kCentreX).norm())));
+  if (off(kRadial) || off(kOuterRadial)) parts.emplace_back("its distortion differs");
+  if (off(kReadout))
+    parts.push_back(fmt::format("its readout is {:.1f} ms {}", 1e3 * std::abs(error[kReadout]),
+                                error[kReadout] > 0 ? "longer" : "shorter"));
+  return parts.empty() ? "its lens differs" : fmt::format("{}", fmt::join(parts, "; "));
+}
+
 /// Empty unless the group is surely off, and by enough to matter.
 std::string describe_link_error(const LinkGroup& group, const CameraLink& stated, const LinkBelief& found) {
   constexpr double kSureSigmas = 4;
@@ -18,17 +45,14 @@ std::string describe_link_error(const LinkGroup& group, const CameraLink& stated
     return "";
   switch (group.id) {
     case LinkGroup::turn:
-      return fmt::format("is turned by {:.2f} degrees", degrees(error.norm()));
+      return fmt::format("it is turned by {:.2f} degrees", degrees(error.norm()));
     case LinkGroup::shift:
-      return fmt::format("stands {:.0f} mm away, where {:.0f} mm is stated",
-                         1e3 * found.mean.parent_T_camera.position.norm(),
-                         1e3 * stated.parent_T_camera.position.norm());
+      return describe_shift(stated.parent_T_camera.position, found.mean.parent_T_camera.position);
     case LinkGroup::lag:
-      return fmt::format("is stamped {:.1f} ms {}", 1e3 * std::abs(error[0]),
+      return fmt::format("it is stamped {:.1f} ms {}", 1e3 * std::abs(error[0]),
                          error[0] > 0 ? "early" : "late");
     default:
-      return fmt::format("has another lens or readout, with {:.3f} times the focal length",
-                         1 + error[kFocal]);
+      return describe_optics(error, found.sigma.tail<kOptics>().cwiseMax(usual.tail<kOptics>()));
   }
 }
 
@@ -50,9 +74,9 @@ void warn_of_link(int camera, const CameraLink& stated, const LinkBelief& found,
   }
   if (!errors.empty()) {
     warnings.push_back(
-        fmt::format("Camera {} is not as calibrated: against camera {}, it {}. This was corrected; calibrate "
+        fmt::format("Camera {} is not as calibrated: against camera {}, {}. This was corrected; calibrate "
                     "the two together.",
-                    camera, stated.parent, fmt::join(errors, " and ")));
+                    camera, stated.parent, fmt::join(errors, "; ")));
   } else if (accused.any()) {
     warnings.push_back(fmt::format(
         "Camera {} did not fit camera {} as calibrated, and the flight did not show why, so the calibration "
