@@ -140,8 +140,10 @@ Summary CameraOdometry::findings() const {
   std::vector<std::string> found;
   // First, since it may be the cause of the others.
   warn_of_swaps(rig_, run_->frames.swapped(), found);
-  warn_of_rig(rig_, odometry().diagnosis(), was_measured(rig_, odometry(), 0), first_sample_.value_or(0),
-              found);
+  // After a swap the first camera may have the other's calibration, which is no fault of the rig or the IMU.
+  if (run_->frames.swapped().none())
+    warn_of_rig(rig_, odometry().diagnosis(), was_measured(rig_, odometry(), 0), first_sample_.value_or(0),
+                found);
   for (int camera = 0; camera < rig_.cameras(); ++camera) {
     const std::size_t before = found.size();
     warn_of_frames(odometry().selector().frames(camera), run_->frames.front_end(camera).clock().jitter_s(),
