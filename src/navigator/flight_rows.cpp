@@ -3,6 +3,7 @@
 
 #include "core/sensors/stage.hpp"
 #include "navigator/flight_estimator.hpp"
+#include "navigator/local/camera_findings.hpp"
 #include "navigator/local/estimates.hpp"
 
 #include "core/math/error_ellipse.hpp"
@@ -191,7 +192,9 @@ void FlightEstimator::place(Row& row, Leader before) {
     world_.follow(odometry_.settled(row.state), row.gap, true);
   }
   if (!witness_leads) return bound_inertial(row);
-  if (row.leader == Leader::camera) row.estimates = estimates_of(*row.local, row.state, camera_->rig());
+  if (row.leader == Leader::camera)
+    row.estimates = estimates_of(*row.local, row.state, camera_->rig(),
+                                 was_measured(camera_->rig(), camera_->odometry(), 0));
   world_.describe(row.estimates);
   if (world_judges_ && world_.monitor().filter() != nullptr)
     inertial_->estimator().receiver_model() = world_.monitor().receiver_model().cautious();

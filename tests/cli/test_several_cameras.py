@@ -107,6 +107,8 @@ def test_a_camera_that_never_saw_is_not_judged_and_the_other_is_held_against_the
         file.writelines([*lines, f"time_offset_s: {late_s}\n"])
     summary, said = run(log, tmp_path / "out")
     assert summary["time_offset_s"] == 0 and summary["camera"]["correction_deg"] < 1e-6
+    states = np.genfromtxt(tmp_path / "out/states.csv", delimiter=",", names=True)
+    assert "time_offset_s" not in states.dtype.names or np.isnan(states["time_offset_s"]).all()
     assert "give the camera" not in said and "against camera 0" not in said
     assert abs(summary["further_cameras"][0]["time_offset_s"]) < 0.002
     told = [float(ms) for ms in re.findall(r"against the IMU, it is stamped (\S+) ms late", said)]

@@ -2,7 +2,7 @@
 
 namespace dunlin {
 
-StateEstimates estimates_of(const LocalState& local, const State& state, const Rig& rig) {
+StateEstimates estimates_of(const LocalState& local, const State& state, const Rig& rig, bool with_camera) {
   using Index = StateEstimates::Index;
   StateEstimates estimates{state.time};
   const auto set = [&](int index, double value, double variance, double unit = 1) {
@@ -20,7 +20,7 @@ StateEstimates estimates_of(const LocalState& local, const State& state, const R
   const RigModel& model = local.rig;
   const RigVector change = model - rig.stated();
   const auto set_rig = [&](int index, int entry, double value, double unit = 1) {
-    set(index, value, local.rig_variance[entry], unit);
+    if (with_camera || index < Index::camera_rotation) set(index, value, local.rig_variance[entry], unit);
   };
   for (int axis = 0; axis < 3; ++axis) {
     set(Index::velocity + axis, state.velocity[axis], square(state.velocity_sigma[axis]));

@@ -6,7 +6,7 @@
 
 namespace dunlin {
 
-/// Velocity and attitude are those of `state`.
-StateEstimates estimates_of(const LocalState& local, const State& state, const Rig& rig);
+/// Velocity and attitude are those of `state`. Unless `with_camera`, the first camera's are left unknown.
+StateEstimates estimates_of(const LocalState& local, const State& state, const Rig& rig, bool with_camera);
 
 }  // namespace dunlin
