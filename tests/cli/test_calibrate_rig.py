@@ -31,6 +31,15 @@ def tracked(tmp_path_factory):
     return folder / "wrong", published(folder / "true")
 
 
+@pytest.fixture(scope="module")
+def paired(tmp_path_factory):
+    """A simulated pair's log, the file that the scene gives for it, and what was said."""
+    folder = tmp_path_factory.mktemp("paired")
+    changes = "--set=duration_s=25", "--set=camera1.enabled=true"
+    dunlin("simulate", "s-turns", "--fast", *changes, "--out", folder / "log")
+    return folder / "log", folder / "rig.yaml", calibrate(PROGRAM, folder / "log", folder / "rig.yaml")
+
+
 def scale_imu(source, folder, factors):
     log = logs.copy_log(source, folder)
     header, rows = logs.read_rows(log / "mav0/imu0/data.csv")
@@ -86,6 +95,15 @@ def test_a_kept_lens_is_written_as_it_was_given(tracked, tmp_path):
     log = tracked[0].parent / "true"
     result = calibrate(PROGRAM, log, tmp_path / "rig.yaml", "--keep-lens")
     assert result["cameras"][0]["intrinsics"] == list(tracked[1]["intrinsics"])
+
+
+def test_a_pair_that_is_calibrated_from_the_scene_does_not_navigate_as_one(paired, tmp_path):
+    log, rig, result = paired
+    assert any("stereo pair" in warning and "--target" in warning for warning in result["warnings"])
+    assert ["position" in camera for camera in result["cameras"]] == [True, False]
+    for calibration in (rig, rig.with_name("rig-camchain.yaml")):
+        said = dunlin("run", log, "--calib", calibration, "--out", tmp_path, "--no-report").stderr
+        assert "cam1 does not navigate" in said
 
 
 def test_a_gyro_in_degrees_is_refused(tracked, tmp_path):

@@ -4,6 +4,7 @@
 #include "commands/calibrate/rig/rig_outcome.hpp"
 #include "commands/inspect/inspection.hpp"
 #include "commands/inspect/sample_checks.hpp"
+#include "core/sensors/camera_pairs.hpp"
 #include "io/logs/text/fields.hpp"
 
 namespace dunlin {
@@ -29,6 +30,24 @@ void check_request(const RigLog& log, const CalibrationRequest& request) {
   }
 }
 
+/// The scene's points are not matched between cameras, so their relative pose is far coarser than stereo
+/// needs. Leaving the camera out would not do: the log's own calibration of it would then complete the pair.
+void unmount_second_of_each_pair(CalibrationOutcome& outcome) {
+  std::vector<RigCamera>& cameras = outcome.rig.cameras;
+  for (auto second = cameras.begin(); second != cameras.end(); ++second) {
+    const auto first = std::find_if(cameras.begin(), second, [&](const RigCamera& camera) {
+      return camera.mounted && make_a_pair(camera.calibration, second->calibration);
+    });
+    if (first == second) continue;
+    second->mounted = false;
+    outcome.warnings.push_back(fmt::format(
+        "{0} and {1} are a stereo pair, and the scene does not show their relative pose well enough for "
+        "stereo. "
+        "{1} is written with no mount, so it will not navigate. To use the pair, calibrate it with --target.",
+        printable(first->name), printable(second->name)));
+  }
+}
+
 void calibrate_rig(RigLog& log, const CalibrationRequest& request, CalibrationOutcome& outcome) {
   Findings findings;
   check_imu(log.log, false, findings);
@@ -46,6 +65,7 @@ void calibrate_rig(RigLog& log, const CalibrationRequest& request, CalibrationOu
                                               : guess_from_scene(log.inputs, track, request, outcome);
   if (!guess) return;
   describe_rig(log.inputs, estimate_from(*guess), outcome);
+  if (!request.target && outcome.refusals.empty()) unmount_second_of_each_pair(outcome);
   outcome.rig.imu_name = log.log.inertial()->name;
   outcome.rig.imu_rate_hz = std::round(log.log.inertial()->rate_hz());
 }
