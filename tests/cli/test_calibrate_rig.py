@@ -106,6 +106,19 @@ def test_a_pair_that_is_calibrated_from_the_scene_does_not_navigate_as_one(paire
         assert "cam1 does not navigate" in said
 
 
+@needs_data
+@pytest.mark.parametrize(("share", "words"), [(1.05, "too long"), (0.95, "too short"), (1, None)])
+def test_a_kept_lens_with_a_wrong_focal_length_is_refused(tmp_path, share, words):
+    recording, lens = DATA / "camera-imu/euroc-mh01", tmp_path / "lens.yaml"
+    text = (recording / "mav0/cam0/sensor.yaml").read_text()
+    intrinsics = numbers_after("intrinsics", text) * [share, share, 1, 1]
+    lens.write_text(re.sub(r"intrinsics: \[.*?\]", f"intrinsics: {intrinsics.tolist()}", text))
+    options = "--camera", "cam0", "--calib", lens, "--keep-lens"
+    refusals = calibrate(PROGRAM, recording, tmp_path / "rig.yaml", *options)["refusals"]
+    assert (tmp_path / "rig.yaml").exists() == (words is None)
+    assert words is None or any("kept lens is wrong" in each and words in each for each in refusals)
+
+
 def test_a_gyro_in_degrees_is_refused(tracked, tmp_path):
     log = scale_imu(tracked[0], tmp_path / "log", [57.3] * 3 + [1] * 3)
     assert "gyro" in dunlin("calibrate", log, "--out", tmp_path / "rig.yaml", status=1).stderr

@@ -167,12 +167,45 @@ void describe_camera(const RigInputs& inputs, const FittedRig& estimate, std::si
                         held_out_cards(estimate, index);
 }
 
+/// A wrong focal length misjudges pans and tilts alike, and rolls not at all. When the lens is held, the fit
+/// blames that on the gyro's scales.
+bool refuse_wrong_kept_lenses(const RigInputs& inputs, const FittedRig& estimate,
+                              CalibrationOutcome& outcome) {
+  constexpr double kLeastError = 0.02, kMostUnexplained = 0.25;
+  const Vec3 errors = estimate.rig.imu.values.segment<3>(parameter_at::kGyroScale);
+  bool refused = false;
+  for (std::size_t i = 0; i < inputs.cameras.size(); ++i) {
+    if (estimate.sigma(parameter_at::camera(i)) > 0) continue;
+    // What it would do to each scale, less what is common to the three.
+    const Vec3 pattern =
+        Vec3::Constant(1.0 / 3) - estimate.rig.cameras[i].imu_T_camera.rotation.col(2).cwiseAbs2();
+    const Vec3 weights = pattern / std::max(pattern.squaredNorm(), 1e-6);
+    const double error = weights.dot(errors);
+    const double unexplained = (errors - Vec3::Constant(errors.mean()) - error * pattern).norm();
+    if (std::abs(error) <
+            std::max(kLeastError, kClearSigmas * estimate.sigma(parameter_at::kGyroScale, weights)) ||
+        unexplained > kMostUnexplained * std::abs(error))
+      continue;
+    outcome.refusals.push_back(
+        fmt::format("{}: the kept lens is wrong: its focal length seems about {:.0f}% too {}. The pictures "
+                    "disagree with the "
+                    "gyro about both axes across the line of sight, and not about the one along it. Leave "
+                    "out --keep-lens, or "
+                    "give the right lens.",
+                    printable(inputs.cameras[i].name), 100 * std::abs(error / (1 + error)),
+                    error < 0 ? "long" : "short"));
+    refused = true;
+  }
+  return refused;
+}
+
 void describe_imu(const RigInputs& inputs, const FittedRig& estimate, CalibrationOutcome& outcome) {
   constexpr double kShownNoise = 0.3;  // of the logarithm
   constexpr double kWorstNoise = 15, kWorstScale = 0.1;
   ImuCalibration& imu = outcome.rig.imu.emplace(inputs.imu_calibration);
   imu.gyro_walk = estimate.expected_noise.gyro_walk;
   imu.accel_walk = estimate.expected_noise.accel_walk;
+  const bool lens_is_to_blame = refuse_wrong_kept_lenses(inputs, estimate, outcome);
   struct Sensor {
     std::string_view name;
     int scale;
@@ -191,6 +224,7 @@ void describe_imu(const RigInputs& inputs, const FittedRig& estimate, Calibratio
     const double density = estimate.noise.*noise, spread = estimate.noise_sigmas.*noise;
     outcome.rig.imu_numbers.push_back({fmt::format("{}_noise", name), density, density * std::expm1(spread)});
     written = spread < kShownNoise ? density : estimate.expected_noise.*noise;
+    if (lens_is_to_blame) continue;
     if (density > kWorstNoise * estimate.expected_noise.*noise ||
         errors.cwiseAbs().maxCoeff() > kWorstScale) {
       outcome.refusals.push_back(
