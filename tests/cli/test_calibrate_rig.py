@@ -119,6 +119,17 @@ def test_a_kept_lens_with_a_wrong_focal_length_is_refused(tmp_path, share, words
     assert words is None or any("kept lens is wrong" in each and words in each for each in refusals)
 
 
+@needs_data
+@pytest.mark.parametrize("name", ["euroc-mh01", "tumvi-room1"])
+def test_the_noise_that_is_written_draws_no_complaint(tmp_path, name):
+    recording, rig = DATA / "camera-imu" / name, tmp_path / "rig.yaml"
+    calibrate(PROGRAM, recording, rig, "--camera", "cam0")
+    said = dunlin(
+        "run", recording, "--calib", rig, "--camera", "cam0", "--out", tmp_path / "run", "--no-report"
+    )
+    assert "noise is stated" not in said.stderr
+
+
 def test_a_gyro_in_degrees_is_refused(tracked, tmp_path):
     log = scale_imu(tracked[0], tmp_path / "log", [57.3] * 3 + [1] * 3)
     assert "gyro" in dunlin("calibrate", log, "--out", tmp_path / "rig.yaml", status=1).stderr
