@@ -130,6 +130,17 @@ def test_the_noise_that_is_written_draws_no_complaint(tmp_path, name):
     assert "noise is stated" not in said.stderr
 
 
+def test_the_page_of_two_cameras_is_in_order_names_each_and_hides_no_row(paired):
+    with Browser() as browser:
+        browser.get(paired[1].with_suffix(".html").as_uri())
+        tops = [card.rect["y"] for card in browser.find_elements("css selector", "main > *")]
+        titles = {title.text for title in browser.find_elements("css selector", "h2")}
+        boxes = browser.find_elements("css selector", ".scroll")
+        assert all(box.get_property("scrollHeight") <= box.get_property("clientHeight") for box in boxes)
+    assert tops == sorted(tops)
+    assert {"cam0: coverage", "cam1: coverage", "cam1: mount and timing"} <= titles
+
+
 def test_a_gyro_in_degrees_is_refused(tracked, tmp_path):
     log = scale_imu(tracked[0], tmp_path / "log", [57.3] * 3 + [1] * 3)
     assert "gyro" in dunlin("calibrate", log, "--out", tmp_path / "rig.yaml", status=1).stderr

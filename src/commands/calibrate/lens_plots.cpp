@@ -59,7 +59,7 @@ std::string cell_marks(const LensFit& fit, const Look& look) {
 
 using CellLook = std::pair<std::string_view, std::string>;
 
-std::string coverage_card(const LensFit& fit) {
+std::string coverage_card(const LensFit& fit, const std::string& camera) {
   const auto dot = [&](const FittedCorner& corner) {
     return std::pair<Vec2, Vec2>(kPlotWidth / fit.lens.width * corner.pixel, Vec2::Zero());
   };
@@ -67,13 +67,13 @@ std::string coverage_card(const LensFit& fit) {
       cell_marks(fit,
                  [](const CoverageCell& cell) { return CellLook(cell.corners == 0 ? "amber" : "", ""); }) +
       corner_path(fit, true, "dots blue", dot) + corner_path(fit, false, "dots red", dot);
-  return card("Coverage", "Every corner, where it was in the picture.",
+  return card(camera + ": coverage", "Every corner, where it was in the picture.",
               framed_plot(plot_size(fit), "coverage", marks) + legend_key("blue", "corner") +
                   legend_key("red", "outlier") + legend_key("shade amber", "never covered"),
               Width::half);
 }
 
-std::string uncertainty_card(const LensFit& fit) {
+std::string uncertainty_card(const LensFit& fit, const std::string& camera) {
   const std::string marks = cell_marks(fit, [](const CoverageCell& cell) {
     const double sigma = cell.sigma_px;
     return CellLook(sigma < 0.5 ? "green"
@@ -81,25 +81,26 @@ std::string uncertainty_card(const LensFit& fit) {
                                 : "red",
                     sigma < 100 ? fmt::format("{:.{}f}", sigma, (sigma < 10) + (sigma < 1)) : "?");
   });
-  return card("Uncertainty", "The sigma of a ray's pixel, less what a turn of the camera would undo.",
+  return card(camera + ": uncertainty",
+              "The sigma of a ray's pixel, less what a turn of the camera would undo.",
               framed_plot(plot_size(fit), "uncertainty", marks) + legend_key("shade green", "under 0.5 px") +
                   legend_key("shade amber", "under 2 px") + legend_key("shade red", "more"),
               Width::half);
 }
 
-std::string residual_map_card(const LensFit& fit) {
+std::string residual_map_card(const LensFit& fit, const std::string& camera) {
   constexpr double kTypicalLength = 6;
   const double scale = kPlotWidth / fit.lens.width,
                gain = std::ceil(kTypicalLength / scale / std::max(fit.rms_px, 0.01) / 10) * 10;
   const std::string marks = corner_path(fit, true, "line thin blue", [&](const FittedCorner& corner) {
     return std::pair<Vec2, Vec2>(scale * corner.pixel, scale * gain * corner.residual);
   });
-  return card("Residuals in the picture",
+  return card(camera + ": residuals in the picture",
               fmt::format("Enlarged {:.0f} times. A pattern is what the model lacks.", gain),
               framed_plot(plot_size(fit), "residuals in the picture", marks), Width::half);
 }
 
-std::string residual_cloud_card(const LensFit& fit) {
+std::string residual_cloud_card(const LensFit& fit, const std::string& camera) {
   constexpr int kRings = 3;
   const Vec2 size = plot_size(fit);
   const double ring_px = std::ceil(20 * fit.rms_px + 1e-9) / 20, ring = size.minCoeff() / (2 * kRings + 1);
@@ -111,14 +112,15 @@ std::string residual_cloud_card(const LensFit& fit) {
         "<circle class='line thin slate' cx='{0:.1f}' cy='{1:.1f}' r='{2:.1f}'/>"
         "<text class='tag' x='{0:.1f}' y='{3:.1f}'>{4:.2f} px</text>",
         size.x() / 2, size.y() / 2, k * ring, size.y() / 2 - k * ring - 4, k * ring_px);
-  return card("Residuals", "All of them, about zero. Noise alone gives a round cloud.",
+  return card(camera + ": residuals", "All of them, about zero. Noise alone gives a round cloud.",
               framed_plot(size, "residuals", marks), Width::half);
 }
 
 }  // namespace
 
-std::string lens_plot_cards(const LensFit& fit) {
-  return coverage_card(fit) + uncertainty_card(fit) + residual_map_card(fit) + residual_cloud_card(fit);
+std::string lens_plot_cards(const LensFit& fit, const std::string& camera) {
+  return coverage_card(fit, camera) + uncertainty_card(fit, camera) + residual_map_card(fit, camera) +
+         residual_cloud_card(fit, camera);
 }
 
 }  // namespace dunlin

@@ -5,6 +5,7 @@
 
 namespace dunlin {
 
-std::string lens_plot_cards(const LensFit& fit);
+/// Each title starts with the camera's name.
+std::string lens_plot_cards(const LensFit& fit, const std::string& camera);
 
 }  // namespace dunlin

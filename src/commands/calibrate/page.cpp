@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <span>
+
 #include "commands/calibrate/lens_plots.hpp"
 #include "commands/calibrate/summaries.hpp"
 #include "ui/report/html/markup.hpp"
@@ -18,7 +20,7 @@ constexpr std::string_view kCalibrationPage = R"html(<!doctype html>
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; base-uri 'none'; form-action 'none'">
 <title>{name} · dunlin</title>
-<style>{style}dd {{ font-size: 19px }}</style>
+<style>{style}dd {{ font-size: 19px }} main {{ grid-auto-flow: row }} .scroll {{ max-height: none }}</style>
 <header><p>Calibration</p><h1>{name}</h1></header>
 <main>
 {cards}</main>
@@ -26,13 +28,14 @@ constexpr std::string_view kCalibrationPage = R"html(<!doctype html>
 </html>
 )html";
 
-std::string numbers_card(std::string_view title, const std::vector<CalibratedNumber>& numbers) {
+std::string numbers_card(std::string_view title, std::span<const CalibratedNumber> numbers,
+                         Width width = Width::half) {
   std::vector<TableRow> rows;
   for (const CalibratedNumber& number : numbers) {
     const auto [value, sigma] = rounded_to_sigma(number);
     rows.push_back({number.name, value, sigma});
   }
-  return card(title, "Each with its sigma.", table({"number", "value", "sigma"}, rows), Width::half);
+  return card(title, "Each with its sigma.", table({"number", "value", "sigma"}, rows), width);
 }
 
 std::string camera_headline(const RigCamera& camera, const CameraEvidence& evidence) {
@@ -91,17 +94,20 @@ std::string sentences_card(std::string_view title, const std::vector<std::string
 }  // namespace
 
 std::string calibration_page(const CalibrationOutcome& outcome, const std::string& name) {
-  std::string cards;
+  std::string cards = sentences_card("Warnings", outcome.warnings);
   for (std::size_t i = 0; i < outcome.rig.cameras.size(); ++i) {
     const RigCamera& camera = outcome.rig.cameras[i];
     const CameraEvidence& evidence = outcome.evidence.at(i);
-    cards += camera_headline(camera, evidence);
-    if (i == 0) cards += sentences_card("Warnings", outcome.warnings);
-    cards += numbers_card(camera.name, camera.numbers);
+    const auto mount = std::ranges::find(camera.numbers, "turn_x_deg", &CalibratedNumber::name);
+    cards += camera_headline(camera, evidence) +
+             numbers_card(camera.name + ": lens", {camera.numbers.begin(), mount});
+    if (mount != camera.numbers.end())
+      cards += numbers_card(camera.name + ": mount and timing", {mount, camera.numbers.end()});
     if (evidence.fit)
-      cards += models_card(*evidence.fit) + lens_plot_cards(*evidence.fit) + views_card(evidence);
+      cards +=
+          models_card(*evidence.fit) + lens_plot_cards(*evidence.fit, camera.name) + views_card(evidence);
   }
-  if (!outcome.rig.imu_numbers.empty()) cards += numbers_card("IMU", outcome.rig.imu_numbers);
+  if (!outcome.rig.imu_numbers.empty()) cards += numbers_card("IMU", outcome.rig.imu_numbers, Width::full);
   cards += outcome.cards_html + sentences_card("Notes", outcome.notes);
   return valid_utf8(fmt::format(kCalibrationPage, fmt::arg("signature", kCalibrationPageSignature),
                                 fmt::arg("name", escaped(name)), fmt::arg("style", kStyleSheet),

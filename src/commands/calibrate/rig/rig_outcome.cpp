@@ -62,7 +62,7 @@ std::vector<CalibratedNumber> camera_numbers(const GivenCamera& known, const Fit
 }
 
 /// The held-out sightings, drawn as a lens's corners are.
-std::string held_out_cards(const FittedRig& estimate, std::size_t index) {
+std::string held_out_cards(const FittedRig& estimate, std::size_t index, const std::string& name) {
   constexpr std::size_t kMostDrawn = 4000;
   const CameraValidation& validation = estimate.cameras[index];
   const int at = parameter_at::camera(index);
@@ -76,7 +76,7 @@ std::string held_out_cards(const FittedRig& estimate, std::size_t index) {
     view.corners.push_back({pixel, miss, miss.norm() < validation.outlier_px});
   }
   lens_fitting::judge(fit);
-  return lens_plot_cards(fit);
+  return lens_plot_cards(fit, name);
 }
 
 void check_validation(const std::string& name, const CameraValidation& validation, const Lens& lens,
@@ -164,7 +164,7 @@ void describe_camera(const RigInputs& inputs, const FittedRig& estimate, std::si
                              "Each sigma is along the direction that is least known. The plots that follow "
                              "are of held-out frames.",
                              table({"quantity", "sigma", "limit", "to show it"}, rows), Width::full) +
-                        held_out_cards(estimate, index);
+                        held_out_cards(estimate, index, name);
 }
 
 /// A wrong focal length misjudges pans and tilts alike, and rolls not at all. When the lens is held, the fit

@@ -7,6 +7,7 @@
 
 #include "core/sensors/camera_model.hpp"
 #include "io/logs/calibration/own_keys.hpp"
+#include "io/logs/text/fields.hpp"
 
 namespace dunlin {
 namespace {
@@ -146,6 +147,7 @@ std::string kalibr_lens_lines(RigCamera camera, std::vector<std::string>& notes)
         fmt::format("Kalibr has no k3, so its file has the nearest lens without, {:.2f} px RMS away.",
                     fold_in_k3(camera.calibration)));
     remark = fmt::format("# {}\n", notes.back());
+    notes.back().insert(0, printable(camera.name) + ": ");
   }
   LensWords lens = lens_words(camera);
   if (lens.distortion == "radial-tangential") lens.distortion = "radtan";
