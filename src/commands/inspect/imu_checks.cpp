@@ -176,7 +176,7 @@ void check_noise(const Sensor& sensor, const char* key, double stated, double be
   if (stated == 0 || calm == 0) return;
   const bool small = calm > kRougherInFlight * stated || (stated < best_there_is && calm > 10 * stated);
   // A density that is fitted in motion is several times the calm one. A sample's sigma is ten times or more.
-  if (!small && stated < std::max(kClearlySmoother * calm, sensor.density(0.9))) return;
+  if (!small && stated < kClearlySmoother * calm) return;
   findings.push_back(fmt::format(
       "The {}'s noise is stated as {:.2g}, which is too {}: its calmest stretches show {:.2g} {}/sqrt(Hz). "
       "Check that {} is a density in SI units, or leave it out.",
