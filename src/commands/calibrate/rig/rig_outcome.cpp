@@ -234,6 +234,9 @@ void describe_imu(const RigInputs& inputs, const FittedRig& estimate, Calibratio
                       name == "gyro" ? "gyro" : "accelerometer"));
     }
   }
+  // A wrong lens can also upset the fit so that another quantity fails first.
+  if (!lens_is_to_blame && !outcome.refusals.empty() && estimate.sigma(parameter_at::camera(0)) == 0)
+    outcome.refusals.emplace_back("A wrong kept lens can cause this too. Try without --keep-lens.");
   outcome.notes.emplace_back(
       "The IMU's random walks are the given or the usual ones, since they take hours at rest to measure.");
 }
