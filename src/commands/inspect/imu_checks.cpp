@@ -171,12 +171,13 @@ void check_frozen(const Sensor& sensor, Findings& findings) {
 /// Under propellers a sensor is tens of times rougher than on a bench, and that is allowed for.
 void check_noise(const Sensor& sensor, const char* key, double stated, double best_there_is,
                  Findings& findings) {
-  constexpr double kRougherInFlight = 100, kClearlySmoother = 8;
+  constexpr double kRougherInFlight = 100, kClearlySmoother = 3, kFarSmoother = 8, kWorstOverBest = 1000;
   const double calm = sensor.density(0.05);
   if (stated == 0 || calm == 0) return;
   const bool small = calm > kRougherInFlight * stated || (stated < best_there_is && calm > 10 * stated);
   // A density that is fitted in motion is several times the calm one. A sample's sigma is ten times or more.
-  if (!small && stated < kClearlySmoother * calm) return;
+  const bool plausible = stated < kWorstOverBest * best_there_is;
+  if (!small && stated < (plausible ? kFarSmoother : kClearlySmoother) * calm) return;
   findings.push_back(fmt::format(
       "The {}'s noise is stated as {:.2g}, which is too {}: its calmest stretches show {:.2g} {}/sqrt(Hz). "
       "Check that {} is a density in SI units, or leave it out.",
