@@ -31,6 +31,15 @@ def tracked(tmp_path_factory):
     return folder / "wrong", published(folder / "true")
 
 
+@pytest.fixture(scope="module")
+def paired(tmp_path_factory):
+    """A simulated pair's log, the file that the scene gives for it, and what was said."""
+    folder = tmp_path_factory.mktemp("paired")
+    changes = "--set=duration_s=25", "--set=camera1.enabled=true"
+    dunlin("simulate", "s-turns", "--fast", *changes, "--out", folder / "log")
+    return folder / "log", folder / "rig.yaml", calibrate(PROGRAM, folder / "log", folder / "rig.yaml")
+
+
 def scale_imu(source, folder, factors):
     log = logs.copy_log(source, folder)
     header, rows = logs.read_rows(log / "mav0/imu0/data.csv")
@@ -86,6 +95,50 @@ def test_a_kept_lens_is_written_as_it_was_given(tracked, tmp_path):
     log = tracked[0].parent / "true"
     result = calibrate(PROGRAM, log, tmp_path / "rig.yaml", "--keep-lens")
     assert result["cameras"][0]["intrinsics"] == list(tracked[1]["intrinsics"])
+
+
+def test_a_pair_that_is_calibrated_from_the_scene_does_not_navigate_as_one(paired, tmp_path):
+    log, rig, result = paired
+    assert any("stereo pair" in warning and "--target" in warning for warning in result["warnings"])
+    assert ["position" in camera for camera in result["cameras"]] == [True, False]
+    for calibration in (rig, rig.with_name("rig-camchain.yaml")):
+        said = dunlin("run", log, "--calib", calibration, "--out", tmp_path, "--no-report").stderr
+        assert "cam1 does not navigate" in said
+
+
+@needs_data
+@pytest.mark.parametrize(("share", "words"), [(1.05, "% too long"), (0.95, "--keep-lens"), (1, None)])
+def test_a_kept_lens_with_a_wrong_focal_length_is_refused(tmp_path, share, words):
+    recording, lens = DATA / "camera-imu/euroc-mh01", tmp_path / "lens.yaml"
+    text = (recording / "mav0/cam0/sensor.yaml").read_text()
+    intrinsics = numbers_after("intrinsics", text) * [share, share, 1, 1]
+    lens.write_text(re.sub(r"intrinsics: \[.*?\]", f"intrinsics: {intrinsics.tolist()}", text))
+    options = "--camera", "cam0", "--calib", lens, "--keep-lens"
+    refusals = calibrate(PROGRAM, recording, tmp_path / "rig.yaml", *options)["refusals"]
+    assert (tmp_path / "rig.yaml").exists() == (words is None)
+    assert words is None or any("kept lens" in each and words in each for each in refusals)
+
+
+@needs_data
+@pytest.mark.parametrize("name", ["euroc-mh01", "tumvi-room1"])
+def test_the_noise_that_is_written_draws_no_complaint(tmp_path, name):
+    recording, rig = DATA / "camera-imu" / name, tmp_path / "rig.yaml"
+    calibrate(PROGRAM, recording, rig, "--camera", "cam0")
+    said = dunlin(
+        "run", recording, "--calib", rig, "--camera", "cam0", "--out", tmp_path / "run", "--no-report"
+    )
+    assert "noise is stated" not in said.stderr
+
+
+def test_the_page_of_two_cameras_is_in_order_names_each_and_hides_no_row(paired):
+    with Browser() as browser:
+        browser.get(paired[1].with_suffix(".html").as_uri())
+        tops = [card.rect["y"] for card in browser.find_elements("css selector", "main > *")]
+        titles = {title.text for title in browser.find_elements("css selector", "h2")}
+        boxes = browser.find_elements("css selector", ".scroll")
+        assert all(box.get_property("scrollHeight") <= box.get_property("clientHeight") for box in boxes)
+    assert tops == sorted(tops)
+    assert {"cam0: coverage", "cam1: coverage", "cam1: mount and timing"} <= titles
 
 
 def test_a_gyro_in_degrees_is_refused(tracked, tmp_path):

@@ -62,7 +62,7 @@ std::vector<CalibratedNumber> camera_numbers(const GivenCamera& known, const Fit
 }
 
 /// The held-out sightings, drawn as a lens's corners are.
-std::string held_out_cards(const FittedRig& estimate, std::size_t index) {
+std::string held_out_cards(const FittedRig& estimate, std::size_t index, const std::string& name) {
   constexpr std::size_t kMostDrawn = 4000;
   const CameraValidation& validation = estimate.cameras[index];
   const int at = parameter_at::camera(index);
@@ -76,7 +76,7 @@ std::string held_out_cards(const FittedRig& estimate, std::size_t index) {
     view.corners.push_back({pixel, miss, miss.norm() < validation.outlier_px});
   }
   lens_fitting::judge(fit);
-  return lens_plot_cards(fit);
+  return lens_plot_cards(fit, name);
 }
 
 void check_validation(const std::string& name, const CameraValidation& validation, const Lens& lens,
@@ -164,7 +164,39 @@ void describe_camera(const RigInputs& inputs, const FittedRig& estimate, std::si
                              "Each sigma is along the direction that is least known. The plots that follow "
                              "are of held-out frames.",
                              table({"quantity", "sigma", "limit", "to show it"}, rows), Width::full) +
-                        held_out_cards(estimate, index);
+                        held_out_cards(estimate, index, name);
+}
+
+/// A wrong focal length misjudges pans and tilts alike, and rolls not at all. When the lens is held, the fit
+/// blames that on the gyro's scales.
+bool refuse_wrong_kept_lenses(const RigInputs& inputs, const FittedRig& estimate,
+                              CalibrationOutcome& outcome) {
+  constexpr double kLeastError = 0.02, kMostUnexplained = 0.25;
+  const Vec3 errors = estimate.rig.imu.values.segment<3>(parameter_at::kGyroScale);
+  bool refused = false;
+  for (std::size_t i = 0; i < inputs.cameras.size(); ++i) {
+    if (estimate.sigma(parameter_at::camera(i)) > 0) continue;
+    // What it would do to each scale, less what is common to the three.
+    const Vec3 pattern =
+        Vec3::Constant(1.0 / 3) - estimate.rig.cameras[i].imu_T_camera.rotation.col(2).cwiseAbs2();
+    const Vec3 weights = pattern / std::max(pattern.squaredNorm(), 1e-6);
+    const double error = weights.dot(errors);
+    const double unexplained = (errors - Vec3::Constant(errors.mean()) - error * pattern).norm();
+    if (std::abs(error) <
+            std::max(kLeastError, kClearSigmas * estimate.sigma(parameter_at::kGyroScale, weights)) ||
+        unexplained > kMostUnexplained * std::abs(error))
+      continue;
+    outcome.refusals.push_back(
+        fmt::format("{}: the kept lens is wrong: its focal length seems about {:.0f}% too {}. The pictures "
+                    "disagree with the "
+                    "gyro about both axes across the line of sight, and not about the one along it. Leave "
+                    "out --keep-lens, or "
+                    "give the right lens.",
+                    printable(inputs.cameras[i].name), 100 * std::abs(error / (1 + error)),
+                    error < 0 ? "long" : "short"));
+    refused = true;
+  }
+  return refused;
 }
 
 void describe_imu(const RigInputs& inputs, const FittedRig& estimate, CalibrationOutcome& outcome) {
@@ -173,6 +205,7 @@ void describe_imu(const RigInputs& inputs, const FittedRig& estimate, Calibratio
   ImuCalibration& imu = outcome.rig.imu.emplace(inputs.imu_calibration);
   imu.gyro_walk = estimate.expected_noise.gyro_walk;
   imu.accel_walk = estimate.expected_noise.accel_walk;
+  const bool lens_is_to_blame = refuse_wrong_kept_lenses(inputs, estimate, outcome);
   struct Sensor {
     std::string_view name;
     int scale;
@@ -191,6 +224,7 @@ void describe_imu(const RigInputs& inputs, const FittedRig& estimate, Calibratio
     const double density = estimate.noise.*noise, spread = estimate.noise_sigmas.*noise;
     outcome.rig.imu_numbers.push_back({fmt::format("{}_noise", name), density, density * std::expm1(spread)});
     written = spread < kShownNoise ? density : estimate.expected_noise.*noise;
+    if (lens_is_to_blame) continue;
     if (density > kWorstNoise * estimate.expected_noise.*noise ||
         errors.cwiseAbs().maxCoeff() > kWorstScale) {
       outcome.refusals.push_back(
@@ -200,6 +234,9 @@ void describe_imu(const RigInputs& inputs, const FittedRig& estimate, Calibratio
                       name == "gyro" ? "gyro" : "accelerometer"));
     }
   }
+  // A wrong lens can also upset the fit so that another quantity fails first.
+  if (!lens_is_to_blame && !outcome.refusals.empty() && estimate.sigma(parameter_at::camera(0)) == 0)
+    outcome.refusals.emplace_back("A wrong kept lens can cause this too. Try without --keep-lens.");
   outcome.notes.emplace_back(
       "The IMU's random walks are the given or the usual ones, since they take hours at rest to measure.");
 }
