@@ -138,13 +138,13 @@ def survive(bench: Bench, firmware: Firmware, mishap: str) -> list[str]:
                 flight.order("land", "landed")
         if outcome != "world: crash":
             flight.pass_time(2)
-    shown = re.findall(r"autopilot_(?:mode|failsafe): (.*)", flight.said[mark:].split("world: touch_down")[0])
+    shown = re.findall(r"autopilot_mode: (.*)", flight.said[mark:].split("world: touch_down")[0])
     words = {"goal_reached": "the task goes on", "site_placed": "dunlin holds it", "world: crash": "crash"}
     return [
         firmware.name,
         mishap,
         words.get(outcome, "the autopilot lands"),
-        "; ".join(dict.fromkeys(shown)) or "no change",
+        shown[-1] if shown else "no change",
         ", ".join(f"{down:.2f} and {across:.2f}" for down, across, _ in flight.touch_downs()),
         f"{firmware.landing_speed}",
     ]
@@ -163,7 +163,8 @@ def end_of(firmware: Firmware, truth: Array) -> Array:
         return truth[-1, 1:3]
     points = truth[truth[:, 0] > truth[-1, 0] - 56, 1:3]
     terms = np.column_stack([2 * points, np.ones(len(points))])
-    return np.linalg.lstsq(terms, (points**2).sum(axis=1), rcond=None)[0][:2].astype(np.float64)
+    circle: Array = np.linalg.lstsq(terms, (points**2).sum(axis=1), rcond=None)[0]
+    return circle[:2]
 
 
 def distance_to(path: Array, point: Array) -> float:

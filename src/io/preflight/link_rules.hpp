@@ -21,7 +21,9 @@ class RateMeter {
   std::deque<std::pair<Nanoseconds, autopilot::StreamCounts>> counts_;
 };
 
-std::vector<PreflightFinding> audit_rates(const std::vector<StreamRate>& rates, const autopilot::VehicleStatus& vehicle, const Installation& installation);
+std::vector<PreflightFinding> audit_rates(const std::vector<StreamRate>& rates,
+                                          const autopilot::VehicleStatus& vehicle,
+                                          const Installation& installation);
 std::vector<PreflightFinding> audit_link(const Installation& installation);
 
 }  // namespace dunlin::preflight

@@ -1,5 +1,5 @@
-// What the autopilot's parameters must be. The values are in packaging/parameters; here is what is a range, or
-// depends on the vehicle.
+// What the autopilot's parameters must be. The values are in packaging/parameters; here is what is a range,
+// or depends on the vehicle.
 #pragma once
 
 #include "io/preflight/installation.hpp"
@@ -11,6 +11,7 @@ namespace dunlin::preflight {
 std::string set_up_for(const autopilot::VehicleStatus& vehicle, bool indoors);
 
 /// While `receiver_rejected`, dunlin itself holds the autopilot off its receiver, and that is left alone.
-void audit_parameters(ParameterAudit& audit, const autopilot::VehicleStatus& vehicle, const Installation& installation, bool receiver_rejected);
+void audit_parameters(ParameterAudit& audit, const autopilot::VehicleStatus& vehicle,
+                      const Installation& installation, bool receiver_rejected);
 
 }  // namespace dunlin::preflight
