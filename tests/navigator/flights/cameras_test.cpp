@@ -78,7 +78,7 @@ TEST(Cameras, AtAltitudeAPairDoesAsOneCameraDoesEvenIfItIsBent) {
 
 TEST(Cameras, WhatIsWrongWithTheSecondIsNamedAndCorrected) {
   for (const auto& [fault, words] : {std::pair("camera1.turn_error_deg=0,1,0", "turned by 1.0"),
-                                     {"camera1.position_error=0.02,0,0", "where 120 mm is stated"},
+                                     {"camera1.position_error=0.02,0,0", "not the stated 120 mm"},
                                      {"camera1.time_offset_s=0.05", "ms early"},
                                      {"camera1.focal_error=0.03", "0.97"}}) {
     const Trial trial = fly("multirotor", kLow + Changes{fault});
