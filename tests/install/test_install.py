@@ -98,7 +98,7 @@ def test_the_manual_and_the_completions_have_every_option(package):
     commands = re.findall(r"^  ([a-z]+) ", dunlin("--help").stdout, re.MULTILINE)
     assert "run" in commands and list(sections) == commands
     for command in commands:
-        options = re.findall(r"^  (--[a-z-]+)", dunlin(command, "--help").stdout, re.MULTILINE)
+        options = re.findall(r"^  (--[a-z0-9-]+)", dunlin(command, "--help").stdout, re.MULTILINE)
         assert completions(bash, command, "--") == ["--help", *options]
         assert all(f"\\fB{option}\\fR" in sections[command] and f"{option}[" in zsh for option in options)
     assert completions(bash, "ru") == ["run"]
