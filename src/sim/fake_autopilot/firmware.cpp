@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/geometry/rotation.hpp"
+#include "core/sensors/air.hpp"
 #include "core/sensors/host_clock.hpp"
 #include "io/mavlink/sensors.hpp"
 
@@ -51,7 +52,6 @@ std::vector<Packet> Firmware::listen_until(Nanoseconds time) {
 }
 
 void Firmware::report(const Measurement& measurement) {
-  constexpr double kSeaLevel = 101325, kDensityPower = 0.8097;
   const auto microseconds = static_cast<u64>(time_of(measurement) / 1000);
   const auto scaled = [](double value, double unit) { return static_cast<i32>(std::lround(value / unit)); };
   if (const auto* imu = std::get_if<ImuSample>(&measurement)) {
@@ -77,8 +77,7 @@ void Firmware::report(const Measurement& measurement) {
     send(ScaledPressure{static_cast<u32>(microseconds / 1000),
                         static_cast<float>((pressure_ = baro->pressure) / 100)});
   if (const auto* air = std::get_if<AirspeedSample>(&measurement))
-    send(VfrHud{.airspeed = static_cast<float>(air->true_airspeed *
-                                               std::pow(pressure_ / kSeaLevel, kDensityPower / 2))});
+    send(VfrHud{.airspeed = static_cast<float>(air->true_airspeed / true_airspeed_of(1, pressure_))});
   if (const auto* fix = std::get_if<GnssFix>(&measurement)) {
     const auto& [north, east, down] = fix->velocity;
     constexpr u16 kUnknown = 0xFFFF;

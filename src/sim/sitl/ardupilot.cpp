@@ -8,6 +8,7 @@
 
 #include "core/geodesy/geoid.hpp"
 #include "core/geometry/time.hpp"
+#include "core/sensors/air.hpp"
 #include "io/logs/atomic_file.hpp"
 #include "sim/sitl/child_process.hpp"
 #include "sim/sitl/ublox.hpp"
@@ -137,11 +138,10 @@ class ArduPilotSitl final : public SitlFirmware {
 
   void take_readings(const SensorStep& sensors) {
     constexpr Nanoseconds kNoEcho = 300'000'000, kNoFix = 1'100'000'000, kEpoch = 200'000'000;
-    constexpr double kSeaLevelPressure = 101325, kDensityPower = 0.8097;
     for (const Measurement& reading : sensors.others) {
       if (const auto* baro = std::get_if<BaroSample>(&reading)) pressure_ = baro->pressure;
       if (const auto* air = std::get_if<AirspeedSample>(&reading))
-        airspeed_ = air->true_airspeed * std::pow(pressure_ / kSeaLevelPressure, kDensityPower / 2);
+        airspeed_ = air->true_airspeed / true_airspeed_of(1, pressure_);
       if (const auto* echo = std::get_if<RangeSample>(&reading)) echo_ = *echo;
       if (const auto* fix = std::get_if<GnssFix>(&reading)) {
         send_epoch(fix->time, *fix);

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "io/autopilot/parameter_client.hpp"
+
 namespace dunlin::sitl {
 namespace {
 
@@ -35,7 +37,8 @@ void SimulatedPilot::hear(const mavlink::Packet& packet) {
   if (const auto request = packet.as<mavlink::MissionRequest>()) send_item(request->seq);
   if (const auto request = packet.as<mavlink::MissionRequestInt>()) send_item(request->seq);
   if (const auto value = packet.as<mavlink::ParamValue>())
-    std::erase(unconfirmed, std::string(value->param_id, strnlen(value->param_id, sizeof value->param_id)));
+    std::erase(unconfirmed,
+               autopilot::ParameterName(std::string_view(value->param_id, sizeof value->param_id)).view());
   if (const auto ack = packet.as<mavlink::MissionAck>()) loaded_ |= ack->type == 0;
   if (const auto ack = packet.as<mavlink::CommandAck>())
     started_ |= ack->command == kMissionStart && ack->result == 0;

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "core/geodesy/geoid.hpp"
+#include "io/mavlink/sensors.hpp"
 
 namespace dunlin::sitl {
 namespace {
@@ -29,7 +30,6 @@ Integer in_centimetres(double metres) {
 void Px4Sensors::add(const SensorStep& sensors) {
   constexpr mavlink::u32 kPressureUpdated = 0b1101 << 9;   // with its height and its temperature
   constexpr mavlink::u16 kNearest = 5, kFarthest = 12000;  // cm
-  constexpr double kMicroteslaInAGauss = 100;
   rate_sum_ += to_vec(sensors.imu.angular_rate);
   force_sum_ += to_vec(sensors.imu.specific_force);
   ++samples_;
@@ -41,7 +41,7 @@ void Px4Sensors::add(const SensorStep& sensors) {
       next_.fields_updated |= kPressureUpdated;
     }
     if (const auto* compass = std::get_if<MagnetometerSample>(&reading)) {
-      for (int i = 0; i < 3; ++i) next_.mag[i] = static_cast<float>(compass->field[i] / kMicroteslaInAGauss);
+      for (int i = 0; i < 3; ++i) next_.mag[i] = static_cast<float>(compass->field[i] / mavlink::kGauss);
       next_.fields_updated |= mavlink::kFieldUpdated;
     }
     if (const auto* echo = std::get_if<RangeSample>(&reading)) {
