@@ -87,6 +87,11 @@ class Navigator {
   /// ones added.
   [[nodiscard]] std::vector<Marker> markers() const;
 
+  /// The map that was given, extended by this flight and without what has changed. This flight's places hang
+  /// on the states that smoothed() gave, or with none on those from take(). Pictures are shared, so it is
+  /// cheap.
+  [[nodiscard]] std::shared_ptr<const VisualMap> visual_map(const std::vector<State>& smoothed = {}) const;
+
   [[nodiscard]] Summary summary() const;
 
  private:

@@ -22,6 +22,13 @@ enum class MotionSource {
   other,   ///< tags, landmarks, another device's velocity, or nothing
 };
 
+/// The position relative to the take-off, which may be known far better than the position on the Earth.
+struct FromHome {
+  Vector3 offset{};  ///< along the world's axes
+  double sigma = 0;  ///< of each horizontal axis
+  double height_sigma = 0;
+};
+
 struct State {
   Nanoseconds time = 0;
 
@@ -54,6 +61,9 @@ struct State {
   bool north_known = false;
   /// A horizontal radius that holds the truth 999 times in 1000, even if GNSS lies in a way not caught yet.
   std::optional<double> protection;
+  std::optional<FromHome> from_home;
+  /// The flight has been found in the visual map that it was given, so the world frame is that map's.
+  bool in_map = false;
 };
 
 struct Event {
