@@ -11,8 +11,8 @@ namespace {
 // Further out than this many depths, an error in the ground's height moves it too far. A camera that looks
 // ahead is allowed more.
 constexpr double kUsualReach = 1.9, kLongestReach = 3.5;
-constexpr int kMesh = 4;             // cells between the rays that are projected; the rest are interpolated
-constexpr int kDepthCells = 17;      // each way
+constexpr int kMesh = 4;  // cells between the rays that are projected; the rest are interpolated
+constexpr int kDepthCells = GroundView::kDepthCells;
 constexpr int kShortestSide = 48;    // cells
 constexpr double kLeastKnown = 0.3;  // of the patch
 
@@ -25,6 +25,30 @@ GroundPatch::GroundPatch(const PlaneGrid& grid, const Layer& brightness, Layer d
       })),
       depths_(std::move(depths)),
       extent_(grid.spacing() * std::sqrt(static_cast<double>((grey_ != 0).count()))) {}
+
+GroundPatch::GroundPatch(const GroundView& view)
+    : grid_{{{view.x, view.y}, view.turn, view.spacing}, view.rows, view.columns},
+      grey_(decltype(grey_)::Map(view.grey.data(), view.rows, view.columns)),
+      depths_(Layer::Map(view.depths.data(), kDepthCells, kDepthCells)),
+      extent_(view.spacing * std::sqrt(static_cast<double>((grey_ != 0).count()))) {}
+
+GroundView GroundPatch::stored() const {
+  const auto& [shift, turn, spacing] = grid_.plane_S_cell;
+  GroundView view{shift.x(),
+                  shift.y(),
+                  turn,
+                  spacing,
+                  grid_.rows,
+                  grid_.columns,
+                  {grey_.data(), grey_.data() + grey_.size()}};
+  const Vec2 step = 2 * grid_.middle_cell() / (kDepthCells - 1);
+  for (int i = 0; i < kDepthCells; ++i) {
+    for (int j = 0; j < kDepthCells; ++j)
+      view.depths.push_back(
+          static_cast<float>(depth(grid_.plane_S_cell * Vec2(step.cwiseProduct(Vec2(i, j))))));
+  }
+  return view;
+}
 
 Layer GroundPatch::sample(const PlaneGrid& grid) const {
   const Layer own = grey_.unaryExpr([](std::uint8_t grey) { return grey == 0 ? NAN : grey * 1.0F; });

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "core/sensors/camera_model.hpp"
+#include "perception/map_matching/ground_view.hpp"
 #include "perception/map_matching/layer.hpp"
 #include "perception/map_matching/view/surface.hpp"
 #include "perception/tracking/mask.hpp"
@@ -11,10 +12,13 @@ namespace dunlin::map_matching {
 
 class GroundPatch final : public PictureLayer {
  public:
-  static constexpr int kLongestSide = 192;  ///< cells
+  static constexpr int kLongestSide = GroundView::kMostCells;  ///< cells
 
   /// `depths` spans the same ground from corner to corner, with fewer cells.
   GroundPatch(const PlaneGrid& grid, const Layer& brightness, Layer depths);
+  explicit GroundPatch(const GroundView& view);
+  /// With no signature or sigma.
+  [[nodiscard]] GroundView stored() const;
 
   [[nodiscard]] double resolution() const override { return grid_.spacing(); }
   [[nodiscard]] Layer sample(const PlaneGrid& grid) const override;
