@@ -1,0 +1,1 @@
+dunlin_library(place_recognition dunlin_tracking)
