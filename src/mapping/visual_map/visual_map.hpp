@@ -35,6 +35,8 @@ struct VisualMap {
   std::optional<std::string> site;
   int flights = 0;
   std::vector<MapPlace> places;  ///< by rising id
+  /// The places of a flight that was never found in this map, in its own frame. No file holds both.
+  std::shared_ptr<const VisualMap> apart;
 };
 
 }  // namespace dunlin
