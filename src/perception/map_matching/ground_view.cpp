@@ -15,7 +15,7 @@ bool is_sound(const GroundView& view) {
          std::ssize(view.depths) == std::ptrdiff_t{GroundView::kDepthCells} * GroundView::kDepthCells &&
          std::ranges::all_of(view.depths, bounded) && bounded(view.x) && bounded(view.y) &&
          bounded(view.turn) && bounded(view.spacing) && view.spacing > kFinest && bounded(view.depth_sigma) &&
-         view.depth_sigma >= 0;
+         view.depth_sigma >= 0 && bounded(view.tilt_sigma) && view.tilt_sigma >= 0;
 }
 
 }  // namespace dunlin::map_matching
