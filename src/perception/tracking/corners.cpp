@@ -9,13 +9,15 @@
 namespace dunlin {
 namespace {
 
-constexpr int kMargin = 5;  // half-size pixels; leaves room for a patch
+constexpr int kMargin = 5;  // pixels of the corners' level; leaves room for a patch
 
 }  // namespace
 
-CornerGrid::CornerGrid(int width, int height, int cells)
-    : width_(width / 2),
-      height_(height / 2),
+CornerGrid::CornerGrid(int width, int height, int cells, int level)
+    : level_(level + 1),
+      step_(1 << level_),
+      width_(width / step_),
+      height_(height / step_),
       spacing_(std::max(std::sqrt(1.0 * width * height / cells), 8.0)),
       columns_(std::max(1, static_cast<int>(std::lround(width / spacing_)))),
       rows_(std::max(1, static_cast<int>(std::lround(height / spacing_)))),
@@ -29,14 +31,14 @@ CornerGrid::CornerGrid(int width, int height, int cells)
 }
 
 int CornerGrid::cell_of(const Vec2& pixel) const {
-  const int column = std::clamp(static_cast<int>(pixel.x() * columns_ / (2 * width_)), 0, columns_ - 1);
-  const int row = std::clamp(static_cast<int>(pixel.y() * rows_ / (2 * height_)), 0, rows_ - 1);
+  const int column = std::clamp(static_cast<int>(pixel.x() * columns_ / (step_ * width_)), 0, columns_ - 1);
+  const int row = std::clamp(static_cast<int>(pixel.y() * rows_ / (step_ * height_)), 0, rows_ - 1);
   return row * columns_ + column;
 }
 
 void CornerGrid::keep_clear(const Vec2& pixel) {
-  const int reach = static_cast<int>(0.2 * spacing_) + 1;
-  const int x = static_cast<int>(pixel.x() / 2), y = static_cast<int>(pixel.y() / 2);
+  const int reach = static_cast<int>(0.4 * spacing_ / step_) + 1;
+  const int x = static_cast<int>(pixel.x() / step_), y = static_cast<int>(pixel.y() / step_);
   const int left = std::clamp(x - reach, 0, width_), right = std::clamp(x + reach + 1, 0, width_);
   for (int row = std::max(y - reach, 0); row <= std::min(y + reach, height_ - 1); ++row) {
     for (std::vector<float>* strengths : {&strength_, &quiet_strength_}) {
@@ -56,7 +58,7 @@ Corner CornerGrid::best_in(int cell, const Mask& mask, std::span<const float> st
     const float* strength = &strengths[y * stride_];
     for (int x = left; x < right; ++x) {
       if (strength[x] <= best.strength) continue;
-      const Vec2 pixel(2 * x + 0.5, 2 * y + 0.5);
+      const Vec2 pixel(step_ * (x + 0.5) - 0.5, step_ * (y + 0.5) - 0.5);
       if (mask.allows(pixel)) best = {pixel, strength[x]};
     }
   }
@@ -86,7 +88,7 @@ std::span<const Corner> CornerGrid::find(const Pyramid& pyramid, const Mask& mas
                                          std::span<const Vec2> taken, bool quiet) {
   // Some cells still take what is strongest: it may stand, and if not it shows that the traffic goes on.
   constexpr int kBoldOneIn = 7;
-  corner_strength(pyramid[1], strength_, scratch_);
+  corner_strength(pyramid[level_], strength_, scratch_);
   quiet ? hush(mask) : quiet_strength_.clear();
   std::ranges::fill(occupied_, 0);
   for (const Vec2& pixel : taken) {

@@ -17,7 +17,8 @@ struct Corner {
 
 class CornerGrid {
  public:
-  CornerGrid(int width, int height, int cells);
+  /// For patches that will be cut from that `level` of a pyramid, which must have a coarser one.
+  CornerGrid(int width, int height, int cells, int level = 0);
 
   /// The best corner of each cell that has no taken pixel in or close to it, strongest first. With `quiet`,
   /// most cells keep away from the picture's strongest texture, which among traffic is the traffic.
@@ -32,7 +33,8 @@ class CornerGrid {
   [[nodiscard]] Corner best_in(int cell, const Mask& mask, std::span<const float> strengths) const;
   void hush(const Mask& mask);
 
-  int width_, height_;  // of the half-size level, on which corners are found
+  int level_, step_;    // on which corners are found, and its pixels' size
+  int width_, height_;  // of that level
   double spacing_;      // full-size pixels
   int columns_, rows_;
   int stride_;

@@ -43,6 +43,7 @@ bool FeatureTracker::match_leader(const Leader* leader, double interval_s) {
 std::optional<FeatureTracker::Track> FeatureTracker::match(const Leader& leader, const Track& theirs) {
   constexpr double kCloseGuess = 1.2;        // pixels
   constexpr std::uint64_t kRetryEvery = 10;  // frames, for a point that was not found
+  if (theirs.level > 0) return std::nullopt;
   const FeatureTracker& first = leader.tracker;
   const std::uint64_t id = theirs.sighting.id;
   const auto own =

@@ -31,6 +31,22 @@ constexpr double kUsualSeconds = 3;
 constexpr double kLongestGapSeconds = 5;
 constexpr double kRestSeconds = 0.15;  // between searches, which bounds their cost at a high frame rate
 
+constexpr int kSoftCount = 40;  // of points; with fewer fine ones, coarse ones make up this many
+
+// The coarsest that still has room for a few dozen patches, and a level above it for their corners.
+int coarse_level_of(const Pyramid& pyramid) {
+  constexpr int kShortestSide = 70;
+  int level = 0;
+  while (level + 2 < pyramid.levels() &&
+         std::min(pyramid[level + 1].width(), pyramid[level + 1].height()) >= kShortestSide)
+    ++level;
+  return level;
+}
+
+Vec2 on_level(const Vec2& pixel, int level) {
+  return level == 0 ? pixel : Vec2((pixel.array() + 0.5) / (1 << level) - 0.5);
+}
+
 // Whether the surface is now seen so differently that the patch should be cut again.
 bool outgrown(const Mat2& shape) {
   const double mean = shape.squaredNorm() / 2,
@@ -48,7 +64,9 @@ FeatureTracker::FeatureTracker(const CameraCalibration& calibration, int feature
       now_(before_),
       held_(before_),
       recovery_space_(std::make_unique_for_overwrite<std::byte[]>(recovery_bytes(features))),
+      coarse_level_(coarse_level_of(before_.pyramid)),
       corners_(calibration.width, calibration.height, static_cast<int>(kCellsPerFeature * features)),
+      coarse_corners_(calibration.width, calibration.height, 2 * kSoftCount, coarse_level_),
       patches_(features),
       free_patches_(features),
       next_id_(first_id) {
@@ -130,16 +148,19 @@ std::optional<FeatureTracker::Prediction> FeatureTracker::predict(const Track& t
 
 std::optional<PatchFit> FeatureTracker::search(const Pyramid& from, const FeaturePatch& patch,
                                                const Vec2& pixel, const Vec2& guess, const Mat2& shape,
-                                               int coarsest) const {
-  const auto flow = follow(from, now_.pyramid, pixel, guess, coarsest, 1);
+                                               int coarsest, int level) const {
+  const int finest = std::max(level, 1), size = 1 << level;
+  coarsest = std::max(coarsest, finest);
+  const auto flow = follow(from, now_.pyramid, pixel, guess, coarsest, finest);
   if (!flow || flow->correlation < kMinFlowCorrelation) return std::nullopt;
-  auto fit = patch.fit(now_.pyramid[0], flow->pixel, shape);
+  auto fit = patch.fit(now_.pyramid[level], on_level(flow->pixel, level), shape);
   if (!fit || fit->correlation < FeaturePatch::kMinCorrelation) return std::nullopt;
-  if ((fit->pixel - flow->pixel).norm() > kMaxDisagreement) return std::nullopt;
-  if (coarsest > 1) {
+  if (level > 0) fit->pixel = size * (fit->pixel.array() + 0.5) - 0.5;
+  if ((fit->pixel - flow->pixel).norm() > size * kMaxDisagreement) return std::nullopt;
+  if (coarsest > finest) {
     // A wide search can land on a look-alike; from there the way back leads elsewhere.
-    const auto back = follow(now_.pyramid, from, flow->pixel, pixel + flow->pixel - guess, coarsest, 1);
-    if (!back || (back->pixel - pixel).norm() > kMaxReturnMiss) return std::nullopt;
+    const auto back = follow(now_.pyramid, from, flow->pixel, pixel + flow->pixel - guess, coarsest, finest);
+    if (!back || (back->pixel - pixel).norm() > size * kMaxReturnMiss) return std::nullopt;
   }
   return fit;
 }
@@ -170,13 +191,27 @@ bool FeatureTracker::advance(Track& track, const Mat3& now_R_before, double inte
 bool FeatureTracker::renew_patch(Track& track) {
   if (!outgrown(track.shape)) return true;
   track.shape.setIdentity();
-  return patches_[track.patch].cut(now_.pyramid[0], track.pixel);
+  if (!soft()) track.level = 0;
+  return patches_[track.patch].cut(now_.pyramid[track.level], on_level(track.pixel, track.level));
 }
 
+// The mask allows for one fine patch, so a coarse one is tried as so many of those.
+bool FeatureTracker::has_room(const Vec2& pixel, int level) const {
+  const int size = 1 << level;
+  for (int i = 1 - size; i < size; i += 2) {
+    for (int j = 1 - size; j < size; j += 2) {
+      if (!mask_.allows(pixel + Window::kHalf * Vec2(i, j))) return false;
+    }
+  }
+  return true;
+}
+
+// The fit's covariance is in pixels of the track's level.
 bool FeatureTracker::place(Track& track, const PatchFit& fit) {
   const Mat2 covariance = square(kFitInflation) * fit.covariance + square(kFloorPixels) * Mat2::Identity();
-  if (!mask_.allows(fit.pixel) || covariance.trace() > square(kMaxSigmaPixels)) return false;
-  const auto sighting = make_sighting(camera_, track.sighting.id, fit.pixel, covariance);
+  if (!has_room(fit.pixel, track.level) || covariance.trace() > square(kMaxSigmaPixels)) return false;
+  const auto sighting =
+      make_sighting(camera_, track.sighting.id, fit.pixel, square(1 << track.level) * covariance);
   if (!sighting) return false;
   track.sighting = *sighting;
   track.pixel = fit.pixel;
@@ -238,10 +273,12 @@ bool FeatureTracker::recover_from(RecoveryPicture& picture, const Mat3& now_R_be
 
 // The patch is cut around `pixel` of `plane`, and `fit` says where that is now.
 FeatureTracker::Track* FeatureTracker::begin_track(std::uint64_t id, const PyramidLevel& plane,
-                                                   const Vec2& pixel, const PatchFit& fit) {
+                                                   const Vec2& pixel, const PatchFit& fit, int level) {
   Track track{{id},         fit.pixel,    std::nullopt,         fit.shape,
               Vec2::Zero(), Vec2::Zero(), free_patches_.back(), true};
-  if (!patches_[track.patch].cut(plane, pixel) || !place(track, fit) || !renew_patch(track)) return nullptr;
+  track.level = level;
+  if (!patches_[track.patch].cut(plane, on_level(pixel, level)) || !place(track, fit) || !renew_patch(track))
+    return nullptr;
   free_patches_.pop_back();
   return &tracks_.emplace_back(track);
 }
@@ -276,14 +313,28 @@ void FeatureTracker::thin() {
 }
 
 void FeatureTracker::replenish() {
-  if (free_patches_.empty()) return;
   const auto followed = std::ssize(tracks_);
-  for (const Corner& corner : corners_.find(now_.pyramid, mask_, taken_, wary_s_ > 0)) {
-    if (free_patches_.empty()) break;
+  const int wanted = std::min(kSoftCount, features_ / 2);
+  // What counts is how many last: noise gives corners too.
+  soft_searches_ = std::ranges::count(tracks_, 0, &Track::level) < wanted ? soft_searches_ + 1 : 0;
+  if (free_patches_.empty()) return;
+  const std::ptrdiff_t coarse =
+      soft() && coarse_level_ > 0 ? std::max<std::ptrdiff_t>(wanted - followed, 0) : 0;
+  begin_tracks(corners_.find(now_.pyramid, mask_, taken_, wary_s_ > 0), 0, features_ - coarse, followed);
+  if (coarse > 0)
+    begin_tracks(coarse_corners_.find(now_.pyramid, mask_, taken_), coarse_level_,
+                 std::ssize(tracks_) + coarse, followed);
+}
+
+// Until there are `most` in all.
+void FeatureTracker::begin_tracks(std::span<const Corner> corners, int level, std::ptrdiff_t most,
+                                  std::ptrdiff_t lenders) {
+  for (const Corner& corner : corners) {
+    if (free_patches_.empty() || std::ssize(tracks_) >= most) break;
     const PatchFit first{corner.pixel, Mat2::Identity(), square(kFirstSigmaPixels) * Mat2::Identity(), 1};
-    Track* track = begin_track(next_id_, now_.pyramid[0], corner.pixel, first);
+    Track* track = begin_track(next_id_, now_.pyramid[level], corner.pixel, first, level);
     if (track == nullptr) continue;
-    borrow_motion(*track, followed);
+    borrow_motion(*track, lenders);
     ++next_id_;
   }
 }

@@ -1,5 +1,8 @@
 // Follows points from frame to frame. It takes no estimate from the filter, so the filter can be rewound
 // without tracking anything again.
+//
+// A picture can be too soft for patches of its own pixels, as when the lens is a hand's breadth from the pad.
+// Larger patches, from a coarse level of the pyramid, then make up the number.
 #pragma once
 
 #include <memory>
@@ -49,6 +52,7 @@ class FeatureTracker {
     int patch;
     bool fresh;                     // not yet followed, so its drift is borrowed from a neighbour
     Vec2 disparity = Vec2::Zero();  // from where the leader's point would be if it were far
+    int level = 0;                  // of the pyramid, that its patch is from
   };
   struct Prediction {
     Vec2 turned;
@@ -60,17 +64,19 @@ class FeatureTracker {
                                                   const CameraModel& from) const;
   [[nodiscard]] std::optional<PatchFit> search(const Track& track, const Vec2& guess, const Mat2& shape,
                                                int coarsest) const {
-    return search(before_.pyramid, patches_[track.patch], track.pixel, guess, shape, coarsest);
+    return search(before_.pyramid, patches_[track.patch], track.pixel, guess, shape, coarsest, track.level);
   }
   [[nodiscard]] std::optional<PatchFit> search(const Pyramid& from, const FeaturePatch& patch,
                                                const Vec2& pixel, const Vec2& guess, const Mat2& shape,
-                                               int coarsest) const;
+                                               int coarsest, int level = 0) const;
   void follow_own(const Mat3& now_R_before, double interval_s);
   bool advance(Track& track, const Mat3& now_R_before, double interval_s);
   bool place(Track& track, const PatchFit& fit);
   void recover_lost(const Mat3& now_R_before, double interval_s);
   bool recover_from(RecoveryPicture& picture, const Mat3& now_R_before, double interval_s);
-  Track* begin_track(std::uint64_t id, const PyramidLevel& plane, const Vec2& pixel, const PatchFit& fit);
+  Track* begin_track(std::uint64_t id, const PyramidLevel& plane, const Vec2& pixel, const PatchFit& fit,
+                     int level = 0);
+  [[nodiscard]] bool has_room(const Vec2& pixel, int level) const;
   static void note_motion(Track& track, const Vec2& earlier, const Vec2& turned, double interval_s);
   void borrow_motion(Track& track, std::ptrdiff_t lenders) const;
   bool renew_patch(Track& track);
@@ -79,6 +85,8 @@ class FeatureTracker {
   void list_points();
   void thin();
   void replenish();
+  void begin_tracks(std::span<const Corner> corners, int level, std::ptrdiff_t most, std::ptrdiff_t lenders);
+  [[nodiscard]] bool soft() const { return soft_searches_ > 1; }
 
   // stereo_matching.cpp
   bool match_leader(const Leader* leader, double interval_s);
@@ -97,7 +105,9 @@ class FeatureTracker {
   bool in_gap_ = false;
   int missed_in_view_ = 0;
   double usual_count_ = 0;  // of points that last from one frame to the next
-  CornerGrid corners_;
+  int coarse_level_;
+  CornerGrid corners_, coarse_corners_;
+  int soft_searches_ = 0;      // in a row, that found few fine patches still followed
   std::vector<Track> tracks_;  // oldest first
   std::vector<FeaturePatch> patches_;
   std::vector<int> free_patches_;

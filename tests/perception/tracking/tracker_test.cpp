@@ -46,6 +46,37 @@ TEST(Tracker, FindsNothingInABlankFrame) {
   EXPECT_TRUE(run.points().empty());
 }
 
+// As a lens that is focused far away sees the pad.
+Image soft_image(const View& view, double noise, Random& random) {
+  return view.image([&](const Vec2& place) { return texture(place / 5) + random.normal(noise) / view.gain; });
+}
+
+TEST(Tracker, FollowsAPictureThatIsTooSoftForFinePatches) {
+  for (const double noise : {3.0, 4.0}) {
+    TrackerRun run;
+    Random random;
+    TrackerRun::Outcome outcome;
+    for (int frame = 0; frame < 8; ++frame) {
+      const View view{view_at(1.7 * frame, -0.8 * frame).pose, 5.5};
+      outcome = run.show(view, soft_image(view, noise, random), 0.05);
+    }
+    EXPECT_GE(outcome.followed, 15) << noise;
+    EXPECT_LT(outcome.rms, 0.5 * noise) << noise;
+  }
+}
+
+TEST(Tracker, KeepsCoarsePatchesOffTheMask) {
+  CameraCalibration camera = kCamera;
+  for (int i = 0; i < camera.width * camera.height; ++i)
+    camera.mask.push_back(i % camera.width < 100 ? 0 : 255);
+  TrackerRun run(camera);
+  Random random;
+  const View view{.gain = 4};
+  for (int frame = 0; frame < 4; ++frame) run.show(view, soft_image(view, 2, random), 0.05);
+  EXPECT_GE(run.points().size(), 10);
+  for (const TrackPoint& point : run.points()) EXPECT_GT(point.u, 100 + 2 * Window::kHalf);
+}
+
 TEST(Tracker, KeepsEveryPatchOffTheMask) {
   CameraCalibration camera = kCamera;
   for (int i = 0; i < camera.width * camera.height; ++i)
