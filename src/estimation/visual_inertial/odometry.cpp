@@ -6,6 +6,7 @@
 #include "estimation/visual_inertial/consistency/handover.hpp"
 #include "estimation/visual_inertial/filter/propagation.hpp"
 #include "estimation/visual_inertial/visual/scene_slip.hpp"
+#include "estimation/visual_inertial/visual/track_ranges.hpp"
 
 namespace dunlin {
 namespace {
@@ -372,6 +373,10 @@ Scene VisualInertialOdometry::scene(const ImuHistory& history, const Transform& 
                                                Vec3(lift(landmark.point.head<2>()) / inverse_depth)),
                             std::sqrt(std::max(own_variance, 0.0))});
   }
+  scene.tracks = range_tracks(state, filter_->visual.window(), camera.position);
+  for (SceneTrack& track : scene.tracks) track.direction = view_T_keyframe.rotation * track.direction;
+  scene.optics = state.optics;
+  scene.tilt_sigma = std::sqrt(std::abs(state.covariance.block<2>(at::kAttitude, at::kAttitude).trace()) / 2);
   return scene;
 }
 

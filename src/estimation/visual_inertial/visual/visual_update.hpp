@@ -38,6 +38,7 @@ class VisualUpdate {
   /// What those cameras have seen so far is not to be used.
   void forget(CameraSet cameras) { window_.forget(cameras); }
 
+  [[nodiscard]] const CloneWindow& window() const { return window_; }
   [[nodiscard]] int free_slot() const { return window_.free_slot(); }
   [[nodiscard]] std::optional<int> newest_slot() const {
     return window_.size() > 0 ? std::optional(window_.newest().slot) : std::nullopt;

@@ -1,0 +1,175 @@
+#include "perception/place_recognition/point_places.hpp"
+
+#include <algorithm>
+
+#include "core/math/statistics.hpp"
+#include "perception/place_recognition/look_budget.hpp"
+#include "perception/place_recognition/place_search.hpp"
+
+namespace dunlin::place_recognition {
+namespace {
+
+constexpr std::size_t kLeastViewPoints = 40;
+constexpr double kQuickLookSeconds = 0.3, kSlowLookSeconds = 1, kIdleLookSeconds = 2;
+
+// From above, top-down patches match from any heading and far more closely.
+bool high_over_ground(const Scene& scene) {
+  constexpr double kFromNadir = radians(55), kLowestHeight = 10;
+  std::vector<double> heights;
+  for (const ScenePoint& point : scene.points) heights.push_back(point.position.z());
+  return scene.camera.rotation(2, 2) > std::cos(kFromNadir) && median(heights) > kLowestHeight;
+}
+
+// Far scenes are outdoors, where the ground's recogniser needs most of the time.
+double work_per_second(double range) {
+  constexpr double kIndoors = 3.0, kOutdoors = 0.8, kNear = 15, kFar = 30;
+  return std::lerp(kIndoors, kOutdoors, std::clamp((range - kNear) / (kFar - kNear), 0.0, 1.0));
+}
+
+// Whether the estimator has the present view where a match has it, and not at a place that looks the same.
+bool as_expected(const PlaceCandidate& candidate) {
+  if (!candidate.verified || candidate.prior == nullptr || !candidate.prior->expected) return false;
+  constexpr double kSigmas = 4, kSamePlace = 0.1;  // of the range
+  const ViewOffset &expected = *candidate.prior->expected, &found = candidate.verified->match.offset;
+  return (found.position - expected.position).norm() <
+         kSamePlace * candidate.held->frustum.range().value_or(kAssumedRange) +
+             kSigmas * std::sqrt((expected.covariance + found.covariance).diagonal().head<3>().sum());
+}
+
+bool stands_in(const PlaceCandidate& candidate, bool present_ranged) {
+  // More than the step between views, so that a way flown a little to one side adds none.
+  constexpr double kRevisited = 1.4;
+  if (present_ranged && !candidate.held->frustum.range()) return false;
+  if (candidate.recent) return candidate.expected_separation < 1;
+  return candidate.unchanged() && candidate.separation < kRevisited;
+}
+
+}  // namespace
+
+class PointPlaces::Recogniser {
+ public:
+  explicit Recogniser(const CameraCalibration& camera)
+      : maker_(camera), width_(camera.width), height_(camera.height) {}
+
+  PlaceFindings look(const PlaceLook& look);
+
+  ViewStore store;
+
+ private:
+  static bool retire(const PlaceSearch& search, const PlaceLook& look, const PointView& present,
+                     std::vector<PlaceId>& dropped);
+  static void drop_twins(const PlaceSearch& search, std::vector<PlaceId>& dropped);
+
+  ViewMaker maker_;
+  int width_, height_;
+  LookBudget budget_;
+};
+
+// Saved views that were in plain sight and did not match. True if one was missed, and needs another look.
+bool PointPlaces::Recogniser::retire(const PlaceSearch& search, const PlaceLook& look,
+                                     const PointView& present, std::vector<PlaceId>& dropped) {
+  constexpr int kMostMisses = 2;
+  constexpr double kSharpRate = 0.7;  // rad/s; a faster turn may have blurred the picture
+  bool doubted = false;
+  for (const PlaceCandidate& candidate : search.candidates()) {
+    HeldView& held = *candidate.held;
+    held.recognised = held.recognised || as_expected(candidate);
+    const bool in_plain_sight = look.may_keep && candidate.expected_separation.value_or(1) < 1 &&
+                                look.scene.rate.norm() < kSharpRate &&
+                                2 * present.points.size() > held.view->points.size();
+    if (!candidate.saved() || !candidate.tried || held.recognised || !in_plain_sight) continue;
+    if (++held.misses >= kMostMisses) {
+      dropped.push_back(held.id);
+    } else {
+      doubted = true;
+    }
+  }
+  return doubted;
+}
+
+// Views that were kept only because the flight had not yet been found in the map.
+void PointPlaces::Recogniser::drop_twins(const PlaceSearch& search, std::vector<PlaceId>& dropped) {
+  const std::span<const PlaceCandidate> all = search.candidates();
+  for (const PlaceCandidate& own : all) {
+    if (!own.held->twin || !own.expected_separation) continue;
+    const auto twin =
+        std::ranges::find(all, *own.held->twin, [](const PlaceCandidate& one) { return one.held->id; });
+    if (twin == all.end() || !twin->expected_separation) continue;
+    own.held->twin.reset();
+    const ViewOffset &from_twin = *twin->prior->expected, &from_own = *own.prior->expected;
+    const double turn = from_twin.turn - from_own.turn;
+    constexpr double kSamePlace = 1.6;
+    if (separation(twin->held->frustum, own.held->frustum,
+                   from_twin.position - yaw_rotation(turn) * from_own.position, turn) < kSamePlace)
+      dropped.push_back(own.held->id);
+  }
+}
+
+PlaceFindings PointPlaces::Recogniser::look(const PlaceLook& look) {
+  const Frame& picture = look.picture;
+  if (const std::optional<double> wait_s = budget_.too_early(picture.time)) return {.next_look_s = *wait_s};
+  if (picture.pixels == nullptr || picture.width != width_ || picture.height != height_ ||
+      high_over_ground(look.scene))
+    return {.next_look_s = kIdleLookSeconds};
+
+  PointView present = maker_.make(picture, look.scene);
+  const std::optional<double> range = ViewFrustum(present).range();
+  const double rate = work_per_second(range.value_or(kAssumedRange));
+  if (present.points.size() < kLeastViewPoints || !well_formed(present))
+    return {.next_look_s = budget_.spend(picture.time, LookBudget::kViewWork, rate, kSlowLookSeconds / 2)};
+
+  const PlaceSearch search(store, maker_, present, look.priors);
+  PlaceFindings findings;
+  bool covered = false;
+  const PlaceCandidate* twin = nullptr;
+  for (const PlaceCandidate& candidate : search.candidates()) {
+    if (candidate.verified) findings.matches.push_back(candidate.verified->match);
+    if (!stands_in(candidate, range.has_value())) continue;
+    covered = covered || candidate.recent || as_expected(candidate);
+    if (candidate.saved() && !candidate.prior->expected &&
+        (twin == nullptr || candidate.separation < twin->separation))
+      twin = &candidate;
+  }
+  std::ranges::stable_sort(findings.matches, std::greater{}, &PlaceMatch::strength);
+  const bool doubted = retire(search, look, present, findings.dropped);
+  drop_twins(search, findings.dropped);
+
+  // As soon as the view will have changed by half a step, and sooner while something is undecided.
+  constexpr double kStepShare = 0.12, kSwing = 0.25;  // of the range; rad
+  const double pace = std::max(look.scene.velocity.norm() / (kStepShare * range.value_or(kAssumedRange)),
+                               look.scene.rate.head<2>().norm() / kSwing);
+  const double wanted_s =
+      doubted || search.unplaced()
+          ? kQuickLookSeconds
+          : std::max(kSlowLookSeconds / std::max(pace * kSlowLookSeconds, 1.0), kQuickLookSeconds);
+  findings.next_look_s = budget_.spend(picture.time, LookBudget::kViewWork + search.work(), rate, wanted_s);
+
+  // The candidates point into the store, so it changes last.
+  const std::optional<PlaceId> twin_id = twin != nullptr ? std::optional(twin->held->id) : std::nullopt;
+  for (const PlaceId id : findings.dropped) store.remove(id);
+  findings.kept = look.may_keep && !covered;
+  if (findings.kept) store.add(look.id, std::make_shared<const PointView>(std::move(present))).twin = twin_id;
+  store.thin(findings.dropped);
+  std::erase_if(findings.matches,
+                [&](const PlaceMatch& match) { return store.find(match.place) == nullptr; });
+  return findings;
+}
+
+PointPlaces::PointPlaces(const CameraCalibration& camera)
+    : recogniser_(std::make_unique<Recogniser>(camera)) {}
+PointPlaces::PointPlaces(PointPlaces&&) noexcept = default;
+PointPlaces& PointPlaces::operator=(PointPlaces&&) noexcept = default;
+PointPlaces::~PointPlaces() = default;
+
+PlaceFindings PointPlaces::look(const PlaceLook& look) { return recogniser_->look(look); }
+
+void PointPlaces::restore(PlaceId id, std::shared_ptr<const PointView> view) {
+  if (view) recogniser_->store.add(id, std::move(view));
+}
+
+std::shared_ptr<const PointView> PointPlaces::view(PlaceId id) const {
+  const HeldView* held = recogniser_->store.find(id);
+  return held != nullptr ? held->view : nullptr;
+}
+
+}  // namespace dunlin::place_recognition
