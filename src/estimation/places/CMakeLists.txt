@@ -1,0 +1,1 @@
+dunlin_library(places dunlin_world_filter)

@@ -1,0 +1,72 @@
+#include "estimation/places/hypotheses.hpp"
+
+#include <algorithm>
+
+namespace dunlin::places {
+namespace {
+
+constexpr std::size_t kMostAccounts = 12;
+constexpr double kFadingSeconds = 20, kForgottenSeconds = 30;
+/// A retrieval may miss a look-alike now and then, so the lead must be wide.
+constexpr double kLeadOverRival = 3;
+/// One look cannot be worth more, however many points agree.
+constexpr double kStrongest = 4 * kRecognisedStrength;
+
+/// The place, as if it were exact but for what makes two of them disagree.
+PlacePose as_fixed(const Recognition& recognition) {
+  PlacePose place{recognition.place.pose};
+  const Vec<4> variance = recognition.match.offset.covariance.diagonal();
+  place.slack << Vec3::Constant(variance.head<2>().maxCoeff()), 0, variance[3];
+  place.slack += recognition.place.slack;
+  return place;
+}
+
+}  // namespace
+
+void Hypotheses::step(const OdometryStep& from, const OdometryStep& to) {
+  const double dt = to_seconds(to.time - from.time);
+  for (Account& account : accounts_) {
+    account.filter.step(from, to);
+    account.support.score *= std::exp(-dt / kFadingSeconds);
+    account.unsupported_s += dt;
+    account.moved += (to.pose.position - from.pose.position).norm();
+  }
+}
+
+void Hypotheses::add(std::span<const Recognition> recognitions, const DriftFilter& now) {
+  std::erase_if(accounts_, [](const Account& account) { return account.unsupported_s > kForgottenSeconds; });
+  for (Account& account : accounts_) account.supported = false;
+  for (const Recognition& recognition : recognitions) {
+    const ViewOffset& offset = recognition.match.offset;
+    const PlacePose place = as_fixed(recognition);
+    auto account = std::ranges::find_if(accounts_, [&](const Account& each) {
+      const PlaceFilter::Check check = each.filter.check(place, offset);
+      return !check.lost && check.chi_square < kMatchGate;
+    });
+    if (account == accounts_.end()) {
+      account = accounts_.insert(account, {PlaceFilter(now), {}, 0, HUGE_VAL});
+      account->filter.relocate(place, offset);
+    } else if (account->supported) {
+      continue;
+    } else {
+      account->filter.fuse(place, offset, 1);
+    }
+    // The same view again is little more evidence.
+    const bool fresh = account->moved > 3 * std::sqrt(offset.covariance.topLeftCorner<2, 2>().trace());
+    account->support = {recognition, account->support.looks + 1,
+                        account->support.score + (fresh ? 1 : 0.5) * std::min(recognition.match.strength, kStrongest)};
+    account->unsupported_s = account->moved = 0;
+    account->supported = true;
+  }
+  std::ranges::stable_sort(accounts_, std::greater(), [](const Account& each) { return each.support.score; });
+  if (accounts_.size() > kMostAccounts) accounts_.resize(kMostAccounts);
+}
+
+std::optional<Hypotheses::Leader> Hypotheses::leader() const {
+  if (accounts_.empty() || !accounts_[0].supported) return std::nullopt;
+  if (accounts_.size() > 1 && accounts_[0].support.score < kLeadOverRival * accounts_[1].support.score)
+    return std::nullopt;
+  return accounts_[0].support;
+}
+
+}  // namespace dunlin::places
