@@ -301,8 +301,8 @@ void Trial::judge_loops() {
   double count = 0, worst = 0;
   for (const Event& event : output_.events) {
     double ago_s = 0, away = 0;
-    if (event.name != "loop_closed") continue;
-    if (std::sscanf(event.reason.c_str(), "the ground was seen %lf s ago from %lf m away", &ago_s, &away) !=
+    if (event.name != "place_recognised") continue;
+    if (std::sscanf(event.reason.c_str(), "this place was seen %lf s ago from %lf m away", &ago_s, &away) !=
         2)
       away = HUGE_VAL;
     const Vec3 apart = simulation_.truth(event.time).world_T_body.position -

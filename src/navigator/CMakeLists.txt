@@ -1,3 +1,3 @@
 set(JOIN_BY_FOLDER ON)
 dunlin_library(navigator dunlin_settings)
-target_link_libraries(dunlin_navigator PRIVATE dunlin_smoother dunlin_gnss_inertial dunlin_integrity dunlin_tag_localization dunlin_objects dunlin_visual_inertial dunlin_tracking Threads::Threads)
+target_link_libraries(dunlin_navigator PRIVATE dunlin_smoother dunlin_gnss_inertial dunlin_integrity dunlin_places dunlin_place_recognition dunlin_tag_localization dunlin_objects dunlin_visual_inertial dunlin_tracking Threads::Threads)

@@ -8,9 +8,7 @@ namespace dunlin {
 namespace {
 
 Settings suited(Settings settings, const Map& map) {
-  if (map.site) {
-    for (const char* key : {"ground.loops", "terrain.enabled"}) settings.set(key, "false");
-  }
+  if (map.site) settings.set("terrain.enabled", "false");
   return settings;
 }
 
@@ -148,6 +146,7 @@ void FlightEstimator::add(const Aiding& sample) {
       (std::holds_alternative<RangeSample>(sample) && !use_rangefinder_))
     return;
   if (field != nullptr && (camera_ || site_)) world_.add(*field);
+  if (field != nullptr) home_.add(*field);
   if (const auto* velocity = std::get_if<VelocitySample>(&sample); velocity != nullptr && site_)
     site_->add(*velocity);
   inertial_->estimator().add(sample);
@@ -259,11 +258,13 @@ const TrackedFrame& FlightEstimator::tracks() const {
 std::optional<Geodetic> FlightEstimator::origin() const {
   if (world_.origin()) return world_.origin();
   const std::optional<WorldFrame>& frame = inertial_->estimator().world();
-  return frame ? std::optional(frame->origin()) : std::nullopt;
+  return frame ? std::optional(world_.monitor().origin_near(frame->origin())) : std::nullopt;
 }
 
 std::vector<State> FlightEstimator::smoothed() const {
-  std::vector<State> states = history_.smoothed(world_, *inertial_, origin());
+  GroundEvidence evidence = world_.evidence();
+  evidence.loops = places_.loops();
+  std::vector<State> states = history_.smoothed(world_, evidence, *inertial_, origin());
   for (State& state : states) {
     if (!state.place) continue;
     widen(state.position_sigma, trust_.hindsight_variance(state.time));

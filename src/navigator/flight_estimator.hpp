@@ -6,6 +6,7 @@
 #include "navigator/ground/carried_camera.hpp"
 #include "navigator/local/camera_odometry.hpp"
 #include "navigator/local/edge_chain.hpp"
+#include "navigator/places/place_estimator.hpp"
 #include "navigator/world/ground_matcher.hpp"
 #include "navigator/world/inertial_bound.hpp"
 #include "navigator/world/site_source.hpp"
@@ -34,6 +35,7 @@ class FlightEstimator {
   [[nodiscard]] const TrackedFrame& tracks() const;
   [[nodiscard]] std::optional<State> present() const { return odometry_.present(); }
   [[nodiscard]] std::vector<State> smoothed() const;
+  [[nodiscard]] std::shared_ptr<const VisualMap> visual_map(std::span<const State> smoothed) const;
   [[nodiscard]] Summary summary() const;
 
  private:
@@ -78,6 +80,15 @@ class FlightEstimator {
   void hear_from_ground(bool wait);
   [[nodiscard]] std::optional<Geodetic> origin() const;
 
+  // flight_places.cpp
+  /// In the world frame, if that can be the map's.
+  [[nodiscard]] std::optional<PoseByPlaces> by_saved_map() const;
+  void place_by_memory(Row& row);
+  [[nodiscard]] FrameKind frame_of(const State& state) const;
+  void relate_to_home(Row& row);
+  void hear_from_places(const RecognisedPlaces& found);
+  void summarise_places(Summary& summary) const;
+
   // flight_summary.cpp
   void summarise_inertial(Summary& summary) const;
 
@@ -100,6 +111,12 @@ class FlightEstimator {
 
   WorldEstimator world_;
   InertialBound bound_;
+  PlaceEstimator places_{map_.places, smoothing_};
+  Home home_;
+  FrameKind frame_ = FrameKind::own;  // of the last state
+  bool map_agreed_ = false, found_in_map_ = false;
+  double map_reach_ = 0;
+  std::array<std::size_t, 2> rollbacks_seen_{};
   std::optional<GroundMatcher> ground_;
   std::optional<CameraModel> lens_;
   std::deque<LandmarkSighting> sightings_;  // waiting for the odometry to reach their time

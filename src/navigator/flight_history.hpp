@@ -16,11 +16,11 @@ class FlightHistory {
   void add(std::span<const Edge> edges) { edges_.insert(edges_.end(), edges.begin(), edges.end()); }
 
   /// In the world frame at `origin`, if the flight has a place.
-  [[nodiscard]] std::vector<State> smoothed(const WorldEstimator& world, const InertialNavigation& inertial,
+  [[nodiscard]] std::vector<State> smoothed(const WorldEstimator& world, const GroundEvidence& evidence, const InertialNavigation& inertial,
                                             const std::optional<Geodetic>& origin) const;
 
  private:
-  void smooth_visual(std::vector<State>& states, const WorldEstimator& world) const;
+  void smooth_visual(std::vector<State>& states, const WorldEstimator& world, const GroundEvidence& evidence) const;
   void join_start(std::vector<State>& states, const Geodetic& origin) const;
 
   std::vector<State> states_;

@@ -81,7 +81,7 @@ void FlightEstimator::try_row(Nanoseconds time, const LocalState* local) {
       local != nullptr && local->without_frame && row.leader == Leader::camera && !row.state.place && !site_;
   const bool lost = blank && row.state.tracking == Tracking::lost;
   const bool wanted = std::exchange(lost_told_, lost) < lost || !blank;
-  const State unwidened = odometry_.settled(row.state);
+  State unwidened = odometry_.settled(row.state);
   if (row.state.place) {
     last_placed_ = row.state;
     widen(row.state.position_sigma, trust_.variance(time));
@@ -90,8 +90,10 @@ void FlightEstimator::try_row(Nanoseconds time, const LocalState* local) {
   row.state.gnss = trust_.shown();
   odometry_.remember(row.state);
   if (!wanted || (site_ && !localise(row))) return;
-  odometry_.remember(row.state);
   if (!site_) map_ground(row);
+  relate_to_home(row);
+  unwidened.from_home = row.state.from_home;
+  odometry_.remember(row.state);
   if (smoothing_) history_.add(unwidened, row.leader);
   output_.states.push_back(row.state);
   output_.estimates.push_back(row.estimates);
@@ -178,18 +180,29 @@ void FlightEstimator::bound_inertial(Row& row) {
 
 void FlightEstimator::place(Row& row, Leader before) {
   const InStage stage(Stage::global);
+  constexpr double kStanding = 0.3;  // m/s
   const bool witness_leads = row.leader != Leader::inertial;
-  if (on_earth_ && row.step) {
+  const bool parked = inertial_->estimator().parking().parked();
+  if (row.step) {
     // The world estimate goes on with a camera that has lost the lead, until that one restarts.
     const int run = row.leader == Leader::tags ? -1 : camera_->restarts();
     world_.follow(odometry_.settled(row.state), row.gap, std::exchange(witness_run_, run) != run);
+    if (on_earth_) {
     if (witness_leads) hand_to_world(row, before);
     State unused = row.state;
     const std::size_t recorded = output_.innovations.size();
     world_.add(*row.step, witness_leads ? row.state : unused, output_);
     trust_.amend(std::span(output_.innovations).subspan(recorded));
-  } else if (on_earth_) {
+    } else {
+      OdometryStep step = *row.step;
+      world_.lay_on_chain(step);
+    }
+    // Steady flight looks as still as standing does.
+    places_.add(world_.newest_step(), parked && row.step->velocity.norm() < kStanding);
+    if (witness_leads) place_by_memory(row);
+  } else {
     world_.follow(odometry_.settled(row.state), row.gap, true);
+    places_.bridge(row.state, parked && to_vec(row.state.odometry_velocity).norm() < kStanding);
   }
   if (!witness_leads) return bound_inertial(row);
   if (row.leader == Leader::camera)
@@ -251,11 +264,18 @@ void FlightEstimator::look_at_ground() {
   const InStage stage(Stage::ground);
   const std::optional<State>& state = odometry_.last();
   if (selector_.leader() == Leader::camera && !world_failed_ &&
-      ground_->holds(camera_->odometry().last_stamp()) && state->tracking != Tracking::lost) {
-    const Viewpoint viewpoint = world_.viewpoint(*state);
-    ground_->look(camera_->scene(viewpoint.odometry_T_body.rotation),
-                  {viewpoint, world_.expectation(to_seconds(*first_camera_state_ - *first_sample_)),
-                   world_.oriented(), world_.adrift()});
+      ground_->holds(camera_->odometry().last_stamp())) {
+    // A lost odometry still knows which way is down, and the remembered views have depths of their own.
+    const bool lost = state->tracking == Tracking::lost;
+    Scene scene = camera_->scene(world_.newest_step().pose.rotation);
+    if (lost) scene.points.clear();
+    GroundMatcher::Task task;
+    if (on_earth_ && !lost && ground_->wants_map()) {
+      task.viewpoint = world_.viewpoint(*state);
+      task.expectation = world_.expectation(to_seconds(*first_camera_state_ - *first_sample_));
+    }
+    if (ground_->wants_places()) task.places = places_.begin_look(world_.belief(), !lost);
+    ground_->look(std::move(scene), std::move(task));
   }
   hear_from_ground(false);
 }
@@ -264,7 +284,8 @@ void FlightEstimator::hear_from_ground(bool wait) {
   const std::optional<GroundMatcher::Findings> findings = ground_->collect(wait);
   if (!findings) return;
   if (findings->map) world_.add(*findings->map, output_);
-  if (findings->loop) world_.add(*findings->loop, output_);
+  world_.catch_up();
+  if (findings->places) hear_from_places(*findings->places);
   if (!findings->trouble.empty()) ground_trouble_ = findings->trouble;
 }
 

@@ -52,6 +52,7 @@ Summary FlightEstimator::summary() const {
   }
   if (site_) site_->summarise(summary, !camera_);
   world_.summarise(summary);
+  summarise_places(summary);
   summarise_inertial(summary);
   summary.origin = site_ ? map_.site->origin : origin();
   if (states_ > 0) summary.waiting_for.clear();

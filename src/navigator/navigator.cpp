@@ -172,6 +172,10 @@ std::vector<Marker> Navigator::markers() const {
   return parts_->estimator.site() != nullptr ? parts_->estimator.site()->markers() : std::vector<Marker>();
 }
 
+std::shared_ptr<const VisualMap> Navigator::visual_map(const std::vector<State>& smoothed) const {
+  return parts_->estimator.visual_map(smoothed);
+}
+
 Summary Navigator::summary() const { return parts_->estimator.summary(); }
 
 }  // namespace dunlin

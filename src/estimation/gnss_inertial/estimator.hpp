@@ -32,6 +32,7 @@ class GnssInertialEstimator {
     if (const auto* field = std::get_if<MagnetometerSample>(&sample)) compass_.add(*field);
   }
   void add(const Bearing& bearing) { landmarks_.add(bearing); }
+  [[nodiscard]] const std::vector<Rollback>& rollbacks() const { return monitor_.rollbacks(); }
   /// Whether its own monitor passes the verdicts on fixes. If not it obeys another's, and is only a reserve.
   void judge_fixes(bool judging) { judging_ = judging; }
   ReceiverModel& receiver_model() { return receiver_.model; }

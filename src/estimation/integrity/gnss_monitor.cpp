@@ -73,6 +73,11 @@ GnssFix as_fix(const WorldFilter& filter, const OdometryStep& step) {
 
 }  // namespace
 
+Geodetic GnssMonitor::origin_near(const Geodetic& place) const {
+  constexpr double kNear = 20'000;  // m
+  return preferred_origin_ && WorldFrame(*preferred_origin_).position_of(place).norm() < kNear ? *preferred_origin_ : place;
+}
+
 void GnssMonitor::record(const WorldFix& fix, const Verdict& verdict,
                          std::vector<InnovationRecord>& records) {
   for (int row = 0; row < fix_axis_count(fix.velocity.has_value(), fix.climb_known); ++row) {
@@ -96,7 +101,7 @@ void GnssMonitor::add(const GnssFix& given, const OdometryHistory& odometry, Out
   }
   if (!solution_) {
     if (!trust_.cleared()) return;
-    begin(given, WorldFrame(place_of(given)), odometry);
+    begin(given, WorldFrame(origin_near(place_of(given))), odometry);
     trust_.agree(given.time, "the first fix places the flight; there is nothing yet to check it against",
                  events);
     return record(WorldFix(given, solution_->filter.world()), {.outcome = "reset"}, out.innovations);
@@ -116,6 +121,10 @@ void GnssMonitor::add(const GnssFix& given, const OdometryHistory& odometry, Out
 void GnssMonitor::add(const GroundUpdate& update, const OdometryHistory& odometry) {
   if (update.locates()) vouch();
   dead_reckoning_.add(update, solution_->filter.index(), odometry);
+  fuse(update, odometry);
+}
+
+void GnssMonitor::fuse(const GroundUpdate& update, const OdometryHistory& odometry) {
   solution_->fuse(odometry, update);
   history_.record(update, solution_->filter.index());
   if (history_.checkpoints().empty()) history_.save(*solution_, odometry, fused_);
@@ -237,7 +246,7 @@ GnssMonitor::Verdict GnssMonitor::judge(const GnssFix& given, const WorldFix& fi
         {"gnss", begun_ - to_nanoseconds(credit_s_), last_fused_, check.position_miss().norm()});
     ++fresh_starts_;
     if (elsewhere) dead_reckoning_ = {};
-    begin(given, elsewhere ? WorldFrame(place_of(given)) : WorldFrame(solution.filter.world()), odometry);
+    begin(given, elsewhere ? WorldFrame(origin_near(place_of(given))) : WorldFrame(solution.filter.world()), odometry);
     return {check, "reset"};
   }
   if (missed) {
@@ -426,9 +435,8 @@ std::optional<OdometryHistory::Index> GnssMonitor::oldest_needed() const {
   return history_.checkpoints().front().filter.index();
 }
 
-bool GnssMonitor::believed(Nanoseconds now) const {
-  constexpr double kLatelySeconds = 10;
-  return !trust_.barred() && (fused_ > 0 || credit_s_ > 0) && to_seconds(now - last_fused_) < kLatelySeconds;
+bool GnssMonitor::believed(Nanoseconds now, double lately_s) const {
+  return !trust_.barred() && (fused_ > 0 || credit_s_ > 0) && to_seconds(now - last_fused_) < lately_s;
 }
 
 std::optional<double> GnssMonitor::detectable_drag() const {

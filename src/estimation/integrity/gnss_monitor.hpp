@@ -20,10 +20,16 @@ class GnssMonitor {
   GnssMonitor(const GnssCalibration& calibration, ReceiverTrust& trust, bool remember)
       : calibration_(calibration), remember_(remember), trust_(trust) {}
 
+  /// The world frame is to have that origin, if the flight is near it.
+  void prefer_origin(const std::optional<Geodetic>& origin) { preferred_origin_ = origin; }
+  [[nodiscard]] Geodetic origin_near(const Geodetic& place) const;
+
   /// Fixes come in order, once the witness has reached their time.
   void add(const GnssFix& fix, const OdometryHistory& odometry, Output& out);
   /// What another monitor has accepted. It outlasts any rollback of GNSS.
   void add(const GroundUpdate& update, const OdometryHistory& odometry);
+  /// Like an update, but the estimate without GNSS is left alone.
+  void hold(const PlaceHold& hold, const OdometryHistory& odometry) { fuse({hold}, odometry); }
   /// For a flight that the ground places before any fix does. The first update must have a placing.
   void begin_without_fix(const WorldFrame& world, const OdometryHistory& odometry);
   /// Goes on from another estimator's word on the newest step, and on what it would be without GNSS.
@@ -58,7 +64,7 @@ class GnssMonitor {
   [[nodiscard]] const ReceiverTrust& trust() const { return trust_; }
   [[nodiscard]] const DeadReckoning& dead_reckoning() const { return dead_reckoning_; }
   /// Not rejected, and fused lately: a glitch or a short gap does not end that.
-  [[nodiscard]] bool believed(Nanoseconds now) const;
+  [[nodiscard]] bool believed(Nanoseconds now, double lately_s = 10) const;
   [[nodiscard]] std::optional<double> detectable_drag() const;
   [[nodiscard]] const std::vector<GnssFix>& standing() const { return standing_; }
   /// What each take-over began from, as a fix.
@@ -72,6 +78,7 @@ class GnssMonitor {
     std::string_view outcome;
   };
 
+  void fuse(const GroundUpdate& update, const OdometryHistory& odometry);
   static void record(const WorldFix& fix, const Verdict& verdict, std::vector<InnovationRecord>& records);
   void begin(const GnssFix& fix, const WorldFrame& world, const OdometryHistory& odometry);
   Verdict judge(const GnssFix& given, const WorldFix& fix, const OdometryHistory& odometry,
@@ -99,7 +106,7 @@ class GnssMonitor {
   std::optional<WorldSolution> candidate_;  // has also fused the fixes of the probation
   std::vector<GnssFix> on_probation_, standing_, priors_;
   std::optional<GnssFix> prior_without_gnss_;
-  std::optional<Geodetic> lost_origin_;
+  std::optional<Geodetic> lost_origin_, preferred_origin_;
   RollbackHistory history_;
   CrossCheck cross_check_;
   bool heard_ = false;     // there has been a fix

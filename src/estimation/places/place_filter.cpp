@@ -26,6 +26,12 @@ Vec<4> miss_of(const ViewOffset& offset, const Vec<4>& predicted) {
 
 }  // namespace
 
+void PlaceFilter::Merger::apply(PlacePose& place) const {
+  if (place.anchor != gone) return;
+  place.anchor = heir;
+  place.slack += transport(pose, place.pose.head<3>() - pose.head<3>()).cwiseAbs2() * slack;
+}
+
 PoseMatrix PlaceFilter::between(int one, int other) const {
   return one >= other ? anchors_[one].with_lower[other] : anchors_[other].with_lower[one].transpose();
 }
@@ -59,7 +65,7 @@ PlaceFilter::Merger PlaceFilter::cheapest_merger() const {
             .diagonal()
             .cwiseMax(0);
     const bool turned = slack[kHeading] > square(kLostHeading);
-    if (!best || (!turned && slack.head<3>().sum() < best->slack.head<3>().sum())) best = {i, parent, slack};
+    if (!best || (!turned && slack.head<3>().sum() < best->slack.head<3>().sum())) best = {i, parent, anchors_[i].pose, slack};
   }
   return best.value();
 }

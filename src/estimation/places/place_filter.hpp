@@ -31,8 +31,11 @@ class PlaceFilter {
   };
   /// One anchor has given way to another.
   struct Merger {
+    void apply(PlacePose& place) const;
+
     int gone, heir;
-    Vec<at::kPose> slack;
+    ViewPose pose;         ///< of the one that has gone
+    Vec<at::kPose> slack;  ///< what the heir does not know of it
   };
 
   explicit PlaceFilter(const DriftFilter& start = {}) : now_(start) {}

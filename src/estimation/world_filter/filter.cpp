@@ -4,28 +4,18 @@
 #include <utility>
 
 #include "core/math/error_ellipse.hpp"
+#include "estimation/world_filter/odometry_errors.hpp"
 
 namespace dunlin {
 namespace {
 
 using namespace world_at;
 
-// How long each of the odometry's errors lasts while its sigma is steady.
-constexpr double kScaleSeconds = 60, kSlipSeconds = 4, kTurnRateSeconds = 45;
-constexpr double kHeadingWalk = 3e-4;  // rad/sqrt(s)
-constexpr double kStepWalk = 0.01;     // m/sqrt(m); the filter's corrections since its keyframe
 constexpr double kUnknownPosition = 1000, kAntennaSigma = 0.15;  // m
 constexpr double kLatencySigma = 0.15, kDopplerLagSigma = 0.06;  // s
 constexpr double kLatencyWalk = 0.002;  // s/sqrt(s); also lets a badly linearised start be outgrown
 constexpr double kAligningSpeed = 3, kAligningDistance = 10;  // m/s, m
 constexpr double kAlignedSigma = 0.08;                        // rad; linear enough from here on
-
-/// The scale's error is forgotten only as fast as the odometry measures it. On a steady leg it measures
-/// nothing, its sigma grows, and the error lasts.
-double scale_lifetimes(double sigma_before, double sigma, double dt) {
-  constexpr double kMeasuredScale = 0.012;
-  return dt / kScaleSeconds * square(kMeasuredScale / std::max({sigma_before, sigma, kMeasuredScale}));
-}
 
 }  // namespace
 
@@ -70,7 +60,7 @@ void WorldFilter::spread(int first, int source, const Mat<Height, Width>& by) {
 
 void WorldFilter::age(int state, double lifetimes, double sigma) {
   const double before = std::exchange(sigmas_[state], sigma);
-  const double kept = std::exp(-lifetimes) * (sigma < before ? square(sigma / before) : 1);
+  const double kept = share_kept(lifetimes, before, sigma);
   state_[state] *= kept;
   transition_.row(state) *= kept;
   covariance_.row(state) *= kept;
@@ -79,7 +69,6 @@ void WorldFilter::age(int state, double lifetimes, double sigma) {
 }
 
 void WorldFilter::cross_gap(const OdometryStep& step) {
-  constexpr double kLostHeading = 0.3;  // rad
   for (int axis = 0; axis < 3; ++axis) loosen(kPosition + axis, step.gap_sigma);
   if (step.gap_heading_sigma < kLostHeading) {
     loosen(kHeading, step.gap_heading_sigma);

@@ -66,7 +66,7 @@ class WorldFilter {
 
   void advance(const OdometryHistory& odometry, OdometryHistory::Index to);
   /// Carries a first-order Gauss-Markov state over `lifetimes` of its correlation time, while its sigma
-  /// changes. A falling sigma means that the error was partly removed, so less of it is remembered.
+  /// changes.
   void age(int state, double lifetimes, double sigma);
   /// Lets a state change by about that much, at once.
   void loosen(int state, double sigma) { covariance_(state, state) += square(sigma); }

@@ -131,6 +131,14 @@ Comparison GroundUpdate::prepare(WorldFilter& filter, const OdometryHistory& odo
     filter.forget_heading();
     return {};
   }
+  if (const auto* hold = std::get_if<PlaceHold>(&evidence)) {
+    // The filter is a little behind that step, so the position follows the heading.
+    const OdometryStep& step = odometry[filter.index()];
+    filter.restart_from({.heading = hold->prior.heading, .heading_sigma = hold->prior.heading_sigma}, step);
+    const Vec3 ahead = position_at(filter, odometry, hold->time) - filter.part(kPosition);
+    filter.restart_from({hold->prior.position - ahead, hold->prior.sigma}, step);
+    return {};
+  }
   if (const auto* bearing = std::get_if<Bearing>(&evidence)) {
     for (const int axis : {0, 1}) filter.age(kTilt + axis, since_last_s / kTiltSeconds, kTiltSigma);
     return compare_bearing(filter, odometry, *bearing);

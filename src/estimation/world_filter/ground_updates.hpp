@@ -25,13 +25,19 @@ struct CompassWithdrawal {
   Nanoseconds time = 0;
 };
 
+/// The estimate starts again from where remembered places put that step.
+struct PlaceHold {
+  Nanoseconds time = 0;
+  WorldFilter::Prior prior;
+};
+
 /// A value, so that it can be applied again after a rollback.
 struct GroundUpdate {
-  std::variant<MapFix, Bearing, CompassReading, CompassWithdrawal> evidence;
+  std::variant<MapFix, Bearing, CompassReading, CompassWithdrawal, PlaceHold> evidence;
   std::optional<WorldFilter::Placing> placing;  ///< comes first
   double since_last_s = 0;                      ///< of its kind
 
-  /// The compass's give no position.
+  /// The compass's give no position, and a hold gives none of its own.
   [[nodiscard]] bool locates() const {
     return std::holds_alternative<MapFix>(evidence) || std::holds_alternative<Bearing>(evidence);
   }

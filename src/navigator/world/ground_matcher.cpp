@@ -10,27 +10,28 @@ constexpr Nanoseconds kLookSpacing = 970'000'000, kLockedSpacing = 1'470'000'000
 
 GroundMatcher::GroundMatcher(const CameraCalibration& camera, const Map& map, const Settings& settings)
     : mapped_(map.orthophoto != nullptr),
-      loops_(settings.get("ground.loops") != 0),
       background_(settings.get("ground.background") != 0),
+      map_due_(mapped_ ? INT64_MIN : INT64_MAX),
+      places_due_(INT64_MAX),
       rectifier_(camera),
-      locator_(map) {}
+      locator_(map) {
+  if (settings.get("ground.loops") != 0 || map.places) places_due_ = recognisers_.emplace(camera, map.places.get()).due();
+}
 
 void GroundMatcher::offer(const StampedImage& picture, Nanoseconds done) {
   const bool awaited = held_ && *held_ > done;
-  if (!(mapped_ || loops_) || picture.image.pixels.empty() || looking_.valid() || awaited ||
-      picture.time < due_.value_or(picture.time))
+  if (picture.image.pixels.empty() || looking_.valid() || awaited ||
+      picture.time < std::min(map_due_, places_due_))
     return;
   picture_ = picture;
   held_ = picture.time;
-  due_ = picture.time + kLookSpacing;
 }
 
 void GroundMatcher::look(Scene scene, Task task) {
-  if (task.expectation && task.expectation->locked) due_ = *held_ + kLockedSpacing;
+  if (wants_map()) map_due_ = *held_ + (task.expectation && task.expectation->locked ? kLockedSpacing : kLookSpacing);
   held_.reset();
-  task.keep_place &= loops_;
   looking_ = std::async(background_ ? std::launch::async : std::launch::deferred,
-                        [this, seen = std::move(scene), task] { return examine(seen, task); });
+                        [this, seen = std::move(scene), asked = std::move(task)] { return examine(seen, asked); });
 }
 
 bool GroundMatcher::busy() const {
@@ -45,25 +46,27 @@ bool GroundMatcher::admit(bool wait) {
 std::optional<GroundMatcher::Findings> GroundMatcher::collect(bool wait) {
   if (!looking_.valid() || !(wait || admitted_ || (!holding_ && !busy()))) return std::nullopt;
   admitted_ = false;
-  return looking_.get();
+  Findings findings = looking_.get();
+  if (recognisers_) places_due_ = recognisers_->due();
+  return findings;
+}
+
+std::optional<map_matching::MapFinding> GroundMatcher::match_map(const Scene& scene, const Task& task) {
+  const std::optional<double> depth = map_matching::usual_depth(scene.points);
+  if (!depth) return std::nullopt;
+  const std::optional<map_matching::Surface> surface =
+      map_matching::Surface::fit(scene.points, *depth, locator_.relief(*task.expectation, *depth));
+  const std::optional<map_matching::GroundPatch> patch =
+      surface ? rectifier_.rectify(picture_.frame(), scene, *surface) : std::nullopt;
+  if (!patch) return std::nullopt;
+  return locator_.locate(*patch, task.viewpoint, *task.expectation);
 }
 
 GroundMatcher::Findings GroundMatcher::examine(const Scene& scene, const Task& task) {
-  const std::optional<double> depth = map_matching::usual_depth(scene.points);
-  if (!depth) return {};
-  const bool new_place = task.keep_place && places_.wants(task.viewpoint, *depth);
-  if (!new_place && !task.expectation) return {};
-  const std::optional<map_matching::Surface> surface = map_matching::Surface::fit(
-      scene.points, *depth, task.expectation ? locator_.relief(*task.expectation, *depth) : nullptr);
-  std::optional<map_matching::GroundPatch> patch =
-      surface ? rectifier_.rectify(picture_.frame(), scene, *surface) : std::nullopt;
-  if (!patch) return {};
-
   Findings findings;
-  if (task.expectation) findings.map = locator_.locate(*patch, task.viewpoint, *task.expectation);
+  if (task.expectation) findings.map = match_map(scene, task);
   findings.trouble = locator_.trouble();
-  if (new_place && task.find_place) findings.loop = places_.recognise(*patch, task.viewpoint);
-  if (new_place) places_.keep(std::move(*patch), task.viewpoint);
+  if (task.places) findings.places = recognisers_->look(picture_.frame(), scene, *task.places);
   return findings;
 }
 

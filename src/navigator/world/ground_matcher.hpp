@@ -1,4 +1,4 @@
-// Looks at the ground about once a second, for the orthophoto and for places seen before. A replay does
+// Looks at a picture now and then, for the orthophoto and for places seen before. A replay does
 // that in line, so that its results never vary; a vehicle does it on another thread, and skips views while
 // that is busy.
 #pragma once
@@ -7,7 +7,7 @@
 
 #include "core/sensors/measurement.hpp"
 #include "dunlin/settings.hpp"
-#include "perception/map_matching/loop_detector.hpp"
+#include "navigator/places/recognisers.hpp"
 #include "perception/map_matching/map_localizer.hpp"
 
 namespace dunlin {
@@ -17,11 +17,11 @@ class GroundMatcher {
   struct Task {
     Viewpoint viewpoint;
     std::optional<map_matching::Expectation> expectation;
-    bool keep_place = false, find_place = false;
+    std::optional<PlaceTask> places;
   };
   struct Findings {
     std::optional<map_matching::MapFinding> map;
-    std::optional<LoopClosure> loop;
+    std::optional<RecognisedPlaces> places;
     std::string trouble;  ///< with a raster
   };
 
@@ -31,6 +31,9 @@ class GroundMatcher {
   /// reached.
   void offer(const StampedImage& picture, Nanoseconds done);
   [[nodiscard]] bool holds(Nanoseconds stamp) const { return held_ == stamp; }
+  /// What the picture that is held is due for.
+  [[nodiscard]] bool wants_map() const { return held_ >= map_due_; }
+  [[nodiscard]] bool wants_places() const { return held_ >= places_due_; }
   void let_go() { held_.reset(); }
   /// At the picture that is held.
   void look(Scene scene, Task task);
@@ -43,16 +46,18 @@ class GroundMatcher {
 
  private:
   [[nodiscard]] bool busy() const;
+  std::optional<map_matching::MapFinding> match_map(const Scene& scene, const Task& task);
   Findings examine(const Scene& scene, const Task& task);
 
-  bool mapped_, loops_, background_, holding_ = false, admitted_ = false;
-  std::optional<Nanoseconds> held_, due_;
+  bool mapped_, background_, holding_ = false, admitted_ = false;
+  std::optional<Nanoseconds> held_;
+  Nanoseconds map_due_, places_due_;
 
   // While a look is under way, only it touches these.
   StampedImage picture_;
   map_matching::Orthorectifier rectifier_;
   map_matching::MapLocalizer locator_;
-  map_matching::LoopDetector places_;
+  std::optional<Recognisers> recognisers_;
 
   std::future<Findings> looking_;  // last, so that it is waited for before they go
 };

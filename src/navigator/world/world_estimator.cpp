@@ -10,7 +10,6 @@ namespace {
 constexpr std::size_t kMaxWaitingFixes = 1000;
 // A fix looks back by its latency, and one from just before the start can still place it.
 constexpr Nanoseconds kLookBack = 2'000'000'000, kBeforeStart = 250'000'000;
-constexpr double kAdriftSeconds = 10;
 
 }  // namespace
 
@@ -21,7 +20,9 @@ WorldEstimator::WorldEstimator(const GnssCalibration& calibration, ReceiverTrust
       monitor_(calibration, trust, remember),
       map_(map),
       compass_(compass_year, remember),
-      remember_(remember) {}
+      remember_(remember) {
+  if (map.places && !map.site) monitor_.prefer_origin(map.places->origin);
+}
 
 void WorldEstimator::add(const GnssFix& fix) {
   const auto at = std::ranges::lower_bound(waiting_, fix.time, {}, &GnssFix::time);
@@ -51,8 +52,8 @@ void WorldEstimator::lay_on_chain(OdometryStep& step) {
   constexpr double kLeastGap = 1e-3;
   if (std::exchange(changed_, false) && odometry_) {
     Transform here = *odometry_;
-    if (witnessed()) {
-      const OdometryStep& last = odometry_history_[odometry_history_.newest()];
+    if (last_step_) {
+      const OdometryStep& last = *last_step_;
       const Mat3 turn = yaw_rotation(heading_between(odometry_at_step_->rotation, last.pose.rotation));
       here = {turn * here.rotation,
               last.pose.position + turn * (here.position - odometry_at_step_->position)};
@@ -66,17 +67,18 @@ void WorldEstimator::lay_on_chain(OdometryStep& step) {
   }
   gap_ = {};
   odometry_at_step_ = odometry_;
-  if (!chain_T_witness_) return;
+  if (chain_T_witness_) {
   step.pose = *chain_T_witness_ * step.pose;
   step.velocity = chain_T_witness_->rotation * step.velocity;
   step.corrections = earlier_corrections_ + chain_T_witness_->rotation * step.corrections;
 }
+last_step_ = step;
+}
 
 void WorldEstimator::add(OdometryStep step, State& state, Output& out) {
   lay_on_chain(step);
-  if (!odometry_history_.empty())
-    travelled_ += (step.pose.position - odometry_history_[odometry_history_.newest()].pose.position).norm();
   odometry_history_.add(step);
+  first_step_ = first_step_.value_or(step.time);
   settled_ = settled_.value_or(step.time - kBeforeStart);
   // Another detector has judged the fixes of a gap.
   if (step.gap_sigma > 0) settled_ = std::max(*settled_, step.time - kBeforeStart);
@@ -109,7 +111,6 @@ void WorldEstimator::add(OdometryStep step, State& state, Output& out) {
     state.gnss = monitor_.trust().shown();
     state.detectable_drag = monitor_.detectable_drag();
   }
-  loops_.correct(state, present_ ? &present_->world() : nullptr);
   if (!present_) return;
   constexpr double kUseless = 1e4;  // m
   if (const double radius = monitor_.dead_reckoning().protection(to_vec(state.world_T_body.position));
@@ -119,8 +120,6 @@ void WorldEstimator::add(OdometryStep step, State& state, Output& out) {
 
 void WorldEstimator::take_hold() {
   present_ = *monitor_.filter();
-  held_ = odometry_history_[odometry_history_.newest()].time;
-  loops_.forget_drift();
 }
 
 void WorldEstimator::add(std::span<const Bearing> bearings, Output& out) {
@@ -141,21 +140,12 @@ void WorldEstimator::add(const map_matching::MapFinding& finding, Output& out) {
   if (remember_) evidence_.fixes.push_back(*fused);
 }
 
-void WorldEstimator::add(const LoopClosure& loop, Output& out) {
-  const auto spoils = [&](const Rollback& rollback) {
-    return loop.from.time >= rollback.from && loop.from.time <= rollback.to;
-  };
-  const bool steer =
-      adrift() && loop.from.sigma < loop.to.sigma && std::ranges::none_of(monitor_.rollbacks(), spoils);
-  if (loops_.add(loop, steer, compass_.aiding(), out) && remember_) evidence_.loops.push_back(loop);
-}
-
 Viewpoint WorldEstimator::viewpoint(const State& state) const {
   return {state.time,
           odometry_history_[odometry_history_.newest()].pose,
           to_transform(state.world_T_body),
           std::max(state.position_sigma[0], state.position_sigma[1]),
-          travelled_,
+          0,
           present_.has_value()};
 }
 
@@ -195,10 +185,6 @@ GroundEvidence WorldEstimator::evidence() const {
   return all;
 }
 
-bool WorldEstimator::adrift() const {
-  return !held_ || to_seconds(odometry_history_[odometry_history_.newest()].time - *held_) > kAdriftSeconds;
-}
-
 GnssCalibration WorldEstimator::calibration() const {
   if (!present_) return calibration_;
   return {to_array(present_->part(world_at::kAntenna)), present_->state()[world_at::kLatency]};
@@ -210,7 +196,6 @@ void WorldEstimator::summarise(Summary& summary) const {
   summary.sources.push_back({"gnss", monitor_.fused(), judged_ - monitor_.fused()});
   if (!odometry_history_.empty()) map_.summarise(monitor_, summary);
   compass_.summarise(summary);
-  summary.sources.push_back(loops_.counts());
   summary.sources.push_back(landmarks_.counts());
   if (!present_) return;
   summary.origin = present_->world().origin();

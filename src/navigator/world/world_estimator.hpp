@@ -8,10 +8,10 @@
 
 #include "estimation/integrity/compass_monitor.hpp"
 #include "estimation/integrity/landmark_monitor.hpp"
-#include "estimation/integrity/loop_monitor.hpp"
 #include "estimation/integrity/map_monitor.hpp"
 #include "mapping/terrain/vantage.hpp"
 #include "navigator/local/odometry_frame.hpp"
+#include "navigator/places/world_by_places.hpp"
 #include "navigator/world/inertial_bound.hpp"
 
 namespace dunlin {
@@ -36,6 +36,8 @@ class WorldEstimator {
   /// For each state that is handed out, before its step. After a `change` of witness, the steps are in a
   /// new frame, which is laid on the old by the odometry of these.
   void follow(const State& state, const OdometryGap& gap, bool change);
+  /// Instead of the next, for a flight that is not on the Earth.
+  void lay_on_chain(OdometryStep& step);
   /// Rewrites the world's side of the step's state, once the flight has a place.
   void add(OdometryStep step, State& state, Output& out);
 
@@ -52,10 +54,17 @@ class WorldEstimator {
   /// These take effect from the next step. A bearing's time must have been reached.
   void add(std::span<const Bearing> bearings, Output& out);
   void add(const map_matching::MapFinding& finding, Output& out);
-  void add(const LoopClosure& loop, Output& out);
   /// Of the newest step. Tags outrank everything, but a site's own coordinates are rough, however many are
   /// seen. So they are no measurement to average: the estimate starts again from them when it knows less.
   void hold_to_tags(const Opinion& tags, bool with_height, Output& out);
+
+  /// These two are of the newest step. The second says whether the map is believed: against the other sources,
+  /// only if its evidence is `conclusive`.
+  void hold_to_loops(const WorldByPlaces& places, Output& out);
+  bool hold_to_map(WorldFilter::Prior prior, const Geodetic& map_origin, bool conclusive, Output& out);
+  /// Nothing unless the estimate has reached the newest step.
+  [[nodiscard]] WorldBelief belief() const;
+  void catch_up();
 
   /// Of the newest step, whose state that is.
   [[nodiscard]] Viewpoint viewpoint(const State& state) const;
@@ -65,11 +74,8 @@ class WorldEstimator {
   void describe(StateEstimates& estimates) const;
   [[nodiscard]] double heading_sigma() const;
   [[nodiscard]] std::optional<map_matching::Expectation> expectation(double blind_s) const;
-  /// Whether the states' headings can be compared with each other.
-  [[nodiscard]] bool oriented() const { return !present_ || present_->aligned(); }
-  /// No source has held the estimate for a while.
-  [[nodiscard]] bool adrift() const;
 
+  [[nodiscard]] const OdometryStep& newest_step() const { return last_step_.value(); }
   [[nodiscard]] bool witnessed() const { return !odometry_history_.empty(); }
   [[nodiscard]] std::optional<Geodetic> origin() const;
   [[nodiscard]] GroundEvidence evidence() const;
@@ -84,7 +90,11 @@ class WorldEstimator {
   /// What to start again from, once the step is known.
   using Seed = std::function<void(const OdometryStep&)>;
 
-  void lay_on_chain(OdometryStep& step);
+  /// A receiver that has been silent for longer does not hold the estimate.
+  static constexpr double kHeldByFixesSeconds = 3;
+
+  void hold(const WorldFilter::Prior& prior);
+  void overrule_receiver(const WorldFilter::Prior& truth, const std::string& by, Output& out);
   /// After a source has been fused.
   void take_hold();
 
@@ -95,19 +105,18 @@ class WorldEstimator {
   MapMonitor map_;
   CompassMonitor compass_;
   LandmarkMonitor landmarks_;
-  LoopMonitor loops_;
-  bool remember_, heightless_ = false;
+  bool remember_, heightless_ = false, accused_ = false;
   GroundEvidence evidence_;
   std::optional<WorldFilter> present_;
   Seed seed_;
-  std::optional<Nanoseconds> held_;
-  double travelled_ = 0;
+  std::optional<Nanoseconds> first_step_;
   std::deque<GnssFix> waiting_;         // for the odometry to reach their time
   std::optional<Nanoseconds> settled_;  // a fix at or before this can no longer be used
   std::int64_t judged_ = 0;
 
   // The steps of one witness after another make one chain.
   std::optional<Transform> odometry_, odometry_at_step_, chain_T_witness_;
+  std::optional<OdometryStep> last_step_;
   Vec3 earlier_corrections_ = Vec3::Zero();
   OdometryGap gap_;
   std::optional<Nanoseconds> followed_;

@@ -76,9 +76,9 @@ void WorldEstimator::start_near(const StartArea& start, double stirred_s, double
     const double speed = step.velocity.head<2>().norm();
     const double blind = speed > kSlowest ? speed * elapsed_s : kSlowest * stirred_s;
     const double sigma = std::max(std::hypot(start.radius, blind) / 2, 0.1);
-    const WorldFilter::Prior prior{Vec3::Zero(), {sigma, sigma, kUnknownHeight}};
-    monitor_.take_over(WorldFrame({start.latitude_deg, start.longitude_deg, 0}), prior, prior,
-                       odometry_history_);
+    const WorldFrame world(monitor_.origin_near({start.latitude_deg, start.longitude_deg, 0}));
+    const WorldFilter::Prior prior{world.position_of({start.latitude_deg, start.longitude_deg, world.origin().height}), {sigma, sigma, kUnknownHeight}};
+    monitor_.take_over(world, prior, prior, odometry_history_);
     if (start.radius < kTellingRadius) monitor_.vouch();
     heightless_ = true;
   };

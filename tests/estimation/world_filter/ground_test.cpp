@@ -98,24 +98,5 @@ TEST(MapMonitor, LateGnssIsCheckedAgainstTheMap) {
   EXPECT_LT(from_60(50).error(80), 1);
 }
 
-TEST(LoopMonitor, RefusesALoopThatTheOdometryRulesOut) {
-  const Viewpoint from{.sigma = 1}, to{100'000'000'000, {}, {Mat3::Identity(), {10, 0, 0}}, 3, 2000};
-  const auto loop = [&](double north) {
-    return LoopClosure{from, to, {Mat3::Identity(), {north, 0, 0}}, 0.5, 1, 0.01};
-  };
-  LoopMonitor monitor;
-  Output out;
-  EXPECT_FALSE(monitor.add(loop(40), true, false, out));
-  EXPECT_TRUE(monitor.add(loop(4), true, false, out));
-  ASSERT_EQ(out.innovations.size(), 6U);
-  EXPECT_EQ(out.innovations[0].innovation, 30);
-  EXPECT_EQ(out.innovations[0].outcome, "rejected");
-  EXPECT_EQ(out.innovations[3].innovation, -6);
-  EXPECT_EQ(out.innovations[3].outcome, "fused");
-  State state{.world_T_body = to_pose(to.world_T_body)};
-  monitor.correct(state, nullptr);
-  EXPECT_NEAR(state.world_T_body.position[0], 4, 0.1);
-}
-
 }  // namespace
 }  // namespace dunlin::test

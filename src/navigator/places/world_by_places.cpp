@@ -1,0 +1,96 @@
+#include "navigator/places/world_by_places.hpp"
+
+#include "estimation/world_filter/odometry_errors.hpp"
+
+namespace dunlin {
+namespace {
+
+using Prior = WorldFilter::Prior;
+
+/// A drag is under way for long before it can be felt.
+constexpr Nanoseconds kUnseenDrag = 60'000'000'000;
+/// An older place is taken unless its sigma is this many times a newer one's: near the pad, that is the pad.
+constexpr double kWorthOfAge = 1.5;
+
+struct Reference {
+  Prior then;
+  ViewOffset offset;  // in true metres
+  Nanoseconds time = 0;
+};
+
+/// The better of two headings of the present step.
+void take_better_heading(Prior& best, double heading, double sigma) {
+  if (sigma > kLostHeading || (best.heading_sigma > 0 && best.heading_sigma <= sigma)) return;
+  best.heading = wrap_angle(heading);
+  best.heading_sigma = sigma;
+}
+
+Prior carried(const Reference& reference, const Prior& headed) {
+  const auto& [then, offset, time] = reference;
+  Prior own{.heading = then.heading, .heading_sigma = then.heading_sigma};
+  if (headed.heading_sigma > 0)
+    take_better_heading(own, headed.heading - offset.turn,
+                        std::sqrt(square(headed.heading_sigma) + offset.covariance(3, 3)));
+  const Vec3 way = yaw_rotation(own.heading) * offset.position;
+  const bool aimed = own.heading_sigma > 0;
+  const double across = offset.covariance.diagonal().head<2>().maxCoeff() +
+                        way.head<2>().squaredNorm() * (aimed ? square(own.heading_sigma) : 1);
+  return {then.position + (aimed ? way : Vec3(0, 0, way.z())),
+          (then.sigma.cwiseAbs2() + Vec3(across, across, offset.covariance(2, 2))).cwiseSqrt(), headed.heading,
+          headed.heading_sigma};
+}
+
+std::vector<Prior> carry_all(std::span<const Reference> references, const std::optional<Prior>& now) {
+  Prior headed = now.value_or(Prior{});
+  for (const auto& [then, offset, time] : references) {
+    if (then.heading_sigma > 0)
+      take_better_heading(headed, then.heading + offset.turn,
+                          std::sqrt(square(then.heading_sigma) + offset.covariance(3, 3)));
+  }
+  std::vector<Prior> priors;
+  for (const Reference& reference : references) priors.push_back(carried(reference, headed));
+  return priors;
+}
+
+double across(const Prior& prior) { return prior.sigma.head<2>().maxCoeff(); }
+
+std::optional<Prior> best_of(std::span<const Prior> priors) {
+  if (priors.empty()) return std::nullopt;
+  const double least = across(std::ranges::min(priors, {}, across));
+  return *std::ranges::find_if(priors, [&](const Prior& prior) { return across(prior) <= kWorthOfAge * least; });
+}
+
+}  // namespace
+
+WorldByPlaces world_by_places(std::span<const RememberedPlace* const> references,
+                              const places::PlaceFilter& filter, const places::DriftFilter& later,
+                              const WorldBelief& now, std::span<const Rollback> rollbacks) {
+  std::vector<Reference> believed, alone;
+  for (const RememberedPlace* place : references) {
+    ViewOffset offset = filter.expect(later, place->pose);
+    if (offset.covariance(3, 3) > square(kLostHeading)) continue;
+    offset.position *= 1 + place->pose.pose[places::at::kScale];
+    offset.covariance.topLeftCorner<3, 3>() +=
+        filter.covariance_of(place->pose)(places::at::kScale, places::at::kScale) * offset.position *
+        offset.position.transpose();
+    const Nanoseconds time = place->place.time;
+    if (place->world.believed && !spoils(rollbacks, time, kUnseenDrag))
+      believed.push_back({*place->world.believed, offset, time});
+    if (place->world.alone) alone.push_back({*place->world.alone, offset, time});
+  }
+
+  WorldByPlaces result;
+  std::vector<Prior> priors = carry_all(believed, now.believed);
+  for (std::size_t i = 0; now.believed && i < priors.size(); ++i) {
+    const double chi_square = (priors[i].position - now.believed->position).head<2>().squaredNorm() /
+                              (square(across(priors[i])) + square(across(*now.believed)));
+    if (!result.witness || chi_square > result.witness->chi_square)
+      result.witness = {priors[i], believed[i].time, chi_square};
+  }
+  result.best.alone = best_of(carry_all(alone, now.alone));
+  std::ranges::copy(carry_all(alone, now.believed), std::back_inserter(priors));
+  result.best.believed = best_of(priors);
+  return result;
+}
+
+}  // namespace dunlin
