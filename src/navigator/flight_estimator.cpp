@@ -264,7 +264,7 @@ std::optional<Geodetic> FlightEstimator::origin() const {
 std::vector<State> FlightEstimator::smoothed() const {
   GroundEvidence evidence = world_.evidence();
   evidence.loops = places_.loops();
-  std::vector<State> states = history_.smoothed(world_, evidence, *inertial_, origin());
+  std::vector<State> states = history_.smoothed(world_, evidence, place_fixes(), *inertial_, origin());
   for (State& state : states) {
     if (!state.place) continue;
     widen(state.position_sigma, trust_.hindsight_variance(state.time));

@@ -81,8 +81,10 @@ class FlightEstimator {
   [[nodiscard]] std::optional<Geodetic> origin() const;
 
   // flight_places.cpp
+  [[nodiscard]] bool shares_frame_with_map() const;
   /// In the world frame, if that can be the map's.
   [[nodiscard]] std::optional<PoseByPlaces> by_saved_map() const;
+  [[nodiscard]] std::vector<PlaceFix> place_fixes() const;
   void place_by_memory(Row& row);
   [[nodiscard]] FrameKind frame_of(const State& state) const;
   void relate_to_home(Row& row);

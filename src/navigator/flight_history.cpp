@@ -41,7 +41,8 @@ void doubt_lost_edges(std::vector<Edge>& edges, std::span<const State> states,
 
 }  // namespace
 
-void FlightHistory::smooth_visual(std::vector<State>& states, const WorldEstimator& world, const GroundEvidence& evidence) const {
+void FlightHistory::smooth_visual(std::vector<State>& states, const WorldEstimator& world,
+                                  const GroundEvidence& evidence, std::span<const PlaceFix> places) const {
   constexpr Nanoseconds kBeforeState = 1'000'000'000;  // a filter begins at an exposure
   const auto first = std::ranges::find(leaders_, Leader::camera) - leaders_.begin();
   const auto end = leaders_.rend() - std::find(leaders_.rbegin(), leaders_.rend(), Leader::camera);
@@ -55,7 +56,7 @@ void FlightHistory::smooth_visual(std::vector<State>& states, const WorldEstimat
   doubt_lost_edges(edges, span, std::span(leaders_).subspan(first));
   const GnssCalibration receiver = world.calibration();
   const std::vector<State> better = smoother::smooth(
-      span, edges, fixes_of(world.monitor(), receiver.latency_s), receiver, world.origin(), evidence);
+      span, edges, fixes_of(world.monitor(), receiver.latency_s), receiver, world.origin(), evidence, places);
   for (auto i = first; i < end; ++i) {
     if (leaders_[i] == Leader::camera) states[i] = better[i - first];
   }
@@ -91,10 +92,12 @@ void FlightHistory::join_start(std::vector<State>& states, const Geodetic& origi
   }
 }
 
-std::vector<State> FlightHistory::smoothed(const WorldEstimator& world, const GroundEvidence& evidence, const InertialNavigation& inertial,
+std::vector<State> FlightHistory::smoothed(const WorldEstimator& world, const GroundEvidence& evidence,
+                                           std::span<const PlaceFix> places,
+                                           const InertialNavigation& inertial,
                                            const std::optional<Geodetic>& origin) const {
   std::vector<State> states = states_;
-  smooth_visual(states, world, evidence);
+  smooth_visual(states, world, evidence, places);
   std::vector<State*> led;
   for (std::size_t i = 0; i < states.size(); ++i) {
     if (leaders_[i] == Leader::inertial) led.push_back(&states[i]);

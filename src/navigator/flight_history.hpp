@@ -1,6 +1,7 @@
 // What is kept of a flight for smoothing, and the smoothing: each state by the smoother of whatever gave it.
 #pragma once
 
+#include "estimation/smoother/place_fix.hpp"
 #include "navigator/local/inertial_navigation.hpp"
 #include "navigator/local/motion_selector.hpp"
 #include "navigator/world/world_estimator.hpp"
@@ -16,11 +17,14 @@ class FlightHistory {
   void add(std::span<const Edge> edges) { edges_.insert(edges_.end(), edges.begin(), edges.end()); }
 
   /// In the world frame at `origin`, if the flight has a place.
-  [[nodiscard]] std::vector<State> smoothed(const WorldEstimator& world, const GroundEvidence& evidence, const InertialNavigation& inertial,
+  [[nodiscard]] std::vector<State> smoothed(const WorldEstimator& world, const GroundEvidence& evidence,
+                                            std::span<const PlaceFix> places,
+                                            const InertialNavigation& inertial,
                                             const std::optional<Geodetic>& origin) const;
 
  private:
-  void smooth_visual(std::vector<State>& states, const WorldEstimator& world, const GroundEvidence& evidence) const;
+  void smooth_visual(std::vector<State>& states, const WorldEstimator& world, const GroundEvidence& evidence,
+                     std::span<const PlaceFix> places) const;
   void join_start(std::vector<State>& states, const Geodetic& origin) const;
 
   std::vector<State> states_;

@@ -29,6 +29,10 @@ double reach_of(const VisualMap& map) {
 
 }  // namespace
 
+bool FlightEstimator::shares_frame_with_map() const {
+  return found_in_map_ && map_.places->origin.has_value() == origin().has_value();
+}
+
 std::optional<PoseByPlaces> FlightEstimator::by_saved_map() const {
   std::optional<PoseByPlaces> pose = places_.in_saved_map();
   if (!pose || site_ || map_.places->origin.has_value() != origin().has_value()) return std::nullopt;
@@ -40,12 +44,21 @@ std::optional<PoseByPlaces> FlightEstimator::by_saved_map() const {
   return pose;
 }
 
+std::vector<PlaceFix> FlightEstimator::place_fixes() const {
+  if (!shares_frame_with_map()) return {};
+  std::vector<PlaceFix> fixes = places_.fixes();
+  const Transform world_T_map = origin() ? between_origins(*origin(), *map_.places->origin) : Transform();
+  for (PlaceFix& fix : fixes) fix.world_T_body = world_T_map * fix.world_T_body;
+  return fixes;
+}
+
 void FlightEstimator::place_by_memory(Row& row) {
   State& state = row.state;
   if (const std::optional<PoseByPlaces> pose = by_saved_map()) {
     state.in_map = found_in_map_ = true;
     // Far from the map's places, another source may know better.
-    if (state.place && pose->sigma.head<2>().maxCoeff() > std::max(state.position_sigma[0], state.position_sigma[1]))
+    if (state.place &&
+        pose->sigma.head<2>().maxCoeff() > std::max(state.position_sigma[0], state.position_sigma[1]))
       return;
     const double moved = (pose->frame_T_body.position - to_vec(state.world_T_body.position)).head<2>().norm();
     if (state.protection) *state.protection += moved;
@@ -70,7 +83,8 @@ void FlightEstimator::relate_to_home(Row& row) {
   const std::array<std::span<const Rollback>, 2> rollbacks{world_.monitor().rollbacks(),
                                                            inertial_->estimator().rollbacks()};
   for (std::size_t i = 0; i < rollbacks.size(); ++i) {
-    for (std::size_t& seen = rollbacks_seen_[i]; seen < rollbacks[i].size(); ++seen) home_.add(rollbacks[i][seen]);
+    for (std::size_t& seen = rollbacks_seen_[i]; seen < rollbacks[i].size(); ++seen)
+      home_.add(rollbacks[i][seen]);
     rollbacks_seen_[i] = rollbacks[i].size();
   }
   frame_ = frame_of(state);
@@ -111,18 +125,19 @@ std::shared_ptr<const VisualMap> FlightEstimator::visual_map(std::span<const Sta
   if (!map_.places) return std::make_shared<const VisualMap>(std::move(own));
   VisualMap map = *map_.places;
   const bool same_frame = site_ ? places_.in_saved_map().has_value()
-                                : found_in_map_ && frame_ != FrameKind::own &&
-                                      map.origin.has_value() == own.origin.has_value();
+                                : shares_frame_with_map() && (frame_ != FrameKind::own || !smoothed.empty());
   if (!same_frame) {
     map.apart = std::make_shared<const VisualMap>(std::move(own));
     return std::make_shared<const VisualMap>(std::move(map));
   }
   map.places = places_.saved_places();
-  const Transform map_T_world = map.origin && !site_ ? between_origins(*map.origin, *own.origin) : Transform();
+  const Transform map_T_world =
+      map.origin && !site_ ? between_origins(*map.origin, *own.origin) : Transform();
   for (MapPlace& place : own.places) {
     place.flight = map.flights;
-    place.map_T_view = {yaw_rotation(heading_between(Mat3::Identity(), map_T_world.rotation)) * place.map_T_view.rotation,
-                        map_T_world * place.map_T_view.position};
+    place.map_T_view = {
+        yaw_rotation(heading_between(Mat3::Identity(), map_T_world.rotation)) * place.map_T_view.rotation,
+        map_T_world * place.map_T_view.position};
     map.places.push_back(std::move(place));
   }
   ++map.flights;
@@ -135,12 +150,14 @@ void FlightEstimator::summarise_places(Summary& summary) const {
   summary.warnings.emplace_back(
       !camera_ ? "The visual map was not used: that takes a camera that navigates."
       : !places_.in_saved_map()
-          ? "The flight was never found in the visual map, so its positions are not in that map's frame. It must "
+          ? "The flight was never found in the visual map, so its positions are not in that map's frame. It "
+            "must "
             "pass a place that the map has, and see it from about the same height and direction."
-      : map_.places->origin
-          ? "The visual map was not believed: its few matches put the flight far from where other sources did."
-          : "The visual map has no place on the Earth and this flight has, so its positions are not in the map's "
-            "frame. Run it with --no-gnss to have them there.");
+      : map_.places->origin ? "The visual map was not believed: its few matches put the flight far from "
+                              "where other sources did."
+                            : "The visual map has no place on the Earth and this flight has, so its "
+                              "positions are not in the map's "
+                              "frame. Run it with --no-gnss to have them there.");
 }
 
 }  // namespace dunlin

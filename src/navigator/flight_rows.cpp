@@ -188,11 +188,11 @@ void FlightEstimator::place(Row& row, Leader before) {
     const int run = row.leader == Leader::tags ? -1 : camera_->restarts();
     world_.follow(odometry_.settled(row.state), row.gap, std::exchange(witness_run_, run) != run);
     if (on_earth_) {
-    if (witness_leads) hand_to_world(row, before);
-    State unused = row.state;
-    const std::size_t recorded = output_.innovations.size();
-    world_.add(*row.step, witness_leads ? row.state : unused, output_);
-    trust_.amend(std::span(output_.innovations).subspan(recorded));
+      if (witness_leads) hand_to_world(row, before);
+      State unused = row.state;
+      const std::size_t recorded = output_.innovations.size();
+      world_.add(*row.step, witness_leads ? row.state : unused, output_);
+      trust_.amend(std::span(output_.innovations).subspan(recorded));
     } else {
       OdometryStep step = *row.step;
       world_.lay_on_chain(step);
@@ -269,6 +269,7 @@ void FlightEstimator::look_at_ground() {
     const bool lost = state->tracking == Tracking::lost;
     Scene scene = camera_->scene(world_.newest_step().pose.rotation);
     if (lost) scene.points.clear();
+    world_.catch_up();
     GroundMatcher::Task task;
     if (on_earth_ && !lost && ground_->wants_map()) {
       task.viewpoint = world_.viewpoint(*state);

@@ -75,7 +75,9 @@ GnssFix as_fix(const WorldFilter& filter, const OdometryStep& step) {
 
 Geodetic GnssMonitor::origin_near(const Geodetic& place) const {
   constexpr double kNear = 20'000;  // m
-  return preferred_origin_ && WorldFrame(*preferred_origin_).position_of(place).norm() < kNear ? *preferred_origin_ : place;
+  return preferred_origin_ && WorldFrame(*preferred_origin_).position_of(place).norm() < kNear
+             ? *preferred_origin_
+             : place;
 }
 
 void GnssMonitor::record(const WorldFix& fix, const Verdict& verdict,
@@ -246,7 +248,8 @@ GnssMonitor::Verdict GnssMonitor::judge(const GnssFix& given, const WorldFix& fi
         {"gnss", begun_ - to_nanoseconds(credit_s_), last_fused_, check.position_miss().norm()});
     ++fresh_starts_;
     if (elsewhere) dead_reckoning_ = {};
-    begin(given, elsewhere ? WorldFrame(origin_near(place_of(given))) : WorldFrame(solution.filter.world()), odometry);
+    begin(given, elsewhere ? WorldFrame(origin_near(place_of(given))) : WorldFrame(solution.filter.world()),
+          odometry);
     return {check, "reset"};
   }
   if (missed) {

@@ -10,7 +10,8 @@ namespace {
 Vec3 quarter_turned(const Vec3& vector) { return {-vector.y(), vector.x(), 0}; }
 
 void age(DriftFilter& filter, int state, double lifetimes, double sigma) {
-  const double before = std::exchange(filter.sigmas[state], sigma), kept = share_kept(lifetimes, before, sigma);
+  const double before = std::exchange(filter.sigmas[state], sigma),
+               kept = share_kept(lifetimes, before, sigma);
   for (DriftMatrix* matrix : {&filter.covariance, &filter.transition}) matrix->row(state) *= kept;
   filter.covariance.col(state) *= kept;
   filter.covariance(state, state) += square(sigma) - square(kept * before);

@@ -53,8 +53,9 @@ void Hypotheses::add(std::span<const Recognition> recognitions, const DriftFilte
     }
     // The same view again is little more evidence.
     const bool fresh = account->moved > 3 * std::sqrt(offset.covariance.topLeftCorner<2, 2>().trace());
-    account->support = {recognition, account->support.looks + 1,
-                        account->support.score + (fresh ? 1 : 0.5) * std::min(recognition.match.strength, kStrongest)};
+    account->support = {
+        recognition, account->support.looks + 1,
+        account->support.score + (fresh ? 1 : 0.5) * std::min(recognition.match.strength, kStrongest)};
     account->unsupported_s = account->moved = 0;
     account->supported = true;
   }

@@ -60,12 +60,13 @@ PlaceFilter::Merger PlaceFilter::cheapest_merger() const {
     const int parent = anchors_[i].parent;
     if (parent == PlacePose::kFixed) continue;
     const PoseMatrix carried = on_anchor({anchors_[i].pose, parent}), shared = carried * between(parent, i);
-    const Vec<kPose> slack =
-        (between(i, i) + carried * between(parent, parent) * carried.transpose() - shared - shared.transpose())
-            .diagonal()
-            .cwiseMax(0);
+    const Vec<kPose> slack = (between(i, i) + carried * between(parent, parent) * carried.transpose() -
+                              shared - shared.transpose())
+                                 .diagonal()
+                                 .cwiseMax(0);
     const bool turned = slack[kHeading] > square(kLostHeading);
-    if (!best || (!turned && slack.head<3>().sum() < best->slack.head<3>().sum())) best = {i, parent, anchors_[i].pose, slack};
+    if (!best || (!turned && slack.head<3>().sum() < best->slack.head<3>().sum()))
+      best = {i, parent, anchors_[i].pose, slack};
   }
   return best.value();
 }
@@ -103,7 +104,8 @@ ViewOffset PlaceFilter::expect(const DriftFilter& later, const PlacePose& place)
   Mat<4> covariance = on_view * later.covariance.topLeftCorner<kPose, kPose>() * on_view.transpose() +
                       on_place * covariance_of(place) * on_place.transpose();
   if (place.anchor != PlacePose::kFixed) {
-    const PoseMatrix with_anchor = later.transition.topRows<kPose>().lazyProduct(anchors_[place.anchor].with_now);
+    const PoseMatrix with_anchor =
+        later.transition.topRows<kPose>().lazyProduct(anchors_[place.anchor].with_now);
     const Mat<4> shared = on_view * with_anchor * (on_place * on_anchor(place)).transpose();
     covariance += shared + shared.transpose();
   }
@@ -169,14 +171,15 @@ void PlaceFilter::relocate(const PlacePose& place, const ViewOffset& offset) {
   now_.state[kScale] = 0;
   now_.sigmas.tail<4>().setOnes();
   now_.covariance = now_.sigmas.cwiseAbs2().asDiagonal();
-  now_.covariance.topLeftCorner<kPose, kPose>() +=
-      on_place * covariance_of(place) * on_place.transpose() + on_match * offset.covariance * on_match.transpose();
+  now_.covariance.topLeftCorner<kPose, kPose>() += on_place * covariance_of(place) * on_place.transpose() +
+                                                   on_match * offset.covariance * on_match.transpose();
   now_.covariance.topRightCorner<kPose, 4>() = -on_match * shared_root(offset);
   now_.covariance.bottomLeftCorner<4, kPose>() = now_.covariance.topRightCorner<kPose, 4>().transpose();
   for (int anchor = 0; anchor < std::ssize(anchors_); ++anchor) {
     anchors_[anchor].with_now.setZero();
     if (place.anchor != PlacePose::kFixed)
-      anchors_[anchor].with_now.topRows<kPose>() = on_place * on_anchor(place) * between(place.anchor, anchor);
+      anchors_[anchor].with_now.topRows<kPose>() =
+          on_place * on_anchor(place) * between(place.anchor, anchor);
   }
 }
 

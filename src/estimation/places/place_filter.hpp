@@ -1,5 +1,5 @@
-// A Schmidt-Kalman filter over the present pose and remembered ones. Those are never corrected, so the way home
-// is held to the way out; but their errors are carried, so a match narrows the sigmas only as far as the
+// A Schmidt-Kalman filter over the present pose and remembered ones. Those are never corrected, so the way
+// home is held to the way out; but their errors are carried, so a match narrows the sigmas only as far as the
 // place's own.
 #pragma once
 

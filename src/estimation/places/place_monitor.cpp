@@ -42,8 +42,9 @@ void PlaceMonitor::record(Nanoseconds time, const PlaceFilter::Check& check, std
 
 void PlaceMonitor::fuse(Nanoseconds time, const Recognition& recognition, Verdict& verdict) {
   const PlaceId id = recognition.match.place;
-  filter_.fuse(recognition.place, recognition.match.offset,
-               to_seconds(time - lock_->last) / kSharedSeconds + (id != lock_->place ? kLifetimesOfAPlace : 0));
+  filter_.fuse(
+      recognition.place, recognition.match.offset,
+      to_seconds(time - lock_->last) / kSharedSeconds + (id != lock_->place ? kLifetimesOfAPlace : 0));
   if (verdict.fused.empty()) lock_->evidence += recognition.match.strength;
   lock_->last = time;
   lock_->place = id;
@@ -59,8 +60,12 @@ void PlaceMonitor::lock_on(Nanoseconds time, const Hypotheses::Leader& leader, V
   } else {
     filter_.fuse(place, match.offset, HUGE_VAL);
   }
-  lock_ = {time,        time, match.place, filter_.now().pose().head<3>() - before,
-           check.lost ? HUGE_VAL : check.prior_sigma, leader.score};
+  lock_ = {time,
+           time,
+           match.place,
+           filter_.now().pose().head<3>() - before,
+           check.lost ? HUGE_VAL : check.prior_sigma,
+           leader.score};
   verdict.fused.push_back(leader.newest);
   verdict.locked_on = true;
 }
@@ -71,14 +76,15 @@ bool PlaceMonitor::overturns(const Hypotheses::Leader& dissent, bool familiar) c
   if (!lock_ || !familiar || dissent.score < std::max(kOverturning, std::min(lock_->evidence, kMostEvidence)))
     return false;
   const Recognition& newest = dissent.newest;
-  const Vec3 miss = pose_by_match(newest.place.pose, newest.match.offset).head<3>() - filter_.now().pose().head<3>();
-  const double sigma =
-      std::hypot(lock_->prior_sigma, filter_.check(newest.place, newest.match.offset).sigma.head<2>().maxCoeff());
+  const Vec3 miss =
+      pose_by_match(newest.place.pose, newest.match.offset).head<3>() - filter_.now().pose().head<3>();
+  const double sigma = std::hypot(
+      lock_->prior_sigma, filter_.check(newest.place, newest.match.offset).sigma.head<2>().maxCoeff());
   return (miss + lock_->shift).squaredNorm() < kMatchGate * square(sigma);
 }
 
-PlaceMonitor::Verdict PlaceMonitor::add(Nanoseconds time, std::vector<Recognition> recognitions, bool familiar,
-                                        std::vector<InnovationRecord>& records) {
+PlaceMonitor::Verdict PlaceMonitor::add(Nanoseconds time, std::vector<Recognition> recognitions,
+                                        bool familiar, std::vector<InnovationRecord>& records) {
   const double own_heading = filter_.now().covariance(at::kHeading, at::kHeading);
   // What was seen while the odometry was lost cannot put it back.
   std::erase_if(recognitions, [&](const Recognition& each) {
@@ -113,12 +119,15 @@ PlaceMonitor::Verdict PlaceMonitor::add(Nanoseconds time, std::vector<Recognitio
   }
 
   if (verdict.fused.empty()) {
-    std::ranges::stable_sort(missed, std::greater(), [](const Recognition& each) { return each.match.strength; });
+    std::ranges::stable_sort(missed, std::greater(),
+                             [](const Recognition& each) { return each.match.strength; });
     candidates_.add(doubtful, filter_.now());
     dissent_.add(missed, filter_.now());
     const auto candidate = candidates_.leader(), rival = dissent_.leader();
-    const bool anywhere = candidate && filter_.check(candidate->newest.place, candidate->newest.match.offset).lost;
-    if (candidate && candidate->looks > 1 && candidate->score >= (anywhere ? kConfirmedAnywhere : kConfirmed)) {
+    const bool anywhere =
+        candidate && filter_.check(candidate->newest.place, candidate->newest.match.offset).lost;
+    if (candidate && candidate->looks > 1 &&
+        candidate->score >= (anywhere ? kConfirmedAnywhere : kConfirmed)) {
       lock_on(time, *candidate, verdict);
     } else if (rival && overturns(*rival, familiar)) {
       verdict.taken_back = lock_->began;

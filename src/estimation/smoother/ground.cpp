@@ -8,6 +8,7 @@
 #include "estimation/smoother/factors/heading.hpp"
 #include "estimation/smoother/factors/loop.hpp"
 #include "estimation/smoother/factors/markov.hpp"
+#include "estimation/smoother/factors/pose_fix.hpp"
 #include "estimation/smoother/factors/prior.hpp"
 
 namespace dunlin::smoother {
@@ -96,6 +97,20 @@ void add_headings(Graph& graph, const NodeChain& path, std::span<const CompassRe
     const Attachment body = path.position(reading.time);
     graph.add({std::make_unique<HeadingFactor>(body.vector, reading, CompassHeading(reading).noise),
                {body.nodes[0], body.nodes[1], errors},
+               {},
+               true});
+  }
+}
+
+void add_place_fixes(Graph& graph, const NodeChain& path, std::span<const PlaceFix> fixes) {
+  for (const PlaceFix& fix : fixes) {
+    const Attachment body = path.position(fix.time);
+    Vec<4> measured, sigma = fix.sigma;
+    measured << fix.world_T_body.position,
+        heading_between(path.track().motion.at(fix.time).pose.rotation, fix.world_T_body.rotation);
+    sigma.head<3>() = (sigma.head<3>().array().square() + square(body.sigma)).sqrt();
+    graph.add({std::make_unique<PoseFixFactor>(body.vector, measured, sigma),
+               {body.nodes[0], body.nodes[1]},
                {},
                true});
   }

@@ -3,6 +3,7 @@
 
 #include "core/sensors/ground_evidence.hpp"
 #include "estimation/smoother/path.hpp"
+#include "estimation/smoother/place_fix.hpp"
 
 namespace dunlin::smoother {
 
@@ -11,6 +12,7 @@ void add_map_fixes(Graph& graph, const NodeChain& path, std::span<const MapFix> 
 void add_bearings(Graph& graph, const NodeChain& path, std::span<const Bearing> bearings,
                   const WorldFrame& earth);
 void add_headings(Graph& graph, const NodeChain& path, std::span<const CompassReading> readings);
+void add_place_fixes(Graph& graph, const NodeChain& path, std::span<const PlaceFix> fixes);
 void add_loops(Graph& graph, const NodeChain& path, std::span<const LoopClosure> loops);
 
 }  // namespace dunlin::smoother

@@ -36,14 +36,29 @@ ChainPlacement fit_to_states(const Track& track, std::span<const State> states) 
   return fit_to_fixes(track, fixes).placement;
 }
 
+ChainPlacement fit_to_place(const Track& track, const PlaceFix& fix) {
+  const Transform body = track.motion.at(fix.time).pose;
+  const double turn = heading_between(body.rotation, fix.world_T_body.rotation);
+  return {.turn = turn, .position = fix.world_T_body.position - yaw_rotation(turn) * body.position};
+}
+
+/// The graph takes the map as exact, so its own error is added.
+void put_in_map(std::span<const PlaceFix> fixes, State& state) {
+  const auto next = std::ranges::lower_bound(fixes.first(fixes.size() - 1), state.time, {}, &PlaceFix::time);
+  state.position_sigma =
+      to_array((to_vec(state.position_sigma).cwiseAbs2() + next->map_sigma.cwiseAbs2()).cwiseSqrt());
+  state.in_map = true;
+}
+
 }  // namespace
 
 std::vector<State> smooth(std::span<const State> states, std::span<const Edge> edges,
                           std::span<const GnssFix> fixes, const GnssCalibration& receiver,
-                          const std::optional<Geodetic>& origin, const GroundEvidence& ground) {
+                          const std::optional<Geodetic>& origin, const GroundEvidence& ground,
+                          std::span<const PlaceFix> places) {
   constexpr int kNoiseRounds = 4;
   std::vector<State> smoothed(states.begin(), states.end());
-  const bool grounded = !ground.fixes.empty() || !ground.bearings.empty();
+  const bool grounded = !ground.fixes.empty() || !ground.bearings.empty() || !places.empty();
   // Chaining the edges measures no better than the states, which also take in corrections to the past.
   if (states.empty() || (fixes.empty() && !grounded && ground.loops.empty())) return smoothed;
 
@@ -59,16 +74,21 @@ std::vector<State> smooth(std::span<const State> states, std::span<const Edge> e
 
   // Fixes on a map with no heights leave the height as unknown as the causal estimate has it.
   const auto has_height = [](const MapFix& fix) { return fix.height_sigma.has_value(); };
-  const bool heightless =
-      earth && placed.empty() && ground.bearings.empty() && std::ranges::none_of(ground.fixes, has_height);
+  const bool heightless = earth && placed.empty() && places.empty() && ground.bearings.empty() &&
+                          std::ranges::none_of(ground.fixes, has_height);
   using enum NodeChain::Start;
 
   Graph graph;
-  const ChainPlacement placement = !earth ? ChainPlacement{}
+  const ChainPlacement placement = !places.empty() ? fit_to_place(track, places[places.size() / 2])
+                                   : !earth        ? ChainPlacement{}
                                    : grounded || !ground.headings.empty()
                                        ? fit_to_states(track, states)
                                        : fit_to_fixes(track, placed).placement;
-  NodeChain path(graph, std::move(track), placement, heightless ? height_known : earth ? unknown : known);
+  NodeChain path(graph, std::move(track), placement,
+                 heightless                 ? height_known
+                 : earth || !places.empty() ? unknown
+                                            : known);
+  add_place_fixes(graph, path, places);
   add_loops(graph, path, ground.loops);
   if (earth) {
     path.follow(*earth);
@@ -84,6 +104,7 @@ std::vector<State> smooth(std::span<const State> states, std::span<const Edge> e
   const Marginals marginals(graph);
   for (State& state : smoothed) {
     estimate(graph, marginals, path, state);
+    if (!places.empty()) put_in_map(places, state);
     if (heightless) state.position_sigma[2] = states.back().position_sigma[2];
     if (earth) state.place = earth->place_of(to_vec(state.world_T_body.position));
   }

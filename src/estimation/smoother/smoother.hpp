@@ -8,6 +8,7 @@
 #include "core/sensors/ground_evidence.hpp"
 #include "dunlin/calibration.hpp"
 #include "dunlin/measurements.hpp"
+#include "estimation/smoother/place_fix.hpp"
 
 namespace dunlin::smoother {
 
@@ -17,6 +18,7 @@ namespace dunlin::smoother {
 /// solved.
 std::vector<State> smooth(std::span<const State> states, std::span<const Edge> edges,
                           std::span<const GnssFix> fixes, const GnssCalibration& receiver,
-                          const std::optional<Geodetic>& origin, const GroundEvidence& ground = {});
+                          const std::optional<Geodetic>& origin, const GroundEvidence& ground = {},
+                          std::span<const PlaceFix> places = {});
 
 }  // namespace dunlin::smoother

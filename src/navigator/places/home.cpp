@@ -16,7 +16,9 @@ FromHome less(const State& state, const FromHome& other) {
           std::hypot(state.position_sigma[2], other.height_sigma)};
 }
 
-bool on_earth(FrameKind frame) { return frame == FrameKind::earth || frame == FrameKind::earth_without_north; }
+bool on_earth(FrameKind frame) {
+  return frame == FrameKind::earth || frame == FrameKind::earth_without_north;
+}
 
 }  // namespace
 
@@ -29,7 +31,8 @@ void Home::add(const Rollback& rollback) {
 FromHome Home::along_world(const Reckoning& reckoning, const State& state, FrameKind frame,
                            double heading_sigma) const {
   double turn = heading_between(reckoning.frame_R_body, to_rotation(state.world_T_body.rotation));
-  double sigma = frame == FrameKind::own ? 0 : std::min(std::hypot(heading_sigma, reckoning.heading_sigma), 1.0);
+  double sigma =
+      frame == FrameKind::own ? 0 : std::min(std::hypot(heading_sigma, reckoning.heading_sigma), 1.0);
   if ((frame == FrameKind::own || frame == FrameKind::earth_without_north) && !magnetic_north_.isZero()) {
     turn = -std::atan2(magnetic_north_.y(), magnetic_north_.x());
     sigma = kMagneticNorthSigma;

@@ -43,7 +43,8 @@ std::vector<MapPlace> hang_places(std::span<const RememberedPlace> places, Frame
     const MapPlace& known = hung[*next];
     const double drift = kDriftOfPath * std::abs(places[i].travelled - places[*next].travelled);
     hung[i].map_T_view = known.map_T_view * loops_T_view(places[*next]).inverse() * loops_T_view(places[i]);
-    const double swing = known.heading_sigma * (hung[i].map_T_view.position - known.map_T_view.position).norm();
+    const double swing =
+        known.heading_sigma * (hung[i].map_T_view.position - known.map_T_view.position).norm();
     hung[i].sigma = std::hypot(known.sigma, drift, swing);
     hung[i].height_sigma = std::hypot(known.height_sigma, drift);
   }

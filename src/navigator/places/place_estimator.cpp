@@ -74,11 +74,12 @@ const places::DriftFilter& PlaceEstimator::saved_now() const {
 PoseByPlaces PlaceEstimator::pose_of(const places::DriftFilter& filter) const {
   using namespace places::at;
   const Vec<kSize> sigma = filter.covariance.diagonal().cwiseMax(0).cwiseSqrt();
-  return {.frame_T_body = {yaw_rotation(filter.state[kHeading]) * step_->pose.rotation, filter.state.head<3>()},
-          .velocity = places::carry(filter.pose(), step_->velocity),
-          .heading = filter.state[kHeading],
-          .sigma = sigma.head<3>(),
-          .heading_sigma = sigma[kHeading]};
+  return {
+      .frame_T_body = {yaw_rotation(filter.state[kHeading]) * step_->pose.rotation, filter.state.head<3>()},
+      .velocity = places::carry(filter.pose(), step_->velocity),
+      .heading = filter.state[kHeading],
+      .sigma = sigma.head<3>(),
+      .heading_sigma = sigma[kHeading]};
 }
 
 std::optional<PoseByPlaces> PlaceEstimator::by_loops() const {

@@ -29,7 +29,8 @@ places::PlacePose fixed_pose(const MapPlace& place) {
 places::Recognition against_saved(PlaceMatch match, const MapPlace& place) {
   constexpr double kMapRoughness = 1.5, kLeastSigma = 0.01, kLeastTurnSigma = radians(0.1);
   match.offset.covariance *= kMapRoughness;
-  match.offset.covariance.diagonal() += Vec<4>(kLeastSigma, kLeastSigma, kLeastSigma, kLeastTurnSigma).cwiseAbs2();
+  match.offset.covariance.diagonal() +=
+      Vec<4>(kLeastSigma, kLeastSigma, kLeastSigma, kLeastTurnSigma).cwiseAbs2();
   return {match, fixed_pose(place)};
 }
 
@@ -73,18 +74,20 @@ PlaceTask PlaceEstimator::begin_look(const WorldBelief& world, bool may_keep) {
          true});
   }
   for (const RememberedPlace& each : own_) {
-    task.priors.push_back({each.place.id, unless_lost(own_monitor_.filter().expect(own_now(), each.pose)), false,
-                           to_seconds(step_->time - each.place.time), travelled_ - each.travelled});
+    task.priors.push_back({each.place.id, unless_lost(own_monitor_.filter().expect(own_now(), each.pose)),
+                           false, to_seconds(step_->time - each.place.time), travelled_ - each.travelled});
   }
   look_ = Look{std::move(here), {*step_}, own_now(), saved_now()};
   return task;
 }
 
-bool PlaceEstimator::close_loops(std::span<const PlaceMatch> matches, const RememberedPlace& here, Output& out) {
+bool PlaceEstimator::close_loops(std::span<const PlaceMatch> matches, const RememberedPlace& here,
+                                 Output& out) {
   const Nanoseconds time = here.place.time;
   std::vector<places::Recognition> recognitions;
   for (const PlaceMatch& match : matches) {
-    if (const RememberedPlace* then = find_place(own_, match.place)) recognitions.push_back({match, then->pose});
+    if (const RememberedPlace* then = find_place(own_, match.place))
+      recognitions.push_back({match, then->pose});
   }
   const auto verdict = own_monitor_.add(time, recognitions, true, out.innovations);
   if (verdict.taken_back) {
@@ -104,17 +107,24 @@ bool PlaceEstimator::close_loops(std::span<const PlaceMatch> matches, const Reme
   for (const auto& [match, pose] : verdict.fused) {
     const MapPlace& then = find_place(own_, match.place)->place;
     const Vec<4> sigma = smoothing_sigma(match.offset);
-    const Transform view_T_body{yaw_rotation(match.offset.turn) * here.place.view_R_body, match.offset.position};
+    const Transform view_T_body{yaw_rotation(match.offset.turn) * here.place.view_R_body,
+                                match.offset.position};
     if (remember_)
-      loops_.push_back({{then.time}, {time}, Transform{then.view_R_body}.inverse() * view_T_body, sigma[0],
-                        sigma[2], sigma[3], match.strength});
+      loops_.push_back({{then.time},
+                        {time},
+                        Transform{then.view_R_body}.inverse() * view_T_body,
+                        sigma[0],
+                        sigma[2],
+                        sigma[3],
+                        match.strength});
     if (last_loops_.empty()) {
       const std::string reason = fmt::format(
           "this place was seen {:.2f} s ago from {:.2f} m away; it matches at {:.0f} sigmas over chance, and "
           "moves the estimate by {:.2f} m",
           to_seconds(time - then.time), match.offset.position.norm(), match.strength, verdict.shift);
       if (verdict.taken_back)
-        out.events.push_back({time, "places_rejected", "the last loops were false, and have been taken back"});
+        out.events.push_back(
+            {time, "places_rejected", "the last loops were false, and have been taken back"});
       if (verdict.locked_on) out.events.push_back({time, "loop_closed", reason});
       out.events.push_back({time, "place_recognised", reason});
     }
@@ -123,7 +133,8 @@ bool PlaceEstimator::close_loops(std::span<const PlaceMatch> matches, const Reme
   return true;
 }
 
-bool PlaceEstimator::find_in_map(std::span<const PlaceMatch> matches, const RememberedPlace& here, Output& out) {
+bool PlaceEstimator::find_in_map(std::span<const PlaceMatch> matches, const RememberedPlace& here,
+                                 Output& out) {
   const Nanoseconds time = here.place.time;
   std::vector<places::Recognition> recognitions;
   double reach = 0;
@@ -134,9 +145,9 @@ bool PlaceEstimator::find_in_map(std::span<const PlaceMatch> matches, const Reme
     reach = std::max(reach, 2 * match.offset.position.norm());
   }
   const places::ViewPose believed = saved_monitor_.filter().now().pose();
-  const bool familiar =
-      among(saved_, {yaw_rotation(believed[places::at::kHeading]) * here.place.view_R_body, believed.head<3>()},
-            std::max(reach, 1.0));
+  const bool familiar = among(
+      saved_, {yaw_rotation(believed[places::at::kHeading]) * here.place.view_R_body, believed.head<3>()},
+      std::max(reach, 1.0));
   const auto verdict = saved_monitor_.add(time, recognitions, familiar, out.innovations);
   if (verdict.taken_back) {
     rollbacks_.push_back({"places", *verdict.taken_back, last_recognised_.value().time, verdict.shift});
@@ -144,18 +155,22 @@ bool PlaceEstimator::find_in_map(std::span<const PlaceMatch> matches, const Reme
     for (RememberedPlace& each : own_) {
       if (each.place.time >= *verdict.taken_back) each.frame.reset(), each.world = {};
     }
-    out.events.push_back({time, "places_rejected",
-                          fmt::format("the flight had been placed at a look-alike in the map, {:.1f} m from where "
-                                      "it is; those matches have been taken back",
-                                      verdict.shift)});
+    out.events.push_back(
+        {time, "places_rejected",
+         fmt::format("the flight had been placed at a look-alike in the map, {:.1f} m from where "
+                     "it is; those matches have been taken back",
+                     verdict.shift)});
   }
   if (verdict.fused.empty()) return false;
 
   for (const auto& [match, pose] : verdict.fused) {
     const MapPlace& then = *find_place(saved_, match.place);
-    const Transform view_T_body{yaw_rotation(match.offset.turn) * here.place.view_R_body, match.offset.position};
+    const Transform view_T_body{yaw_rotation(match.offset.turn) * here.place.view_R_body,
+                                match.offset.position};
     if (remember_)
-      fixes_.push_back({time, then.map_T_view * view_T_body, smoothing_sigma(match.offset),
+      fixes_.push_back({time,
+                        then.map_T_view * view_T_body,
+                        smoothing_sigma(match.offset),
                         {then.sigma, then.sigma, then.height_sigma}});
   }
   const PlaceMatch& match = verdict.fused.front().match;
@@ -164,9 +179,10 @@ bool PlaceEstimator::find_in_map(std::span<const PlaceMatch> matches, const Reme
   last_recognised_->time = time;
   out.events.push_back(
       {time, "place_recognised",
-       fmt::format("the map has this place from {:.2f} m away; it matches at {:.0f} sigmas over chance, and {}",
-                   match.offset.position.norm(), match.strength,
-                   first ? "places the flight" : fmt::format("moves the estimate by {:.2f} m", verdict.shift))});
+       fmt::format(
+           "the map has this place from {:.2f} m away; it matches at {:.0f} sigmas over chance, and {}",
+           match.offset.position.norm(), match.strength,
+           first ? "places the flight" : fmt::format("moves the estimate by {:.2f} m", verdict.shift))});
   return true;
 }
 

@@ -36,8 +36,8 @@ Prior carried(const Reference& reference, const Prior& headed) {
   const double across = offset.covariance.diagonal().head<2>().maxCoeff() +
                         way.head<2>().squaredNorm() * (aimed ? square(own.heading_sigma) : 1);
   return {then.position + (aimed ? way : Vec3(0, 0, way.z())),
-          (then.sigma.cwiseAbs2() + Vec3(across, across, offset.covariance(2, 2))).cwiseSqrt(), headed.heading,
-          headed.heading_sigma};
+          (then.sigma.cwiseAbs2() + Vec3(across, across, offset.covariance(2, 2))).cwiseSqrt(),
+          headed.heading, headed.heading_sigma};
 }
 
 std::vector<Prior> carry_all(std::span<const Reference> references, const std::optional<Prior>& now) {
@@ -57,7 +57,8 @@ double across(const Prior& prior) { return prior.sigma.head<2>().maxCoeff(); }
 std::optional<Prior> best_of(std::span<const Prior> priors) {
   if (priors.empty()) return std::nullopt;
   const double least = across(std::ranges::min(priors, {}, across));
-  return *std::ranges::find_if(priors, [&](const Prior& prior) { return across(prior) <= kWorthOfAge * least; });
+  return *std::ranges::find_if(priors,
+                               [&](const Prior& prior) { return across(prior) <= kWorthOfAge * least; });
 }
 
 }  // namespace

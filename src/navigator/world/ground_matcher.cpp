@@ -15,7 +15,8 @@ GroundMatcher::GroundMatcher(const CameraCalibration& camera, const Map& map, co
       places_due_(INT64_MAX),
       rectifier_(camera),
       locator_(map) {
-  if (settings.get("ground.loops") != 0 || map.places) places_due_ = recognisers_.emplace(camera, map.places.get()).due();
+  if (settings.get("ground.loops") != 0 || map.places)
+    places_due_ = recognisers_.emplace(camera, map.places.get()).due();
 }
 
 void GroundMatcher::offer(const StampedImage& picture, Nanoseconds done) {
@@ -28,10 +29,12 @@ void GroundMatcher::offer(const StampedImage& picture, Nanoseconds done) {
 }
 
 void GroundMatcher::look(Scene scene, Task task) {
-  if (wants_map()) map_due_ = *held_ + (task.expectation && task.expectation->locked ? kLockedSpacing : kLookSpacing);
+  if (wants_map())
+    map_due_ = *held_ + (task.expectation && task.expectation->locked ? kLockedSpacing : kLookSpacing);
   held_.reset();
-  looking_ = std::async(background_ ? std::launch::async : std::launch::deferred,
-                        [this, seen = std::move(scene), asked = std::move(task)] { return examine(seen, asked); });
+  looking_ =
+      std::async(background_ ? std::launch::async : std::launch::deferred,
+                 [this, seen = std::move(scene), asked = std::move(task)] { return examine(seen, asked); });
 }
 
 bool GroundMatcher::busy() const {

@@ -68,11 +68,11 @@ void WorldEstimator::lay_on_chain(OdometryStep& step) {
   gap_ = {};
   odometry_at_step_ = odometry_;
   if (chain_T_witness_) {
-  step.pose = *chain_T_witness_ * step.pose;
-  step.velocity = chain_T_witness_->rotation * step.velocity;
-  step.corrections = earlier_corrections_ + chain_T_witness_->rotation * step.corrections;
-}
-last_step_ = step;
+    step.pose = *chain_T_witness_ * step.pose;
+    step.velocity = chain_T_witness_->rotation * step.velocity;
+    step.corrections = earlier_corrections_ + chain_T_witness_->rotation * step.corrections;
+  }
+  last_step_ = step;
 }
 
 void WorldEstimator::add(OdometryStep step, State& state, Output& out) {
@@ -118,9 +118,7 @@ void WorldEstimator::add(OdometryStep step, State& state, Output& out) {
     state.protection = radius;
 }
 
-void WorldEstimator::take_hold() {
-  present_ = *monitor_.filter();
-}
+void WorldEstimator::take_hold() { present_ = *monitor_.filter(); }
 
 void WorldEstimator::add(std::span<const Bearing> bearings, Output& out) {
   std::vector<Bearing> fused;

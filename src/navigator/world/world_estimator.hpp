@@ -58,8 +58,8 @@ class WorldEstimator {
   /// seen. So they are no measurement to average: the estimate starts again from them when it knows less.
   void hold_to_tags(const Opinion& tags, bool with_height, Output& out);
 
-  /// These two are of the newest step. The second says whether the map is believed: against the other sources,
-  /// only if its evidence is `conclusive`.
+  /// These two are of the newest step. The second says whether the map is believed: against the other
+  /// sources, only if its evidence is `conclusive`.
   void hold_to_loops(const WorldByPlaces& places, Output& out);
   bool hold_to_map(WorldFilter::Prior prior, const Geodetic& map_origin, bool conclusive, Output& out);
   /// Nothing unless the estimate has reached the newest step.

@@ -16,8 +16,8 @@ constexpr double kContradicting = 21;
 WorldFilter::Prior prior_of(const WorldFilter& filter) {
   using namespace world_at;
   const WorldVector sigma = filter.covariance().diagonal().cwiseMax(0).cwiseSqrt();
-  return {filter.part(kPosition), sigma.segment<3>(kPosition), filter.aligned() ? filter.state()[kHeading] : 0,
-          filter.aligned() ? sigma[kHeading] : 0};
+  return {filter.part(kPosition), sigma.segment<3>(kPosition),
+          filter.aligned() ? filter.state()[kHeading] : 0, filter.aligned() ? sigma[kHeading] : 0};
 }
 
 double level_sigma(const WorldFilter::Prior& prior) { return prior.sigma.head<2>().maxCoeff(); }
@@ -33,7 +33,8 @@ std::optional<WorldFilter::Prior> improvement(WorldFilter::Prior offered, const 
   constexpr double kAsGood = 1.2, kMuchBetter = 0.7;
   if (level_sigma(offered) > kAsGood * level_sigma(now)) return std::nullopt;
   if (offered.sigma.z() > kAsGood * now.sigma.z()) offered.sigma.z() = 0;
-  if (now.heading_sigma > 0 && offered.heading_sigma > kMuchBetter * now.heading_sigma) offered.heading_sigma = 0;
+  if (now.heading_sigma > 0 && offered.heading_sigma > kMuchBetter * now.heading_sigma)
+    offered.heading_sigma = 0;
   return offered;
 }
 
@@ -73,7 +74,8 @@ void WorldEstimator::hold_to_loops(const WorldByPlaces& places, Output& out) {
   const WorldBelief now = belief();
   if (!now.believed) return;
   if (places.best.alone) {
-    if (const auto better = improvement(*places.best.alone, *now.alone)) monitor_.reckon_from(*better, odometry_history_);
+    if (const auto better = improvement(*places.best.alone, *now.alone))
+      monitor_.reckon_from(*better, odometry_history_);
   }
   const Nanoseconds time = odometry_history_[odometry_history_.newest()].time;
   if (!monitor_.believed(time, kHeldByFixesSeconds)) {
@@ -88,11 +90,13 @@ void WorldEstimator::hold_to_loops(const WorldByPlaces& places, Output& out) {
   WorldFilter::Prior truth = places.witness->prior;
   // The drag may have begun before that place was seen.
   const double gap = (truth.position - now.believed->position).head<2>().norm();
-  const double before = gap * to_seconds(places.witness->time - *first_step_) / to_seconds(time - places.witness->time);
+  const double before =
+      gap * to_seconds(places.witness->time - *first_step_) / to_seconds(time - places.witness->time);
   truth.sigma.head<2>().setConstant(std::hypot(level_sigma(truth), before / 2));
-  overrule_receiver(truth,
-                    fmt::format("where they put this same place {:.0f} s ago", to_seconds(time - places.witness->time)),
-                    out);
+  overrule_receiver(
+      truth,
+      fmt::format("where they put this same place {:.0f} s ago", to_seconds(time - places.witness->time)),
+      out);
 }
 
 bool WorldEstimator::hold_to_map(WorldFilter::Prior prior, const Geodetic& map_origin, bool conclusive,
@@ -108,7 +112,8 @@ bool WorldEstimator::hold_to_map(WorldFilter::Prior prior, const Geodetic& map_o
   const WorldBelief now = belief();
   const bool contradicted = contradict(prior, *now.believed);
   if (contradicted && !conclusive) return false;
-  if (contradicted || level_sigma(prior) < level_sigma(*now.alone)) monitor_.reckon_from(prior, odometry_history_);
+  if (contradicted || level_sigma(prior) < level_sigma(*now.alone))
+    monitor_.reckon_from(prior, odometry_history_);
   const Nanoseconds time = odometry_history_[odometry_history_.newest()].time;
   if (contradicted && monitor_.believed(time)) {
     overrule_receiver(prior, "where the visual map puts the vehicle", out);

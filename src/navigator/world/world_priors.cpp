@@ -77,7 +77,9 @@ void WorldEstimator::start_near(const StartArea& start, double stirred_s, double
     const double blind = speed > kSlowest ? speed * elapsed_s : kSlowest * stirred_s;
     const double sigma = std::max(std::hypot(start.radius, blind) / 2, 0.1);
     const WorldFrame world(monitor_.origin_near({start.latitude_deg, start.longitude_deg, 0}));
-    const WorldFilter::Prior prior{world.position_of({start.latitude_deg, start.longitude_deg, world.origin().height}), {sigma, sigma, kUnknownHeight}};
+    const WorldFilter::Prior prior{
+        world.position_of({start.latitude_deg, start.longitude_deg, world.origin().height}),
+        {sigma, sigma, kUnknownHeight}};
     monitor_.take_over(world, prior, prior, odometry_history_);
     if (start.radius < kTellingRadius) monitor_.vouch();
     heightless_ = true;
