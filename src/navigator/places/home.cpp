@@ -1,5 +1,7 @@
 #include "navigator/places/home.hpp"
 
+#include <utility>
+
 #include "estimation/world_filter/odometry_errors.hpp"
 
 namespace dunlin {

@@ -1,6 +1,8 @@
 // The part of PlaceEstimator that follows the odometry, and says where it is.
 #include "navigator/places/place_estimator.hpp"
 
+#include <utility>
+
 #include "estimation/world_filter/odometry_errors.hpp"
 
 namespace dunlin {
@@ -37,6 +39,7 @@ void PlaceEstimator::add(OdometryStep step, bool parked) {
     own_monitor_.filter() = places::PlaceFilter(start);
     pad_ = RememberedPlace{.pose = {start.pose()}};
     on_pad_ = true;
+    if (parked) take_off_.reset();
     take_off_sigma_ = take_off_ ? step.gap_sigma : 0;
     take_off_ = take_off_.value_or(step.pose.position);
   } else if (look_) {

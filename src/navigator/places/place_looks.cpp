@@ -1,6 +1,8 @@
 // The part of PlaceEstimator that asks for a look, and takes in what it found.
 #include <fmt/core.h>
 
+#include <utility>
+
 #include "estimation/world_filter/odometry_errors.hpp"
 #include "navigator/places/place_estimator.hpp"
 
