@@ -1,0 +1,1 @@
+dunlin_test(places dunlin_places)

@@ -1,0 +1,1 @@
+dunlin_test(remembered_places dunlin_navigator dunlin_integrity dunlin_places)
