@@ -9,6 +9,8 @@ constexpr std::size_t kMostAccounts = 12;
 constexpr double kFadingSeconds = 20, kForgottenSeconds = 30;
 /// A retrieval may miss a look-alike now and then, so the lead must be wide.
 constexpr double kLeadOverRival = 3;
+/// Of an account's score, when it should have had a match and another had one.
+constexpr double kLeftByMiss = 0.87;
 /// One look cannot be worth more, however many points agree.
 constexpr double kStrongest = 4 * kRecognisedStrength;
 
@@ -33,7 +35,8 @@ void Hypotheses::step(const OdometryStep& from, const OdometryStep& to) {
   }
 }
 
-void Hypotheses::add(std::span<const Recognition> recognitions, const DriftFilter& now) {
+void Hypotheses::add(std::span<const Recognition> recognitions, const DriftFilter& now,
+                     const Familiar& familiar) {
   std::erase_if(accounts_, [](const Account& account) { return account.unsupported_s > kForgottenSeconds; });
   for (Account& account : accounts_) account.supported = false;
   for (const Recognition& recognition : recognitions) {
@@ -58,6 +61,10 @@ void Hypotheses::add(std::span<const Recognition> recognitions, const DriftFilte
         account->support.score + (fresh ? 1 : 0.5) * std::min(recognition.match.strength, kStrongest)};
     account->unsupported_s = account->moved = 0;
     account->supported = true;
+  }
+  for (Account& account : accounts_) {
+    if (!account.supported && !recognitions.empty() && familiar(account.filter.now().pose()))
+      account.support.score *= kLeftByMiss;
   }
   std::ranges::stable_sort(accounts_, std::greater(), [](const Account& each) { return each.support.score; });
   if (accounts_.size() > kMostAccounts) accounts_.resize(kMostAccounts);

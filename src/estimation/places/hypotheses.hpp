@@ -2,6 +2,8 @@
 // carries to the next look. Look-alike places gain support together, so neither stands out.
 #pragma once
 
+#include <functional>
+
 #include "estimation/places/place_filter.hpp"
 
 namespace dunlin::places {
@@ -15,6 +17,9 @@ struct Recognition {
 /// With four degrees of freedom.
 constexpr double kMatchGate = 25;
 
+/// Whether a view from there should be recognised.
+using Familiar = std::function<bool(const ViewPose&)>;
+
 class Hypotheses {
  public:
   struct Leader {
@@ -25,7 +30,7 @@ class Hypotheses {
 
   void step(const OdometryStep& from, const OdometryStep& to);
   /// For each look, with or without matches. `now` lends a new account the odometry's sigmas.
-  void add(std::span<const Recognition> recognitions, const DriftFilter& now);
+  void add(std::span<const Recognition> recognitions, const DriftFilter& now, const Familiar& familiar);
   void clear() { accounts_.clear(); }
 
   /// The account that the last look supported, if it has no rival worth the name.

@@ -70,10 +70,10 @@ void PlaceMonitor::lock_on(Nanoseconds time, const Hypotheses::Leader& leader, V
   verdict.locked_on = true;
 }
 
-// Another aisle looks like the remembered one for as long as it is flown. So dissent counts only where the
-// estimate itself should have been borne out, and if it fits what was believed before the lock.
-bool PlaceMonitor::overturns(const Hypotheses::Leader& dissent, bool familiar) const {
-  if (!lock_ || !familiar || dissent.score < std::max(kOverturning, std::min(lock_->evidence, kMostEvidence)))
+// Another aisle looks like the remembered one for as long as it is flown. So dissent counts only if it fits
+// what was believed before the lock.
+bool PlaceMonitor::overturns(const Hypotheses::Leader& dissent) const {
+  if (!lock_ || dissent.score < std::max(kOverturning, std::min(lock_->evidence, kMostEvidence)))
     return false;
   const Recognition& newest = dissent.newest;
   const Vec3 miss =
@@ -84,7 +84,7 @@ bool PlaceMonitor::overturns(const Hypotheses::Leader& dissent, bool familiar) c
 }
 
 PlaceMonitor::Verdict PlaceMonitor::add(Nanoseconds time, std::vector<Recognition> recognitions,
-                                        bool familiar, std::vector<InnovationRecord>& records) {
+                                        const Familiar& familiar, std::vector<InnovationRecord>& records) {
   const double own_heading = filter_.now().covariance(at::kHeading, at::kHeading);
   // What was seen while the odometry was lost cannot put it back.
   std::erase_if(recognitions, [&](const Recognition& each) {
@@ -118,20 +118,23 @@ PlaceMonitor::Verdict PlaceMonitor::add(Nanoseconds time, std::vector<Recognitio
     }
   }
 
-  if (verdict.fused.empty()) {
+  if (!verdict.fused.empty()) {
+    candidates_.clear();
+  } else {
     std::ranges::stable_sort(missed, std::greater(),
                              [](const Recognition& each) { return each.match.strength; });
-    candidates_.add(doubtful, filter_.now());
-    dissent_.add(missed, filter_.now());
+    candidates_.add(doubtful, filter_.now(), familiar);
+    dissent_.add(missed, filter_.now(), familiar);
     const auto candidate = candidates_.leader(), rival = dissent_.leader();
     const bool anywhere =
         candidate && filter_.check(candidate->newest.place, candidate->newest.match.offset).lost;
     if (candidate && candidate->looks > 1 &&
         candidate->score >= (anywhere ? kConfirmedAnywhere : kConfirmed)) {
-      lock_on(time, *candidate, verdict);
-    } else if (rival && overturns(*rival, familiar)) {
+      locked && !anywhere ? fuse(time, candidate->newest, verdict) : lock_on(time, *candidate, verdict);
+    } else if (rival && familiar(filter_.now().pose()) && overturns(*rival)) {
       verdict.taken_back = lock_->began;
       filter_.lose();
+      candidates_.clear();
       lock_on(time, *rival, verdict);
     }
   }
@@ -140,7 +143,6 @@ PlaceMonitor::Verdict PlaceMonitor::add(Nanoseconds time, std::vector<Recognitio
     record(time, checks[i], !taken ? "waiting" : checks[i].lost ? "reset" : "fused", records);
   }
   if (verdict.fused.empty()) return verdict;
-  candidates_.clear();
   dissent_.clear();
   verdict.shift = (filter_.now().pose().head<3>() - before).norm();
   return verdict;

@@ -20,8 +20,8 @@ class PlaceMonitor {
   explicit PlaceMonitor(std::string_view source) : counts_{std::string(source)}, source_(source) {}
 
   void step(const OdometryStep& from, const OdometryStep& to);
-  /// For each look, at its step. `familiar` if the estimate stands where places should be recognised.
-  Verdict add(Nanoseconds time, std::vector<Recognition> recognitions, bool familiar,
+  /// For each look, at its step.
+  Verdict add(Nanoseconds time, std::vector<Recognition> recognitions, const Familiar& familiar,
               std::vector<InnovationRecord>& records);
 
   PlaceFilter& filter() { return filter_; }
@@ -44,7 +44,7 @@ class PlaceMonitor {
 
   void fuse(Nanoseconds time, const Recognition& recognition, Verdict& verdict);
   void lock_on(Nanoseconds time, const Hypotheses::Leader& leader, Verdict& verdict);
-  [[nodiscard]] bool overturns(const Hypotheses::Leader& dissent, bool familiar) const;
+  [[nodiscard]] bool overturns(const Hypotheses::Leader& dissent) const;
   void record(Nanoseconds time, const PlaceFilter::Check& check, std::string_view outcome,
               std::vector<InnovationRecord>& records);
 

@@ -91,7 +91,8 @@ bool PlaceEstimator::close_loops(std::span<const PlaceMatch> matches, const Reme
     if (const RememberedPlace* then = find_place(own_, match.place))
       recognitions.push_back({match, then->pose});
   }
-  const auto verdict = own_monitor_.add(time, recognitions, true, out.innovations);
+  const auto verdict = own_monitor_.add(
+      time, recognitions, [](const places::ViewPose&) { return true; }, out.innovations);
   if (verdict.taken_back) {
     rollbacks_.push_back({"loops", *verdict.taken_back, *looped_, verdict.shift});
     std::erase_if(loops_, [&](const LoopClosure& loop) { return loop.to.time >= *verdict.taken_back; });
@@ -139,17 +140,17 @@ bool PlaceEstimator::find_in_map(std::span<const PlaceMatch> matches, const Reme
                                  Output& out) {
   const Nanoseconds time = here.place.time;
   std::vector<places::Recognition> recognitions;
-  double reach = 0;
+  double reach = 1;  // m
   for (const PlaceMatch& match : matches) {
     const MapPlace* then = find_place(saved_, match.place);
     if (then == nullptr) continue;
     recognitions.push_back(against_saved(match, *then));
     reach = std::max(reach, 2 * match.offset.position.norm());
   }
-  const places::ViewPose believed = saved_monitor_.filter().now().pose();
-  const bool familiar = among(
-      saved_, {yaw_rotation(believed[places::at::kHeading]) * here.place.view_R_body, believed.head<3>()},
-      std::max(reach, 1.0));
+  const auto familiar = [&](const places::ViewPose& view) {
+    return among(saved_, {yaw_rotation(view[places::at::kHeading]) * here.place.view_R_body, view.head<3>()},
+                 reach);
+  };
   const auto verdict = saved_monitor_.add(time, recognitions, familiar, out.innovations);
   if (verdict.taken_back) {
     rollbacks_.push_back({"places", *verdict.taken_back, last_recognised_.value().time, verdict.shift});

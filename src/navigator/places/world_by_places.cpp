@@ -9,8 +9,6 @@ using Prior = WorldFilter::Prior;
 
 /// A drag is under way for long before it can be felt.
 constexpr Nanoseconds kUnseenDrag = 60'000'000'000;
-/// An older place is taken unless its sigma is this many times a newer one's: near the pad, that is the pad.
-constexpr double kWorthOfAge = 1.5;
 
 struct Reference {
   Prior then;
@@ -54,11 +52,17 @@ std::vector<Prior> carry_all(std::span<const Reference> references, const std::o
 
 double across(const Prior& prior) { return prior.sigma.head<2>().maxCoeff(); }
 
-std::optional<Prior> best_of(std::span<const Prior> priors) {
+// Near the pad, the pad itself is taken, though later fixes made other places surer: that is where the
+// autopilot has its home.
+std::optional<Prior> best_of(std::span<const Prior> priors, std::span<const Reference> references) {
+  constexpr double kNear = 1.1, kWorthOfAge = 2;
   if (priors.empty()) return std::nullopt;
-  const double least = across(std::ranges::min(priors, {}, across));
-  return *std::ranges::find_if(priors,
-                               [&](const Prior& prior) { return across(prior) <= kWorthOfAge * least; });
+  const Prior surest = std::ranges::min(priors, {}, across);
+  for (std::size_t i = 0; i < priors.size(); ++i) {
+    if (across(priors[i]) < std::min(kNear * across(references[i].then), kWorthOfAge * across(surest)))
+      return priors[i];
+  }
+  return surest;
 }
 
 }  // namespace
@@ -88,9 +92,10 @@ WorldByPlaces world_by_places(std::span<const RememberedPlace* const> references
     if (!result.witness || chi_square > result.witness->chi_square)
       result.witness = {priors[i], believed[i].time, chi_square};
   }
-  result.best.alone = best_of(carry_all(alone, now.alone));
+  result.best.alone = best_of(carry_all(alone, now.alone), alone);
   std::ranges::copy(carry_all(alone, now.believed), std::back_inserter(priors));
-  result.best.believed = best_of(priors);
+  believed.insert(believed.end(), alone.begin(), alone.end());
+  result.best.believed = best_of(priors, believed);
   return result;
 }
 

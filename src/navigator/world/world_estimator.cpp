@@ -118,7 +118,10 @@ void WorldEstimator::add(OdometryStep step, State& state, Output& out) {
     state.protection = radius;
 }
 
-void WorldEstimator::take_hold() { present_ = *monitor_.filter(); }
+void WorldEstimator::take_hold() {
+  present_ = *monitor_.filter();
+  held_by_places_ = false;
+}
 
 void WorldEstimator::add(std::span<const Bearing> bearings, Output& out) {
   std::vector<Bearing> fused;

@@ -105,7 +105,7 @@ class WorldEstimator {
   MapMonitor map_;
   CompassMonitor compass_;
   LandmarkMonitor landmarks_;
-  bool remember_, heightless_ = false, accused_ = false;
+  bool remember_, heightless_ = false, accused_ = false, held_by_places_ = false;
   GroundEvidence evidence_;
   std::optional<WorldFilter> present_;
   Seed seed_;

@@ -27,11 +27,12 @@ bool contradict(const WorldFilter::Prior& one, const WorldFilter::Prior& other) 
          kContradicting * (square(level_sigma(one)) + square(level_sigma(other)));
 }
 
-/// The parts of `offered` that are worth having, if its position is.
-std::optional<WorldFilter::Prior> improvement(WorldFilter::Prior offered, const WorldFilter::Prior& now) {
-  // A position that has just been taken from the same place is no better than the next from it.
+/// The parts of `offered` that are worth having, if its position is. One that places have `held` gives way to
+/// their next.
+std::optional<WorldFilter::Prior> improvement(WorldFilter::Prior offered, const WorldFilter::Prior& now,
+                                              bool held = false) {
   constexpr double kAsGood = 1.2, kMuchBetter = 0.7;
-  if (level_sigma(offered) > kAsGood * level_sigma(now)) return std::nullopt;
+  if (!held && level_sigma(offered) > kAsGood * level_sigma(now)) return std::nullopt;
   if (offered.sigma.z() > kAsGood * now.sigma.z()) offered.sigma.z() = 0;
   if (now.heading_sigma > 0 && offered.heading_sigma > kMuchBetter * now.heading_sigma)
     offered.heading_sigma = 0;
@@ -56,7 +57,8 @@ void WorldEstimator::catch_up() {
 
 void WorldEstimator::hold(const WorldFilter::Prior& prior) {
   monitor_.hold({odometry_history_[odometry_history_.newest()].time, prior}, odometry_history_);
-  present_ = *monitor_.filter();
+  take_hold();
+  held_by_places_ = true;
   catch_up();
 }
 
@@ -81,7 +83,7 @@ void WorldEstimator::hold_to_loops(const WorldByPlaces& places, Output& out) {
   if (!monitor_.believed(time, kHeldByFixesSeconds)) {
     accused_ = false;
     if (!places.best.believed || contradict(*places.best.believed, *now.believed)) return;
-    if (const auto better = improvement(*places.best.believed, *now.believed)) hold(*better);
+    if (const auto better = improvement(*places.best.believed, *now.believed, held_by_places_)) hold(*better);
     return;
   }
   // An honest receiver's error stays within bounds, however long it wanders.
@@ -118,7 +120,8 @@ bool WorldEstimator::hold_to_map(WorldFilter::Prior prior, const Geodetic& map_o
   if (contradicted && monitor_.believed(time)) {
     overrule_receiver(prior, "where the visual map puts the vehicle", out);
   } else if (!monitor_.believed(time, kHeldByFixesSeconds)) {
-    if (const auto better = contradicted ? prior : improvement(prior, *now.believed)) hold(*better);
+    if (const auto better = contradicted ? prior : improvement(prior, *now.believed, held_by_places_))
+      hold(*better);
   }
   monitor_.vouch();
   heightless_ = false;

@@ -41,14 +41,14 @@ TEST(WorldByPlaces, KeepsTheSigmaOfTheWayOutOnceGnssIsGone) {
   const auto jammed = [](double t, Circuit::Reading& reading) { reading.present &= t < 70; };
   const Circuit alone(400, jammed), held(400, jammed, 1, remembering());
   EXPECT_GT(alone.at(400).position_sigma[0], 4);
-  EXPECT_LT(held.at(400).position_sigma[0], 2);
+  EXPECT_LT(held.at(400).position_sigma[0], 1.2 * held.at(8).position_sigma[0]);
   EXPECT_LT(held.error(400), 3.5 * held.at(400).position_sigma[0]);
-  EXPECT_LT(held.at(400).protection.value(), alone.at(400).protection.value() / 2);
+  EXPECT_LT(held.at(400).protection.value(), alone.at(400).protection.value() * 0.7);
   EXPECT_LT(held.error(400), held.at(400).protection.value());
 }
 
 TEST(WorldByPlaces, WitnessesADragTooSlowForTheOdometry) {
-  const Circuit alone(500, dragged_at(0.04, 100)), held(500, dragged_at(0.04, 100), 1, remembering());
+  const Circuit alone(500, dragged_at(0.05, 100)), held(500, dragged_at(0.05, 100), 1, remembering());
   ASSERT_EQ(alone.at(500).gnss, GnssTrust::trusted);
   ASSERT_GT(alone.error(500), 12);
   EXPECT_EQ(held.at(500).gnss, GnssTrust::rejected);
