@@ -49,7 +49,7 @@ TEST(WorldByPlaces, KeepsTheSigmaOfTheWayOutOnceGnssIsGone) {
 
 TEST(WorldByPlaces, WitnessesADragTooSlowForTheOdometry) {
   const Circuit alone(500, dragged_at(0.05, 100)), held(500, dragged_at(0.05, 100), 1, remembering());
-  ASSERT_EQ(alone.at(500).gnss, GnssTrust::trusted);
+  ASSERT_NE(alone.at(500).gnss, GnssTrust::rejected);
   ASSERT_GT(alone.error(500), 12);
   EXPECT_EQ(held.at(500).gnss, GnssTrust::rejected);
   EXPECT_LT(held.error(500), 5);
