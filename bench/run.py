@@ -18,6 +18,7 @@ import live
 import monte_carlo
 import no_camera
 import odometry
+import places
 import reading
 import rig_calibration
 import ros2
@@ -43,6 +44,8 @@ NEED_DATA: dict[str, Part] = {
     "reading": reading.run,
     "gnss": gnss.reference,
     "round-trip": round_trip.run,
+    "way-home": places.way_home,
+    "second-trip": places.second_trip,
     "maps": ground.maps,
     "map-cost": ground.cost,
     "objects": survey.reference,
