@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #include "perception/tracking/corner_strength.hpp"
 
@@ -197,19 +198,59 @@ void descriptors_of(const PyramidLevel& plane, std::span<const Warp> warps, std:
   }
 }
 
-NearestPoints nearest_of(const Descriptor& descriptor, std::span<const ViewPoint> points) {
-  const Descriptor one = descriptor;
-  NearestPoints nearest;
-  for (const ViewPoint& point : points) {
-    const Descriptor& other = point.descriptor;
-    const int bits = static_cast<int>(hwy::PopCount(one[0] ^ other[0]) + hwy::PopCount(one[1] ^ other[1]) +
-                                      hwy::PopCount(one[2] ^ other[2]) + hwy::PopCount(one[3] ^ other[3]));
-    if (HWY_LIKELY(bits >= nearest.next_bits)) continue;
-    nearest.next_bits = std::max(bits, nearest.bits);
-    nearest.index = bits < nearest.bits ? static_cast<int>(&point - points.data()) : nearest.index;
-    nearest.bits = std::min(bits, nearest.bits);
+using Words = hn::RebindToUnsigned<Floats>;
+constexpr int kWords = 8;  // of 32 bits, in a descriptor
+using WordLanes = hn::Vec<Words>[kWords];
+
+HWY_INLINE hn::Vec<Words> differing_bits(const WordLanes& lanes, const Descriptor& other) {
+  const Words d;
+  std::array<std::uint32_t, kWords> words;
+  std::memcpy(words.data(), other.data(), sizeof(words));
+#if HWY_TARGET == HWY_SCALAR
+  auto sum = hn::Zero(d);
+  for (int k = 0; k < kWords; ++k)
+    sum = hn::Add(sum, hn::PopulationCount(hn::Xor(lanes[k], hn::Set(d, words[k]))));
+  return sum;
+#else
+  // Each byte's count stays apart until the end.
+  const hn::Repartition<std::uint8_t, Words> bytes;
+  auto counts = hn::Zero(bytes);
+#pragma GCC unroll 8
+  for (int k = 0; k < kWords; ++k)
+    counts =
+        hn::Add(counts, hn::PopulationCount(hn::BitCast(bytes, hn::Xor(lanes[k], hn::Set(d, words[k])))));
+  const auto four = hn::BitCast(d, counts), two = hn::Add(four, hn::ShiftRight<16>(four));
+  return hn::Add(hn::And(two, hn::Set(d, 0xFF)), hn::And(hn::ShiftRight<8>(two), hn::Set(d, 0xFF)));
+#endif
+}
+
+void nearest_of(std::span<const Descriptor> descriptors, std::span<const ViewPoint> points,
+                NearestPoints* nearest) {
+  const Words d;
+  const std::size_t width = hn::Lanes(d);
+  for (std::size_t first = 0; first < descriptors.size(); first += width) {
+    const std::size_t count = std::min(width, descriptors.size() - first);
+    std::array<std::uint32_t, 16> row{}, next_row{};
+    WordLanes lanes;
+    for (int k = 0; k < kWords; ++k) {
+      for (std::size_t i = 0; i < count; ++i)
+        std::memcpy(&row[i], reinterpret_cast<const char*>(&descriptors[first + i]) + 4 * k, 4);
+      lanes[k] = hn::LoadU(d, row.data());
+    }
+    // The count of bits, above the point's index.
+    auto best = hn::Set(d, 256U << 16), next = best;
+    for (std::uint32_t index = 0; index < points.size(); ++index) {
+      const auto found =
+          hn::Or(hn::ShiftLeft<16>(differing_bits(lanes, points[index].descriptor)), hn::Set(d, index));
+      next = hn::Min(next, hn::Max(best, found));
+      best = hn::Min(best, found);
+    }
+    hn::StoreU(best, d, row.data());
+    hn::StoreU(next, d, next_row.data());
+    for (std::size_t i = 0; i < count; ++i)
+      nearest[first + i] = {static_cast<int>(row[i] & 0xFFFF), static_cast<int>(row[i] >> 16),
+                            static_cast<int>(next_row[i] >> 16)};
   }
-  return nearest;
 }
 
 void similar_of(std::span<const std::uint64_t> entries, std::uint64_t signature, std::uint64_t mask, int most,
@@ -239,8 +280,11 @@ void describe_patches(const PyramidLevel& plane, std::span<const Warp> patches,
                       std::span<Descriptor> described) {
   HWY_DYNAMIC_DISPATCH(descriptors_of)(plane, patches, described);
 }
-NearestPoints nearest_points(const Descriptor& descriptor, std::span<const ViewPoint> points) {
-  return HWY_DYNAMIC_DISPATCH(nearest_of)(descriptor, points);
+std::vector<NearestPoints> nearest_points(std::span<const Descriptor> descriptors,
+                                          std::span<const ViewPoint> points) {
+  std::vector<NearestPoints> nearest(descriptors.size());
+  HWY_DYNAMIC_DISPATCH(nearest_of)(descriptors, points, nearest.data());
+  return nearest;
 }
 void select_similar(std::span<const std::uint64_t> entries, std::uint64_t signature, std::uint64_t mask,
                     int most, std::vector<std::uint64_t>& similar) {

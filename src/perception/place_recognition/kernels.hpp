@@ -34,7 +34,9 @@ struct NearestPoints {
   int bits = 256, next_bits = 256;  ///< that differ, in the nearest and in the one after it
 };
 
-NearestPoints nearest_points(const Descriptor& descriptor, std::span<const ViewPoint> points);
+/// One for each descriptor.
+std::vector<NearestPoints> nearest_points(std::span<const Descriptor> descriptors,
+                                          std::span<const ViewPoint> points);
 
 /// Appends the entries that differ from `signature` in at most `most` of the bits under `mask`.
 void select_similar(std::span<const std::uint64_t> entries, std::uint64_t signature, std::uint64_t mask,

@@ -11,7 +11,7 @@ namespace dunlin::place_recognition {
 class LookBudget {
  public:
   /// Work, in milliseconds of one core of a desktop.
-  static constexpr double kViewWork = 0.6, kDescribeWork = 0.15, kVoteWork = 0.15, kVerifyWork = 0.2;
+  static constexpr double kViewWork = 0.7, kDescribeWork = 0.2, kVoteWork = 0.1, kVerifyWork = 0.22;
 
   /// The seconds until a look is due, if this one comes too early.
   [[nodiscard]] std::optional<double> too_early(Nanoseconds time) const {

@@ -81,7 +81,7 @@ void PlaceSearch::retrieve(const ViewStore& store) {
     if ((upright != present_.upright && !either) || std::ranges::none_of(candidates_, wanted)) continue;
     store.index().vote(descriptors(upright, unplaced_), upright, votes);
     work_ += LookBudget::kVoteWork * (unplaced_ ? 2 : 1) *
-             (1 + 3.0 * static_cast<double>(votes.size()) / ViewStore::kMostViews);
+             (1 + 9.0 * static_cast<double>(votes.size()) / ViewStore::kMostViews);
   }
   for (PlaceCandidate& candidate : candidates_) candidate.votes = votes[candidate.held->slot];
 }

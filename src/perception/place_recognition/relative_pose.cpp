@@ -24,6 +24,25 @@ inline PairFit fit_pair(const RayPair& pair, const Transform& first_T_second, do
           slide.squaredNorm() / variance};
 }
 
+struct PoseSupport {
+  Transform pose;
+  double score = 0;
+  int inliers = 0;
+};
+
+PoseSupport support_of(std::span<const RayPair> pairs, const Transform& pose, double slack) {
+  PoseSupport support{pose};
+  for (const RayPair& pair : pairs) {
+    const PairFit fit = fit_pair(pair, pose, slack);
+    if (!(fit.misfit < kInlierMisfit)) continue;
+    // A long step makes every gate wide, and must not win by that.
+    constexpr double kInlierGain = 12;
+    support.score += std::max(kInlierGain - fit.misfit - std::log(1 + fit.looseness), 0.0);
+    ++support.inliers;
+  }
+  return support;
+}
+
 // Two points carry the error of the tilt, and their own, to all the others.
 double search_slack(double tilt_sigma) { return std::hypot(0.5 * tilt_sigma, 0.005); }
 
@@ -62,36 +81,43 @@ double pair_misfit(const RayPair& pair, const Transform& first_T_second, double 
   return fit_pair(pair, first_T_second, slack).misfit;
 }
 
-std::optional<Transform> search_pose(std::span<const RayPair> pairs, double tilt_sigma) {
-  constexpr int kLeastDraws = 24, kMostDraws = 120, kFirstPool = 8, kLeastInliers = 6;
+std::vector<Transform> search_poses(std::span<const RayPair> pairs, double tilt_sigma) {
+  constexpr int kLeastDraws = 16, kFirstPool = 8, kLeastInliers = 6;
+  constexpr int kMostDraws = 150;
   // Few draws of two inliers give a good pose, since most distances are rough.
-  constexpr double kGoodDraws = 12;
-  if (std::ssize(pairs) < kLeastInliers) return std::nullopt;
+  constexpr double kGoodDraws = 24;
+  constexpr int kBeyondDoubt = 60;  // inliers
+  if (std::ssize(pairs) < kLeastInliers) return {};
   const double slack = search_slack(tilt_sigma);
   std::minstd_rand random;
-  std::optional<Transform> best;
-  double best_score = 0, draws = kMostDraws;
-  for (int draw = 0; draw < draws; ++draw) {
+  std::vector<PoseSupport> found;
+  int most = 0;
+  for (int draw = 0; draw < kMostDraws; ++draw) {
+    const double good = draw * square(most / static_cast<double>(pairs.size()));
+    if (draw >= kLeastDraws && (most >= kBeyondDoubt || good > kGoodDraws)) break;
     const std::size_t pool = std::min<std::size_t>(kFirstPool + 2 * draw, pairs.size());
     const std::size_t a = random() % pool, b = (a + 1 + random() % (pool - 1)) % pool;
     std::array<Transform, 2> poses;
     const int count = solve_two_points(pairs[a], pairs[b], poses);
     for (const Transform& pose : std::span(poses).first(count)) {
-      double score = 0;
-      int inliers = 0;
-      for (const RayPair& pair : pairs) {
-        const PairFit fit = fit_pair(pair, pose, slack);
-        if (!(fit.misfit < kInlierMisfit)) continue;
-        // A long step makes every gate wide, and must not win by that.
-        score += std::max(kInlierMisfit - fit.misfit - std::log(1 + fit.looseness), 0.0);
-        ++inliers;
-      }
-      if (inliers < kLeastInliers || score <= best_score) continue;
-      best = pose;
-      best_score = score;
-      draws = std::clamp<double>(kGoodDraws * square(static_cast<double>(pairs.size()) / inliers),
-                                 kLeastDraws, kMostDraws);
+      const PoseSupport support = support_of(pairs, pose, slack);
+      if (support.inliers >= kLeastInliers) found.push_back(support);
+      most = std::max(most, support.inliers);
     }
+  }
+  std::ranges::stable_sort(found, std::greater{}, &PoseSupport::score);
+
+  // A far or flat scene looks much the same from a little way round it, so what differs is the turn.
+  constexpr double kOtherTurn = radians(3), kRivalShare = 0.6;
+  constexpr std::size_t kMostRivals = 4;
+  const std::size_t wanted = most >= kBeyondDoubt ? 1 : kMostRivals;
+  std::vector<Transform> best;
+  for (const PoseSupport& one : found) {
+    if (best.size() == wanted || one.score < kRivalShare * found.front().score) break;
+    const auto same = [&](const Transform& other) {
+      return std::abs(heading_between(other.rotation, one.pose.rotation)) < kOtherTurn;
+    };
+    if (std::ranges::none_of(best, same)) best.push_back(one.pose);
   }
   return best;
 }
@@ -114,11 +140,12 @@ RayResidual ray_residual(const RayPair& pair, const Transform& first_T_second) {
 std::optional<RefinedPose> refine_pose(std::span<const RayPair> pairs, Transform first_T_second,
                                        double tilt_sigma) {
   // The gates close from the search's width to the pairs' own.
-  constexpr double kSlackShares[] = {1.5, 1, 0.5, 0.25, 0, 0};
+  constexpr int kMostSteps = 14;
+  constexpr double kClosing = 0.6, kSettled = 0.1;  // the last is a step's chi-square
   constexpr double kWidestMisfit = 25, kCauchy = 4;
   Eigen::LLT<Mat<6>> factor;
-  for (const double share : kSlackShares) {
-    const double slack = share * search_slack(tilt_sigma);
+  double slack = search_slack(tilt_sigma);
+  for (int steps = 0; steps < kMostSteps; ++steps) {
     Mat<6> normal = Mat<6>::Zero();
     Vec<6> gradient = Vec<6>::Zero();
     for (const RayPair& pair : pairs) {
@@ -147,9 +174,15 @@ std::optional<RefinedPose> refine_pose(std::span<const RayPair> pairs, Transform
     if (!step.allFinite()) return std::nullopt;
     first_T_second = {exp_rotation(step.tail<3>()) * first_T_second.rotation,
                       first_T_second.position + step.head<3>()};
+    const double moved = -step.dot(gradient);
+    if (slack == 0 && moved < kSettled) break;
+    constexpr double kLeastSlack = 1.5e-3;
+    slack = slack > kLeastSlack && steps + 2 < kMostSteps ? kClosing * slack : 0;
   }
   RefinedPose refined{first_T_second};
   for (int i = 0; i < 6; ++i) refined.covariance.col(i) = factor.solve(Vec<6>(Vec<6>::Unit(i)));
+  const double tilt = first_T_second.rotation.col(2).head<2>().norm();
+  refined.support = support_of(pairs, first_T_second, 0).score - square(tilt / tilt_sigma);
   return refined;
 }
 

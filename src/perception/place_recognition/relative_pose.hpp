@@ -19,8 +19,9 @@ struct RayPair {
 /// The poses, turned about the vertical alone, that two pairs allow: none, one or two.
 int solve_two_points(const RayPair& a, const RayPair& b, std::array<Transform, 2>& first_T_second);
 
-/// By RANSAC, which tries the early pairs first. Nothing if no pose has a few pairs for it.
-std::optional<Transform> search_pose(std::span<const RayPair> pairs, double tilt_sigma);
+/// By RANSAC, which tries the early pairs first. The best few that differ, best first; one if it is beyond
+/// doubt.
+std::vector<Transform> search_poses(std::span<const RayPair> pairs, double tilt_sigma);
 
 struct RayResidual {
   Vec2 miss;          ///< across `to`
@@ -36,7 +37,8 @@ constexpr double kInlierMisfit = 9;
 
 struct RefinedPose {
   Transform first_T_second;
-  Mat<6> covariance;  ///< as though the pairs' errors were independent
+  Mat<6> covariance;   ///< as though the pairs' errors were independent
+  double support = 0;  ///< about twice the log-likelihood that its inliers give it
 };
 
 /// Robust least squares over all six unknowns, with the tilt held to its sigma.

@@ -9,10 +9,12 @@ namespace dunlin::place_recognition {
 namespace {
 
 constexpr int kMostPairBits = 80;
-constexpr double kDistinctRatio = 0.85;  // of the bits that differ in the nearest and in the next
-constexpr double kCornerSigma = 0.3;     // pitches
+constexpr double kDistinctRatio = 0.87;  // of the bits that differ in the nearest and in the next
+constexpr double kCornerSigma = 0.4;     // pitches
 constexpr double kLeastTiltSigma = radians(0.3);
 constexpr int kLeastDistinct = 12;
+// What the best pose gathers between pictures of different places, with room for tags and bricks.
+constexpr double kChanceInliers = 5, kChanceSigma = 1.5;
 
 // A point of the view whose distances are used, and its look-alike in the other.
 struct PointPair {
@@ -23,11 +25,12 @@ struct PointPair {
 // At most one for each point of either view, the most distinct first.
 std::vector<PointPair> pair_points(const PointView& remembered, const PointView& present,
                                    std::span<const Descriptor> descriptors) {
-  std::vector<NearestPoints> nearest(present.points.size());
-  for (std::size_t i = 0; i < descriptors.size(); ++i) {
-    const NearestPoints found = nearest_points(descriptors[i], remembered.points);
-    if (NearestPoints& best = nearest[i % nearest.size()]; found.bits < best.bits) best = found;
+  std::vector<NearestPoints> nearest = nearest_points(descriptors, remembered.points);
+  for (std::size_t i = present.points.size(); i < nearest.size(); ++i) {
+    if (NearestPoints& best = nearest[i % present.points.size()]; nearest[i].bits < best.bits)
+      best = nearest[i];
   }
+  nearest.resize(present.points.size());
   std::vector<const NearestPoints*> claims(remembered.points.size());
   for (const NearestPoints& found : nearest) {
     if (found.bits > kMostPairBits) continue;
@@ -66,11 +69,57 @@ RayPair rays_of(const PointPair& pair) {
   return rays;
 }
 
-// Whether the other camera should see a point.
-bool in_sight(const ViewPoint& point, const Transform& other_T_own, const ViewFrustum& other,
-              double usual_range) {
-  return other.contains(other_T_own.rotation * direction_of(point) +
-                        (ranged(point) ? point.inverse_range : 1 / usual_range) * other_T_own.position);
+// Its covariance reaches to any other pose that the pairs support almost as well.
+std::optional<RefinedPose> best_pose(std::span<const RayPair> rays, std::size_t distinct, double tilt_sigma) {
+  std::vector<RefinedPose> poses;
+  for (const Transform& guess : search_poses(rays.first(distinct), tilt_sigma)) {
+    if (const std::optional<RefinedPose> pose = refine_pose(rays, guess, tilt_sigma)) poses.push_back(*pose);
+  }
+  if (poses.empty()) return std::nullopt;
+  RefinedPose best = *std::ranges::max_element(poses, {}, &RefinedPose::support);
+  constexpr double kDoubt = 20;  // of support: a few inliers
+  for (const RefinedPose& other : poses) {
+    Vec<6> apart;
+    apart << other.first_T_second.position - best.first_T_second.position,
+        log_rotation(other.first_T_second.rotation * best.first_T_second.rotation.transpose());
+    best.covariance += 0.25 * std::exp((other.support - best.support) / kDoubt) * apart * apart.transpose();
+  }
+  return best;
+}
+
+// Of one view's points, those that the other camera should see.
+struct Overlap {
+  int points = 0;
+  int explained = 0;  // have an inlier near them
+};
+
+Overlap overlap_of(const PointView& own, const ViewFrustum& other, const Transform& other_T_own,
+                   double usual_range, std::span<const PointPair> inliers,
+                   const ViewPoint* PointPair::*side) {
+  constexpr double kNeighbourhood = 0.2;  // of half the field of view
+  const auto nearby = static_cast<float>(std::cos(kNeighbourhood * (own.half_width + own.half_height) / 2));
+  std::vector<Eigen::Vector3f> found;
+  for (const PointPair& pair : inliers) found.emplace_back(direction_of(*(pair.*side)).cast<float>());
+  Overlap overlap;
+  for (const ViewPoint& point : own.points) {
+    const Vec3 direction = direction_of(point);
+    const double inverse_range = ranged(point) ? point.inverse_range : 1 / usual_range;
+    if (!other.contains(other_T_own.rotation * direction + inverse_range * other_T_own.position)) continue;
+    ++overlap.points;
+    const Eigen::Vector3f toward = direction.cast<float>();
+    overlap.explained +=
+        std::ranges::any_of(found, [&](const Eigen::Vector3f& one) { return one.dot(toward) > nearby; });
+  }
+  return overlap;
+}
+
+// The same sign or crate is in many places. It gives many inliers, but leaves the rest of the overlap
+// unexplained, or is all that one view has and a speck in the other. `step` is in ranges.
+double credibility(const Overlap& first, const Overlap& second, double step) {
+  constexpr double kExplained = 0.6, kLongStep = 0.8;
+  const auto explained = [](const Overlap& one) { return one.explained / std::max<double>(one.points, 1); };
+  return square(std::min(std::min(explained(first), explained(second)) / kExplained, 1.0)) /
+         std::max(step / kLongStep, 1.0);
 }
 
 struct ScaleRatio {
@@ -104,16 +153,20 @@ ScaleRatio compare_scales(std::span<const PointPair> inliers, const Transform& f
 // distances.
 Mat<4> offset_covariance(const RefinedPose& pose, std::size_t inliers, double range, double scale_sigma,
                          double tilt_sigma) {
-  constexpr double kIndependentPairs = 25;
-  constexpr double kLensAngle = 1.5e-3;
+  constexpr double kIndependentPairs = 40;
+  constexpr double kLensAngle = 1.5e-3, kLeverArm = 0.004;  // rad, m
+  // Seen from far to one side, a corner is no longer the same point. In ranges.
+  constexpr double kSameCorners = 0.35;
+  const Vec3& step = pose.first_T_second.position;
   Mat<4, 6> pick = Mat<4, 6>::Zero();
   pick(0, 0) = pick(1, 1) = pick(2, 2) = pick(3, 5) = 1;
-  Mat<4> covariance =
-      (1 + static_cast<double>(inliers) / kIndependentPairs) * pick * pose.covariance * pick.transpose();
-  const Vec3& step = pose.first_T_second.position;
+  const double inflation =
+      1 + static_cast<double>(inliers) / kIndependentPairs + square(step.norm() / (kSameCorners * range));
+  Mat<4> covariance = inflation * pick * pose.covariance * pick.transpose();
   covariance.topLeftCorner<3, 3>() +=
       square(scale_sigma) * step * step.transpose() +
-      (square(kLensAngle * range) + square(tilt_sigma) * step.squaredNorm()) * Mat3::Identity();
+      (square(kLeverArm) + square(kLensAngle * range) + square(tilt_sigma) * step.squaredNorm()) *
+          Mat3::Identity();
   covariance(3, 3) += square(kLensAngle) + square(0.25 * tilt_sigma);
   return covariance;
 }
@@ -153,34 +206,33 @@ std::optional<VerifiedView> verify(const PointView& remembered, const PointView&
   std::ranges::transform(pairs, rays.begin(), rays_of);
 
   const double tilt_sigma = std::hypot(first.tilt_sigma, second.tilt_sigma, kLeastTiltSigma);
-  const std::optional<Transform> guess = search_pose(std::span(rays).first(distinct), tilt_sigma);
-  const std::optional<RefinedPose> refined = guess ? refine_pose(rays, *guess, tilt_sigma) : std::nullopt;
+  const std::optional<RefinedPose> refined = best_pose(rays, distinct, tilt_sigma);
   if (!refined) return std::nullopt;
   Transform pose = refined->first_T_second;
 
   const ViewFrustum first_frustum(first), second_frustum(second);
   const double range = first_frustum.range().value_or(kAssumedRange);
-  const Transform inverse = pose.inverse();
-  const auto first_sees = [&](const ViewPoint& point) { return in_sight(point, pose, first_frustum, range); };
-  const auto second_sees = [&](const ViewPoint& point) {
-    return in_sight(point, inverse, second_frustum, range);
-  };
   std::vector<PointPair> inliers;
   int agreeing = 0;
   for (std::size_t i = 0; i < pairs.size(); ++i) {
     const bool fits = pair_misfit(rays[i], pose) < kInlierMisfit;
     if (fits) inliers.push_back(pairs[i]);
-    if (i >= distinct) continue;
-    agreeing += fits;
+    agreeing += fits && i < distinct;
   }
   if (agreeing < kLeastDistinct / 2) return std::nullopt;
-  const auto shared = std::min(std::ranges::count_if(first.points, second_sees),
-                               std::ranges::count_if(second.points, first_sees));
+  const Overlap of_first =
+      overlap_of(first, second_frustum, pose.inverse(), range, inliers, &PointPair::from);
+  const Overlap of_second = overlap_of(second, first_frustum, pose, range, inliers, &PointPair::to);
+  const int found = static_cast<int>(inliers.size()),
+            shared = std::max(std::min(of_first.points, of_second.points), found);
 
   VerifiedView verified;
-  verified.found_share =
-      static_cast<double>(inliers.size()) / static_cast<double>(std::max(shared, std::ssize(inliers)));
-  verified.match.strength = (agreeing - 5) / 1.5;
+  verified.found_share = 1.0 * found / shared;
+  // A pair that had a close rival may owe its fit to a pattern that repeats.
+  const double evidence = agreeing + 0.5 * (found - agreeing);
+  verified.match.strength =
+      (evidence * credibility(of_first, of_second, pose.position.norm() / range) - kChanceInliers) /
+      kChanceSigma;
 
   constexpr double kOwnScaleSigma = 0.02, kCommonShare = 0.5;
   double scale_sigma = std::hypot(kOwnScaleSigma, kCommonShare * range_vagueness(inliers, &PointPair::from));
@@ -192,8 +244,10 @@ std::optional<VerifiedView> verify(const PointView& remembered, const PointView&
     scale_sigma = kAnyScale;
     lens_range *= kAnyScale;
   }
-  Mat<4> covariance = offset_covariance(*refined, inliers.size(), lens_range, scale_sigma, tilt_sigma);
   ScaleRatio scale = compare_scales(inliers, pose);
+  // Where the views disagree on the scale, either may be the one that is wrong.
+  scale_sigma = std::hypot(scale_sigma, 0.7 * (1 - std::min(scale.value, 2.0)) / std::min(scale.value, 1.0));
+  Mat<4> covariance = offset_covariance(*refined, inliers.size(), lens_range, scale_sigma, tilt_sigma);
   if (reversed) reverse(pose, covariance, scale);
 
   // From the cameras to the bodies.

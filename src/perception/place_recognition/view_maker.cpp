@@ -13,8 +13,8 @@ namespace {
 
 constexpr int kFinestPixels = 160'000;  // a larger level adds only cost
 constexpr int kCornersOfLevel[] = {240, 110, 50};
-constexpr int kCornerMargin = 5;     // pixels of the level
-constexpr double kSampleStep = 1.2;  // likewise
+constexpr int kCornerMargin = 5;      // pixels of the level
+constexpr double kSampleStep = 1.05;  // likewise
 
 // To the middle of the picture's edge, or to as far as the lens's model goes.
 float half_angle_to(const CameraModel& lens, const Vec2& centre, const Vec2& reach) {
@@ -67,7 +67,7 @@ void ViewMaker::find_corners(int level, int most) {
   };
   std::array<float, kGrid * kGrid> best{};
   for (const StrengthPeak& peak : peaks_) best[cell(peak)] = std::max(best[cell(peak)], peak.strength);
-  constexpr float kEvenness = 0.6F;
+  constexpr float kEvenness = 0.5F;
   for (float& strength : best) strength = std::pow(std::max(strength, kMinCornerStrength), -kEvenness);
   for (StrengthPeak& peak : peaks_) peak.strength *= best[cell(peak)];
   std::ranges::nth_element(peaks_, peaks_.begin() + most, std::greater{}, &StrengthPeak::strength);

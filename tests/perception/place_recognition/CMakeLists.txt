@@ -1,0 +1,1 @@
+dunlin_test(place_recognition dunlin_place_recognition)

@@ -1,0 +1,182 @@
+#include <gtest/gtest.h>
+
+#include <Eigen/LU>
+
+#include "perception/place_recognition/room.hpp"
+#include "perception/place_recognition/view_store.hpp"
+#include "support/random.hpp"
+
+namespace dunlin::place_recognition::test {
+namespace {
+
+const Stance kMiddle{{0, 0, 0}, 0.3}, kBeside{{0.4, -0.5, 0.2}, 0.5};
+
+Flight mapped(const Stance& stance = kMiddle) {
+  Flight flight;
+  EXPECT_TRUE(flight.look({}, stance).kept);
+  return flight;
+}
+
+// The chi-square of the strongest match against truth.
+double expect_found(Flight flight, const Room& room, const Stance& stance, double within_m) {
+  const PlaceFindings findings = flight.look(room, stance);
+  if (findings.matches.empty()) return ADD_FAILURE() << "not recognised", 0;
+  const PlaceMatch& match = findings.matches.front();
+  const ViewOffset truth = flight.truth(match.place, stance);
+  Vec<4> error;
+  error << match.offset.position - truth.position, wrap_angle(match.offset.turn - truth.turn);
+  EXPECT_LT(error.head<3>().norm(), within_m);
+  const double chi_square = error.dot(match.offset.covariance.inverse() * error);
+  EXPECT_LT(chi_square, 18);
+  return chi_square;
+}
+
+TEST(PointPlaces, FindsASavedPlaceWithNoPriorAndItsCovarianceHoldsTheError) {
+  const Flight first = mapped();
+  dunlin::test::Random random;
+  for (int i = 0; i < 6; ++i)
+    expect_found(first.next(), {}, {random.vector(0.3), kMiddle.heading + random.normal(0.15)}, 0.08);
+}
+
+TEST(PointPlaces, AnotherLensInDimLightUsesTheSameMap) {
+  expect_found(mapped().next(kFisheye), {.gain = 0.3}, kBeside, 0.1);
+}
+
+TEST(PointPlaces, TheFloorIsKnownFromTheOppositeHeading) {
+  const Stance down{{0, 0, -1}, 0, -kPi / 2};
+  expect_found(mapped(down).next(), {}, {{0.3, 0.2, -1.2}, 3, -kPi / 2}, 0.05);
+}
+
+TEST(PointPlaces, DistancesAreNeededInOneViewOnly) {
+  expect_found(mapped({kMiddle.position, kMiddle.heading, 0, false}).next(), {}, kBeside, 0.1);
+  expect_found(mapped().next(), {}, {kBeside.position, kBeside.heading, 0, false}, 0.1);
+}
+
+TEST(PointPlaces, WithNoDistancesOnlyTheSameSpotIsClaimed) {
+  const Flight first = mapped({{0, 0, 0}, 0.3, 0, false});
+  expect_found(first.next(), {}, {{0.01, 0.01, 0}, 0.35, 0, false}, 0.3);
+  EXPECT_TRUE(first.next().look({}, {kBeside.position, kBeside.heading, 0, false}).matches.empty());
+}
+
+TEST(PointPlaces, ARoomOfTheSameShapeAndStyleIsNotRecognised) {
+  const Flight first = mapped();
+  for (std::uint32_t pattern = 2; pattern < 6; ++pattern) {
+    Flight later = first.next();
+    later.placed = pattern % 2 == 0;
+    EXPECT_TRUE(later.look({pattern}, kMiddle).matches.empty());
+  }
+}
+
+TEST(PointPlaces, BothOfTwoIdenticalRoomsAreGivenWhateverThePrior) {
+  Flight first = mapped();
+  first.held[0].stance.position.x() += 50;
+  first.look({7}, kBeside);
+  ASSERT_TRUE(first.look({}, kMiddle, 20).kept);
+  for (const bool placed : {false, true}) {
+    Flight later = first.next();
+    later.placed = placed;
+    EXPECT_EQ(later.look({}, kBeside).matches.size(), 2U);
+  }
+}
+
+TEST(PointPlaces, AHoverKeepsOneViewAndMatchesItOnlyOnceItIsOld) {
+  Flight flight = mapped();
+  const PlaceFindings soon = flight.look({}, kMiddle), late = flight.look({}, kMiddle, 20);
+  EXPECT_TRUE(soon.matches.empty());
+  EXPECT_EQ(late.matches.size(), 1U);
+  EXPECT_EQ(flight.held.size(), 1U);
+}
+
+TEST(PointPlaces, AMapFlownAgainDoesNotGrow) {
+  Flight flight;
+  for (int lap = 0; lap < 3; ++lap) {
+    flight = flight.next();
+    for (int step = 0; step < 3; ++step) {
+      flight.look({}, {{0.1 * lap, 0, 0}, 0.8 * step});
+      flight.placed = true;
+    }
+    EXPECT_EQ(flight.held.size(), 3U) << lap;
+  }
+}
+
+TEST(PointPlaces, AChangedPlaceIsRetiredAndReplacedButNotWhileTheFlightIsUnplaced) {
+  for (const bool placed : {false, true}) {
+    Flight later = mapped().next();
+    later.placed = placed;
+    EXPECT_TRUE(later.look({2}, kMiddle).dropped.empty());
+    later.look({2}, kMiddle);
+    EXPECT_EQ(later.held.contains(0), !placed);
+    EXPECT_TRUE(later.held.contains(1));
+  }
+}
+
+TEST(PointPlaces, DarknessRetiresNothingAndIsNotKept) {
+  Flight later = mapped().next();
+  later.placed = true;
+  for (int i = 0; i < 3; ++i) EXPECT_FALSE(later.look({.gain = 0.005}, kMiddle).kept);
+  EXPECT_TRUE(later.held.contains(0));
+}
+
+TEST(PointPlaces, GroundFarBelowIsLeftToThePatches) {
+  const Room field{.half_size = {200, 200, 30}};
+  EXPECT_FALSE(Flight().look(field, {{0, 0, 0}, 0, -kPi / 2}).kept);
+  EXPECT_TRUE(Flight().look(field, {{0, 0, 27}, 0, -kPi / 2}).kept);
+}
+
+TEST(PointPlaces, EqualInputGivesEqualOutput) {
+  const Flight first = mapped();
+  const PlaceFindings one = first.next().look({}, kBeside), other = first.next().look({}, kBeside);
+  EXPECT_EQ(one.matches.at(0).offset.position, other.matches.at(0).offset.position);
+  EXPECT_EQ(one.matches.at(0).offset.covariance, other.matches.at(0).offset.covariance);
+}
+
+TEST(PointPlaces, APictureOfAnotherSizeOrASceneOfNansGivesNothing) {
+  PointPlaces places(kPinhole);
+  std::vector<std::uint8_t> pixels(320 * 240);
+  dunlin::test::Random random;
+  for (std::uint8_t& pixel : pixels) pixel = static_cast<std::uint8_t>(random.uniform(0, 255));
+  Scene scene;
+  EXPECT_FALSE(places.look({0, {0, 160, 120, 160, pixels.data()}, scene}).kept);
+  scene.camera.rotation.setConstant(std::nan(""));
+  EXPECT_FALSE(places.look({1, {5'000'000'000, 320, 240, 320, pixels.data()}, scene}).kept);
+  scene = {};
+  EXPECT_TRUE(places.look({2, {10'000'000'000, 320, 240, 320, pixels.data()}, scene}).kept);
+  EXPECT_TRUE(well_formed(*places.view(2)));
+  EXPECT_EQ(places.view(1), nullptr);
+}
+
+TEST(PointView, NumbersThatNoViewHasAreRefused) {
+  const PointView sound{.points = {{{}, {32767, 0, 0}, 400, 0.5F, 0.1F}}};
+  EXPECT_TRUE(well_formed(sound));
+  const auto spoilt = [&](auto change) {
+    PointView view = sound;
+    change(view);
+    return !well_formed(view);
+  };
+  EXPECT_TRUE(spoilt([](PointView& view) { view.points[0].direction = {}; }));
+  EXPECT_TRUE(spoilt([](PointView& view) { view.points[0].inverse_range = std::nanf(""); }));
+  EXPECT_TRUE(spoilt([](PointView& view) { view.view_T_camera.rotation.w = 0; }));
+  EXPECT_TRUE(spoilt([](PointView& view) { view.points.resize(2000, view.points[0]); }));
+}
+
+TEST(ViewStore, ALongFlightIsThinnedEvenlyAndKeepsItsTakeOff) {
+  const auto view = std::make_shared<const PointView>();
+  constexpr PlaceId kViews = 4 * ViewStore::kMostViews;
+  for (const bool restored : {false, true}) {
+    ViewStore store;
+    std::vector<PlaceId> dropped;
+    for (PlaceId id = 0; id < kViews; ++id) {
+      store.add(id, view);
+      if (!restored) store.thin(dropped);
+    }
+    store.thin(dropped);
+    const std::span<const HeldView> held = store.views();
+    ASSERT_EQ(held.size(), ViewStore::kMostViews);
+    EXPECT_EQ(held.size() + dropped.size(), kViews);
+    EXPECT_EQ(held[5].id, 5U);
+    for (std::size_t i = 1; i < held.size(); ++i) ASSERT_LE(held[i].id - held[i - 1].id, 8U) << i;
+  }
+}
+
+}  // namespace
+}  // namespace dunlin::place_recognition::test
