@@ -3,6 +3,8 @@
 #include "commands/inspect/inspection.hpp"
 #include "io/logs/description.hpp"
 #include "io/logs/text/fields.hpp"
+#include "io/map_file/map_description.hpp"
+#include "io/map_file/map_file.hpp"
 #include "log_arguments.hpp"
 #include "ui/report/json.hpp"
 
@@ -35,6 +37,10 @@ class InspectCommand final : public Command {
   }
 
   void execute() override {
+    if (map_version_of(log_.path)) {
+      const MapDescription map = describe_map(log_.path);
+      return fmt::print("{}", json_ ? map_description_json(map) : map_description_text(map));
+    }
     Log log(log_.path, log_.options(true));
     const Findings findings = inspect(log);
     LogDescription description = describe(log);

@@ -22,6 +22,8 @@ void print_summary(const RunSummary& summary, const ReplayOptions& options) {
     fmt::print(stderr, "Ground: {}\n", ground);
   if (const SourceSummary* tags = find_source(summary, "tags"))
     fmt::print(stderr, "Tags: {} sightings were used, and {} refused.\n", tags->fused, tags->rejected);
+  if (const std::string places = places_sentence(summary); !places.empty())
+    fmt::print(stderr, "Places: {}\n", places);
   if (summary.terrain_points > 0) fmt::print(stderr, "Terrain: {} points.\n", summary.terrain_points);
   if (const SourceSummary* seen = find_source(summary, "detections"))
     fmt::print(stderr, "Objects: {}, from {} detections; {} more were refused.\n", summary.objects,
@@ -31,6 +33,7 @@ void print_summary(const RunSummary& summary, const ReplayOptions& options) {
   fmt::print(stderr, "Results: {}\n", options.out.string());
   if (options.map.site && options.settings.get("tags.survey_size_m") > 0)
     fmt::print(stderr, "Survey:  {}\n", (options.out / kSurveyName).string());
+  if (!summary.places.saved.empty()) fmt::print(stderr, "Map:     {}\n", summary.places.saved);
   if (options.report) fmt::print(stderr, "Report:  {}\n", (options.out / kReportName).string());
 }
 

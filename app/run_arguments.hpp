@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include "commands/run/flown_inputs.hpp"
 #include "commands/run/replay.hpp"
 #include "input_paths.hpp"
 #include "io/logs/settings_file.hpp"
@@ -43,6 +44,7 @@ class RunArguments {
         load_settings(config_, assignments_, flown ? without_paths(recorded_settings(*flown)) : Settings());
     log_.complete_from(settings);
     map_.complete_from(settings);
+    if (flown && map_.places.empty()) map_.places = flown_map_of(log_.path, *flown);
     ReplayOptions options{.log = log_.path,
                           .out = out_,
                           .given = InputPaths::of(*this),
@@ -50,6 +52,8 @@ class RunArguments {
                           .objects = objects_.options(),
                           .settings = settings,
                           .map = map_.open(listener.on_warnings),
+                          .map_file = map_.places,
+                          .save_map = map_.save_to,
                           .truth = truth_,
                           .threads = static_cast<int>(threads_),
                           .report = !no_report_,

@@ -15,7 +15,7 @@ function(dunlin_gather list target)
 endfunction()
 
 set(parts "")
-foreach(part IN ITEMS commander depth logs navigator rasters)
+foreach(part IN ITEMS commander depth logs map_file navigator rasters)
   dunlin_gather(parts dunlin_${part})
 endforeach()
 list(TRANSFORM parts REPLACE "(.+)" "$<TARGET_OBJECTS:\\1>" OUTPUT_VARIABLE objects)

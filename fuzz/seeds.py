@@ -256,6 +256,16 @@ def reports() -> list[bytes]:
     return [b"".join(record.ljust(64, b"\0") for record in records)]
 
 
+def visual_map() -> list[bytes]:
+    """The stored file, and the record of a place with both kinds of view."""
+    level = (1, 0, 0, 0, 1, 0, 0, 0, 1)
+    place = struct.pack("<Iiq24d", 7, 0, 1000, 1, 2, -3, *level, *level, 0.5, 0.5, 0.01)
+    points = struct.pack("<?7d3f?I", True, *[0] * 6, 1, 0.5, 0.4, 0.01, False, 1)
+    point = struct.pack("<32x3hH2f", 0, 0, 32767, 200, 0.1, 0.01)
+    ground = struct.pack("<?4d2iI256xI289f2fI4x", True, 0, 0, 0, 0.5, 16, 16, 256, 289, *[9] * 289, 0, 0, 4)
+    return [place + points + point + ground, *(p.read_bytes() for p in ROOT.glob("tests/samples/*.map"))]
+
+
 SEEDS: dict[str, Callable[[], list[bytes]]] = {
     "ulog": ulog,
     "dataflash": dataflash,
@@ -289,6 +299,7 @@ SEEDS: dict[str, Callable[[], list[bytes]]] = {
     "sitl": lambda: [b"drag-off:1.5@500m", b"kill@20s", b"\x1a\x48" + bytes(range(38))],
     "g2o": g2o,
     "edges": lambda: [path.read_bytes() for path in ROOT.glob("tests/samples/*.edges")],
+    "map": visual_map,
     "exchange": exchange,
     "mavlink": mavlink,
     "reports": reports,

@@ -1,7 +1,9 @@
 // A libFuzzer target for each parser, chosen by --target=NAME. Any exception but InputError is a finding.
 #include <fmt/core.h>
+#include <zlib.h>
 
 #include <algorithm>
+#include <cstring>
 #include <fstream>
 #include <span>
 
@@ -24,6 +26,8 @@
 #include "io/logs/settings_file.hpp"
 #include "io/logs/site_file.hpp"
 #include "io/logs/tum_file.hpp"
+#include "io/map_file/map_file.hpp"
+#include "io/map_file/map_records.hpp"
 #include "io/mavlink/codec.hpp"
 #include "io/output/manifest.hpp"
 #include "io/ros2/frame_tree.hpp"
@@ -155,6 +159,25 @@ void read_site_map(Bytes bytes) {
 
 void require(bool holds, const char* otherwise) {
   if (!holds) throw std::logic_error(otherwise);
+}
+
+/// As it is; with its size and checksum made right; and as one record, which compression would hide.
+void read_visual_map(Bytes bytes) {
+  constexpr std::size_t kSizeAt = 16, kHeader = 24;
+  refusable([&] { open_visual_map(saved(bytes)); });
+  if (MapPlace place; map_file::unpack_place(bytes, place)) {
+    map_file::fault_of_place(place, 1);
+    require(map_file::pack_place(place) == bytes, "a place is not written as it was read");
+  }
+  if (bytes.size() < kHeader + 4) return;
+  std::string sealed(bytes);
+  const auto put = [&](std::size_t at, std::uint32_t value) {
+    std::memcpy(&sealed[at], &value, sizeof value);
+  };
+  put(kSizeAt, sealed.size());
+  put(sealed.size() - 4, crc32_z(0, reinterpret_cast<const Bytef*>(sealed.data()), sealed.size() - 4));
+  const std::shared_ptr<const VisualMap> map = decode_visual_map(sealed, "input");
+  require(!encode_visual_map(*map, "again").empty(), "a map that was read cannot be saved");
 }
 
 /// The input is payloads, each after its length. It is also what a ranging radio says.
@@ -298,6 +321,7 @@ constexpr Target kTargets[] = {{"ulog", read_log},
                                {"site", read_site_map},
                                {"g2o", read_graph},
                                {"edges", read_edge_file},
+                               {"map", read_visual_map},
                                {"exchange", read_exchange},
                                {"mavlink", read_mavlink},
                                {"reports", read_reports},

@@ -63,7 +63,7 @@ def _texts(name: str, value: Any) -> list[Any]:
             return _assignments(value)
         case "follow":
             return _boxes(value)
-        case "start_near" | "survey":
+        case "start_near" | "start_at" | "survey":
             return [_joined(name, value)]
         case "threads":
             return [str(operator.index(value))]

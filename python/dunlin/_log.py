@@ -62,7 +62,7 @@ def inspect(
     no_gnss: bool = False,
     landmarks: File | None = None,
 ) -> dict[str, Any]:
-    """What a log holds and what is wrong with it, as `dunlin inspect --json` prints it."""
+    """What a log or a visual map holds and what is wrong with it, as `dunlin inspect --json` prints it."""
     keywords = {name: value for name, value in locals().items() if name != "log"}
     description: dict[str, Any] = json.loads(native.inspect(words(log, **keywords)))
     return description

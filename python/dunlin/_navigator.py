@@ -3,7 +3,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ._calibration import Calibration, to_fields
-from ._calls import File, Numbers, Settings, relayed_warnings, words
+from ._calls import File, Numbers, Settings, relayed_warnings, word, words
 from ._load import native
 from ._measurements import Frame, Measurement, Samples, Tracks
 from ._tables import Table, from_csv, from_json_lines, from_poses
@@ -31,12 +31,23 @@ class Navigator:
         dem: File | None = None,
         start_near: Numbers | None = None,
         site: File | None = None,
+        start_at: Numbers | None = None,
+        map: File | None = None,
         config: File | None = None,
         set: Settings | None = None,
     ) -> None:
         if not isinstance(calibration, Calibration):
             raise TypeError(f"calibration must be a Calibration, not {type(calibration).__name__}")
-        given = words(ortho=ortho, dem=dem, start_near=start_near, site=site, config=config, set=set)
+        given = words(
+            ortho=ortho,
+            dem=dem,
+            start_near=start_near,
+            site=site,
+            start_at=start_at,
+            map=map,
+            config=config,
+            set=set,
+        )
         with relayed_warnings() as warnings:
             self._native = native.Navigator(to_fields(calibration), given, warnings)
 
@@ -72,6 +83,11 @@ class Navigator:
     def smoothed(self) -> Table:
         """The states so far, each given everything added since."""
         return from_csv(self._native.smoothed())
+
+    def save_map(self, path: File) -> None:
+        """The places so far, with those of `map`, as --save-map writes them. It warns as that does."""
+        with relayed_warnings() as warnings:
+            self._native.save_map(word("path", path), warnings)
 
     def summary(self) -> dict[str, Any]:
         """The estimator's keys of summary.json, and `waiting_for`: why tracking has not started, if so."""

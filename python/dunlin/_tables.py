@@ -14,7 +14,7 @@ POSE_FIELDS = ("x", "y", "z", "qx", "qy", "qz", "qw")
 POSE = np.dtype([("timestamp_ns", np.int64), *((name, np.float64) for name in POSE_FIELDS)])
 
 # Words have one width whichever of them occur, so that any two tables can be concatenated.
-_TYPES = {"timestamp_ns": "i8", "confirmed": "i8"} | dict.fromkeys(
+_TYPES = {"timestamp_ns": "i8", "confirmed": "i8", "in_map": "i8"} | dict.fromkeys(
     ("tracking", "gnss", "motion", "ground", "source", "axis", "outcome"), "U16"
 )
 

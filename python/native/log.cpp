@@ -2,6 +2,8 @@
 
 #include "bridge.hpp"
 #include "commands/inspect/inspection.hpp"
+#include "io/map_file/map_description.hpp"
+#include "io/map_file/map_file.hpp"
 #include "log_arguments.hpp"
 #include "samples.hpp"
 #include "ui/report/json.hpp"
@@ -91,6 +93,8 @@ class LogReader : Turns {
 
 std::string inspect_log(const EnumWords& words) {
   return unlocked([&] {
+    if (const std::string& path = words.at("LOG").at(0); map_version_of(path))
+      return map_description_json(describe_map(path));
     const std::unique_ptr<Log> log = open_log(words);
     const Findings findings = inspect(*log);
     LogDescription description = describe(*log);

@@ -37,7 +37,10 @@ class FedNavigator : Turns {
     in_turn([&] {
       const Settings settings = load_settings(given.config, given.assignments);
       given.map.complete_from(settings);
-      navigator_.emplace(calibration, settings, given.map.open(warnings.sink()));
+      const Map map = given.map.open(warnings.sink());
+      navigator_.emplace(calibration, settings, map);
+      places_ = map.places;
+      places_file_ = given.map.places;
     });
   }
 
@@ -86,6 +89,15 @@ class FedNavigator : Turns {
     return in_turn([&] { return state_table(navigator_->smoothed()); });
   }
 
+  void save_map(const std::string& path, Messages& warnings) {
+    in_turn([&] {
+      MapOutput output(path, places_file_);
+      const auto [complete, message] =
+          output.save(*navigator_->visual_map(navigator_->smoothed()), places_.get());
+      if (!complete) warnings.add({message});
+    });
+  }
+
   py::tuple summary() {
     const RunSummary all{.estimator = in_turn([&] { return navigator_->summary(); })};
     return py::make_tuple(summary_json(all), to_text(all.estimator.waiting_for));
@@ -93,6 +105,8 @@ class FedNavigator : Turns {
 
  private:
   std::optional<Navigator> navigator_;
+  std::shared_ptr<const VisualMap> places_;
+  std::string places_file_;
 };
 
 }  // namespace
@@ -106,6 +120,7 @@ void bind_navigator(py::module_& module) {
       .def("finish", &FedNavigator::finish)
       .def("take", &FedNavigator::take)
       .def("smoothed", &FedNavigator::smoothed)
+      .def("save_map", &FedNavigator::save_map)
       .def("summary", &FedNavigator::summary);
 }
 

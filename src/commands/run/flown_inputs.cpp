@@ -8,8 +8,18 @@
 #include "io/logs/ros/flight_format.hpp"
 #include "io/logs/settings_file.hpp"
 #include "io/logs/text/fields.hpp"
+#include "io/map_file/map_file.hpp"
 
 namespace dunlin {
+
+std::filesystem::path flown_map_of(const std::filesystem::path& log, const std::string& settings) {
+  std::error_code absent;
+  std::filesystem::path map =
+      (std::filesystem::is_directory(log, absent) ? log : log.parent_path()) / kFlownMapName;
+  if (recorded_settings(settings).text("map.places").empty() || !std::filesystem::exists(map, absent))
+    map.clear();
+  return map;
+}
 
 std::unique_ptr<FlownInputs> FlownInputs::open(Log& log, const LogOptions& options, const Settings& settings,
                                                const Map& map, std::vector<std::string>& notes) {
@@ -18,7 +28,8 @@ std::unique_ptr<FlownInputs> FlownInputs::open(Log& log, const LogOptions& optio
   for (const auto& [key, given, what, option] :
        {std::tuple("map.site", map.site.has_value(), "site map", "--site"),
         {"map.ortho", map.orthophoto != nullptr, "orthophoto", "--ortho"},
-        {"map.dem", map.elevation != nullptr, "elevation model", "--dem"}}) {
+        {"map.dem", map.elevation != nullptr, "elevation model", "--dem"},
+        {"map.places", map.places != nullptr, "visual map", "--map"}}) {
     if (!given && !flown.text(key).empty())
       notes.push_back(
           fmt::format("It was flown with the {} {}. Give that with {}, or the states will differ.", what,

@@ -10,6 +10,9 @@
 
 namespace dunlin {
 
+/// The visual map that a flight with those recorded settings kept beside its recording; else an empty path.
+std::filesystem::path flown_map_of(const std::filesystem::path& log, const std::string& settings);
+
 class FlownInputs {
  public:
   /// Null if the log has no such notes, or if the options give it other inputs than it had. What the user

@@ -19,6 +19,7 @@
 #include "io/logs/edge_file.hpp"
 #include "io/logs/site_file.hpp"
 #include "io/logs/text/fields.hpp"
+#include "io/map_file/map_output.hpp"
 #include "ui/report/html/page.hpp"
 #include "ui/report/run_files.hpp"
 #include "ui/report/state_rows.hpp"
@@ -57,8 +58,9 @@ std::vector<std::string> choose_cameras(Log& log, const ReplayOptions& options) 
 
 class Replay {
  public:
-  Replay(const ReplayOptions& options, OutputFolder& outputs)
+  Replay(const ReplayOptions& options, OutputFolder& outputs, MapOutput* map_output)
       : options_(options),
+        map_output_(map_output),
         log_(options.log, options.inputs),
         flown_(options.afresh
                    ? nullptr
@@ -94,6 +96,7 @@ class Replay {
     const bool refines = rig_is_sound_ && summary_.estimator.further_cameras.empty();
     if (const std::optional<std::string> yaml = refines ? refined_.yaml(log_) : std::nullopt)
       files_.open(kRefinedCalibrationName).write(*yaml);
+    const PlaceMarks places = conclude_map(smoothed);
     files_.add_smoothed(smoothed);
     smoothed = frame().states(smoothed);
     const std::vector<TerrainPoint> points = timed([&] { return navigator_.terrain(smoothed); });
@@ -109,8 +112,9 @@ class Replay {
     if (record_)
       files_.open(kReportName)
           .write(report_page({flight_name(options_.log), summary_, *record_, smoothed, heights, objects,
-                              options_.map.orthophoto.get(), site ? &*site : nullptr}));
+                              options_.map.orthophoto.get(), site ? &*site : nullptr, places}));
     files_.commit(summary_);
+    if (!unsaved_.empty()) throw InputError(unsaved_ + " The other results were written.");
     return summary_;
   }
 
@@ -243,6 +247,25 @@ class Replay {
     return objects;
   }
 
+  PlaceMarks conclude_map(const std::vector<State>& smoothed) {
+    const VisualMap* given = options_.map.places.get();
+    const std::shared_ptr<const VisualMap> map = timed([&] { return navigator_.visual_map(smoothed); });
+    summary_.places.tally = tally_of(*map, given);
+    std::vector<std::string>& warnings = summary_.estimator.warnings;
+    if (map_output_ != nullptr) {
+      try {
+        const auto [complete, message] = map_output_->save(*map, given);
+        (complete ? summary_.places.saved : warnings.emplace_back()) = message;
+      } catch (const InputError& error) {
+        warnings.push_back(unsaved_ = error.what());
+      }
+    } else if (given != nullptr && !summary_.places.tally.found) {
+      warnings.emplace_back(
+          "The flight was not found in the map that it was given, so it is not in that map's frame.");
+    }
+    return marks_of(*map, given);
+  }
+
   void write_edges() {
     if (const std::optional<std::string> bytes = encode_edges(edges_)) {
       files_.open(kEdgeFileName).write(*bytes);
@@ -261,6 +284,9 @@ class Replay {
       summary_.path_m +=
           (to_vec(state.odometry_T_body.position) - to_vec(last_.odometry_T_body.position)).norm();
     }
+    if (state.in_map && !last_.in_map)
+      summary_.places.found_s = to_seconds(state.time - log_start_.value_or(0));
+    summary_.places.from_home = state.from_home;
     summary_.troubled_states += state.tracking == Tracking::good ? 0 : 1;
     last_ = state;
   }
@@ -314,6 +340,8 @@ class Replay {
   }
 
   const ReplayOptions& options_;
+  MapOutput* map_output_;  // null if none is wanted
+  std::string unsaved_;    // why the map could not be written
   Warnings warnings_;
   std::int64_t alarms_ = 0;
   bool rig_is_sound_ = true;
@@ -340,8 +368,20 @@ class Replay {
 }  // namespace
 
 RunSummary replay(const ReplayOptions& options) {
-  OutputFolder outputs(options.out, run_outputs(contents_of(options)), options.given);
-  return Replay(options, outputs).run();
+  const OutputPlan plan = run_outputs(contents_of(options));
+  OutputFolder outputs(options.out, plan, options.given);
+  std::optional<MapOutput> map_output;
+  if (!options.save_map.empty()) {
+    for (const std::vector<std::string>& names : {plan.names, plan.outdated}) {
+      if (std::ranges::any_of(names, [&](const std::string& name) {
+            return is_same_file(options.save_map, options.out / name);
+          }))
+        throw InputError(fmt::format("{}: that is the name of another result. Give the map one of its own.",
+                                     options.save_map.string()));
+    }
+    map_output.emplace(options.save_map, options.map_file);
+  }
+  return Replay(options, outputs, map_output ? &*map_output : nullptr).run();
 }
 
 }  // namespace dunlin

@@ -19,6 +19,7 @@ struct ReplayOptions {
   ObjectOptions objects;
   Settings settings;
   Map map;
+  std::filesystem::path map_file, save_map;  ///< that of `map.places`; where the visual map goes
   /// Only to judge the result. If empty, the log's own is used for the report.
   std::filesystem::path truth;
   int threads = 2;

@@ -30,7 +30,7 @@ void TruthComparison::read_places(const std::filesystem::path& file, Warnings& w
 
 void TruthComparison::add(const State& state) {
   if (truth_.empty()) return;
-  estimate_.push_back({{state.time, state.world_T_body}, state.place});
+  estimate_.push_back({{state.time, state.world_T_body}, state.place, state.in_map});
   height_known_ = state.position_sigma[2] < kUnknownHeightSigma;
 }
 
@@ -45,7 +45,8 @@ Trajectory TruthComparison::truth_in(const RunFrame& frame) const {
 void TruthComparison::conclude(const RunFrame& frame, RunSummary& summary, Warnings& warnings) const {
   if (estimate_.empty()) return;
   Trajectory estimate;
-  for (const auto& [stamped, place] : estimate_) {
+  for (const auto& [stamped, place, in_map] : estimate_) {
+    if (!in_map && estimate_.back().in_map) continue;
     if (const std::optional<Vector3> position = frame.position_of(stamped.pose.position, place))
       estimate.push_back({stamped.time, {*position, stamped.pose.rotation}});
   }
@@ -55,8 +56,9 @@ void TruthComparison::conclude(const RunFrame& frame, RunSummary& summary, Warni
   summary.unaligned = unaligned_error(truth_in(frame), estimate, height_known_);
   if (estimate.size() < estimate_.size())
     summary.notes.push_back(fmt::format(
-        "The error is that of the {} rows from the first fix on. The {} before it are in another frame.",
-        estimate.size(), estimate_.size() - estimate.size()));
+        "The error is that of the {} rows {}. The {} before it are in another frame.", estimate.size(),
+        estimate_.back().in_map ? "since the flight was found in the map" : "from the first fix on",
+        estimate_.size() - estimate.size()));
   if (frame.on_earth() && !summary.unaligned)
     summary.notes.emplace_back(
         "Only the path's shape was judged. To judge its place too, put a geodetic.csv beside the truth.");

@@ -21,6 +21,7 @@ class TruthComparison {
   struct Row {
     StampedPose stamped;
     std::optional<Geodetic> place;
+    bool in_map = false;
   };
 
   void read_places(const std::filesystem::path& file, Warnings& warnings);

@@ -62,6 +62,9 @@ constexpr SettingSpec kTable[] = {
     worded("map.ortho", path, "An orthophoto"),
     worded("map.dem", path, "An elevation model"),
     worded("map.start_near", text, "LAT,LON,RADIUS of the start. It outranks a receiver that says otherwise"),
+    worded("map.start_at", text, "F,R,D,HEADING of the start in a site, which then needs no tags"),
+    worded("map.places", path, "A visual map to be found in"),
+    worded("map.save", path, "Live: where the visual map is saved, on each landing and at the stop"),
 
     worded("autopilot.url", text, "Live: udpin:HOST:PORT, udpout:HOST:PORT, tcp:HOST:PORT or DEVICE:BAUD"),
     {"autopilot.system", integer, 0, 0, 255, "", "Its MAVLink system id; 0 takes the first that is heard"},
@@ -71,6 +74,8 @@ constexpr SettingSpec kTable[] = {
     worded("autopilot.global_position", word,
            "Send latitude and longitude as a sensor would, or reset its position while GNSS is not trusted",
            "stream reset off"),
+    {"autopilot.hold_home", on_off, 1, 0, 1, "",
+     "Near home, keep the position that is sent true to where the autopilot armed"},
     {"autopilot.setpoints", on_off, 0, 0, 1, "", "In a site, send the commander's setpoints"},
 
     {"ros2.enabled", on_off, 0, 0, 1, "", "Live: be a ROS 2 node, in the domain ROS_DOMAIN_ID"},

@@ -25,6 +25,7 @@ constexpr std::string_view kControlWords[] = {"grounded", "flying", "pilot"};
 }  // namespace
 
 void write_message(McapWriter& mcap, const State& state) {
+  const FromHome home = state.from_home.value_or(FromHome{{NAN, NAN, NAN}, NAN, NAN});
   Cdr all, pose, frames;
   all.header(state.time, "world") << state.world_T_body << state.velocity << state.position_sigma
                                   << state.velocity_sigma << state.tilt_sigma << state.odometry_T_body
@@ -34,7 +35,8 @@ void write_message(McapWriter& mcap, const State& state) {
                                   << kTrustWords[static_cast<int>(state.gnss)]
                                   << kMotionWords[static_cast<int>(state.motion)]
                                   << state.odometry_velocity_sigma << std::int32_t{state.odometry_resets}
-                                  << state.north_known << state.protection.value_or(NAN);
+                                  << state.north_known << state.protection.value_or(NAN) << home.offset
+                                  << home.sigma << home.height_sigma << state.in_map;
   mcap.add(kState, state.time, all.bytes());
 
   pose.header(state.time, "world") << state.world_T_body;

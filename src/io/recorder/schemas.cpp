@@ -80,7 +80,9 @@ constexpr Definition kDefinitions[] = {
      "float64 detectable_drag  # NaN if none would be caught\n"
      "string tracking  # good, degraded or lost\nstring gnss  # none, trusted, suspect or rejected\n"
      "string motion  # camera, gnss or other\ngeometry_msgs/Vector3 odometry_velocity_sigma\n"
-     "int32 odometry_resets\nbool north_known\nfloat64 protection_m  # NaN if there is no bound\n"},
+     "int32 odometry_resets\nbool north_known\nfloat64 protection_m  # NaN if there is no bound\n"
+     "geometry_msgs/Vector3 from_home  # NaN if it is not known\nfloat64 from_home_sigma\n"
+     "float64 from_home_height_sigma\nbool in_map\n"},
     {"dunlin_msgs/Innovation",
      "std_msgs/Header header\nstring source\nstring axis\nfloat64 innovation  # measured less predicted\n"
      "float64 sigma\nfloat64 test_ratio  # above 1 it fails its gate\nstring outcome\n"},

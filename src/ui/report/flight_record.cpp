@@ -42,6 +42,8 @@ void FlightRecord::add(const State& state) {
 }
 
 void FlightRecord::add(const Event& event) {
+  if (is_recognition(event) && recognitions_.due()) recognitions_.keep(event.time);
+  if (recognition_runs_.repeats(event)) return;
   if (event.name == "map_fix" || event.name == "map_refused") {
     if (map_looks_.due()) map_looks_.keep({event.time, event.name == "map_fix"});
   } else if (event.name.starts_with("object_") || event.name == "detection_refused") {

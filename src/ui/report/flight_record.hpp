@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "dunlin/results.hpp"
+#include "ui/pages/recognition_runs.hpp"
 #include "ui/report/diagnostic_record.hpp"
 #include "ui/report/fix_record.hpp"
 #include "ui/report/frame_sampler.hpp"
@@ -44,7 +45,10 @@ class FlightRecord {
   [[nodiscard]] const std::vector<Span>& trust() const { return trust_; }
   [[nodiscard]] const std::vector<ReportedFix>& fixes() const { return fixes_.fixes(); }
   [[nodiscard]] const std::vector<MapLook>& map_looks() const { return map_looks_.items(); }
-  /// The first few hundred, apart from those of single map fixes, objects and detections.
+  /// When a remembered place was recognised.
+  [[nodiscard]] const std::vector<Nanoseconds>& recognitions() const { return recognitions_.items(); }
+  /// The first few hundred, apart from those of single map fixes, objects and detections. Of a run of
+  /// recognised places, only the first.
   [[nodiscard]] const std::vector<Event>& events() const { return events_; }
   [[nodiscard]] std::size_t event_count() const { return event_count_; }
   [[nodiscard]] const std::vector<SampleFrame>& frames() const { return frames_.samples(); }
@@ -62,6 +66,8 @@ class FlightRecord {
   std::vector<Span> tracking_, trust_;
   FixRecord fixes_;
   Thinned<MapLook> map_looks_{kMaxMapLooks};
+  Thinned<Nanoseconds> recognitions_{kMaxMapLooks};
+  RecognitionRuns recognition_runs_;
   std::vector<Event> events_;
   std::size_t event_count_ = 0;
   FrameSampler frames_;

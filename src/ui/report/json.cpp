@@ -66,6 +66,16 @@ OrderedJson describe_camera(const RunSummary& summary) {
   return {{"rotation_xyzw", {q.x, q.y, q.z, q.w}}, {"correction_deg", *summary.camera_correction_deg}};
 }
 
+OrderedJson describe(const PlacesSummary& places) {
+  const auto& [given, added, retired, found] = places.tally;
+  return {{"given", given},
+          {"new", added},
+          {"retired", retired},
+          {"found", found},
+          {"found_s", or_null(found ? places.found_s : std::nullopt)},
+          {"saved", !places.saved.empty()}};
+}
+
 }  // namespace
 
 std::string description_json(const LogDescription& log) {
@@ -126,6 +136,7 @@ std::string summary_json(const RunSummary& summary) {
                {"velocity_delay_s", find_source(summary, "velocity") != nullptr
                                         ? OrderedJson(estimator.velocity_delay_s)
                                         : OrderedJson()},
+               {"places", describe(summary.places)},
                {"sources", sources},
                {"rollbacks", rollbacks},
                {"evaluation", summary.evaluation ? describe(*summary.evaluation) : OrderedJson()},

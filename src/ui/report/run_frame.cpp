@@ -27,4 +27,12 @@ std::vector<State> RunFrame::states(std::span<const State> all) const {
   return kept;
 }
 
+std::vector<State> RunFrame::causal_states(std::span<const State> all) const {
+  std::vector<State> kept = states(all);
+  // With a latitude and longitude, or in a site, the earlier rows can be placed all the same.
+  if (!world_ && !in_site_ && !kept.empty() && kept.back().in_map)
+    std::erase_if(kept, [](const State& state) { return !state.in_map; });
+  return kept;
+}
+
 }  // namespace dunlin

@@ -24,6 +24,8 @@ class RunFrame {
                                                    const std::optional<Geodetic>& place) const;
   /// Those that can be had in this frame.
   [[nodiscard]] std::vector<State> states(std::span<const State> all) const;
+  /// The same, of rows that may be from before the flight was found in a visual map.
+  [[nodiscard]] std::vector<State> causal_states(std::span<const State> all) const;
 
  private:
   std::optional<WorldFrame> world_;

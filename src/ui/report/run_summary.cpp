@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/geometry/time.hpp"
 
@@ -36,6 +37,19 @@ std::string ground_sentence(const RunSummary& summary) {
                               things, source->rejected);
   }
   return sentence.empty() ? sentence : sentence + ".";
+}
+
+std::string places_sentence(const RunSummary& summary) {
+  const auto& [tally, found_s, from_home, saved] = summary.places;
+  if (tally.given + tally.added == 0) return {};
+  std::string sentence = describe(tally) + " remembered";
+  if (tally.given > 0)
+    sentence += tally.found && found_s ? fmt::format("; found in the map after {:.1f} s", *found_s)
+                                       : "; not found in the map";
+  if (from_home)
+    sentence += fmt::format("; it ended {:.2f} m from home, with a sigma of {:.2f} m",
+                            std::hypot(from_home->offset[0], from_home->offset[1]), from_home->sigma);
+  return sentence + ".";
 }
 
 std::string gnss_sentence(const RunSummary& summary) {

@@ -6,9 +6,17 @@
 #include <string>
 
 #include "dunlin/results.hpp"
+#include "io/map_file/map_tally.hpp"
 #include "ui/report/evaluation.hpp"
 
 namespace dunlin {
+
+struct PlacesSummary {
+  MapTally tally;
+  std::optional<double> found_s;      ///< in the given map, since the log began
+  std::optional<FromHome> from_home;  ///< at the end
+  std::string saved;                  ///< what was, and where; empty if this flight's places were not
+};
 
 /// What is known of a run once it is over.
 struct RunSummary {
@@ -27,6 +35,7 @@ struct RunSummary {
   std::optional<Evaluation> evaluation;     ///< of the causal trajectory
   std::optional<UnalignedError> unaligned;  ///< the same, if both it and the truth are placed
   std::vector<std::string> files;           ///< that were written
+  PlacesSummary places;
 
   [[nodiscard]] std::optional<double> cpu_ms_per_frame() const {
     if (estimator.frames == 0) return std::nullopt;
@@ -46,6 +55,8 @@ bool had_gnss(const RunSummary& summary);
 std::string error_sentence(const RunSummary& summary);
 /// How the map, landmarks and loops fared, in one line; empty if there were none.
 std::string ground_sentence(const RunSummary& summary);
+/// What was remembered and recognised, in one line; empty if nothing was.
+std::string places_sentence(const RunSummary& summary);
 /// How GNSS fared, in one line; empty if the run had no fix.
 std::string gnss_sentence(const RunSummary& summary);
 

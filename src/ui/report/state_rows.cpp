@@ -14,6 +14,12 @@ std::string triple(const Vector3& v) { return fmt::format("{:.5f},{:.5f},{:.5f}"
 
 bool finite(const Vector3& v) { return std::isfinite(v[0] + v[1] + v[2]); }
 
+std::string from_home_cells(const std::optional<FromHome>& home) {
+  return home && finite(home->offset) && std::isfinite(home->sigma)
+             ? triple({home->offset[0], home->offset[1], home->sigma})
+             : ",,";
+}
+
 bool finite(const Pose& pose) {
   const Quaternion& q = pose.rotation;
   return finite(pose.position) && std::isnormal(q.x * q.x + q.y * q.y + q.z * q.z + q.w * q.w);
@@ -24,8 +30,8 @@ bool finite(const Pose& pose) {
 std::string state_row(const State& state) {
   const Vec3 euler_deg = degrees(1) * to_euler(to_rotation(state.world_T_body.rotation));
   const std::optional<Geodetic>& place = state.place;
-  return fmt::format("{},{},{},{},{},{},{},{},{},{},{}\n", state.time, triple(state.world_T_body.position),
-                     triple(state.velocity), triple(to_array(euler_deg)),
+  return fmt::format("{},{},{},{},{},{},{},{},{},{},{},{},{:d}\n", state.time,
+                     triple(state.world_T_body.position), triple(state.velocity), triple(to_array(euler_deg)),
                      place
                          ? fmt::format("{:.9f},{:.9f},{}", place->latitude_deg, place->longitude_deg,
                                        std::isnan(place->height) ? "" : fmt::format("{:.4f}", place->height))
@@ -33,7 +39,7 @@ std::string state_row(const State& state) {
                      triple(state.position_sigma), name_of(state.tracking), name_of(state.gnss),
                      state.detectable_drag ? fmt::format("{:.2f}", *state.detectable_drag) : "",
                      state.protection ? fmt::format("{:.2f}", std::ceil(100 * *state.protection) / 100) : "",
-                     name_of(state.motion));
+                     name_of(state.motion), from_home_cells(state.from_home), state.in_map);
 }
 
 bool is_finite(const State& state) {

@@ -32,9 +32,10 @@ TEST(RunFiles, RowsFollowTheirHeader) {
   EXPECT_EQ(folder.read("odometry.tum"),
             "1.500000001 -1.000000 -2.000000 -3.000000 0.000000000 0.000000000 0.000000000 1.000000000\n");
   EXPECT_THAT(folder.read("trajectory.csv"),
-              testing::ContainsRegex("gnss,detectable_drag,protection_m,motion\n"
+              testing::ContainsRegex("gnss,detectable_drag,protection_m,motion,from_home_north_m,"
+                                     "from_home_east_m,from_home_sigma_m,in_map\n"
                                      "1500000001,1.0+,2.0+,3.0+,4.0+,5.0+,6.0+,-?0.0+,-?0.0+,90.0+,,,,"
-                                     "7.0+,8.0+,9.0+,degraded,none,,,camera\n$"));
+                                     "7.0+,8.0+,9.0+,degraded,none,,,camera,,,,0\n$"));
   EXPECT_EQ(folder.read("events.jsonl"),
             R"({"timestamp_ns":5,"event":"started","reason":"a \"quoted\"\nreason"})"
             "\n");

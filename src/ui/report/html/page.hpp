@@ -22,10 +22,11 @@ struct ReportData {
   const ObjectRecord& objects;
   const MapLayer* orthophoto = nullptr;
   const Site* site = nullptr;
+  PlaceMarks places;
 
   [[nodiscard]] RunFrame frame() const { return {summary.estimator.origin, site}; }
   /// Thinned, and only from when the frame was found. Draw positions from these, never from the record's.
-  [[nodiscard]] std::vector<State> causal_path() const { return frame().states(record.states()); }
+  [[nodiscard]] std::vector<State> causal_path() const { return frame().causal_states(record.states()); }
   [[nodiscard]] std::vector<State> best_path() const {
     return smoothed.empty() ? causal_path() : std::vector(smoothed.begin(), smoothed.end());
   }

@@ -10,6 +10,8 @@ std::string warnings_section(const ReportData& data);
 std::string player_section(const ReportData& data);
 std::string site_section(const ReportData& data);
 std::string map_section(const ReportData& data);
+std::string places_section(const ReportData& data);
+std::string home_section(const ReportData& data);
 std::string terrain_section(const ReportData& data);
 std::string objects_section(const ReportData& data);
 std::string path_section(const ReportData& data);

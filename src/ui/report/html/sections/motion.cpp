@@ -74,11 +74,13 @@ std::string path_section(const ReportData& data) {
     return ChartPoint{p[1], p[0]};
   });
   const bool late = data.causal_path().size() < data.record.states().size();
-  std::string note = data.site != nullptr ? "From above, in the site's frame. The dot is the start."
-                     : late ? "From above. The estimate is drawn from the first fix on, which is the dot."
-                     : data.summary.estimator.origin
-                         ? "From above. The dot is the start."
-                         : "From above. “North” is the heading at the start, which is the dot.";
+  std::string note =
+      data.site != nullptr ? "From above, in the site's frame. The dot is the start."
+      : data.summary.places.tally.found
+          ? "From above, in the visual map's frame. The dot is where the estimate begins in it."
+      : late ? "From above. The estimate is drawn from the first fix on, which is the dot."
+      : data.summary.estimator.origin ? "From above. The dot is the start."
+                                      : "From above. “North” is the heading at the start, which is the dot.";
   if (fixes.some_left_out) note += " Some fixes lie too far away to be drawn.";
   const std::string chart = data.site != nullptr ? plan_chart(series, "right (m)", "forward (m)")
                                                  : plan_chart(series, "east (m)", "north (m)");

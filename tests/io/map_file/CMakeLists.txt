@@ -1,0 +1,1 @@
+dunlin_test(map_file dunlin_map_file z)
