@@ -36,6 +36,7 @@ class LiveCommand final : public Command {
     catch_signals();
     live::LiveOptions options{
         .settings = gather_settings(), .map = map_.open(), .needs_console = !console_.empty(), .tell = tell};
+    options.map_output = map_.open_output();
     if (!map_.ortho.empty()) options.backdrop = open_orthophoto(map_.ortho);
     const live::FlightFolder folder(options.settings);
     options.folder = folder.path();
@@ -55,6 +56,7 @@ class LiveCommand final : public Command {
     if (!outcome.recording.empty()) tell("Recording: " + outcome.recording.string());
     if (calibrating_ && !outcome.recording.empty())
       tell("Give it to `dunlin calibrate`, with --out rig.yaml.");
+    if (!outcome.unsaved_map.empty()) throw InputError(outcome.unsaved_map);
     if (!outcome.waiting_for.empty() && !told_to_stop)
       throw NoResult(fmt::format("{}: tracking never started: {}", replay_ + scenario_, outcome.waiting_for));
   }
@@ -78,16 +80,16 @@ class LiveCommand final : public Command {
   Settings gather_settings() {
     Settings settings = load_settings(config_, assignments_);
     if (ros2_) settings.set("ros2.enabled", "true");
-    for (const auto& [key, value] : {std::pair("autopilot.url", &url_),
-                                     {"console.address", &console_},
-                                     {"recording.folder", &out_},
-                                     {"map.site", &map_.site},
-                                     {"map.ortho", &map_.ortho},
-                                     {"map.dem", &map_.dem},
-                                     {"map.start_near", &map_.start_near}}) {
+    for (const auto& [key, value] :
+         {std::pair("autopilot.url", &url_), {"console.address", &console_}, {"recording.folder", &out_}}) {
       if (!value->empty()) settings.set(key, *value);
-      if (std::string_view(key).starts_with("map.")) *value = settings.text(key);
     }
+    if (calibrating_ && !map_.save_to.empty())
+      throw InputError("nothing navigates with --calibrate, so there is no map for --save-map.");
+    // A rehearsal of a real vehicle's settings must not replace its map.
+    if (map_.save_to.empty() && scenario_.empty() && !calibrating_) map_.save_to = settings.text("map.save");
+    map_.complete_from(settings);
+    map_.note_in(settings);
     if (!scenario_.empty() && (!replay_.empty() || !url_.empty()))
       throw InputError(
           "--simulate is the autopilot and the sensors, so it cannot be used with --mavlink or --replay.");

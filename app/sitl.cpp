@@ -80,18 +80,16 @@ class SitlCommand final : public Command {
                                      {"autopilot.system", "0"},
                                      {"autopilot.receiver", indoors ? "0" : "1"},
                                      {"autopilot.setpoints", indoors ? "true" : "false"},
-                                     {"camera.triggered", "false"},
-                                     {"map.site", map_.site},
-                                     {"map.ortho", map_.ortho},
-                                     {"map.dem", map_.dem},
-                                     {"map.start_near", map_.start_near}})
+                                     {"camera.triggered", "false"}})
       settings.set(key, value);
+    map_.note_in(settings);
     if (!console_.empty()) settings.set("console.address", console_);
     if (!out_.empty()) settings.set("recording.folder", out_);
     Map map = map_.open();
     std::shared_ptr<const MapLayer> backdrop = map_.ortho.empty() ? nullptr : open_orthophoto(map_.ortho);
     // In a site, nothing flies without the console.
-    return {std::move(settings), std::move(map), std::move(backdrop), indoors || !console_.empty(), tell};
+    return {std::move(settings),          std::move(map), std::move(backdrop),
+            indoors || !console_.empty(), tell,           map_.open_output()};
   }
 
   sitl::WorldOptions world(sitl::FirmwareKind kind, const sitl::CompanionOptions& companion) {

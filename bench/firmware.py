@@ -22,6 +22,13 @@ LOSSES = {
     "jumped by 200 m; dunlin dies": "jump:200@500m kill:9999@700m",
     "the same, and it restarts": "jump:200@500m kill:1@700m",
 }
+OUT_AND_BACK = "speed 10 6, straight 104, stop 6, turn 180 7, speed 10 6, straight 104"
+ROUND_A_CORNER = "speed 10 6, straight 84, stop 6, turn 90 5, speed 10 6, straight 54"
+RETURNS = {
+    "jammed 1 km out; back the way that it came": (OUT_AND_BACK, "lost@1000m"),
+    "jammed 1 km out; back over new ground": (ROUND_A_CORNER, "lost@1000m"),
+    "wandering by 5 cm/s from lift-off": (OUT_AND_BACK, "drag-off:0.05@1s"),
+}
 MISHAPS = {
     "lens covered for 1 s": "cover:1@12s",
     "lens covered for 7 s": "cover:7@12s",
@@ -173,6 +180,11 @@ def distance_to(path: Array, point: Array) -> float:
     return float(np.linalg.norm(starts + shares[:, None] * steps - point, axis=1).min())
 
 
+def alarms_of(flight: Flight) -> str:
+    alarms = re.findall(r"autopilot_failsafe|Glitch|variance|world: crash", flight.said)
+    return ", ".join(dict.fromkeys(alarms)) or "none"
+
+
 def mission_row(firmware: Firmware, name: str, flight: Flight, honest: Array) -> list[str]:
     truth = flight.truth()
     path = truth[::5, 1:]
@@ -180,7 +192,6 @@ def mission_row(firmware: Firmware, name: str, flight: Flight, honest: Array) ->
     times = [
         found and float(found[1]) for e in events for found in [re.search(rf"([\d.]+) s  {e}", flight.said)]
     ]
-    alarms = re.findall(r"autopilot_failsafe|Glitch|variance|world: crash", flight.said)
     return [
         firmware.name,
         name,
@@ -188,7 +199,7 @@ def mission_row(firmware: Firmware, name: str, flight: Flight, honest: Array) ->
         ", ".join(f"{time - (times[0] or 0):.1f}" for time in times[1:] if time) or "never",
         "" if name == "honest" else f"{max(distance_to(honest, point) for point in path):.1f}",
         f"{np.linalg.norm(end_of(firmware, truth)):.1f}",
-        ", ".join(dict.fromkeys(alarms)) or "none",
+        alarms_of(flight),
     ]
 
 
@@ -214,6 +225,22 @@ def fall_back(bench: Bench, firmware: Firmware, loss: str) -> list[str]:
         f"{np.linalg.norm(end):.0f}",
         f"{np.linalg.norm(end - place):.0f}",
         ", ".join(f"{down:.2f} and {across:.2f}" for down, across, _ in flight.touch_downs()),
+    ]
+
+
+def come_home(bench: Bench, firmware: Firmware, case: str) -> list[str]:
+    legs, fault = RETURNS[case]
+    path = f"vehicle.path=[rest 6, spin-up 4, takeoff 22, {legs}, stop 6, land 30]"
+    flight = fly_mission(bench, firmware, case, "--world", path, "--fault", fault)
+    distances = np.linalg.norm(flight.truth()[:, 1:3], axis=1)
+    told = [event for event in flight.events() if event.startswith(("way_home", "position_held"))]
+    return [
+        firmware.name,
+        case,
+        f"{distances.max():.0f}",
+        f"{distances[-1]:.2f}" if flight.touch_downs() else "did not land",
+        ", ".join(told) or "nothing",
+        alarms_of(flight),
     ]
 
 
@@ -254,4 +281,11 @@ def fallbacks(bench: Bench) -> str:
     header = "firmware | case | end (m): from home | from the fault | touch-down (m/s): down and across"
     return for_each(
         header, lambda one: in_parallel(lambda loss: fall_back(bench, one, loss), LOSSES), planes=True
+    )
+
+
+def way_home(bench: Bench) -> str:
+    header = "firmware | GNSS | farthest (m) | landing, from the pad (m) | the pilot is told | the autopilot's alarms"
+    return for_each(
+        header, lambda one: in_parallel(lambda case: come_home(bench, one, case), RETURNS), planes=False
     )

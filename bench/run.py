@@ -80,6 +80,7 @@ PARTS = NEED_DATA | {
     "pair-leg": cameras.steady_leg,
     "cameras": cameras.simulated,
     "firmware-indoors": firmware.indoors,
+    "firmware-home": firmware.way_home,
     "firmware-missions": firmware.missions,
     "firmware-fallback": firmware.fallbacks,
     "firmware-failsafes": firmware.failsafes,

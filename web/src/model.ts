@@ -59,6 +59,8 @@ export interface Pose {
   protection_m?: number | null;
   motion?: "camera" | "gnss" | "other";
   north_known?: boolean;
+  in_map?: boolean;
+  from_home?: { offset: Point; sigma: number } | null;
 }
 
 export interface FlightEvent {
@@ -158,6 +160,16 @@ export interface Calibration {
   quantities: CalibrationQuantity[];
 }
 
+/** The visual map. Each list may be thinned. */
+export interface Places {
+  saved: Point[];
+  new: Point[];
+  /** Where the vehicle was. */
+  recognised: Point[];
+  /** Null while no ground is remembered. */
+  way_home_seen: boolean | null;
+}
+
 export interface State {
   version: number;
   scene: string;
@@ -172,6 +184,7 @@ export interface State {
   calibration: Calibration | null;
   tags_in_view: number[];
   objects: Located[];
+  places: Places;
   events: FlightEvent[];
 }
 

@@ -11,5 +11,6 @@ export const palette = {
   good: "#3ddc97",
   doubtful: "#ffc24b",
   bad: "#ff5d5d",
+  remembered: "#f2e3b6",
   object: "#ff8ad8",
 } as const;

@@ -13,10 +13,13 @@
 #include "commands/live/tasks/depth_task.hpp"
 #include "commands/live/tasks/guidance_task.hpp"
 #include "commands/live/tasks/navigator_task.hpp"
+#include "commands/live/tasks/places_task.hpp"
 #include "commands/live/tasks/relay_task.hpp"
 #include "commands/live/tasks/ros2_input_task.hpp"
 #include "commands/live/tasks/ros2_output_task.hpp"
+#include "io/logs/atomic_file.hpp"
 #include "io/logs/settings_file.hpp"
+#include "io/map_file/map_file.hpp"
 #include "io/output/output_folder.hpp"
 #include "io/recorder/as_recorded.hpp"
 #include "ui/console/server.hpp"
@@ -64,6 +67,7 @@ class LiveFlight {
                           std::make_unique<NavigatorTask>(shared_, recorder::as_recorded(rig_.calibration),
                                                           settings_, options.map, fleet));
       add_guidance();
+      add_places();
     }
     add_cameras();
     if (options.ros2 != nullptr) add_ros2(*options.ros2);
@@ -86,6 +90,7 @@ class LiveFlight {
     lockstep_ ? run_in_lockstep() : run_threads();
     relay_->finish();  // again, for what the real-time thread gave it last
     if (shared_.recorder) shared_.recorder->finish();
+    if (places_ != nullptr) outcome_.unsaved_map = places_->save_last();
     if (const std::string trouble = fleet_ ? fleet_->finish() : ""; !trouble.empty())
       shared_.say("fault", trouble);
     keep_watch({});
@@ -134,6 +139,12 @@ class LiveFlight {
     if (options_.map.site)
       tasks_.emplace_back("commander",
                           std::make_unique<GuidanceTask>(shared_, *options_.map.site, commander));
+  }
+
+  void add_places() {
+    auto task = std::make_unique<PlacesTask>(shared_, options_.map, options_.map_output.get());
+    places_ = task.get();
+    tasks_.emplace_back("places", std::move(task));
   }
 
   void add_cameras() {
@@ -189,6 +200,14 @@ class LiveFlight {
                                   .settings = format_settings(settings_),
                                   .notes_input_order = !rig_.calibrating});
     shared_.recording = true;
+    if (options_.map.places && places_ != nullptr) keep_flown_map();
+  }
+
+  /// The map's own file changes with each flight that extends it, and then could not repeat this one.
+  void keep_flown_map() try {
+    write_file(options_.folder / kFlownMapName, encode_visual_map(*options_.map.places, kFlownMapName));
+  } catch (const InputError& error) {
+    options_.tell(fmt::format("warning: the visual map is not kept with the recording: {}", error.what()));
   }
 
   void run_threads() {
@@ -260,6 +279,7 @@ class LiveFlight {
   std::optional<FlightBackend> backend_;
   std::vector<std::pair<const char*, std::unique_ptr<Task>>> tasks_;
   RelayTask* relay_ = nullptr;
+  PlacesTask* places_ = nullptr;
   std::optional<console::Server> server_;
   Outcome outcome_;
   bool recording_stopped_ = false;

@@ -6,6 +6,7 @@
 #include "commands/live/rig.hpp"
 #include "dunlin/map.hpp"
 #include "io/autopilot/line.hpp"
+#include "io/map_file/map_output.hpp"
 
 namespace dunlin::live {
 
@@ -16,6 +17,7 @@ struct LiveOptions {
   Ros2Link* ros2 = nullptr;  ///< if the flight is a ROS 2 node
   LiveRig rig;
   Map map;
+  std::shared_ptr<MapOutput> map_output;     ///< if the visual map is to be saved
   std::shared_ptr<const MapLayer> backdrop;  ///< the orthophoto again, for the console
   std::filesystem::path folder;              ///< for this flight's files
   bool needs_console = false;                ///< if not, it flies on without one that cannot be served
@@ -31,6 +33,7 @@ struct Outcome {
   std::int64_t poses = 0, positions = 0, frames = 0, dropped_frames = 0;
   std::string waiting_for;  ///< why tracking has not started; empty once it has
   std::filesystem::path recording;
+  std::string unsaved_map;  ///< why the visual map could not be written at the end
 };
 
 /// In `recording.folder`, and named for the time. If the flight will write anything, it is made at once, so

@@ -26,4 +26,11 @@ void MapOverlay::add(console::LocatedObject object) {
   objects.push_back(std::move(object));
 }
 
+void MapOverlay::add_recognition(const Vector3& position) {
+  constexpr std::size_t kMostRecognitions = 300;
+  if (!recognised.empty() && (to_vec(position) - to_vec(recognised.back())).norm() < spacing_) return;
+  if (recognised.size() == kMostRecognitions) recognised.pop_front();
+  recognised.push_back(position);
+}
+
 }  // namespace dunlin::live

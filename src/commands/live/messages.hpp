@@ -6,6 +6,7 @@
 
 #include "core/sensors/depth_image.hpp"
 #include "io/autopilot/autopilot.hpp"
+#include "io/map_file/map_tally.hpp"
 #include "ui/console/backend.hpp"
 
 namespace dunlin::live {
@@ -25,6 +26,21 @@ struct NavigatorStatus {
   Summary summary;
   std::int64_t dropped_frames = 0, refused = 0;
   std::string last_refusal;
+};
+
+struct PlacesNews {
+  std::shared_ptr<const VisualMap> map;  ///< as Navigator::visual_map gave it
+  State state;                           ///< the newest, then
+};
+
+/// How the remembered places are doing.
+struct PlacesStatus {
+  MapTally tally;
+  PlaceMarks marks;
+  bool in_map = false, unwritable = false;
+  /// The longest stretch of the straight way home that is not remembered, m. Nothing if no ground is.
+  std::optional<double> unseen;
+  bool leaves_ground = false;  ///< as the pilot was last told
 };
 
 /// How the link is doing, and what it brings.
@@ -84,10 +100,12 @@ struct CameraStatus {
 struct MapOverlay {
   std::vector<Vector3> path;
   std::vector<console::LocatedObject> objects;
+  std::deque<Vector3> recognised;  ///< where the vehicle was, at the last few hundred
 
   void add(const Vector3& position);
   /// In place of any with that name.
   void add(console::LocatedObject object);
+  void add_recognition(const Vector3& position);
 
  private:
   double spacing_ = 0.05;

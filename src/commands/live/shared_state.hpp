@@ -41,6 +41,7 @@ struct SharedState : AutopilotPort {
   Queue<DepthInput> depth_inputs{6};
   Queue<SharedDepth> depths{2};
   Queue<PublishedState> estimates{64};
+  Queue<PlacesNews> places_news{1};
   Queue<Ros2Feed> ros2_feed{4096};
   bool feeds_ros2 = false;  ///< set before the threads start
   Queue<console::Request> requests{16}, preflight_requests{4};
@@ -56,6 +57,7 @@ struct SharedState : AutopilotPort {
   Latest<CameraStatus> camera_status[3];                       ///< by Role
   Latest<CameraStatus> tag_camera_status[1 + kMaxTagCameras];  ///< by number, of the last two roles
   Latest<MapOverlay> overlay;
+  Latest<PlacesStatus> places;
   Latest<console::LivePicture> picture;
   Latest<TagSightings> tags;
   Latest<std::optional<console::GuidanceView>> guidance;

@@ -92,6 +92,7 @@ int run_companion(const CompanionOptions& companion, const Scenery& scenery,
   lockstep_time = LockstepDevices::kHostAtPowerOn;
   live::LiveOptions options{.settings = companion.settings,
                             .map = companion.map,
+                            .map_output = companion.map_output,
                             .backdrop = companion.backdrop,
                             .folder = folder,
                             .needs_console = companion.needs_console,

@@ -14,6 +14,7 @@ struct CompanionOptions {
   std::shared_ptr<const MapLayer> backdrop;
   bool needs_console = false;
   std::function<void(const std::string&)> tell;
+  std::shared_ptr<MapOutput> map_output;
 };
 
 /// Destroying it is a SIGKILL.

@@ -187,7 +187,7 @@ bool unpacked(std::string_view bytes, auto& value) {
 bool is_rotation(const Mat3& matrix) {
   constexpr double kRounding = 1e-4;
   return (matrix * matrix.transpose() - Mat3::Identity()).norm() < kRounding &&
-         matrix.col(0).cross(matrix.col(1)).dot(matrix.col(2)) > 0;
+         (skew(matrix.col(0)) * matrix.col(1)).dot(matrix.col(2)) > 0;
 }
 
 constexpr double kFarthest = 2e7;  // m; no two places on the Earth are farther apart

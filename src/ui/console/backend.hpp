@@ -59,6 +59,14 @@ struct CalibrationView {
   std::vector<Quantity> quantities;
 };
 
+/// The visual map, as far as it is in the flight's frame.
+struct PlacesView {
+  std::vector<Vector3> saved, added;
+  std::vector<Vector3> recognised;  ///< where the vehicle was
+  /// Whether the straight way home is over remembered ground. Nothing if no ground is remembered.
+  std::optional<bool> way_home_seen;
+};
+
 struct Snapshot {
   Nanoseconds start = 0, now = 0;  ///< on the flight's clock
   /// The newest, whose time tells its age. Positions elsewhere are in its world frame.
@@ -73,7 +81,8 @@ struct Snapshot {
   std::optional<CalibrationView> calibration;  ///< only with --calibrate
   std::vector<int> tags_in_view;
   std::vector<LocatedObject> objects;  ///< 100 at most
-  std::vector<Event> events;           ///< the last 50, oldest first
+  PlacesView places;
+  std::vector<Event> events;  ///< the last 50, oldest first
 };
 
 using Voxels = OccupiedVoxels;

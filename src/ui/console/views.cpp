@@ -66,6 +66,10 @@ Json pose_shape(const State& state, Nanoseconds start) {
   pose["protection_m"] = state.protection ? Json(rounded(*state.protection)) : Json();
   pose["motion"] = kMotionWords.at(static_cast<int>(state.motion));
   pose["north_known"] = state.north_known;
+  pose["in_map"] = state.in_map;
+  const std::optional<FromHome>& home = state.from_home;
+  pose["from_home"] =
+      home ? Json{{"offset", shape_of(home->offset)}, {"sigma", rounded(home->sigma)}} : Json();
   return pose;
 }
 
@@ -100,6 +104,14 @@ Json spread_over(const std::vector<Vector3>& points, std::size_t most) {
   return list;
 }
 
+Json places_shape(const PlacesView& places) {
+  constexpr std::size_t kMostPlaces = 300;
+  return {{"saved", spread_over(places.saved, kMostPlaces)},
+          {"new", spread_over(places.added, kMostPlaces)},
+          {"recognised", spread_over(places.recognised, kMostPlaces)},
+          {"way_home_seen", places.way_home_seen ? Json(*places.way_home_seen) : Json()}};
+}
+
 std::string versioned(Json document) {
   document["version"] = kApiVersion;
   return pages::to_text(document);
@@ -130,6 +142,7 @@ std::string state_view(const Snapshot& snapshot, const Session& session) {
                     {"calibration", shape_or_null(snapshot.calibration)},
                     {"tags_in_view", snapshot.tags_in_view},
                     {"objects", shapes_of(snapshot.objects)},
+                    {"places", places_shape(snapshot.places)},
                     {"events", shapes_of(snapshot.events, snapshot.start)}});
 }
 

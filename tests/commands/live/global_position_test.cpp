@@ -54,7 +54,7 @@ class Northbound : public testing::Test {
   GnssFix fix{.has_velocity = true, .velocity = {10, 0, 0}, .sigma_speed = 0.2};
   Vec3 gained = Vec3::Zero();
   autopilot::VehicleStatus vehicle{{1, 1}, mavlink::kAutopilotArduPilot, true};
-  GlobalPositionSender sender{"stream", 1, 0};
+  GlobalPositionSender sender{"stream", 1, 0, true};
   bool fixing = true;
   int warnings = 0;
 };

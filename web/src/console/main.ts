@@ -30,6 +30,12 @@ const keys = legend([
   ["bad", "too near, blocked, no-fly"],
   ["voxel", "sensed, not on the map"],
 ]);
+const placeKeys = legend([
+  ["path", "flown"],
+  ["soft", "saved place"],
+  ["remembered", "new place"],
+  ["good", "recognised here"],
+]);
 
 let state: State | null = null;
 let scene: { key: string; site: Site | null } = { key: "", site: null };
@@ -50,7 +56,7 @@ const voxelSwitch = button("Voxels", () => {
 
 camera.onPick = ({ stamp }, [u, v]) => void order("Locate", { command: "locate", stamp, u, v });
 view.tools.append(voxelSwitch);
-view.root.append(keys);
+view.root.append(keys, placeKeys);
 document.body.append(
   header.root,
   element("main", "", view.root, div("messages", banner, notice), controls.sheet.root, readout.root),
@@ -80,7 +86,7 @@ function refresh(): void {
   camera.describe(old ? `${Math.round(age)} s old` : "tap a pixel to locate it", old);
   if (!state) return;
 
-  const { pose, path, guidance } = state;
+  const { pose, path, guidance, places } = state;
   // The time alone is no reason to draw again.
   const still = pose && { ...pose, time_s: 0 };
   view.show({
@@ -91,6 +97,7 @@ function refresh(): void {
     objects: state.objects,
     tagsInView: state.tags_in_view,
     guidance,
+    places,
   });
   header.show(scene.site, state);
   readout.show(pose, scene.site);
@@ -102,6 +109,7 @@ function refresh(): void {
   objects.show(state.objects);
   events.show(state.events);
   keys.hidden = !guidance;
+  placeKeys.hidden = !keys.hidden || places.saved.length + places.new.length === 0;
   voxelSwitch.hidden = !guidance?.senses;
   setPressed(voxelSwitch, voxelsWanted);
 }

@@ -16,6 +16,9 @@ export class Readout {
   private readonly protection = gauge("Protection", ({ protection_m }) =>
     typeof protection_m === "number" ? length(protection_m) : "–",
   );
+  private readonly fromHome = gauge("Home", ({ from_home }) =>
+    from_home ? length(Math.hypot(from_home.offset[0], from_home.offset[1])) : "–",
+  );
   private readonly gauges = [
     this.height,
     gauge("Speed", ({ velocity }) => `${fixed(Math.hypot(velocity[0], velocity[1]), 1)} m/s`),
@@ -23,6 +26,7 @@ export class Readout {
     gauge("Heading", (pose) => compass(headingOf(pose.rotation))),
     gauge("Within, 95%", ({ sigma }) => length(sigmas95 * Math.max(sigma[0], sigma[1]))),
     this.protection,
+    this.fromHome,
     gauge("Position", ({ place, position: [f, r] }, site) =>
       place && !site ? latLon(place) : `f ${fixed(f, 2)}, r ${fixed(r, 2)}`,
     ),
@@ -32,6 +36,8 @@ export class Readout {
   show(pose: Pose | null, site: Site | null): void {
     setText(this.height.caption, site ? "Height" : "Above start");
     this.protection.root.hidden = pose?.protection_m === undefined;
+    this.fromHome.root.hidden = pose?.from_home === undefined;
+    setText(this.fromHome.caption, pose?.from_home ? `Home, σ ${length(pose.from_home.sigma)}` : "Home");
     for (const { value, read } of this.gauges) setText(value, pose ? read(pose, site) : "–");
   }
 }

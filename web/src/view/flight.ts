@@ -1,6 +1,6 @@
 // The vehicle, its path and uncertainty, the tags and the located objects.
 import { at, between, bounds, closed, ellipse, plus, rotated, times } from "../geometry";
-import type { Guidance, Located, Point, Pose, Site } from "../model";
+import type { Guidance, Located, Places, Point, Pose, Site } from "../model";
 import { palette } from "../palette";
 import type { Pen } from "./pen";
 
@@ -13,6 +13,7 @@ export interface Flight {
   objects: Located[];
   tagsInView: number[];
   guidance: Guidance | null;
+  places?: Places;
 }
 
 /** The radius, in sigmas, that holds a level position 95 times in 100. */
@@ -24,6 +25,18 @@ export function drawPath(pen: Pen, { path, ahead, pose }: Flight, ground: number
   pen.line(ahead, palette.soft, { width: 1, alpha: 0.6 });
   pen.line(shadow, palette.path, { width: 1, alpha: 0.25 });
   pen.line(flown, palette.path, { width: 2 });
+}
+
+export function drawPlaces(pen: Pen, { places, pose }: Flight, ground: number): void {
+  if (!places) return;
+  for (const place of places.saved) pen.dot(place, palette.soft, 3.5);
+  for (const place of places.new) pen.dot(place, palette.remembered, 2.5);
+  for (const place of places.recognised) pen.dot(place, palette.good, 2.5);
+  if (!pose?.from_home || places.way_home_seen === null) return;
+  const home = at(plus(pose.position, times(pose.from_home.offset, -1)), ground);
+  const colour = places.way_home_seen ? palette.good : palette.doubtful;
+  pen.line([at(pose.position, ground), home], colour, { dash: [6, 6] });
+  pen.label(home, "home", colour, -14);
 }
 
 export function drawTags(pen: Pen, site: Site, { tagsInView, pose }: Flight): void {

@@ -3,7 +3,7 @@ import { button, div, element, onChange, setPressed, setText } from "../dom";
 import { length } from "../format";
 import { at, bounds } from "../geometry";
 import type { Flat, Point, Scene, Site } from "../model";
-import { drawObjects, drawPath, drawTags, drawVehicle, type Flight } from "./flight";
+import { drawObjects, drawPath, drawPlaces, drawTags, drawVehicle, type Flight } from "./flight";
 import { drawGuidance } from "./guidance";
 import { Orbit } from "./orbit";
 import { Pen } from "./pen";
@@ -73,7 +73,7 @@ export class View {
     if (!this.site) {
       const points = [...flight.path, ...flight.ahead, ...flight.objects.map((object) => object.position)];
       const level = ground ?? Math.round(bounds(points)[1][2]);
-      this.setExtent({ ground: level, extent: roomFor(points, level) });
+      this.setExtent({ ground: level, extent: roomFor([...points, ...(flight.places?.saved ?? [])], level) });
     }
     this.setFlight(flight);
   }
@@ -164,6 +164,7 @@ export class View {
     if (!this.solids.hasWebGl) this.solids.sketch(pen);
     if (flight) {
       drawPath(pen, flight, ground);
+      drawPlaces(pen, flight, ground);
       if (flight.guidance) drawGuidance(pen, flight.guidance, flight.pose, ground);
       drawVehicle(pen, flight, ground);
       drawObjects(pen, flight.objects);

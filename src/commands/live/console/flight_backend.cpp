@@ -30,6 +30,7 @@ console::Snapshot FlightBackend::snapshot() const {
   const std::optional<Nanoseconds> start = shared_.start.get();
   const std::deque<Event> events = shared_.recent_events.get();
   MapOverlay overlay = shared_.overlay.get();
+  PlacesStatus places = shared_.places.get();
   console::Snapshot snapshot{
       .start = start.value_or(0),
       .now = shared_.clock.now().value_or(0),
@@ -45,6 +46,10 @@ console::Snapshot FlightBackend::snapshot() const {
       .guidance = shared_.guidance.get(),
       .calibration = shared_.calibration.get(),
       .objects = std::move(overlay.objects),
+      .places = {std::move(places.marks.saved),
+                 std::move(places.marks.added),
+                 {overlay.recognised.begin(), overlay.recognised.end()},
+                 places.unseen ? std::optional(!places.leaves_ground) : std::nullopt},
       .events = {events.begin(), events.end()}};
   // Those from before there was a clock.
   for (Event& event : snapshot.events) event.time = std::max(event.time, snapshot.start);

@@ -124,6 +124,26 @@ class Examiner {
                          fmt::format("{} refused: {}", progress_.refused, progress_.last_refusal)});
   }
 
+  void add_places(std::vector<SourceView>& sources) const {
+    const PlacesStatus places = shared_.places.get();
+    const MapTally& tally = places.tally;
+    if (tally.given + tally.added == 0) return;
+    SourceView& map =
+        sources.emplace_back(SourceView{"places", HealthView::good, describe(tally) + " remembered"});
+    if (places.in_map) {
+      map.detail = "in the map: " + describe(tally);
+    } else if (tally.given > 0) {
+      map.health = HealthView::doubtful;
+      map.detail = fmt::format("not found among the map's {}; {} of its own", tally.given, tally.added);
+    }
+    if (places.unwritable) map = {"places", HealthView::bad, "the map could not be saved"};
+    if (!places.unseen) return;
+    sources.push_back({"way home", places.leaves_ground ? HealthView::doubtful : HealthView::good,
+                       places.leaves_ground
+                           ? fmt::format("leaves the remembered ground for {:.0f} m", *places.unseen)
+                           : "over remembered ground"});
+  }
+
   [[nodiscard]] SourceView recording() const {
     if (!shared_.recording) return {"recording", HealthView::absent, "off"};
     const recorder::RecorderStatus status = shared_.recorder->status();
@@ -173,6 +193,7 @@ std::vector<SourceView> health_of(const SharedState& shared, const Equipment& eq
   if (equipment.site && equipment.site->origin) sources.push_back(examiner.gnss());
   sources.push_back(examiner.motion());
   if (!equipment.site || equipment.site->origin) sources.push_back(examiner.position());
+  examiner.add_places(sources);
   examiner.add_aids(sources);
   if (equipment.fleet != nullptr) {
     const fleet_link::FleetLinkStatus status = equipment.fleet->status();

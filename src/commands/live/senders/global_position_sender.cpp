@@ -79,13 +79,15 @@ mavlink::CommandInt as_reset(const GlobalPosition& fix, mavlink::Address to) {
 
 }  // namespace
 
-GlobalPositionSender::GlobalPositionSender(std::string_view form, int receiver, double bearing)
+GlobalPositionSender::GlobalPositionSender(std::string_view form, int receiver, double bearing,
+                                           bool holds_home)
     : form_(form == "off"     ? Form::off
             : form == "reset" ? Form::reset
                               : Form::stream),
       receiver_(receiver),
       ned_R_world_(yaw_rotation(bearing)),
-      has_geoid_(has_geoid()) {
+      has_geoid_(has_geoid()),
+      holds_home_(holds_home) {
   // The ellipsoid is made at its first use, under a lock.
   static_cast<void>(WorldFrame(Geodetic{}));
 }
@@ -157,6 +159,22 @@ GlobalPositionSender::Motion GlobalPositionSender::motion_without_north(const St
   return motion;
 }
 
+// An EKF would hardly follow a position whose accuracy had all of a large hold in it, and would miss the pad.
+void GlobalPositionSender::hold_to_home(const State& state, const autopilot::VehicleStatus& vehicle,
+                                        Motion& motion) {
+  constexpr double kMostStated = 3;  // m
+  // After a restart in the air, where the autopilot has its home is not known.
+  const bool on_ground = vehicle.landed == mavlink::kOnGround || vehicle.landed == 0;
+  const auto [position, velocity] =
+      hold_.add(state, motion.velocity.head<2>(), !vehicle.armed || (!hold_.has_home() && on_ground));
+  motion.shift.head<2>() += position;
+  motion.velocity.head<2>() += velocity;
+  const double distance = position.norm();
+  motion.position_sigma = std::hypot(motion.position_sigma, std::min(distance, kMostStated));
+  if (distance < kMostStated / 2) hold_told_ = false;
+  if (distance > kMostStated && !std::exchange(hold_told_, true)) hold_notice_ = distance;
+}
+
 // A few fixes that a link loses are not worth an alarm.
 void GlobalPositionSender::watch_north(Nanoseconds now) {
   constexpr double kPatienceSeconds = 1;
@@ -181,6 +199,7 @@ GlobalPositionSender::Message GlobalPositionSender::next(const State& state, con
   last_sent_ = now;
 
   Motion motion = state.north_known ? motion_of(state, prediction) : motion_without_north(state, prediction);
+  if (holds_home_) hold_to_home(state, vehicle, motion);
   const WorldFrame here(state.place.value());
   if (form_ == Form::stream && vehicle.make == mavlink::kAutopilotArduPilot) {
     const auto& [position, velocity] =

@@ -4,6 +4,7 @@
 #include <boost/circular_buffer.hpp>
 
 #include "commands/live/senders/correction_slew.hpp"
+#include "commands/live/senders/home_hold.hpp"
 #include "commands/live/senders/odometry_sender.hpp"
 
 namespace dunlin::live {
@@ -17,7 +18,7 @@ class GlobalPositionSender {
       "north is not known and GNSS is not trusted, so no position is sent";
 
   /// `form` is autopilot.global_position. `bearing` is that of the world frame's first axis, in radians.
-  GlobalPositionSender(std::string_view form, int receiver, double bearing);
+  GlobalPositionSender(std::string_view form, int receiver, double bearing, bool holds_home);
 
   /// The receiver's own velocity stands in for ours while north is not known.
   void add(const GnssFix& fix) { fixes_.push_back(fix); }
@@ -31,6 +32,8 @@ class GlobalPositionSender {
   [[nodiscard]] const char* withheld() const { return withheld_; }
   /// True once for each spell that it is withheld for want of north.
   bool take_warning() { return std::exchange(warning_due_, false); }
+  /// Once for each spell: how far the position is held from the estimate, if its accuracy leaves that out.
+  std::optional<double> take_hold_notice() { return std::exchange(hold_notice_, std::nullopt); }
 
  private:
   enum class Form { stream, reset, off };
@@ -44,6 +47,7 @@ class GlobalPositionSender {
 
   [[nodiscard]] const char* objection(const State& state, Nanoseconds now,
                                       const autopilot::VehicleStatus& vehicle) const;
+  void hold_to_home(const State& state, const autopilot::VehicleStatus& vehicle, Motion& motion);
   void watch_north(Nanoseconds now);
   /// The newest that the state has seen, if it is recent.
   [[nodiscard]] const GnssFix* fix_behind(const State& state) const;
@@ -53,13 +57,15 @@ class GlobalPositionSender {
   Form form_;
   int receiver_;
   Mat3 ned_R_world_;
-  bool has_geoid_;
+  bool has_geoid_, holds_home_;
+  HomeHold hold_;
+  std::optional<double> hold_notice_;
   CorrectionSlew slew_;
   boost::circular_buffer<GnssFix> fixes_{64};
   boost::circular_buffer<Prediction> predictions_{128};  // over 4 s
   std::optional<Nanoseconds> last_sent_, unix_minus_flight_, no_north_since_;
   const char* withheld_ = "tracking has not started";
-  bool warned_ = false, warning_due_ = false;
+  bool warned_ = false, warning_due_ = false, hold_told_ = false;
 };
 
 }  // namespace dunlin::live

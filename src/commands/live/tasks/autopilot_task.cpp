@@ -51,7 +51,8 @@ AutopilotTask::AutopilotTask(AutopilotPort& port, const Settings& settings, cons
                  line ? std::move(line) : autopilot_line(settings.text("autopilot.url")), port.clock),
       poses_(body_T_imu),
       places_(settings.text("autopilot.global_position"),
-              static_cast<int>(settings.get("autopilot.receiver")), bearing),
+              static_cast<int>(settings.get("autopilot.receiver")), bearing,
+              settings.get("autopilot.hold_home") != 0 && !site),
       fallback_(replaying || settings.text("autopilot.global_position") != "stream"
                     ? 0
                     : static_cast<int>(settings.get("autopilot.receiver"))) {
@@ -196,6 +197,12 @@ void AutopilotTask::send_position(const std::optional<PublishedState>& estimate,
   if (const auto* fix = std::get_if<mavlink::GpsInput>(&message)) autopilot_.disown(*fix);
   if (places_.take_warning())
     news_.notices.push_back({now, "position_withheld", FixedText(GlobalPositionSender::kNoNorth)});
+  if (const std::optional<double> held = places_.take_hold_notice())
+    news_.notices.push_back(
+        {now, "position_held",
+         FixedText().append(
+             "the position is sent {:.0f} m from the best estimate, so that a return ends where it armed",
+             *held)});
 }
 
 void AutopilotTask::heed_answers() {

@@ -106,8 +106,9 @@ void NavigatorTask::hand_out(const Output& output) {
       states.push_back(state);
       while (state.time - states.front().time > kRemembered) states.pop_front();
     });
-    // The world's frame changes when it is first tied to the Earth.
-    if (state.place && !std::exchange(placed_, true) && !in_site_) shared_.overlay.set({});
+    // The world's frame changes when it is first tied to the Earth, and when the flight is found in a map.
+    const bool tied = state.place && !std::exchange(placed_, true);
+    if ((std::exchange(in_map_, state.in_map) != state.in_map || tied) && !in_site_) shared_.overlay.set({});
     shared_.overlay.edit([&](MapOverlay& overlay) { overlay.add(state.world_T_body.position); });
   }
   for (std::size_t i = 0; shared_.feeds_ros2 && i < output.states.size(); ++i)
@@ -115,7 +116,7 @@ void NavigatorTask::hand_out(const Output& output) {
   shared_.record(output.innovations, output.estimates);
   for (const TrackerResult& result : navigator_.take_tracker_results()) shared_.record(result);
   if (!output.states.empty()) show_picture();
-  for (const Event& event : output.events) shared_.say(event);
+  for (const Event& event : output.events) tell(event);
   for (const ObjectState& object : output.objects) {
     const double sigma = std::sqrt(std::max(object.covariance[0], object.covariance[4]));
     shared_.overlay.edit([&](MapOverlay& overlay) {
@@ -127,7 +128,20 @@ void NavigatorTask::hand_out(const Output& output) {
     fleet_->add(edge, shared_.link_status.get().unix_minus_flight, shared_.clock.now());
 }
 
+void NavigatorTask::tell(const Event& event) {
+  if (is_recognition(event))
+    shared_.overlay.edit(
+        [&](MapOverlay& overlay) { overlay.add_recognition(published_.state.world_T_body.position); });
+  recognition_runs_.repeats(event) ? shared_.record(event) : shared_.say(event);
+}
+
+void NavigatorTask::hand_out_places() {
+  places_given_ = published_.state.time;
+  shared_.places_news.push({navigator_.visual_map(), published_.state});
+}
+
 void NavigatorTask::turn() {
+  constexpr Nanoseconds kBetweenMaps = 1'000'000'000;
   for (const MeasurementQueue::Item& item : shared_.inbox.take()) {
     const Nanoseconds began = host_now();
     try {
@@ -140,6 +154,7 @@ void NavigatorTask::turn() {
     budget_.spend(host_now() - began);
   }
   shared_.record(std::exchange(order_, {}));
+  if (published_.state.time - places_given_ >= kBetweenMaps) hand_out_places();
   if (host_now() >= summary_due_) report_progress();
 }
 
@@ -150,6 +165,7 @@ void NavigatorTask::finish() {
   order_.push_back({InputNote::What::end, 0, shared_.clock.now().value_or(published_.state.time)});
   if (shared_.start.get() || published_.state.time != 0) shared_.record(order_);
   report_progress();
+  hand_out_places();
 }
 
 void NavigatorTask::report_progress() {

@@ -7,6 +7,7 @@
 #include "dunlin/navigator.hpp"
 #include "io/fleet_link/fleet_link.hpp"
 #include "io/logs/ros/input_order.hpp"
+#include "ui/pages/recognition_runs.hpp"
 
 namespace dunlin::live {
 
@@ -30,6 +31,8 @@ class NavigatorTask final : public Task {
   void report_progress();
   void hand_out(const Output& output);
   void show_picture();
+  void tell(const Event& event);
+  void hand_out_places();
 
   SharedState& shared_;
   bool in_site_;
@@ -42,7 +45,9 @@ class NavigatorTask final : public Task {
   NavigatorStatus progress_;
   std::int64_t skipped_ = 0;
   Nanoseconds summary_due_ = 0;
-  bool placed_ = false;
+  Nanoseconds places_given_ = 0;  // on the flight's clock
+  RecognitionRuns recognition_runs_;
+  bool placed_ = false, in_map_ = false;
   std::deque<SharedImage> pictures_;
 };
 

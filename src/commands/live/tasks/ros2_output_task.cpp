@@ -22,8 +22,14 @@ DiagnosticStatus navigation_status(const console::Snapshot& snapshot, std::int64
                            {"motion", kMotion[static_cast<int>(state.motion)]},
                            {"gnss", kTrust[static_cast<int>(state.gnss)]},
                            {"north_known", state.north_known ? "true" : "false"},
+                           {"in_map", state.in_map ? "true" : "false"},
                            {"odometry_resets", std::to_string(state.odometry_resets)}}};
   if (state.protection) status.values.emplace_back("protection_m", fmt::format("{:.2f}", *state.protection));
+  if (const std::optional<FromHome>& home = state.from_home) {
+    status.values.emplace_back("from_home_north_m", fmt::format("{:.2f}", home->offset[0]));
+    status.values.emplace_back("from_home_east_m", fmt::format("{:.2f}", home->offset[1]));
+    status.values.emplace_back("from_home_sigma_m", fmt::format("{:.2f}", home->sigma));
+  }
   if (const std::optional<Geodetic>& origin = snapshot.origin)
     status.values.emplace_back("map_origin", fmt::format("{:.9f}, {:.9f}, {:.3f}", origin->latitude_deg,
                                                          origin->longitude_deg, origin->height));

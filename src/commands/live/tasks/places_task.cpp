@@ -1,0 +1,80 @@
+#include "commands/live/tasks/places_task.hpp"
+
+#include <fmt/core.h>
+
+#include "core/threads/priority.hpp"
+
+namespace dunlin::live {
+
+PlacesTask::PlacesTask(SharedState& shared, const Map& map, MapOutput* output)
+    : shared_(shared), given_(map.places), in_site_(map.site.has_value()), output_(output) {
+  if (given_) status_.tally = tally_of(*given_, given_.get());
+  shared_.places.set(status_);
+}
+
+void PlacesTask::wait() {
+  constexpr int kNicer = 3;
+  if (!std::exchange(yielded_, true)) yield_to_the_flight(kNicer);
+  shared_.places_news.wait(std::chrono::milliseconds(100));
+}
+
+void PlacesTask::turn() {
+  take_news();
+  if (output_ != nullptr && news_ && landings_.add(shared_.link_status.get().vehicle, news_->state)) save();
+}
+
+void PlacesTask::take_news() {
+  std::deque<PlacesNews> all = shared_.places_news.take();
+  if (all.empty()) return;
+  const auto& [map, state] = news_.emplace(std::move(all.back()));
+  status_.tally = tally_of(*map, given_.get());
+  status_.marks = marks_of(*map, given_.get());
+  if (given_) watch_frame(state);
+  // Indoors the way home is a route, which the commander plans.
+  if (!in_site_) watch_way_home(in_flights_frame(*map, given_.get()), state);
+  shared_.places.set(status_);
+}
+
+void PlacesTask::watch_frame(const State& state) {
+  constexpr double kAway = 3, kPatienceSeconds = 30;
+  if (state.in_map && !status_.in_map)
+    shared_.say({state.time, "in_map", "the flight has been found in the visual map"});
+  if (!left_home_ && to_vec(state.odometry_T_body.position).norm() > kAway) left_home_ = state.time;
+  const bool overdue = left_home_ && to_seconds(state.time - *left_home_) > kPatienceSeconds;
+  if (!state.in_map && (status_.in_map || (overdue && !told_not_found_)))
+    shared_.say({state.time, "not_in_map",
+                 status_.in_map ? "the flight is no longer placed in the visual map"
+                                : "the flight has not been found in the visual map yet"});
+  told_not_found_ |= overdue || state.in_map;
+  status_.in_map = state.in_map;
+}
+
+void PlacesTask::watch_way_home(const VisualMap& map, const State& state) {
+  const std::vector<GroundDisc> ground = remembered_ground(map);
+  status_.unseen.reset();
+  if (ground.empty() || !state.from_home) return;
+  const Vec2 here = to_vec(state.world_T_body.position).head<2>();
+  status_.unseen = longest_unseen(ground, here, here - to_vec(state.from_home->offset).head<2>());
+  if (const std::optional<Event> event = way_home_.add(state.time, *status_.unseen)) shared_.say(*event);
+  status_.leaves_ground = way_home_.leaves_ground();
+}
+
+std::string PlacesTask::save() {
+  std::string failure;
+  try {
+    const auto [complete, message] = output_->save(*news_.value().map, given_.get());
+    shared_.say(complete ? "map_saved" : "map_not_saved", message);
+  } catch (const InputError& error) {
+    shared_.say("map_not_saved", failure = error.what());
+  }
+  status_.unwritable = !failure.empty();
+  shared_.places.set(status_);
+  return failure;
+}
+
+std::string PlacesTask::save_last() {
+  take_news();
+  return output_ != nullptr && news_ ? save() : "";
+}
+
+}  // namespace dunlin::live
