@@ -285,7 +285,7 @@ def fallbacks(bench: Bench) -> str:
 
 
 def way_home(bench: Bench) -> str:
-    header = "firmware | GNSS | farthest (m) | landing, from the pad (m) | the pilot is told | the autopilot's alarms"
+    header = "firmware | GNSS | farthest (m) | landing, from the pad (m) | the pilot is told | alarms"
     return for_each(
         header, lambda one: in_parallel(lambda case: come_home(bench, one, case), RETURNS), planes=False
     )

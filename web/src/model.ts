@@ -166,8 +166,8 @@ export interface Places {
   new: Point[];
   /** Where the vehicle was. */
   recognised: Point[];
-  /** Null while no ground is remembered. */
-  way_home_seen: boolean | null;
+  /** Whether the straight way home is over remembered ground. Null while none is remembered. */
+  way_home: { to: Point; seen: boolean } | null;
 }
 
 export interface State {

@@ -31,6 +31,7 @@ struct NavigatorStatus {
 struct PlacesNews {
   std::shared_ptr<const VisualMap> map;  ///< as Navigator::visual_map gave it
   State state;                           ///< the newest, then
+  std::optional<Geodetic> origin;        ///< of its world frame
 };
 
 /// How the remembered places are doing.
@@ -40,6 +41,7 @@ struct PlacesStatus {
   bool in_map = false, unwritable = false;
   /// The longest stretch of the straight way home that is not remembered, m. Nothing if no ground is.
   std::optional<double> unseen;
+  Vector3 home{};
   bool leaves_ground = false;  ///< as the pilot was last told
 };
 

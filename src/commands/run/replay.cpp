@@ -20,6 +20,7 @@
 #include "io/logs/site_file.hpp"
 #include "io/logs/text/fields.hpp"
 #include "io/map_file/map_output.hpp"
+#include "mapping/visual_map/visual_map.hpp"
 #include "ui/report/html/page.hpp"
 #include "ui/report/run_files.hpp"
 #include "ui/report/state_rows.hpp"
@@ -259,11 +260,8 @@ class Replay {
       } catch (const InputError& error) {
         warnings.push_back(unsaved_ = error.what());
       }
-    } else if (given != nullptr && !summary_.places.tally.found) {
-      warnings.emplace_back(
-          "The flight was not found in the map that it was given, so it is not in that map's frame.");
     }
-    return marks_of(*map, given);
+    return marks_of(in_flights_frame(*map, given, summary_.estimator.origin));
   }
 
   void write_edges() {

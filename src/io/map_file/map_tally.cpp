@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "core/geodesy/world_frame.hpp"
 #include "mapping/visual_map/visual_map.hpp"
 
 namespace dunlin {
@@ -13,23 +14,28 @@ bool was_found(const VisualMap& map, const VisualMap* given) {
 
 }  // namespace
 
-const VisualMap& in_flights_frame(const VisualMap& map, const VisualMap* given) {
-  static const VisualMap kNone;
-  if (given == nullptr || was_found(map, given)) return map;
-  return map.apart ? *map.apart : kNone;
+VisualMap in_flights_frame(const VisualMap& map, const VisualMap* given,
+                           const std::optional<Geodetic>& origin) {
+  if (given != nullptr && !was_found(map, given)) return map.apart ? *map.apart : VisualMap();
+  VisualMap placed = map;
+  if (given == nullptr || map.site || !map.origin || !origin) return placed;
+  const WorldFrame world(*origin);
+  const Transform world_T_map{world.world_R_ned(*map.origin), world.position_of(*map.origin)};
+  for (MapPlace& place : placed.places) place.map_T_view = world_T_map * place.map_T_view;
+  placed.origin = origin;
+  return placed;
 }
 
-PlaceMarks marks_of(const VisualMap& map, const VisualMap* given) {
-  const int earlier_flights = was_found(map, given) ? given->flights : 0;
+PlaceMarks marks_of(const VisualMap& placed) {
   PlaceMarks marks;
-  for (const MapPlace& place : in_flights_frame(map, given).places)
-    (place.flight < earlier_flights ? marks.saved : marks.added)
+  for (const MapPlace& place : placed.places)
+    (place.flight + 1 < placed.flights ? marks.saved : marks.added)
         .push_back(to_array(place.map_T_view.position));
   return marks;
 }
 
 MapTally tally_of(const VisualMap& map, const VisualMap* given) {
-  const PlaceMarks marks = marks_of(map, given);
+  const PlaceMarks marks = marks_of(in_flights_frame(map, given, std::nullopt));
   MapTally tally{.given = given != nullptr ? std::ssize(given->places) : 0,
                  .added = std::ssize(marks.added),
                  .found = was_found(map, given)};

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -22,13 +23,15 @@ MapTally tally_of(const VisualMap& map, const VisualMap* given);
 /// Such as "120 places (80 saved, 40 new, 3 retired)".
 std::string describe(const MapTally& tally);
 
-/// The positions that can be drawn in the flight's frame.
+/// The places that are in the frame of the flight, whose origin that is. If it was not found in the map, they
+/// are only its own.
+VisualMap in_flights_frame(const VisualMap& map, const VisualMap* given,
+                           const std::optional<Geodetic>& origin);
+
+/// Their positions, to be drawn.
 struct PlaceMarks {
   std::vector<Vector3> saved, added;
 };
-PlaceMarks marks_of(const VisualMap& map, const VisualMap* given);
-
-/// The places that are in the flight's frame: if it was not found in the map, only its own.
-const VisualMap& in_flights_frame(const VisualMap& map, const VisualMap* given);
+PlaceMarks marks_of(const VisualMap& placed);
 
 }  // namespace dunlin

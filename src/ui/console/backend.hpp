@@ -65,6 +65,7 @@ struct PlacesView {
   std::vector<Vector3> recognised;  ///< where the vehicle was
   /// Whether the straight way home is over remembered ground. Nothing if no ground is remembered.
   std::optional<bool> way_home_seen;
+  Vector3 home{};  ///< with that
 };
 
 struct Snapshot {

@@ -106,10 +106,12 @@ Json spread_over(const std::vector<Vector3>& points, std::size_t most) {
 
 Json places_shape(const PlacesView& places) {
   constexpr std::size_t kMostPlaces = 300;
-  return {{"saved", spread_over(places.saved, kMostPlaces)},
-          {"new", spread_over(places.added, kMostPlaces)},
-          {"recognised", spread_over(places.recognised, kMostPlaces)},
-          {"way_home_seen", places.way_home_seen ? Json(*places.way_home_seen) : Json()}};
+  return {
+      {"saved", spread_over(places.saved, kMostPlaces)},
+      {"new", spread_over(places.added, kMostPlaces)},
+      {"recognised", spread_over(places.recognised, kMostPlaces)},
+      {"way_home",
+       places.way_home_seen ? Json{{"to", shape_of(places.home)}, {"seen", *places.way_home_seen}} : Json()}};
 }
 
 std::string versioned(Json document) {

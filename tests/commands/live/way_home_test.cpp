@@ -175,7 +175,7 @@ class Remembering : public testing::Test {
   SharedState shared;
   PlacesTask task{shared, {}, &output};
   VisualMap map{.flights = 1};
-  State state;
+  State state{.place = Geodetic{}, .north_known = true};
   Vec3 position = Vec3::Zero();
 };
 

@@ -119,12 +119,19 @@ TEST_F(SavingMaps, AFlightThatWasNotFoundKeepsItsPlacesApartUntilItIs) {
 TEST(MapTally, AMapInWhichTheFlightWasNotFoundIsNotDrawnInItsFrame) {
   const VisualMap given = random_map(1, 4);
   VisualMap unjoined = given;
-  EXPECT_TRUE(marks_of(unjoined, &given).added.empty());
+  EXPECT_TRUE(marks_of(in_flights_frame(unjoined, &given, {})).added.empty());
   unjoined.apart = std::make_shared<VisualMap>(random_map(2, 3));
-  const auto [saved, added] = marks_of(unjoined, &given);
+  const auto [saved, added] = marks_of(in_flights_frame(unjoined, &given, {}));
   EXPECT_TRUE(saved.empty());
   EXPECT_EQ(added.size(), 3);
   EXPECT_EQ(tally_of(unjoined, &given).retired, 0);
+}
+
+TEST(MapTally, AMapWithAnotherOriginIsDrawnWhereItIsOnTheEarth) {
+  const VisualMap given{.flights = 1};
+  const VisualMap map{.origin = Geodetic{0.001, 0, 10}, .flights = 2, .places = {MapPlace{}}};
+  const Vector3 position = marks_of(in_flights_frame(map, &given, Geodetic{})).saved.at(0);
+  EXPECT_LT((to_vec(position) - Vec3(110.574, 0, -10)).norm(), 0.01);  // a degree is 110.574 km there
 }
 
 }  // namespace

@@ -32,9 +32,9 @@ export function drawPlaces(pen: Pen, { places, pose }: Flight, ground: number): 
   for (const place of places.saved) pen.dot(place, palette.soft, 3.5);
   for (const place of places.new) pen.dot(place, palette.remembered, 2.5);
   for (const place of places.recognised) pen.dot(place, palette.good, 2.5);
-  if (!pose?.from_home || places.way_home_seen === null) return;
-  const home = at(plus(pose.position, times(pose.from_home.offset, -1)), ground);
-  const colour = places.way_home_seen ? palette.good : palette.doubtful;
+  if (!pose || !places.way_home) return;
+  const home = at(places.way_home.to, ground);
+  const colour = places.way_home.seen ? palette.good : palette.doubtful;
   pen.line([at(pose.position, ground), home], colour, { dash: [6, 6] });
   pen.label(home, "home", colour, -14);
 }

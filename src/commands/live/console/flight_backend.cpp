@@ -49,7 +49,8 @@ console::Snapshot FlightBackend::snapshot() const {
       .places = {std::move(places.marks.saved),
                  std::move(places.marks.added),
                  {overlay.recognised.begin(), overlay.recognised.end()},
-                 places.unseen ? std::optional(!places.leaves_ground) : std::nullopt},
+                 places.unseen ? std::optional(!places.leaves_ground) : std::nullopt,
+                 places.home},
       .events = {events.begin(), events.end()}};
   // Those from before there was a clock.
   for (Event& event : snapshot.events) event.time = std::max(event.time, snapshot.start);

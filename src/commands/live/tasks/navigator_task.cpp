@@ -137,7 +137,7 @@ void NavigatorTask::tell(const Event& event) {
 
 void NavigatorTask::hand_out_places() {
   places_given_ = published_.state.time;
-  shared_.places_news.push({navigator_.visual_map(), published_.state});
+  shared_.places_news.push({navigator_.visual_map(), published_.state, navigator_.summary().origin});
 }
 
 void NavigatorTask::turn() {

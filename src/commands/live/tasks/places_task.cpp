@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "core/threads/priority.hpp"
+#include "mapping/visual_map/visual_map.hpp"
 
 namespace dunlin::live {
 
@@ -26,12 +27,13 @@ void PlacesTask::turn() {
 void PlacesTask::take_news() {
   std::deque<PlacesNews> all = shared_.places_news.take();
   if (all.empty()) return;
-  const auto& [map, state] = news_.emplace(std::move(all.back()));
+  const auto& [map, state, origin] = news_.emplace(std::move(all.back()));
   status_.tally = tally_of(*map, given_.get());
-  status_.marks = marks_of(*map, given_.get());
+  const VisualMap placed = in_flights_frame(*map, given_.get(), origin);
+  status_.marks = marks_of(placed);
   if (given_) watch_frame(state);
   // Indoors the way home is a route, which the commander plans.
-  if (!in_site_) watch_way_home(in_flights_frame(*map, given_.get()), state);
+  if (!in_site_) watch_way_home(placed, state);
   shared_.places.set(status_);
 }
 
@@ -52,9 +54,12 @@ void PlacesTask::watch_frame(const State& state) {
 void PlacesTask::watch_way_home(const VisualMap& map, const State& state) {
   const std::vector<GroundDisc> ground = remembered_ground(map);
   status_.unseen.reset();
-  if (ground.empty() || !state.from_home) return;
-  const Vec2 here = to_vec(state.world_T_body.position).head<2>();
-  status_.unseen = longest_unseen(ground, here, here - to_vec(state.from_home->offset).head<2>());
+  if (ground.empty() || !state.from_home || (state.place && !state.north_known)) return;
+  // In a frame of the flight's own, home is the origin, and the way from it may be by the compass's north.
+  const Vec3 here = to_vec(state.world_T_body.position);
+  const Vec3 home = state.place || state.in_map ? Vec3(here - to_vec(state.from_home->offset)) : Vec3::Zero();
+  status_.home = to_array(home);
+  status_.unseen = longest_unseen(ground, here.head<2>(), home.head<2>());
   if (const std::optional<Event> event = way_home_.add(state.time, *status_.unseen)) shared_.say(*event);
   status_.leaves_ground = way_home_.leaves_ground();
 }
