@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "core/sensors/stage.hpp"
+#include "perception/tracking/corner_strength.hpp"
 #include "perception/tracking/flow.hpp"
 
 namespace dunlin {
@@ -32,6 +33,7 @@ constexpr double kLongestGapSeconds = 5;
 constexpr double kRestSeconds = 0.15;  // between searches, which bounds their cost at a high frame rate
 
 constexpr int kSoftCount = 40;  // of points; with fewer fine ones, coarse ones make up this many
+constexpr float kFirmStrength = 4 * kMinCornerStrength;
 
 // The coarsest that still has room for a few dozen patches, and a level above it for their corners.
 int coarse_level_of(const Pyramid& pyramid) {
@@ -191,7 +193,7 @@ bool FeatureTracker::advance(Track& track, const Mat3& now_R_before, double inte
 bool FeatureTracker::renew_patch(Track& track) {
   if (!outgrown(track.shape)) return true;
   track.shape.setIdentity();
-  if (!soft()) track.level = 0;
+  if (!soft_) track.level = 0;
   return patches_[track.patch].cut(now_.pyramid[track.level], on_level(track.pixel, track.level));
 }
 
@@ -312,15 +314,35 @@ void FeatureTracker::thin() {
   });
 }
 
+// Out of focus, a picture's slopes double with each level of the pyramid. A scene that is only faint keeps
+// its own.
+bool FeatureTracker::blurred() {
+  constexpr float kGrowth = 4;  // of the squared slope
+  const auto usual = [&](CornerGrid& grid) {
+    const std::span<const Corner> corners = grid.find(now_.pyramid, mask_, {});
+    return corners.empty() ? 0 : corners[corners.size() / 2].strength;
+  };
+  const float coarse = usual(coarse_corners_);
+  return coarse > kGrowth * kMinCornerStrength && coarse > kGrowth * usual(corners_);
+}
+
 void FeatureTracker::replenish() {
   const auto followed = std::ssize(tracks_);
-  const int wanted = std::min(kSoftCount, features_ / 2);
+  const int wanted = coarse_level_ > 0 ? std::min(kSoftCount, features_ / 2) : 0;
+  const auto fine = std::ranges::count(tracks_, 0, &Track::level),
+             firm = std::ranges::count(tracks_, true, &Track::firm);
   // What counts is how many last: noise gives corners too.
-  soft_searches_ = std::ranges::count(tracks_, 0, &Track::level) < wanted ? soft_searches_ + 1 : 0;
+  starved_searches_ = fine < wanted ? starved_searches_ + 1 : 0;
+  // A faint corner of a blurred picture is noise on a slope, and its track wanders.
+  const bool choosy = firm < wanted && blurred();
+  soft_ = choosy || starved_searches_ > 1;
   if (free_patches_.empty()) return;
   const std::ptrdiff_t coarse =
-      soft() && coarse_level_ > 0 ? std::max<std::ptrdiff_t>(wanted - followed, 0) : 0;
-  begin_tracks(corners_.find(now_.pyramid, mask_, taken_, wary_s_ > 0), 0, features_ - coarse, followed);
+      soft_ ? std::max<std::ptrdiff_t>(wanted - followed + (choosy ? fine - firm : 0), 0) : 0;
+  std::span<const Corner> corners = corners_.find(now_.pyramid, mask_, taken_, wary_s_ > 0);
+  while (choosy && !corners.empty() && corners.back().strength < kFirmStrength)
+    corners = corners.first(corners.size() - 1);
+  begin_tracks(corners, 0, features_ - coarse, followed);
   if (coarse > 0)
     begin_tracks(coarse_corners_.find(now_.pyramid, mask_, taken_), coarse_level_,
                  std::ssize(tracks_) + coarse, followed);
@@ -334,6 +356,7 @@ void FeatureTracker::begin_tracks(std::span<const Corner> corners, int level, st
     const PatchFit first{corner.pixel, Mat2::Identity(), square(kFirstSigmaPixels) * Mat2::Identity(), 1};
     Track* track = begin_track(next_id_, now_.pyramid[level], corner.pixel, first, level);
     if (track == nullptr) continue;
+    track->firm = level == 0 && corner.strength >= kFirmStrength;
     borrow_motion(*track, lenders);
     ++next_id_;
   }

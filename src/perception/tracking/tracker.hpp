@@ -53,6 +53,7 @@ class FeatureTracker {
     bool fresh;                     // not yet followed, so its drift is borrowed from a neighbour
     Vec2 disparity = Vec2::Zero();  // from where the leader's point would be if it were far
     int level = 0;                  // of the pyramid, that its patch is from
+    bool firm = false;              // it began as a fine corner, far stronger than noise
   };
   struct Prediction {
     Vec2 turned;
@@ -86,7 +87,7 @@ class FeatureTracker {
   void thin();
   void replenish();
   void begin_tracks(std::span<const Corner> corners, int level, std::ptrdiff_t most, std::ptrdiff_t lenders);
-  [[nodiscard]] bool soft() const { return soft_searches_ > 1; }
+  bool blurred();
 
   // stereo_matching.cpp
   bool match_leader(const Leader* leader, double interval_s);
@@ -107,7 +108,8 @@ class FeatureTracker {
   double usual_count_ = 0;  // of points that last from one frame to the next
   int coarse_level_;
   CornerGrid corners_, coarse_corners_;
-  int soft_searches_ = 0;      // in a row, that found few fine patches still followed
+  bool soft_ = false;
+  int starved_searches_ = 0;   // in a row, that found few fine patches still followed
   std::vector<Track> tracks_;  // oldest first
   std::vector<FeaturePatch> patches_;
   std::vector<int> free_patches_;
