@@ -29,6 +29,7 @@ struct Scene {
   std::vector<SceneTrack> tracks;
   Optics optics = Optics::Zero();
   double tilt_sigma = 0;
+  double mount_sigma = 0;  ///< of the camera's rotation on the body, about each axis
 };
 
 }  // namespace dunlin

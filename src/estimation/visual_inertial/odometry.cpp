@@ -377,6 +377,8 @@ Scene VisualInertialOdometry::scene(const ImuHistory& history, const Transform& 
   for (SceneTrack& track : scene.tracks) track.direction = view_T_keyframe.rotation * track.direction;
   scene.optics = state.optics;
   scene.tilt_sigma = std::sqrt(std::abs(state.covariance.block<2>(at::kAttitude, at::kAttitude).trace()) / 2);
+  scene.mount_sigma =
+      std::sqrt(std::abs(state.covariance.block<3>(at::kCameraRotation, at::kCameraRotation).trace()) / 3);
   return scene;
 }
 

@@ -17,7 +17,7 @@ struct GroundView {
   /// How far below the body the ground is: kDepthCells squared, row by row, from corner to corner.
   std::vector<float> depths;
   float depth_sigma = 0;               ///< as a share, beyond the odometry's error of scale
-  float tilt_sigma = 0;                ///< of its axes, rad
+  float tilt_sigma = 0;                ///< of the camera's attitude in its axes, rad
   std::vector<std::int8_t> signature;  ///< for retrieval; of any length
 };
 

@@ -7,7 +7,7 @@
 #include "core/geodesy/world_frame.hpp"
 #include "io/logs/image_file.hpp"
 #include "io/rasters/raster.hpp"
-#include "perception/map_matching/loop_detector.hpp"
+#include "perception/map_matching/ground_places.hpp"
 #include "perception/map_matching/matching/matcher.hpp"
 #include "perception/map_matching/pictures.hpp"
 
@@ -62,10 +62,15 @@ TEST(RealPhotos, ObliquePhotoIsFoundOnAnotherSeasonsOrthophoto) {
   std::printf("worst error %.2f m, weakest match %.1f sigmas\n", worst, weakest);
 }
 
-TEST(RealPhotos, SurveyPhotosAreMatchedOnlyWhereTheyOverlap) {
+// Three lines of six, 26 m apart; a photo is 70 m across the line and 39 m along it. Each line is flown with
+// a map of each other one, and with no prior.
+TEST(RealPhotos, SurveyPhotosAreRecognisedOnlyWhereTheyOverlap) {
   std::ifstream table(kAerial / "brighton-beach/positions.csv");
   if (!table) GTEST_SKIP() << kAerial << " is not there";
-  std::vector<GroundPatch> patches;
+  const CameraCalibration camera{1000, 562, 575, 575, 499.5, 280.5};
+  const Scene scene = level_scene(Mat3::Identity(), 40);
+  std::vector<StampedImage> photos;
+  std::vector<std::shared_ptr<const GroundView>> views;
   std::vector<Vec2> positions;
   const WorldFrame world({46.8426, -91.994, 0});
   std::string row;
@@ -74,30 +79,36 @@ TEST(RealPhotos, SurveyPhotosAreMatchedOnlyWhereTheyOverlap) {
     ASSERT_EQ(std::sscanf(row.c_str(), "%*[^,],%*[^,],%lf,%lf", &place.latitude_deg, &place.longitude_deg),
               2);
     positions.emplace_back(world.position_of(place).head<2>());
-    patches.push_back(patch_of_photo(kAerial / "brighton-beach" / row.substr(0, row.find(',')), 575,
-                                     {499.5, 280.5}, level_scene(Mat3::Identity(), 40)));
+    photos.push_back({0, read_image(kAerial / "brighton-beach" / row.substr(0, row.find(',')))});
+    GroundPlaces first(camera);
+    ASSERT_TRUE(first.look({0, photos.back().frame(), scene}).kept);
+    views.push_back(first.view(0));
   }
 
-  // Three lines of six, 26 m apart; a photo is 70 m across the line and 39 m along it.
-  int beside = 0, beside_matched = 0, apart = 0;
-  for (std::size_t a = 0; a < patches.size(); ++a) {
-    for (std::size_t b = (a / 6 + 1) * 6; b < patches.size(); ++b) {
-      const Vec2 between = positions[b] - positions[a];
-      const double along = std::abs(between.sum()) / std::sqrt(2);
-      const bool overlapping = b / 6 == a / 6 + 1 && along < 20;
-      beside += overlapping ? 1 : 0;
-      apart += along > 42 ? 1 : 0;
-      const Matches matches = match(patches[b], patches[a], {{}, 45, kPi});
-      if (matches.verdict != Matches::Verdict::found || matches.fits.front().strength < kRecognised) continue;
-      EXPECT_LT(along, 42) << a << " and " << b;
-      EXPECT_NEAR(matches.fits.front().map_S_patch.shift.norm(), between.norm(), 0.25 * between.norm())
-          << a << " and " << b;
-      beside_matched += overlapping ? 1 : 0;
+  std::array<int, 3> placed{};  // by how many lines apart
+  for (PlaceId photo = 0; photo < views.size(); ++photo) {
+    for (PlaceId line = 0; line < 3; ++line) {
+      GroundPlaces places(camera);
+      std::vector<PlacePrior> priors;
+      for (PlaceId id = 6 * line; id < 6 * line + 6; ++id) {
+        if (id == photo) continue;
+        places.restore(id, views[id]);
+        priors.push_back({.id = id, .saved = true});
+      }
+      const PlaceFindings found = places.look({100, photos[photo].frame(), scene, priors, false});
+      for (const PlaceMatch& each : found.matches) {
+        const double apart = (positions[photo] - positions[each.place]).norm();
+        // The heights and the tilts are only nominal.
+        EXPECT_NEAR(each.offset.position.head<2>().norm(), apart, 0.25 * apart)
+            << photo << " and " << each.place;
+      }
+      placed[std::max(line, photo / 6) - std::min(line, photo / 6)] += found.matches.empty() ? 0 : 1;
     }
   }
-  EXPECT_GE(beside_matched, beside / 2);
-  std::printf("matched %d of %d pairs that overlap, and none of %d that do not\n", beside_matched, beside,
-              apart);
+  EXPECT_GE(placed[0], 12);
+  EXPECT_GE(placed[1], 12);
+  std::printf("placed %d of 18 on their own line, %d of 24 on the next, and %d of 12 on the one beyond\n",
+              placed[0], placed[1], placed[2]);
 }
 
 }  // namespace

@@ -1,7 +1,6 @@
 #include <gtest/gtest.h>
 
 #include "core/sensors/sighting.hpp"
-#include "perception/map_matching/loop_detector.hpp"
 #include "perception/map_matching/map_localizer.hpp"
 #include "perception/map_matching/matching/matcher.hpp"
 #include "perception/map_matching/pictures.hpp"
@@ -120,18 +119,6 @@ TEST(Locator, WaitsUntilNewGroundTellsTwinsApart) {
     return;
   }
   FAIL() << "it never locked on";
-}
-
-TEST(Places, RecognisesGroundOnlyIfItIsTheSame) {
-  LoopDetector places;
-  places.keep(patch_of(blotches(1), {}), viewpoint_at(0, {0, 0}));
-  const PlaneSimilarity truth{{30, 45}, 0.02};
-  const Viewpoint drifted = viewpoint_at(200, {42, 36});
-  const LoopClosure loop = places.recognise(patch_of(blotches(1), truth), drifted).value();
-  EXPECT_LT((loop.from_T_to.position - Vec3(30, 45, 0)).norm(), 0.4);
-  EXPECT_NEAR(log_rotation(loop.from_T_to.rotation).z(), 0.02, 0.002);
-  EXPECT_FALSE(places.recognise(patch_of(blotches(2), truth), drifted));
-  EXPECT_FALSE(places.recognise(patch_of(blotches(1), truth), viewpoint_at(5, {30, 45})));
 }
 
 }  // namespace

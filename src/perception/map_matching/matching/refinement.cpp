@@ -136,6 +136,8 @@ struct Top {
   Mat<4> covariance;
   double score = 0;
   Vec2 focus = Vec2::Zero();
+  int blocks = 0;
+  double agreeing = 0;
 };
 
 /// One Newton step on 3 x 3 scores, with the sandwich estimate of its covariance.
@@ -163,6 +165,8 @@ std::optional<Top> find_top(const std::vector<PatchBlock>& blocks) {
   const Mat<4> inverse = curvature.inverse();
   top.move = inverse * gradient;
   top.focus /= weight;
+  top.blocks = static_cast<int>(blocks.size());
+  top.agreeing = square(top.score) / weight;
   for (const PatchBlock& block : blocks) {
     const Mat<2, 4> jacobian = shift_on_move(block.offset);
     const PatchMove pull =
@@ -208,9 +212,13 @@ std::optional<Fit> refine(const GroundPatch& patch, const PictureLayer& map, con
   on_move << (placed * grid.plane_S_cell).matrix() *
                  shift_on_move(grid.plane_S_cell.inverse() * Vec2(Vec2::Zero()) - grid.middle_cell()),
       PatchMove::Unit(2).transpose() / kLever;
-  return Fit{placed, on_move * top->covariance * on_move.transpose(),
+  return Fit{placed,
+             on_move * top->covariance * on_move.transpose(),
              top->score / (turned_over ? second_sigma : first_sigma),
-             grid.plane_S_cell * Vec2(grid.middle_cell() + top->focus)};
+             grid.plane_S_cell * Vec2(grid.middle_cell() + top->focus),
+             std::sqrt(top->covariance(3, 3)) / kLever,
+             top->blocks,
+             top->agreeing};
 }
 
 }  // namespace dunlin::map_matching

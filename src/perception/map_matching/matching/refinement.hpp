@@ -13,6 +13,9 @@ struct Fit {
   Mat3 covariance;      ///< of where the patch's origin lies on the map, and of the turn
   double strength = 0;  ///< in sigmas of chance
   Vec2 focus;           ///< in the patch: the middle of what agreed
+  double scale_sigma = 0;
+  int blocks = 0;       ///< that lie on the map
+  double agreeing = 0;  ///< how many of them, were all to score alike, would give the score
 };
 
 /// The guess must be within a cell or two. Nothing if the scores have no clear top there.

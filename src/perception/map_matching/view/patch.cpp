@@ -73,7 +73,7 @@ Orthorectifier::Orthorectifier(const CameraCalibration& camera)
   }
 }
 
-std::optional<PlaneGrid> Orthorectifier::footprint(const Scene& scene, double depth, double& reach) const {
+std::optional<Footprint> Orthorectifier::footprint(const Scene& scene, double depth) const {
   std::vector<Vec2> hits;
   double nearest = HUGE_VAL;
   for (const Vec3& own : rays_) {
@@ -82,7 +82,7 @@ std::optional<PlaneGrid> Orthorectifier::footprint(const Scene& scene, double de
     hits.emplace_back(depth / ray.z() * ray.head<2>());
     nearest = std::min(nearest, hits.back().norm());
   }
-  reach = std::clamp(2 * nearest, kUsualReach * depth, kLongestReach * depth);
+  const double reach = std::clamp(2 * nearest, kUsualReach * depth, kLongestReach * depth);
 
   // Along the picture's own edges the box is tightest.
   const Vec3 across = scene.camera.rotation.col(0);
@@ -98,7 +98,9 @@ std::optional<PlaneGrid> Orthorectifier::footprint(const Scene& scene, double de
       std::max(size.maxCoeff() / GroundPatch::kLongestSide, depth / camera_.focal_length());
   const Eigen::Array2i cells = kMesh * (size.array() / spacing / kMesh).round().cast<int>();
   if (cells.minCoeff() < kShortestSide) return std::nullopt;
-  return PlaneGrid::around(scene_S_box * Vec2(box.center()), scene_S_box.turn, spacing, cells.x(), cells.y());
+  return Footprint{
+      PlaneGrid::around(scene_S_box * Vec2(box.center()), scene_S_box.turn, spacing, cells.x(), cells.y()),
+      reach};
 }
 
 std::optional<Vec2> Orthorectifier::project(const Scene& scene, const Vec3& point) const {
@@ -107,6 +109,13 @@ std::optional<Vec2> Orthorectifier::project(const Scene& scene, const Vec3& poin
   if (!pixel || scene.readout_s == 0) return pixel;
   const double late_s = scene.readout_s * std::clamp(camera_.row_phase(pixel->y()), -0.5, 0.5);
   return camera_.project_point(seen - late_s * (scene.rate.cross(seen) + scene.velocity));
+}
+
+std::optional<double> Orthorectifier::pixel_size(const Scene& scene, const Vec3& point) const {
+  const Vec3 ray = point - scene.camera.position, seen = scene.camera.rotation.transpose() * ray;
+  const std::optional<Vec2> pixel = camera_.project_point(seen);
+  if (!pixel || !mask_.allows(*pixel) || !(ray.z() > 0)) return std::nullopt;
+  return seen.z() * std::sqrt(seen.z() / ray.z()) / camera_.focal_length();
 }
 
 float Orthorectifier::grey_at(const Eigen::Vector2f& pixel, int level) const {
@@ -123,19 +132,25 @@ float Orthorectifier::grey_at(const Eigen::Vector2f& pixel, int level) const {
 
 std::optional<GroundPatch> Orthorectifier::rectify(const Frame& frame, const Scene& scene,
                                                    const Surface& surface) {
-  double reach = 0;
-  const std::optional<PlaneGrid> grid = footprint(scene, surface.usual_depth(), reach);
-  if (!grid) return std::nullopt;
-  const Mat2 step = grid->plane_S_cell.matrix();
-  const auto place = [&](const Vec2& cell) -> Vec2 { return grid->plane_S_cell.shift + step * cell; };
-  const Vec2 cells_per_depth = 2 * grid->middle_cell() / (kDepthCells - 1);
+  const std::optional<Footprint> whole = footprint(scene, surface.usual_depth());
+  if (!whole) return std::nullopt;
+  show(frame);
+  return cut(scene, surface, *whole);
+}
+
+std::optional<GroundPatch> Orthorectifier::cut(const Scene& scene, const Surface& surface,
+                                               const Footprint& footprint) const {
+  const auto& [grid, reach] = footprint;
+  const Mat2 step = grid.plane_S_cell.matrix();
+  const auto place = [&](const Vec2& cell) -> Vec2 { return grid.plane_S_cell.shift + step * cell; };
+  const Vec2 cells_per_depth = 2 * grid.middle_cell() / (kDepthCells - 1);
   Layer depths(kDepthCells, kDepthCells);
   for (int i = 0; i < kDepthCells; ++i) {
     for (int j = 0; j < kDepthCells; ++j)
       depths(i, j) = static_cast<float>(surface.depth(place(cells_per_depth.cwiseProduct(Vec2(i, j)))));
   }
 
-  const int mesh_rows = grid->rows / kMesh + 1, mesh_columns = grid->columns / kMesh + 1;
+  const int mesh_rows = grid.rows / kMesh + 1, mesh_columns = grid.columns / kMesh + 1;
   std::vector<Eigen::Vector2f> mesh;
   for (int i = 0; i < mesh_rows; ++i) {
     for (int j = 0; j < mesh_columns; ++j) {
@@ -148,8 +163,7 @@ std::optional<GroundPatch> Orthorectifier::rectify(const Frame& frame, const Sce
     }
   }
 
-  pyramid_.build(frame);
-  Layer brightness = Layer::Constant(grid->rows, grid->columns, NAN);
+  Layer brightness = Layer::Constant(grid.rows, grid.columns, NAN);
   for (int i = 0; i + 1 < mesh_rows; ++i) {
     for (int j = 0; j + 1 < mesh_columns; ++j) {
       const Eigen::Vector2f *near = &mesh[i * mesh_columns + j], *far = near + mesh_columns;
@@ -166,7 +180,7 @@ std::optional<GroundPatch> Orthorectifier::rectify(const Frame& frame, const Sce
     }
   }
   if (known_share(brightness) < kLeastKnown) return std::nullopt;
-  return GroundPatch(*grid, brightness, std::move(depths));
+  return GroundPatch(grid, brightness, std::move(depths));
 }
 
 }  // namespace dunlin::map_matching

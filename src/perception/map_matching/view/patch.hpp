@@ -36,6 +36,12 @@ class GroundPatch final : public PictureLayer {
   double extent_;
 };
 
+/// The ground that a patch covers.
+struct Footprint {
+  PlaneGrid grid;    ///< its sides are multiples of four
+  double reach = 0;  ///< from below the body; the cells beyond are left unknown
+};
+
 /// Makes the patches of one camera.
 class Orthorectifier {
  public:
@@ -44,8 +50,16 @@ class Orthorectifier {
   /// Nothing if too little of the ground is seen steeply enough.
   std::optional<GroundPatch> rectify(const Frame& frame, const Scene& scene, const Surface& surface);
 
+  /// The same in steps, for several patches of one frame. This is of all that is seen steeply enough.
+  [[nodiscard]] std::optional<Footprint> footprint(const Scene& scene, double depth) const;
+  void show(const Frame& frame) { pyramid_.build(frame); }
+  /// From the frame that was last shown.
+  [[nodiscard]] std::optional<GroundPatch> cut(const Scene& scene, const Surface& surface,
+                                               const Footprint& footprint) const;
+  /// How much level ground a pixel covers at that point, m. Nothing if it is not in the picture.
+  [[nodiscard]] std::optional<double> pixel_size(const Scene& scene, const Vec3& point) const;
+
  private:
-  [[nodiscard]] std::optional<PlaneGrid> footprint(const Scene& scene, double depth, double& reach) const;
   [[nodiscard]] std::optional<Vec2> project(const Scene& scene, const Vec3& point) const;
   [[nodiscard]] float grey_at(const Eigen::Vector2f& pixel, int level) const;
 

@@ -26,6 +26,8 @@ class Surface {
   /// How far below the body the ground is at a place.
   [[nodiscard]] double depth(const Vec2& place) const;
   [[nodiscard]] double usual_depth() const { return usual_depth_; }
+  /// How far the points usually are from it.
+  [[nodiscard]] double roughness() const { return roughness_; }
 
  private:
   Surface(std::span<const ScenePoint> points, double usual_depth, Relief relief);
