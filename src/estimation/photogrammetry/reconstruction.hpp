@@ -72,7 +72,9 @@ struct SolverFinding {
 };
 
 struct Reconstruction {
-  Geodetic origin;                ///< under the first fix, at the level of the take-off where that is stated
+  Geodetic origin;  ///< under the first fix, at the level of the take-off where that is stated
+  /// Of the origin's height, which shifts all heights alike, and is in none of the covariances.
+  double origin_height_sigma = 0;
   std::vector<SolvedView> views;  ///< one for each picture, in the order given
   std::vector<SolvedPoint> points;
   /// Of the whole: the receiver's offset, the heading and the scale.

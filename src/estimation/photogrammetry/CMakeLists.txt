@@ -1,0 +1,2 @@
+set(JOIN_BY_FOLDER ON)
+dunlin_library(photogrammetry dunlin_map_matching dunlin_wide_baseline)

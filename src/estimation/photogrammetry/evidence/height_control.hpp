@@ -1,0 +1,43 @@
+// What is known of the ground's height. It settles what the pictures cannot: from straight above, the focal
+// length against the depth; and flying sideways, the pitch.
+#pragma once
+
+#include "estimation/photogrammetry/bundle/measured_points.hpp"
+#include "estimation/photogrammetry/evidence/flight_frame.hpp"
+#include "perception/map_matching/tile_cache.hpp"
+
+namespace dunlin::photogrammetry {
+
+/// Takes the first ground in view to be roughly level, and near the take-off's height unless the pictures
+/// say otherwise.
+void add_take_off_control(Network& network, const MeasuredPoints& measured, const FlightFrame& frame);
+
+/// An elevation model, whose heights differ from the flight's by an unknown offset.
+class ModelControl {
+ public:
+  ModelControl(const std::shared_ptr<const MapLayer>& model, const FlightFrame& frame);
+
+  /// Holds some points to the model. Returns how many.
+  int add(Network& network, const MeasuredPoints& measured);
+
+  /// How much higher the origin is than was stated.
+  struct OriginRise {
+    double value = 0, sigma = 0;
+    double on_datum = 0;  ///< how it moves with the network's offset; 0 if no points were held
+  };
+  [[nodiscard]] OriginRise origin_rise(const Network& network) const;
+
+  /// How far down the model is at a position, with the stated origin. NaN where it has no data.
+  [[nodiscard]] double down_at(const Vec3& position) const;
+  [[nodiscard]] const std::string& trouble() const { return tiles_.trouble(); }
+
+ private:
+  [[nodiscard]] OriginRise rise_by_take_off(const Network& network) const;
+
+  const FlightFrame& frame_;
+  map_matching::TileCache tiles_;
+  double flight_sigma_;
+  bool holds_ = false;
+};
+
+}  // namespace dunlin::photogrammetry

@@ -1,0 +1,180 @@
+#include "estimation/photogrammetry/solution.hpp"
+
+#include <fmt/core.h>
+#include <utility>
+
+#include "core/geometry/time.hpp"
+#include "estimation/photogrammetry/bundle/point_terms.hpp"
+#include "estimation/photogrammetry/evidence/height_control.hpp"
+#include "estimation/photogrammetry/evidence/ortho_control.hpp"
+#include "estimation/photogrammetry/growth/growth.hpp"
+#include "estimation/photogrammetry/growth/refinement.hpp"
+#include "estimation/photogrammetry/results/findings.hpp"
+#include "estimation/photogrammetry/results/views.hpp"
+
+namespace dunlin::photogrammetry {
+namespace {
+
+constexpr int kSomePoints = 120, kAllPoints = std::numeric_limits<int>::max();
+
+// Reads the track again at the lags that have been found.
+void restate(Network& network, const TelemetryTrack& track) {
+  network.stated_lag = network.bias.head<2>();
+  for (Station& station : network.stations) station.stated = track.at(station.time_s, network.stated_lag);
+}
+
+void settle_network(Network& network, const SolverInputs& inputs) {
+  for (const double softness : {2, 1}) {
+    if (inputs.track != nullptr) restate(network, *inputs.track);
+    adjust_all(network, kSomePoints, softness, 8);
+    learn_telemetry_noise(network);
+  }
+  adjust_all(network, kAllPoints, 1, 0);
+  learn_pixel_sigma(network);
+  if (network.video && tie_revisits(network, inputs.pictures) > 0) adjust_all(network, kSomePoints, 10, 4);
+  adjust_all(network, kSomePoints, 2, 5);
+  adjust_all(network, kAllPoints, 1, 0);
+  learn_pixel_sigma(network);
+}
+
+SolverFinding ortho_finding(const OrthoOutcome& outcome) {
+  if (outcome.matched == 0)
+    return {SolverFinding::Kind::map, true, fmt::format("The orthophoto was not used: {}.", outcome.why_not)};
+  return {SolverFinding::Kind::map, false,
+          fmt::format("{} of {} views match the orthophoto, which has the ground {:.1f} m from where the "
+                      "receiver put it.",
+                      outcome.matched, outcome.tried, outcome.shift.norm())};
+}
+
+void add_control(Network& network, const SolverInputs& inputs, std::optional<ModelControl>& model,
+                 std::vector<SolverFinding>& findings) {
+  add_take_off_control(network, MeasuredPoints(network), inputs.frame);
+  adjust_all(network, kSomePoints, 1, 8);
+  if (!inputs.map.orthophoto && !model) return;
+  adjust_all(network, kAllPoints, 1, 0);
+  const MeasuredPoints measured(network);
+  if (inputs.map.orthophoto)
+    findings.push_back(ortho_finding(
+        add_ortho_control(network, measured, inputs.pictures, inputs.map.orthophoto, inputs.frame.world())));
+  if (model) model->add(network, measured);
+  if (model && !model->trouble().empty())
+    findings.push_back({SolverFinding::Kind::map, true,
+                        fmt::format("The elevation model was not all read: {}.", model->trouble())});
+  adjust_all(network, kSomePoints, 1, 8);
+}
+
+std::vector<SolvedView> photo_views(const Network& network, const ViewMaker& maker) {
+  std::vector<SolvedView> views;
+  for (int index = 0; index < std::ssize(network.stations); ++index) {
+    const Station& station = network.stations[index];
+    views.push_back(station.placed() ? maker.of_station(index) : maker.by_telemetry(station));
+    views.back().keyframe = views.back().after_cut = true;
+  }
+  return views;
+}
+
+std::vector<SolvedView> video_views(const Network& network, const ViewMaker& maker,
+                                    const SolverInputs& inputs) {
+  std::vector<SolvedView> views;
+  const std::vector<VideoFrame>& frames = inputs.tracks->frames();
+  for (int picture = 0, station = -1; picture < std::ssize(frames); ++picture) {
+    const VideoFrame& frame = frames[picture];
+    std::optional<SolvedView> view;
+    if (!frame.keyframe) {
+      view = maker.between(station, frame);
+    } else if (network.stations[++station].placed()) {
+      view = maker.of_station(station);
+    }
+    const double time_s = to_seconds(frame.time);
+    if (!view)
+      view = maker.by_telemetry(
+          {.picture = picture, .time_s = time_s, .stated = inputs.track->at(time_s, network.stated_lag)});
+    view->time = frame.time;
+    // While nothing can be followed, the telemetry's path is unbroken.
+    view->after_cut = picture == 0 || (frame.after_cut && (view->placed_by == PlacedBy::pictures ||
+                                                           views.back().placed_by == PlacedBy::pictures));
+    views.push_back(std::move(*view));
+  }
+  return views;
+}
+
+void add_points(const Network& network, const MeasuredPoints& measured, Reconstruction& result) {
+  double squares = 0, count = 0;
+  for (int index = 0; index < std::ssize(network.points); ++index) {
+    const TiePoint& point = network.points[index];
+    for (const ImagePoint& seen : point.seen) squares += square(pixel_miss(network, point, seen)), ++count;
+    const int view = network.stations[point.seen[point.seen.size() / 2].station].picture;
+    // Two frames cannot show that a point moves along its epipolar line, and a video has more.
+    if (!measured[index] || !result.views[view].sees_points || (network.video && point.seen.size() < 3))
+      continue;
+    result.points.push_back({measured[index]->position, measured[index]->covariance, view,
+                             network.stations[point.seen.back().station].picture});
+  }
+  result.reprojection_rms = std::sqrt(squares / std::max(count, 1.0));
+}
+
+// Heights then count from the model, so the doubt of the move is in every view.
+void move_onto_model(const ModelControl::OriginRise& rise, Reconstruction& result) {
+  result.origin.height += rise.value;
+  result.origin_height_sigma = rise.sigma;
+  for (SolvedView& view : result.views) view.covariance(2, 2) += square(rise.sigma);
+}
+
+}  // namespace
+
+Network video_network(const VideoTracks& tracks, const TelemetryTrack& track, int width, int height) {
+  Network network(true);
+  network.lenses.push_back(FreeLens::stated(width, height, track.lens_reference(), true));
+  bool cut = false;
+  for (int picture = 0; picture < std::ssize(tracks.frames()); ++picture) {
+    const VideoFrame& frame = tracks.frames()[picture];
+    cut = cut || frame.after_cut;
+    if (!frame.keyframe) continue;
+    const double time_s = to_seconds(frame.time);
+    network.add_station({.picture = picture,
+                         .time_s = time_s,
+                         .stated = track.at(time_s, network.stated_lag),
+                         .after_cut = std::exchange(cut, false)});
+  }
+  tracks.add_points(network);
+  return network;
+}
+
+Reconstruction solve_network(Network& network, const SolverInputs& inputs, const SolverProgress& progress) {
+  const auto tell = [&](double share) {
+    if (progress) progress(share);
+  };
+  Reconstruction result{.origin = inputs.frame.world().origin(),
+                        .origin_height_sigma = inputs.frame.height_sigma()};
+  if (inputs.frame.at_take_off()) result.take_off_down = 0;
+  grow(network, [&](double share) { tell(0.4 * share); });
+  settle_network(network, inputs);
+  tell(0.65);
+  drop_outliers(network);
+  std::optional<ModelControl> model;
+  if (inputs.map.elevation) model.emplace(inputs.map.elevation, inputs.frame);
+  add_control(network, inputs, model, result.findings);
+  tell(0.8);
+  adjust_all(network, kAllPoints, 1, 5);
+  tell(0.9);
+
+  const ModelControl::OriginRise rise = model ? model->origin_rise(network) : ModelControl::OriginRise{};
+  MeasuredPoints measured(network);
+  std::optional<NetworkErrors> errors = network_errors(network, measured, rise.on_datum);
+  if (!errors) {
+    // Poses whose errors are unknown are worth less than the telemetry's.
+    for (Station& station : network.stations) station.group = -1;
+    network.points.clear();
+    errors = network_errors(network, measured, 0);
+  }
+  const ViewMaker maker(network, *errors);
+  result.views = network.video ? video_views(network, maker, inputs) : photo_views(network, maker);
+  result.common = errors->common;
+  add_points(network, measured, result);
+  if (model) move_onto_model(rise, result);
+  add_findings(network, *errors, result);
+  tell(1);
+  return result;
+}
+
+}  // namespace dunlin::photogrammetry

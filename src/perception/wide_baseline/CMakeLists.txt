@@ -1,0 +1,1 @@
+dunlin_library(wide_baseline dunlin_tracking)
