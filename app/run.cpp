@@ -25,6 +25,8 @@ void print_summary(const RunSummary& summary, const ReplayOptions& options) {
   if (const std::string places = places_sentence(summary); !places.empty())
     fmt::print(stderr, "Places: {}\n", places);
   if (summary.terrain_points > 0) fmt::print(stderr, "Terrain: {} points.\n", summary.terrain_points);
+  if (summary.coverage) fmt::print(stderr, "Seen: {}\n", coverage_sentence(*summary.coverage));
+  if (summary.mosaic) fmt::print(stderr, "Mosaic: {}\n", mosaic_sentence(*summary.mosaic));
   if (const SourceSummary* seen = find_source(summary, "detections"))
     fmt::print(stderr, "Objects: {}, from {} detections; {} more were refused.\n", summary.objects,
                seen->fused, seen->rejected);

@@ -27,6 +27,8 @@ class RunArguments {
     arguments.option("--survey", "METRES", survey_,
                      "Adds tags of this size that the site map lacks, in DIR/surveyed-site.json");
     objects_.declare(arguments);
+    arguments.flag("--mosaic", mosaic_,
+                   "Lay the pictures on the terrain, as DIR/mosaic.tif, and map what was seen");
     arguments.option("--truth", "FILE", truth_,
                      "A TUM file to judge the result by; the estimator never sees it");
     arguments.option("--config", "FILE", config_, "A settings file; `dunlin config` prints one");
@@ -57,6 +59,7 @@ class RunArguments {
                           .truth = truth_,
                           .threads = static_cast<int>(threads_),
                           .report = !no_report_,
+                          .mosaic = mosaic_,
                           .afresh = afresh_,
                           .on_progress = listener.on_progress};
     if (!map_.site.empty()) open_in_site(options);
@@ -72,8 +75,9 @@ class RunArguments {
     RunSummary summary = replay(options);
     listener.on_notes(summary.notes);
     listener.on_warnings(summary.estimator.warnings);
-    if (!map_.dem.empty() && map_.ortho.empty() && !options.objects.any())
-      listener.on_warnings({"--dem was not used: it serves --ortho, --detections and --follow."});
+    if (!map_.dem.empty() && map_.ortho.empty() && !options.objects.any() && !summary.coverage)
+      listener.on_warnings(
+          {"--dem was not used: it serves --ortho, --detections, --follow and the pictures."});
     if (summary.states == 0)
       throw NoResult(fmt::format("{}: tracking never started: {}", log_.path, summary.estimator.waiting_for));
     return summary;
@@ -93,7 +97,7 @@ class RunArguments {
   std::string out_, truth_, config_, survey_;
   std::vector<std::string> assignments_;
   std::int64_t threads_ = ReplayOptions().threads;
-  bool afresh_ = false, no_report_ = false;
+  bool afresh_ = false, no_report_ = false, mosaic_ = false;
 };
 
 }  // namespace dunlin

@@ -75,7 +75,7 @@ def words(log: File | None = None, /, **keywords: Any) -> dict[str, list[bytes]]
     result = {} if log is None else {"LOG": [word("log", log)]}
     for name, value in keywords.items():
         option = "--" + name.replace("_", "-")
-        if name in ("afresh", "no_gnss", "no_report", "gimbal_from_horizon"):
+        if name in ("afresh", "mosaic", "no_gnss", "no_report", "gimbal_from_horizon"):
             if value:
                 result[option] = []
         elif value is not None:

@@ -79,6 +79,7 @@ def run(
     detector_calib: File | None = None,
     gimbal: File | None = None,
     gimbal_from_horizon: bool = False,
+    mosaic: bool = False,
     truth: File | None = None,
     config: File | None = None,
     set: Settings | None = None,

@@ -25,6 +25,7 @@ class ObjectFeed {
 
   /// The log's, with the gimbal and the detector's camera.
   [[nodiscard]] const Calibration& calibration() const { return calibration_; }
+  [[nodiscard]] std::span<const GimbalAngles> angles() const { return angles_; }
   /// Gives the Navigator everything that is stamped up to that time.
   void feed(Navigator& navigator, Nanoseconds until);
 

@@ -46,28 +46,36 @@ void RefinedCalibration::add(const Output& output) {
   }
 }
 
-std::optional<std::string> RefinedCalibration::yaml(const Log& log) const {
-  constexpr double kLeastSeconds = 5, kLongestOffset = 1, kClearSigmas = 3;
-  const Stream* stream = log.choice()[StreamKind::camera];
-  if (!newest_ || to_seconds(newest_->time - first_) < kLeastSeconds || stream == nullptr ||
-      !log.calibration().camera || log.calibration().camera->on_gimbal)
-    return std::nullopt;
+CameraCalibration RefinedCalibration::camera(const Calibration& given) const {
+  constexpr double kClearSigmas = 3;
+  CameraCalibration own = given.camera.value();
+  if (!newest_ || own.on_gimbal) return own;
   const auto &value = newest_->value, &sigma = newest_->sigma;
-  RigCamera camera{stream->name, *log.calibration().camera, true};
-  CameraCalibration& own = camera.calibration;
-  const Transform body_T_imu = to_transform(log.calibration().imu.body_T_imu);
+  const Transform body_T_imu = to_transform(given.imu.body_T_imu);
   Transform mount = body_T_imu.inverse() * to_transform(own.body_T_camera);
   mount.rotation = exp_rotation(radians(1) * Vec3(&value[Estimated::camera_rotation])) * mount.rotation;
   if (const Vec3 position(&value[Estimated::camera_position]); position.allFinite())
     mount.position = position;
   own.body_T_camera = to_pose(body_T_imu * mount);
-  // A video's offset belongs to that video.
-  if (log.camera_shift() == 0 && std::abs(value[Estimated::time_offset]) < kLongestOffset)
-    own.time_offset_s = value[Estimated::time_offset];
+  if (std::isfinite(value[Estimated::time_offset])) own.time_offset_s = value[Estimated::time_offset];
   // A global shutter stays one until the flight shows otherwise.
   if (value[Estimated::readout] > (own.readout_s > 0 ? 0 : kClearSigmas * sigma[Estimated::readout]))
     own.readout_s = value[Estimated::readout];
   correct_lens(*newest_, own);
+  return own;
+}
+
+std::optional<std::string> RefinedCalibration::yaml(const Log& log) const {
+  constexpr double kLeastSeconds = 5, kLongestOffset = 1;
+  const Stream* stream = log.choice()[StreamKind::camera];
+  if (!newest_ || to_seconds(newest_->time - first_) < kLeastSeconds || stream == nullptr ||
+      !log.calibration().camera || log.calibration().camera->on_gimbal)
+    return std::nullopt;
+  const auto &value = newest_->value, &sigma = newest_->sigma;
+  RigCamera camera{stream->name, this->camera(log.calibration()), true};
+  // A video's offset belongs to that video.
+  if (log.camera_shift() != 0 || std::abs(camera.calibration.time_offset_s) >= kLongestOffset)
+    camera.calibration.time_offset_s = log.calibration().camera->time_offset_s;
   for (int index = Estimated::camera_rotation; index < Estimated::wind; ++index) {
     if (std::isfinite(value[index]))
       camera.numbers.push_back({std::string(StateEstimates::kNames[index]), value[index], sigma[index]});

@@ -11,6 +11,8 @@ class RefinedCalibration {
   /// The estimates' clock is the Navigator's.
   void add(const Output& output);
 
+  /// As the odometry last had it, on the Navigator's clock; else as it was given.
+  [[nodiscard]] CameraCalibration camera(const Calibration& given) const;
   /// Nothing unless the camera was tracked well for some seconds.
   [[nodiscard]] std::optional<std::string> yaml(const Log& log) const;
 

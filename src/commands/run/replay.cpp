@@ -8,8 +8,10 @@
 #include "commands/inspect/picture_check.hpp"
 #include "commands/inspect/sample_checks.hpp"
 #include "commands/run/batch_reader.hpp"
+#include "commands/run/flight_shots.hpp"
 #include "commands/run/flown_inputs.hpp"
 #include "commands/run/object_results.hpp"
+#include "commands/run/picture_maps.hpp"
 #include "commands/run/refined_calibration.hpp"
 #include "commands/run/tag_cameras.hpp"
 #include "commands/run/truth_comparison.hpp"
@@ -46,7 +48,8 @@ RunContents contents_of(const ReplayOptions& options) {
           .terrain = smoothed && !in_site && options.settings.get("terrain.enabled") != 0,
           .objects = options.objects.any(),
           .report = options.report,
-          .survey = in_site && options.settings.get("tags.survey_size_m") > 0};
+          .survey = in_site && options.settings.get("tags.survey_size_m") > 0,
+          .mosaic = options.mosaic};
 }
 
 std::vector<std::string> choose_cameras(Log& log, const ReplayOptions& options) {
@@ -77,6 +80,8 @@ class Replay {
     notes_.insert(notes_.end(), flown_notes_.begin(), flown_notes_.end());
     if (flown_ && flown_->paces_background()) navigator_.hold_background();
     if (options.objects.any()) files_.expect_objects();
+    if (options.mosaic && !log_.calibration().camera)
+      throw InputError(fmt::format("{}: it has no camera, which --mosaic needs.", options.log.string()));
     if (options.report) record_.emplace(log_.calibration());
   }
 
@@ -103,17 +108,18 @@ class Replay {
     const std::vector<TerrainPoint> points = timed([&] { return navigator_.terrain(smoothed); });
     const std::optional<Geodetic>& origin = summary_.estimator.origin;
     const terrain::HeightMap heights =
-        origin || record_ ? terrain::make_height_map(points) : terrain::HeightMap();
+        origin || record_ || options_.mosaic ? terrain::make_height_map(points) : terrain::HeightMap();
     summary_.terrain_points = std::ssize(points);
     const ObjectRecord objects = write_objects(smoothed);
     files_.add_terrain(points, heights, origin);
+    const PicturePage pictures = lay_pictures(smoothed, heights);
     std::optional<Site> site = options_.map.site;
     if (site) site->markers = navigator_.markers();
     if (contents_of(options_).survey) files_.open(kSurveyName).write(site_json(*site));
     if (record_)
       files_.open(kReportName)
           .write(report_page({flight_name(options_.log), summary_, *record_, smoothed, heights, objects,
-                              options_.map.orthophoto.get(), site ? &*site : nullptr, places}));
+                              options_.map.orthophoto.get(), site ? &*site : nullptr, places, &pictures}));
     files_.commit(summary_);
     if (!unsaved_.empty()) throw InputError(unsaved_ + " The other results were written.");
     return summary_;
@@ -124,7 +130,7 @@ class Replay {
     BatchReader reader([this] { return flown_ ? flown_->next() : read_batch(log_); }, options_.threads > 1);
     for (Batch batch; !(batch = reader.next()).empty();) {
       process(batch);
-      if (options_.on_progress) options_.on_progress(batch.progress);
+      show_progress(batch.progress, 0);
     }
   }
 
@@ -169,6 +175,7 @@ class Replay {
       return navigator_.take();
     }));
     if (camera_of(measurements.back()) == 0) pictures_.add(measurements.back());
+    if (options_.report || options_.mosaic) shots_.add(measurements);
     if (record_) record_->add(measurements, navigator_.tracks());
   }
 
@@ -204,6 +211,7 @@ class Replay {
   void write(Output output) {
     drop_non_finite(output.states);
     refined_.add(output);
+    if (options_.report || options_.mosaic) shots_.add(output);
     for (const State& state : output.states) {
       files_.add(state);
       count(state);
@@ -262,6 +270,33 @@ class Replay {
       }
     }
     return marks_of(in_flights_frame(*map, given, summary_.estimator.origin));
+  }
+
+  PicturePage lay_pictures(const std::vector<State>& smoothed, const terrain::HeightMap& heights) {
+    const Calibration& given = objects_.calibration();
+    if (!contents_of(options_).terrain || !given.camera || (!options_.mosaic && !options_.report)) return {};
+    return map_pictures(
+        {.shots = shots_.pose(smoothed, refined_.camera(given), objects_.angles(), log_start_.value_or(0)),
+         .read = shots_.source(log_),
+         .heights = heights,
+         .origin = summary_.estimator.origin,
+         .elevation = options_.map.elevation,
+         .level = take_off_level(smoothed),
+         .mosaic = options_.mosaic,
+         .report = options_.report,
+         .threads = options_.threads,
+         .on_progress =
+             [&](double share) {
+               if (options_.mosaic) show_progress(1, share);
+             },
+         .mask = given.camera->mask},
+        files_, summary_);
+  }
+
+  /// Of the flight, and of the mosaic after it.
+  void show_progress(double flight, double mosaic) const {
+    const double last = options_.mosaic ? 0.25 : 0;
+    if (options_.on_progress) options_.on_progress((1 - last) * flight + last * mosaic);
   }
 
   void write_edges() {
@@ -355,6 +390,7 @@ class Replay {
   RunFiles files_;
   ObjectResults located_;
   RefinedCalibration refined_;
+  FlightShots shots_;
   std::vector<Edge> edges_;
   std::optional<FlightRecord> record_;
 
@@ -366,6 +402,10 @@ class Replay {
 }  // namespace
 
 RunSummary replay(const ReplayOptions& options) {
+  if (options.mosaic && !contents_of(options).terrain)
+    throw InputError(
+        "--mosaic lays the pictures on the terrain, so it needs terrain.enabled and smoothing.enabled, and "
+        "no --site.");
   const OutputPlan plan = run_outputs(contents_of(options));
   OutputFolder outputs(options.out, plan, options.given);
   std::optional<MapOutput> map_output;

@@ -24,6 +24,7 @@ struct ReplayOptions {
   std::filesystem::path truth;
   int threads = 2;
   bool report = true;
+  bool mosaic = false;
   /// If so, a live flight's recording is read like any other log, and not as it was flown.
   bool afresh = false;
   /// Called often, with the share of the log that is done.

@@ -40,7 +40,7 @@ HeightMap make_height_map(std::span<const TerrainPoint> points) {
   const Eigen::Array2i size = (box.sizes().array() / spacing).cast<int>() + 1;
   HeightMap map{{box.max().x(), box.min().y()}, spacing, size.x(), size.y()};
   map.heights.assign(size.prod(), NAN);
-  map.sigmas = map.heights;
+  map.sigmas = map.fit_sigmas = map.heights;
 
   for (const TerrainPoint& point : points) {
     const int own_row = static_cast<int>((map.corner.x() - point.position[0]) / spacing);
@@ -56,6 +56,7 @@ HeightMap make_height_map(std::span<const TerrainPoint> points) {
         const TerrainPoint& beside = points[neighbours.nearest(ground.centre).index];
         map.heights[cell] = static_cast<float>(-ground.terms[0]);
         map.sigmas[cell] = static_cast<float>(std::sqrt(ground.covariance(0, 0) + beside.covariance[8]));
+        map.fit_sigmas[cell] = static_cast<float>(std::sqrt(ground.covariance(0, 0)));
       }
     }
   }

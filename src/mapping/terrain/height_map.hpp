@@ -15,6 +15,7 @@ struct HeightMap {
   double spacing = 0;
   int rows = 0, columns = 0;
   std::vector<float> heights, sigmas;
+  std::vector<float> fit_sigmas;  ///< without the error that the points share with the vehicle
 
   [[nodiscard]] Vec2 middle_of(int row, int column) const {
     return corner + spacing * Vec2(-(row + 0.5), column + 0.5);

@@ -47,6 +47,26 @@ OrderedJson describe(const UnalignedError& e) {
           {"vertical_m", or_null(e.vertical_m)}};
 }
 
+OrderedJson describe(const CoverageFigures& c) {
+  return {{"seen_m2", c.seen_m2},
+          {"assumed_m2", c.assumed_m2},
+          {"median_gsd_m", c.median_gsd_m},
+          {"gaps", c.gaps},
+          {"gaps_m2", c.gaps_m2}};
+}
+
+OrderedJson describe(const MosaicFigures& m) {
+  return {{"width", m.width},
+          {"height", m.height},
+          {"pictures", m.pictures},
+          {"gsd_m", m.gsd_m},
+          {"seam_places", m.seam_places},
+          {"seams_unmatched", m.seams_unmatched},
+          {"seam_median_m", m.seam_median_m},
+          {"seam_rms_m", m.seam_rms_m},
+          {"seam_p90_m", m.seam_p90_m}};
+}
+
 OrderedJson describe_further_cameras(const Summary& summary) {
   OrderedJson cameras = OrderedJson::array();
   for (const auto& [frames, time_offset_s, pose, paired_with] : summary.further_cameras) {
@@ -141,6 +161,8 @@ std::string summary_json(const RunSummary& summary) {
                {"rollbacks", rollbacks},
                {"evaluation", summary.evaluation ? describe(*summary.evaluation) : OrderedJson()},
                {"unaligned_error", summary.unaligned ? describe(*summary.unaligned) : OrderedJson()},
+               {"coverage", summary.coverage ? describe(*summary.coverage) : OrderedJson()},
+               {"mosaic", summary.mosaic ? describe(*summary.mosaic) : OrderedJson()},
                {"files", summary.files},
                {"notes", summary.notes},
                {"warnings", estimator.warnings}},

@@ -23,6 +23,8 @@ OutputPlan run_outputs(const RunContents& contents) {
   add(contents.terrain, {"terrain.csv", "terrain.ply", "terrain.geojson", "terrain.kml", "terrain.tif"});
   add(contents.objects, {"objects.csv", "objects.geojson", "objects.kml"});
   add(contents.objects && contents.smoothed, {"objects_smoothed.csv"});
+  add(contents.mosaic, {kMosaicName});
+  add(contents.mosaic || contents.coverage, {kCoverageName});
   add(contents.report, {kReportName});
   // A survey outlasts later runs, which take it as their site.
   if (contents.survey) add(true, {kSurveyName});
@@ -107,7 +109,7 @@ void RunFiles::add_terrain(std::span<const TerrainPoint> points, const terrain::
     return point.covariance[8] < square(kUnknownHeightSigma);
   };
   if (heights.rows > 0 && std::ranges::any_of(points, has_height))
-    write_height_geotiff(heights, *origin, outputs_.staging() / names_.emplace_back("terrain.tif"));
+    write_height_geotiff(heights, *origin, path_for("terrain.tif"));
 }
 
 void RunFiles::commit(RunSummary summary) {

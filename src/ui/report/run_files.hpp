@@ -16,11 +16,14 @@ namespace dunlin {
 constexpr const char* kReportName = "report.html";
 constexpr const char* kSurveyName = "surveyed-site.json";
 constexpr const char* kRefinedCalibrationName = "refined_calibration.yaml";
+constexpr const char* kMosaicName = "mosaic.tif";
+constexpr const char* kCoverageName = "coverage.tif";
 constexpr const char* kEdgeFileName = "odometry.edges";
 
 /// What a run was asked for.
 struct RunContents {
   bool smoothed = false, terrain = false, objects = false, report = false, survey = false;
+  bool mosaic = false, coverage = false;
 };
 OutputPlan run_outputs(const RunContents& contents);
 
@@ -34,6 +37,9 @@ class RunFiles {
   RunFiles& operator=(const RunFiles&) = delete;
 
   AtomicFile& open(const char* name);
+  /// For a writer that takes a path, and the folder that it is in.
+  std::filesystem::path path_for(const char* name) { return staging() / names_.emplace_back(name); }
+  const std::filesystem::path& staging() { return outputs_.staging(); }
 
   void add(const State& state);
   void add(const Event& event);

@@ -8,6 +8,7 @@
 #include "dunlin/results.hpp"
 #include "io/map_file/map_tally.hpp"
 #include "ui/report/evaluation.hpp"
+#include "ui/report/ground/coverage_figures.hpp"
 
 namespace dunlin {
 
@@ -36,6 +37,8 @@ struct RunSummary {
   std::optional<UnalignedError> unaligned;  ///< the same, if both it and the truth are placed
   std::vector<std::string> files;           ///< that were written
   PlacesSummary places;
+  std::optional<CoverageFigures> coverage;
+  std::optional<MosaicFigures> mosaic;
 
   [[nodiscard]] std::optional<double> cpu_ms_per_frame() const {
     if (estimator.frames == 0) return std::nullopt;

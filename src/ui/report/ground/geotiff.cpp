@@ -1,34 +1,12 @@
 #include "ui/report/ground/geotiff.hpp"
 
-#include <tiffio.h>
-
 #include <Eigen/Geometry>
-#include <cerrno>
-#include <memory>
 
 #include "core/geodesy/world_frame.hpp"
-#include "io/output/guards.hpp"
+#include "io/bitmaps/tiff_writer.hpp"
 
 namespace dunlin {
 namespace {
-
-using TiffFile = std::unique_ptr<TIFF, void (*)(TIFF*)>;
-
-enum GeoTag : std::uint32_t { kPixelScale = 33550, kTiePoint = 33922, kGeoKeys = 34735 };
-
-/// Null if it fails. libtiff has to be taught GeoTIFF's tags and GDAL's.
-TiffFile create_geotiff(const std::filesystem::path& path) {
-  static char name[] = "GeoTIFF";
-  static const TIFFFieldInfo kFields[] = {
-      {kPixelScale, TIFF_VARIABLE, TIFF_VARIABLE, TIFF_DOUBLE, FIELD_CUSTOM, 1, 1, name},
-      {kTiePoint, TIFF_VARIABLE, TIFF_VARIABLE, TIFF_DOUBLE, FIELD_CUSTOM, 1, 1, name},
-      {kGeoKeys, TIFF_VARIABLE, TIFF_VARIABLE, TIFF_SHORT, FIELD_CUSTOM, 1, 1, name},
-      {TIFFTAG_GDAL_METADATA, TIFF_VARIABLE, TIFF_VARIABLE, TIFF_ASCII, FIELD_CUSTOM, 1, 0, name},
-      {TIFFTAG_GDAL_NODATA, TIFF_VARIABLE, TIFF_VARIABLE, TIFF_ASCII, FIELD_CUSTOM, 1, 0, name}};
-  TiffFile file(TIFFOpen(path.c_str(), "w"), TIFFClose);
-  if (file) TIFFMergeFieldInfo(file.get(), kFields, std::size(kFields));
-  return file;
-}
 
 /// Between the four cells around a place, of those that are known. Nothing if its own cell is not.
 std::optional<Vec2> height_and_sigma(const terrain::HeightMap& map, const Vec2& place) {
@@ -80,38 +58,27 @@ void write_height_geotiff(const terrain::HeightMap& map, const Geodetic& origin,
     }
   }
 
-  const TiffFile tiff = create_geotiff(path);
-  const auto check = [&](bool done) {
-    if (!done) refuse_to_write(path, {errno, std::generic_category()});
-  };
-  const auto set = [&](std::uint32_t tag, auto... values) {
-    check(TIFFSetField(tiff.get(), tag, values...) == 1);
-  };
-  const auto set_list = [&](std::uint32_t tag, const auto& list) {
-    set(tag, static_cast<int>(list.size()), list.data());
-  };
-  check(tiff != nullptr);
-  set(TIFFTAG_IMAGEWIDTH, map.columns);
-  set(TIFFTAG_IMAGELENGTH, map.rows);
-  set(TIFFTAG_ROWSPERSTRIP, map.rows);
-  set(TIFFTAG_SAMPLESPERPIXEL, 2);
-  set(TIFFTAG_BITSPERSAMPLE, 32);
-  set(TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_IEEEFP);
-  set(TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG);
-  set(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
-  set_list(TIFFTAG_EXTRASAMPLES, std::vector<std::uint16_t>{EXTRASAMPLE_UNSPECIFIED});
-  set_list(kPixelScale, std::vector{step.y(), step.x(), 0.0});
-  set_list(kTiePoint,
-           std::vector{0.0, 0.0, 0.0, box.min().y() - step.y() / 2, box.max().x() + step.x() / 2, 0.0});
+  const TiffWriter tiff(path);
+  tiff.set(TIFFTAG_IMAGEWIDTH, map.columns);
+  tiff.set(TIFFTAG_IMAGELENGTH, map.rows);
+  tiff.set(TIFFTAG_ROWSPERSTRIP, map.rows);
+  tiff.set(TIFFTAG_SAMPLESPERPIXEL, 2);
+  tiff.set(TIFFTAG_BITSPERSAMPLE, 32);
+  tiff.set(TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_IEEEFP);
+  tiff.set(TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG);
+  tiff.set(TIFFTAG_PHOTOMETRIC, PHOTOMETRIC_MINISBLACK);
+  tiff.set_list(TIFFTAG_EXTRASAMPLES, std::vector<std::uint16_t>{EXTRASAMPLE_UNSPECIFIED});
+  tiff.set_list(TiffWriter::kPixelScale, std::vector{step.y(), step.x(), 0.0});
+  tiff.set_list(TiffWriter::kTiePoint,
+                std::vector{0.0, 0.0, 0.0, box.min().y() - step.y() / 2, box.max().x() + step.x() / 2, 0.0});
   // Version 1.1 with four keys: geographic, pixels are areas, WGS84, and heights above its ellipsoid.
-  set_list(kGeoKeys, std::vector<std::uint16_t>{1, 1, 1,    4, 1024, 0,    1,    2, 1025, 0,
-                                                1, 1, 2048, 0, 1,    4326, 4096, 0, 1,    4979});
-  set(TIFFTAG_GDAL_METADATA,
-      R"(<GDALMetadata><Item name="DESCRIPTION" sample="0" role="description">height_m</Item>)"
-      R"(<Item name="DESCRIPTION" sample="1" role="description">sigma_m</Item></GDALMetadata>)");
-  set(TIFFTAG_GDAL_NODATA, "-9999");
+  tiff.set_list(TiffWriter::kGeoKeys, std::vector<std::uint16_t>{1, 1,    1, 4, 1024, 0,    1, 2, 1025, 0, 1,
+                                                                 1, 2048, 0, 1, 4326, 4096, 0, 1, 4979});
+  tiff.name_bands(std::array{"height_m", "sigma_m"});
+  tiff.set(TIFFTAG_GDAL_NODATA, "-9999");
   const auto bytes = static_cast<tmsize_t>(sizeof(float) * pixels.size());
-  check(TIFFWriteEncodedStrip(tiff.get(), 0, pixels.data(), bytes) == bytes && TIFFFlush(tiff.get()) == 1);
+  tiff.check(TIFFWriteEncodedStrip(tiff.get(), 0, pixels.data(), bytes) == bytes &&
+             TIFFFlush(tiff.get()) == 1);
 }
 
 }  // namespace dunlin

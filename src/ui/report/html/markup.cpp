@@ -26,6 +26,12 @@ std::string escaped(std::string_view text) {
   return html;
 }
 
+std::string data_script(std::string_view id, std::string_view json) {
+  std::string html = fmt::format("<script type='application/json' id='{}'>", id);
+  for (const char c : json) html += c == '<' ? "\\u003c" : std::string_view(&c, 1);
+  return html + "</script>\n";
+}
+
 std::string format_length(double metres) {
   if (metres >= 1000) return fmt::format("{:.2f} km", metres / 1000);
   return fmt::format("{:.{}f} m", metres, (metres < 100) + (metres < 10) + (metres < 1));

@@ -9,6 +9,9 @@ namespace dunlin {
 
 std::string escaped(std::string_view text);
 
+/// JSON for the scripts, in which no name can end the element.
+std::string data_script(std::string_view id, std::string_view json);
+
 /// Three significant digits or so, in m or km.
 std::string format_length(double metres);
 

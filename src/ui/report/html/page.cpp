@@ -11,12 +11,12 @@ namespace dunlin {
 namespace {
 
 constexpr std::string (*kSections[])(const ReportData&) = {
-    headline_section,  warnings_section,    player_section,   site_section,   map_section,
-    terrain_section,   objects_section,     path_section,     height_section, speed_section,
-    error_section,     sigma_section,       distance_section, drag_section,   protection_section,
-    places_section,    home_section,        tracking_section, trust_section,  motion_source_section,
-    rollbacks_section, innovations_section, states_section,   frames_section, events_section,
-    sources_section};
+    headline_section, warnings_section,      pictures_section,  coverage_section,    player_section,
+    site_section,     map_section,           terrain_section,   objects_section,     path_section,
+    height_section,   speed_section,         error_section,     sigma_section,       distance_section,
+    drag_section,     protection_section,    places_section,    home_section,        tracking_section,
+    trust_section,    motion_source_section, rollbacks_section, innovations_section, states_section,
+    frames_section,   events_section,        sources_section};
 
 constexpr std::string_view kPage = R"html(<!doctype html>
 <html lang="en">

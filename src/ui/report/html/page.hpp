@@ -13,6 +13,8 @@
 
 namespace dunlin {
 
+struct PicturePage;
+
 struct ReportData {
   std::string name;
   const RunSummary& summary;
@@ -23,6 +25,7 @@ struct ReportData {
   const MapLayer* orthophoto = nullptr;
   const Site* site = nullptr;
   PlaceMarks places;
+  const PicturePage* pictures = nullptr;
 
   [[nodiscard]] RunFrame frame() const { return {summary.estimator.origin, site}; }
   /// Thinned, and only from when the frame was found. Draw positions from these, never from the record's.

@@ -8,6 +8,8 @@ namespace dunlin {
 std::string headline_section(const ReportData& data);
 std::string warnings_section(const ReportData& data);
 std::string player_section(const ReportData& data);
+std::string pictures_section(const ReportData& data);
+std::string coverage_section(const ReportData& data);
 std::string site_section(const ReportData& data);
 std::string map_section(const ReportData& data);
 std::string places_section(const ReportData& data);

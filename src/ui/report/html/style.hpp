@@ -64,6 +64,11 @@ text { fill: var(--soft); font-size: 12px; text-anchor: middle }
 .frames path { vector-effect: non-scaling-stroke; stroke: #4dffa6; stroke-width: 1 }
 .frames .followed { stroke-width: 4 }
 .frames .new { stroke: #ffb52e; stroke-width: 4 }
+#ground-maps { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(320px, 100%), 1fr)); gap: 12px }
+#ground-maps svg { max-height: 480px; border-radius: 6px; background: #161b22 }
+#ground-maps polyline { fill: none; stroke: #fff; vector-effect: non-scaling-stroke }
+#ground-maps text { fill: #fff; font-weight: 600 }
+.key .swatch { height: 12px; margin-bottom: -1px; border-radius: 2px }
 .scroll { max-height: 380px; overflow: auto }
 table { width: 100%; border-collapse: collapse; font-size: 14px; overflow-wrap: normal }
 th, td { padding: 5px 14px 5px 0; border-top: 1px solid var(--rule); text-align: left; vertical-align: top }

@@ -6,6 +6,7 @@
 #include "ui/pages/base64.hpp"
 #include "ui/pages/shapes.hpp"
 #include "ui/pages/shrink.hpp"
+#include "ui/report/html/markup.hpp"
 #include "ui/report/html/sections.hpp"
 
 namespace dunlin {
@@ -109,12 +110,7 @@ std::string player_section(const ReportData& data) {
                        {"events", std::move(events)},
                        {"pictures", player_pictures(data.record)},
                        {"objects", player_objects(data)}};
-  std::string html = "<script type='application/json' id='recording'>";
-  for (const char c : pages::to_text(recording)) {
-    // So that no name can end the element.
-    html += c == '<' ? "\\u003c" : std::string_view(&c, 1);
-  }
-  return html + "</script>\n";
+  return data_script("recording", pages::to_text(recording));
 }
 
 }  // namespace dunlin

@@ -1,0 +1,1 @@
+dunlin_test(bitmaps dunlin_bitmaps)

@@ -1,0 +1,1 @@
+dunlin_test(mosaic dunlin_mosaic)

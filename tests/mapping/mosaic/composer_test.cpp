@@ -1,0 +1,143 @@
+#include <gtest/gtest.h>
+
+#include "field.hpp"
+
+namespace dunlin::mosaic {
+namespace {
+
+struct Composed {
+  CellGrid grid;
+  Bitmap picture;
+  SeamError seams;
+
+  /// Calls `visit(place, colour)` for each opaque pixel, and gives their area.
+  template <class Visit>
+  double each(const Visit& visit) const {
+    double area = 0;
+    for (int cell = 0; cell < grid.size(); ++cell) {
+      const std::uint8_t* pixel = picture.at(cell % grid.columns, cell / grid.columns);
+      if (pixel[3] == 0) continue;
+      visit(grid.middle_of(cell), Vec3(pixel[0], pixel[1], pixel[2]));
+      area += square(grid.spacing);
+    }
+    return area;
+  }
+
+  /// The RMS difference from the paint, in grey levels, after one gain for the whole.
+  [[nodiscard]] double error() const {
+    double own = 0, truth = 0, sum = 0, count = 0;
+    each([&](const Vec2& place, const Vec3& colour) {
+      own += colour.sum();
+      truth += paint(place).sum();
+    });
+    each([&](const Vec2& place, const Vec3& colour) {
+      sum += (colour * truth / own - paint(place)).squaredNorm();
+      count += 3;
+    });
+    return std::sqrt(sum / count);
+  }
+};
+
+Composed compose(const std::vector<CameraShot>& shots, const std::function<Bitmap(std::size_t)>& picture_of) {
+  const Landscape landscape = landscape_of(shots, level);
+  MosaicComposer composer(landscape, shots, find_seen_ground(landscape, shots, 1e7).value());
+  for (const std::size_t shot : composer.candidates()) composer.study(shot, picture_of(shot));
+  const CellGrid& grid = composer.grid();
+  Bitmap whole = Bitmap::blank(grid.columns + kTilePixels, grid.rows + kTilePixels, 4);
+  for (const std::size_t shot : composer.plan()) {
+    composer.lay(shot, picture_of(shot), [&](int row, int column, const Bitmap& share) {
+      for (int y = 0; y < kTilePixels; ++y) {
+        std::uint8_t* to = whole.at(column * kTilePixels, row * kTilePixels + y);
+        for (int i = 0; i < 4 * kTilePixels; ++i) to[i] = std::min(to[i] + share.at(0, y)[i], 255);
+      }
+    });
+  }
+  return {grid, whole, composer.seam_error()};
+}
+
+/// Two lines of three, with 68 x 72 m in view.
+std::vector<CameraShot> block() {
+  std::vector<CameraShot> shots;
+  for (int i = 0; i < 6; ++i) {
+    shots.push_back(shot_at(16 * (i % 3), i < 3 ? 0 : 24));
+    shots.back().name = "photo";
+  }
+  return shots;
+}
+
+TEST(Mosaic, ShowsTheGroundInColourWhereItIs) {
+  const std::vector<CameraShot> shots = block();
+  const Composed mosaic = compose(shots, [&](std::size_t i) { return photograph(shots[i], paint); });
+  EXPECT_DOUBLE_EQ(mosaic.grid.spacing, kGsd);
+  EXPECT_LT(mosaic.error(), 0.8);  // a shift of half a pixel would give over 2
+  EXPECT_NEAR(mosaic.each([](const Vec2&, const Vec3&) {}), 68 * 72, 300);
+  EXPECT_GT(mosaic.seams.measured, 100);
+  EXPECT_LT(mosaic.seams.rms, 0.03);
+}
+
+TEST(Mosaic, EvensOutExposureWhiteBalanceAndVignetting) {
+  const std::vector<CameraShot> shots = block();
+  const std::array gains{0.7, 1.3, 0.9, 1.25, 0.75, 1.1};
+  const Composed mosaic = compose(shots, [&](std::size_t i) {
+    return photograph(shots[i], [&](const Vec2& place) {
+      const double fall =
+          1 - 0.25 * (place - shots[i].world_T_camera.position.head<2>()).squaredNorm() / square(30);
+      return Vec3(fall * gains[i] * paint(place).cwiseProduct(Vec3(i % 2 == 0 ? 0.92 : 1.08, 1, 1)));
+    });
+  });
+  EXPECT_LT(mosaic.error(), 2);  // unevened, it is 22
+}
+
+TEST(Mosaic, AThingThatMovesIsWholeOrAbsent) {
+  const std::vector<CameraShot> shots = block();
+  // In each picture it stands just where the steepest views meet.
+  const auto middle = [&](std::size_t i) {
+    return Vec2(shots[i].world_T_camera.position.x() + (i % 3 == 2 ? -8 : 8) + (i % 3 == 1 ? 0 : 0.5),
+                (i < 3 ? -6 : 18) + 5.0 * static_cast<double>(i % 3));
+  };
+  const Composed mosaic = compose(shots, [&](std::size_t i) {
+    return photograph(shots[i], [&](const Vec2& place) {
+      return (place - middle(i)).norm() < 2 ? Vec3(20, 20, 240) : paint(place);
+    });
+  });
+  for (std::size_t i = 0; i < shots.size(); ++i) {
+    std::array<int, 3> kinds{};  // ground, half of each, and the thing
+    mosaic.each([&](const Vec2& place, const Vec3& colour) {
+      if ((place - middle(i)).norm() < 1.6) ++kinds[colour.z() < 110 ? 0 : colour.z() < 210 ? 1 : 2];
+    });
+    EXPECT_EQ(kinds[1], 0) << i;
+    EXPECT_EQ(std::min(kinds[0], kinds[2]), 0) << i;
+  }
+}
+
+TEST(Mosaic, PrefersTheSharpOneOfTwoViews) {
+  std::vector<CameraShot> shots{shot_at(0, 0), shot_at(0.5, 0)};
+  shots[0].name = shots[1].name = "photo";
+  for (const std::size_t smeared : {0, 1}) {
+    const Composed mosaic = compose(shots, [&](std::size_t i) {
+      return photograph(shots[i], [&](const Vec2& place) {
+        Vec3 sum = Vec3::Zero();
+        for (int k = -2; k <= 2; ++k) sum += paint(place + (i == smeared ? 0.4 * k : 0) * Vec2::Ones()) / 5;
+        return sum;
+      });
+    });
+    EXPECT_LT(mosaic.error(), 2) << smeared;  // the smeared one is 9 off
+  }
+}
+
+TEST(Mosaic, TheSeamsErrorIsThePicturesOffset) {
+  std::vector<CameraShot> shots{shot_at(0, 0), shot_at(0, 20)};
+  for (const double offset : {0.3, 1.1}) {
+    const Composed mosaic = compose(shots, [&](std::size_t i) {
+      return photograph(i == 0 ? shots[0] : shot_at(0.6 * offset, 20 + 0.8 * offset), paint);
+    });
+    EXPECT_NEAR(mosaic.seams.median, offset, 0.03);
+  }
+  const Composed far_off = compose(shots, [&](std::size_t i) {
+    return photograph(shot_at(i == 0 ? 0 : 47, 20.0 * static_cast<double>(i)), paint);
+  });
+  EXPECT_GT(far_off.seams.median, 1);
+}
+
+}  // namespace
+}  // namespace dunlin::mosaic
