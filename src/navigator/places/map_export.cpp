@@ -1,5 +1,7 @@
 #include "navigator/places/map_export.hpp"
 
+#include "perception/place_recognition/view_scales.hpp"
+
 namespace dunlin {
 namespace {
 
@@ -15,6 +17,18 @@ bool hang_on_state(MapPlace& place, std::span<const State> smoothed) {
   place.sigma = std::max(state->position_sigma[0], state->position_sigma[1]);
   place.height_sigma = state->position_sigma[2];
   return true;
+}
+
+void fit_scales(std::span<MapPlace> places) {
+  std::vector<place_recognition::PosedView> views;
+  for (const MapPlace& place : places) {
+    if (place.points) views.push_back({place.map_T_view, place.points});
+  }
+  place_recognition::fit_scales(views);
+  auto fitted = views.begin();
+  for (MapPlace& place : places) {
+    if (place.points) place.points = fitted++->view;
+  }
 }
 
 }  // namespace
@@ -48,6 +62,7 @@ std::vector<MapPlace> hang_places(std::span<const RememberedPlace> places, Frame
     hung[i].sigma = std::hypot(known.sigma, drift, swing);
     hung[i].height_sigma = std::hypot(known.height_sigma, drift);
   }
+  if (!smoothed.empty()) fit_scales(hung);
   return hung;
 }
 

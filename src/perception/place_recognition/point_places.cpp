@@ -20,10 +20,11 @@ bool high_over_ground(const Scene& scene) {
   return scene.camera.rotation(2, 2) > std::cos(kFromNadir) && median(heights) > kLowestHeight;
 }
 
-// Far scenes are outdoors, where the ground's recogniser needs most of the time.
-double work_per_second(double range) {
-  constexpr double kIndoors = 3.0, kOutdoors = 0.8, kNear = 15, kFar = 30;
-  return std::lerp(kIndoors, kOutdoors, std::clamp((range - kNear) / (kFar - kNear), 0.0, 1.0));
+// A far scene is outdoors, where the ground's recogniser needs most of the time. So is a floor that is far
+// below.
+double work_per_second(double range, bool upright) {
+  constexpr double kIndoors = 3.0, kOutdoors = 0.8, kFarWall = 15, kFarFloor = 3;
+  return std::lerp(kIndoors, kOutdoors, std::clamp(range / (upright ? kFarWall : kFarFloor) - 1, 0.0, 1.0));
 }
 
 // Whether the estimator has the present view where a match has it, and not at a place that looks the same.
@@ -114,7 +115,7 @@ PlaceFindings PointPlaces::Recogniser::look(const PlaceLook& look) {
 
   PointView present = maker_.make(picture, look.scene);
   const std::optional<double> range = ViewFrustum(present).range();
-  const double rate = work_per_second(range.value_or(kAssumedRange));
+  const double rate = work_per_second(range.value_or(kAssumedRange), present.upright);
   if (present.points.size() < kLeastViewPoints || !well_formed(present))
     return {.next_look_s = budget_.spend(picture.time, LookBudget::kViewWork, rate, kSlowLookSeconds / 2)};
 

@@ -246,7 +246,7 @@ std::optional<VerifiedView> verify(const PointView& remembered, const PointView&
   }
   ScaleRatio scale = compare_scales(inliers, pose);
   // Where the views disagree on the scale, either may be the one that is wrong.
-  scale_sigma = std::hypot(scale_sigma, 0.7 * (1 - std::min(scale.value, 2.0)) / std::min(scale.value, 1.0));
+  scale_sigma = std::hypot(scale_sigma, (std::max(scale.value, 1 / scale.value) - 1) / std::numbers::sqrt2);
   Mat<4> covariance = offset_covariance(*refined, inliers.size(), lens_range, scale_sigma, tilt_sigma);
   if (reversed) reverse(pose, covariance, scale);
 

@@ -3,6 +3,7 @@
 #include <Eigen/LU>
 
 #include "perception/place_recognition/room.hpp"
+#include "perception/place_recognition/view_scales.hpp"
 #include "perception/place_recognition/view_store.hpp"
 #include "support/random.hpp"
 
@@ -56,6 +57,28 @@ TEST(PointPlaces, WithNoDistancesOnlyTheSameSpotIsClaimed) {
   const Flight first = mapped({{0, 0, 0}, 0.3, 0, false});
   expect_found(first.next(), {}, {{0.01, 0.01, 0}, 0.35, 0, false}, 0.3);
   EXPECT_TRUE(first.next().look({}, {kBeside.position, kBeside.heading, 0, false}).matches.empty());
+}
+
+TEST(PointPlaces, AWrongScaleInEitherViewIsReportedAndWidensTheCovariance) {
+  const Flight first = mapped({.heading = kMiddle.heading, .scale = 0.7});
+  expect_found(first.next(), {}, kBeside, 0.3);
+  EXPECT_NEAR(first.next().look({}, kBeside).matches.at(0).scale, 0.7, 0.03);
+  expect_found(mapped().next(), {}, {kBeside.position, kBeside.heading, 0, true, 1.5}, 0.08);
+}
+
+TEST(ViewScales, OnlyAViewThatDisagreesWithTheMapIsRescaled) {
+  Flight flight;
+  std::vector<PosedView> views;
+  for (const double scale : {0.7, 1.0, 1.0}) {
+    const Stance stance{{-1, 1.6 * static_cast<double>(views.size()) - 1.6, 0}, 0.1, 0, true, scale};
+    ASSERT_TRUE(flight.look({}, stance).kept);
+    views.push_back({{yaw_rotation(stance.heading), stance.position}, flight.view(views.size())});
+  }
+  fit_scales(views);
+  EXPECT_NEAR(flight.view(0)->points[0].inverse_range / views[0].view->points[0].inverse_range, 1 / 0.7,
+              0.05);
+  EXPECT_EQ(views[1].view, flight.view(1));
+  EXPECT_EQ(views[2].view, flight.view(2));
 }
 
 TEST(PointPlaces, ARoomOfTheSameShapeAndStyleIsNotRecognised) {

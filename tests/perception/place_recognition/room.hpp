@@ -46,6 +46,7 @@ struct Stance {
   double heading = 0;
   double pitch = 0;  ///< of the camera; negative looks down
   bool ranged = true;
+  double scale = 1;  ///< the odometry's metres for each true one
 };
 
 /// Asks for looks as the estimator does, and holds what it was told.
@@ -86,6 +87,8 @@ class Flight {
             wrap_angle(now.heading - then.heading), 1e-4 * Mat<4>::Identity()};
   }
 
+  [[nodiscard]] std::shared_ptr<const PointView> view(PlaceId id) const { return places_.view(id); }
+
   struct Held {
     Stance stance;
     double seconds;
@@ -107,7 +110,7 @@ class Flight {
         corners.push_back(room.grey(room_T_camera.position, direction));
         if (!stance.ranged || x % 24 != 12 || y % 24 != 12) continue;
         int axis = 0;
-        const double inverse_range = 1 / room.range(room_T_camera.position, direction, axis);
+        const double inverse_range = 1 / (stance.scale * room.range(room_T_camera.position, direction, axis));
         scene.tracks.push_back({scene.camera.rotation * ray, inverse_range, 0.02 * inverse_range});
         scene.points.push_back({scene.camera * Vec3(ray / inverse_range), 0.02});
       }
