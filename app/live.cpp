@@ -36,7 +36,7 @@ class LiveCommand final : public Command {
     catch_signals();
     live::LiveOptions options{
         .settings = gather_settings(), .map = map_.open(), .needs_console = !console_.empty(), .tell = tell};
-    options.map_output = map_.open_output();
+    options.map_output = map_.open_output(options.settings);
     if (!map_.ortho.empty()) options.backdrop = open_orthophoto(map_.ortho);
     const live::FlightFolder folder(options.settings);
     options.folder = folder.path();

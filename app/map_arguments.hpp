@@ -53,8 +53,14 @@ struct MapArguments {
     return map;
   }
 
+  void check_saving(const Settings& settings) const {
+    if (!save_to.empty() && settings.get("ground.loops") == 0)
+      throw InputError("--save-map needs places to be remembered, and ground.loops is off. Turn it on.");
+  }
+
   /// Null if no map is to be saved. Throws InputError if it cannot be.
-  [[nodiscard]] std::shared_ptr<MapOutput> open_output() const {
+  [[nodiscard]] std::shared_ptr<MapOutput> open_output(const Settings& settings) const {
+    check_saving(settings);
     return save_to.empty() ? nullptr : std::make_shared<MapOutput>(save_to, places);
   }
 

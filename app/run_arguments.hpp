@@ -47,6 +47,7 @@ class RunArguments {
     log_.complete_from(settings);
     map_.complete_from(settings);
     if (flown && map_.places.empty()) map_.places = flown_map_of(log_.path, *flown);
+    map_.check_saving(settings);
     ReplayOptions options{.log = log_.path,
                           .out = out_,
                           .given = InputPaths::of(*this),

@@ -87,9 +87,10 @@ class SitlCommand final : public Command {
     if (!out_.empty()) settings.set("recording.folder", out_);
     Map map = map_.open();
     std::shared_ptr<const MapLayer> backdrop = map_.ortho.empty() ? nullptr : open_orthophoto(map_.ortho);
+    std::shared_ptr<MapOutput> output = map_.open_output(settings);
     // In a site, nothing flies without the console.
     return {std::move(settings),          std::move(map), std::move(backdrop),
-            indoors || !console_.empty(), tell,           map_.open_output()};
+            indoors || !console_.empty(), tell,           std::move(output)};
   }
 
   sitl::WorldOptions world(sitl::FirmwareKind kind, const sitl::CompanionOptions& companion) {

@@ -23,7 +23,10 @@ LOSSES = {
     "the same, and it restarts": "jump:200@500m kill:1@700m",
 }
 OUT_AND_BACK = "speed 10 6, straight 104, stop 6, turn 180 7, speed 10 6, straight 104"
-ROUND_A_CORNER = "speed 10 6, straight 84, stop 6, turn 90 5, speed 10 6, straight 54"
+ROUND_A_CORNER = (
+    "speed 10 6, straight 84, stop 6, turn 90 5, speed 10 6, straight 54, stop 6, "
+    "turn 123.69 6, speed 10 6, straight 102.2"
+)
 RETURNS = {
     "jammed 1 km out; back the way that it came": (OUT_AND_BACK, "lost@1000m"),
     "jammed 1 km out; back over new ground": (ROUND_A_CORNER, "lost@1000m"),
@@ -231,7 +234,9 @@ def fall_back(bench: Bench, firmware: Firmware, loss: str) -> list[str]:
 def come_home(bench: Bench, firmware: Firmware, case: str) -> list[str]:
     legs, fault = RETURNS[case]
     path = f"vehicle.path=[rest 6, spin-up 4, takeoff 22, {legs}, stop 6, land 30]"
-    flight = fly_mission(bench, firmware, case, "--world", path, "--fault", fault)
+    flight = fly_mission(
+        bench, firmware, case, "--world", path, "--world", "duration_s=350", "--fault", fault
+    )
     distances = np.linalg.norm(flight.truth()[:, 1:3], axis=1)
     told = [event for event in flight.events() if event.startswith(("way_home", "position_held"))]
     return [

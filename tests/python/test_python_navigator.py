@@ -21,8 +21,8 @@ TABLES = {
 }
 
 
-def navigated(calibration, measurements):
-    navigator = dunlin.Navigator(calibration)
+def navigated(calibration, measurements, **keywords):
+    navigator = dunlin.Navigator(calibration, **keywords)
     for measurement in measurements:
         navigator.add(measurement)
     navigator.finish()
@@ -197,3 +197,18 @@ def test_a_log_of_a_pair_feeds_both_cameras(tmp_path):
     assert navigator.summary()["further_cameras"][0]["frames"] > 30
     with pytest.raises(dunlin.InputError, match="no camera 2"):
         navigator.add(dunlin.Tracks(0, [1], [[5, 5]], camera=2))
+
+
+def test_a_navigator_saves_the_map_that_run_does_and_is_found_in_it(filmed, tmp_path):
+    log = dunlin.Log(filmed)
+    result = dunlin.run(filmed, save_map=tmp_path / "run.map")
+    assert not result.trajectory.in_map.any() and result.trajectory.from_home_sigma_m[-1] > 0
+    navigated(log.calibration, log).save_map(tmp_path / "fed.map")
+    assert (tmp_path / "fed.map").read_bytes() == (tmp_path / "run.map").read_bytes()
+    assert dunlin.inspect(tmp_path / "fed.map")["places"] == result.summary["places"]["new"]
+    again = navigated(log.calibration, log, map=tmp_path / "fed.map")
+    assert again.take().trajectory.in_map[-1] == 1
+    with pytest.warns(dunlin.InputWarning, match="no place was remembered"):
+        dunlin.Navigator(log.calibration).save_map(tmp_path / "none.map")
+    with pytest.raises(dunlin.InputError, match="Give --site"):
+        dunlin.Navigator(log.calibration, start_at=(1, 2, 0, 90))

@@ -44,8 +44,9 @@ std::unique_ptr<FlownInputs> FlownInputs::open(Log& log, const LogOptions& optio
   notes.emplace_back(
       "The flight is repeated as it was flown: its settings, its order of inputs and its dropped frames. "
       "--afresh ignores those.");
-  const bool matched = !flown.text("map.ortho").empty() == (map.orthophoto != nullptr) &&
-                       (flown.get("ground.loops") != 0 || map.orthophoto);
+  const bool matched =
+      !flown.text("map.ortho").empty() == (map.orthophoto != nullptr) &&
+      (flown.get("ground.loops") != 0 || map.orthophoto || (map.places && !flown.text("map.places").empty()));
   const bool same_tracker = options.calibrations.empty() && options.mask.empty() &&
                             settings.get("tracker.features") == flown.get("tracker.features");
   return std::unique_ptr<FlownInputs>(new FlownInputs(log, map.site.has_value(), matched, same_tracker));

@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "core/geodesy/world_frame.hpp"
 #include "mapping/visual_map/visual_map.hpp"
+#include "navigator/state_frames.hpp"
 
 namespace dunlin {
 namespace {
@@ -19,8 +19,7 @@ VisualMap in_flights_frame(const VisualMap& map, const VisualMap* given,
   if (given != nullptr && !was_found(map, given)) return map.apart ? *map.apart : VisualMap();
   VisualMap placed = map;
   if (given == nullptr || map.site || !map.origin || !origin) return placed;
-  const WorldFrame world(*origin);
-  const Transform world_T_map{world.world_R_ned(*map.origin), world.position_of(*map.origin)};
+  const Transform world_T_map = between_origins(*origin, *map.origin);
   for (MapPlace& place : placed.places) place.map_T_view = world_T_map * place.map_T_view;
   placed.origin = origin;
   return placed;
