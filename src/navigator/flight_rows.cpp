@@ -181,8 +181,10 @@ void FlightEstimator::bound_inertial(Row& row) {
 void FlightEstimator::place(Row& row, Leader before) {
   const InStage stage(Stage::global);
   constexpr double kStanding = 0.3;  // m/s
+  constexpr Nanoseconds kUntold = 1'500'000'000;
   const bool witness_leads = row.leader != Leader::inertial;
-  const bool parked = inertial_->estimator().parking().parked();
+  // The IMU takes over a second to tell.
+  const bool parked = inertial_->estimator().parking().parked() || row.state.time - *first_sample_ < kUntold;
   if (row.step) {
     // The world estimate goes on with a camera that has lost the lead, until that one restarts.
     const int run = row.leader == Leader::tags ? -1 : camera_->restarts();
