@@ -4,6 +4,7 @@
 #include "core/geometry/transform.hpp"
 #include "core/site_map/polygon.hpp"
 #include "mapping/occupancy/scanner.hpp"
+#include "sim/indoor/decor.hpp"
 
 namespace dunlin::rehearsal {
 
@@ -16,19 +17,25 @@ struct Prop {
 
 /// A flat polygon in the plane z = 0 of its own frame, which is seen from positive z.
 struct Face {
+  enum Kind { wall, furniture, floor, ceiling };
+
   Transform site_T_face;
   site_map::Ring outline;
   site_map::Box box;
-  int number = 0;  ///< which picks its texture
+  std::int64_t number = 0;  ///< which picks its texture
+  Kind kind = wall;
   bool moves = false;
 };
 
 class Building {
  public:
-  Building(Site site, std::vector<Prop> props);
+  Building(Site site, std::vector<Prop> props, Decor decor = {});
 
   void set_time(double seconds);
   [[nodiscard]] const Site& site() const { return site_; }
+  /// With the props that are always there, and stand still.
+  [[nodiscard]] Site still_site() const;
+  [[nodiscard]] const Decor& decor() const { return decor_; }
   [[nodiscard]] const std::vector<Face>& faces() const { return faces_; }
 
   struct Hit {
@@ -46,12 +53,15 @@ class Building {
     site_map::Ring ring;
     double top, bottom;
   };
-  void add_sides(const Body& body, int number, bool moves);
-  void add_lid(const site_map::Ring& ring, double down, bool seen_from_above, int number, bool moves);
+  void add_sides(const Body& body, int number, Face::Kind kind, bool moves);
+  void add_lid(const site_map::Ring& ring, double down, bool seen_from_above, int number, Face::Kind kind,
+               bool moves);
   void add_body(Body body, int number, bool moves);
+  void line_aisle(const site_map::Box& aisle);
 
   Site site_;
   std::vector<Prop> props_;
+  Decor decor_;
   site_map::Ring border_;
   std::vector<Body> bodies_;
   std::vector<Face> faces_;

@@ -22,6 +22,8 @@ class Multirotor {
   [[nodiscard]] bool on_floor() const;
   [[nodiscard]] const Transform& pose() const { return pose_; }
   [[nodiscard]] const Vec3& velocity() const { return velocity_; }
+  /// In the body's axes.
+  [[nodiscard]] const Vec3& rate() const { return rate_; }
   /// With a consumer part's errors, and vibration.
   ImuSample imu(Nanoseconds now, double seconds);
   [[nodiscard]] static ImuCalibration imu_calibration() { return {{}, 3e-4, 2e-5, 4e-3, 5e-4}; }

@@ -1,5 +1,6 @@
 #include "sim/indoor/renderer.hpp"
 
+#include <Eigen/LU>
 #include <algorithm>
 #include <bit>
 
@@ -8,93 +9,112 @@
 #include "perception/tag_detection/detector.hpp"
 
 namespace dunlin::rehearsal {
-namespace {
-
-constexpr int kTextureSide = 1024, kLevels = 8;
-constexpr float kTexelsPerMetre = 200;
-
-/// Overlapping patches of every size, as on a worn wall with things hung on it.
-std::vector<std::vector<float>> make_texture(sim::Random random) {
-  std::vector<std::vector<float>> levels{std::vector<float>(std::size_t{kTextureSide} * kTextureSide, 140)};
-  for (int size = 128; size >= 4; size /= 2) {
-    for (int count = square(kTextureSide) / square(size) / 2; count > 0; --count) {
-      const int left = static_cast<int>(random.uniform(0, kTextureSide)),
-                top = static_cast<int>(random.uniform(0, kTextureSide));
-      const int width = static_cast<int>(size * random.uniform(0.6, 1.5)),
-                height = static_cast<int>(size * random.uniform(0.6, 1.5));
-      const auto shade = static_cast<float>(random.uniform(-28, 28));
-      for (int k = 0; k < width * height; ++k)
-        levels[0][(top + k / width) % kTextureSide * kTextureSide + (left + k % width) % kTextureSide] +=
-            shade;
-    }
-  }
-  for (std::size_t side = kTextureSide / 2; levels.size() < kLevels; side /= 2) {
-    std::vector<float> half(side * side);
-    for (std::size_t i = 0; i < 4 * half.size(); ++i)
-      half[i / (4 * side) * side + i % (2 * side) / 2] += levels.back()[i] / 4;
-    levels.push_back(std::move(half));
-  }
-  return levels;
-}
-
-}  // namespace
 
 IndoorRenderer::IndoorRenderer(const Building& stage, std::uint64_t seed)
-    : stage_(stage), random_(seed, sim::RandomStream::pixels) {}
+    : stage_(stage),
+      random_(seed, sim::RandomStream::pixels),
+      tiles_(stage),
+      exposure_(exposure_for(stage.decor())) {}
 
 std::span<const float> IndoorRenderer::noise(std::size_t count) {
   while (noise_.size() < 2 * count) noise_.push_back(static_cast<float>(random_.normal()));
   return std::span(noise_).subspan(random_.bits() % count, count);
 }
 
-float IndoorRenderer::texel(int level, float u, float v) const {
-  const int side = kTextureSide >> level, mask = side - 1;
-  const float scale = 1.0F / static_cast<float>(1 << level), x = u * scale - 0.5F, y = v * scale - 0.5F;
-  const int left = static_cast<int>(x), top = static_cast<int>(y);
-  const auto across = [&](int row) {
-    const float* values = &texture_[level][static_cast<std::size_t>(row & mask) * side];
-    return values[left & mask] +
-           (x - static_cast<float>(left)) * (values[(left + 1) & mask] - values[left & mask]);
-  };
-  const float upper = across(top);
-  return upper + (y - static_cast<float>(top)) * (across(top + 1) - upper);
-}
-
 void IndoorRenderer::paint_walls(const CameraCalibration& camera, const Transform& site_T_camera) {
+  constexpr int kSide = TextureTiles::kSide, kSideBits = std::countr_zero(unsigned{kSide}), kRun = 32;
+  using Run = Eigen::Array<float, kRun, 1>;
+  const Run steps = Run::LinSpaced(0, kRun - 1);
+  constexpr float kTexelsPerMetre = TextureTiles::kTexelsPerMetre;
   struct Mapping {
-    Eigen::Matrix<float, 2, 3> per_depth;
+    Eigen::Matrix<float, 2, 3> per_depth;  // from a pixel to texels
     Eigen::Vector2f origin;
-    float blur, light;
+    float blur;
   };
+  const Mat3 ray_of_pixel = Mat3{{camera.fx, 0, camera.cx}, {0, camera.fy, camera.cy}, {0, 0, 1}}.inverse();
   std::vector<Mapping> mappings;
   for (const Face& face : stage_.faces()) {
     const Transform face_T_camera = face.site_T_face.inverse() * site_T_camera;
-    const Vec2 shift =
-        Vec2(face.number * 379 % kTextureSide, face.number * 641 % kTextureSide).array() + 2 * kTextureSide;
     mappings.push_back(
-        {kTexelsPerMetre * face_T_camera.rotation.topRows<2>().cast<float>(),
-         (kTexelsPerMetre * (site_map::flat(face_T_camera.position) - face.box.low) + shift).cast<float>(),
+        {kTexelsPerMetre * (face_T_camera.rotation * ray_of_pixel).topRows<2>().cast<float>(),
+         kTexelsPerMetre * (site_map::flat(face_T_camera.position) - face.box.low).cast<float>(),
          static_cast<float>(kTexelsPerMetre / camera.fx /
-                            std::sqrt(std::max(face_T_camera.position.z(), 0.01))),
-         static_cast<float>(0.9 + 0.1 * face.site_T_face.rotation.col(2).dot(Vec3(0.6, 0.3, -0.7)))});
+                            std::sqrt(std::max(face_T_camera.position.z(), 0.01)))});
   }
-  const Eigen::Array2f centre = Vec2(camera.cx, camera.cy).cast<float>(),
-                       per_pixel = Vec2(1 / camera.fx, 1 / camera.fy).cast<float>();
+  tiles_.trim();
   canvas_.assign(raster_.faces.size(), 0);
-  for (int y = 0, i = 0; y < camera.height; ++y) {
-    for (int x = 0; x < camera.width; ++x, ++i) {
-      if (raster_.inverse_depths[i] <= 0) continue;
-      const Mapping& mapping = mappings[raster_.faces[i]];
-      const float depth = 1 / raster_.inverse_depths[i];
-      const Eigen::Array2f ray = (Eigen::Array2i(x, y).cast<float>() - centre) * per_pixel;
-      const Eigen::Vector2f at =
-          mapping.origin + depth * mapping.per_depth * occupancy::Vec3f(ray.x(), ray.y(), 1);
-      const float footprint =
-          std::clamp(mapping.blur * depth * std::sqrt(depth), 1.0F, (1 << (kLevels - 1)) - 1.0F);
-      const int level = static_cast<int>(std::bit_width(static_cast<unsigned>(footprint))) - 1;
-      const float fine = texel(level, at.x(), at.y()), share = footprint / static_cast<float>(1 << level) - 1;
-      canvas_[i] =
-          mapping.light * (share > 0 ? fine + share * (texel(level + 1, at.x(), at.y()) - fine) : fine);
+  // Rows mostly cross the same tiles as the row above.
+  struct Recent {
+    int face = -1, level = 0, column = 0, row = 0;
+    const TextureTiles::Tile* tile = nullptr;
+  };
+  std::vector<Recent> above(camera.width);
+  const auto paint_run = [&](int face, int first, int count, int y) {
+    // A fixed length lets the compiler use vectors.
+    const Mapping& mapping = mappings[face];
+    const std::size_t start = static_cast<std::size_t>(y) * camera.width + first;
+    const Eigen::Vector2f at_first = mapping.per_depth * Eigen::Vector3i(first, y, 1).cast<float>();
+    Run depths = Run::Ones();
+    std::copy_n(&raster_.inverse_depths[start], count, depths.data());
+    depths = depths.inverse();
+    const Run footprints =
+        (mapping.blur * depths * depths.sqrt()).max(1).min((1 << TextureTiles::kLevels) - 1);
+    // A footprint's exponent is its level.
+    Run scales;
+    std::array<int, kRun> levels;
+    for (int k = 0; k < kRun; ++k) {
+      levels[k] = (std::bit_cast<int>(footprints[k]) >> 23) - 127;
+      scales[k] = std::bit_cast<float>((127 - levels[k]) << 23);
+    }
+    const auto along = [&](int axis) -> Run {
+      return (scales *
+              (mapping.origin[axis] + depths * (at_first[axis] + mapping.per_depth(axis, 0) * steps)))
+          .max(0);
+    };
+    const Run u = along(0), v = along(1), softness = footprints * scales - 1;
+    const Eigen::Array<int, kRun, 1> lefts = u.cast<int>(), tops = v.cast<int>();
+    const Run rights = u - lefts.cast<float>(), downs = v - tops.cast<float>();
+    // Sharp and soft, at the four corners.
+    std::array<std::array<TextureTiles::Texel, kRun>, 4> corners{};
+    Recent last = above[first];
+    for (int k = 0; k < count; ++k) {
+      const int column = lefts[k] >> kSideBits, row = tops[k] >> kSideBits;
+      const auto holds = [&](const Recent& recent) {
+        return ((recent.face ^ face) | (recent.level ^ levels[k]) | (recent.column ^ column) |
+                (recent.row ^ row)) == 0;
+      };
+      if (!holds(last)) {
+        Recent& recent = above[first + k];
+        if (!holds(recent))
+          recent = {face, levels[k], column, row, &tiles_.tile(stage_.faces()[face], levels[k], column, row)};
+        last = recent;
+      }
+      const int left = lefts[k] & (kSide - 1), top = tops[k] & (kSide - 1);
+      corners[0][k] = (*last.tile)[top][left];
+      corners[1][k] = (*last.tile)[top][left + 1];
+      corners[2][k] = (*last.tile)[top + 1][left];
+      corners[3][k] = (*last.tile)[top + 1][left + 1];
+    }
+    const auto grey = [&](int corner) {
+      Run greys;
+      for (int k = 0; k < kRun; ++k) {
+        const auto [sharp, soft] = corners[corner][k];
+        greys[k] = static_cast<float>(sharp) + softness[k] * static_cast<float>(soft - sharp);
+      }
+      return greys;
+    };
+    const Run upper = grey(0) * (1 - rights) + grey(1) * rights,
+              lower = grey(2) * (1 - rights) + grey(3) * rights;
+    const Run greys = (upper + downs * (lower - upper)) * (1 / TextureTiles::kStepsPerGrey);
+    std::copy_n(greys.data(), count, &canvas_[start]);
+  };
+  for (int y = 0; y < camera.height; ++y) {
+    const int* faces = &raster_.faces[static_cast<std::size_t>(y) * camera.width];
+    const float* inverse_depths = &raster_.inverse_depths[static_cast<std::size_t>(y) * camera.width];
+    for (int x = 0, end = 0; x < camera.width; x = std::max(end, x + 1)) {
+      const int limit = std::min(x + kRun, camera.width);
+      for (end = x; end < limit && faces[end] == faces[x] && inverse_depths[end] > 0;) ++end;
+      if (end > x) paint_run(faces[x], x, end - x, y);
     }
   }
 }
@@ -115,6 +135,10 @@ void IndoorRenderer::paint_tag(const CameraCalibration& camera, const Transform&
     box.add(
         {camera.cx + camera.fx * corner.x() / corner.z(), camera.cy + camera.fy * corner.y() / corner.z()});
   }
+  const Transform site_T_tag = site_map::site_T_tag(marker);
+  const double light = stage_.decor().lifelike
+                           ? tiles_.lighting().on({&site_T_tag.position, 1}, -site_T_tag.rotation.col(2))[0]
+                           : 1;
   const Eigen::Vector2i from = box.low.cwiseMax(0).cwiseMin(1e5).cast<int>();
   const Eigen::Vector2i to =
       (box.high.array() + 1).min(Vec2(camera.width - 1, camera.height - 1).array()).max(-1).cast<int>();
@@ -135,33 +159,49 @@ void IndoorRenderer::paint_tag(const CameraCalibration& camera, const Transform&
                             (depth - kSunk / ray.z()) * raster_.inverse_depths[i] < 1;
         sum += !on_tag ? canvas_[i]
                : pattern.pixels[static_cast<int>(at.y()) * pattern.width + static_cast<int>(at.x())] > 0
-                   ? kPaper
-                   : kInk;
+                   ? light * kPaper
+                   : light * kInk;
       }
       canvas_[i] = static_cast<float>(sum / (kSamples * kSamples));
     }
   }
 }
 
-Image IndoorRenderer::picture(const CameraCalibration& camera, const Transform& site_T_camera,
-                              bool with_tags) {
-  constexpr float kGrain = 1.5F, kSoftness = 0.08F;
-  if (texture_.empty()) texture_ = make_texture(random_.at(0));
+Image IndoorRenderer::picture(const CameraCalibration& camera, const Transform& site_T_camera, bool with_tags,
+                              const CameraMotion& motion) {
   raster_.draw(stage_, camera, site_T_camera);
   paint_walls(camera, site_T_camera);
   for (const Marker& marker : stage_.site().markers) {
     if (with_tags) paint_tag(camera, site_T_camera.inverse() * site_map::site_T_tag(marker), marker);
   }
-  const std::span<const float> grain = noise(canvas_.size());
-  Image image{camera.width, camera.height, std::vector<std::uint8_t>(canvas_.size())};
-  const int last = static_cast<int>(canvas_.size()) - 1;
-  for (int i = 0; i <= last; ++i) {
-    const float around = canvas_[std::max(i - 1, 0)] + canvas_[std::min(i + 1, last)] +
-                         canvas_[std::max(i - camera.width, 0)] + canvas_[std::min(i + camera.width, last)];
-    image.pixels[i] = static_cast<std::uint8_t>(
-        std::clamp(canvas_[i] + kSoftness * (around - 4 * canvas_[i]) + kGrain * grain[i], 0.0F, 255.0F));
+  if (exposure_.seconds > 0) {
+    blur_by_motion(camera, motion, exposure_.seconds, raster_.inverse_depths, canvas_, blurred_);
+    canvas_.swap(blurred_);
   }
-  return image;
+  return expose(camera);
+}
+
+Image IndoorRenderer::expose(const CameraCalibration& camera) {
+  constexpr float kSoftness = 0.08F, kGainStep = 0.15F, kMostGain = 4, kMidGrey = 128;
+  using Greys = Eigen::ArrayXf;
+  const Eigen::Index width = camera.width, count = std::ssize(canvas_), inner = count - 2 * width;
+  const auto sharp = Greys::Map(canvas_.data(), count);
+  blurred_ = canvas_;
+  auto greys = Greys::Map(blurred_.data(), count);
+  greys.segment(width, inner) +=
+      kSoftness * (sharp.head(inner) + sharp.tail(inner) + sharp.segment(width - 1, inner) +
+                   sharp.segment(width + 1, inner) - 4 * sharp.segment(width, inner));
+  const auto grain = static_cast<float>(exposure_.grain) * Greys::Map(noise(count).data(), count);
+  if (exposure_.mean_grey > 0) {
+    const float wanted = std::min(static_cast<float>(exposure_.mean_grey) / (sharp.mean() + 1), kMostGain);
+    gain_ = std::lerp(gain_.value_or(wanted), wanted, kGainStep);
+    // Half of the noise at mid grey is the light's own.
+    greys = *gain_ * (greys + grain * (0.5F + greys * (0.5F / kMidGrey)).sqrt());
+  } else {
+    greys += grain;
+  }
+  greys = greys.max(0).min(255);
+  return {camera.width, camera.height, std::vector<std::uint8_t>(blurred_.begin(), blurred_.end())};
 }
 
 std::vector<std::uint16_t> IndoorRenderer::depth(const CameraCalibration& camera,

@@ -5,6 +5,8 @@
 
 #include "core/sensors/measurement.hpp"
 #include "sim/indoor/face_buffer.hpp"
+#include "sim/indoor/motion_blur.hpp"
+#include "sim/indoor/texture_tiles.hpp"
 #include "sim/outdoor/random.hpp"
 
 namespace dunlin::rehearsal {
@@ -14,21 +16,24 @@ class IndoorRenderer {
   /// The stage must outlive it.
   IndoorRenderer(const Building& stage, std::uint64_t seed);
 
-  Image picture(const CameraCalibration& camera, const Transform& site_T_camera, bool with_tags);
+  Image picture(const CameraCalibration& camera, const Transform& site_T_camera, bool with_tags,
+                const CameraMotion& motion = {});
   /// Millimetres, with a stereo sensor's noise and holes.
   std::vector<std::uint16_t> depth(const CameraCalibration& camera, const Transform& site_T_camera);
 
  private:
-  [[nodiscard]] float texel(int level, float u, float v) const;
   void paint_walls(const CameraCalibration& camera, const Transform& site_T_camera);
   void paint_tag(const CameraCalibration& camera, const Transform& camera_T_tag, const Marker& marker);
+  Image expose(const CameraCalibration& camera);
   std::span<const float> noise(std::size_t count);
 
   const Building& stage_;
   sim::Random random_;
-  std::vector<std::vector<float>> texture_;  // each level half the size of the last
+  TextureTiles tiles_;
+  CameraExposure exposure_;
+  std::optional<float> gain_;
   std::map<int, Image> patterns_;
-  std::vector<float> noise_, canvas_;
+  std::vector<float> noise_, canvas_, blurred_;
   FaceBuffer raster_;
 };
 

@@ -22,6 +22,7 @@ CameraCalibration camera_at(int width, int height, double focal, double heading,
 Building IndoorScene::building() const {
   Site built = site;
   if (!real_markers.empty()) built.markers = real_markers;
+  if (!real_objects.empty()) built.objects = real_objects;
   sim::Random random(seed, sim::RandomStream::landmarks);
   for (Marker& marker : built.markers) {
     const Vec3 twist = radians(0.5) * random.normal3();
@@ -29,7 +30,7 @@ Building IndoorScene::building() const {
                        site_map::site_T_tag(marker) *
                            Transform{exp_rotation(twist), site_map::raised(0.004 * random.normal2(), 0)});
   }
-  return {std::move(built), props};
+  return {std::move(built), props, decor};
 }
 
 Transform IndoorScene::start_pose(const occupancy::Airframe& airframe) const {

@@ -12,7 +12,10 @@ struct IndoorScene {
   Site site;
   /// Where tags really hang, if not as mapped. Each is also hung a few millimetres and a degree or so off.
   std::vector<Marker> real_markers;
+  /// Where the site's objects really stand, if not as mapped.
+  std::vector<Prism> real_objects;
   std::vector<Prop> props;
+  Decor decor;
   Vec2 start = Vec2::Zero();
   double start_heading_deg = 0;
   std::uint64_t seed = 1;

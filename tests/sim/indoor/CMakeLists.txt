@@ -1,0 +1,1 @@
+dunlin_test(building dunlin_sim_indoor)
