@@ -1,7 +1,7 @@
 find_package(PNG REQUIRED)
 find_package(octomap REQUIRED)
 
-set(sources buildings.cpp cases.cpp recordings.cpp)
+set(sources buildings.cpp cases.cpp recordings.cpp untagged.cpp)
 list(TRANSFORM sources PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/)
 add_library(dunlin_indoor_cases STATIC ${sources})
 dunlin_join_sources(dunlin_indoor_cases ${sources})
@@ -11,6 +11,9 @@ target_link_libraries(dunlin_indoor_cases PUBLIC dunlin_rehearse PRIVATE PNG::PN
 
 add_executable(dunlin_fly_indoors fly.cpp)
 target_link_libraries(dunlin_fly_indoors PRIVATE dunlin_indoor_cases dunlin_report)
+
+add_executable(dunlin_fly_untagged fly_untagged.cpp)
+target_link_libraries(dunlin_fly_untagged PRIVATE dunlin_indoor_cases)
 
 add_executable(dunlin_indoor_speed speed.cpp)
 target_link_libraries(dunlin_indoor_speed PRIVATE dunlin_indoor_cases octomap)

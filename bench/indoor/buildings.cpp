@@ -118,19 +118,25 @@ Case random_mission(std::uint64_t seed) {
     made.options.props.push_back({*box});
   }
   real.markers.clear();
+  add_random_goals(made, real, random, 3);
+  return made;
+}
+
+void add_random_goals(Case& made, const Site& real, Random& random, std::size_t count) {
+  const Vector3 home = to_array(site_map::raised(made.options.start, -1.2));
   Planner oracle(real);
   std::vector<Goal> goals;
   std::vector<bool> reachable;
-  while (goals.size() < 3) {
+  while (goals.size() < count) {
     const Vec2 place = anywhere(random, real);
     const Vector3 goal = to_array(site_map::raised(place, random.uniform(-2, -0.7)));
     const Route stay = oracle.plan(goal, goal);
     if (stay.waypoints.empty() || stay.goal_moved) continue;
     goals.push_back({goal, random.uniform(0, 360), 1});
-    reachable.push_back(!oracle.plan({kStart.x(), kStart.y(), -1.2}, goal).waypoints.empty());
+    reachable.push_back(!oracle.plan(home, goal).waypoints.empty());
   }
   made.options.mission = rehearsal::tour_of(goals, true);
-  goals.push_back({{kStart.x(), kStart.y(), -1.2}});
+  goals.push_back({home});
   reachable.push_back(true);
 
   // A goal counts if the commander says so, and the vehicle really is there.
@@ -148,7 +154,6 @@ Case random_mission(std::uint64_t seed) {
       figures["reached"] += (then->truth.position - to_vec(goals[i].position)).norm() < kThere ? 1 : 0;
     }
   };
-  return made;
 }
 
 }  // namespace dunlin::indoor

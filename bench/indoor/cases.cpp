@@ -1,5 +1,7 @@
 #include "bench/indoor/cases.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 #include "bench/indoor/buildings.hpp"
@@ -216,19 +218,30 @@ Case make_case(const std::string& name, std::uint64_t seed) {
 Figures judge(const Case& flown, const RehearsedFlight& flight) {
   Figures figures{{"seconds", flight.moments.back().seconds}, {"clearance_m", flight.least_clearance()}};
   for (const Event& event : flight.events) ++figures[event.name];
-  double placed = 0, honest = 0;
+  double placed = 0, honest = 0, squares = 0, worst = 0;
   for (std::size_t i = 0; i < flight.moments.size(); ++i) {
     if (!flight.moments[i].estimate) continue;
-    ++placed;
+    if (placed++ == 0) figures["placed_after_s"] = flight.moments[i].seconds;
+    squares += square(flight.error_at(i));
+    worst = std::max(worst, flight.error_at(i));
     honest += flight.error_at(i) <= 3 * to_vec(flight.moments[i].estimate->position_sigma).maxCoeff() ? 1 : 0;
   }
   if (placed > 0)
-    figures.insert({{"mean_error_m", flight.mean_error()}, {"within_3_sigma", honest / placed}});
+    figures.insert({{"mean_error_m", flight.mean_error()},
+                    {"rms_error_m", std::sqrt(squares / placed)},
+                    {"worst_error_m", worst},
+                    {"within_3_sigma", honest / placed}});
   if (flown.options.device_delay_s)
     figures["delay_error_s"] = std::abs(flight.summary.velocity_delay_s - *flown.options.device_delay_s);
   figures["warnings"] = static_cast<double>(flight.summary.warnings.size());
   if (flown.judge) flown.judge(flight, figures);
   return figures;
+}
+
+std::string to_json(const Figures& figures) {
+  std::vector<std::string> pairs;
+  for (const auto& [name, value] : figures) pairs.push_back(fmt::format(R"("{}": {:.4g})", name, value));
+  return fmt::format("{{{}}}", fmt::join(pairs, ", "));
 }
 
 }  // namespace dunlin::indoor

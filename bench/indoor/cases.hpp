@@ -19,6 +19,7 @@ struct Case {
 Case make_case(const std::string& name, std::uint64_t seed);
 /// Every case has `seconds`, `clearance_m`, `mean_error_m`, `within_3_sigma`, and a count of each event.
 Figures judge(const Case& flown, const rehearsal::RehearsedFlight& flight);
+std::string to_json(const Figures& figures);
 
 Prism block(const std::string& name, const Vec2& low, const Vec2& high, double bottom, double top);
 

@@ -34,10 +34,7 @@ int main(int count, char** words) try {
     fmt::print(stderr, "It ended at {}. {}\n", site_map::spelt(flight.moments.back().truth.position),
                fmt::join(flight.summary.warnings, "\n"));
   }
-  std::vector<std::string> pairs;
-  for (const auto& [name, value] : indoor::judge(flown, flight))
-    pairs.push_back(fmt::format(R"("{}": {:.4g})", name, value));
-  fmt::print("{{{}}}\n", fmt::join(pairs, ", "));
+  fmt::print("{}\n", indoor::to_json(indoor::judge(flown, flight)));
   return 0;
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

@@ -3,7 +3,8 @@
 namespace dunlin::rehearsal {
 
 Setpoint RehearsedAutopilot::step(Nanoseconds now, const Setpoint& asked,
-                                  const std::optional<State>& estimate, bool on_floor) {
+                                  const std::optional<State>& estimate, bool on_floor,
+                                  const std::optional<Setpoint>& by_hand) {
   constexpr double kPilotSeconds = 1, kDescent = 0.35;
   const bool fed = estimate && estimate->tracking != Tracking::lost;
   fed_since_ = fed ? std::optional(fed_since_.value_or(now)) : std::nullopt;
@@ -11,6 +12,7 @@ Setpoint RehearsedAutopilot::step(Nanoseconds now, const Setpoint& asked,
 
   Setpoint followed = asked;
   if (!following_ || asked.control != Control::flying) followed = {now, Control::pilot};
+  if (!following_ && by_hand) followed = *by_hand;
   if (asked.touched_down && estimate) {
     followed = {
         estimate->time, Control::flying, estimate->odometry_T_body.position, {0, 0, kDescent}, asked.heading};

@@ -9,8 +9,9 @@ namespace dunlin::rehearsal {
 class RehearsedAutopilot {
  public:
   /// Gives what the controller is to follow. The pilot arms and hands over once poses have flowed for a
-  /// second.
-  Setpoint step(Nanoseconds now, const Setpoint& asked, const std::optional<State>& estimate, bool on_floor);
+  /// second, and until then flies `by_hand`, if there is that.
+  Setpoint step(Nanoseconds now, const Setpoint& asked, const std::optional<State>& estimate, bool on_floor,
+                const std::optional<Setpoint>& by_hand = {});
   [[nodiscard]] AutopilotStatus status() const;
 
  private:

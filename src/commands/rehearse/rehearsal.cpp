@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "commands/rehearse/autopilot.hpp"
+#include "commands/rehearse/piloted_tour.hpp"
 #include "core/geometry/time.hpp"
 #include "dunlin/navigator.hpp"
 #include "dunlin/stereo.hpp"
@@ -40,14 +41,16 @@ class Loop {
     calibration_ = {.imu = Multirotor::imu_calibration(),
                     .camera = cameras_[0],
                     .tag_cameras = {cameras_.begin() + 1, cameras_.end()}};
-    navigator_.emplace(calibration_, settings, Map{.site = options.site});
+    navigator_.emplace(
+        calibration_, settings,
+        Map{.site = options.site, .places = options.places, .site_T_start = options.site_T_start});
+    if (options.piloted || options.places) tour_.emplace(stage_, vehicle_.pose(), airframe_);
     if (!options.log.empty()) log_.emplace(options.log);
   }
 
   RehearsedFlight run() {
     for (bool going = true; going; ++tick_) {
-      const Setpoint followed = autopilot_.step(now(), setpoint_, estimate_, vehicle_.on_floor());
-      vehicle_.advance(now(), to_seconds(kTick), followed, estimate_ ? &*estimate_ : nullptr);
+      fly();
       sense(vehicle_.imu(now(), to_seconds(kTick)));
       if (options_.device_delay_s) measure_velocity();
       if (tick_ % kTicksPerFrame != 0) continue;
@@ -75,6 +78,26 @@ class Loop {
     return vehicle_.pose() * to_transform(camera.body_T_camera);
   }
 
+  [[nodiscard]] double tour_seconds() const {
+    constexpr double kStanding = 2, kPatience = 6;
+    return seconds() - (options_.piloted ? kStanding : kPatience);
+  }
+
+  void fly() {
+    const std::optional<Setpoint> by_hand =
+        tour_ ? std::optional(tour_->at(now(), tour_seconds())) : std::nullopt;
+    const Setpoint followed = autopilot_.step(now(), setpoint_, options_.piloted ? std::nullopt : estimate_,
+                                              vehicle_.on_floor(), by_hand);
+    // The pilot sees where it really is.
+    const State seen{.time = now(),
+                     .odometry_T_body = to_pose(vehicle_.pose()),
+                     .odometry_velocity = to_array(vehicle_.velocity())};
+    vehicle_.advance(now(), to_seconds(kTick), followed,
+                     by_hand && !autopilot_.status().following ? &seen
+                     : estimate_                               ? &*estimate_
+                                                               : nullptr);
+  }
+
   template <class Sample>
   void sense(const Sample& sample) {
     navigator_->add(sample);
@@ -93,7 +116,12 @@ class Loop {
   }
 
   Image picture(const CameraCalibration& camera) {
-    Image image = painter_.picture(camera, pose_of(camera), !options_.no_tags.holds(seconds()));
+    const Transform mount = to_transform(camera.body_T_camera);
+    const Vec3 velocity =
+        vehicle_.pose().rotation.transpose() * vehicle_.velocity() + skew(vehicle_.rate()) * mount.position;
+    Image image = painter_.picture(
+        camera, pose_of(camera), !options_.no_tags.holds(seconds()),
+        {mount.rotation.transpose() * vehicle_.rate(), mount.rotation.transpose() * velocity});
     if (options_.darkness.holds(seconds())) std::ranges::fill(image.pixels, 1);
     return image;
   }
@@ -120,7 +148,7 @@ class Loop {
     std::ranges::move(output.events, std::back_inserter(flight_.events));
     std::ranges::copy(output.innovations, std::back_inserter(flight_.innovations));
     std::ranges::copy(output.estimates, std::back_inserter(flight_.estimates));
-    if (slow_turn && !options_.no_depth.holds(seconds())) look_for_obstacles();
+    if (slow_turn && !options_.piloted && !options_.no_depth.holds(seconds())) look_for_obstacles();
   }
 
   void look_for_obstacles() {
@@ -138,8 +166,12 @@ class Loop {
   void command() {
     commander_->add(autopilot_.status());
     if (options_.script) options_.script(seconds(), *commander_);
-    if (autopilot_.status().following && !std::exchange(ordered_, true))
-      commander_->replace_tasks(options_.mission);
+    if (autopilot_.status().following && !std::exchange(ordered_, true)) {
+      std::vector<MissionItem> mission = options_.mission;
+      if (!vehicle_.on_floor())
+        std::erase_if(mission, [](const MissionItem& item) { return item.kind == MissionItem::take_off; });
+      commander_->replace_tasks(mission);
+    }
     setpoint_ = commander_->step(now());
     std::ranges::move(commander_->take_events(), std::back_inserter(flight_.events));
     flight_.moments.push_back({seconds(), vehicle_.pose(), estimate_, setpoint_,
@@ -148,6 +180,8 @@ class Loop {
 
   [[nodiscard]] bool over() const {
     constexpr double kLongestStart = 15;
+    if (!ordered_ && tour_)
+      return tour_seconds() > tour_->length_s() && autopilot_.status().landed == LandedState::on_ground;
     if (!ordered_) return seconds() >= kLongestStart;
     return commander_->tasks_left() == 0 &&
            !(setpoint_.touched_down && autopilot_.status().landed != LandedState::on_ground);
@@ -167,6 +201,7 @@ class Loop {
   sim::Random random_;
   Multirotor vehicle_;
   RehearsedAutopilot autopilot_;
+  std::optional<PilotedTour> tour_;
   std::vector<CameraCalibration> cameras_{front_camera()};
   CameraCalibration second_eye_ = second_camera();
   Calibration calibration_;

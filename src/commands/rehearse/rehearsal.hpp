@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "dunlin/commander.hpp"
+#include "dunlin/map.hpp"
 #include "dunlin/settings.hpp"
 #include "sim/indoor/scene.hpp"
 
@@ -22,6 +23,12 @@ struct RehearsalOptions : IndoorScene {
   /// If set, it is called before every step with the time, for whatever else an operator does.
   std::function<void(double, Commander&)> script;
   double longest_s = 600;
+
+  /// As in `Map`. If `places` have not placed it on the floor, the pilot takes off and looks about.
+  std::shared_ptr<const VisualMap> places;
+  std::optional<Pose> site_T_start;
+  bool piloted = false;  ///< the pilot tours the whole building, and never hands over
+  bool makes_map = false;
 
   bool fast = false;  ///< tracks and corners are projected, not found in pictures
   bool stereo = false, rear_camera = false;
@@ -47,8 +54,9 @@ struct RehearsedFlight {
   std::vector<Marker> real_markers, surveyed_markers;
   std::vector<Vector3> blockages;
   Summary summary;
-  bool touched = false;       ///< something overhead, gently
-  AutopilotStatus autopilot;  ///< at the end
+  std::shared_ptr<const VisualMap> map;  ///< with `makes_map`
+  bool touched = false;                  ///< something overhead, gently
+  AutopilotStatus autopilot;             ///< at the end
 
   [[nodiscard]] bool collided() const { return moments.back().clearance <= 0; }
   [[nodiscard]] double least_clearance() const;
