@@ -35,7 +35,7 @@ FlightEstimator::FlightEstimator(const Calibration& calibration, const Settings&
       world_(calibration.gnss, trust_, settings.get("filter.max_latency_s"), smoothing_, map,
              settings.get("compass.year")) {
   if (calibration.camera) lens_.emplace(*calibration.camera);
-  if (map.site) site_.emplace(calibration, settings_, *map.site);
+  if (map.site) site_.emplace(calibration, settings_, map);
   if (navigates(calibration, settings)) {
     ground_.emplace(*calibration.camera, map, settings_);
     camera_.emplace(calibration, settings_, [this](const FrameInput& frame, const FrontEnd& front_end) {

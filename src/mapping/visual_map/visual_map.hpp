@@ -33,6 +33,8 @@ struct VisualMap {
   std::optional<Geodetic> origin;
   /// If the frame is a site's, what tells that site from others.
   std::optional<std::string> site;
+  /// How well this flight tied it to its site, or why it did not, in sentences. No file holds it.
+  std::string tie_report;
   int flights = 0;
   std::vector<MapPlace> places;  ///< by rising id
   /// The places of a flight that was never found in this map, in its own frame. No file holds both.

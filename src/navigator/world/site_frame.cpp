@@ -7,7 +7,8 @@ namespace {
 
 double level_variance(const Vector3& sigma) { return square(std::max(sigma[0], sigma[1])); }
 
-/// Inverse variances weigh them, but they share the odometry's errors, so the sigma is only the better one's.
+}  // namespace
+
 void mix(State& state, const State& tags, const State& world) {
   const Vec3 own = to_vec(tags.position_sigma).cwiseAbs2(), other = to_vec(world.position_sigma).cwiseAbs2();
   const Vec3 share = own.cwiseQuotient(own + other);
@@ -19,8 +20,6 @@ void mix(State& state, const State& tags, const State& world) {
   const Vec3 moved = share.cwiseMin(Vec3::Ones() - share).cwiseProduct(apart);
   state.position_sigma = to_array((own.cwiseMin(other) + moved.cwiseAbs2()).cwiseSqrt());
 }
-
-}  // namespace
 
 SiteFrame::SiteFrame(const Site& site)
     : origin_(site.origin),

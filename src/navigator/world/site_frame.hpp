@@ -6,6 +6,10 @@
 
 namespace dunlin {
 
+/// Two accounts of one state. Inverse variances weigh them, but they share the odometry's errors, so the
+/// sigma is only the better one's. The attitude is the first's, unless the second is better and knows north.
+void mix(State& state, const State& tags, const State& world);
+
 class SiteFrame {
  public:
   /// How well a site's coordinates and bearing are usually known.

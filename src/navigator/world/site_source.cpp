@@ -5,6 +5,7 @@
 #include "core/site_map/checks.hpp"
 #include "core/site_map/marker.hpp"
 #include "core/site_map/solids.hpp"
+#include "mapping/site_tie/site_tie.hpp"
 #include "navigator/local/body_view.hpp"
 #include "navigator/local/filter_estimates.hpp"
 
@@ -25,19 +26,38 @@ std::optional<Marker> on_its_wall(Marker marker, const site_map::Solids& solids)
 
 }  // namespace
 
-SiteSource::SiteSource(const Calibration& calibration, const Settings& settings, const Site& site)
-    : site_(site),
-      frame_(site),
+SiteSource::SiteSource(const Calibration& calibration, const Settings& settings, const Map& map)
+    : site_(map.site.value()),
+      frame_(site_),
       imu_T_body_(to_transform(calibration.imu.body_T_imu).inverse()),
       options_{settings.get("tags.survey_size_m"), settings.get("smoothing.enabled") != 0},
-      search_(calibration, site),
-      noise_(calibration.imu) {}
+      search_(calibration, site_, !site_.markers.empty() || options_.survey_size > 0),
+      site_T_start_(map.site_T_start),
+      has_map_(map.places != nullptr),
+      noise_(calibration.imu) {
+  if (has_map_) site_tie::check_tie(*map.places, site_);
+  if (has_map_ && site_.markers.empty() && options_.survey_size > 0)
+    throw InputError(
+        "a survey of a site with no tags cannot use a visual map. Put one tag in the site map, or state the "
+        "start in place of the visual map.");
+  if (!site_T_start_) return;
+  constexpr double kSlack = 0.3;
+  const Vec3 start = to_vec(site_T_start_->position);
+  if (const std::string where = site_map::Solids(site_).buried(start, kSlack); !where.empty())
+    throw InputError(fmt::format("the stated start, {}, is {}.", site_map::spelt(start), where));
+}
 
 void SiteSource::begin(const Transform& odometry_T_imu, bool inertial) {
   localizer_.emplace(
       site_, tag_localization::SiteFilter(odometry_T_imu, search_.mounts(imu_T_body_), inertial), options_);
   body_R_camera_ = to_rotation(search_.camera(0).body_T_camera.rotation);
   followed_.reset();
+  from_start_ = site_T_start_.has_value();
+  if (!from_start_) return;
+  const Transform stated = to_transform(*std::exchange(site_T_start_, std::nullopt)),
+                  body = odometry_T_imu * imu_T_body_;
+  const Mat3 turn = yaw_rotation(heading_between(body.rotation, stated.rotation));
+  localizer_->filter().replace({turn, stated.position - turn * body.position});
 }
 
 void SiteSource::look(Nanoseconds until, Output& out) {
@@ -85,8 +105,8 @@ void SiteSource::follow(const State& state, const OdometryGap& gap, const std::o
   localizer_->pass_time(now_, out.events);
 }
 
-std::optional<State> SiteSource::locate(State state) const {
-  if (!localizer_ || !localizer_->placed()) return std::nullopt;
+std::optional<State> SiteSource::by_filter(State state) const {
+  if (!localizer_ || !(localizer_->placed() || (from_start_ && !found_in_map_))) return std::nullopt;
   const tag_localization::SiteFilter& filter = localizer_->filter();
   const tag_localization::SiteState& belief = filter.belief();
   const Transform pose = belief.pose * imu_T_body_;
@@ -112,14 +132,18 @@ std::optional<State> SiteSource::locate(State state) const {
 
 bool SiteSource::describe(State& state, const std::optional<State>& located,
                           const std::optional<Geodetic>& origin, StateEstimates& estimates) {
+  const std::optional<State> filtered = by_filter(state);
   if (state.place) frame_.tie_heights(state, located);
   if (!frame_.blend(state, located, origin)) return false;
-  const double heading_sigma = radians(estimates.sigma[StateEstimates::attitude + 2]);
+  const double heading_sigma =
+      by_map_ ? by_map_->heading_sigma : radians(estimates.sigma[StateEstimates::attitude + 2]);
+  const bool by_tags = filtered && (!by_map_ || filtered->position_sigma[0] <= by_map_->sigma.x());
   const Mat3 attitude =
-      located ? localizer_->filter().covariance(tag_localization::at::kAttitude)
+      by_tags ? localizer_->filter().covariance(tag_localization::at::kAttitude)
               : Mat3(Vec3(state.tilt_sigma, state.tilt_sigma, heading_sigma).cwiseAbs2().asDiagonal());
+  state.in_map = in_map();
   set_motion(estimates, state, attitude);
-  if (options_.keep_walk) history_.push_back({located, localizer_->filter().led_by_tags()});
+  if (options_.keep_walk) history_.push_back({filtered, by_map_, localizer_->filter().led_by_tags()});
   return true;
 }
 
@@ -130,12 +154,13 @@ const tag_localization::Survey* SiteSource::survey() const {
 
 void SiteSource::smooth(std::vector<State>& states, const std::optional<Geodetic>& origin) const {
   for (std::size_t i = 0; i < states.size(); ++i) {
-    std::optional<State> located = history_[i].located;
-    if (located && !history_[i].led_by_tags && survey() != nullptr) {
+    std::optional<State> located = history_[i].by_filter;
+    if (located && placed_by_tags() && !history_[i].led_by_tags && survey() != nullptr) {
       survey()->smooth(*located, imu_T_body_);
       widen(located->position_sigma, Vec3::Constant(square(kLeastPositionSigma)));
     }
-    frame_.blend(states[i], located, origin);
+    frame_.blend(states[i], joined(states[i], located, history_[i].by_map), origin);
+    states[i].in_map = history_[i].by_map.has_value();
   }
 }
 
@@ -173,6 +198,7 @@ void SiteSource::summarise(Summary& summary, bool alone) const {
   }
   localizer_->summarise(summary, concluded_ ? survey() : nullptr);
   summary.sources.back().unused += stale_looks_;
+  summarise_map(summary);
   if (const std::size_t lost =
           concluded_ && survey() != nullptr ? survey()->markers().size() - markers().size() : 0)
     summary.warnings.push_back(fmt::format(

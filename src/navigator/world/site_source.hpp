@@ -1,10 +1,11 @@
-// A site's tags as a source of position. Their filter rides on the odometry, or on the IMU when it leads. The
-// states are in the site's frame; where the site is on the Earth, they pass from the tags' word to the world
-// estimate's by how sure each is.
+// A site's tags, and a visual map that is tied to it, as sources of position. The tags' filter rides on the
+// odometry, or on the IMU when it leads. The states are in the site's frame; where the site is on the Earth,
+// they pass from the tags' word to the world estimate's by how sure each is.
 #pragma once
 
 #include "dunlin/settings.hpp"
 #include "estimation/imu/imu_noise.hpp"
+#include "mapping/visual_map/visual_map.hpp"
 #include "navigator/local/odometry_frame.hpp"
 #include "navigator/world/site_frame.hpp"
 #include "navigator/world/tag_search.hpp"
@@ -13,7 +14,15 @@ namespace dunlin {
 
 class SiteSource {
  public:
-  SiteSource(const Calibration& calibration, const Settings& settings, const Site& site);
+  /// The body, where the visual map has it.
+  struct ByMap {
+    Transform site_T_body;
+    Vec3 velocity, sigma;
+    double heading_sigma;
+  };
+
+  /// `map` has a site. Throws InputError if its places are not tied to that.
+  SiteSource(const Calibration& calibration, const Settings& settings, const Map& map);
 
   void add(const ImuSample& sample);
   void add(const VelocitySample& sample);
@@ -31,8 +40,12 @@ class SiteSource {
   /// After a fault in its own numbers. What the tags have shown of each other is lost.
   void restart() { localizer_.reset(); }
 
-  /// The world's side of the state by the tags alone, in the site's frame. Nothing until they have placed it.
-  [[nodiscard]] std::optional<State> locate(State state) const;
+  /// For each state, before `locate`.
+  void hear_from_map(Nanoseconds time, const std::optional<ByMap>& by_map, std::vector<Event>& events);
+  /// The world's side of the state in the site's frame: by the tags and the visual map, or failing those by
+  /// the stated start. Nothing until one has placed it.
+  [[nodiscard]] std::optional<State> locate(const State& state) const;
+  [[nodiscard]] bool in_map() const { return by_map_.has_value(); }
   [[nodiscard]] bool sees_tags() const { return localizer_ && localizer_->sees_tags(); }
   /// From `located`, and from `state` if that has a place in the world frame at `origin`. False if neither
   /// does.
@@ -40,6 +53,9 @@ class SiteSource {
                 StateEstimates& estimates);
   /// For the states that `describe` passed, with their world sides smoothed.
   void smooth(std::vector<State>& states, const std::optional<Geodetic>& origin) const;
+
+  /// For the places of this flight alone, on the states that `describe` passed.
+  void tie(VisualMap& map) const;
 
   void finish() { concluded_ = true; }
   [[nodiscard]] const SiteFrame& frame() const { return frame_; }
@@ -49,11 +65,17 @@ class SiteSource {
 
  private:
   struct Past {
-    std::optional<State> located;
+    std::optional<State> by_filter;
+    std::optional<ByMap> by_map;
     bool led_by_tags;  ///< so that the odometry has nothing to add to it
   };
 
   void begin(const Transform& odometry_T_imu, bool inertial);
+  [[nodiscard]] bool placed_by_tags() const { return localizer_ && localizer_->placed(); }
+  [[nodiscard]] std::optional<State> by_filter(State state) const;
+  [[nodiscard]] static std::optional<State> joined(const State& state, const std::optional<State>& by_filter,
+                                                   const std::optional<ByMap>& by_map);
+  void summarise_map(Summary& summary) const;
   void level(Nanoseconds time, Output& out);
   void carry_to(Nanoseconds time, Output& out);
   void fuse(const VelocitySample& sample, Output& out);
@@ -69,6 +91,13 @@ class SiteSource {
   TagSearch search_;
   std::optional<tag_localization::TagLocalizer> localizer_;
   Nanoseconds now_ = 0;
+
+  // With no tags.
+  std::optional<Pose> site_T_start_;  // until the first state
+  bool from_start_ = false;           // the filter carries the stated start
+  bool has_map_, found_in_map_ = false;
+  std::optional<ByMap> by_map_;
+  double most_from_tags_ = 0;  // that the map has been, beyond both their sigmas
 
   // While it follows.
   std::optional<State> followed_;

@@ -6,8 +6,8 @@
 
 namespace dunlin {
 
-TagSearch::TagSearch(const Calibration& calibration, const Site& site)
-    : family_(site.marker_family), cameras_{calibration.camera.value()} {
+TagSearch::TagSearch(const Calibration& calibration, const Site& site, bool expected)
+    : family_(site.marker_family), expected_(expected), cameras_{calibration.camera.value()} {
   std::ranges::copy(calibration.further_cameras, std::back_inserter(cameras_));
   std::ranges::copy(calibration.tag_cameras, std::back_inserter(cameras_));
   lenses_ = std::vector<CameraModel>(cameras_.begin(), cameras_.end());
@@ -15,9 +15,10 @@ TagSearch::TagSearch(const Calibration& calibration, const Site& site)
 }
 
 void TagSearch::add(const Frame& frame, double offset_s) {
-  constexpr Nanoseconds kShortestGap = 90'000'000;
+  // Where none should be, a look now and then is enough to say that there are some.
+  const Nanoseconds shortest_gap = expected_ ? 90'000'000 : 5'000'000'000;
   std::optional<Nanoseconds>& last = searched_[frame.camera];
-  if (last && frame.time - *last < kShortestGap) return;
+  if (last && frame.time - *last < shortest_gap) return;
   last = frame.time;
   if (!detector_) detector_.emplace(family_);
   add({frame.time, frame.camera, detector_->find(frame, site_map::decimation_for(frame.width, frame.height))},

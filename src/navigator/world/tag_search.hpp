@@ -10,7 +10,7 @@ namespace dunlin {
 
 class TagSearch {
  public:
-  TagSearch(const Calibration& calibration, const Site& site);
+  TagSearch(const Calibration& calibration, const Site& site, bool expected);
 
   /// `offset_s` takes the stamp to the IMU's clock. Only some frames are searched: that is slow.
   void add(const Frame& frame, double offset_s);
@@ -28,6 +28,7 @@ class TagSearch {
 
  private:
   std::string family_;
+  bool expected_;  // that there are tags
   std::vector<CameraCalibration> cameras_;
   std::vector<CameraModel> lenses_;
   std::vector<std::optional<Nanoseconds>> searched_;

@@ -1,0 +1,1 @@
+dunlin_library(site_tie dunlin_site_map)

@@ -1,0 +1,1 @@
+dunlin_test(site_tie dunlin_site_tie dunlin_sim_indoor)
