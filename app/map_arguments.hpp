@@ -16,6 +16,10 @@ struct MapArguments {
     arguments.option("--start-near", "LAT,LON,RADIUS", start_near,
                      "Where the flight begins, within so many metres; it outranks GNSS");
     arguments.option("--site", "FILE", site, "A site map; its tags place the vehicle, in its frame");
+    declare_places(arguments);
+  }
+
+  void declare_places(Arguments& arguments) {
     arguments.option("--start-at", "F,R,D,HEADING", start_at,
                      "Where the body stands in the site at the start, in metres and degrees");
     arguments.option("--map", "FILE", places, "A visual map to be found in; positions are then in its frame");

@@ -7,7 +7,9 @@
 #include "io/logs/tum_file.hpp"
 #include "io/output/output_file.hpp"
 #include "io/output/output_folder.hpp"
+#include "map_arguments.hpp"
 #include "scene_arguments.hpp"
+#include "sim/indoor/furniture.hpp"
 #include "ui/report/diagnostic_rows.hpp"
 #include "ui/report/json.hpp"
 #include "ui/report/site/floor_plan.hpp"
@@ -16,6 +18,13 @@ namespace dunlin {
 namespace {
 
 namespace fs = std::filesystem;
+
+double option_share(const char* option, const std::string& text) {
+  const std::optional<double> value = parse_number(trimmed(text));
+  if (!value || !(*value >= 0 && *value <= 1))
+    throw InputError(fmt::format("{} cannot be '{}'. Give a share from 0 to 1.", option, printable(text)));
+  return *value;
+}
 
 class RehearseCommand final : public Command {
  public:
@@ -36,6 +45,13 @@ class RehearseCommand final : public Command {
     arguments.option("--buffer", "H,V", buffers_,
                      "Metres for its centre to keep from everything; as in the settings by default");
     arguments.option("--memory", "FILE", memory_, "Blocked ways: read if it exists, and written at the end");
+    map_.declare_places(arguments);
+    arguments.flag("--tour", tour_, "A pilot shows the camera the whole building, in place of a mission");
+    arguments.flag("--lifelike", lifelike_, "Real surfaces, lamps, shadows and motion blur");
+    arguments.option("--bare", "SHARE", bare_, "Of the lifelike walls, from 0 to 1; a third by default");
+    arguments.integer("--light", light_, 0, std::numeric_limits<std::int64_t>::max(),
+                      "Picks other lamps and another exposure for a lifelike building; 0 by default");
+    arguments.option("--moved", "SHARE", moved_, "Of the furniture, that is not where the site map has it");
     arguments.flag("--stereo", stereo_, "Depth comes from a stereo pair");
     arguments.flag("--rear-camera", rear_camera_, "A second camera looks back for tags");
     arguments.flag("--device-velocity", device_,
@@ -51,6 +67,13 @@ class RehearseCommand final : public Command {
     if (out.empty()) throw InputError("--out is empty. Give the folder for the results.");
     if (record_ && fast_)
       throw InputError("--record needs pictures of the tags, which --fast does not draw. Give one.");
+    if (fast_ && (lifelike_ || !map_.places.empty() || !map_.save_to.empty()))
+      throw InputError("--lifelike, --map and --save-map need pictures, which --fast does not draw.");
+    if (device_ && (!map_.places.empty() || !map_.save_to.empty()))
+      throw InputError("--map and --save-map need the camera's odometry, which --device-velocity replaces.");
+    if (!lifelike_ && (light_ != 0 || !bare_.empty()))
+      throw InputError("--light and --bare need --lifelike.");
+    if (tour_ && !goals_.empty()) throw InputError("--tour finds its own way, and takes no --goal.");
     OutputPlan plan{
         "rehearse",
         {"truth.tum", "trajectory.tum", "events.jsonl", "innovations.csv", "states.csv", "flight.svg"}};
@@ -59,19 +82,28 @@ class RehearseCommand final : public Command {
       if (!memory_.empty() &&
           fs::weakly_canonical(fs::absolute(memory_)) == fs::weakly_canonical(fs::absolute(out / name)))
         throw InputError(memory_ + ": one of the results has that name. Give --memory another.");
+      if (!map_.save_to.empty() && is_same_file(map_.save_to, out / name))
+        throw InputError(map_.save_to + ": one of the results has that name. Give --save-map another.");
     }
+    if (!map_.save_to.empty() && !memory_.empty() && is_same_file(map_.save_to, memory_))
+      throw InputError(memory_ + ": --memory and --save-map cannot be one file.");
     OutputFolder outputs(out, plan, InputPaths::of(*this));
     // It is read first, so what is there is known to be a file of blocked ways.
     std::optional<OutputFile> memory;
     if (!memory_.empty()) memory.emplace(memory_, "", InputPaths::of(*this, "--memory"));
     if (memory && fs::exists(memory_)) remembered_ = read_blockages(memory_);
     rehearsal::RehearsalOptions options = gather();
+    const std::shared_ptr<MapOutput> map_output = map_.open_output();
     if (record_) options.log = outputs.staging() / "mav0";
     const rehearsal::RehearsedFlight flight = fly(options);
     write(outputs, options, flight);
     outputs.commit();
     if (!memory_.empty()) write_blockages(memory_, flight.blockages);
+    const SavedMap saved = map_output ? map_output->save(*flight.map, options.places.get()) : SavedMap();
+    if (map_output && saved.complete) fmt::print(stderr, "The visual map is in {}\n", saved.message);
+    if (!saved.complete) print_warnings({saved.message});
     conclude(flight);
+    if (!saved.complete) throw NoResult(map_.save_to + ": it is not a map of this flight in this site.");
     fmt::print(stderr, "The flight is drawn in {}\n", fs::absolute(out / "flight.svg").string());
   }
 
@@ -96,8 +128,24 @@ class RehearseCommand final : public Command {
   }
 
   rehearsal::RehearsalOptions gather() {
-    rehearsal::RehearsalOptions options{scene_.open(open_site(site_)), gather_settings()};
+    map_.site = site_;
+    const Map map = map_.open();
+    rehearsal::RehearsalOptions options{scene_.open(map.site.value()), gather_settings()};
     options.seed = static_cast<std::uint64_t>(seed_);
+    options.decor.lifelike = lifelike_;
+    options.decor.light = static_cast<std::uint64_t>(light_);
+    if (!bare_.empty()) options.decor.bare_share = option_share("--bare", bare_);
+    if (!moved_.empty())
+      options.real_objects = rehearsal::with_furniture_moved(options.site, option_share("--moved", moved_),
+                                                             options.start, options.seed);
+    options.places = map.places;
+    options.site_T_start = map.site_T_start;
+    options.piloted = tour_;
+    options.makes_map = !map_.save_to.empty();
+    if (options.site.markers.empty() && !map.places && !map.site_T_start)
+      throw InputError(site_ +
+                       ": it has no tags. Give a visual map of it with --map, or make one with --tour, "
+                       "--start-at and --save-map.");
     options.longest_s = 3600;
     options.fast = fast_;
     options.stereo = stereo_;
@@ -148,17 +196,24 @@ class RehearseCommand final : public Command {
   }
 
   void conclude(const rehearsal::RehearsedFlight& flight) const {
-    for (const Event& event : flight.events)
+    for (const Event& event : flight.events) {
+      if (event.name == "place_recognised") continue;  // several a second
       fmt::print(stderr, "{:6.1f} s  {}: {}\n", to_seconds(event.time - rehearsal::kStartTime), event.name,
                  event.reason);
+    }
     print_warnings(flight.summary.warnings);
     if (flight.collided())
       throw NoResult(fmt::format("{}: the vehicle hit something at {}.", site_,
                                  site_map::spelt(flight.moments.back().truth.position)));
     if (!flight.summary.waiting_for.empty())
-      throw NoResult(fmt::format("{}: it never took off: {}.", site_, flight.summary.waiting_for));
+      throw NoResult(fmt::format("{}: it {}: {}.", site_,
+                                 tour_ || !map_.places.empty() ? "was never placed" : "never took off",
+                                 flight.summary.waiting_for));
     if (flight.touched) throw NoResult(fmt::format("{}: the vehicle touched something overhead.", site_));
-    if (flight.times_of("took_off").empty())
+    if (tour_)
+      return fmt::print(stderr, "Simulated: the pilot's tour took {:.0f} s.\n",
+                        flight.moments.back().seconds);
+    if (flight.times_of("took_off").empty() && !flight.handed_over_aloft)
       throw NoResult(fmt::format("{}: its take-off was refused or given up.", site_));
     if (flight.times_of("landed").empty())
       throw NoResult(fmt::format("{}: it did not get home and land.", site_));
@@ -171,11 +226,14 @@ class RehearseCommand final : public Command {
 
   std::string site_, out_, config_, radius_, buffers_, memory_, routing_, facing_;
   std::vector<std::string> goals_, assignments_;
+  std::string bare_, moved_;
   SceneArguments scene_;
+  MapArguments map_;
   std::vector<Goal> parsed_goals_;
   std::vector<Vector3> remembered_;
-  std::int64_t seed_ = 1;
+  std::int64_t seed_ = 1, light_ = 0;
   bool stereo_ = false, rear_camera_ = false, device_ = false, fast_ = false, record_ = false;
+  bool tour_ = false, lifelike_ = false;
 };
 
 const Registration<RehearseCommand> rehearse_command(

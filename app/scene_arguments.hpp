@@ -11,7 +11,8 @@ struct SceneArguments {
   void declare(Arguments& arguments, bool always) {
     (arguments.*(always ? &Arguments::required : &Arguments::option))(
         "--from", "F,R,HEADING", from,
-        "Where the simulated vehicle stands indoors, in metres and degrees. It must see tags from there");
+        "Where the simulated vehicle stands indoors, in metres and degrees. Tags or a visual map must place "
+        "it");
     arguments.option(
         "--unmapped", "FILE", unmapped,
         "A site map of objects that are in the simulated building, though its own map lacks them");

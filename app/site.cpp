@@ -37,6 +37,9 @@ class SiteCommand final : public Command {
     if (coverage)
       fmt::print("At {:g} m, {:.0f}% of the floor has no tag in view at any heading.\n", height,
                  100 * coverage->blind_share());
+    if (site.markers.empty())
+      fmt::print(
+          "With no tags, a visual map must place the vehicle. Make one with --start-at and --save-map.\n");
   }
 
  private:

@@ -3,7 +3,7 @@
 import json
 
 import numpy as np
-from campaign import DATA, Bench, Figures, call, in_parallel, table
+from campaign import DATA, Bench, Figures, call, in_parallel, rms, table
 
 # For each case and its options: how many seeds, and the figures to show.
 CASES = {
@@ -59,3 +59,38 @@ def missions(bench: Bench) -> str:
 
 def speed(bench: Bench) -> str:
     return call(bench.build / "bench/indoor/dunlin_indoor_speed", DATA / "indoor")
+
+
+def untagged(bench: Bench, buildings: list[tuple[str, int]], count: int) -> str:
+    """Each building is mapped once, and then flown `count` times."""
+    program = bench.build / "bench/indoor/dunlin_fly_untagged"
+
+    def flight(job: tuple[str, int, int]) -> Figures:
+        kind, seed, mission = job
+        figures: Figures = json.loads(call(program, kind, seed, mission, bench.work / f"{kind}-{seed}.map"))
+        return figures
+
+    tours = in_parallel(flight, [(kind, seed, 0) for kind, seed in buildings])
+    tied = [building for building, tour in zip(buildings, tours, strict=True) if tour["tied"]]
+    jobs = [(kind, seed, 100 * seed + i) for kind, seed in tied for i in range(count)]
+    flights = in_parallel(flight, jobs)
+    placed = [each for each in flights if "rms_error_m" in each]
+    collisions = [job for job, each in zip(jobs, flights, strict=True) if each["clearance_m"] <= 0]
+    reached, reachable = (sum(each[name] for each in flights) for name in ("reached", "reachable"))
+    names = "rms_error_m worst_error_m within_3_sigma placed_after_s clearance_m handed_back"
+    rows = rows_of("tour", tours, "seconds places map_rms_m map_worst_m map_sigma_m map_within_3_sigma")
+    return (
+        f"{len(tied)} of {len(tours)} maps were tied. {len(placed)} of {len(flights)} missions were placed, "
+        f"{sum('took_off' in each for each in flights)} of them on the floor, "
+        f"with {rms([each['rms_error_m'] for each in placed]):.3f} m RMS. "
+        f"{reached:.0f} of {reachable:.0f} reachable goals were reached. Collided: {collisions}.\n\n"
+        + table("flight | figure | least | median | most", rows + rows_of("mission", placed, names))
+    )
+
+
+def untagged_rooms(bench: Bench) -> str:
+    return untagged(bench, [("rooms", SEEDS_FROM + i) for i in range(5)], 10)
+
+
+def untagged_aisles(bench: Bench) -> str:
+    return untagged(bench, [("aisles", SEEDS_FROM + i) for i in range(2)], 6)

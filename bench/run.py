@@ -72,6 +72,8 @@ PARTS = NEED_DATA | {
     "fusion": fusion.run,
     "indoor": indoors.cases,
     "missions": indoors.missions,
+    "untagged": indoors.untagged_rooms,
+    "aisles": indoors.untagged_aisles,
     "soak": live.soak,
     "races": live.races,
     "no-camera": no_camera.run,

@@ -13,7 +13,7 @@ add_executable(dunlin_fly_indoors fly.cpp)
 target_link_libraries(dunlin_fly_indoors PRIVATE dunlin_indoor_cases dunlin_report)
 
 add_executable(dunlin_fly_untagged fly_untagged.cpp)
-target_link_libraries(dunlin_fly_untagged PRIVATE dunlin_indoor_cases)
+target_link_libraries(dunlin_fly_untagged PRIVATE dunlin_indoor_cases dunlin_map_file dunlin_report)
 
 add_executable(dunlin_indoor_speed speed.cpp)
 target_link_libraries(dunlin_indoor_speed PRIVATE dunlin_indoor_cases octomap)

@@ -1,6 +1,7 @@
 #include "bench/indoor/untagged.hpp"
 
 #include "bench/indoor/buildings.hpp"
+#include "mapping/visual_map/visual_map.hpp"
 #include "sim/indoor/furniture.hpp"
 #include "sim/outdoor/random.hpp"
 
@@ -31,6 +32,13 @@ rehearsal::IndoorScene hall_with_aisles(std::uint64_t seed) {
   return scene;
 }
 
+Vec3 position_at(const rehearsal::RehearsedFlight& flight, Nanoseconds time) {
+  return std::ranges::min(
+             flight.moments, {},
+             [&](const rehearsal::FlightSample& moment) { return std::abs(moment.setpoint.time - time); })
+      .truth.position;
+}
+
 Vec2 somewhere_in(sim::Random& random, const site_map::Box& box) {
   return box.low + (box.high - box.low).cwiseProduct(Vec2{random.uniform(), random.uniform()});
 }
@@ -51,14 +59,28 @@ rehearsal::IndoorScene untagged_building(const std::string& kind, std::uint64_t 
   return scene;
 }
 
-rehearsal::RehearsalOptions mapping_flight(const rehearsal::IndoorScene& building) {
+Case mapping_flight(const rehearsal::IndoorScene& building) {
   sim::Random random(building.seed, sim::RandomStream::gnss);
   rehearsal::RehearsalOptions options{building};
   options.piloted = options.makes_map = true;
   const Vec2 stated = building.start + 0.2 * random.normal2();
   options.site_T_start = to_pose({yaw_rotation(radians(building.start_heading_deg + 4 * random.normal())),
                                   site_map::raised(stated, building.site.floor)});
-  return options;
+  return {options, [](const rehearsal::RehearsedFlight& flight, Figures& figures) {
+            const std::vector<MapPlace>& places = flight.map->places;
+            const auto count = static_cast<double>(places.size());
+            figures.insert({{"tied", flight.map->site ? 1 : 0}, {"places", count}});
+            double squares = 0;
+            for (const MapPlace& place : places) {
+              const double error = (place.map_T_view.position - position_at(flight, place.time)).norm();
+              squares += square(error);
+              figures["map_worst_m"] = std::max(figures["map_worst_m"], error);
+              figures["map_sigma_m"] += place.sigma / count;
+              figures["map_within_3_sigma"] +=
+                  error < 3 * std::max(place.sigma, place.height_sigma) ? 1 / count : 0;
+            }
+            figures["map_rms_m"] = std::sqrt(squares / std::max(count, 1.0));
+          }};
 }
 
 Case later_mission(const rehearsal::IndoorScene& building, std::uint64_t seed) {

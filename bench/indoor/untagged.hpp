@@ -9,7 +9,7 @@ namespace dunlin::indoor {
 rehearsal::IndoorScene untagged_building(const std::string& kind, std::uint64_t seed);
 
 /// A pilot's tour, from a start that is stated as roughly as by someone with no tape.
-rehearsal::RehearsalOptions mapping_flight(const rehearsal::IndoorScene& building);
+Case mapping_flight(const rehearsal::IndoorScene& building);
 
 /// From anywhere on the floor, in other light, and with a fifth of the furniture not where the site map has
 /// it. With aisles, every other one begins deep in an aisle. It still needs its `places`.

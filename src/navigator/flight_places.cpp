@@ -45,6 +45,7 @@ std::optional<PoseByPlaces> FlightEstimator::by_saved_map() const {
 }
 
 std::vector<PlaceFix> FlightEstimator::place_fixes() const {
+  if (site_ && site_->found_in_map() && !origin()) return places_.fixes();
   if (!shares_frame_with_map()) return {};
   std::vector<PlaceFix> fixes = places_.fixes();
   const Transform world_T_map = origin() ? between_origins(*origin(), *map_.places->origin) : Transform();
@@ -122,9 +123,10 @@ std::shared_ptr<const VisualMap> FlightEstimator::visual_map(std::span<const Sta
   VisualMap own{.origin = site_ ? map_.site->origin : origin(),
                 .flights = 1,
                 .places = hang_places(places_.own_places(), frame_, smoothed, world_.monitor().rollbacks())};
+  if (site_ && !site_->found_in_map()) site_->tie(own);
   if (!map_.places) return std::make_shared<const VisualMap>(std::move(own));
   VisualMap map = *map_.places;
-  const bool same_frame = site_ ? places_.in_saved_map().has_value()
+  const bool same_frame = site_ ? site_->found_in_map()
                                 : shares_frame_with_map() && (frame_ != FrameKind::own || !smoothed.empty());
   if (!same_frame) {
     map.apart = std::make_shared<const VisualMap>(std::move(own));

@@ -218,6 +218,13 @@ void FlightEstimator::place(Row& row, Leader before) {
 }
 
 bool FlightEstimator::localise(Row& row) {
+  std::optional<SiteSource::ByMap> by_map;
+  // It rides on the odometry's steps.
+  if (const std::optional<PoseByPlaces> pose = row.step ? places_.in_saved_map() : std::nullopt)
+    by_map = {pose->frame_T_body, pose->velocity,
+              (pose->sigma.cwiseAbs2() + pose->map_sigma.cwiseAbs2()).cwiseSqrt(),
+              std::hypot(pose->heading_sigma, pose->map_heading_sigma)};
+  site_->hear_from_map(row.state.time, by_map, output_.events);
   const std::optional<State> located = site_->locate(row.state);
   if (located && !is_sound(*located)) {
     site_->restart();
@@ -227,7 +234,8 @@ bool FlightEstimator::localise(Row& row) {
   const std::optional<Geodetic> world = origin();
   const bool described = site_->describe(row.state, located, world, row.estimates);
   const SiteFrame& frame = site_->frame();
-  if (located && site_->sees_tags() && frame.on_earth() && row.leader != Leader::inertial)
+  if (located && (site_->sees_tags() || site_->in_map()) && frame.on_earth() &&
+      row.leader != Leader::inertial)
     world_.hold_to_tags({frame.to_earth(*located), frame.origin(), SiteFrame::kBearingSigma},
                         frame.has_height(), output_);
   return described;

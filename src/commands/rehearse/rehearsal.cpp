@@ -62,6 +62,7 @@ class Loop {
     }
     navigator_->finish();
     flight_.summary = navigator_->summary();
+    if (options_.makes_map) flight_.map = navigator_->visual_map(navigator_->smoothed());
     flight_.touched = vehicle_.touched();
     flight_.autopilot = autopilot_.status();
     flight_.real_markers = stage_.site().markers;
@@ -166,9 +167,13 @@ class Loop {
   void command() {
     commander_->add(autopilot_.status());
     if (options_.script) options_.script(seconds(), *commander_);
-    if (autopilot_.status().following && !std::exchange(ordered_, true)) {
+    // In the air the commander takes over in a step of its own.
+    const bool aloft = autopilot_.status().landed != LandedState::on_ground;
+    if (autopilot_.status().following && (!aloft || setpoint_.control == Control::flying) &&
+        !std::exchange(ordered_, true)) {
       std::vector<MissionItem> mission = options_.mission;
-      if (!vehicle_.on_floor())
+      flight_.handed_over_aloft = aloft;
+      if (aloft)
         std::erase_if(mission, [](const MissionItem& item) { return item.kind == MissionItem::take_off; });
       commander_->replace_tasks(mission);
     }
@@ -180,7 +185,7 @@ class Loop {
 
   [[nodiscard]] bool over() const {
     constexpr double kLongestStart = 15;
-    if (!ordered_ && tour_)
+    if (!ordered_ && tour_ && !autopilot_.status().following)
       return tour_seconds() > tour_->length_s() && autopilot_.status().landed == LandedState::on_ground;
     if (!ordered_) return seconds() >= kLongestStart;
     return commander_->tasks_left() == 0 &&

@@ -56,7 +56,8 @@ struct RehearsedFlight {
   Summary summary;
   std::shared_ptr<const VisualMap> map;  ///< with `makes_map`
   bool touched = false;                  ///< something overhead, gently
-  AutopilotStatus autopilot;             ///< at the end
+  bool handed_over_aloft = false;
+  AutopilotStatus autopilot;  ///< at the end
 
   [[nodiscard]] bool collided() const { return moments.back().clearance <= 0; }
   [[nodiscard]] double least_clearance() const;

@@ -125,7 +125,7 @@ void Mission::take_correction(Nanoseconds now, const Transform& new_T_old) {
     return stay_here();
   if (now >= stopping_until_) {
     say(now, "holding",
-        fmt::format("tags moved the estimate by {:.2f} m and {:.0f} deg",
+        fmt::format("a correction moved the estimate by {:.2f} m and {:.0f} deg",
                     (here - new_T_old.inverse() * here).norm(),
                     std::abs(degrees(to_euler(new_T_old.rotation).z()))));
   }

@@ -66,6 +66,11 @@ void replace_durably(const fs::path& path, std::string_view bytes) {
   sync_to_disk(path.has_parent_path() ? path.parent_path() : ".");
 }
 
+VisualMap with_tie(VisualMap map) {
+  std::exchange(map.pending_tie, nullptr)(map);
+  return map;
+}
+
 fs::path unused_name_beside(const fs::path& path) {
   for (int number = 1;; ++number) {
     fs::path name = path.parent_path() /
@@ -87,6 +92,7 @@ MapOutput::MapOutput(const fs::path& path, const fs::path& source) try
 }
 
 std::size_t MapOutput::write(const VisualMap& map) const try {
+  if (map.pending_tie) return write(with_tie(map));
   const std::string bytes = encode_visual_map(map, path_.string());
   check_replaceable(path_);
   replace_durably(path_, bytes);
@@ -96,16 +102,25 @@ std::size_t MapOutput::write(const VisualMap& map) const try {
 }
 
 SavedMap MapOutput::save(const VisualMap& map, const VisualMap* given) {
+  if (map.pending_tie) return save(with_tie(map), given);
   const MapTally tally = tally_of(map, given);
   if (given != nullptr && !tally.found) return save_apart(map);
   if (map.places.empty())
     return {false, fmt::format("No map was saved to {}: no place was remembered. That takes a camera's "
                                "pictures, with good tracking.",
                                path_.string())};
+  // It must not take the place of a map that is tied.
+  if (!map.site && !map.tie_report.empty()) {
+    if (apart_.empty()) apart_ = unused_name_beside(path_);
+    MapOutput(apart_).write(map);
+    return {false, fmt::format("{} It is in {}, and {} was not written.", map.tie_report, apart_.string(),
+                               path_.string())};
+  }
   const double megabytes = 1e-6 * static_cast<double>(write(map));
   // An earlier save of this flight put there what the map now has.
   if (std::error_code ignored; !apart_.empty()) fs::remove(std::exchange(apart_, {}), ignored);
-  return {true, fmt::format("{}, with {} in {:.1f} MB", path_.string(), describe(tally), megabytes)};
+  return {true, fmt::format("{}, with {} in {:.1f} MB{}", path_.string(), describe(tally), megabytes,
+                            map.tie_report.empty() ? "" : ". " + map.tie_report)};
 }
 
 SavedMap MapOutput::save_apart(const VisualMap& map) {

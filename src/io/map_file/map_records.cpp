@@ -58,7 +58,7 @@ void fields(auto& archive, Is<MapPlace> auto& place) {
 }
 
 void fields(auto& archive, Is<VisualMap> auto& map) {
-  auto& [origin, site, flights, places, apart] = map;
+  auto& [origin, site, tie_report, pending_tie, flights, places, apart] = map;
   archive(origin, site, flights);
 }
 

@@ -1,6 +1,7 @@
 // The places that flights have seen, in one frame.
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "core/sensors/places.hpp"
@@ -35,6 +36,9 @@ struct VisualMap {
   std::optional<std::string> site;
   /// How well this flight tied it to its site, or why it did not, in sentences. No file holds it.
   std::string tie_report;
+  /// Fitting it to its site takes too long for a Navigator in flight, so whoever saves it calls this on a
+  /// copy.
+  std::function<void(VisualMap&)> pending_tie;
   int flights = 0;
   std::vector<MapPlace> places;  ///< by rising id
   /// The places of a flight that was never found in this map, in its own frame. No file holds both.

@@ -64,10 +64,11 @@ std::optional<State> SiteSource::locate(const State& state) const {
 
 void SiteSource::tie(VisualMap& map) const {
   const bool by_tags = placed_by_tags() && !(from_start_ && site_.markers.empty());
-  if (by_tags || from_start_)
-    return site_tie::tie(map, site_, by_tags ? site_tie::TiedBy::tags : site_tie::TiedBy::stated_start);
-  map.site.reset();
-  map.tie_report = "The map is not tied to the site: no tag placed the flight, and its start was not stated.";
+  if (!by_tags && !from_start_) return;  // and so it has no places
+  map.pending_tie = [site = shared_site_, by_tags](VisualMap& untied) {
+    site_tie::tie(untied, *site, by_tags ? site_tie::TiedBy::tags : site_tie::TiedBy::stated_start);
+  };
+  if (concluded_) std::exchange(map.pending_tie, nullptr)(map);
 }
 
 void SiteSource::summarise_map(Summary& summary) const {

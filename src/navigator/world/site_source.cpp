@@ -27,12 +27,13 @@ std::optional<Marker> on_its_wall(Marker marker, const site_map::Solids& solids)
 }  // namespace
 
 SiteSource::SiteSource(const Calibration& calibration, const Settings& settings, const Map& map)
-    : site_(map.site.value()),
+    : shared_site_(std::make_shared<const Site>(map.site.value())),
       frame_(site_),
       imu_T_body_(to_transform(calibration.imu.body_T_imu).inverse()),
       options_{settings.get("tags.survey_size_m"), settings.get("smoothing.enabled") != 0},
       search_(calibration, site_, !site_.markers.empty() || options_.survey_size > 0),
-      site_T_start_(map.site_T_start),
+      // A start that was stated for the mapping flight may still be in the settings.
+      site_T_start_(map.places ? std::nullopt : map.site_T_start),
       has_map_(map.places != nullptr),
       noise_(calibration.imu) {
   if (has_map_) site_tie::check_tie(*map.places, site_);
@@ -106,7 +107,7 @@ void SiteSource::follow(const State& state, const OdometryGap& gap, const std::o
 }
 
 std::optional<State> SiteSource::by_filter(State state) const {
-  if (!localizer_ || !(localizer_->placed() || (from_start_ && !found_in_map_))) return std::nullopt;
+  if (!localizer_ || !(localizer_->placed() || from_start_)) return std::nullopt;
   const tag_localization::SiteFilter& filter = localizer_->filter();
   const tag_localization::SiteState& belief = filter.belief();
   const Transform pose = belief.pose * imu_T_body_;
@@ -159,8 +160,13 @@ void SiteSource::smooth(std::vector<State>& states, const std::optional<Geodetic
       survey()->smooth(*located, imu_T_body_);
       widen(located->position_sigma, Vec3::Constant(square(kLeastPositionSigma)));
     }
-    frame_.blend(states[i], joined(states[i], located, history_[i].by_map), origin);
-    states[i].in_map = history_[i].by_map.has_value();
+    std::optional<ByMap> by_map = history_[i].by_map;
+    if (by_map && !origin && states[i].in_map) {
+      by_map->site_T_body = to_transform(states[i].world_T_body);
+      by_map->velocity = to_vec(states[i].velocity);
+    }
+    frame_.blend(states[i], joined(states[i], located, by_map), origin);
+    states[i].in_map = by_map.has_value();
   }
 }
 

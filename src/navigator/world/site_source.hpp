@@ -45,13 +45,15 @@ class SiteSource {
   /// The world's side of the state in the site's frame: by the tags and the visual map, or failing those by
   /// the stated start. Nothing until one has placed it.
   [[nodiscard]] std::optional<State> locate(const State& state) const;
+  [[nodiscard]] bool found_in_map() const { return found_in_map_; }
   [[nodiscard]] bool in_map() const { return by_map_.has_value(); }
   [[nodiscard]] bool sees_tags() const { return localizer_ && localizer_->sees_tags(); }
   /// From `located`, and from `state` if that has a place in the world frame at `origin`. False if neither
   /// does.
   bool describe(State& state, const std::optional<State>& located, const std::optional<Geodetic>& origin,
                 StateEstimates& estimates);
-  /// For the states that `describe` passed, with their world sides smoothed.
+  /// For the states that `describe` passed, with their world sides smoothed. With no `origin`, those of a
+  /// flight that was found in the visual map are in its frame.
   void smooth(std::vector<State>& states, const std::optional<Geodetic>& origin) const;
 
   /// For the places of this flight alone, on the states that `describe` passed.
@@ -84,7 +86,8 @@ class SiteSource {
   Tracking judge(Output& out);
   [[nodiscard]] const tag_localization::Survey* survey() const;
 
-  Site site_;
+  std::shared_ptr<const Site> shared_site_;
+  const Site& site_ = *shared_site_;
   SiteFrame frame_;
   Transform imu_T_body_;
   tag_localization::TagLocalizer::Options options_;

@@ -43,7 +43,7 @@ TEST_F(Commanding, PlacedMetresAwayItStopsAndRoutesFromWhereItIs) {
   while (here[0] < 4.5) pass(0.05);
   site_T_odometry.position.y() = 4;
   EXPECT_THAT(pass(25),
-              testing::AllOf(HasSubstr("tags moved the estimate by 4.0"), HasSubstr("goal_reached")));
+              testing::AllOf(HasSubstr("a correction moved the estimate by 4.0"), HasSubstr("goal_reached")));
   EXPECT_GT(least_distance(flown, wall), 0.3);
   EXPECT_LT((flown.back() - Vec3(9, 2, -1.2)).norm(), 0.1);
 }

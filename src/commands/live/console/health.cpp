@@ -179,8 +179,10 @@ std::vector<SourceView> health_of(const SharedState& shared, const Equipment& eq
   const Examiner examiner(shared);
   std::vector<SourceView> sources{examiner.autopilot(), examiner.imu(),
                                   equipment.camera ? examiner.eye("camera", Role::main, equipment.triggered)
-                                                   : SourceView{"camera", HealthView::absent, "none"},
-                                  equipment.site ? examiner.tags() : examiner.gnss()};
+                                                   : SourceView{"camera", HealthView::absent, "none"}};
+  // With no tags, the line for places says what holds the position.
+  if (!equipment.site || !equipment.site->markers.empty())
+    sources.push_back(equipment.site ? examiner.tags() : examiner.gnss());
   if (equipment.second) sources.push_back(examiner.eye("stereo", Role::second, equipment.triggered));
   for (int i = 1; i <= equipment.further_cameras + equipment.tag_cameras; ++i) {
     const int number = i + (equipment.second ? 1 : 0);
