@@ -65,6 +65,30 @@ TEST(Tracker, FollowsAPictureThatIsTooSoftForFinePatches) {
   }
 }
 
+TEST(Tracker, TracksStandStillOnABrightBlurredPad) {
+  const CameraCalibration camera{640, 480, 320, 320, 319.5, 239.5};
+  std::vector<double> pad;
+  for (int y = 0; y < camera.height; ++y) {
+    for (int x = 0; x < camera.width; ++x) pad.push_back(150 + 14 * texture(Vec2(x, y) / 11));
+  }
+  FeatureTracker tracker(camera, 200);
+  Random random;
+  std::vector<TrackPoint> first;
+  for (int frame = 0; frame < 10; ++frame) {
+    Image image{camera.width, camera.height};
+    for (const double grey : pad)
+      image.pixels.push_back(static_cast<std::uint8_t>(grey + random.uniform(-3.5, 3.5)));
+    tracker.track(frame_of(image), Mat3::Identity(), 0.1);
+    if (frame == 2) first = tracker.points().points;
+  }
+  const auto still = std::ranges::count_if(tracker.points().points, [&](const TrackPoint& now) {
+    const auto then = std::ranges::find(first, now.id, &TrackPoint::id);
+    return then != first.end() && std::hypot(now.u - then->u, now.v - then->v) < 0.6;
+  });
+  EXPECT_GT(still, 25);
+  EXPECT_GT(still, 0.8 * static_cast<double>(tracker.points().points.size()));
+}
+
 TEST(Tracker, KeepsCoarsePatchesOffTheMask) {
   CameraCalibration camera = kCamera;
   for (int i = 0; i < camera.width * camera.height; ++i)

@@ -10,7 +10,7 @@ std::size_t bytes_of(const GroundView& view) {
 }  // namespace
 
 double separation(const Vec2& between, double span, double other_span) {
-  return std::hypot(2 * between.norm() / (span + other_span), std::log2(span / other_span));
+  return std::hypot(3 * between.norm() / (span + other_span), std::log2(span / other_span));
 }
 
 void HeldViews::add(PlaceId id, std::shared_ptr<const GroundView> view) {

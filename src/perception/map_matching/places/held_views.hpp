@@ -29,7 +29,7 @@ struct SitedView {
   [[nodiscard]] const GroundView& view() const { return *held->view; }
 };
 
-/// How far apart two views are: 1 where they barely overlap, or one is from twice as high.
+/// How far apart two views are: 1 where a third is shared, or one is from twice as high.
 double separation(const Vec2& between, double span, double other_span);
 
 class HeldViews {

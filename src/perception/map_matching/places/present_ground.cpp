@@ -16,11 +16,10 @@ constexpr double kRivalShare = 0.6, kTwinShare = 0.8;  // of the strongest
 // What moves with the aircraft, as its shadow does, or walks about, agrees in a few blocks only.
 constexpr double kLeastAgreeingBlocks = 5, kLeastAgreeingShare = 0.25;
 
-/// The less ground, the more of its shades are still grain.
+/// The less ground, the more of its shades are still grain. On much, trees seen from another side lower it.
 double least_likeness(double extent) {
-  constexpr double kOfLittle = 0.9, kOfPlenty = 0.6, kPlenty = 25;  // m, the last
-  return std::lerp(kOfLittle, kOfPlenty,
-                   std::min((extent - kLeastTellingExtent) / (kPlenty - kLeastTellingExtent), 1.0));
+  constexpr double kOfTheLeast = 0.9, kLowest = 0.3;
+  return std::max(kOfTheLeast * kLeastTellingExtent / extent, kLowest);
 }
 
 /// The correlation of their broad shades. Paving, turf and crops repeat their grain, but not their stains. A
