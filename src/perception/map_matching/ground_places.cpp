@@ -115,9 +115,10 @@ class GroundPlaces::Impl {
   Orthorectifier rectifier_;
   Allowance allowance_;
   std::optional<Nanoseconds> saved_matched_;  // when a saved view last did, where it was expected
-  double highest_kept_ = 0;
-  bool retrieved_ = false;  // at the last try
-  bool astray_ = false;     // at the last look, nothing was where it was expected
+  double highest_ = 0;                        // that it has tried to keep a view from
+  std::array<double, 2> scales_{1, 1};        // of the last match, to an own view and to a saved one
+  bool retrieved_ = false;                    // at the last try
+  bool astray_ = false;                       // at the last look, nothing was where it was expected
 };
 
 PlaceFindings GroundPlaces::Impl::look(const PlaceLook& look) {
@@ -125,7 +126,7 @@ PlaceFindings GroundPlaces::Impl::look(const PlaceLook& look) {
   const std::optional<double> depth = usual_depth(look.scene.points);
   if (!depth) return {.next_look_s = kIdlePause};
   const double pause = pause_for(look.scene, *depth);
-  const bool rung = *depth > highest_kept_ * std::exp2(kKeptSeparation) && look.may_keep;
+  const bool rung = *depth > highest_ * std::exp2(kKeptSeparation) && look.may_keep;
   const std::optional<Footprint> footprint =
       rung || allowance_.allows(Allowance::keeping) ? rectifier_.footprint(look.scene, *depth) : std::nullopt;
   if (!footprint) return {.next_look_s = std::max(pause, kIdlePause)};
@@ -191,8 +192,10 @@ bool GroundPlaces::Impl::compare(Visit& visit, const SitedView& sited, const Sea
   const auto [matches, refinements] = visit.ground.compare(sited.view(), area, vouched);
   allowance_.spend(Allowance::kSearch + refinements * Allowance::kRefinement);
   for (const PlaceMatch& each : matches) visit.findings.matches.emplace_back(each).place = sited.prior->id;
-  if (!matches.empty()) sited.held->misses = sited.held->sure_misses = 0;
-  return !matches.empty();
+  if (matches.empty()) return false;
+  sited.held->misses = sited.held->sure_misses = 0;
+  scales_[sited.prior->saved ? 1 : 0] = matches.front().scale;
+  return true;
 }
 
 // One view is enough, but the way home rests on this flight's, and the map's frame on the saved ones.
@@ -201,15 +204,19 @@ void GroundPlaces::Impl::follow_priors(Visit& visit, std::span<const GuidedCandi
   constexpr double kSureShare = 0.1, kWellShared = 0.5, kSameHeight = 0.6;  // the last in octaves
   const Nanoseconds now = visit.look.picture.time;
   for (const bool saved : {false, true}) {
+    // The flight may have been placed in the map by a pad that only looks the same.
+    const bool vouched = !saved || saved_matched_;
     int tries = 0;
     for (const auto& [sited, shared, cost] : candidates) {
-      if (sited->prior->saved != saved) continue;
+      if (sited->prior->saved != saved || (!vouched && shared.extent < kLeastTellingExtent)) continue;
       if (tries == kMostTries || !allowance_.allows(tries == 0 ? Allowance::following : Allowance::searching))
         break;
       ++tries;
-      if (compare(visit, *sited,
-                  {sited->view_S_now, sited->radius + kRivalMargin * shared.extent, sited->turn_range},
-                  true)) {
+      SearchArea area{sited->view_S_now, sited->radius + kRivalMargin * shared.extent, sited->turn_range};
+      // A search copes with a few percent. Each view has the scale of its own time, so both are tried in
+      // turn.
+      if (sited->held->misses % 2 == 0) area.guess.scale = scales_[saved ? 1 : 0];
+      if (compare(visit, *sited, area, vouched)) {
         if (saved) saved_matched_ = now;
         break;
       }
@@ -256,16 +263,19 @@ void GroundPlaces::Impl::retrieve(Visit& visit, std::span<const SitedView* const
       matched.push_back(sited);
   }
   retrieved_ = !matched.empty();
+  if (!retrieved_) return;
+  // The priors were to blame, and not the ground.
+  for (const SitedView& sited : visit.sited) sited.held->misses = sited.held->sure_misses = 0;
 }
 
 void GroundPlaces::Impl::keep(Visit& visit) {
+  highest_ = std::max(highest_, visit.ground.depth());
   if (!describe(visit)) return;
   GroundView view = visit.ground.view_of(*visit.patch);
   if (visit.signature) view.signature = visit.signature->stored(visit.patch->grid());
   if (!is_sound(view)) return;
   views.add(visit.look.id, std::make_shared<const GroundView>(std::move(view)));
   visit.findings.kept = true;
-  highest_kept_ = std::max(highest_kept_, visit.ground.depth());
 }
 
 // A saved view is retired only once another has matched, where it was expected, soon after the misses. Dusk,

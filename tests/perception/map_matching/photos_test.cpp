@@ -105,6 +105,7 @@ TEST(RealPhotos, SurveyPhotosAreRecognisedOnlyWhereTheyOverlap) {
       placed[std::max(line, photo / 6) - std::min(line, photo / 6)] += found.matches.empty() ? 0 : 1;
     }
   }
+  // The first line is over tall forest.
   EXPECT_GE(placed[0], 12);
   EXPECT_GE(placed[1], 12);
   std::printf("placed %d of 18 on their own line, %d of 24 on the next, and %d of 12 on the one beyond\n",

@@ -165,6 +165,24 @@ TEST(GroundPlaces, GivesTheOffsetInTheRememberedMetres) {
   EXPECT_NEAR(found.scale, 1 / 1.04, 0.003);
 }
 
+TEST(GroundPlaces, ADescentLocksOnThoughTheScaleHasDriftedByAnEighth) {
+  constexpr double kGrowth = 1.125;
+  Sortie sortie;
+  sortie.climb();
+  sortie.fly_far();
+  sortie.terrain = [](double x, double y, double pixel) {
+    return meadow(1)(x / kGrowth, y / kGrowth, pixel);
+  };
+  std::vector<PlaceMatch> last;
+  for (double height = 90; height > 2; height /= 1.5) {
+    sortie.sigma = 0.03 * height;
+    last = sortie.look({0, 0}, height, 2).matches;
+  }
+  ASSERT_EQ(last.size(), 1);
+  EXPECT_NEAR(last.front().scale, 1 / kGrowth, 0.01);
+  EXPECT_LT(last.front().offset.position.head<2>().norm(), 0.02);
+}
+
 TEST(GroundPlaces, PassesOverWhatTheOdometryStillTracks) {
   Sortie sortie;
   EXPECT_TRUE(sortie.look({0, 0}, 40).kept);
@@ -228,13 +246,17 @@ TEST(GroundPlaces, TheSameGrainOnOtherGroundIsNoMatch) {
       return 120 + 30 * detail(x, y, 0, 1, pixel, 7) + 40 * detail(x, y, 4, 4, pixel, stains);
     };
   };
-  for (const std::uint32_t stains : {1, 2}) {
-    Sortie sortie{paved(1)};
-    sortie.look({0, 0}, 20);
-    sortie.land_and_reload();
-    sortie.sigma.reset();
-    sortie.terrain = paved(stains);
-    EXPECT_EQ(sortie.look({1, 1}, 20, 2).matches.size(), stains == 1 ? 1 : 0);
+  // A prior may itself rest on the grain.
+  for (const std::optional<double> sigma : {std::optional<double>(), std::optional(0.1)}) {
+    for (const std::uint32_t stains : {1, 2}) {
+      Sortie sortie{paved(1)};
+      for (const double height : {3, 20}) sortie.look({0, 0}, height);
+      sortie.land_and_reload();
+      sortie.sigma = sigma;
+      sortie.terrain = paved(stains);
+      EXPECT_TRUE(sortie.look({0, 0}, 3).matches.empty());
+      EXPECT_EQ(sortie.look({1, 1}, 20, 2).matches.size(), stains == 1 ? 1 : 0);
+    }
   }
 }
 

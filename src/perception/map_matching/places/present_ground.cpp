@@ -18,8 +18,8 @@ constexpr double kLeastAgreeingBlocks = 5, kLeastAgreeingShare = 0.25;
 
 /// The less ground, the more of its shades are still grain. On much, trees seen from another side lower it.
 double least_likeness(double extent) {
-  constexpr double kOfTheLeast = 0.9, kLowest = 0.3;
-  return std::max(kOfTheLeast * kLeastTellingExtent / extent, kLowest);
+  constexpr double kOfTheLeast = 0.9, kFall = 0.02, kLowest = 0.3;  // the second for each metre
+  return std::max(kOfTheLeast - kFall * (extent - kLeastTellingExtent), kLowest);
 }
 
 /// The correlation of their broad shades. Paving, turf and crops repeat their grain, but not their stains. A
