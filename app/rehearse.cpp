@@ -93,7 +93,7 @@ class RehearseCommand final : public Command {
     if (!memory_.empty()) memory.emplace(memory_, "", InputPaths::of(*this, "--memory"));
     if (memory && fs::exists(memory_)) remembered_ = read_blockages(memory_);
     rehearsal::RehearsalOptions options = gather();
-    const std::shared_ptr<MapOutput> map_output = map_.open_output();
+    const std::shared_ptr<MapOutput> map_output = map_.open_output(options.settings);
     if (record_) options.log = outputs.staging() / "mav0";
     const rehearsal::RehearsedFlight flight = fly(options);
     write(outputs, options, flight);
