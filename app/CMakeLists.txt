@@ -8,6 +8,7 @@ set_target_properties(dunlin PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINAR
 target_link_libraries(dunlin PRIVATE
   CLI11::CLI11
   dunlin_calibrate
+  dunlin_footage_command
   dunlin_gather
   dunlin_fuse
   dunlin_live

@@ -1,11 +1,9 @@
 #include <fmt/format.h>
 
-#include "commands/inspect/inspection.hpp"
-#include "io/logs/description.hpp"
+#include "inspect_arguments.hpp"
 #include "io/logs/text/fields.hpp"
 #include "io/map_file/map_description.hpp"
 #include "io/map_file/map_file.hpp"
-#include "log_arguments.hpp"
 #include "ui/report/json.hpp"
 
 namespace dunlin {
@@ -32,25 +30,22 @@ void print_description(const LogDescription& log, const std::vector<std::string>
 class InspectCommand final : public Command {
  public:
   void declare(Arguments& arguments) override {
-    log_.declare(arguments);
+    arguments_.declare(arguments);
     arguments.flag("--json", json_, "Print JSON");
   }
 
   void execute() override {
-    if (map_version_of(log_.path)) {
-      const MapDescription map = describe_map(log_.path);
+    if (map_version_of(arguments_.path())) {
+      const MapDescription map = describe_map(arguments_.path());
       return fmt::print("{}", json_ ? map_description_json(map) : map_description_text(map));
     }
-    Log log(log_.path, log_.options(true));
-    const Findings findings = inspect(log);
-    LogDescription description = describe(log);
-    description.warnings.insert(description.warnings.end(), findings.begin(), findings.end());
-    json_ ? fmt::print("{}", description_json(description))
-          : print_description(description, log.choice().notes());
+    std::vector<std::string> notes;
+    const LogDescription description = arguments_.description(notes);
+    json_ ? fmt::print("{}", description_json(description)) : print_description(description, notes);
   }
 
  private:
-  LogArguments log_;
+  InspectArguments arguments_;
   bool json_ = false;
 };
 

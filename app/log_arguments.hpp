@@ -10,8 +10,9 @@ namespace dunlin {
 class LogArguments {
  public:
   void declare(Arguments& arguments) {
-    arguments.required("LOG", "PATH", path,
-                       "A log folder, a ROS bag, a ULog, a DataFlash log, a tlog, NMEA, GPX, KITTI or CSV");
+    arguments.required(
+        "LOG", "PATH", path,
+        "A log folder, a ROS bag, a ULog, a DataFlash log, a tlog, NMEA, GPX, KITTI, CSV, or footage");
     arguments.repeatable("--calib", "FILE", calibrations_,
                          "A camera's, IMU's or receiver's calibration, in place of the log's");
     arguments.option("--imu", "NAME", imu_, "Which IMU, by the name that `dunlin inspect` gives it");

@@ -10,7 +10,10 @@ void print_summary(const RunSummary& summary, const ReplayOptions& options) {
   fmt::print(stderr, "Tracked {:.1f} s of {:.1f} s, over {:.1f} m.{}\n", summary.tracked_s,
              summary.duration_s, summary.path_m,
              summary.lost_s > 0 ? fmt::format(" Lost for {:.1f} s.", summary.lost_s) : "");
-  if (const std::optional<double> cpu = summary.cpu_ms_per_frame()) {
+  if (const SourceSummary* pictures = find_source(summary, "pictures")) {
+    fmt::print(stderr, "Pictures: {} were posed by their points, and {} by the drone's telemetry alone.\n",
+               pictures->fused, pictures->rejected);
+  } else if (const std::optional<double> cpu = summary.cpu_ms_per_frame()) {
     fmt::print(stderr,
                "{} frames, {:.2f} ms of CPU each. Camera: time offset {:.1f} ms, rotation corrected by "
                "{:.2f} deg.\n",

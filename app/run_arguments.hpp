@@ -3,8 +3,9 @@
 
 #include <fmt/core.h>
 
+#include "commands/footage/footage_run.hpp"
 #include "commands/run/flown_inputs.hpp"
-#include "commands/run/replay.hpp"
+#include "footage_arguments.hpp"
 #include "input_paths.hpp"
 #include "io/logs/settings_file.hpp"
 #include "log_arguments.hpp"
@@ -22,6 +23,11 @@ class RunArguments {
  public:
   void declare(Arguments& arguments) {
     log_.declare(arguments);
+    footage_.declare(arguments);
+    arguments.option("--photos", "DIR", photos_,
+                     "Photos taken during the logged flight; geo.txt gets their positions");
+    arguments.option("--photo-start", "SECONDS", photo_start_,
+                     "The first one's time on the log's clock, if no trigger or clock gives it");
     arguments.required("--out", "DIR", out_, "Where the results go");
     map_.declare(arguments);
     arguments.option("--survey", "METRES", survey_,
@@ -63,6 +69,7 @@ class RunArguments {
                           .mosaic = mosaic_,
                           .afresh = afresh_,
                           .on_progress = listener.on_progress};
+    options.photos = photo_options();
     if (!map_.site.empty()) open_in_site(options);
     if (!survey_.empty() && map_.site.empty())
       throw InputError("--survey needs a site map to add to. Give --site too.");
@@ -73,10 +80,11 @@ class RunArguments {
 
   /// Throws NoResult if tracking never starts.
   RunSummary run(const ReplayOptions& options, const RunListener& listener) const {
-    RunSummary summary = replay(options);
+    const std::optional<FootageOptions> footage = footage_.options(log_.path, options.inputs);
+    RunSummary summary = footage ? run_footage(options, for_footage(*footage)) : replay(options);
     listener.on_notes(summary.notes);
     listener.on_warnings(summary.estimator.warnings);
-    if (!map_.dem.empty() && map_.ortho.empty() && !options.objects.any() && !summary.coverage)
+    if (!footage && !map_.dem.empty() && map_.ortho.empty() && !options.objects.any() && !summary.coverage)
       listener.on_warnings(
           {"--dem was not used: it serves --ortho, --detections, --follow and the pictures."});
     if (summary.states == 0)
@@ -85,6 +93,27 @@ class RunArguments {
   }
 
  private:
+  [[nodiscard]] PhotoOptions photo_options() const {
+    if (photo_start_.empty()) return {photos_};
+    if (photos_.empty()) throw InputError("--photo-start needs --photos.");
+    const ParsedTime start = parse_time(photo_start_, TimeUnit::seconds);
+    if (start.problem != nullptr) throw InputError(fmt::format("--photo-start {}.", start.problem));
+    return {photos_, start.time};
+  }
+
+  [[nodiscard]] FootageOptions for_footage(FootageOptions footage) const {
+    const ObjectOptions objects = objects_.options();
+    FootageArguments::refuse_for_footage({{"--photos", !photos_.empty()},
+                                          {"--site", !map_.site.empty()},
+                                          {"--map", !map_.places.empty()},
+                                          {"--save-map", !map_.save_to.empty()},
+                                          {"--start-near", !map_.start_near.empty()},
+                                          {"--gimbal", !objects.gimbal.empty()},
+                                          {"--detector-calib", !objects.detector_calibration.empty()}});
+    footage.threads = static_cast<int>(threads_);
+    return footage;
+  }
+
   void open_in_site(ReplayOptions& options) const {
     if (options.objects.any()) throw InputError("--site cannot be used with --detections or --follow.");
     if (survey_.empty()) return;
@@ -93,6 +122,8 @@ class RunArguments {
   }
 
   LogArguments log_;
+  FootageArguments footage_;
+  std::string photos_, photo_start_;
   ObjectArguments objects_;
   MapArguments map_;
   std::string out_, truth_, config_, survey_;

@@ -8,6 +8,7 @@ import cameras
 import compass
 import fault_campaign
 import firmware
+import footage
 import fusion
 import gnss
 import ground
@@ -49,6 +50,8 @@ NEED_DATA: dict[str, Part] = {
     "maps": ground.maps,
     "map-cost": ground.cost,
     "objects": survey.reference,
+    "footage": footage.rendered,
+    "footage-real": footage.real,
     "live": live.pace,
     "live-faults": live.faults,
     "ros2": ros2.run,
@@ -66,6 +69,7 @@ PARTS = NEED_DATA | {
     "loops": ground.loops,
     "landmarks": ground.landmarks,
     "terrain": survey.simulated,
+    "footage-cost": footage.cost,
     "following": survey.following,
     "depth": survey.depth,
     "traffic": survey.traffic,

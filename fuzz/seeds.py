@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import bags
+import drone_files
 import numpy as np
 from campaign import DATA, ROOT
 from mcap.writer import Writer
@@ -266,6 +267,30 @@ def visual_map() -> list[bytes]:
     return [place + points + point + ground, *(p.read_bytes() for p in ROOT.glob("tests/samples/*.map"))]
 
 
+def photo() -> list[bytes]:
+    with tempfile.TemporaryDirectory() as folder:
+        drone_files.save_photo(Path(folder) / "a.jpg", Image.new("L", (8, 6)), drone_files.View(0, 1, 2))
+        return [(Path(folder) / "a.jpg").read_bytes()]
+
+
+def gopro() -> list[bytes]:
+    def item(key: bytes, kind: bytes, size: int, body: bytes) -> bytes:
+        return key + struct.pack(">cBH", kind, size, len(body) // size) + body + bytes(-len(body) % 4)
+
+    counts = (
+        item(b"STMP", b"J", 8, bytes(8))
+        + item(b"TSMP", b"L", 4, b"\0\0\0\2")
+        + item(b"SCAL", b"s", 2, b"\1\0")
+    )
+    streams = [
+        counts + item(b"ORIN", b"c", 3, b"XzY") + item(b"GYRO", b"s", 6, bytes(range(12))),
+        counts + item(b"SHUT", b"f", 4, bytes(4)) + item(b"GPS5", b"l", 20, bytes(20)),
+        item(b"TYPE", b"c", 1, b"JlllSSSSBB")
+        + item(b"GPRI", b"?", 30, struct.pack(">Q3i4H2B", *range(1, 11))),
+    ]
+    return [item(b"DEVC", b"\0", 4, item(b"STRM", b"\0", 4, stream)) for stream in streams]
+
+
 SEEDS: dict[str, Callable[[], list[bytes]]] = {
     "ulog": ulog,
     "dataflash": dataflash,
@@ -287,11 +312,25 @@ SEEDS: dict[str, Callable[[], list[bytes]]] = {
     "fleet": fleet,
     "objects": lambda: [
         b"timestamp,id,u,v,width,height\n1000,a,5,6,7,8\n2000,,5,6,,\n",
+        b"file,u,v\na.jpg,5,6\n",
         b"timestamp,id,xmin,ymin,xmax,ymax\n1000,a,5,6,7,8\n",
         b"1,-1,10,20,30,40,0.9,-1,-1,-1\n2,7.0,10,20,30,40,0,-1,-1,-1\n",
         b"0 0.5 0.5 0.1 0.2\n3 0.5 0.5 0.1 0.2 0.9 7\n",
         b"time [s],roll,tilt [rad],pan\n0.5,1,-0.5,170\n",
     ],
+    "subtitles": lambda: [
+        drone_files.subtitles([drone_files.View(i, i, 0) for i in range(3)]).encode(),
+        b"1\n00:00:01,000 --> 00:00:02,000\nHOME(8.5,47.4) 2017.8.5 14:11:51 "
+        b"GPS(8.5,47.5,16), D 2m, H.S 1m/s\n",
+        *samples("telemetry/dji-srt/*.[sS][rR][tT]", 2000),
+    ],
+    "photo": photo,
+    "positions": lambda: [
+        b"file,time,lat,lon,alt,rel_alt [ft],yaw,pitch\n"
+        b"a.jpg,2016:06:23 16:31:59,46.8,91 59' 40.4 W,198,39,45,0\n",
+        b"EPSG:4326\na.jpg 8.5 47.4 480 10 5 1 0.1 0.2\n",
+    ],
+    "gopro": gopro,
     "site": lambda: [
         b'{"version": 1, "blocked": [{"f": 1, "r": 2, "d": -3}]}',
         *(path.read_bytes() for path in ROOT.glob("scenarios/indoor/*.json")),

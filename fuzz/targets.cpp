@@ -16,9 +16,13 @@
 #include "io/fleet_link/fleet_files.hpp"
 #include "io/fleet_link/protocol.hpp"
 #include "io/fleet_link/range_lines.hpp"
+#include "io/footage/footage_description.hpp"
+#include "io/footage/photos/photo_table.hpp"
+#include "io/footage/video/subtitled_video.hpp"
 #include "io/logs/description.hpp"
 #include "io/logs/edge_file.hpp"
 #include "io/logs/folder/fix_rows.hpp"
+#include "io/logs/gopro/gopro_sensors.hpp"
 #include "io/logs/image_file.hpp"
 #include "io/logs/log.hpp"
 #include "io/logs/objects/detection_files.hpp"
@@ -147,6 +151,31 @@ void read_objects(Bytes bytes) {
   for (const fs::path& given : {path, path.parent_path()})
     refusable([&] { read_detections(given, frames, {.width = 640, .height = 480}, warnings); });
   read_gimbal(path, false, warnings);
+}
+
+void read_subtitle_track(Bytes bytes) {
+  const Footage footage = open_subtitles_alone(saved(bytes), {.lenient = true});
+  describe(footage);
+  footage_notes(footage);
+}
+
+/// Its segments, EXIF and XMP. The other formats are GDAL's.
+void read_jpeg_photo(Bytes bytes) {
+  if (bytes.starts_with("\xFF\xD8\xFF")) interpret_tags(read_photo_header(saved(bytes)));
+}
+
+void read_positions(Bytes bytes) {
+  const fs::path path = saved(bytes);
+  Warnings warnings;
+  is_photo_table(path);
+  read_photo_table(path, warnings);
+}
+
+void read_gopro_track(Bytes bytes) {
+  GoproSensors sensors;
+  for (const int second : {0, 1}) sensors.add(bytes, second, 1);
+  Recording recording("input");
+  sensors.finish(recording);
 }
 
 void read_site_map(Bytes bytes) {
@@ -318,6 +347,10 @@ constexpr Target kTargets[] = {{"ulog", read_log},
                                {"settings", read_configuration},
                                {"fleet", read_fleet},
                                {"objects", read_objects},
+                               {"subtitles", read_subtitle_track},
+                               {"photo", read_jpeg_photo},
+                               {"positions", read_positions},
+                               {"gopro", read_gopro_track},
                                {"site", read_site_map},
                                {"g2o", read_graph},
                                {"edges", read_edge_file},

@@ -19,7 +19,7 @@ set_target_properties(dunlin_python PROPERTIES OUTPUT_NAME _native LIBRARY_OUTPU
 target_include_directories(dunlin_python PRIVATE ${PROJECT_SOURCE_DIR}/app)
 # Its time is spent in the libraries, and it compiles much faster like this.
 target_compile_options(dunlin_python PRIVATE -O1)
-target_link_libraries(dunlin_python PRIVATE dunlin_planner dunlin_rasters dunlin_run pybind11::headers)
+target_link_libraries(dunlin_python PRIVATE dunlin_footage_command dunlin_planner dunlin_rasters dunlin_run pybind11::headers)
 # Another module in the process may have a Ceres of its own.
 target_link_options(dunlin_python PRIVATE LINKER:--exclude-libs,ALL)
 

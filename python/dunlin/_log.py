@@ -61,6 +61,8 @@ def inspect(
     gnss: File | None = None,
     no_gnss: bool = False,
     landmarks: File | None = None,
+    telemetry: File | None = None,
+    gps_order: str | None = None,
 ) -> dict[str, Any]:
     """What a log or a visual map holds and what is wrong with it, as `dunlin inspect --json` prints it."""
     keywords = {name: value for name, value in locals().items() if name != "log"}

@@ -2,9 +2,9 @@
 
 #include "bridge.hpp"
 #include "commands/inspect/inspection.hpp"
+#include "inspect_arguments.hpp"
 #include "io/map_file/map_description.hpp"
 #include "io/map_file/map_file.hpp"
-#include "log_arguments.hpp"
 #include "samples.hpp"
 #include "ui/report/json.hpp"
 
@@ -92,14 +92,11 @@ class LogReader : Turns {
 };
 
 std::string inspect_log(const EnumWords& words) {
+  const auto arguments = filled_from<InspectArguments>(words);
   return unlocked([&] {
-    if (const std::string& path = words.at("LOG").at(0); map_version_of(path))
-      return map_description_json(describe_map(path));
-    const std::unique_ptr<Log> log = open_log(words);
-    const Findings findings = inspect(*log);
-    LogDescription description = describe(*log);
-    description.warnings.insert(description.warnings.end(), findings.begin(), findings.end());
-    return description_json(description);
+    if (map_version_of(arguments.path())) return map_description_json(describe_map(arguments.path()));
+    std::vector<std::string> notes;
+    return description_json(arguments.description(notes));
   });
 }
 

@@ -1,1 +1,1 @@
-dunlin_library(run dunlin_calibration dunlin_inspect dunlin_report dunlin_navigator Threads::Threads)
+dunlin_library(run dunlin_calibration dunlin_footage dunlin_inspect dunlin_report dunlin_navigator Threads::Threads)

@@ -72,6 +72,7 @@ class Replay {
         notes_(flown_ ? std::vector<std::string>() : choose_cameras(log_, options)),
         truth_(read_truth(outputs)),
         objects_(options.objects, log_, warnings_),
+        photos_(options.photos, log_, !options.objects.gimbal.empty(), warnings_),
         tag_cameras_(log_, options.map.site && !flown_, warnings_),
         navigator_(
             flown_ ? flown_->added_to(objects_.calibration()) : tag_cameras_.added_to(objects_.calibration()),
@@ -113,6 +114,7 @@ class Replay {
     const ObjectRecord objects = write_objects(smoothed);
     files_.add_terrain(points, heights, origin);
     const PicturePage pictures = lay_pictures(smoothed, heights);
+    photos_.write(smoothed, files_, summary_);
     std::optional<Site> site = options_.map.site;
     if (site) site->markers = navigator_.markers();
     if (contents_of(options_).survey) files_.open(kSurveyName).write(site_json(*site));
@@ -385,6 +387,7 @@ class Replay {
   PictureCheck pictures_;
   TruthComparison truth_;
   ObjectFeed objects_;
+  FlightPhotos photos_;
   TagCameras tag_cameras_;
   Navigator navigator_;
   RunFiles files_;

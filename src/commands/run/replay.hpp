@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <functional>
 
+#include "commands/run/flight_photos.hpp"
 #include "commands/run/object_feed.hpp"
 #include "dunlin/map.hpp"
 #include "dunlin/settings.hpp"
@@ -29,6 +30,7 @@ struct ReplayOptions {
   bool afresh = false;
   /// Called often, with the share of the log that is done.
   std::function<void(double)> on_progress;
+  PhotoOptions photos;
 };
 
 /// Writes no file if it throws InputError, or if tracking never starts and there are no states.

@@ -1,7 +1,9 @@
 // What a log holds.
 #pragma once
 
+#include <array>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -21,6 +23,7 @@ struct LogDescription {
   double duration_s = 0;  ///< of its sensors' records, or of any if it has no sensor
   std::vector<Entry> streams;
   std::vector<std::string> warnings;
+  std::optional<std::array<double, 2>> first_position;  ///< of footage: latitude and longitude
 };
 
 LogDescription describe(const Log& log);

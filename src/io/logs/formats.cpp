@@ -6,6 +6,7 @@
 #include "io/logs/autopilot/readers.hpp"
 #include "io/logs/binary/input.hpp"
 #include "io/logs/folder/readers.hpp"
+#include "io/logs/gopro/gopro_video.hpp"
 #include "io/logs/receiver/readers.hpp"
 #include "io/logs/ros/bag.hpp"
 #include "io/logs/text/fields.hpp"
@@ -49,12 +50,13 @@ void read_folder(const fs::path& folder, Recording& recording) {
                   (folder / "imu0/data.csv").string()));
 }
 
-enum class FileFormat { bag, bag_metadata, ulog, dataflash, tlog, gpx, nmea, table, unknown };
+enum class FileFormat { bag, bag_metadata, ulog, dataflash, tlog, video, gpx, nmea, table, unknown };
 
 FileFormat format_of(Input& input) {
   const std::string_view start = input.peek(kSniffedBytes).substr(0, kSniffedBytes);
   if (is_bag(start)) return FileFormat::bag;
   if (is_ulog(start)) return FileFormat::ulog;
+  if (is_video(start) && !input.compressed()) return FileFormat::video;
   if (is_dataflash(start)) return FileFormat::dataflash;
   if (is_tlog(start)) return FileFormat::tlog;
   std::string text = TextDecoder().decode(start);
@@ -82,6 +84,8 @@ void read_file(const fs::path& path, Recording& recording) {
       return read_dataflash(input, recording);
     case FileFormat::tlog:
       return read_tlog(input, recording);
+    case FileFormat::video:
+      return read_gopro_video(path, recording);
     case FileFormat::gpx:
       return read_gpx(path, recording);
     case FileFormat::nmea:

@@ -34,11 +34,13 @@ Gdal load() {
   bind(api.width, "GDALGetRasterXSize");
   bind(api.height, "GDALGetRasterYSize");
   bind(api.band_count, "GDALGetRasterCount");
+  bind(api.metadata, "GDALGetMetadata");
   bind(api.band, "GDALGetRasterBand");
   bind(api.geo_transform, "GDALGetGeoTransform");
   bind(api.invert_geo_transform, "GDALInvGeoTransform");
   bind(api.spatial_reference, "GDALGetSpatialRef");
   bind(api.read, "GDALRasterIOEx");
+  bind(api.value_type, "GDALGetRasterDataType");
   bind(api.unit_name, "GDALGetRasterUnitType");
   bind(api.mask_flags, "GDALGetMaskFlags");
   bind(api.mask, "GDALGetMaskBand");

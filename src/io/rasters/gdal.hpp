@@ -26,11 +26,13 @@ struct Gdal {
   int (*width)(Handle);
   int (*height)(Handle);
   int (*band_count)(Handle);
+  const char* const* (*metadata)(Handle, const char*);
   Handle (*band)(Handle, int);
   int (*geo_transform)(Handle, double*);
   int (*invert_geo_transform)(double*, double*);
   Handle (*spatial_reference)(Handle);
   int (*read)(Handle, int, int, int, int, int, void*, int, int, int, std::int64_t, std::int64_t, Averaging*);
+  int (*value_type)(Handle);
   const char* (*unit_name)(Handle);
   int (*mask_flags)(Handle);
   Handle (*mask)(Handle);

@@ -3,6 +3,7 @@
 
 #include <variant>
 
+#include "mapping/objects/detection_tally.hpp"
 #include "mapping/objects/history.hpp"
 #include "mapping/objects/object_tracker.hpp"
 #include "mapping/terrain/camera_head.hpp"
@@ -31,7 +32,7 @@ class ObjectLocator {
   void add(const Detections& detections, Nanoseconds time, const Setting& setting, Output& out);
   void refuse(const Detections& detections, std::string_view reason, Output& out);
   void expire(Nanoseconds time, Output& out) { roster_.expire(time, out.events); }
-  void summarise(Summary& summary) const;
+  void summarise(Summary& summary) const { tally_.summarise(summary); }
   [[nodiscard]] std::vector<ObjectState> smoothed(std::span<const State> states) {
     return history_.place(states, grounds_);
   }
@@ -46,7 +47,6 @@ class ObjectLocator {
   /// Or why not.
   std::variant<Placed, const char*> place(const Detection& detection, const Setting& setting,
                                           terrain::GroundView& mapped);
-  void refuse(Nanoseconds stamp, const Detection& detection, std::string_view reason, Output& out);
 
   Grounds grounds_;
   bool remember_;
@@ -54,9 +54,7 @@ class ObjectLocator {
   ObjectTracker roster_;
   std::optional<Nanoseconds> last_stamp_;
   Nanoseconds last_time_ = std::numeric_limits<Nanoseconds>::min();
-  SourceSummary counts_{"detections"};
-  std::int64_t on_level_ = 0;
-  std::string first_refusal_;
+  DetectionTally tally_;
 };
 
 }  // namespace dunlin::objects

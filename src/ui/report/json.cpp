@@ -107,11 +107,13 @@ std::string description_json(const LogDescription& log) {
                        {"rate_hz", rate_hz},
                        {"usable", usable},
                        {"used", used}});
-  return dump({{"format", log.format},
-               {"duration_s", log.duration_s},
-               {"streams", streams},
-               {"warnings", log.warnings}},
-              kIndent);
+  OrderedJson description{{"format", log.format},
+                          {"duration_s", log.duration_s},
+                          {"streams", streams},
+                          {"warnings", log.warnings}};
+  if (const auto& position = log.first_position)
+    description["first_position"] = {{"latitude", (*position)[0]}, {"longitude", (*position)[1]}};
+  return dump(description, kIndent);
 }
 
 std::string json_string(const std::string& text) {

@@ -19,7 +19,8 @@ OutputPlan run_outputs(const RunContents& contents) {
   add(true, {"odometry.tum", "trajectory.tum", "trajectory.csv", "trajectory_enu.tum", "events.jsonl",
              "innovations.csv", "states.csv", kEdgeFileName, "path.geojson", "path.kml", "path.gpx"});
   add(true, {kRefinedCalibrationName});
-  add(contents.smoothed, {"smoothed.tum", "smoothed.csv"});
+  add(contents.cameras, {kCamerasName});
+  add(contents.smoothed, {"smoothed.tum", "smoothed.csv", kGeoName});
   add(contents.terrain, {"terrain.csv", "terrain.ply", "terrain.geojson", "terrain.kml", "terrain.tif"});
   add(contents.objects, {"objects.csv", "objects.geojson", "objects.kml"});
   add(contents.objects && contents.smoothed, {"objects_smoothed.csv"});

@@ -14,6 +14,8 @@
 namespace dunlin {
 
 constexpr const char* kReportName = "report.html";
+constexpr const char* kCamerasName = "cameras.csv";
+constexpr const char* kGeoName = "geo.txt";
 constexpr const char* kSurveyName = "surveyed-site.json";
 constexpr const char* kRefinedCalibrationName = "refined_calibration.yaml";
 constexpr const char* kMosaicName = "mosaic.tif";
@@ -22,6 +24,7 @@ constexpr const char* kEdgeFileName = "odometry.edges";
 
 /// What a run was asked for.
 struct RunContents {
+  bool cameras = false;  ///< as footage has
   bool smoothed = false, terrain = false, objects = false, report = false, survey = false;
   bool mosaic = false, coverage = false;
 };

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/logs/text/file_key.hpp"
 #include "io/logs/text/table_reader.hpp"
 
 namespace dunlin {
@@ -30,6 +31,11 @@ constexpr Column kPixelRows[] = {kId,
                                  kTop,
                                  kRight,
                                  kBottom};
+constexpr auto kFileRows = [] {
+  std::array<Column, std::size(kPixelRows) + 1> columns{};
+  *std::ranges::copy(kPixelRows, columns.begin()).out = kFileColumn;
+  return columns;
+}();
 constexpr Column kMotRows[] = {
     kId,       kLeft,     kTop,      kWidth, kBoxHeight, {"confidence", "conf confidence score"},
     {"x", ""}, {"y", ""}, {"z", ""}, kRight, kBottom};
@@ -99,14 +105,22 @@ class Gathering {
   std::size_t count_ = 0;
 };
 
-void read_pixel_rows(const fs::path& path, const FrameIndex& frames, Gathering& all, Warnings& warnings) {
+/// With `by_file`, a row names its picture in place of a time stamp.
+void read_pixel_rows(const fs::path& path, bool by_file, const FrameIndex& frames, Gathering& all,
+                     Warnings& warnings) {
+  constexpr std::size_t kFile = std::size(kPixelRows);
   const auto has_pixels = [](const ColumnMap& map) {
     return (map.has(1) && map.has(2)) || kTableBox.are_in(map);
   };
-  TableReader row(path, {.columns = kPixelRows, .required = 3, .named_only = 4, .suffices = has_pixels},
-                  warnings, TableReader::Stamps::any_order);
+  TableReader row(
+      path,
+      by_file ? TableFormat{.columns = kFileRows, .required = 1, .by_name = true, .stamped = false}
+              : TableFormat{.columns = kPixelRows, .required = 3, .named_only = 4, .suffices = has_pixels},
+      warnings, TableReader::Stamps::any_order);
   // Columns after the pixel are often a class and a confidence, so a box's must be named.
   const bool cornered = kTableBox.are_in(row), sized = !row.heading(3).empty() && !row.heading(4).empty();
+  if (by_file && !cornered && !(row.has(1) && row.has(2)))
+    throw InputError(path.string() + ": no columns are named as the pixel. Name them 'u' and 'v'.");
   while (row.next()) {
     Detection detection =
         cornered ? kTableBox.read(row, 0) : Detection{std::string(row.text(0)), row.number(1), row.number(2)};
@@ -114,30 +128,49 @@ void read_pixel_rows(const fs::path& path, const FrameIndex& frames, Gathering& 
       detection.width = row.number(3, 0);
       detection.height = row.number(4, 0);
     }
-    all.add(frames.by_stamp(row.time()), std::move(detection), [&] { return row.place(); });
+    if (const auto time = by_file ? frames.by_file(row.text(kFile)) : frames.by_stamp(row.time())) {
+      all.add(*time, std::move(detection), [&] { return row.place(); });
+    } else {
+      row.warn("no frame",
+               fmt::format("there is no picture '{}'. The row was skipped.", printable(row.text(kFile))));
+    }
   }
 }
 
-/// Its rows begin with a frame's number and have a box, and it has no header, or one that begins with
-/// "frame".
-bool is_mot(const fs::path& path) {
+enum class DetectionTable { by_stamp, by_file, mot };
+
+/// A MOT file's rows begin with a frame's number and have a box, and it has no header, or one that begins
+/// with "frame".
+DetectionTable kind_of_table(const fs::path& path, const FrameIndex& frames) {
+  using enum DetectionTable;
   constexpr std::size_t kFewestFields = 6;
   constexpr int kTitleLines = 200;
   constexpr double kMostFrames = 1e7;
+  const auto names_file = [](const std::string& field) { return is_heading_of(field, kFileColumn); };
   std::vector<std::string> fields;
   for (LineReader lines(path); lines.next() && lines.number() < kTitleLines;) {
     std::string_view line = trimmed(lines.line());
-    if (line.starts_with('#')) line.remove_prefix(1);
+    const bool comment = line.starts_with('#');
+    if (comment) line.remove_prefix(1);
     for (const char delimiter : {'\t', ';', ',', ' '}) {
       split_fields(line, delimiter, fields);
       if (fields.size() < 3) continue;
-      if (std::ranges::any_of(fields, is_time_heading)) return false;
-      if (is_heading_of(fields[0], kFrameNumber)) return true;
+      const bool timed = std::ranges::any_of(fields, is_time_heading),
+                 framed = is_heading_of(fields[0], kFrameNumber);
+      // Between spaces, a title may have the word too.
+      if (delimiter != ' ' && std::ranges::any_of(fields, names_file) &&
+          (frames.of_photos() || !(timed || framed)))
+        return by_file;
+      if (timed) return by_stamp;
+      if (framed) return mot;
+      if (!comment && names_file(fields[0])) return by_file;
       if (const std::optional<double> first = parse_number(fields[0]))
-        return fields.size() >= kFewestFields && *first == std::floor(*first) && *first < kMostFrames;
+        return fields.size() >= kFewestFields && *first == std::floor(*first) && *first < kMostFrames
+                   ? mot
+                   : by_stamp;
     }
   }
-  return false;
+  return by_stamp;
 }
 
 void read_mot(const fs::path& path, const FrameIndex& frames, Gathering& all, Warnings& warnings) {
@@ -227,7 +260,9 @@ void read_yolo(const fs::path& folder, const FrameIndex& frames, const CameraCal
 std::vector<Detections> read_detections(const fs::path& path, const FrameIndex& frames,
                                         const CameraCalibration& camera, Warnings& warnings) {
   std::error_code unreadable;
-  const bool yolo = fs::is_directory(path, unreadable), mot = !yolo && is_mot(path);
+  const bool yolo = fs::is_directory(path, unreadable);
+  const DetectionTable kind = yolo ? DetectionTable::by_file : kind_of_table(path, frames);
+  const bool mot = kind == DetectionTable::mot;
   if ((yolo || mot) && frames.size() == 0) {
     throw InputError(
         fmt::format("{}: {} goes by frames, and the log has none from that camera. Give a table of: time "
@@ -237,8 +272,10 @@ std::vector<Detections> read_detections(const fs::path& path, const FrameIndex& 
   Gathering all;
   if (yolo) {
     read_yolo(path, frames, camera, all, warnings);
+  } else if (mot) {
+    read_mot(path, frames, all, warnings);
   } else {
-    (mot ? read_mot : read_pixel_rows)(path, frames, all, warnings);
+    read_pixel_rows(path, kind == DetectionTable::by_file, frames, all, warnings);
   }
   std::vector<Detections> detections = all.take();
   if (detections.empty()) warnings.add(path.string() + ": there are no detections in it.");

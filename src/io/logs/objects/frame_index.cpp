@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <charconv>
 
+#include "io/logs/text/file_key.hpp"
+
 namespace dunlin {
 
 FrameIndex::FrameIndex(const Log& log) : shift_(log.camera_shift()) {
@@ -15,8 +17,24 @@ FrameIndex::FrameIndex(const Log& log) : shift_(log.camera_shift()) {
   for (const auto reader = camera->open_frames(); const std::optional<StoredFrame> frame = reader->next();) {
     const auto* path = std::get_if<std::filesystem::path>(&frame->content);
     if (path == nullptr) break;
-    named_[path->stem().string()] = by_stamp(frame->time);
+    name(*path, by_stamp(frame->time));
   }
+}
+
+FrameIndex::FrameIndex(std::span<const Nanoseconds> stamps, std::span<const std::string> names)
+    : of_photos_(!names.empty()) {
+  for (const Nanoseconds stamp : stamps) frames_.push_back({stamp, stamp});
+  for (std::size_t i = 0; i < names.size(); ++i) name(names[i], stamps[i]);
+}
+
+void FrameIndex::name(const std::filesystem::path& file, Nanoseconds stamp) {
+  named_[file.stem().string()] = stamp;
+  files_[file_key(file.string())] = files_[file_key(file.stem().string())] = stamp;
+}
+
+std::optional<Nanoseconds> FrameIndex::by_file(std::string_view file) const {
+  const auto found = files_.find(file_key(file));
+  return found == files_.end() ? std::nullopt : std::optional(found->second);
 }
 
 Nanoseconds FrameIndex::by_stamp(Nanoseconds stamp) const {

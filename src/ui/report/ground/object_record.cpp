@@ -6,22 +6,13 @@
 #include <algorithm>
 
 #include "core/geodesy/world_frame.hpp"
-#include "io/logs/text/fields.hpp"
+#include "ui/report/csv_text.hpp"
 #include "ui/report/exports.hpp"
 #include "ui/report/html/markup.hpp"
 #include "ui/report/json.hpp"
 
 namespace dunlin {
 namespace {
-
-/// A spreadsheet would run text that begins like a formula.
-std::string csv_text(const std::string& text) {
-  const bool formula = text.find_first_of("=+-@\t\r") == 0 && !parse_number(text);
-  if (!formula && text.find_first_of(",\"\r\n#") == std::string::npos) return text;
-  std::string quoted = formula ? "\"'" : "\"";
-  for (const char c : text) quoted.append(c == '"' ? 2 : 1, c);
-  return quoted + '"';
-}
 
 /// XML has no way to write a control character, or a byte that is not UTF-8.
 std::string xml_text(const std::string& text) {

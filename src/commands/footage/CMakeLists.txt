@@ -1,0 +1,1 @@
+dunlin_library(footage_command dunlin_footage dunlin_photogrammetry dunlin_run)

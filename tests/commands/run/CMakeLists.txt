@@ -1,0 +1,1 @@
+dunlin_test(run dunlin_run)

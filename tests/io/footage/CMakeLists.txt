@@ -1,0 +1,1 @@
+dunlin_test(footage dunlin_footage)
