@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "core/math/statistics.hpp"
 #include "perception/place_recognition/look_budget.hpp"
+#include "perception/place_recognition/pad_watch.hpp"
 #include "perception/place_recognition/place_search.hpp"
 
 namespace dunlin::place_recognition {
@@ -11,14 +11,6 @@ namespace {
 
 constexpr std::size_t kLeastViewPoints = 40;
 constexpr double kQuickLookSeconds = 0.3, kSlowLookSeconds = 1, kIdleLookSeconds = 2;
-
-// From above, top-down patches match from any heading and far more closely.
-bool high_over_ground(const Scene& scene) {
-  constexpr double kFromNadir = radians(55), kLowestHeight = 10;
-  std::vector<double> heights;
-  for (const ScenePoint& point : scene.points) heights.push_back(point.position.z());
-  return scene.camera.rotation(2, 2) > std::cos(kFromNadir) && median(heights) > kLowestHeight;
-}
 
 // A far scene is outdoors, where the ground's recogniser needs most of the time. So is a floor that is far
 // below.
@@ -30,11 +22,13 @@ double work_per_second(double range, bool upright) {
 // Whether the estimator has the present view where a match has it, and not at a place that looks the same.
 bool as_expected(const PlaceCandidate& candidate) {
   if (!candidate.verified || candidate.prior == nullptr || !candidate.prior->expected) return false;
-  constexpr double kSigmas = 4, kSamePlace = 0.1;  // of the range
+  // However vague the prior, the next aisle must not pass for this one, or it would never be mapped.
+  constexpr double kSigmas = 4, kSamePlace = 0.1, kFarthest = 0.3;  // the last two of the range
   const ViewOffset &expected = *candidate.prior->expected, &found = candidate.verified->match.offset;
+  const double range = candidate.held->frustum.range().value_or(kAssumedRange);
+  const double sigma = std::sqrt((expected.covariance + found.covariance).diagonal().head<3>().sum());
   return (found.position - expected.position).norm() <
-         kSamePlace * candidate.held->frustum.range().value_or(kAssumedRange) +
-             kSigmas * std::sqrt((expected.covariance + found.covariance).diagonal().head<3>().sum());
+         std::min(kSamePlace * range + kSigmas * sigma, kFarthest * range);
 }
 
 bool stands_in(const PlaceCandidate& candidate, bool present_ranged) {
@@ -64,6 +58,7 @@ class PointPlaces::Recogniser {
   ViewMaker maker_;
   int width_, height_;
   LookBudget budget_;
+  PadWatch pad_;
 };
 
 // Saved views that were in plain sight and did not match. True if one was missed, and needs another look.
@@ -109,8 +104,8 @@ void PointPlaces::Recogniser::drop_twins(const PlaceSearch& search, std::vector<
 PlaceFindings PointPlaces::Recogniser::look(const PlaceLook& look) {
   const Frame& picture = look.picture;
   if (const std::optional<double> wait_s = budget_.too_early(picture.time)) return {.next_look_s = *wait_s};
-  if (picture.pixels == nullptr || picture.width != width_ || picture.height != height_ ||
-      high_over_ground(look.scene))
+  pad_.add(look);
+  if (picture.pixels == nullptr || picture.width != width_ || picture.height != height_ || pad_.high())
     return {.next_look_s = kIdleLookSeconds};
 
   PointView present = maker_.make(picture, look.scene);
@@ -124,12 +119,12 @@ PlaceFindings PointPlaces::Recogniser::look(const PlaceLook& look) {
   bool covered = false;
   const PlaceCandidate* twin = nullptr;
   for (const PlaceCandidate& candidate : search.candidates()) {
-    if (candidate.verified) findings.matches.push_back(candidate.verified->match);
+    const bool would_place = candidate.saved() && !candidate.prior->expected;
+    if (candidate.verified && !(would_place && pad_.only_the_pad(*candidate.held->view, present)))
+      findings.matches.push_back(candidate.verified->match);
     if (!stands_in(candidate, range.has_value())) continue;
     covered = covered || candidate.recent || as_expected(candidate);
-    if (candidate.saved() && !candidate.prior->expected &&
-        (twin == nullptr || candidate.separation < twin->separation))
-      twin = &candidate;
+    if (would_place && (twin == nullptr || candidate.separation < twin->separation)) twin = &candidate;
   }
   std::ranges::stable_sort(findings.matches, std::greater{}, &PlaceMatch::strength);
   const bool doubted = retire(search, look, present, findings.dropped);

@@ -93,7 +93,8 @@ TEST(PointPlaces, ARoomOfTheSameShapeAndStyleIsNotRecognised) {
 TEST(PointPlaces, BothOfTwoIdenticalRoomsAreGivenWhateverThePrior) {
   Flight first = mapped();
   first.held[0].stance.position.x() += 50;
-  first.look({7}, kBeside);
+  first.prior_sigma = 20;
+  first.look({7}, kBeside, 20);
   ASSERT_TRUE(first.look({}, kMiddle, 20).kept);
   for (const bool placed : {false, true}) {
     Flight later = first.next();
@@ -144,6 +145,20 @@ TEST(PointPlaces, GroundFarBelowIsLeftToThePatches) {
   const Room field{.half_size = {200, 200, 30}};
   EXPECT_FALSE(Flight().look(field, {{0, 0, 0}, 0, -kPi / 2}).kept);
   EXPECT_TRUE(Flight().look(field, {{0, 0, 27}, 0, -kPi / 2}).kept);
+}
+
+TEST(PointPlaces, APadAloneDoesNotFindAFlightInAMapButHoldsOneThatIsPlaced) {
+  const Stance parked{{0, 0, 1.2}, 0, -kPi / 2}, above{{0, 0, -0.5}, 0, -kPi / 2},
+      away{{2.2, 0, -0.5}, 0, -kPi / 2};
+  Flight first;
+  for (const Stance& stance : {parked, above, away}) first.look({}, stance);
+  for (const bool placed : {false, true}) {
+    Flight later = first.next();
+    later.look({}, {{0, 0, 1.1}, 0, -kPi / 2}, 2);
+    later.placed = placed;
+    EXPECT_EQ(later.look({}, above).matches.empty(), !placed);
+    EXPECT_FALSE(later.look({}, away).matches.empty());
+  }
 }
 
 TEST(PointPlaces, EqualInputGivesEqualOutput) {

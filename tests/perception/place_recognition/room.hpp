@@ -84,7 +84,8 @@ class Flight {
   [[nodiscard]] ViewOffset truth(PlaceId id, const Stance& now) const {
     const Stance& then = held.at(id).stance;
     return {yaw_rotation(-then.heading) * (now.position - then.position),
-            wrap_angle(now.heading - then.heading), 1e-4 * Mat<4>::Identity()};
+            wrap_angle(now.heading - then.heading),
+            Vec<4>(prior_sigma, prior_sigma, prior_sigma, 0.01).cwiseAbs2().asDiagonal()};
   }
 
   [[nodiscard]] std::shared_ptr<const PointView> view(PlaceId id) const { return places_.view(id); }
@@ -94,6 +95,7 @@ class Flight {
     double seconds;
   };
   std::map<PlaceId, Held> held;
+  double prior_sigma = 0.01;
   bool placed = false;  ///< the saved places have priors
 
  private:
