@@ -42,6 +42,15 @@ def begin_at(log: Path, seconds: float) -> Path:
     return log
 
 
+def end_at(log: Path, seconds: float) -> Path:
+    """Cuts off everything from that long after the first frame."""
+    last = read_rows(log / "mav0/cam0/data.csv")[1][0][0] + round(seconds * 1e9)
+    for table in log.glob("mav0/*/data.csv"):
+        header, rows = read_rows(table)
+        write_rows(table, header, [row for row in rows if row[0] < last])
+    return log
+
+
 def restamp_frames(log: Path, restamp: Restamp) -> Path:
     table = log / "mav0/cam0/data.csv"
     header, rows = read_rows(table)

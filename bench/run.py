@@ -20,6 +20,7 @@ import monte_carlo
 import no_camera
 import odometry
 import places
+import places_real
 import reading
 import rig_calibration
 import ros2
@@ -47,6 +48,7 @@ NEED_DATA: dict[str, Part] = {
     "round-trip": round_trip.run,
     "way-home": places.way_home,
     "second-trip": places.second_trip,
+    "places-real": places_real.tables,
     "maps": ground.maps,
     "map-cost": ground.cost,
     "objects": survey.reference,
