@@ -137,10 +137,8 @@ def second_flights(bench: Bench) -> str:
             figures = [f"{found.first_pose_s:.1f}", f"{found.placed_s:.1f}", f"{found.rms_m:.3f}"]
             figures += [f"{found.worst_m:.3f}", f"{found.within_3_sigma:.0%}", f"{found.map_rms_m:.3f}"]
         rows.append([str(first), str(later), *figures])
-    return table(
-        "map | flight | first pose (s) | placed (s) | RMS (m) | worst (m) | within 3 sigma | the map's own RMS (m)",
-        rows,
-    )
+    header = "map | flight | first pose (s) | placed (s) | RMS (m) | worst (m) | within 3 sigma"
+    return table(f"{header} | the map's own RMS (m)", rows)
 
 
 def other_places(bench: Bench) -> str:

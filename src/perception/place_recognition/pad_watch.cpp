@@ -12,7 +12,8 @@ namespace {
 std::optional<bool> shows_level_ground(const PointView& view) {
   std::vector<double> inverse_heights;
   for (const ViewPoint& point : view.points) {
-    if (ranged(point)) inverse_heights.push_back(point.inverse_range / direction_of(point).z());
+    const double down = direction_of(point).z();
+    if (ranged(point)) inverse_heights.push_back(down > 0 ? point.inverse_range / down : 0);
   }
   if (inverse_heights.empty()) return std::nullopt;
   constexpr double kRelief = 0.15, kMostPoints = 0.93, kSigmas = 2;

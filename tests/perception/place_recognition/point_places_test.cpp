@@ -3,6 +3,7 @@
 #include <Eigen/LU>
 
 #include "perception/place_recognition/room.hpp"
+#include "perception/place_recognition/verification.hpp"
 #include "perception/place_recognition/view_scales.hpp"
 #include "perception/place_recognition/view_store.hpp"
 #include "support/random.hpp"
@@ -195,6 +196,37 @@ TEST(PointView, NumbersThatNoViewHasAreRefused) {
   EXPECT_TRUE(spoilt([](PointView& view) { view.points[0].inverse_range = std::nanf(""); }));
   EXPECT_TRUE(spoilt([](PointView& view) { view.view_T_camera.rotation.w = 0; }));
   EXPECT_TRUE(spoilt([](PointView& view) { view.points.resize(2000, view.points[0]); }));
+}
+
+// A file may hold any view that is well formed.
+TEST(PointView, AnyWellFormedViewGivesNoMatchOrAFiniteOne) {
+  const PointView present = *mapped().view(0);
+  std::vector<Descriptor> descriptors;
+  for (const ViewPoint& point : present.points) descriptors.push_back(point.descriptor);
+  dunlin::test::Random random;
+  const auto extreme = [&] {
+    return std::array{0.0F, 1e-38F, 1e-6F, 0.3F, 1e4F}[static_cast<std::size_t>(random.uniform(0, 5))];
+  };
+  for (int trial = 0; trial < 150; ++trial) {
+    PointView odd = present;
+    odd.half_width = std::min(extreme(), 1.57F);
+    odd.tilt_sigma = std::min(extreme(), 3.0F);
+    odd.points.resize(trial % 7 == 0 ? trial / 7 : odd.points.size());
+    const float inverse_range = extreme(), sigma = extreme();
+    for (ViewPoint& point : odd.points) {
+      point.inverse_range = trial % 2 == 0 ? inverse_range : extreme();
+      point.inverse_range_sigma = trial % 3 == 0 ? extreme() : sigma;
+      if (trial % 5 == 0) point.direction = {32767, 0, 0};
+      if (trial % 11 == 0) point.pitch = trial % 2 == 0 ? 1 : 65535;
+    }
+    ASSERT_TRUE(well_formed(odd));
+    if (const auto verified = verify(odd, present, descriptors)) {
+      const PlaceMatch& match = verified->match;
+      EXPECT_TRUE(std::isfinite(match.offset.position.sum() + match.offset.covariance.sum() + match.scale +
+                                match.strength))
+          << trial;
+    }
+  }
 }
 
 TEST(ViewStore, ALongFlightIsThinnedEvenlyAndKeepsItsTakeOff) {
