@@ -29,9 +29,12 @@ struct MapArguments {
 
   /// What the settings give, unless an option does.
   void complete_from(const Settings& settings) {
+    const bool start_given = !start_at.empty();
     for (const auto& [key, value] : by_key()) {
       if (value->empty()) *value = settings.text(key);
     }
+    // A recording's settings have the start, but not the site's file.
+    if (site.empty() && !start_given) start_at.clear();
   }
 
   /// So that a flight's recording says what it had.

@@ -16,6 +16,7 @@ import indoors
 import lenses
 import limits
 import live
+import map_size
 import monte_carlo
 import no_camera
 import odometry
@@ -69,6 +70,7 @@ PARTS = NEED_DATA | {
     "long": monte_carlo.long,
     "limits": limits.run,
     "loops": ground.loops,
+    "map-size": map_size.run,
     "landmarks": ground.landmarks,
     "terrain": survey.simulated,
     "footage-cost": footage.cost,

@@ -42,7 +42,7 @@ std::string ground_sentence(const RunSummary& summary) {
 std::string places_sentence(const RunSummary& summary) {
   const auto& [tally, found_s, from_home, saved] = summary.places;
   if (tally.given + tally.added == 0) return {};
-  std::string sentence = describe(tally) + " remembered";
+  std::string sentence = "It remembers " + describe(tally);
   if (tally.given > 0)
     sentence += tally.found && found_s ? fmt::format("; found in the map after {:.1f} s", *found_s)
                                        : "; not found in the map";

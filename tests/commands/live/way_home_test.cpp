@@ -204,6 +204,14 @@ TEST_F(Remembering, TheMapIsSavedOnEachLandingAndAtTheEndButNotInAHover) {
   EXPECT_EQ(open_visual_map(output.path())->places.size(), 15);
 }
 
+TEST_F(Remembering, AVehicleThatNeverMovedReplacesNoMap) {
+  output.write(test::random_map(1, 9));
+  fly({0, 0}, 3);
+  EXPECT_EQ(task.save_last(), "");
+  EXPECT_THAT(said(), testing::ElementsAre("map_not_saved"));
+  EXPECT_EQ(open_visual_map(output.path())->places.size(), 9);
+}
+
 TEST_F(Remembering, WithNoAutopilotComingToRestIsALandingAndAFailureIsTold) {
   fly({0, 0}, 5);
   fly({10, 0}, 5);

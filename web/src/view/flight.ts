@@ -29,9 +29,9 @@ export function drawPath(pen: Pen, { path, ahead, pose }: Flight, ground: number
 
 export function drawPlaces(pen: Pen, { places, pose }: Flight, ground: number): void {
   if (!places) return;
-  for (const place of places.saved) pen.dot(place, palette.soft, 3.5);
-  for (const place of places.new) pen.dot(place, palette.remembered, 2.5);
-  for (const place of places.recognised) pen.dot(place, palette.good, 2.5);
+  for (const place of places.saved) pen.dot(place, palette.soft, 5);
+  for (const place of places.new) pen.dot(place, palette.remembered, 3.5);
+  for (const place of places.recognised) pen.dot(place, palette.good, 2);
   if (!pose || !places.way_home) return;
   const home = at(places.way_home.to, ground);
   const colour = places.way_home.seen ? palette.good : palette.doubtful;

@@ -28,6 +28,8 @@ void PlacesTask::take_news() {
   std::deque<PlacesNews> all = shared_.places_news.take();
   if (all.empty()) return;
   const auto& [map, state, origin] = news_.emplace(std::move(all.back()));
+  constexpr double kStir = 0.2;  // m
+  moved_ |= to_vec(state.odometry_T_body.position).norm() > kStir;
   status_.tally = tally_of(*map, given_.get());
   const VisualMap placed = in_flights_frame(*map, given_.get(), origin);
   status_.marks = marks_of(placed);
@@ -66,6 +68,12 @@ void PlacesTask::watch_way_home(const VisualMap& map, const State& state) {
 
 std::string PlacesTask::save() {
   std::string failure;
+  // A service starts whenever the vehicle is switched on, and must not trade a flight's map for the bench's.
+  if (std::error_code absent; !moved_ && !given_ && std::filesystem::exists(output_->path(), absent)) {
+    shared_.say("map_not_saved",
+                fmt::format("The vehicle has not moved, so {} is left as it was.", output_->path().string()));
+    return failure;
+  }
   try {
     const auto [complete, message] = output_->save(*news_.value().map, given_.get());
     shared_.say(complete ? "map_saved" : "map_not_saved", message);

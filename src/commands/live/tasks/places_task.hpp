@@ -35,7 +35,7 @@ class PlacesTask final : public Task {
   WayHomeWatch way_home_;
   LandingWatch landings_;
   std::optional<Nanoseconds> left_home_;
-  bool told_not_found_ = false, yielded_ = false;
+  bool told_not_found_ = false, yielded_ = false, moved_ = false;
 };
 
 }  // namespace dunlin::live

@@ -42,7 +42,8 @@ text { fill: var(--soft); font-size: 12px; text-anchor: middle }
 .line.thin { stroke-width: 1 }
 .line.unseen { stroke: none }
 .dots { stroke: currentColor; stroke-width: 3; stroke-linecap: round }
-.dots.large { stroke-width: 7 } .dots.wide { stroke-width: 13; opacity: .6 }
+.dots.large { stroke-width: 7 } .dots.broad { stroke-width: 11 }
+.dots.wide { stroke-width: 16; opacity: .6 }
 .blue { color: #2478d4 } .green { color: #12a077 } .amber { color: #e69f00 } .red { color: #d8402f }
 .grey { color: #9aa4b1 } .violet { color: #9a62d6 } .slate { color: var(--soft) }
 .panels { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(320px, 100%), 1fr)); gap: 6px 20px }

@@ -48,7 +48,7 @@ std::string places_section(const ReportData& data) {
   const std::vector<State> path = data.best_path();
   if (tally.given + tally.added == 0 || path.empty()) return {};
   const Series series[] = {
-      dots_at("saved", "grey wide", data.places.saved), dots_at("new", "amber large", data.places.added),
+      dots_at("saved", "grey wide", data.places.saved), dots_at("new", "amber broad", data.places.added),
       dots_at("recognised here", "green large", recognised_at(data.record, path)),
       make_series("path", "blue thin", path,
                   [](const State& state) { return from_above(state.world_T_body.position); })};
