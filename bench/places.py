@@ -2,6 +2,7 @@
 
 import csv
 import json
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from campaign import TOOLS, Array, Bench, call, in_parallel, rms, table
 from no_camera import interpolate
 
 CLIMB_ENDS_S = 33
+SLOW_DRAG = 0.07  # m/s
 TRIPS: dict[str, tuple[object, ...]] = {
     "far": ("--distance", 3000),
     "oblique": ("--tilt", 45, "--detour", 200),
@@ -51,6 +53,28 @@ def fly(bench: Bench, name: str, flight: Path, *options: object) -> Run:
     return Run(out, columns, time - truth[0, 0], interpolate(time, truth[:, 0], truth[:, 1:3]))
 
 
+def spoilt(bench: Bench, flight: Path) -> Path:
+    """With the IMU silent for 8 s in the turn for home."""
+
+    def make(folder: Path) -> None:
+        call(TOOLS / "spoil.py", flight, folder, "imu-gap", "--at", 119, "--size", 8)
+        for name in ("truth", "gnss"):
+            shutil.copytree(flight / name, folder / name, dirs_exist_ok=True)
+
+    return bench.cached("round-trip-gap", make)
+
+
+def slow_drag(flight: Path, to: Path) -> Path:
+    header, *lines = (flight / "gnss/clean.csv").read_text().splitlines()
+    stamps, fixes = [line.split(",")[0] for line in lines], np.loadtxt(lines, delimiter=",")
+    seconds = np.maximum((fixes[:, 0] - fixes[0, 0]) * 1e-9 - 40, 0)
+    fixes[:, 1] += SLOW_DRAG * seconds / 111_180
+    fixes[:, 4] += SLOW_DRAG * (seconds > 0)
+    rows = (",".join([stamp, *map(str, fix[1:])]) for stamp, fix in zip(stamps, fixes, strict=True))
+    to.write_text("\n".join([header, *rows, ""]))
+    return to
+
+
 def home_figures(run: Run) -> list[float]:
     error = run.pair("from_home_{}_m") - (run.truth - run.truth[0])
     sigma = run.columns["from_home_sigma_m"]
@@ -65,6 +89,11 @@ def way_home(bench: Bench) -> str:
         "GNSS lost at the far end": (usual, "gnss/lost.csv"),
         "lost at lift-off": (usual, "gnss-lift-off/lost.csv"),
         "dragged at 0.5 m/s from power-on": (usual, "gnss-power-on/drag_0.5.csv"),
+        f"dragged at {SLOW_DRAG} m/s from 40 s": (
+            usual[:1],
+            str(slow_drag(usual[0], bench.work / "slow-drag.csv")),
+        ),
+        "lost at the far end, where the odometry restarts": ([spoilt(bench, usual[0])], "gnss/lost.csv"),
         "never any GNSS": (usual, ""),
         "3 km out, lost at the far end": ([far], "gnss/lost.csv"),
         "camera at 45°, home by a detour of 200 m": ([oblique], "gnss/lost.csv"),
