@@ -75,7 +75,8 @@ def slow_drag(flight: Path, to: Path) -> Path:
     return to
 
 
-def home_figures(run: Run) -> list[float]:
+def home_figures(bench: Bench, name: str, flight: Path, fixes: str) -> list[float]:
+    run = fly(bench, name, flight, *(("--gnss", flight / fixes) if fixes else ("--no-gnss",)))
     error = run.pair("from_home_{}_m") - (run.truth - run.truth[0])
     sigma = run.columns["from_home_sigma_m"]
     within = (np.abs(error) < 3 * sigma[:, None]).all(axis=1).mean()
@@ -100,13 +101,8 @@ def way_home(bench: Bench) -> str:
     }
     rows = []
     for number, (name, (flights, fixes)) in enumerate(cases.items()):
-        jobs = [
-            (f"{number}-{flight.name}", flight, *(("--gnss", flight / fixes) if fixes else ("--no-gnss",)))
-            for flight in flights
-        ]
-        errors, sigmas, within = zip(
-            *in_parallel(lambda job: home_figures(fly(bench, *job)), jobs), strict=True
-        )
+        jobs = [(f"{number}-{flight.name}", flight, fixes) for flight in flights]
+        errors, sigmas, within = zip(*in_parallel(lambda job: home_figures(bench, *job), jobs), strict=True)
         listed = [", ".join(f"{value:.2f}" for value in values) for values in (errors, sigmas)]
         rows.append([name, *listed, f"{min(within):.0%}"])
     return table("flight | error on landing (m) | its sigma (m) | rows within 3 sigma", rows)

@@ -117,7 +117,6 @@ class FlightEstimator {
   Home home_;
   FrameKind frame_ = FrameKind::own;  // of the last state
   bool map_agreed_ = false, found_in_map_ = false;
-  double map_reach_ = 0;
   std::array<std::size_t, 2> rollbacks_seen_{};
   std::optional<GroundMatcher> ground_;
   std::optional<CameraModel> lens_;

@@ -20,13 +20,6 @@ void adopt(State& state, const PoseByPlaces& pose) {
   state.position_sigma = to_array(whole_sigma(pose));
 }
 
-/// How far from its origin a map reaches.
-double reach_of(const VisualMap& map) {
-  double reach = 1;
-  for (const MapPlace& place : map.places) reach = std::max(reach, place.map_T_view.position.norm());
-  return reach;
-}
-
 }  // namespace
 
 bool FlightEstimator::shares_frame_with_map() const {
@@ -97,9 +90,8 @@ void FlightEstimator::relate_to_home(Row& row) {
   if (places_.on_pad() && row.leader != Leader::inertial) places_.tie_pad(world_.belief());
   // The world is to be the map's, and this may be anywhere in it.
   if (map_.places && frame_ == FrameKind::own) {
-    map_reach_ = map_reach_ > 0 ? map_reach_ : reach_of(*map_.places);
     widen(state.position_sigma,
-          Vec3::Constant(square(map_reach_) + to_vec(state.world_T_body.position).squaredNorm()));
+          Vec3::Constant(square(places_.map_reach()) + to_vec(state.world_T_body.position).squaredNorm()));
   }
 }
 

@@ -18,6 +18,19 @@ void age(DriftFilter& filter, int state, double lifetimes, double sigma) {
   filter.state[state] *= kept;
 }
 
+/// An odometry that recovers mends its own past drift in one step, which matches may have mended already.
+/// Returns the part of that jump which the filter is too sure for, and lets it doubt the rest.
+Vec3 discount_jump(DriftFilter& filter, const OdometryStep& from, const OdometryStep& to) {
+  constexpr double kPoorSlip = 0.1, kLeastJump = 0.2, kSigmas = 3;  // m/s, m
+  const Vec3 jump = to.pose.position - from.pose.position -
+                    to_seconds(to.time - from.time) * (from.velocity + to.velocity) / 2;
+  if (from.slip_sigma.x() < kPoorSlip || jump.norm() < kLeastJump || to.gap_sigma > 0) return Vec3::Zero();
+  auto variance = filter.covariance.diagonal().head<3>();
+  const double share = std::min(square(kSigmas) * variance.maxCoeff() / jump.squaredNorm(), 1.0);
+  variance.array() += square(share) * jump.squaredNorm();
+  return (1 - share) * jump;
+}
+
 }  // namespace
 
 Vec3 carry(const ViewPose& view, const Vec3& vector) {
@@ -56,7 +69,7 @@ void DriftFilter::step(const OdometryStep& from, const OdometryStep& to) {
   age(*this, kScale, scale_lifetimes(from.scale_sigma, to.scale_sigma, dt), to.scale_sigma);
   age(*this, kTurnRate, dt / kTurnRateSeconds, to.turn_rate_sigma);
 
-  const Vec3 moved = carry(pose(), to.pose.position - from.pose.position);
+  const Vec3 moved = carry(pose(), to.pose.position - from.pose.position - discount_jump(*this, from, to));
   Mat<kPose, kShared> on_errors = Mat<kPose, kShared>::Zero();
   on_errors.leftCols<kPose>() = transport(pose(), moved);
   on_errors.block<3, 3>(kPosition, kSlip).diagonal().setConstant(dt);

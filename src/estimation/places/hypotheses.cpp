@@ -47,7 +47,8 @@ void Hypotheses::add(std::span<const Recognition> recognitions, const DriftFilte
       return !check.lost && check.chi_square < kMatchGate;
     });
     if (account == accounts_.end()) {
-      account = accounts_.insert(account, {PlaceFilter(now), {}, 0, HUGE_VAL});
+      account = accounts_.insert(
+          account, {PlaceFilter(now), {}, pose_by_match(place.pose, offset).head<3>(), 0, HUGE_VAL});
       account->filter.relocate(place, offset);
     } else if (account->supported) {
       continue;
@@ -58,6 +59,7 @@ void Hypotheses::add(std::span<const Recognition> recognitions, const DriftFilte
     const bool fresh = account->moved > 3 * std::sqrt(offset.covariance.topLeftCorner<2, 2>().trace());
     account->support = {
         recognition, account->support.looks + 1,
+        (account->filter.now().pose().head<3>() - account->first).norm(),
         account->support.score + (fresh ? 1 : 0.5) * std::min(recognition.match.strength, kStrongest)};
     account->unsupported_s = account->moved = 0;
     account->supported = true;

@@ -12,6 +12,8 @@ namespace dunlin::places {
 struct Recognition {
   PlaceMatch match;
   PlacePose place;
+  /// With no prior it counts only once matches have agreed over this distance.
+  double least_span = 0;
 };
 
 /// With four degrees of freedom.
@@ -25,6 +27,7 @@ class Hypotheses {
   struct Leader {
     Recognition newest;
     int looks = 0;
+    double span = 0;   ///< from its first match to its newest
     double score = 0;  ///< the sum of its matches' strengths, of which old ones fade
   };
 
@@ -41,6 +44,7 @@ class Hypotheses {
   struct Account {
     PlaceFilter filter{DriftFilter()};
     Leader support;
+    Vec3 first = Vec3::Zero();
     double unsupported_s = 0, moved = 0;  // since the last match
     bool supported = false;
   };

@@ -52,7 +52,7 @@ void PlaceMonitor::fuse(Nanoseconds time, const Recognition& recognition, Verdic
 }
 
 void PlaceMonitor::lock_on(Nanoseconds time, const Hypotheses::Leader& leader, Verdict& verdict) {
-  const auto& [match, place] = leader.newest;
+  const auto& [match, place, span] = leader.newest;
   const PlaceFilter::Check check = filter_.check(place, match.offset);
   const Vec3 before = filter_.now().pose().head<3>();
   if (check.lost) {
@@ -129,7 +129,8 @@ PlaceMonitor::Verdict PlaceMonitor::add(Nanoseconds time, std::vector<Recognitio
     const bool anywhere =
         candidate && filter_.check(candidate->newest.place, candidate->newest.match.offset).lost;
     if (candidate && candidate->looks > 1 &&
-        candidate->score >= (anywhere ? kConfirmedAnywhere : kConfirmed)) {
+        candidate->score >= (anywhere ? kConfirmedAnywhere : kConfirmed) &&
+        (!anywhere || candidate->span >= candidate->newest.least_span)) {
       locked && !anywhere ? fuse(time, candidate->newest, verdict) : lock_on(time, *candidate, verdict);
     } else if (rival && familiar(filter_.now().pose()) && overturns(*rival)) {
       verdict.taken_back = lock_->began;

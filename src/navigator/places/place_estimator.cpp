@@ -13,6 +13,7 @@ PlaceEstimator::PlaceEstimator(std::shared_ptr<const VisualMap> saved, bool reme
       remember_(remember),
       next_id_(saved_.empty() ? 0 : saved_.back().id + 1) {
   saved_monitor_.filter().lose();
+  for (const MapPlace& place : saved_) map_reach_ = std::max(map_reach_, place.map_T_view.position.norm());
 }
 
 void PlaceEstimator::bridge(const State& state, bool parked) {

@@ -58,6 +58,8 @@ class PlaceEstimator {
   /// For just after a loop.
   [[nodiscard]] WorldByPlaces world(const WorldBelief& now, std::span<const Rollback> rollbacks) const;
 
+  /// How far the saved map reaches from its origin.
+  [[nodiscard]] double map_reach() const { return map_reach_; }
   [[nodiscard]] const std::vector<LoopClosure>& loops() const { return loops_; }
   [[nodiscard]] const std::vector<PlaceFix>& fixes() const { return fixes_; }
   [[nodiscard]] const std::vector<RememberedPlace>& own_places() const { return own_; }
@@ -78,13 +80,15 @@ class PlaceEstimator {
   [[nodiscard]] PoseByPlaces pose_of(const places::DriftFilter& filter) const;
   void step_monitors(const OdometryStep& from, const OdometryStep& to);
   bool close_loops(std::span<const PlaceMatch> matches, const RememberedPlace& here, Output& out);
-  bool find_in_map(std::span<const PlaceMatch> matches, const RememberedPlace& here, Output& out);
+  bool find_in_map(std::span<const PlaceMatch> matches, const RecognisedPlaces& found,
+                   const RememberedPlace& here, Output& out);
   void keep(RememberedPlace here, const RecognisedPlaces& found);
 
   std::vector<MapPlace> saved_;       // by rising id, all below those of this flight
   std::vector<RememberedPlace> own_;  // likewise
   places::PlaceMonitor own_monitor_{"loops"}, saved_monitor_{"places"};
   bool has_map_, remember_;
+  double map_reach_ = 1;
   PlaceId next_id_;
   std::optional<Look> look_;
 

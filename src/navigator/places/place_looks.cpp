@@ -107,7 +107,7 @@ bool PlaceEstimator::close_loops(std::span<const PlaceMatch> matches, const Reme
 
   looped_ = time;
   last_loops_.clear();
-  for (const auto& [match, pose] : verdict.fused) {
+  for (const auto& [match, pose, span] : verdict.fused) {
     const MapPlace& then = find_place(own_, match.place)->place;
     const Vec<4> sigma = smoothing_sigma(match.offset);
     const Transform view_T_body{yaw_rotation(match.offset.turn) * here.place.view_R_body,
@@ -136,8 +136,8 @@ bool PlaceEstimator::close_loops(std::span<const PlaceMatch> matches, const Reme
   return true;
 }
 
-bool PlaceEstimator::find_in_map(std::span<const PlaceMatch> matches, const RememberedPlace& here,
-                                 Output& out) {
+bool PlaceEstimator::find_in_map(std::span<const PlaceMatch> matches, const RecognisedPlaces& found,
+                                 const RememberedPlace& here, Output& out) {
   const Nanoseconds time = here.place.time;
   std::vector<places::Recognition> recognitions;
   double reach = 1;  // m
@@ -145,6 +145,11 @@ bool PlaceEstimator::find_in_map(std::span<const PlaceMatch> matches, const Reme
     const MapPlace* then = find_place(saved_, match.place);
     if (then == nullptr) continue;
     recognitions.push_back(against_saved(match, *then));
+    // Landing mats, paving and turf are the same at many places, and the more ground a map has the more of
+    // them. The ground's own recogniser asks for enough of it.
+    constexpr double kSpanOfReach = 0.02, kLongestSpan = 15;
+    if (found.downward && std::ranges::count(found.by_ground.matches, match.place, &PlaceMatch::place) == 0)
+      recognitions.back().least_span = std::min(kSpanOfReach * map_reach_, kLongestSpan);
     reach = std::max(reach, 2 * match.offset.position.norm());
   }
   const auto familiar = [&](const places::ViewPose& view) {
@@ -166,7 +171,7 @@ bool PlaceEstimator::find_in_map(std::span<const PlaceMatch> matches, const Reme
   }
   if (verdict.fused.empty()) return false;
 
-  for (const auto& [match, pose] : verdict.fused) {
+  for (const auto& [match, pose, span] : verdict.fused) {
     const MapPlace& then = *find_place(saved_, match.place);
     const Transform view_T_body{yaw_rotation(match.offset.turn) * here.place.view_R_body,
                                 match.offset.position};
@@ -222,7 +227,8 @@ PlaceEstimator::News PlaceEstimator::end_look(const RecognisedPlaces& found, Out
   std::erase_if(matches, [](const PlaceMatch& match) {
     return !std::isfinite(match.offset.position.sum() + match.offset.turn + match.offset.covariance.sum());
   });
-  const News news{close_loops(matches, look.place, out), has_map_ && find_in_map(matches, look.place, out)};
+  const News news{close_loops(matches, look.place, out),
+                  has_map_ && find_in_map(matches, found, look.place, out)};
   keep(look.place, found);
   for (std::size_t i = 1; i < look.steps.size(); ++i) step_monitors(look.steps[i - 1], look.steps[i]);
   return news;

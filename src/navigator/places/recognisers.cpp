@@ -23,7 +23,7 @@ RecognisedPlaces Recognisers::look(const Frame& picture, const Scene& scene, con
     due = picture.time + to_nanoseconds(kEarly * findings.next_look_s);
     if (findings.kept) view = recogniser.view(task.id);
   };
-  RecognisedPlaces found;
+  RecognisedPlaces found{.downward = scene.camera.rotation(2, 2) > std::sin(radians(30))};
   run(points_, points_due_, found.by_points, found.points);
   run(ground_, ground_due_, found.by_ground, found.ground);
   return found;

@@ -15,6 +15,7 @@ struct PlaceTask {
 
 struct RecognisedPlaces {
   PlaceFindings by_points, by_ground;
+  bool downward = false;  ///< the camera sees little but the ground
   /// What was kept of this look.
   std::shared_ptr<const place_recognition::PointView> points;
   std::shared_ptr<const map_matching::GroundView> ground;

@@ -38,6 +38,17 @@ TEST(DriftFilter, AMatchIsTheOffsetThatItsPosePredicts) {
   }
 }
 
+TEST(DriftFilter, TakesTheJumpOfARecoveredOdometryOnlyIfItHadDriftedToo) {
+  const OdometryStep lost{.slip_sigma = {1, 1}},
+      recovered{.time = 50'000'000, .pose = {.position = {3, 0, 0}}};
+  for (const double sigma : {0.05, 2.0}) {
+    DriftFilter filter;
+    filter.covariance.diagonal().head<3>().setConstant(square(sigma));
+    filter.step(lost, recovered);
+    EXPECT_NEAR(filter.state[0], sigma > 1 ? 3 : 0, 0.05);
+  }
+}
+
 TEST(DriftFilter, TransitionIsTheJacobianOfAStep) {
   Random random(3);
   const OdometryStep from{.scale_sigma = 0.01}, to{.time = 500'000'000,

@@ -134,6 +134,17 @@ TEST(SavedMap, AnAisleThatItLacksIsNotTakenForOneThatItHas) {
   EXPECT_LT(wander.map_error(), 1);
 }
 
+TEST(SavedMap, ALandingMatAlonePlacesNothingInAWideMap) {
+  VisualMap map = *aisles(1);
+  map.places.back().map_T_view.position.x() = 800;
+  Wander wander([](double t) { return Vec3(t / 2, 0, 0); }, 1, std::make_shared<const VisualMap>(map));
+  wander.by_points_below = true;
+  wander.fly(20);
+  EXPECT_FALSE(wander.estimator.in_saved_map());
+  wander.fly(40);
+  EXPECT_LT(wander.map_error(), 0.2);
+}
+
 TEST(SavedMap, APlacingAtALookAlikeIsTakenBack) {
   Wander wander([](double t) { return Vec3(t / 2, 3, 0); }, 1, aisles(2));
   wander.reach = 1;

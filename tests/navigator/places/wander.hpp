@@ -53,7 +53,7 @@ class Wander {
   PlaceEstimator estimator;
   Output out;
   double reach = 3;  ///< within which a place is recognised
-  bool keeps = true;
+  bool keeps = true, by_points_below = false;
   int lateness = 0;  ///< of the findings, in steps
   /// The shifts by which the place looks the same, which may or may not include none.
   std::function<std::vector<Vec3>(const Vec3&)> looks_like = [](const Vec3&) {
@@ -100,6 +100,8 @@ class Wander {
                       sigma.cwiseAbs2().asDiagonal()},
            .strength = 20});
     }
+    found_.downward = by_points_below;
+    if (by_points_below) std::swap(found_.by_points, found_.by_ground);
     if (!keeps || !found_.by_ground.matches.empty()) return;
     found_.ground = std::make_shared<map_matching::GroundView>();
     views_[task.id] = here;
