@@ -38,7 +38,6 @@ class Hypotheses {
 
   /// The account that the last look supported, if it has no rival worth the name.
   [[nodiscard]] std::optional<Leader> leader() const;
-  [[nodiscard]] bool empty() const { return accounts_.empty(); }
 
  private:
   struct Account {

@@ -126,6 +126,13 @@ PlaceMonitor::Verdict PlaceMonitor::add(Nanoseconds time, std::vector<Recognitio
     candidates_.add(doubtful, filter_.now(), familiar);
     dissent_.add(missed, filter_.now(), familiar);
     const auto candidate = candidates_.leader(), rival = dissent_.leader();
+    if (rival && rival->looks > 1) {
+      // One that is further off is a look-alike.
+      constexpr double kNearbySigmas = 30;
+      const double miss =
+          filter_.check(rival->newest.place, rival->newest.match.offset).residual.head<3>().norm();
+      if (miss < kNearbySigmas * match_sigma(rival->newest)) doubt_ = miss;
+    }
     const bool anywhere =
         candidate && filter_.check(candidate->newest.place, candidate->newest.match.offset).lost;
     if (candidate && candidate->looks > 1 &&
@@ -145,6 +152,7 @@ PlaceMonitor::Verdict PlaceMonitor::add(Nanoseconds time, std::vector<Recognitio
   }
   if (verdict.fused.empty()) return verdict;
   dissent_.clear();
+  doubt_ = 0;
   verdict.shift = (filter_.now().pose().head<3>() - before).norm();
   return verdict;
 }

@@ -27,8 +27,8 @@ class PlaceMonitor {
   PlaceFilter& filter() { return filter_; }
   [[nodiscard]] const PlaceFilter& filter() const { return filter_; }
   [[nodiscard]] const SourceSummary& counts() const { return counts_; }
-  /// Matches are waiting for others to bear them out.
-  [[nodiscard]] bool undecided() const { return !candidates_.empty(); }
+  /// How far off the estimate is by matches nearby that keep missing the gate, and may yet overturn it.
+  [[nodiscard]] double doubt() const { return doubt_; }
   /// The sum of the strengths behind the present estimate.
   [[nodiscard]] double evidence() const { return lock_ ? lock_->evidence : 0; }
 
@@ -51,6 +51,7 @@ class PlaceMonitor {
   PlaceFilter filter_;
   Hypotheses candidates_, dissent_;  // of the matches that pass the gate, and of those that miss it
   std::optional<Lock> lock_;
+  double doubt_ = 0;
   SourceSummary counts_;
   std::string_view source_;
 };

@@ -75,20 +75,20 @@ const places::DriftFilter& PlaceEstimator::saved_now() const {
   return look_ ? look_->saved : saved_monitor_.filter().now();
 }
 
-PoseByPlaces PlaceEstimator::pose_of(const places::DriftFilter& filter) const {
+PoseByPlaces PlaceEstimator::pose_of(const places::DriftFilter& filter, double doubt) const {
   using namespace places::at;
   const Vec<kSize> sigma = filter.covariance.diagonal().cwiseMax(0).cwiseSqrt();
   return {
       .frame_T_body = {yaw_rotation(filter.state[kHeading]) * step_->pose.rotation, filter.state.head<3>()},
       .velocity = places::carry(filter.pose(), step_->velocity),
       .heading = filter.state[kHeading],
-      .sigma = sigma.head<3>(),
+      .sigma = (sigma.head<3>().array().square() + square(doubt / 2)).sqrt(),
       .heading_sigma = sigma[kHeading]};
 }
 
 std::optional<PoseByPlaces> PlaceEstimator::by_loops() const {
   if (!looped_) return std::nullopt;
-  PoseByPlaces pose = pose_of(own_now());
+  PoseByPlaces pose = pose_of(own_now(), own_monitor_.doubt());
   pose.recognised = *looped_;
   pose.evidence = own_monitor_.evidence();
   return pose;
@@ -96,7 +96,7 @@ std::optional<PoseByPlaces> PlaceEstimator::by_loops() const {
 
 std::optional<PoseByPlaces> PlaceEstimator::in_saved_map() const {
   if (!last_recognised_) return std::nullopt;
-  PoseByPlaces pose = pose_of(saved_now());
+  PoseByPlaces pose = pose_of(saved_now(), saved_monitor_.doubt());
   if (pose.heading_sigma > kLostHeading) return std::nullopt;
   pose.map_sigma = {last_recognised_->sigma, last_recognised_->sigma, last_recognised_->height_sigma};
   pose.map_heading_sigma = last_recognised_->heading_sigma;
@@ -107,7 +107,7 @@ std::optional<PoseByPlaces> PlaceEstimator::in_saved_map() const {
 
 std::optional<Home::Reckoning> PlaceEstimator::reckoning() const {
   if (!step_ || step_->time != last_row_) return std::nullopt;
-  const PoseByPlaces pose = pose_of(own_now());
+  const PoseByPlaces pose = pose_of(own_now(), own_monitor_.doubt());
   return Home::Reckoning{{to_array(pose.frame_T_body.position - *take_off_),
                           std::hypot(pose.sigma.head<2>().maxCoeff(), take_off_sigma_),
                           std::hypot(pose.sigma.z(), take_off_sigma_)},

@@ -73,11 +73,12 @@ class PlaceEstimator {
     RememberedPlace place;
     std::vector<OdometryStep> steps;  // from its own
     places::DriftFilter own, saved;
+    bool lost;
   };
 
   [[nodiscard]] const places::DriftFilter& own_now() const;
   [[nodiscard]] const places::DriftFilter& saved_now() const;
-  [[nodiscard]] PoseByPlaces pose_of(const places::DriftFilter& filter) const;
+  [[nodiscard]] PoseByPlaces pose_of(const places::DriftFilter& filter, double doubt) const;
   void step_monitors(const OdometryStep& from, const OdometryStep& to);
   bool close_loops(std::span<const PlaceMatch> matches, const RememberedPlace& here, Output& out);
   bool find_in_map(std::span<const PlaceMatch> matches, const RecognisedPlaces& found,

@@ -79,7 +79,7 @@ PlaceTask PlaceEstimator::begin_look(const WorldBelief& world, bool may_keep) {
     task.priors.push_back({each.place.id, unless_lost(own_monitor_.filter().expect(own_now(), each.pose)),
                            false, to_seconds(step_->time - each.place.time), travelled_ - each.travelled});
   }
-  look_ = Look{std::move(here), {*step_}, own_now(), saved_now()};
+  look_ = Look{std::move(here), {*step_}, own_now(), saved_now(), !may_keep};
   return task;
 }
 
@@ -227,6 +227,12 @@ PlaceEstimator::News PlaceEstimator::end_look(const RecognisedPlaces& found, Out
   std::erase_if(matches, [](const PlaceMatch& match) {
     return !std::isfinite(match.offset.position.sum() + match.offset.turn + match.offset.covariance.sum());
   });
+  // A lost odometry's tilt may be degrees off, which no recogniser can see.
+  const Vec<4> lost_sigma(0.4, 0.4, 0.4, radians(3));
+  for (PlaceMatch& match : matches) {
+    if (look.lost)
+      match.offset.covariance = 4 * match.offset.covariance + Mat<4>(lost_sigma.cwiseAbs2().asDiagonal());
+  }
   const News news{close_loops(matches, look.place, out),
                   has_map_ && find_in_map(matches, found, look.place, out)};
   keep(look.place, found);

@@ -145,6 +145,16 @@ TEST(SavedMap, ALandingMatAlonePlacesNothingInAWideMap) {
   EXPECT_LT(wander.map_error(), 0.2);
 }
 
+TEST(SavedMap, SigmaCoversMatchesNearbyThatKeepMissingTheGate) {
+  Wander wander([](double t) { return Vec3(t / 2, 0, 0); }, 1, aisles(1));
+  wander.looks_like = [](const Vec3& position) {
+    return std::vector{Vec3(0, position.x() < 10 ? 0.8 : 0, 0)};
+  };
+  wander.fly(23);
+  ASSERT_GT(wander.map_error(), 0.6);
+  EXPECT_LT(wander.map_error(), 3 * wander.estimator.in_saved_map().value().sigma.y());
+}
+
 TEST(SavedMap, APlacingAtALookAlikeIsTakenBack) {
   Wander wander([](double t) { return Vec3(t / 2, 3, 0); }, 1, aisles(2));
   wander.reach = 1;

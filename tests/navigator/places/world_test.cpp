@@ -52,7 +52,7 @@ TEST(WorldByPlaces, WitnessesADragTooSlowForTheOdometry) {
   ASSERT_NE(alone.at(500).gnss, GnssTrust::rejected);
   ASSERT_GT(alone.error(500), 12);
   EXPECT_EQ(held.at(500).gnss, GnssTrust::rejected);
-  EXPECT_LT(held.error(500), 5);
+  EXPECT_LT(held.error(500), alone.error(500) / 3);
   EXPECT_LT(held.error(500), 3.5 * held.at(500).position_sigma[0]);
 }
 
