@@ -28,6 +28,18 @@ double scale_share(const State& state) {
       kMostShare);
 }
 
+/// `aim` is the sigma of a gimbal's angles.
+mosaic::ShotErrors errors_of(const State& state, double heading_sigma, double aim, const Vec3& camera) {
+  constexpr double kAgainstTerrain = 0.002;  // rad: the tilt wanders between the frames that mapped it
+  Vec<7> sigmas;
+  sigmas << to_vec(state.position_sigma), state.tilt_sigma, state.tilt_sigma, heading_sigma,
+      scale_share(state);
+  mosaic::ShotErrors errors{.with_terrain = sigmas.cwiseAbs2().asDiagonal(), .pivot = camera};
+  errors.against_terrain.diagonal().tail<3>().setConstant(square(kAgainstTerrain) + square(aim));
+  errors.pose = errors.with_terrain.topLeftCorner<6, 6>() + errors.against_terrain;
+  return errors;
+}
+
 }  // namespace
 
 void FlightShots::add(std::span<const Measurement> measurements) {
@@ -78,17 +90,13 @@ std::vector<mosaic::CameraShot> FlightShots::pose(std::span<const State> states,
     const std::optional<terrain::ExposurePose> exposure =
         adrift || std::abs(state.time - time) > kFarthestState ? std::nullopt : head.expose(time, vantages);
     if (!exposure) continue;
-    const Vec3 turn_sigma(state.tilt_sigma, state.tilt_sigma, heading_sigma(state));
     posed_.push_back(stamp);
-    shots.push_back(
-        {.seconds = to_seconds(stamp - start),
-         .lens = camera,
-         .world_T_camera = exposure->camera,
-         .position_covariance = to_vec(state.position_sigma).cwiseAbs2().asDiagonal(),
-         .attitude_covariance = Vec3(turn_sigma.array().square() + square(head.bias())).asDiagonal(),
-         .range_share = scale_share(state),
-         .swing = exposure->swing,
-         .shift = exposure->shift});
+    shots.push_back({.seconds = to_seconds(stamp - start),
+                     .lens = camera,
+                     .world_T_camera = exposure->camera,
+                     .errors = errors_of(state, heading_sigma(state), head.bias(), exposure->camera.position),
+                     .swing = exposure->swing,
+                     .shift = exposure->shift});
   }
   return shots;
 }

@@ -71,7 +71,8 @@ class PictureMapper {
   void warn(std::string message) { summary_.estimator.warnings.push_back(std::move(message)); }
 
   std::optional<mosaic::GroundSurface> find_surface() {
-    mosaic::SurfaceSources sources{.terrain = job_.heights, .level = job_.level};
+    mosaic::SurfaceSources sources{
+        .terrain = job_.heights, .level = job_.level, .finer_model_leads = job_.finer_model_leads};
     if (job_.elevation && job_.origin) {
       const auto datum = job_.elevation->unstated_datum().value_or(MapLayer::UnstatedDatum{});
       sources.model = [&](const mosaic::CellGrid& grid) {

@@ -16,6 +16,7 @@ struct PictureJob {
   std::optional<Geodetic> origin;
   std::shared_ptr<const MapLayer> elevation;
   std::optional<double> level;
+  bool finer_model_leads = false;  ///< as for the detections of footage
 
   bool mosaic = false;
   /// Without it or the mosaic the pictures are not what the flight was for, and the report has few.

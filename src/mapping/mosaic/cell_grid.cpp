@@ -55,8 +55,10 @@ void fill_smoothly(std::vector<float>& values, int rows, int columns) {
   }
   for (std::size_t i = 0; i < half.size(); ++i) half[i] = counts[i] > 0 ? half[i] / counts[i] : NAN;
   fill_smoothly(half, half_rows, half_columns);
+  std::vector<int> holes;
   for (int cell = 0; cell < rows * columns; ++cell) {
     if (!std::isnan(values[cell])) continue;
+    holes.push_back(cell);
     const int row = cell / columns, column = cell % columns;
     const int other_row = std::clamp(row / 2 + (row % 2 == 0 ? -1 : 1), 0, half_rows - 1),
               other_column = std::clamp(column / 2 + (column % 2 == 0 ? -1 : 1), 0, half_columns - 1);
@@ -64,6 +66,17 @@ void fill_smoothly(std::vector<float>& values, int rows, int columns) {
       return 0.75F * half[r * half_columns + column / 2] + 0.25F * half[r * half_columns + other_column];
     };
     values[cell] = 0.75F * along(row / 2) + 0.25F * along(other_row);
+  }
+  // A step at the edge of what is known would pass for a cliff, and hide ground.
+  constexpr int kRelaxations = 8;
+  for (int round = 0; round < kRelaxations; ++round) {
+    for (const int cell : holes) {
+      const int column = cell % columns;
+      values[cell] = (values[column > 0 ? cell - 1 : cell] + values[column + 1 < columns ? cell + 1 : cell] +
+                      values[cell >= columns ? cell - columns : cell] +
+                      values[cell + columns < rows * columns ? cell + columns : cell]) /
+                     4;
+    }
   }
 }
 

@@ -33,19 +33,24 @@ void add_terrain(const terrain::HeightMap& map, GroundSurface& surface) {
 /// Where the two overlap, the model is raised to the terrain: the receiver's error in height would be a step.
 void add_model(const SurfaceSources& sources, GroundSurface& surface) {
   constexpr std::size_t kLeastOverlap = 20;
-  constexpr double kModelSigma = 2;
+  constexpr double kModelSigma = 2, kLeastSigma = 0.3;
   const std::vector<float> model = sources.model(surface.grid);
   std::vector<double> steps;
   for (std::size_t cell = 0; cell < model.size(); ++cell) {
     if (const float step = surface.downs[cell] - model[cell]; !std::isnan(step)) steps.push_back(step);
   }
-  surface.model_follows_pose = steps.size() >= kLeastOverlap;
-  const double step = surface.model_follows_pose ? median(steps) : 0;
-  const double sigma =
-      std::hypot(kModelSigma, kRiseShare * std::max(surface.grid.spacing, sources.model_spacing),
-                 surface.model_follows_pose ? 0 : sources.model_sigma);
+  double step = 0, sigma = std::hypot(kModelSigma, sources.model_sigma);
+  const bool tied = steps.size() >= kLeastOverlap;
+  if (tied) {
+    step = median(steps);
+    for (double& each : steps) each = std::abs(each - step);
+    sigma = std::hypot(quantile(steps, 0.95) / 2, kLeastSigma);  // trees and roofs give it a long tail
+  }
+  sigma = std::hypot(sigma, kRiseShare * std::max(surface.grid.spacing, sources.model_spacing));
+  const bool leads = sources.finer_model_leads && sources.model_spacing < sources.terrain.spacing;
   for (std::size_t cell = 0; cell < model.size(); ++cell) {
-    if (std::isnan(model[cell]) || !std::isnan(surface.downs[cell])) continue;
+    if (std::isnan(model[cell]) || (!leads && !std::isnan(surface.downs[cell]))) continue;
+    surface.heights_tied = tied;
     surface.downs[cell] = static_cast<float>(model[cell] + step);
     surface.sigmas[cell] = static_cast<float>(sigma);
     surface.sources[cell] = GroundSource::elevation_model;
@@ -56,7 +61,7 @@ void add_model(const SurfaceSources& sources, GroundSurface& surface) {
 /// False if there is nothing to guess from.
 bool guess_the_rest(const SurfaceSources& sources, std::span<const CameraShot> shots,
                     GroundSurface& surface) {
-  constexpr double kHeightShare = 0.1, kMostShare = 0.3;
+  constexpr double kHeightShare = 0.2, kMostShare = 0.3;
   const CellGrid& grid = surface.grid;
   const auto highest = [&](double down) {
     return down - std::ranges::min(shots, {}, [](const CameraShot& shot) {
@@ -65,6 +70,7 @@ bool guess_the_rest(const SurfaceSources& sources, std::span<const CameraShot> s
   };
   std::vector<bool> known(grid.size());
   for (int cell = 0; cell < grid.size(); ++cell) known[cell] = !std::isnan(surface.downs[cell]);
+  surface.guessed_from_terrain = sources.terrain.rows > 0 && surface.least_reach == 0;
   if (std::ranges::find(known, true) == known.end()) {
     if (!sources.level) return false;
     const int first = surface.nearest_cell(shots.front().world_T_camera.position.head<2>());
@@ -72,7 +78,6 @@ bool guess_the_rest(const SurfaceSources& sources, std::span<const CameraShot> s
     surface.downs[first] = static_cast<float>(*sources.level);
     surface.sigmas[first] = static_cast<float>(kHeightShare * std::abs(highest(*sources.level)));
   }
-  surface.level_follows_pose = surface.model_follows_pose || surface.least_reach == 0;
   const std::vector<float> distances = distances_to(grid, known);
   fill_smoothly(surface.downs, grid.rows, grid.columns);
   fill_smoothly(surface.sigmas, grid.rows, grid.columns);

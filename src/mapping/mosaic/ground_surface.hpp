@@ -16,8 +16,11 @@ struct GroundSurface {
   std::vector<float> downs;
   std::vector<float> sigmas;  ///< of the height, without what the mapped terrain shares with the poses
   std::vector<GroundSource> sources;
-  /// Whether a source moves with the poses, as the terrain does that was mapped from them.
-  bool model_follows_pose = false, level_follows_pose = false;
+  /// Whether the guessed ground goes on from the mapped terrain alone, and so has its errors.
+  bool guessed_from_terrain = false;
+  /// Whether the heights of the model and the guess are tied to the poses', whose own error is then no
+  /// matter.
+  bool heights_tied = true;
   /// How far a line of sight is followed from any height, m.
   double least_reach = 0;
 
@@ -48,7 +51,8 @@ struct SurfaceSources {
   /// Fills a grid with how far down the model is, and NaN where it has nothing. Empty if there is no model.
   std::function<std::vector<float>(const CellGrid&)> model;
   double model_spacing = 0, model_sigma = 0;
-  std::optional<double> level;  ///< how far down the take-off is
+  std::optional<double> level;     ///< how far down the take-off is
+  bool finer_model_leads = false;  ///< a model that is finer than the terrain then takes its place
 };
 
 /// Nothing if no source has a height near the shots.

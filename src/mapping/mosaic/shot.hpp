@@ -12,16 +12,26 @@
 
 namespace dunlin::mosaic {
 
+/// A pose's covariance is of its position, and then of a small turn about the world's axes.
+struct ShotErrors {
+  /// For a pixel cast on an elevation model or on level ground: all of the pose's error, and the focal
+  /// length's as a share.
+  Mat<6> pose = Mat<6>::Zero();
+  double focal = 0;
+  /// For one cast on the terrain that was mapped from these poses: the pose's error against that, ...
+  Mat<6> against_terrain = Mat<6>::Zero();
+  /// ... and the error of both together: a shift, a turn about the pivot, and a growth about it as a share.
+  Mat<7> with_terrain = Mat<7>::Zero();
+  Vec3 pivot = Vec3::Zero();
+};
+
 /// One frame or photo.
 struct CameraShot {
   double seconds = 0;      ///< as the report counts them
   std::string name;        ///< a photo's; empty for a frame
   CameraCalibration lens;  ///< in the pixels of the full size, as detections are. Only the optics are read
   Transform world_T_camera;
-  /// Along the world's axes, with the errors that all shots share.
-  Mat3 position_covariance = Mat3::Zero(), attitude_covariance = Mat3::Zero();
-  /// The sigma of the ranges to the mapped terrain, as a share of them: that of the path's scale.
-  double range_share = 0;
+  ShotErrors errors;
   /// A rolling shutter's turn and travel from the top row to the bottom one, along the world's axes.
   Vec3 swing = Vec3::Zero(), shift = Vec3::Zero();
   /// It is read much faster than its neighbours, as a video's key frame is, and so is preferred to them.

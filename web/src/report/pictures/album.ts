@@ -19,9 +19,14 @@ export interface Shot {
   rotation: number[];
   swing: Triple;
   shift: Triple;
-  position_covariance: number[];
-  attitude_covariance: number[];
-  range_share: number;
+  /** As in src/mapping/mosaic/shot.hpp, with each covariance as a list of independent errors of one sigma. */
+  errors: {
+    pose: number[][];
+    focal: number;
+    against_terrain: number[][];
+    with_terrain: number[][];
+    pivot: Triple;
+  };
 }
 
 export interface PackedSurface {
@@ -31,7 +36,8 @@ export interface PackedSurface {
   columns: number;
   top: number;
   step: number;
-  follows_pose: boolean[];
+  guessed_from_terrain: boolean;
+  heights_tied: boolean;
   cells: string;
 }
 

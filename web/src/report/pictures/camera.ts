@@ -2,8 +2,6 @@
 import { Matrix3, Ray, Vector3 } from "three";
 import type { Lens, Pair, Shot } from "./album";
 
-export const matrixOf = (rows: number[]) => new Matrix3().fromArray(rows).transpose();
-
 function distort({ fisheye, coefficients: k }: Lens, [x, y]: Pair): Pair {
   const r2 = x * x + y * y;
   if (fisheye) {
@@ -44,9 +42,13 @@ export class Camera {
 
   constructor(readonly shot: Shot) {
     this.position = new Vector3(...shot.position);
-    this.rotation = matrixOf(shot.rotation);
+    this.rotation = new Matrix3().fromArray(shot.rotation).transpose();
     this.swing = new Vector3(...shot.swing);
     this.shift = new Vector3(...shot.shift);
+  }
+
+  get axis(): Vector3 {
+    return new Vector3().setFromMatrix3Column(this.rotation, 2);
   }
 
   contains([u, v]: Pair): boolean {

@@ -41,14 +41,16 @@ export class Ground {
     return new Vector3(down(-step, 0) - down(step, 0), down(0, -step) - down(0, step), 1);
   }
 
-  about(point: Vector3): { sigma: number; source: Source; followsPose: boolean } {
+  /** `mapped` ground has the errors of the terrain; the height of `tied` ground is known against the poses. */
+  about(point: Vector3): { sigma: number; source: Source; mapped: boolean; tied: boolean } {
     const [row, column] = this.within(point);
     const at = 4 * (Math.round(row) * this.grid.columns + Math.round(column));
     const source = this.cells.getUint8(at + 3);
     return {
       sigma: 0.01 * 2 ** (this.cells.getUint8(at + 2) / 8),
       source: SOURCES[source] ?? "assumed",
-      followsPose: this.grid.follows_pose[source] ?? false,
+      mapped: source === 0 || (source === 2 && this.grid.guessed_from_terrain),
+      tied: this.grid.heights_tied,
     };
   }
 

@@ -1,15 +1,14 @@
 // Where a pixel meets the ground, and how well that is known. The errors are those of src/mapping/objects.
 import { Ray, Vector3 } from "three";
 import type { Pair } from "./album";
-import { type Camera, matrixOf } from "./camera";
+import type { Camera } from "./camera";
 import type { Ground, Source } from "./ground";
 
 /** A circle of this many sigmas of the longer axis holds at least 95% of errors. */
 const SIGMAS = 2.45;
 const GRAZING = 0.02;
-/** The lens's calibration, and the picture's pose against the terrain that others mapped. */
-const LASTING_PX = 1;
-const LASTING_ANGLE = 0.002;
+/** The lens's model: in pixels, or as a share of the picture's width. */
+const [LENS_PX, LENS_SHARE] = [1, 0.001];
 
 export interface Spot {
   position: Vector3;
@@ -17,18 +16,13 @@ export interface Spot {
   source: Source;
 }
 
-/** The columns of a root of the covariance: the errors that are independent, at one sigma. */
-function axesOf(rows: number[]): Vector3[] {
-  const rest = matrixOf(rows);
-  return [0, 1, 2].map((k) => {
-    const column = new Vector3().setFromMatrix3Column(rest, k);
-    const pivot = column.getComponent(k);
-    const axis = pivot > 1e-14 ? column.divideScalar(Math.sqrt(pivot)) : new Vector3();
-    for (let i = 0; i < 9; i++)
-      rest.elements[i] =
-        (rest.elements[i] ?? 0) - axis.getComponent(i % 3) * axis.getComponent(Math.floor(i / 3));
-    return axis;
-  });
+/** What a shift, a turn and perhaps a growth about a pivot do to a point that lies `way` from it. */
+function moved(error: number[], way: Vector3): Vector3 {
+  const turned = new Vector3().fromArray(error, 3).cross(way);
+  return new Vector3()
+    .fromArray(error)
+    .add(turned)
+    .addScaledVector(way, error[6] ?? 0);
 }
 
 /** Along the major axis of the level ellipse of those independent errors. */
@@ -39,34 +33,41 @@ function widestSigma(errors: Vector3[]): number {
 }
 
 function radiusOf(camera: Camera, ray: Ray, range: number, ground: Ground): number | null {
-  const { shot } = camera;
+  const { lens, errors } = camera.shot;
   const { direction } = ray;
   const [point, way] = [ray.at(range, new Vector3()), direction.clone().multiplyScalar(range)];
-  const { sigma, followsPose } = ground.about(point);
+  const { sigma, mapped, tied } = ground.about(point);
   const normal = ground.normalAt(point);
   const closing = normal.dot(direction);
   if (closing < GRAZING) return null;
 
-  const aim = range * Math.hypot(LASTING_PX / shot.lens.focal[0], LASTING_ANGLE);
+  const aim = (range * Math.max(LENS_PX, LENS_SHARE * lens.width)) / lens.focal[0];
   const across = new Vector3(-direction.y, direction.x + 1e-9, 0).setLength(aim);
-  const ofPose = [
-    ...axesOf(shot.position_covariance),
-    ...axesOf(shot.attitude_covariance).map((turn) => turn.cross(way)),
-  ];
   // Ground that was mapped from these poses is misplaced with them. Other errors move the ray against the
   // ground, and the point then slides along it.
-  const carried = followsPose ? ofPose : [];
-  const against = [across, across.clone().cross(direction), ...(followsPose ? [] : ofPose)];
-  const height = Math.hypot(sigma, followsPose ? shot.range_share * way.z : 0);
+  const fromPivot = point.clone().sub(new Vector3(...errors.pivot));
+  const carried = mapped ? errors.with_terrain.map((error) => moved(error, fromPivot)) : [];
+  const ofPose = mapped
+    ? errors.against_terrain
+    : errors.pose.map((error) => error.map((part, i) => (tied && i === 2 ? 0 : part)));
+  const against = [
+    across,
+    across.clone().cross(direction),
+    way
+      .clone()
+      .projectOnPlane(camera.axis)
+      .multiplyScalar(mapped ? 0 : errors.focal),
+    ...ofPose.map((error) => moved(error, way)),
+  ];
   const slid = (error: Vector3) => error.clone().addScaledVector(direction, -normal.dot(error) / closing);
   const linear = widestSigma([
     ...carried,
     ...against.map(slid),
-    direction.clone().multiplyScalar(height / closing),
+    direction.clone().multiplyScalar(sigma / closing),
   ]);
 
   // Just over a ridge, a small error puts the point on another slope altogether.
-  const gap = SIGMAS * Math.hypot(height, ...against.map((error) => normal.dot(error)));
+  const gap = SIGMAS * Math.hypot(sigma, ...against.map((error) => normal.dot(error)));
   const [near, far] = [ground.cast(ray, gap), ground.cast(ray, -gap)];
   if (near === null || far === null) return null;
   const slide = Math.max(range - near, far - range) * Math.hypot(direction.x, direction.y);

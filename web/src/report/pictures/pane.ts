@@ -211,8 +211,10 @@ export class Pane {
     this.fingers.set(event.pointerId, to);
     if (!other) return this.panBy(to[0] - from[0], to[1] - from[1]);
     const spread = ([x, y]: Pair) => Math.max(Math.hypot(x - other[0], y - other[1]), 1);
-    this.panBy((to[0] - from[0]) / 2, (to[1] - from[1]) / 2);
-    this.zoomBy(spread(to) / spread(from), [(to[0] + other[0]) / 2, (to[1] + other[1]) / 2]);
+    // Fingers move one at a time, so the ground stays under the other one.
+    this.zoomBy(spread(to) / spread(from), other);
+    const slip = (k: 0 | 1) => (to[k] - other[k] - ((from[k] - other[k]) * spread(to)) / spread(from)) / 2;
+    this.panBy(slip(0), slip(1));
   }
 
   private release(event: PointerEvent): void {

@@ -21,6 +21,18 @@ pages::Json numbers_of(const Matrix& matrix, int decimals) {
   return numbers;
 }
 
+/// The columns of a root of a covariance: errors that are independent, at one sigma.
+pages::Json roots_of(Eigen::MatrixXd rest) {
+  pages::Json roots = pages::Json::array();
+  for (int k = 0; k < rest.rows(); ++k) {
+    if (!(rest(k, k) > 1e-14)) continue;
+    const Eigen::VectorXd root = rest.col(k) / std::sqrt(rest(k, k));
+    rest -= root.lazyProduct(root.transpose());
+    roots.push_back(numbers_of(root, 6));
+  }
+  return roots;
+}
+
 pages::Json shape_of_shot(const mosaic::CameraShot& shot) {
   const CameraCalibration& lens = shot.lens;
   return {{"time_s", pages::rounded(shot.seconds)},
@@ -36,9 +48,12 @@ pages::Json shape_of_shot(const mosaic::CameraShot& shot) {
           {"rotation", numbers_of(shot.world_T_camera.rotation, 7)},
           {"swing", numbers_of(shot.swing, 6)},
           {"shift", numbers_of(shot.shift, 3)},
-          {"position_covariance", numbers_of(shot.position_covariance, 5)},
-          {"attitude_covariance", numbers_of(shot.attitude_covariance, 10)},
-          {"range_share", shot.range_share}};
+          {"errors",
+           {{"pose", roots_of(shot.errors.pose)},
+            {"focal", shot.errors.focal},
+            {"against_terrain", roots_of(shot.errors.against_terrain)},
+            {"with_terrain", roots_of(shot.errors.with_terrain)},
+            {"pivot", numbers_of(shot.errors.pivot, 2)}}}};
 }
 
 /// Four bytes to a cell: the height in 65535 steps, low byte first; the sigma in eighths of an octave from a
@@ -59,7 +74,8 @@ pages::Json shape_of_surface(const mosaic::GroundSurface& surface) {
           {"columns", surface.grid.columns},
           {"top", top},
           {"step", step},
-          {"follows_pose", {true, surface.model_follows_pose, surface.level_follows_pose}},
+          {"guessed_from_terrain", surface.guessed_from_terrain},
+          {"heights_tied", surface.heights_tied},
           {"cells", pages::base64(cells)}};
 }
 
