@@ -18,6 +18,7 @@ import limits
 import live
 import map_size
 import monte_carlo
+import mosaic
 import no_camera
 import odometry
 import places
@@ -55,6 +56,7 @@ NEED_DATA: dict[str, Part] = {
     "objects": survey.reference,
     "footage": footage.rendered,
     "footage-real": footage.real,
+    "mosaic": mosaic.run,
     "live": live.pace,
     "live-faults": live.faults,
     "ros2": ros2.run,

@@ -7,7 +7,9 @@
 #include "commands/footage/footage_detections.hpp"
 #include "commands/footage/footage_objects.hpp"
 #include "commands/footage/footage_path.hpp"
+#include "commands/footage/footage_shots.hpp"
 #include "commands/footage/footage_terrain.hpp"
+#include "commands/run/picture_maps.hpp"
 #include "commands/run/truth_comparison.hpp"
 #include "core/geometry/time.hpp"
 #include "ui/report/html/page.hpp"
@@ -17,14 +19,17 @@
 namespace dunlin {
 namespace {
 
-constexpr double kSolvingShare = 0.9;  // of the progress bar
+/// Of the progress bar.
+double solving_share(const ReplayOptions& options) { return options.mosaic ? 0.55 : 0.85; }
 
 RunContents footage_contents(const ReplayOptions& options) {
   return {.cameras = true,
           .smoothed = true,
           .terrain = options.settings.get("terrain.enabled") != 0,
           .objects = options.objects.any(),
-          .report = options.report};
+          .report = options.report,
+          .mosaic = options.mosaic,
+          .coverage = true};
 }
 
 /// A lens that the user has calibrated outranks whatever the drone states.
@@ -59,7 +64,7 @@ class FootageRun {
         footage_(footage),
         truth_(options.truth.empty() ? TruthComparison() : TruthComparison(options.truth, footage.warnings)),
         detections_(gather_detections(options.objects, footage, output_.events)),
-        posed_(footage, options.map, [this](double share) { progress(kSolvingShare * share); }),
+        posed_(footage, options.map, [this](double share) { progress(solving_share(options_) * share); }),
         files_(outputs) {}
 
   RunSummary run() {
@@ -76,13 +81,22 @@ class FootageRun {
     const terrain::HeightMap heights = terrain::make_height_map(points);
     if (footage_contents(options_).terrain) write_terrain(points, heights);
     write_path(path.states);
+    const PicturePage pictures = lay_pictures(heights);
     summary_.cpu_s = static_cast<double>(std::clock() - began_) / CLOCKS_PER_SEC;
     std::ranges::copy(footage_.warnings.messages(), std::back_inserter(summary_.estimator.warnings));
     if (options_.report) {
       const std::string name = std::filesystem::canonical(footage_.path).filename().string();
       files_.open(kReportName)
-          .write(report_page(
-              {name, summary_, record_, path.states, heights, objects, options_.map.orthophoto.get()}));
+          .write(report_page({name,
+                              summary_,
+                              record_,
+                              path.states,
+                              heights,
+                              objects,
+                              options_.map.orthophoto.get(),
+                              nullptr,
+                              {},
+                              &pictures}));
     }
     progress(1);
     files_.commit(summary_);
@@ -92,6 +106,24 @@ class FootageRun {
  private:
   void progress(double share) const {
     if (options_.on_progress) options_.on_progress(share);
+  }
+
+  PicturePage lay_pictures(const terrain::HeightMap& heights) {
+    auto [shots, read] = shots_of(footage_, posed_);
+    return map_pictures(
+        {.shots = std::move(shots),
+         .read = std::move(read),
+         .heights = heights,
+         .origin = posed_.solved().origin,
+         .elevation = options_.map.elevation,
+         .level = posed_.solved().take_off_down,
+         .finer_model_leads = true,
+         .mosaic = options_.mosaic,
+         .coverage = true,
+         .report = options_.report,
+         .threads = options_.threads,
+         .on_progress = [&](double share) { progress(std::lerp(solving_share(options_), 1, share)); }},
+        files_, summary_);
   }
 
   /// Such as "DJI_0024.JPG, DJI_0025.JPG", or "12.0 s to 14.5 s".

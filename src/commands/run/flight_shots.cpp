@@ -1,6 +1,9 @@
 #include "commands/run/flight_shots.hpp"
 
+#include "commands/run/footage_pictures.hpp"
 #include "io/bitmaps/bitmap_codecs.hpp"
+#include "io/footage/video/subtitled_video.hpp"
+#include "io/logs/ffmpeg.hpp"
 #include "mapping/terrain/camera_head.hpp"
 
 namespace dunlin {
@@ -101,7 +104,31 @@ std::vector<mosaic::CameraShot> FlightShots::pose(std::span<const State> states,
   return shots;
 }
 
-mosaic::PictureSource FlightShots::source(const Log& log) const {
+// The log's own reader would decode every frame, and in grey.
+mosaic::PictureSource FlightShots::video_source(const Log& log, const std::filesystem::path& video) const {
+  return [this, &log, video](std::span<const std::size_t> shots, int side, const mosaic::PictureSink& sink) {
+    const Stream& camera = *log.choice()[StreamKind::camera];
+    FrameTimes times = log.frame_times(camera);
+    Stream::Reader stamps(camera);
+    std::vector<std::size_t> numbers;
+    std::optional<SampleRow> stamp;
+    for (std::size_t number = 0; numbers.size() < posed_.size() && (stamp = stamps.next()); ++number) {
+      if (times(stamp->time) == posed_[numbers.size()]) numbers.push_back(number);
+    }
+    numbers.resize(posed_.size(), -1);
+    Footage frames = open_bare_video(video, 1);
+    // The calibration is of the frames as they are stored.
+    const Orientation back{false, (4 - probe_streams(video).quarter_turns) % 4};
+    pictures_of(frames, std::move(numbers))(shots, side, [&](std::size_t shot, Bitmap picture) {
+      sink(shot, upright(std::move(picture), back));
+    });
+  };
+}
+
+mosaic::PictureSource FlightShots::source(const Log& log, const std::filesystem::path& video) const {
+  const Stream* camera = log.choice()[StreamKind::camera];
+  if (camera != nullptr && camera->name == video.filename() && std::filesystem::is_regular_file(video))
+    return video_source(log, video);
   return [this, &log](std::span<const std::size_t> shots, int, const mosaic::PictureSink& sink) {
     Log::Frames frames(log, *log.choice()[StreamKind::camera]);
     for (const std::size_t shot : shots) {

@@ -17,8 +17,9 @@ class FlightShots {
   /// Seconds count from `start`.
   std::vector<mosaic::CameraShot> pose(std::span<const State> states, CameraCalibration camera,
                                        std::span<const GimbalAngles> angles, Nanoseconds start);
-  /// Of those shots. The log and this must outlive it.
-  [[nodiscard]] mosaic::PictureSource source(const Log& log) const;
+  /// Of those shots. The log and this must outlive it. `video` is the file that was given for the camera, if
+  /// any.
+  [[nodiscard]] mosaic::PictureSource source(const Log& log, const std::filesystem::path& video) const;
 
  private:
   struct HeadingSigma {
@@ -27,6 +28,7 @@ class FlightShots {
   };
 
   [[nodiscard]] double heading_sigma(const State& state) const;
+  [[nodiscard]] mosaic::PictureSource video_source(const Log& log, const std::filesystem::path& video) const;
 
   std::vector<Nanoseconds> stamps_, posed_;
   std::vector<HeadingSigma> headings_;

@@ -279,7 +279,7 @@ class Replay {
     if (!contents_of(options_).terrain || !given.camera || (!options_.mosaic && !options_.report)) return {};
     return map_pictures(
         {.shots = shots_.pose(smoothed, refined_.camera(given), objects_.angles(), log_start_.value_or(0)),
-         .read = shots_.source(log_),
+         .read = shots_.source(log_, options_.inputs.video.empty() ? options_.log : options_.inputs.video),
          .heights = heights,
          .origin = summary_.estimator.origin,
          .elevation = options_.map.elevation,
