@@ -119,7 +119,8 @@ class PictureMapper {
 
   [[nodiscard]] CoverageFigures coverage_figures() const {
     const mosaic::SeenGround& seen = page_.seen;
-    const auto& [surface, chart, mask] = page_.landscape;
+    const mosaic::GroundSurface& surface = page_.landscape.surface;
+    const mosaic::MapChart& chart = page_.landscape.chart;
     CoverageFigures figures{.seen_m2 = seen.area(),
                             .median_gsd_m = seen.gsd_of(0.5),
                             .gaps = static_cast<int>(page_.gaps.holes.size())};

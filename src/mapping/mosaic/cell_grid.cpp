@@ -21,6 +21,16 @@ CellWindow CellGrid::window(const Extent& extent) const {
           within(last.y() + 3, columns)};
 }
 
+double CellGrid::between(const std::vector<float>& values, const Vec2& place) const {
+  const Vec2 cell = cell_of(place).cwiseMax(0).cwiseMin(Vec2(rows - 1, columns - 1));
+  const int row = static_cast<int>(cell.x()), column = static_cast<int>(cell.y());
+  const auto along = [&](int r) {
+    const float* line = &values[static_cast<std::size_t>(r) * columns];
+    return line[column] + (cell.y() - column) * (line[std::min(column + 1, columns - 1)] - line[column]);
+  };
+  return along(row) + (cell.x() - row) * (along(std::min(row + 1, rows - 1)) - along(row));
+}
+
 std::vector<float> distances_to(const CellGrid& grid, const std::vector<bool>& marked) {
   std::vector<float> distances(grid.size());
   for (int cell = 0; cell < grid.size(); ++cell) distances[cell] = marked[cell] ? 0 : INFINITY;

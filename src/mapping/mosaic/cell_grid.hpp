@@ -39,6 +39,8 @@ struct CellGrid {
   [[nodiscard]] Vec2 cell_of(const Vec2& place) const {
     return Vec2(corner.x() - place.x(), place.y() - corner.y()) / spacing - Vec2::Constant(0.5);
   }
+  /// Bilinear in a value for each cell. Beyond the edge is the edge.
+  [[nodiscard]] double between(const std::vector<float>& values, const Vec2& place) const;
   /// The cells that touch it, and one more all round.
   [[nodiscard]] CellWindow window(const Extent& extent) const;
 };

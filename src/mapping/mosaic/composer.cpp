@@ -1,5 +1,7 @@
 #include "mapping/mosaic/composer.hpp"
 
+#include <utility>
+
 #include "mapping/mosaic/seams.hpp"
 #include "mapping/mosaic/shot_choice.hpp"
 
@@ -26,6 +28,12 @@ double mosaic_gsd(const SeenGround& seen) {
                         std::sqrt(seen.extent().volume() / kMostInExtent)});
   const double unit = std::pow(10, std::floor(std::log10(gsd)) - 1);
   return unit * std::round(gsd / unit);
+}
+
+/// What a gain would push past white keeps its detail.
+float shouldered(float value) {
+  constexpr float kKnee = 215, kRoom = 255 - kKnee;
+  return value < kKnee ? value : kKnee + kRoom * (value - kKnee) / (value - kKnee + kRoom);
 }
 
 /// One picture, as it lies on the ground.
@@ -62,8 +70,8 @@ class Warp {
             if (!wanted(x, y)) continue;
             const Rgb colour = level.at(at[0], at[1]);
             put(x, y,
-                Rgb{std::min(colour[0] * at[2], 255.0F), std::min(colour[1] * at[3], 255.0F),
-                    std::min(colour[2] * at[4], 255.0F)});
+                Rgb{shouldered(colour[0] * at[2]), shouldered(colour[1] * at[3]),
+                    shouldered(colour[2] * at[4])});
           }
         }
       }
@@ -75,7 +83,8 @@ class Warp {
 
   [[nodiscard]] Node node_at(const Vec2& on_chart) const {
     const std::optional<Vec2> pixel =
-        camera_.pixel_of(landscape_.surface.point_at(landscape_.chart.to_world(on_chart)));
+        camera_.pixel_of(landscape_.surface.point_at(landscape_.chart.to_world(on_chart)) -
+                         landscape_.relief_at(on_chart) * Vec3::UnitZ());
     if (!pixel) return Node::Constant(NAN);
     const auto u = static_cast<float>(pixel->x()), v = static_cast<float>(pixel->y());
     const Rgb gain = gains_.at(2 * u / static_cast<float>(lens_.width - 1) - 1,
@@ -108,9 +117,8 @@ float blend_weight(int layer, const std::array<int, 4>& layers, float down, floa
 
 }  // namespace
 
-MosaicComposer::MosaicComposer(const Landscape& landscape, std::span<const CameraShot> shots,
-                               const SeenGround& seen)
-    : landscape_(landscape), shots_(shots) {
+MosaicComposer::MosaicComposer(Landscape landscape, std::span<const CameraShot> shots, const SeenGround& seen)
+    : landscape_(std::move(landscape)), shots_(shots) {
   constexpr double kLeastCellPixels = 4, kMostStacks = 6e5, kMostCells = 8e6;
   const double gsd = mosaic_gsd(seen);
   const Extent extent = seen.extent();
@@ -125,13 +133,36 @@ MosaicComposer::MosaicComposer(const Landscape& landscape, std::span<const Camer
 void MosaicComposer::study(std::size_t shot, const Bitmap& picture) {
   layer_shots_.push_back(shot);
   overlaps_.value().add(landscape_, shots_[shot], picture);
+  constexpr double kMostCopiedPixels = 4e7;
+  const CameraCalibration& lens = shots_[shot].lens;
+  const double shrink = std::min(
+      2.0 / cell_pixels_,
+      std::sqrt(kMostCopiedPixels / static_cast<double>(candidates_.size()) / lens.width / lens.height));
+  copies_.push_back(
+      {&shots_[shot], reduced(picture, static_cast<int>(shrink * std::max(lens.width, lens.height)) + 1)});
+}
+
+// The overlaps are then made again, from where the pictures now lie.
+void MosaicComposer::raise_to_relief() {
+  const std::vector<float> penalties = blur_penalties(*overlaps_);
+  landscape_.relief = find_relief(landscape_, *overlaps_, copies_);
+  landscape_.relief_grid = cells_;
+  overlaps_.emplace(cells_, grid_.spacing);
+  for (std::size_t layer = 0; layer < copies_.size(); ++layer)
+    overlaps_->add(landscape_, *copies_[layer].shot, copies_[layer].picture, penalties[layer]);
 }
 
 std::vector<std::size_t> MosaicComposer::plan() {
   if (overlaps_.value().stacks().empty()) return {};
   channels_ = overlaps_->has_colour() ? 3 : 1;
-  gains_ = even_exposures(*overlaps_);
-  penalise_blur(*overlaps_);
+  raise_to_relief();
+  std::vector<Mat2> leans;
+  for (const LayerPicture& copy : std::exchange(copies_, {})) {
+    const CameraCalibration& lens = copy.shot->lens;
+    leans.emplace_back(copy.shot->world_T_camera.rotation.topLeftCorner<2, 2>() *
+                       Vec2(lens.width / lens.fx, lens.height / lens.fy).asDiagonal());
+  }
+  gains_ = even_exposures(*overlaps_, leans);
   layers_ = choose_layers(*overlaps_);
   overlaps_.reset();
   gauge_ = SeamGauge(cells_, layers_);

@@ -3,9 +3,12 @@
 namespace dunlin::mosaic {
 namespace {
 
-// What every picture shares: vignetting, and the haze that grows up an oblique one.
-constexpr int kSharedTerms = 3;
-Vec3 shared_terms(double x, double y) { return {x * x - 1.0 / 3, y * y - 1.0 / 3, y}; }
+// What every picture shares: vignetting, the haze that grows up an oblique one, and ground that is brighter
+// away from the sun. Without the last, the gains would climb from one side of the mosaic to the other.
+constexpr int kSharedTerms = 5;
+Vec<kSharedTerms> shared_terms(const Mat2& lean, double x, double y) {
+  return (Vec<kSharedTerms>() << x * x - 1.0 / 3, y * y - 1.0 / 3, y, lean * Vec2(x, y)).finished();
+}
 
 /// A difference of tones above this is more likely a moving thing, a glint or a misplaced edge.
 float tone_weight(float difference) {
@@ -15,11 +18,11 @@ float tone_weight(float difference) {
 
 struct TonePair {
   int first, second;
-  Vec3 terms;
+  Vec<kSharedTerms> terms;
   Rgb difference;
 };
 
-std::vector<TonePair> tone_pairs(const Overlaps& overlaps) {
+std::vector<TonePair> tone_pairs(const Overlaps& overlaps, std::span<const Mat2> leans) {
   constexpr std::size_t kStacksEach = 150;  // for a layer
   const std::size_t stride = overlaps.stacks().size() / (kStacksEach * overlaps.layers()) | 1;
   std::vector<TonePair> pairs;
@@ -30,7 +33,7 @@ std::vector<TonePair> tone_pairs(const Overlaps& overlaps) {
       if (a.clipped || b.clipped) continue;
       pairs.push_back({a.layer,
                        b.layer,
-                       shared_terms(a.x, a.y) - shared_terms(b.x, b.y),
+                       shared_terms(leans[a.layer], a.x, a.y) - shared_terms(leans[b.layer], b.x, b.y),
                        {a.tone[0] - b.tone[0], a.tone[1] - b.tone[1], a.tone[2] - b.tone[2]}});
     }
   }
@@ -40,7 +43,7 @@ std::vector<TonePair> tone_pairs(const Overlaps& overlaps) {
 /// Each layer's gain, and then the shared terms: reweighted least squares, by conjugate gradients.
 Eigen::VectorXd fit_gains(std::span<const TonePair> pairs, int layers, int channel) {
   constexpr int kRounds = 3, kSteps = 60;
-  constexpr double kPrior = 1;  // as many pairs say that there is no gain; it stops a drift along a line
+  constexpr double kPrior = 3;  // as many pairs say that there is no gain; it stops a drift along a line
   Eigen::VectorXd gains = Eigen::VectorXd::Zero(layers + kSharedTerms);
   std::vector<double> weights(pairs.size(), 1);
   const auto across = [](const TonePair& pair, const Eigen::VectorXd& x) {
@@ -49,9 +52,6 @@ Eigen::VectorXd fit_gains(std::span<const TonePair> pairs, int layers, int chann
   // The normal equations' product with x, with or without the differences themselves.
   const auto normal = [&](const Eigen::VectorXd& x, bool with_differences) {
     Eigen::VectorXd sum = kPrior * x;
-    // On one heading, haze cannot be told from gains that rise along the line. Only a long line makes it
-    // haze.
-    sum[sum.size() - 1] *= 10 * layers;
     for (std::size_t i = 0; i < pairs.size(); ++i) {
       const TonePair& pair = pairs[i];
       const double miss = weights[i] * (across(pair, x) + (with_differences ? pair.difference[channel] : 0));
@@ -76,19 +76,21 @@ Eigen::VectorXd fit_gains(std::span<const TonePair> pairs, int layers, int chann
   return gains;
 }
 
-std::vector<GainField> whole_picture_gains(const Overlaps& overlaps) {
+std::vector<GainField> whole_picture_gains(const Overlaps& overlaps, std::span<const Mat2> leans) {
   constexpr int kSide = GainField::kSide;
-  const std::vector<TonePair> pairs = tone_pairs(overlaps);
+  const std::vector<TonePair> pairs = tone_pairs(overlaps, leans);
   std::vector<GainField> fields(overlaps.layers());
   Eigen::VectorXd gains;
   for (int channel = 0; channel < 3; ++channel) {
     if (channel == 0 || overlaps.has_colour()) gains = fit_gains(pairs, overlaps.layers(), channel);
     for (int node = 0; node < kSide * kSide; ++node) {
       const int row = node / kSide, column = node % kSide;
-      const double shared = shared_terms(2.0 * column / (kSide - 1) - 1, 2.0 * row / (kSide - 1) - 1)
-                                .dot(gains.tail<kSharedTerms>());
-      for (int layer = 0; layer < overlaps.layers(); ++layer)
-        fields[layer].nodes[node][channel] = static_cast<float>(gains[layer] + shared);
+      for (int layer = 0; layer < overlaps.layers(); ++layer) {
+        const Vec<kSharedTerms> terms =
+            shared_terms(leans[layer], 2.0 * column / (kSide - 1) - 1, 2.0 * row / (kSide - 1) - 1);
+        fields[layer].nodes[node][channel] =
+            static_cast<float>(gains[layer] + terms.dot(gains.tail<kSharedTerms>()));
+      }
     }
   }
   return fields;
@@ -134,11 +136,12 @@ Rgb GainField::at(float x, float y) const {
   return gain;
 }
 
-std::vector<GainField> even_exposures(Overlaps& overlaps) {
+std::vector<GainField> even_exposures(Overlaps& overlaps, std::span<const Mat2> leans) {
   constexpr int kLocalRounds = 2;
   std::vector<GainField> fields(overlaps.layers());
   for (int round = 0; round <= kLocalRounds; ++round) {
-    const std::vector<GainField> more = round == 0 ? whole_picture_gains(overlaps) : local_gains(overlaps);
+    const std::vector<GainField> more =
+        round == 0 ? whole_picture_gains(overlaps, leans) : local_gains(overlaps);
     for (Overlaps::Stack& stack : overlaps.stacks()) {
       for (CellView& view : stack.used()) {
         const Rgb gain = more[view.layer].at(view.x, view.y);

@@ -27,7 +27,8 @@ class GainField {
   std::array<Rgb, std::size_t{kSide} * kSide> nodes{};
 };
 
-/// One for each layer. They are applied to the overlaps' tones.
-std::vector<GainField> even_exposures(Overlaps& overlaps);
+/// One for each layer. They are applied to the overlaps' tones. Each of `leans` takes a place in that layer's
+/// picture to how far north and east its line of sight leans from the picture's axis.
+std::vector<GainField> even_exposures(Overlaps& overlaps, std::span<const Mat2> leans);
 
 }  // namespace dunlin::mosaic

@@ -4,7 +4,7 @@
 
 namespace dunlin::mosaic {
 
-void Overlaps::add(const Landscape& landscape, const CameraShot& shot, const Bitmap& picture) {
+void Overlaps::add(const Landscape& landscape, const CameraShot& shot, const Bitmap& picture, float penalty) {
   constexpr double kRim = 0.1;  // of the half side, where the lens is worst and a seam has no room
   constexpr float kDarkest = 4, kBrightest = 250, kColourful = 3;
   BitmapPyramid pyramid(picture, shot.lens.width, shot.lens.height);
@@ -16,10 +16,10 @@ void Overlaps::add(const Landscape& landscape, const CameraShot& shot, const Bit
     if ((half - from_middle.cwiseAbs()).minCoeff() < cell_px)
       return;  // the whole cell must be in the picture
     const double inside = std::min((1 - at.cwiseAbs().maxCoeff()) / kRim, 1.0);
-    CellView view{
-        layers_,
-        static_cast<float>(-std::log(view_quality(look.gsd, look.steepness, gsd_)) + square(1 - inside)),
-        static_cast<float>(at.x()), static_cast<float>(at.y())};
+    CellView view{layers_,
+                  static_cast<float>(-std::log(view_quality(look.gsd, look.steepness, gsd_)) +
+                                     square(1 - inside) + penalty),
+                  static_cast<float>(at.x()), static_cast<float>(at.y())};
     const auto u = static_cast<float>(look.pixel.x()), v = static_cast<float>(look.pixel.y());
     const Rgb colour = pyramid.level(cell_px).at(u, v);
     for (int k = 0; k < 3; ++k) view.tone[k] = std::log(std::max(colour[k], kDarkest));
@@ -53,7 +53,7 @@ void Overlaps::insert(int cell, const CellView& view) {
   stack.count = std::min(stack.count + 1, kViewsKept);
 }
 
-void penalise_blur(Overlaps& overlaps) {
+std::vector<float> blur_penalties(const Overlaps& overlaps) {
   constexpr double kUsualShare = 0.8, kWeight = 3;
   std::vector<Vec2> sums(overlaps.layers(), Vec2::Constant(1e-3));  // its own detail, and the others'
   for (const Overlaps::Stack& stack : overlaps.stacks()) {
@@ -67,9 +67,7 @@ void penalise_blur(Overlaps& overlaps) {
   for (const Vec2& sum : sums)
     penalties.push_back(
         static_cast<float>(kWeight * std::max(std::log(kUsualShare * sum.y() / sum.x()), 0.0)));
-  for (Overlaps::Stack& stack : overlaps.stacks()) {
-    for (CellView& view : stack.used()) view.cost += penalties[view.layer];
-  }
+  return penalties;
 }
 
 }  // namespace dunlin::mosaic

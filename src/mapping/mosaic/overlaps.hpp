@@ -34,8 +34,8 @@ class Overlaps {
   /// `gsd` is the mosaic's.
   Overlaps(const CellGrid& grid, double gsd) : grid_(grid), gsd_(gsd), index_(grid.size(), -1) {}
 
-  /// The picture becomes the next layer.
-  void add(const Landscape& landscape, const CameraShot& shot, const Bitmap& picture);
+  /// The picture becomes the next layer. `penalty` is added to its costs.
+  void add(const Landscape& landscape, const CameraShot& shot, const Bitmap& picture, float penalty = 0);
 
   [[nodiscard]] const CellGrid& grid() const { return grid_; }
   [[nodiscard]] int layers() const { return layers_; }
@@ -58,7 +58,7 @@ class Overlaps {
   bool has_colour_ = false;
 };
 
-/// Raises the costs of each picture that has less detail than the others have of the same ground.
-void penalise_blur(Overlaps& overlaps);
+/// For each layer: above 0 if it has less detail than the others have of the same ground.
+std::vector<float> blur_penalties(const Overlaps& overlaps);
 
 }  // namespace dunlin::mosaic

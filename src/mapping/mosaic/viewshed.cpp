@@ -46,16 +46,7 @@ Viewshed::Viewshed(const GroundSurface& surface, const Vec3& camera, Extent exte
 }
 
 bool Viewshed::hides(const Vec2& place) const {
-  if (!any_hidden_) return false;
-  const Vec2 cell = grid_.cell_of(place).cwiseMax(0).cwiseMin(Vec2(grid_.rows - 1, grid_.columns - 1));
-  const int row = static_cast<int>(cell.x()), column = static_cast<int>(cell.y());
-  const auto along = [&](int r) {
-    const float* line = &depths_[static_cast<std::size_t>(r) * grid_.columns];
-    return line[column] +
-           (cell.y() - column) * (line[std::min(column + 1, grid_.columns - 1)] - line[column]);
-  };
-  return along(row) + (cell.x() - row) * (along(std::min(row + 1, grid_.rows - 1)) - along(row)) >
-         kShallowShadow;
+  return any_hidden_ && grid_.between(depths_, place) > kShallowShadow;
 }
 
 }  // namespace dunlin::mosaic

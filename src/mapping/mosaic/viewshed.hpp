@@ -26,6 +26,14 @@ struct Landscape {
   /// Empty, or a byte for each pixel of every shot: 0 where it sees the airframe.
   std::vector<std::uint8_t> mask;
 
+  /// Empty, or how far above the surface the pictures are laid, on a grid of the chart. It hides nothing.
+  CellGrid relief_grid;
+  std::vector<float> relief;
+
+  [[nodiscard]] double relief_at(const Vec2& on_chart) const {
+    return relief.empty() ? 0 : relief_grid.between(relief, on_chart);
+  }
+
   /// Calls `visit(cell, look)` for each cell of a grid on the chart whose middle the shot sees.
   template <class Visit>
   void for_each_seen(const CameraShot& shot, const CellGrid& grid, const Visit& visit) const {
@@ -37,8 +45,9 @@ struct Landscape {
     const CellWindow window = grid.window(chart.from_world(footprint));
     for (int row = window.top; row < window.bottom; ++row) {
       for (int column = window.left; column < window.right; ++column) {
-        const Vec2 place = chart.to_world(grid.middle_of(row, column));
-        const Vec3 terms = surface.terms_at(place), point(place.x(), place.y(), terms[0]);
+        const Vec2 on_chart = grid.middle_of(row, column), place = chart.to_world(on_chart);
+        const Vec3 terms = surface.terms_at(place),
+                   point(place.x(), place.y(), terms[0] - relief_at(on_chart));
         if ((point - camera.position()).squaredNorm() > square(reach)) continue;
         const std::optional<GroundLook> look = camera.look(point, terms.tail<2>());
         if (!look || viewshed.hides(place)) continue;

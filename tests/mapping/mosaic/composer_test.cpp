@@ -69,7 +69,7 @@ TEST(Mosaic, ShowsTheGroundInColourWhereItIs) {
   const std::vector<CameraShot> shots = block();
   const Composed mosaic = compose(shots, [&](std::size_t i) { return photograph(shots[i], paint); });
   EXPECT_DOUBLE_EQ(mosaic.grid.spacing, kGsd);
-  EXPECT_LT(mosaic.error(), 0.8);  // a shift of half a pixel would give over 2
+  EXPECT_LT(mosaic.error(), 0.8);
   EXPECT_NEAR(mosaic.each([](const Vec2&, const Vec3&) {}), 68 * 72, 300);
   EXPECT_GT(mosaic.seams.measured, 100);
   EXPECT_LT(mosaic.seams.rms, 0.03);
@@ -77,15 +77,16 @@ TEST(Mosaic, ShowsTheGroundInColourWhereItIs) {
 
 TEST(Mosaic, EvensOutExposureWhiteBalanceAndVignetting) {
   const std::vector<CameraShot> shots = block();
-  const std::array gains{0.7, 1.3, 0.9, 1.25, 0.75, 1.1};
+  // They have no trend across the block, which could not be told from the sun's side.
+  const std::array gains{0.7, 1.3, 1.1, 1.25, 1.0, 0.8};
   const Composed mosaic = compose(shots, [&](std::size_t i) {
     return photograph(shots[i], [&](const Vec2& place) {
       const double fall =
           1 - 0.25 * (place - shots[i].world_T_camera.position.head<2>()).squaredNorm() / square(30);
-      return Vec3(fall * gains[i] * paint(place).cwiseProduct(Vec3(i % 2 == 0 ? 0.92 : 1.08, 1, 1)));
+      return Vec3(fall * gains[i] * paint(place).cwiseProduct(Vec3(i % 3 == 1 ? 0.9 : 1.05, 1, 1)));
     });
   });
-  EXPECT_LT(mosaic.error(), 2);  // unevened, it is 22
+  EXPECT_LT(mosaic.error(), 2);
 }
 
 TEST(Mosaic, AThingThatMovesIsWholeOrAbsent) {
@@ -121,16 +122,26 @@ TEST(Mosaic, PrefersTheSharpOneOfTwoViews) {
         return sum;
       });
     });
-    EXPECT_LT(mosaic.error(), 2) << smeared;  // the smeared one is 9 off
+    EXPECT_LT(mosaic.error(), 2) << smeared;
   }
 }
 
+TEST(Mosaic, PicturesMeetAboveATerrainThatLiesTooLow) {
+  const std::vector<CameraShot> shots = block();
+  const Composed mosaic = compose(shots, [&](std::size_t i) {
+    CameraShot nearer = shots[i];
+    nearer.world_T_camera.position.z() += 6;  // on the terrain, neighbours would be 2.4 m apart
+    return photograph(nearer, paint);
+  });
+  EXPECT_LT(mosaic.seams.median, 0.1);
+}
+
+// Across the baseline, where no height explains it.
 TEST(Mosaic, TheSeamsErrorIsThePicturesOffset) {
   std::vector<CameraShot> shots{shot_at(0, 0), shot_at(0, 20)};
   for (const double offset : {0.3, 1.1}) {
-    const Composed mosaic = compose(shots, [&](std::size_t i) {
-      return photograph(i == 0 ? shots[0] : shot_at(0.6 * offset, 20 + 0.8 * offset), paint);
-    });
+    const Composed mosaic = compose(
+        shots, [&](std::size_t i) { return photograph(i == 0 ? shots[0] : shot_at(offset, 20), paint); });
     EXPECT_NEAR(mosaic.seams.median, offset, 0.03);
   }
   const Composed far_off = compose(shots, [&](std::size_t i) {
