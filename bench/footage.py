@@ -1,9 +1,9 @@
-"""A consumer drone's video and photos, with no IMU: the objects, the terrain and the cost in docs/footage.md."""
+"""A drone's video and photos, with no IMU: the objects, the terrain and the cost in docs/footage.md."""
 
 import csv
 import json
 import re
-import shutil
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -48,7 +48,8 @@ def rendered(bench: Bench) -> str:
     in_parallel(lambda tilt: render(bench, tilt), (90, 45))
     cases = [(tilt, bare) for bare in (False, True) for tilt in (90, 45)]
     return table(
-        "tilt | track | camera, RMS (m) | objects, RMS (m) | within 3 sigma | terrain less its offset: median, 95% (m)",
+        "tilt | track | camera, RMS (m) | objects, RMS (m) | within 3 sigma | "
+        "terrain less its offset: median, 95% (m)",
         in_parallel(lambda case: measure(bench, *case), cases),
     )
 
@@ -138,53 +139,55 @@ def real(bench: Bench) -> str:
     )
 
 
-def make_4k_video(folder: Path, seconds: int = 10) -> None:
-    """H.264 at 100 Mbit/s, as a Mavic records. Looking down, a frame is a window that slides over one picture."""
-    rate, size, slide, height = 30, (3840, 2160), 10, 80
+def make_video(folder: Path, size: tuple[int, int], rate: int, seconds: int, *encoding: object) -> None:
+    """At 10 m/s and 80 m up. Looking down, a frame is a window that slides over one long picture."""
+    height, count = 80, rate * seconds
     metres = height / (FOCAL_MM / DIAGONAL_MM * np.hypot(*size))
+    slide = 2 * round(10 / rate / metres / 2)
+    length = size[1] + slide * count
+    blotches = np.random.default_rng(1).integers(40, 216, (length * 120 // size[0], 120), np.uint8)
     folder.mkdir()
-    Ground.blotchy().picture.resize((size[0], size[1] + slide * rate * seconds)).save(folder / "ground.bmp")
+    Image.fromarray(blotches).resize((size[0], length)).save(folder / "ground.pgm")
     window = f"format=yuv420p,loop=-1:1,crop={size[0]}:{size[1]}:0:ih-oh-n*{slide},noise=c0s=6:c0f=t"
-    encoding = ("-frames:v", rate * seconds, "-preset", "superfast", "-b:v", "100M", "-bf", 0, "-g", rate)
-    call("ffmpeg", "-framerate", rate, "-i", folder / "ground.bmp", "-vf", window, *encoding, folder / VIDEO)
-    views = [View(i / rate, i * slide * metres, 0, height) for i in range(rate * seconds)]
+    source = ("-framerate", rate, "-i", folder / "ground.pgm", "-vf", window, "-frames:v", count)
+    call("ffmpeg", *source, "-bf", 0, "-g", rate, *encoding, folder / VIDEO)
+    views = [View(i / rate, i * slide * metres, 0, height) for i in range(count)]
     (folder / VIDEO).with_suffix(".SRT").write_text(subtitles(views))
 
 
-def make_large_photos(folder: Path, count: int = 24) -> None:
-    """A survey with three quarters of overlap, in files of some 8 MB."""
-    ground, size = Ground.blotchy(3000, 0.1), (5472, 3648)
+def make_survey(folder: Path, size: tuple[int, int], lines: int, in_line: int) -> None:
+    """With three quarters of overlap."""
+    ground = Ground.blotchy(3400, 0.1)
     grain = np.random.default_rng(1).integers(-8, 9, size[::-1], np.int16)
     folder.mkdir()
-    for i in range(count):
-        line, along = divmod(i, 6)
-        view = View(2 * i, 12 * (5 - along if line % 2 else along) - 30, 20 * line - 30, size=size)
+    for i in range(lines * in_line):
+        line, along = divmod(i, in_line)
+        view = View(2 * i, 12 * (along - in_line / 2) * (-1) ** line, 20 * (line - lines / 2), size=size)
         levels = np.clip(np.array(ground.render(view)) + np.roll(grain, 97 * i, axis=0), 0, 255)
         save_photo(folder / f"DJI_{i:04}.JPG", Image.fromarray(levels.astype(np.uint8)).convert("RGB"), view)
 
 
 def cost(bench: Bench) -> str:
-    video, photos = (
-        bench.cached("video-4k", make_4k_video) / VIDEO,
-        bench.cached("photos-20mp", make_large_photos),
-    )
-    out = bench.work / "runs/footage-cost"
-    shutil.rmtree(out, ignore_errors=True)
-    decoding = bench.timed("ffmpeg", "-threads", 2, "-i", video, "-f", "null", "-")
-    whole = bench.timed(bench.program, "run", video, "--out", out)
-    survey, count = bench.timed(bench.program, "run", photos, "--out", out), len(list(photos.iterdir()))
-    return table(
-        "footage | CPU | largest process (MB)",
-        [
-            [
-                "10 s of 4K H.264, 30 Hz, 100 Mbit/s",
-                f"{whole.cpu_s / decoding.cpu_s:.2f} times FFmpeg's decoding",
-                f"{whole.peak_mb:.0f}",
-            ],
-            [
-                f"{count} photos of 20 megapixels",
-                f"{survey.cpu_s / count:.2f} s each",
-                f"{survey.peak_mb:.0f}",
-            ],
-        ],
-    )
+    """Short footage at its full size, and long footage at the size that the solver is given."""
+    cases: dict[str, tuple[str, Callable[[Path], None]]] = {
+        "video-4k": (
+            "10 s of 4K H.264, 30 Hz, 100 Mbit/s",
+            lambda to: make_video(to, (3840, 2160), 30, 10, "-preset", "superfast", "-b:v", "100M"),
+        ),
+        "video-long": (
+            "10 minutes at 960 x 540, 10 Hz",
+            lambda to: make_video(to, (960, 540), 10, 600, "-preset", "ultrafast", "-crf", 30),
+        ),
+        "photos-20mp": ("24 photos of 20 megapixels", lambda to: make_survey(to, (5472, 3648), 4, 6)),
+        "photos-many": ("200 photos of 1368 x 912", lambda to: make_survey(to, (1368, 912), 10, 20)),
+    }
+    rows = []
+    for name, (title, make) in cases.items():
+        folder, out, ratio = bench.cached(name, make), bench.work / f"runs/{name}", ""
+        usage = bench.timed(bench.program, "run", folder, "--out", out)
+        if name == "video-4k":
+            decoding = bench.timed("ffmpeg", "-threads", 2, "-i", folder / VIDEO, "-f", "null", "-")
+            ratio = f", {usage.cpu_s / decoding.cpu_s:.2f} times FFmpeg's decoding"
+        (pictures, *_) = json.loads((out / "summary.json").read_text())["sources"]
+        rows.append([title, str(pictures["fused"]), f"{usage.cpu_s:.1f}{ratio}", f"{usage.peak_mb:.0f}"])
+    return table("footage | posed by their points | CPU (s) | largest process (MB)", rows)

@@ -191,8 +191,9 @@ class FootageRun {
     };
     std::optional<ModelGround> model;
     if (options_.map.elevation)
-      model.emplace(options_.map.elevation, posed_.solved().origin, cloud,
+      model.emplace(options_.map.elevation, posed_.solved(), cloud,
                     std::ranges::any_of(footage_.track, is_absolute));
+    if (model && !model->presumption().empty()) footage_.warnings.add(model->presumption());
     locate_objects(detections_, footage_, posed_, PixelCaster(posed_.solved(), cloud, std::move(model)),
                    output_, summary_.estimator);
     files_.expect_objects();

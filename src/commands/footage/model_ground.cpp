@@ -1,13 +1,15 @@
 #include "commands/footage/model_ground.hpp"
 
+#include <fmt/core.h>
+
 #include "core/math/statistics.hpp"
 
 namespace dunlin {
 
-ModelGround::ModelGround(const std::shared_ptr<const MapLayer>& model, const Geodetic& origin,
+ModelGround::ModelGround(const std::shared_ptr<const MapLayer>& model, const Reconstruction& solved,
                          std::span<const terrain::CloudPoint> cloud, bool heights_absolute)
-    : chart_(model, WorldFrame(origin)),
-      origin_height_(origin.height),
+    : chart_(model, WorldFrame(solved.origin)),
+      origin_height_(solved.origin.height),
       spacing_(std::max(model->resolution(), 0.25)) {
   constexpr double kUsualSigma = 2, kLeastSigma = 0.3, kPixelShare = 0.1;
   constexpr std::size_t kEnoughPoints = 20, kMostPoints = 2000;
@@ -17,7 +19,8 @@ ModelGround::ModelGround(const std::shared_ptr<const MapLayer>& model, const Geo
   }
   if (over.size() < kEnoughPoints) {
     const std::optional<MapLayer::UnstatedDatum> datum = model->unstated_datum();
-    sigma_ = std::hypot(kUsualSigma, kPixelShare * spacing_, datum && heights_absolute ? datum->geoid : 0);
+    sigma_ = std::hypot(kUsualSigma, kPixelShare * spacing_);
+    if (datum && heights_absolute) choose_datum(*model, datum->geoid, solved.take_off_down);
     return;
   }
   raise_ = median(over);
@@ -25,6 +28,30 @@ ModelGround::ModelGround(const std::shared_ptr<const MapLayer>& model, const Geo
   // Trees and roofs give its errors a long tail, which the median would hide.
   constexpr double kTwoSigmas = 0.95;
   sigma_ = std::hypot(quantile(over, kTwoSigmas) / 2, kLeastSigma, kPixelShare * spacing_);
+}
+
+/// The take-off is usually near, and on ground like the rest. That may be wrong, so the sigma spans both.
+void ModelGround::choose_datum(const MapLayer& model, double geoid, std::optional<double> take_off_down) {
+  constexpr int kSteps = 10;
+  constexpr double kStep = 25;  // m
+  std::vector<double> over;
+  for (int north = -kSteps; take_off_down && north <= kSteps; ++north) {
+    for (int east = -kSteps; east <= kSteps; ++east) {
+      if (const double height = clearance({kStep * north, kStep * east, *take_off_down});
+          std::isfinite(height))
+        over.push_back(height);
+    }
+  }
+  const bool ellipsoidal = std::abs(median(over) + geoid) < std::abs(median(over));
+  raise_ = ellipsoidal ? -geoid : 0;
+  sigma_ = std::hypot(sigma_, geoid / 2);
+  presumption_ = fmt::format(
+      "{}: does not say what its heights are above. {}, and the sigmas allow for the other, {:.0f} m away. "
+      "State "
+      "its datum to narrow them.",
+      model.name(),
+      ellipsoidal ? "The ellipsoid was taken, which fits the take-off better" : "Sea level was taken",
+      std::abs(geoid));
 }
 
 double ModelGround::clearance(const Vec3& point) const {

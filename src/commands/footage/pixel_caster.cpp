@@ -93,6 +93,17 @@ PixelCaster::PixelCaster(const Reconstruction& solved, std::span<const terrain::
   }
   points_.emplace(std::move(spots));
   level_ = median(downs);
+
+  // Steep places are few, and are where the large errors come from, so the tail sets it.
+  constexpr std::size_t kSamples = 1000, kRank = 8;
+  constexpr double kTwoSigmas = 0.95;
+  std::vector<double> slopes;
+  for (std::size_t i = 0; i < cloud.size(); i += cloud.size() / kSamples + 1) {
+    const auto [other, distance] = points_->nearest(cloud[i].position.head<2>(), kRank);
+    if (distance > 0)
+      slopes.push_back(std::abs(cloud[other].position.z() - cloud[i].position.z()) / distance);
+  }
+  slope_sigma_ = quantile(slopes, kTwoSigmas) / 2;
 }
 
 std::optional<PixelCaster::MappedPatch> PixelCaster::patch_along(const terrain::Ray& ray) const {
@@ -124,11 +135,14 @@ std::optional<PixelCaster::MappedPatch> PixelCaster::patch_along(const terrain::
   return MappedPatch{plane, points_->nearest(place).distance / range, points_->nearest(place, 2).distance};
 }
 
-std::optional<CastPixel> PixelCaster::on_terrain(const Aim& aim, const terrain::GroundPlane& plane) const {
+std::optional<CastPixel> PixelCaster::on_terrain(const Aim& aim, const MappedPatch& patch) const {
   const SolvedView& view = aim.view;
+  const terrain::GroundPlane& plane = patch.plane;
   const terrain::Ray ray = aim.ray(aim.seen);
+  // A fit knows nothing of what lies between its points, where a roof or a gully gave none.
   const double sigma =
-      plane.range_along(ray).value().share * (plane.down(ray.origin.head<2>()) - ray.origin.z());
+      std::hypot(plane.range_along(ray).value().share * (plane.down(ray.origin.head<2>()) - ray.origin.z()),
+                 slope_sigma_ * patch.spacing);
   const bool tied = view.placed_by == PlacedBy::pictures;
   std::optional<CastPixel> cast = aim.cast(
       Aim::on(plane), {tied ? view.own : view.covariance, aim.bias, tied ? 0 : view.focal_sigma, sigma},
@@ -179,13 +193,16 @@ std::variant<CastPixel, const char*> PixelCaster::cast(const SolvedView& view, c
 
   const std::optional<MappedPatch> patch = patch_along(ray);
   const std::optional<CastPixel> mapped =
-      patch && patch->nearest_share < kFar ? on_terrain(aim, patch->plane) : std::nullopt;
+      patch && patch->nearest_share < kFar ? on_terrain(aim, *patch) : std::nullopt;
   const bool near = mapped && patch->nearest_share < kNear;
   if (near && (!model_ || model_->spacing() > patch->spacing)) return *mapped;
   // A model that is finer than the points knows more of the ground, unless the pose is too poor to aim at it.
   const auto doubt = [](const CastPixel& cast) { return cast.lasting.topLeftCorner<2, 2>().trace(); };
-  if (const std::optional<CastPixel> modelled = on_model(aim))
-    return near && doubt(*modelled) > kClearlyWorse * doubt(*mapped) ? *mapped : *modelled;
+  if (const std::optional<CastPixel> modelled = on_model(aim)) {
+    if (!near) return *modelled;
+    const double apart2 = (modelled->located.position - mapped->located.position).head<2>().squaredNorm();
+    return doubt(*modelled) > kClearlyWorse * doubt(*mapped) && apart2 < doubt(*mapped) ? *mapped : *modelled;
+  }
   if (mapped) return *mapped;
   if (const std::optional<CastPixel> level = on_level(aim)) return *level;
   if (ray.direction.z() <= 0) return "it is above the horizon";

@@ -35,12 +35,13 @@ class PixelCaster {
   };
 
   [[nodiscard]] std::optional<MappedPatch> patch_along(const terrain::Ray& ray) const;
-  [[nodiscard]] std::optional<CastPixel> on_terrain(const Aim& aim, const terrain::GroundPlane& plane) const;
+  [[nodiscard]] std::optional<CastPixel> on_terrain(const Aim& aim, const MappedPatch& patch) const;
   [[nodiscard]] std::optional<CastPixel> on_model(const Aim& aim) const;
   [[nodiscard]] std::optional<CastPixel> on_level(const Aim& aim) const;
 
   const Reconstruction& solved_;
   std::optional<terrain::Neighbours> points_;
+  double slope_sigma_ = 0;  // of the ground between them
   std::optional<ModelGround> model_;
   std::optional<double> level_;  // how far down
 };

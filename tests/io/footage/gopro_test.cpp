@@ -37,9 +37,11 @@ TEST(Gopro, SamplesAreEvenlySpacedAndInTheBodysAxes) {
   Recording recording("a.mp4");
   sensors.finish(recording);
   Stream::Reader rows(recording.streams.at(0));
+  const Nanoseconds first = Stream::Reader(rows).next().value().time;
+  EXPECT_NEAR(to_seconds(first), 0, 0.03);
   for (int i = 0; i < total; ++i) {
     const SampleRow row = rows.next().value();
-    ASSERT_NEAR(to_seconds(row.time), i / 100.0, 0.008);
+    ASSERT_NEAR(to_seconds(row.time - first), i / 100.0, 0.005);
     // X is left, Y is back and Z is up.
     ASSERT_FLOAT_EQ(row.values[3], -3);
     ASSERT_FLOAT_EQ(row.values[4], -1);

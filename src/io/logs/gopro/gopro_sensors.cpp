@@ -87,8 +87,12 @@ std::vector<double> GoproSensors::times_of(const Sensor& sensor) const {
   // one of them. The first holds what came before the video too.
   std::span<const Sensor::Batch> fitted = sensor.batches;
   if (fitted.size() > 3) fitted = fitted.subspan(1);
+  // These two delays are those of GoPro's own sample of a HERO5 on a Karma. Frames with no stamps are half a
+  // frame older than their packet says, and the aircraft's messages take a while to reach the camera.
+  constexpr double kFrameAgeS = 0.017, kAircraftDelayS = 0.65;
   const auto start_of = [&](const Sensor::Batch& batch) {
-    return batch.stamp_s && first_frame_stamp_s_ ? *batch.stamp_s - *first_frame_stamp_s_ : batch.start_s;
+    return batch.stamp_s && first_frame_stamp_s_ ? *batch.stamp_s - *first_frame_stamp_s_
+                                                 : batch.start_s + kFrameAgeS;
   };
   double mean_count = 0, mean_s = 0, spread = 0, together = 0;
   for (const Sensor::Batch& batch : fitted) {
@@ -118,7 +122,7 @@ std::vector<double> GoproSensors::times_of(const Sensor& sensor) const {
   for (std::size_t i = 0; i < sensor.fixes.size(); ++i) {
     if (const double lag = times[i] - sensor.fixes[i][3]; std::isfinite(lag)) lags.push_back(lag);
   }
-  const double lag = median(lags);
+  const double lag = median(lags) - kAircraftDelayS;
   for (std::size_t i = 0; i < sensor.fixes.size() && !lags.empty(); ++i) times[i] = sensor.fixes[i][3] + lag;
   return times;
 }

@@ -117,18 +117,28 @@ void read_gopro_video(const std::filesystem::path& path, Recording& recording) {
   sensors.finish(recording);
 
   Stream& camera = add_video(path, index, 0, recording);
-  const GoproSettings settings(gopro_header(file.get()));
+  GoproSettings settings(gopro_header(file.get()));
   camera.raw = settings.stabilised;
   if (settings.stabilised)
     return recording.warnings.add(recording.name +
                                   ": the video is stabilised, so its pictures do not turn with the gyro, and "
                                   "they were not used. Record "
                                   "with HyperSmooth off.");
-  if (const std::optional<CameraCalibration> lens = gopro_lens(settings, index.width, index.height)) {
-    camera.read_calibration = [lens, name = recording.name] {
-      return CameraFile{*lens, CameraFile::Mounting::body, name};
-    };
-  }
+  // The modes of a camera that states none span some 80 to 130 degrees.
+  constexpr double kMiddlingDiagonalDeg = 108;
+  const bool presumed = settings.diagonal_deg == 0;
+  if (presumed) settings.diagonal_deg = kMiddlingDiagonalDeg;
+  const std::optional<CameraCalibration> lens = gopro_lens(settings, index.width, index.height);
+  if (!lens) return;
+  camera.read_calibration = [lens, presumed, &recording] {
+    if (const std::string message =
+            recording.name +
+            ": it does not state its lens, so GoPro's Medium was presumed. If it was filmed "
+            "in another mode, give --calib.";
+        presumed && std::ranges::count(recording.warnings.messages(), message) == 0)
+      recording.warnings.add(message);
+    return CameraFile{*lens, CameraFile::Mounting::body, recording.name};
+  };
 }
 
 }  // namespace dunlin
