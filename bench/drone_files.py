@@ -102,7 +102,8 @@ def save_photo(path: Path, picture: Image.Image, view: View, orientation: int = 
     xmp = (
         '<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF><rdf:Description '
         f'drone-dji:RelativeAltitude="{view.height:+.2f}" drone-dji:GimbalRollDegree="+0.00" '
-        f'drone-dji:GimbalYawDegree="{view.yaw_deg:+.2f}" drone-dji:GimbalPitchDegree="{view.pitch_deg:+.2f}"/>'
+        f'drone-dji:GimbalYawDegree="{view.yaw_deg:+.2f}" '
+        f'drone-dji:GimbalPitchDegree="{view.pitch_deg:+.2f}"/>'
         "</rdf:RDF></x:xmpmeta>"
     )
     picture.save(path, "JPEG", exif=exif, xmp=xmp.encode(), quality=quality)

@@ -98,7 +98,10 @@ class SolvedSurvey:
         return points[first, :2] if first > 0 and np.isfinite(gaps[first - 1]) else None
 
 
-def tuniu_row(bench: Bench, survey: SolvedSurvey, together: bool, modelled: bool) -> list[str]:
+def tuniu_errors(
+    bench: Bench, survey: SolvedSurvey, together: bool, modelled: bool
+) -> tuple[Array, Array, int]:
+    """The error and sigma, east and north, of each located pixel of a grid; and how many were asked for."""
     pixels = [
         (name, u, v) for name in survey.shots for u in range(84, 1368, 150) for v in range(56, 912, 160)
     ]
@@ -116,14 +119,19 @@ def tuniu_row(bench: Bench, survey: SolvedSurvey, together: bool, modelled: bool
                 place = survey.to_map.transform(float(row["latitude"]), float(row["longitude"]))
                 misses.append(np.array(place) - truths[int(row["id"])])
                 sigmas.append([float(row["sigma_east_m"]), float(row["sigma_north_m"])])
+    return np.array(misses), np.array(sigmas), len(rows)
+
+
+def tuniu_row(bench: Bench, survey: SolvedSurvey, together: bool, modelled: bool) -> list[str]:
+    misses, sigmas, asked = tuniu_errors(bench, survey, together, modelled)
     distances = np.linalg.norm(misses, axis=1)
     return [
         "the four together" if together else "each alone",
         "`--dem`" if modelled else "their own points" if together else "the take-off's level",
-        f"{len(misses)} of {len(rows)}",
+        f"{len(misses)} of {asked}",
         f"{np.median(distances):.1f}, {rms(distances):.1f}",
         f"{np.median(np.linalg.norm(sigmas, axis=1)):.1f}",
-        f"{(np.abs(misses) < 3 * np.array(sigmas)).all(axis=1).mean():.0%}",
+        f"{(np.abs(misses) < 3 * sigmas).all(axis=1).mean():.0%}",
     ]
 
 

@@ -8,9 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from campaign import Bench
 from drone_files import Ground, View, north_east_of, place_of, save_photo, save_video, subtitles
+from footage import SolvedSurvey, tuniu_errors
 from PIL import Image
-from program import ROOT, dunlin
+from program import PROGRAM, ROOT, dunlin
 
 DATA = ROOT.parent / "shared/data"
 THING = (12.0, 6.0)  # north and east
@@ -282,3 +284,14 @@ def test_real_tiffs_give_their_lens_and_their_rtk_sigmas_and_a_map_among_them_is
         ("photos", 4),
         ("calibration", 4),
     }
+
+
+@needs_data
+@pytest.mark.parametrize(
+    ("together", "modelled", "within_m"), [(True, True, 3), (True, False, 15), (False, True, 8)]
+)
+def test_pixels_of_real_oblique_photos_are_inside_their_ellipses(tmp_path, together, modelled, within_m):
+    misses, sigmas, asked = tuniu_errors(Bench(PROGRAM.parent, tmp_path), SolvedSurvey(), together, modelled)
+    assert len(misses) > 0.95 * asked
+    assert np.sqrt(np.square(misses).sum(axis=1).mean()) < within_m
+    assert (np.abs(misses) < 3 * sigmas).all(axis=1).mean() > 0.97

@@ -71,7 +71,7 @@ void check_pairing(const SubtitleTrack& track, const VideoIndex& index, const Fo
   const bool unequal = std::abs(track_s - video_s) > kSlackS + kSlackShare * video_s;
   if (unequal && track.cut_short && track_s < video_s) {
     footage.warnings.add(
-        fmt::format("{}: it ends after {:.0f} s, so the video's last {:.0f} s have no position.",
+        fmt::format("{}: it ends after {:.0f} s, so the last {:.0f} s rest on the pictures alone.",
                     footage.track_name, track_s, video_s - track_s));
   } else if (unequal) {
     return footage.refuse(
