@@ -32,7 +32,8 @@ def python(script, *arguments):
 
 def test_the_keywords_are_the_programs_options():
     assert keywords_of(dunlin.run) == options_of("run")
-    assert keywords_of(dunlin.inspect) == keywords_of(dunlin.Log) == options_of("inspect") - {"json"}
+    assert keywords_of(dunlin.inspect) == options_of("inspect") - {"json"}
+    assert keywords_of(dunlin.Log) == keywords_of(dunlin.inspect) - {"telemetry", "gps-order"}  # footage's
     assert program.dunlin("--version").stdout.split() == ["dunlin", dunlin.__version__]
 
 
