@@ -81,7 +81,8 @@ Reconstruction PhotoSolver::solve(const SolverProgress& progress) {
   for (std::size_t i = 0; i < result.views.size(); ++i) {
     const PhotoWork::AddedPhoto& photo = work.photos[i];
     result.views[i].time = photo.telemetry.time;
-    result.views[i].lens = network.lenses[photo.lens].calibration(0, photo.width, photo.height);
+    result.views[i].lens =
+        network.lenses[photo.lens].calibration(0, network.stations[i].stretch, photo.width, photo.height);
   }
   return result;
 }

@@ -7,15 +7,25 @@
 #include "estimation/photogrammetry/bundle/point_terms.hpp"
 #include "estimation/photogrammetry/evidence/height_control.hpp"
 #include "estimation/photogrammetry/evidence/ortho_control.hpp"
+#include "estimation/photogrammetry/growth/alignment.hpp"
 #include "estimation/photogrammetry/growth/growth.hpp"
 #include "estimation/photogrammetry/growth/refinement.hpp"
 #include "estimation/photogrammetry/results/findings.hpp"
+#include "estimation/photogrammetry/results/lone_photo.hpp"
 #include "estimation/photogrammetry/results/views.hpp"
 
 namespace dunlin::photogrammetry {
 namespace {
 
 constexpr int kSomePoints = 120, kAllPoints = std::numeric_limits<int>::max();
+
+// Not of the ties that a video's revisits add.
+double count_sightings(const Network& network) {
+  double count = 0;
+  for (const TiePoint& point : network.points)
+    count += !network.video || point.track != 0 ? point.seen.size() : 0;
+  return count;
+}
 
 // Reads the track again at the lags that have been found.
 void restate(Network& network, const TelemetryTrack& track) {
@@ -24,6 +34,14 @@ void restate(Network& network, const TelemetryTrack& track) {
 }
 
 void settle_network(Network& network, const SolverInputs& inputs) {
+  // A first, lax sifting, before anything is fitted closely.
+  constexpr double kLax = 3;
+  adjust_all(network, kAllPoints, 2, 0);
+  learn_pixel_sigma(network);
+  network.pixel_sigma *= kLax;
+  drop_outliers(network);
+  network.pixel_sigma /= kLax / 2;
+
   for (const double softness : {2, 1}) {
     if (inputs.track != nullptr) restate(network, *inputs.track);
     adjust_all(network, kSomePoints, softness, 8);
@@ -40,27 +58,59 @@ void settle_network(Network& network, const SolverInputs& inputs) {
 SolverFinding ortho_finding(const OrthoOutcome& outcome) {
   if (outcome.matched == 0)
     return {SolverFinding::Kind::map, true, fmt::format("The orthophoto was not used: {}.", outcome.why_not)};
-  return {SolverFinding::Kind::map, false,
-          fmt::format("{} of {} views match the orthophoto, which has the ground {:.1f} m from where the "
-                      "receiver put it.",
-                      outcome.matched, outcome.tried, outcome.shift.norm())};
+  std::string text = fmt::format("{} of {} views match the orthophoto.", outcome.matched, outcome.tried);
+  if (!outcome.shift.isZero())
+    text += fmt::format(" It has the ground {:.1f} m from where the receiver put it.", outcome.shift.norm());
+  return {SolverFinding::Kind::map, false, text};
 }
 
-void add_control(Network& network, const SolverInputs& inputs, std::optional<ModelControl>& model,
-                 std::vector<SolverFinding>& findings) {
-  add_take_off_control(network, MeasuredPoints(network), inputs.frame);
-  adjust_all(network, kSomePoints, 1, 8);
-  if (!inputs.map.orthophoto && !model) return;
+void settle_depths(Network& network, const FlightFrame& frame, const std::optional<ModelControl>& model) {
+  add_level_control(network, MeasuredPoints(network));
+  adjust_all(network, kSomePoints, 1, 6);
+  adjust_all(network, kAllPoints, 1, 3);
+  const MeasuredPoints measured(network);
+  std::vector<DepthHint> hints = model ? model->hints(network, measured) : std::vector<DepthHint>{};
+  if (frame.at_take_off()) std::ranges::copy(take_off_hints(network, measured), std::back_inserter(hints));
+  hold_focal_lengths(network, hints,
+                     std::ranges::none_of(groups_of(network), [&](const std::vector<int>& group) {
+                       return has_scale(network, group);
+                     }));
+  adjust_all(network, kSomePoints, 2, 10);
   adjust_all(network, kAllPoints, 1, 0);
+}
+
+OrthoOutcome add_map_control(Network& network, const SolverInputs& inputs,
+                             std::optional<ModelControl>& model) {
+  OrthoOutcome ortho;
+  if (!inputs.map.orthophoto && !model) return ortho;
   const MeasuredPoints measured(network);
   if (inputs.map.orthophoto)
-    findings.push_back(ortho_finding(
-        add_ortho_control(network, measured, inputs.pictures, inputs.map.orthophoto, inputs.frame.world())));
+    ortho =
+        add_ortho_control(network, measured, inputs.pictures, inputs.map.orthophoto, inputs.frame.world());
   if (model) model->add(network, measured);
-  if (model && !model->trouble().empty())
-    findings.push_back({SolverFinding::Kind::map, true,
-                        fmt::format("The elevation model was not all read: {}.", model->trouble())});
   adjust_all(network, kSomePoints, 1, 8);
+  return ortho;
+}
+
+void match_lone_photos(const Network& network, const SolverInputs& inputs,
+                       const std::optional<ModelControl>& model, Reconstruction& result,
+                       OrthoOutcome& outcome) {
+  constexpr double kModelRelief = 0.05, kLevelRelief = 0.2;
+  if (network.video || !inputs.map.orthophoto || (!model && !result.take_off_down)) return;
+  const double rise = result.origin.height - inputs.frame.world().origin().height;
+  const AssumedGround ground{
+      [&](const Vec3& position) { return model ? model->down_at(position) + rise : 0.0; },
+      model ? kModelRelief : kLevelRelief};
+  const map_matching::TileCache orthophoto(inputs.map.orthophoto, inputs.frame.world());
+  for (const auto& [index, picture] : inputs.pictures) {
+    SolvedView& view = result.views[index];
+    if (view.placed_by != PlacedBy::telemetry) continue;
+    const Frame frame = picture.frame();
+    const CameraCalibration lens =
+        network.lenses[network.stations[index].lens].calibration(0, 0, frame.width, frame.height);
+    if (outcome.tried++ == 0) outcome.why_not = "no photo clearly fits it";
+    if (place_on_orthophoto(view, frame, lens, ground, orthophoto)) ++outcome.matched;
+  }
 }
 
 std::vector<SolvedView> photo_views(const Network& network, const ViewMaker& maker) {
@@ -116,7 +166,7 @@ void add_points(const Network& network, const MeasuredPoints& measured, Reconstr
 // Heights then count from the model, so the doubt of the move is in every view.
 void move_onto_model(const ModelControl::OriginRise& rise, Reconstruction& result) {
   result.origin.height += rise.value;
-  result.origin_height_sigma = rise.sigma;
+  result.origin_height_sigma = std::hypot(rise.sigma, rise.datum_sigma);
   for (SolvedView& view : result.views) view.covariance(2, 2) += square(rise.sigma);
 }
 
@@ -147,15 +197,18 @@ Reconstruction solve_network(Network& network, const SolverInputs& inputs, const
   Reconstruction result{.origin = inputs.frame.world().origin(),
                         .origin_height_sigma = inputs.frame.height_sigma()};
   if (inputs.frame.at_take_off()) result.take_off_down = 0;
+  const double offered = count_sightings(network);
   grow(network, [&](double share) { tell(0.4 * share); });
   settle_network(network, inputs);
   tell(0.65);
   drop_outliers(network);
   std::optional<ModelControl> model;
   if (inputs.map.elevation) model.emplace(inputs.map.elevation, inputs.frame);
-  add_control(network, inputs, model, result.findings);
+  settle_depths(network, inputs.frame, model);
+  OrthoOutcome ortho = add_map_control(network, inputs, model);
   tell(0.8);
-  adjust_all(network, kAllPoints, 1, 5);
+  adjust_all(network, kAllPoints, 1, 4);
+  drop_outliers(network);
   tell(0.9);
 
   const ModelControl::OriginRise rise = model ? model->origin_rise(network) : ModelControl::OriginRise{};
@@ -172,7 +225,14 @@ Reconstruction solve_network(Network& network, const SolverInputs& inputs, const
   result.common = errors->common;
   add_points(network, measured, result);
   if (model) move_onto_model(rise, result);
-  add_findings(network, *errors, result);
+  match_lone_photos(network, inputs, model, result, ortho);
+  const TrackingOutcome tracking{offered > 0 ? 1 - count_sightings(network) / offered : 0,
+                                 network.video ? inputs.tracks->travel() : 0};
+  add_findings(network, *errors, tracking, result);
+  if (inputs.map.orthophoto) result.findings.push_back(ortho_finding(ortho));
+  if (model && !model->trouble().empty())
+    result.findings.push_back({SolverFinding::Kind::map, true,
+                               fmt::format("The elevation model was not all read: {}.", model->trouble())});
   tell(1);
   return result;
 }

@@ -6,6 +6,8 @@
 namespace dunlin::photogrammetry {
 namespace {
 
+constexpr double kNoDamping = 1e-6;
+
 // target += a b^T, a column at a time, which compilers keep in vector registers.
 template <int Inner>
 void add_outer(BlockMatrix& target, const Mat<kBlock, Inner>& a, const Mat<kBlock, Inner>& b) {
@@ -173,7 +175,8 @@ Adjustment::Snapshot Adjustment::snapshot() const {
       now.values.push_back(network_.values(block));
     } else {
       now.poses.push_back(network_.stations[block].pose);
-      now.values.emplace_back(BlockVector::Constant(network_.stations[block].zoom));
+      now.values.emplace_back(BlockVector::Zero()).tail<2>() << network_.stations[block].zoom,
+          network_.stations[block].stretch;
     }
   }
   for (const int index : points_) now.locals.push_back(network_.points[index].local);
@@ -191,6 +194,7 @@ void Adjustment::move(const Snapshot& from, const std::vector<BlockVector>& step
     station.pose = {renormalised(exp_rotation(change.segment<3>(3)) * from.poses[slot].rotation),
                     from.poses[slot].position + change.head<3>()};
     station.zoom = from.values[slot][Station::kZoom] + change[Station::kZoom];
+    station.stretch = from.values[slot][Station::kStretch] + change[Station::kStretch];
   }
   for (std::size_t i = 0; i < points_.size(); ++i) network_.points[points_[i]].local = from.locals[i];
 }
@@ -202,7 +206,8 @@ double Adjustment::run(int most_steps) {
   constexpr double kSettledCost = 0.02, kSettledShare = 2e-5;
   double cost = settle_points();
   for (int i = 0; i < most_steps && factor(1, kStepDamping); ++i) {
-    const std::vector<BlockVector> step = system_->solve(descent_);
+    std::vector<BlockVector> step = system_->solve(descent_);
+    keep_vague_focals(step);
     double promised = 0;
     for (std::size_t slot = 0; slot < step.size(); ++slot) promised += step[slot].dot(descent_[slot]);
     if (!(promised > kSettledCost + kSettledShare * cost)) break;
@@ -221,8 +226,38 @@ double Adjustment::run(int most_steps) {
   return cost;
 }
 
+std::vector<BlockVector> Adjustment::covariance_with_focal(int lens) const {
+  std::vector<BlockVector> unit(blocks_.size(), BlockVector::Zero());
+  unit[slots_[network_.lens_block(lens)]][FreeLens::kLogFocal] = 1;
+  return system_->solve(unit);
+}
+
+// One that the equations say little of would wander far, and drag all else along.
+void Adjustment::keep_vague_focals(std::vector<BlockVector>& step) const {
+  constexpr double kVague = 0.04;
+  for (int lens = 0; scope_.shared && lens < std::ssize(network_.lenses); ++lens) {
+    const int own = slots_[network_.lens_block(lens)];
+    const std::vector<BlockVector> follows = covariance_with_focal(lens);
+    const double variance = follows[own][FreeLens::kLogFocal],
+                 undo = step[own][FreeLens::kLogFocal] / variance;
+    for (std::size_t slot = 0; variance > square(kVague) && slot < step.size(); ++slot)
+      step[slot] -= undo * follows[slot];
+  }
+}
+
+std::vector<Adjustment::FocalEstimate> Adjustment::focal_estimates() {
+  std::vector<FocalEstimate> estimates;
+  if (!factor(kGuessInCovariance, kNoDamping)) return estimates;
+  const std::vector<BlockVector> step = system_->solve(descent_);
+  for (int lens = 0; lens < std::ssize(network_.lenses); ++lens) {
+    const int own = slots_[network_.lens_block(lens)];
+    estimates.push_back({network_.lenses[lens].value[FreeLens::kLogFocal] + step[own][FreeLens::kLogFocal],
+                         std::sqrt(covariance_with_focal(lens)[own][FreeLens::kLogFocal])});
+  }
+  return estimates;
+}
+
 std::vector<std::vector<BlockVector>> Adjustment::draw_errors(int count) {
-  constexpr double kNoDamping = 1e-6;
   std::vector<std::vector<BlockVector>> draws;
   if (!factor(kGuessInCovariance, kNoDamping)) return draws;
   std::mt19937 random;
@@ -235,6 +270,17 @@ std::vector<std::vector<BlockVector>> Adjustment::draw_errors(int count) {
     const std::vector<BlockVector> coloured = system_->colour(white);
     std::vector<BlockVector>& draw = draws.emplace_back(network_.blocks(), BlockVector::Zero());
     for (std::size_t slot = 0; slot < blocks_.size(); ++slot) draw[blocks_[slot]] = coloured[slot];
+  }
+  // A focal length that is held is still in doubt, and all else follows it.
+  for (int lens = 0; lens < std::ssize(network_.lenses); ++lens) {
+    if (!network_.lenses[lens].held) continue;
+    const std::vector<BlockVector> follows = covariance_with_focal(lens);
+    const double scale =
+        network_.lenses[lens].held->sigma / follows[slots_[network_.lens_block(lens)]][FreeLens::kLogFocal];
+    for (std::vector<BlockVector>& draw : draws) {
+      const double error = random() % 2 == 0 ? scale : -scale;
+      for (std::size_t slot = 0; slot < blocks_.size(); ++slot) draw[blocks_[slot]] += error * follows[slot];
+    }
   }
   return draws;
 }

@@ -28,6 +28,12 @@ class Adjustment {
   /// Empty if the equations are singular.
   std::vector<std::vector<BlockVector>> draw_errors(int count);
 
+  /// Of each lens's logarithm, by the equations as they stand. The shared blocks must be in the scope.
+  struct FocalEstimate {
+    double value, sigma;
+  };
+  std::vector<FocalEstimate> focal_estimates();
+
   [[nodiscard]] const std::vector<int>& points() const { return points_; }
 
  private:
@@ -45,6 +51,8 @@ class Adjustment {
   void add(EliminatedPoint& point);
   bool factor(double depth_prior, double damping);
   [[nodiscard]] double safe_share(const std::vector<BlockVector>& step) const;
+  [[nodiscard]] std::vector<BlockVector> covariance_with_focal(int lens) const;
+  void keep_vague_focals(std::vector<BlockVector>& step) const;
   [[nodiscard]] Snapshot snapshot() const;
   void move(const Snapshot& from, const std::vector<BlockVector>& step, double share);
 

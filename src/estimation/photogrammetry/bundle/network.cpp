@@ -14,7 +14,7 @@ Network::Network(bool is_video) : video(is_video) {
   }
   noise.drift << 1.2, 1.2, 0.8, radians(0.3), radians(0.3), radians(2);
   noise.bias << 0.4, 0.4, 0.02, radians(0.8), radians(1), radians(5), 1, 1;
-  noise.datum << 1.3, 1.3, 0.5, 1, 1, 2, 5, 1;
+  noise.datum << 1.3, 1.3, 0.5, 1, 1, 2, 1000, 1;
   noise.usual_lag_s = video ? 0.25 : 0;
   stated_lag.setConstant(noise.usual_lag_s);
   bias.head<2>() = stated_lag;

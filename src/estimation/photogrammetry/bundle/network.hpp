@@ -28,16 +28,17 @@ struct StatedPose {
   }
 };
 
-/// A photo, or a keyframe. Its unknowns are a shift, a turn in the world's axes, and the zoom.
+/// A photo, or a keyframe. Its unknowns are a shift, a turn in the world's axes, the zoom and the stretch.
 struct Station {
-  static constexpr int kZoom = 6;
+  static constexpr int kZoom = 6, kStretch = 7;
 
   int picture = 0, lens = 0, drift = 0;
   double time_s = 0;
   StatedPose stated;
   Transform pose;
   double zoom = 0;
-  int group = -1;  ///< of those that were placed from one seed; none until it is placed
+  double stretch = 0;  ///< of a photo from top to bottom, as a rolling shutter makes it in flight
+  int group = -1;      ///< of those that were placed from one seed; none until it is placed
   bool yaw_believed = false;
   bool zoomed = false;     ///< since the station before, by the pictures
   bool after_cut = false;  ///< it shares no track with the station before
@@ -56,9 +57,9 @@ struct ImagePoint {
   float spread = 1;                                ///< its sigma over the usual one
 };
 
-/// The unknown offsets: the receiver's, the orthophoto's, the elevation model's, and that of the ground from
-/// the take-off's level.
-enum DatumAxis : int { kOrthoNorth = 3, kOrthoEast, kModelDown, kTakeOffDown };
+/// The unknown offsets: the receiver's, the orthophoto's, the elevation model's, and the level of the first
+/// ground.
+enum DatumAxis : int { kOrthoNorth = 3, kOrthoEast, kModelDown, kGroundDown };
 
 /// position[axis] + on_datum . datum = value
 struct GroundControl {

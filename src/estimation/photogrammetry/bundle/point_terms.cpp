@@ -27,17 +27,20 @@ bool reproject(const Network& network, const TiePoint& point, const ImagePoint& 
                                                  slopes == Slopes::all ? &misfit.on_lens : nullptr);
   if (!pixel) return false;
   const Vec2 on_readout = (seen.pixel.y() / static_cast<float>(lens.height) - 0.5) * seen.flow.cast<double>();
-  misfit.value = *pixel + lens.value[FreeLens::kReadout] * on_readout - seen.pixel.cast<double>();
+  misfit.value = *pixel + lens.readout_s() * on_readout - seen.pixel.cast<double>();
+  const double below = seen.pixel.y() - lens.value[FreeLens::kCentreY];
+  misfit.value.y() += station.stretch * below;
   if (slopes == Slopes::none) return true;
   const Mat<2, 3> on_direction = on_own * station.pose.rotation.transpose();
   misfit.on_point.leftCols<2>() = on_direction * anchor.rotation.leftCols<2>();
   misfit.on_point.col(2) = on_direction * baseline;
   if (slopes == Slopes::point) return true;
-  misfit.on_lens.col(FreeLens::kReadout) = on_readout;
+  if (lens.video) misfit.on_lens.col(FreeLens::kK3OrReadout) = on_readout;
+  misfit.on_lens(1, FreeLens::kCentreY) -= station.stretch;
   misfit.on_station.leftCols<3>() = -point.local.z() * on_direction;
   misfit.on_station.middleCols<3>(3) = on_direction * skew(direction);
   misfit.on_station.col(Station::kZoom) = misfit.on_lens.col(FreeLens::kLogFocal);
-  misfit.on_station.col(kBlock - 1).setZero();
+  misfit.on_station.col(Station::kStretch) << 0, lens.video ? 0 : below;
   return true;
 }
 

@@ -5,8 +5,8 @@
 namespace dunlin::photogrammetry {
 namespace {
 
-constexpr double kTermCauchy = 3;  // sigmas
-constexpr double kHeldZoom = 1e-4, kStatedZoom = 0.03, kFreeZoom = 0.3, kZoomAcrossCut = 0.1;
+constexpr double kTermCauchy = 4;  // sigmas
+constexpr double kHeldZoom = 1e-4, kStatedZoom = 0.03, kFreeZoom = 0.3, kPossibleZoom = 0.1;
 constexpr double kHeldPitch = radians(0.1);  // in a second, while nobody tilts the gimbal
 constexpr double kUngimballedRoll = radians(5);
 
@@ -61,7 +61,10 @@ void add_continuity(const Network& network, int before, int after, std::vector<S
     cut = cut || between.after_cut;
   }
   const bool stated = network.lenses[b.lens].known != FreeLens::Known::no;
-  const double sigma = zooming ? kFreeZoom : cut && !stated ? kZoomAcrossCut : kHeldZoom;
+  // A zoom begins and ends too gently to be noticed.
+  const bool beside =
+      a.zoomed || (after + 1 < std::ssize(network.stations) && network.stations[after + 1].zoomed);
+  const double sigma = zooming ? kFreeZoom : beside || (cut && !stated) ? kPossibleZoom : kHeldZoom;
   ScalarTerm& zoom = terms.emplace_back();
   zoom.residual = (b.zoom - a.zoom - (b.stated.zoom - a.stated.zoom)) / sigma;
   zoom.on(after)[Station::kZoom] = 1 / sigma;
@@ -94,6 +97,28 @@ void add_stated_zoom(const Network& network, int index, std::vector<ScalarTerm>&
   term.residual = (station.zoom - station.stated.zoom) / sigma;
   term.robust = !held;
   term.on(index)[Station::kZoom] = 1 / sigma;
+}
+
+// Gimbals stop at about straight down. Without this, a straight flight fits as well upside down.
+void add_uprightness(const Network& network, int index, std::vector<ScalarTerm>& terms) {
+  constexpr double kSigma = radians(3);
+  const Station& station = network.stations[index];
+  Mat3 on_turn;
+  const double past = kSteepestPitch - gimbal_angles(station.pose.rotation, &on_turn).y();
+  if (past <= 0 || station.stated.value[kPitch]) return;
+  ScalarTerm& term = terms.emplace_back();
+  term.residual = past / kSigma;
+  term.robust = true;
+  term.on(index).segment<3>(3) = -on_turn.row(1) / kSigma;
+}
+
+void add_stretch(const Network& network, int index, std::vector<ScalarTerm>& terms) {
+  const Station& station = network.stations[index];
+  // The cameras that come calibrated have mechanical shutters.
+  const double sigma = network.lenses[station.lens].known == FreeLens::Known::calibrated ? 0.0005 : 0.003;
+  ScalarTerm& term = terms.emplace_back();
+  term.residual = station.stretch / sigma;
+  term.on(index)[Station::kStretch] = 1 / sigma;
 }
 
 // With no drift before it, `before` is negative.
@@ -184,6 +209,8 @@ std::vector<ScalarTerm> telemetry_terms(const Network& network, std::span<const 
     const int before = placed_neighbour(network, index, -1), drift = network.stations[index].drift;
     add_stated(network, index, terms);
     add_stated_zoom(network, index, terms);
+    add_uprightness(network, index, terms);
+    add_stretch(network, index, terms);
     if (before >= 0 && network.video) add_continuity(network, before, index, terms);
     const int drift_before = before < 0 ? -1 : network.stations[before].drift;
     if (drift_before != drift) add_drift(network, drift_before, drift, terms);
@@ -193,7 +220,11 @@ std::vector<ScalarTerm> telemetry_terms(const Network& network, std::span<const 
   for (int i = 0; i < std::ssize(network.lenses); ++i) {
     const FreeLens& lens = network.lenses[i];
     add_prior(network.lens_block(i), lens.value - lens.prior, lens.sigma, terms);
-    terms[terms.size() - kBlock + FreeLens::kLogFocal].robust = true;
+    ScalarTerm& focal = terms[terms.size() - kBlock + FreeLens::kLogFocal];
+
+    if (!lens.held) continue;
+    focal.residual = (lens.value[FreeLens::kLogFocal] - lens.held->log_focal) / kHeldZoom;
+    focal.slopes[0][FreeLens::kLogFocal] = 1 / kHeldZoom;
   }
   BlockVector bias = network.bias;
   bias.head<2>().array() -= network.noise.usual_lag_s;

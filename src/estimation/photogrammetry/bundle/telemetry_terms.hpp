@@ -7,6 +7,8 @@
 
 namespace dunlin::photogrammetry {
 
+constexpr double kSteepestPitch = radians(-110);  ///< of a camera that states none
+
 /// One residual, in sigmas, and its slopes.
 struct ScalarTerm {
   double residual = 0;

@@ -9,39 +9,81 @@ namespace {
 
 constexpr double kModelDatumSigma = 2;
 
+// A longer lens stretches the scene along the camera's axis, and the scale then keeps the travel as long as
+// it was. This is how the ground's depth below the camera changes, both as logarithms.
+double depth_on_focal(const Network& network, const Station& station, const TiePoint& point) {
+  const Vec3 axis = station.pose.rotation.col(2);
+  const Vec3 travel = network.stations[point.seen.back().station].pose.position -
+                      network.stations[point.seen.front().station].pose.position;
+  return square(axis.z()) - square(axis.dot(travel.normalized()));
+}
+
+// For each lens, by the first station that can tell. `true_down` gives the ground's at a position, and
+// `sigma` its error at a range.
+template <class Down, class Sigma>
+std::vector<DepthHint> hints_by(const Network& network, const MeasuredPoints& measured, const Down& true_down,
+                                const Sigma& sigma) {
+  constexpr double kLowest = 10, kLeastSlope = 0.4;
+  constexpr std::size_t kPoints = 200, kFewest = 20;
+  std::vector<DepthHint> hints;
+  for (const Station& station : network.stations) {
+    if (!station.placed() || std::ranges::find(hints, station.lens, &DepthHint::lens) != hints.end())
+      continue;
+    std::vector<double> ratios, sigmas, slopes;
+    for (const int index : measured.firm(station, kPoints)) {
+      const Vec3 seen = measured[index]->position - station.pose.position;
+      const double depth = true_down(measured[index]->position) - station.pose.position.z();
+      if (!(depth > kLowest && seen.z() > 0)) continue;
+      ratios.push_back(std::log(depth / seen.z()));
+      sigmas.push_back(sigma(seen.norm() * depth / seen.z()) / depth);
+      slopes.push_back(depth_on_focal(network, station, network.points[index]));
+    }
+    if (const double slope = median(slopes); ratios.size() >= kFewest && std::abs(slope) > kLeastSlope)
+      hints.push_back({station.lens, median(ratios) / slope, median(sigmas) / std::abs(slope)});
+  }
+  return hints;
+}
+
 }  // namespace
 
-void add_take_off_control(Network& network, const MeasuredPoints& measured, const FlightFrame& frame) {
+void add_level_control(Network& network, const MeasuredPoints& measured) {
   constexpr std::size_t kPoints = 8, kFewest = 20;
-  constexpr double kReliefShare = 0.3;  // of the depth, for each point
-  constexpr double kCredibleSigmas = 2, kAnyLevel = 1000;
+  constexpr double kReliefShare = 0.3;  // of the range, for each point
   for (const Station& station : network.stations) {
     std::vector<int> points = measured.firm(station, kFewest);
     if (!station.placed() || points.size() < kFewest) continue;
-    std::vector<double> downs;
-    for (const int index : points) downs.push_back(measured[index]->position.z());
-    const double ground = median(downs), depth = ground - station.pose.position.z(),
-                 height = -station.pose.position.z();
-    // A longer lens would put the ground deeper. What no likely lens explains is a hill or a valley.
-    const double focal_sigma = network.lenses[station.lens].sigma[FreeLens::kLogFocal];
-    const bool credible = frame.at_take_off() && depth > 0 && height > 0 &&
-                          std::abs(std::log(depth / height)) < kCredibleSigmas * std::hypot(focal_sigma, 0.1);
-    if (!credible) {
-      network.noise.datum[kTakeOffDown] = kAnyLevel;
-      network.datum[kTakeOffDown] = ground;
-    }
     points.resize(kPoints);
     for (const int index : points) {
-      const double range = (measured[index]->position - station.pose.position).norm();
-      network.points[index].controls.push_back(
-          {kDown, 0, kReliefShare * std::max(range, height), -BlockVector::Unit(kTakeOffDown)});
+      const Vec3& position = measured[index]->position;
+      network.datum[kGroundDown] += position.z() / kPoints;
+      network.points[index].controls.push_back({kDown, 0,
+                                                kReliefShare * (position - station.pose.position).norm(),
+                                                -BlockVector::Unit(kGroundDown)});
     }
     return;
   }
 }
 
+std::vector<DepthHint> take_off_hints(const Network& network, const MeasuredPoints& measured) {
+  constexpr double kLeastRelief = 4, kReliefShare = 0.1;
+  return hints_by(
+      network, measured, [](const Vec3&) { return 0.0; },
+      [&](double range) { return std::hypot(kLeastRelief, kReliefShare * range); });
+}
+
 ModelControl::ModelControl(const std::shared_ptr<const MapLayer>& model, const FlightFrame& frame)
-    : frame_(frame), tiles_(model, frame.world()), flight_sigma_(frame.height_sigma()) {}
+    : frame_(frame),
+      tiles_(model, frame.world()),
+      flight_sigma_(frame.height_sigma()),
+      geoid_(model->unstated_datum().value_or(MapLayer::UnstatedDatum{}).geoid),
+      datum_sigma_(std::abs(geoid_) / 2) {}
+
+std::vector<DepthHint> ModelControl::hints(const Network& network, const MeasuredPoints& measured) const {
+  constexpr double kTrees = 3;
+  return hints_by(
+      network, measured, [&](const Vec3& position) { return down_at(position); },
+      [&](double) { return std::hypot(flight_sigma_, datum_sigma_, std::hypot(kModelDatumSigma, kTrees)); });
+}
 
 double ModelControl::down_at(const Vec3& position) const {
   const WorldFrame& world = frame_.world();
@@ -79,7 +121,17 @@ int ModelControl::add(Network& network, const MeasuredPoints& measured) {
     network.points[index].controls.push_back(
         {kDown, down, std::hypot(kPointSigma, rough), -BlockVector::Unit(kModelDown)});
   }
-  const double offset = network.datum[kModelDown] = median(offsets);
+  // Most models that do not say are above the sea, as this one was read.
+  constexpr double kEllipsoidOdds = 0.25;
+  const double as_read = median(offsets), variance = square(flight_sigma_) + square(kModelDatumSigma);
+  const double ellipsoid =
+      1 / (1 + std::exp((square(as_read - geoid_) - square(as_read)) / (2 * variance)) / kEllipsoidOdds);
+  const double correction = ellipsoid > 0.5 ? geoid_ : 0;
+  datum_sigma_ = std::abs(geoid_) * std::sqrt(std::min(ellipsoid, 1 - ellipsoid));
+  for (TiePoint& point : network.points) {
+    for (GroundControl& control : point.controls) control.value -= correction * control.on_datum[kModelDown];
+  }
+  const double offset = network.datum[kModelDown] = as_read - correction;
   // Heights that are further from the model's than they can be are above something else.
   if (std::abs(offset) > 3 * std::hypot(flight_sigma_, kModelDatumSigma)) flight_sigma_ = std::abs(offset);
   network.noise.datum[kModelDown] = std::hypot(flight_sigma_, kModelDatumSigma);
@@ -90,7 +142,7 @@ int ModelControl::add(Network& network, const MeasuredPoints& measured) {
 ModelControl::OriginRise ModelControl::origin_rise(const Network& network) const {
   if (!holds_) return rise_by_take_off(network);
   const double gain = square(flight_sigma_) / (square(flight_sigma_) + square(kModelDatumSigma));
-  return {gain * network.datum[kModelDown], std::sqrt(gain) * kModelDatumSigma, gain};
+  return {gain * network.datum[kModelDown], std::sqrt(gain) * kModelDatumSigma, gain * datum_sigma_, gain};
 }
 
 // The take-off was somewhere on the ground around the first picture.
@@ -114,7 +166,7 @@ ModelControl::OriginRise ModelControl::rise_by_take_off(const Network& network) 
           ? std::abs(rise)
           : flight_sigma_;
   const double gain = square(flight) / (square(flight) + square(sigma));
-  return {gain * rise, std::sqrt(gain) * sigma};
+  return {gain * rise, std::sqrt(gain) * sigma, gain * datum_sigma_};
 }
 
 }  // namespace dunlin::photogrammetry

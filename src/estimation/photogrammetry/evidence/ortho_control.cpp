@@ -26,8 +26,8 @@ std::optional<map_matching::GroundPatch> patch_of(const Network& network, const 
   const std::optional<double> depth = map_matching::usual_depth(scene.points);
   const auto surface = depth ? map_matching::Surface::fit(scene.points, *depth) : std::nullopt;
   if (!surface) return std::nullopt;
-  return map_matching::Orthorectifier(
-             network.lenses[station.lens].calibration(station.zoom, picture.width, picture.height))
+  return map_matching::Orthorectifier(network.lenses[station.lens].calibration(station.zoom, station.stretch,
+                                                                               picture.width, picture.height))
       .rectify(picture, scene, *surface);
 }
 

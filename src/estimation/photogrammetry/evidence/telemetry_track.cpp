@@ -11,21 +11,28 @@ HeldSignal::HeldSignal(const std::vector<SignalSample>& samples, double jump, do
     : agility_(agility) {
   constexpr double kLongestHold = 1, kJumpSeconds = 0.25;
   std::vector<double> gaps, holds;
-  for (std::size_t i = 1, changed = 0; i < samples.size(); ++i) {
+  for (std::size_t i = 1, last = 0; i < samples.size(); ++i) {
     gaps.push_back(samples[i].time_s - samples[i - 1].time_s);
-    if (samples[i].value == samples[changed].value) continue;
-    holds.push_back(samples[i].time_s - samples[changed].time_s);
-    changed = i;
+    if (samples[i].value == samples[last].value) continue;
+    holds.push_back(samples[i].time_s - samples[last].time_s);
+    last = i;
   }
   period_s_ =
       std::max(median(gaps), holds.empty() ? kLongestHold : std::min(quantile(holds, 0.3), kLongestHold));
+  SignalSample changed = samples.empty() ? SignalSample{} : samples.front();
+  double speed = 0;
   for (const SignalSample& sample : samples) {
     int run = 0;
     if (!samples_.empty()) {
       const double gap_s = sample.time_s - samples_.back().time_s,
                    step = sample.value - samples_.back().value;
-      // A value that outlasts its period is news again.
-      if (step == 0 && gap_s < 1.4 * period_s_) continue;
+      // A value that outlasts its period is news again, unless it stopped faster than anything can.
+      const double held_s = sample.time_s - changed.time_s;
+      if (step == 0 && (gap_s < 1.4 * period_s_ || speed > 2 * agility * held_s)) continue;
+      if (step != 0) {
+        speed = std::abs(step) > jump ? 0 : std::abs(step) / std::max(held_s, period_s_);
+        changed = sample;
+      }
       run = runs_.back() + (std::abs(step) > jump * std::max(1.0, gap_s / kJumpSeconds) ? 1 : 0);
     }
     samples_.push_back(sample);
@@ -72,7 +79,8 @@ std::optional<HeldSignal::SignalReading> HeldSignal::at(double time_s, double la
   // Noise in the rate would pass for knowledge of the lag, so it is smoothed more.
   const double rate = parabola(std::max(kRateWindow, period_s_)).first[1];
   const auto [fit, scatter] = parabola(std::max({kValueWindow, 0.8 * period_s_, gap_s}));
-  return SignalReading{samples_[own].value + fit[0], rate, std::hypot(scatter, agility_ * square(gap_s) / 2)};
+  return SignalReading{samples_[own].value + fit[0], rate,
+                       std::hypot(scatter, agility_ * square(std::max(gap_s - period_s_, 0.0)) / 2)};
 }
 
 TelemetryTrack::TelemetryTrack(std::span<const Telemetry> track, const FlightFrame& frame) {

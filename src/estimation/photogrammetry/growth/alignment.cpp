@@ -14,6 +14,16 @@ using PlanePoint = std::complex<double>;
 
 PlanePoint on_plane(const Vec3& position) { return {position.x(), position.y()}; }
 
+// Along the axes that `counted` has, and beyond what the receiver wanders.
+bool reaches_far(const Network& network, std::span<const int> stations, const Vec3& counted) {
+  const Vec3& first = network.stations[stations.front()].pose.position;
+  return std::ranges::any_of(stations, [&](int index) {
+    const Station& station = network.stations[index];
+    return (station.pose.position - first).cwiseProduct(counted).norm() >
+           kHeadingBaseline * std::min(station.stated.receiver.x(), 1.0) + 2 * station.stated.sigma[kNorth];
+  });
+}
+
 }  // namespace
 
 void align_to_track(Network& network, std::span<const int> stations) {
@@ -66,14 +76,19 @@ void align_to_track(Network& network, std::span<const int> stations) {
   }
 }
 
+bool travelled(const Network& network, std::span<const int> stations) {
+  return reaches_far(network, stations, {1, 1, 0});
+}
+
+bool has_scale(const Network& network, std::span<const int> stations) {
+  return reaches_far(network, stations, Vec3::Ones());
+}
+
 void judge_yaws(Network& network, std::span<const int> stations) {
-  const Vec3 first = network.stations[stations.front()].pose.position;
-  const bool travelled = std::ranges::any_of(stations, [&](int index) {
-    return (network.stations[index].pose.position - first).head<2>().norm() > kHeadingBaseline;
-  });
+  const bool knows_better = travelled(network, stations);
   for (const int index : stations) {
     Station& station = network.stations[index];
-    station.yaw_believed = yaw_agrees(network, station) || (!travelled && station.yaw_believed);
+    station.yaw_believed = yaw_agrees(network, station) || (!knows_better && station.yaw_believed);
   }
 }
 

@@ -79,6 +79,16 @@ Vec3 expected_position(const Network& network, const Station& own, const Station
   return position;
 }
 
+// In a hover one thing that moves could otherwise draw the camera along, with only the fixes to hold it back.
+void set_aside_outliers(Network& network, int station, std::span<const int> points, const Agreement& fit) {
+  const double limit = std::max(6 * network.pixel_sigma, 12 * fit.median_pixels);
+  for (const int index : points) {
+    TiePoint& point = network.points[index];
+    if (!network.video || pixel_miss(network, point, *sighting_from(point, station)) < limit) continue;
+    for (ImagePoint& seen : point.seen) seen.spread = kSetAside;
+  }
+}
+
 // Tries first guesses of a station's position and zoom, and keeps the one that ends best.
 class AttachmentTrials {
  public:
@@ -107,10 +117,14 @@ class AttachmentTrials {
     least_ = cost;
     agreement_ = found;
     best_.emplace(network_, both());
+    points_ = fine.points();
   }
 
   [[nodiscard]] const std::optional<Agreement>& best_agreement() const { return agreement_; }
-  void keep_best() const { (best_ ? *best_ : untouched_).restore(network_); }
+  void keep_best() const {
+    (best_ ? *best_ : untouched_).restore(network_);
+    if (best_) set_aside_outliers(network_, station_, points_, *agreement_);
+  }
 
  private:
   // With the one that may come to carry the mark of a zoom.
@@ -123,6 +137,7 @@ class AttachmentTrials {
   NetworkCheckpoint untouched_;
   std::optional<NetworkCheckpoint> best_;
   std::optional<Agreement> agreement_;
+  std::vector<int> points_;
   double least_ = HUGE_VAL;
 };
 
@@ -136,16 +151,20 @@ bool yaw_agrees(const Network& network, const Station& station) {
 }
 
 std::optional<Agreement> attach(Network& network, int station, int neighbour) {
-  constexpr double kSuspectGrowth = 0.008;
+  constexpr double kSuspectGrowth = 0.01, kApproachDoubt = 0.4;
   Station& own = network.stations[station];
   const Station& other = network.stations[neighbour];
   const Vec3 position = expected_position(network, own, other);
   const double held_zoom = other.zoom + own.stated.zoom - other.stated.zoom;
-  const double growth = network.video ? growth_in_view(network, neighbour, station) : 0;
+  // Things also grow as the camera comes nearer, and sloping ground by up to half as much again.
+  const double approach =
+      1.25 * (position - other.pose.position).dot(other.pose.rotation.col(2)) * other.nearness;
+  const double growth = network.video ? growth_in_view(network, neighbour, station) - approach : 0;
 
   AttachmentTrials trials(network, station, neighbour);
   trials.attempt(position, held_zoom, false);
-  if (std::abs(growth) > kSuspectGrowth) trials.attempt(position, other.zoom + growth, true);
+  if (std::abs(growth) > kSuspectGrowth + kApproachDoubt * std::abs(approach))
+    trials.attempt(position, other.zoom + growth, true);
   // The fix may be wrong.
   const std::optional<Agreement>& found = trials.best_agreement();
   if (!found || found->median_pixels > 3 * network.pixel_sigma) {

@@ -68,9 +68,30 @@ class NetworkGrower {
 
   [[nodiscard]] bool placed(int index) const { return network_.stations[index].placed(); }
 
+  // Travel makes things grow by as much for each metre, and a zoom does not. `growths` are from each station
+  // to the next.
+  [[nodiscard]] double zoom_doubt(const std::vector<double>& growths, int first, int second) const {
+    constexpr double kUsualUnevenness = 0.02, kUsualGrowth = 0.5, kStatedDoubt = 10;
+    const auto step = [&](int i) {
+      return (network_.stations[i].stated.position() - network_.stations[i - 1].stated.position()).norm();
+    };
+    const int from = std::max(first, 1), to = std::min(second + 1, static_cast<int>(growths.size()) - 1);
+    double growth = 0, way = 1e-3, doubt = 0;
+    for (int i = from; i <= to; ++i) growth += growths[i], way += step(i);
+    for (int i = from; i <= to; ++i) {
+      doubt = std::max(doubt, network_.stations[i].stated.zooming
+                                  ? kStatedDoubt
+                                  : square((growths[i] - growth * step(i) / way) / kUsualUnevenness));
+    }
+    return doubt + std::abs(growth) / kUsualGrowth;
+  }
+
   // The best first: many points, a long baseline, and no sign of a zoom.
   [[nodiscard]] std::vector<SeedPair> seed_pairs() const {
-    constexpr double kShortest = 3, kLongEnough = 25, kUsualGrowth = 0.1;
+    constexpr double kShortest = 3, kLongEnough = 25, kEnoughShared = 120;
+    std::vector<double> growths(links_.size());
+    for (int i = 1; network_.video && i < std::ssize(growths); ++i)
+      growths[i] = growth_in_view(network_, i - 1, i);
     std::vector<SeedPair> pairs;
     for (int first = 0; first < std::ssize(links_); ++first) {
       for (const auto& [second, shared] : links_[first]) {
@@ -79,9 +100,10 @@ class NetworkGrower {
         const double baseline =
             (a.position() - b.position()).head<2>().norm() - a.sigma[kNorth] - b.sigma[kNorth];
         if (baseline < kShortest) continue;
-        const double growth = network_.video ? growth_in_view(network_, first, second) : 0;
-        const double doubt = 1 + std::abs(growth) / kUsualGrowth + (a.zooming || b.zooming ? 10 : 0);
-        pairs.push_back({std::sqrt(shared) * std::min(baseline, kLongEnough) / doubt, first, second});
+        const double doubt = network_.video ? zoom_doubt(growths, first, second) : 0;
+        pairs.push_back(
+            {std::min<double>(shared, kEnoughShared) * std::min(baseline, kLongEnough) / (1 + doubt), first,
+             second});
       }
     }
     std::ranges::stable_sort(pairs, std::greater{}, &SeedPair::score);

@@ -99,6 +99,9 @@ void drop_outliers(Network& network) {
         if (!solver.triangulate(point)) continue;
         solver.settle(point);
       }
+      for (ImagePoint& seen : point.seen) {
+        if (seen.spread == kSetAside) seen.spread = 1;
+      }
       const std::size_t before = point.seen.size();
       std::erase_if(point.seen, [&](const ImagePoint& seen) {
         return !network.stations[seen.station].placed() ||

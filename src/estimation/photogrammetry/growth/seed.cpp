@@ -61,7 +61,7 @@ std::vector<AttitudePair> best_yaws(const std::vector<RayPair>& rays, const Vec3
 }
 
 std::vector<AttitudePair> likely_attitudes(const Network& network, int first, int second) {
-  constexpr std::size_t kRays = 24, kFromGrid = 6, kFromStated = 3;
+  constexpr std::size_t kRays = 24, kFromStated = 3;
   const Station &a = network.stations[first], &b = network.stations[second];
   std::vector<RayPair> rays;
   for (const int index : a.points) {
@@ -82,9 +82,15 @@ std::vector<AttitudePair> likely_attitudes(const Network& network, int first, in
   std::vector<AttitudePair> found;
   for (const double pitch_deg : {-90, -75, -60, -45, -30, -15, 0}) {
     const Vec3 tilt(0, radians(pitch_deg), 0);
-    for (const AttitudePair& pair : fewest(best_yaws(rays, baseline, {tilt, tilt}), 2)) found.push_back(pair);
+    found.push_back(fewest(best_yaws(rays, baseline, {tilt, tilt}), 1).front());
   }
-  found = fewest(found, kFromGrid);
+  // Far ground has less parallax than the grid has error. Its turn is nearly that of the rays themselves.
+  Mat3 outer = Mat3::Zero();
+  for (const RayPair& pair : rays) outer += pair.first * pair.second.transpose();
+  for (const double off_course_deg : {0, 60, 120, 180, 240, 300}) {
+    const Vec3 angles(0, radians(-10), std::atan2(baseline.y(), baseline.x()) + radians(off_course_deg));
+    found.push_back({angles, gimbal_angles(camera_attitude(angles) * nearest_rotation(outer))});
+  }
   if (!a.stated.value[kPitch] || !b.stated.value[kPitch]) return found;
   const auto tilt = [](const Station& station) {
     return Vec3(station.stated.value[kRoll].value_or(0), *station.stated.value[kPitch], 0);
@@ -171,7 +177,9 @@ bool seed_pair(Network& network, int first, int second, int group) {
     Adjustment(network, {both, false, kPoints, 10}).run(8);
     Adjustment fine(network, {both, false, kPoints, 2});
     const double cost = fine.run(8) + steepness_cost(network, first, fine.points());
-    if (cost >= least || !agreement(network, second, fine.points()).enough()) continue;
+    const bool upright =
+        a.stated.value[kPitch] || std::abs(gimbal_angles(a.pose.rotation).y()) < -kSteepestPitch - radians(5);
+    if (cost >= least || !upright || !agreement(network, second, fine.points()).enough()) continue;
     least = cost;
     hold_vaguely(a);
     best.emplace(network, both);

@@ -44,7 +44,7 @@ Agreement agreement(const Network& network, int station, std::span<const int> po
   for (const int index : points) {
     const TiePoint& point = network.points[index];
     const ImagePoint* seen = sighting_from(point, station);
-    if (seen == nullptr || point.anchor < 0) continue;
+    if (seen == nullptr || point.anchor < 0 || seen->spread == kSetAside) continue;
     misses.push_back(pixel_miss(network, point, *seen));
     ++result.tried;
     if (misses.back() < kTolerance * std::max(lens.width, lens.height)) ++result.agreeing;

@@ -28,6 +28,9 @@ class NetworkCheckpoint {
   std::vector<SavedPoint> points_;
 };
 
+/// The spread of the sightings of a point that did not fit when a station was placed.
+constexpr float kSetAside = 1000;
+
 /// Null if that station does not see it.
 const ImagePoint* sighting_from(const TiePoint& point, int station);
 

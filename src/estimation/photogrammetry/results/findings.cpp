@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <Eigen/Geometry>
+
 #include "core/math/statistics.hpp"
 #include "estimation/photogrammetry/bundle/telemetry_terms.hpp"
 #include "estimation/photogrammetry/growth/growth.hpp"
@@ -9,6 +11,8 @@
 
 namespace dunlin::photogrammetry {
 namespace {
+
+constexpr double kManyDropped = 0.3;
 
 using FindingKind = SolverFinding::Kind;
 
@@ -26,7 +30,7 @@ std::vector<int> views_where(const Reconstruction& result, const Predicate& want
 }
 
 void tell_lenses(const Network& network, const NetworkErrors& errors, Reconstruction& result) {
-  constexpr double kLearnt = 0.4;  // of the prior's sigma
+  constexpr double kDoubtful = 0.025;
   constexpr double kClearZoom = 0.03;
   for (int index = 0; index < std::ssize(network.lenses); ++index) {
     const FreeLens& lens = network.lenses[index];
@@ -41,8 +45,7 @@ void tell_lenses(const Network& network, const NetworkErrors& errors, Reconstruc
     std::string text = fmt::format(
         "The focal length is {:.1f} mm (35 mm equivalent), give or take {:.1f}%.",
         kFullFrameDiagonalMm * lens.focal(widest) / std::hypot(lens.width, lens.height), 100 * sigma);
-    if (lens.known != FreeLens::Known::calibrated &&
-        sigma > kLearnt * std::min(lens.sigma[FreeLens::kLogFocal], 0.1))
+    if (sigma > kDoubtful)
       text +=
           " The pictures say little of it, so the ground's depth is as doubtful; a tilt of the camera would "
           "settle both.";
@@ -125,17 +128,21 @@ void tell_gaps(const Network& network, Reconstruction& result) {
 std::string contradiction(const Network& network, const NetworkErrors& errors,
                           const std::vector<int>& group) {
   constexpr double kTravel = 50, kStill = 6, kHigh = 15, kSteep = radians(-20), kManyDepths = 3;
+  constexpr double kHighestPitch = radians(80), kContortedShare = 0.2;
   double stated = 0, solved = 0;
   bool sees = false, looks_down = true;
   std::vector<double> heights, nearnesses;
+  std::size_t contorted = 0;
   const Station& first = network.stations[group.front()];
   for (const int index : group) {
     const Station& station = network.stations[index];
     if (station.stated.has_place() && first.stated.has_place())
       stated = std::max(stated, (station.stated.position() - first.stated.position()).norm());
     solved = std::max(solved, (station.pose.position - first.pose.position).norm());
-    sees = sees || errors.stations[index].sees_points;
+    sees = sees || errors.stations[index].has_parallax;
     looks_down = looks_down && gimbal_angles(station.pose.rotation).y() < kSteep;
+    const double pitch = gimbal_angles(station.pose.rotation).y();
+    if (!station.stated.value[kPitch] && (pitch < kSteepestPitch || pitch > kHighestPitch)) ++contorted;
     heights.push_back(-station.stated.position().z());
     nearnesses.push_back(station.nearness);
   }
@@ -144,10 +151,24 @@ std::string contradiction(const Network& network, const NetworkErrors& errors,
   if (first.stated.has_place() && stated < kStill + 3 * first.stated.sigma[kNorth] &&
       median(heights) > kHigh && solved * median(nearnesses) > kManyDepths)
     return "it stands still, and the pictures travel";
-  return "";
+  return network.video && contorted > kContortedShare * group.size()
+             ? "to follow it, the camera would have to turn upside down"
+             : "";
 }
 
-void tell_misfit(const Network& network, const NetworkErrors& errors, Reconstruction& result) {
+// A camera that only turns cannot explain travel, so most of what it sees is then dropped.
+bool stands_still_in_error(const Network& network, const TrackingOutcome& tracking) {
+  constexpr double kStill = 6, kManyViews = 1.5;
+  Eigen::AlignedBox3d box;
+  for (const Station& station : network.stations) {
+    if (station.stated.has_place()) box.extend(station.stated.position());
+  }
+  return box.diagonal().norm() < 2 * kStill && tracking.travel > kManyViews &&
+         tracking.dropped_share > kManyDropped;
+}
+
+void tell_misfit(const Network& network, const NetworkErrors& errors, const TrackingOutcome& tracking,
+                 Reconstruction& result) {
   constexpr double kFarOff = 12, kPoor = 5;
   std::vector<double> misses = track_misses(network), sigmas;
   for (const Station& station : network.stations) sigmas.push_back(station.stated.sigma[kNorth]);
@@ -157,6 +178,8 @@ void tell_misfit(const Network& network, const NetworkErrors& errors, Reconstruc
   const std::vector<std::vector<int>> groups = groups_of(network);
   if (why.empty() && !groups.empty())
     why = contradiction(network, errors, *std::ranges::max_element(groups, {}, &std::vector<int>::size));
+  if (why.empty() && stands_still_in_error(network, tracking))
+    why = "it stands still, and the pictures travel";
   result.track_fits = why.empty();
   if (!why.empty()) {
     result.findings.push_back(
@@ -170,8 +193,14 @@ void tell_misfit(const Network& network, const NetworkErrors& errors, Reconstruc
 
 }  // namespace
 
-void add_findings(const Network& network, const NetworkErrors& errors, Reconstruction& result) {
-  tell_misfit(network, errors, result);
+void add_findings(const Network& network, const NetworkErrors& errors, const TrackingOutcome& tracking,
+                  Reconstruction& result) {
+  tell_misfit(network, errors, tracking, result);
+  if (tracking.dropped_share > kManyDropped)
+    result.findings.push_back(
+        {FindingKind::unmatched, true,
+         fmt::format("{:.0f}% of the points' sightings fit no still scene, as on water, and were left out.",
+                     100 * tracking.dropped_share)});
   tell_lenses(network, errors, result);
   tell_lag(network, errors, result);
   tell_yaws(network, errors, result);

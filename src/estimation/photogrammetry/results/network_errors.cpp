@@ -4,6 +4,8 @@
 #include <map>
 
 #include "estimation/photogrammetry/bundle/adjustment.hpp"
+#include "estimation/photogrammetry/growth/alignment.hpp"
+#include "estimation/photogrammetry/growth/growth.hpp"
 
 namespace dunlin::photogrammetry {
 namespace {
@@ -60,6 +62,14 @@ SimilarityError fitted_similarity(const std::vector<const DrawnPoint*>& points, 
   return error;
 }
 
+// The receiver's wandering would pass for travel, and give a heading that is sure and wrong.
+bool has_heading(const Network& network, const std::vector<int>& group) {
+  return travelled(network, group) || std::ranges::any_of(group, [&](int index) {
+           const Station& station = network.stations[index];
+           return station.stated.value[kYaw] && station.yaw_believed;
+         });
+}
+
 // Of one less the cosine of a heading's error, which has that variance.
 double curvature_variance(double heading_variance) { return std::min(0.75 * square(heading_variance), 1.0); }
 
@@ -92,6 +102,11 @@ std::optional<NetworkErrors> network_errors(Network& network, const MeasuredPoin
   const PointSolver solver(network, 1);
   std::map<int, DrawnPoint> drawn;
   std::vector<DrawnPoint> cameras;
+  std::map<int, bool> no_heading, scaled;
+  for (const std::vector<int>& group : groups_of(network)) {
+    no_heading[network.stations[group.front()].group] = !has_heading(network, group);
+    scaled[network.stations[group.front()].group] = has_scale(network, group);
+  }
   for (const int index : placed) {
     const Station& station = network.stations[index];
     StationErrors& own = errors.stations[index];
@@ -105,6 +120,8 @@ std::optional<NetworkErrors> network_errors(Network& network, const MeasuredPoin
                                 draws[i][network.lens_block(station.lens)][FreeLens::kLogFocal]);
     }
     own.focal_sigma = std::sqrt(own.focal_sigma / kErrorDraws);
+    const bool lost = no_heading[station.group];
+    if (lost) own.pose(5, 5) = std::max(own.pose(5, 5), square(kAnyHeading));
     allow_for_curvature(own.pose);
 
     std::vector<const DrawnPoint*> ground;
@@ -114,9 +131,15 @@ std::optional<NetworkErrors> network_errors(Network& network, const MeasuredPoin
       ground.push_back(&drawn.at(point));
     }
     if (ground.size() >= kFewestPoints) {
-      constexpr double kMostScaleSigma = 0.3;
+      constexpr double kMostScaleSigma = 0.5;
+      own.has_parallax = true;
       own.ground = fitted_similarity(ground, true);
-      own.sees_points = own.ground.covariance(6, 6) < square(kMostScaleSigma);
+      if (lost) {
+        Vec<7> swing = kAnyHeading * Vec<7>::Unit(5);
+        swing.head<3>() = skew(swing.segment<3>(3)) * (own.ground.pivot - station.pose.position);
+        own.ground.covariance += swing.lazyProduct(swing.transpose());
+      }
+      own.sees_points = scaled[station.group] && own.ground.covariance(6, 6) < square(kMostScaleSigma);
       const double curved = curvature_variance(own.ground.covariance(5, 5));
       own.ground.covariance.diagonal().head<2>().array() +=
           curved * (own.ground.pivot - station.pose.position).head<2>().squaredNorm();

@@ -7,11 +7,14 @@
 
 namespace dunlin::photogrammetry {
 
+constexpr double kAnyHeading = 1.8;  ///< the sigma of one that is unknown
+
 struct StationErrors {
   Mat<6> pose = Mat<6>::Zero();
   double focal_sigma = 0;
   SimilarityError ground;
-  bool sees_points = false;
+  bool has_parallax = false;
+  bool sees_points = false;  ///< and their scale is known
 };
 
 struct NetworkErrors {

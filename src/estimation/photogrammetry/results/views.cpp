@@ -8,7 +8,7 @@
 namespace dunlin::photogrammetry {
 namespace {
 
-constexpr double kAnyHeading = 1.8, kAnyPitch = 0.6;  // one sigma
+constexpr double kAnyPitch = 0.6;  // one sigma
 
 Mat<6> pose_covariance(const BlockMatrix& information) {
   const Eigen::LLT<BlockMatrix> factor(information);
@@ -21,6 +21,7 @@ BlockVector pose_information(double position_sigma, double zoom_sigma) {
   BlockVector information = BlockVector::Ones();
   information.head<3>().setConstant(1 / square(position_sigma));
   information[Station::kZoom] = 1 / square(zoom_sigma);
+  information[Station::kStretch] = 1e8;
   return information;
 }
 
@@ -31,7 +32,8 @@ ViewMaker::ViewMaker(const Network& network, const NetworkErrors& errors)
 
 SolvedView ViewMaker::plain_view(const Station& station) const {
   const FreeLens& lens = network_.lenses[station.lens];
-  return {.world_T_camera = station.pose, .lens = lens.calibration(station.zoom, lens.width, lens.height)};
+  return {.world_T_camera = station.pose,
+          .lens = lens.calibration(station.zoom, station.stretch, lens.width, lens.height)};
 }
 
 ViewMaker::PoseEquations ViewMaker::equations(const Station& station,

@@ -1,0 +1,1 @@
+dunlin_test(photogrammetry dunlin_photogrammetry)

@@ -1,0 +1,84 @@
+#include <gmock/gmock.h>
+
+#include "estimation/photogrammetry/film_plans.hpp"
+
+namespace dunlin::test {
+namespace {
+
+std::string said(const Reconstruction& solved, SolverFinding::Kind kind) {
+  const auto found = std::ranges::find(solved.findings, kind, &SolverFinding::kind);
+  return found == solved.findings.end() ? "" : found->text;
+}
+
+// The worst of some 150 frames, in three dimensions.
+void expect_honest(const FilmScore& score) {
+  EXPECT_GT(score.by_pictures, 0.97);
+  EXPECT_TRUE(score.solved.track_fits);
+  EXPECT_LT(score.position_sigmas, 4.5);
+  EXPECT_LT(score.attitude_sigmas, 4.5);
+  EXPECT_LT(score.focal_sigmas, 3.5);
+  EXPECT_GT(score.ground_inside, 0.93);
+}
+
+TEST(Video, EveryWayOfFlyingIsSolvedWithinItsSigmas) {
+  for (const auto& [name, plan] : travelling_plans()) {
+    SCOPED_TRACE(name);
+    const FilmScore score = solve_film(plan);
+    expect_honest(score);
+    EXPECT_GT(score.solved.points.size(), 300);
+    if (name == "Sideways") continue;  // only the ground's slope hints at its pitch
+    EXPECT_LT(score.attitude_deg, 6);
+    EXPECT_LT(score.ground_rms, 15);
+  }
+}
+
+TEST(Video, ACameraThatGoesNowhereStaysWithinItsSigmas) {
+  for (const auto& [name, plan] : standing_plans()) {
+    SCOPED_TRACE(name);
+    const FilmScore score = solve_film(plan);
+    expect_honest(score);
+    EXPECT_EQ(said(score.solved, SolverFinding::Kind::no_heading).empty(), plan.states_angles);
+  }
+}
+
+TEST(Video, APanGivesTheFocalLengthAndAStopTheLag) {
+  const FilmScore score = solve_film(travelling_plans().at("StopAndPan"));
+  EXPECT_LT(score.focal_error, 0.015);
+  EXPECT_LT(std::abs(score.height_error), 2);
+  EXPECT_THAT(said(score.solved, SolverFinding::Kind::lag), testing::ContainsRegex("by 0\\.[45]"));
+}
+
+TEST(Video, FromStraightAboveTheDepthIsSaidToBeInDoubt) {
+  const Reconstruction solved = solve_film(travelling_plans().at("Down")).solved;
+  const SolvedPoint& point = solved.points.at(0);
+  const Mat3 covariance = solved.views[point.view].shared.at(point.position);
+  EXPECT_GT(covariance(2, 2), square(4));
+  EXPECT_LT(covariance(1, 1), square(3));
+  EXPECT_THAT(said(solved, SolverFinding::Kind::focal_length), testing::HasSubstr("say little"));
+}
+
+TEST(Video, CutsZoomsAndAReversedYawAreTold) {
+  const auto told = [](const char* name, SolverFinding::Kind kind) {
+    return said(solve_film(travelling_plans().at(name)).solved, kind);
+  };
+  EXPECT_THAT(told("Cuts", SolverFinding::Kind::cut), testing::HasSubstr("2 times"));
+  EXPECT_THAT(told("HiddenZoom", SolverFinding::Kind::zoom), testing::ContainsRegex("to (1\\.9|2\\.0)"));
+  EXPECT_THAT(told("ReversedYaw", SolverFinding::Kind::wrong_yaw),
+              testing::ContainsRegex("about 1[78]. degrees"));
+  EXPECT_EQ(told("Tilt", SolverFinding::Kind::zoom), "");
+}
+
+TEST(Video, TheTrackOfAnotherFlightDoesNotFit) {
+  const auto straight = [](double t) { return heading_north(t, -60); };
+  const auto circling = [](double t, const Vec3&) {
+    return Vec3(70 * std::cos(t / 7), 70 * std::sin(t / 7), -60);
+  };
+  const auto still = [](double, const Vec3&) { return Vec3(0, 0, -60); };
+  const auto going = [](double t, const Vec3&) { return Vec3(8 * t, 0, -60); };
+  EXPECT_FALSE(solve_film({.path = straight, .receiver = circling}).solved.track_fits);
+  EXPECT_FALSE(solve_film({.path = straight, .receiver = still}).solved.track_fits);
+  EXPECT_FALSE(solve_film({.path = panning, .receiver = going}).solved.track_fits);
+}
+
+}  // namespace
+}  // namespace dunlin::test

@@ -1,0 +1,1 @@
+dunlin_test(wide_baseline dunlin_wide_baseline)
