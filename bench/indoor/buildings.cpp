@@ -151,7 +151,14 @@ void add_random_goals(Case& made, const Site& real, Random& random, std::size_t 
       if (!reachable[i] || i >= ends.size() || ends[i].name != "goal_reached") continue;
       const auto then = std::ranges::find(flight.moments, ends[i].time,
                                           [](const rehearsal::FlightSample& m) { return m.setpoint.time; });
-      figures["reached"] += (then->truth.position - to_vec(goals[i].position)).norm() < kThere ? 1 : 0;
+      // Home is where it took over, if it never saw the vehicle stand.
+      const Vec3 goal =
+          i + 1 == goals.size() && flight.handed_over_aloft
+              ? std::ranges::find(flight.moments, Control::flying,
+                                  [](const rehearsal::FlightSample& m) { return m.setpoint.control; })
+                    ->truth.position
+              : to_vec(goals[i].position);
+      figures["reached"] += (then->truth.position - goal).norm() < kThere ? 1 : 0;
     }
   };
 }

@@ -1,14 +1,19 @@
 #include "commands/rehearse/autopilot.hpp"
 
+#include <algorithm>
+
 namespace dunlin::rehearsal {
 
 Setpoint RehearsedAutopilot::step(Nanoseconds now, const Setpoint& asked,
                                   const std::optional<State>& estimate, bool on_floor,
                                   const std::optional<Setpoint>& by_hand) {
-  constexpr double kPilotSeconds = 1, kDescent = 0.35;
-  const bool fed = estimate && estimate->tracking != Tracking::lost;
+  constexpr double kPilotSeconds = 1, kHoverSeconds = 2.5, kSure = 0.2, kDescent = 0.35;
+  const bool aloft = !land_detector_.landed();
+  const bool fed = estimate && estimate->tracking != Tracking::lost &&
+                   (!aloft || (estimate->tracking == Tracking::good &&
+                               std::ranges::max(estimate->position_sigma) < kSure));
   fed_since_ = fed ? std::optional(fed_since_.value_or(now)) : std::nullopt;
-  following_ |= fed_since_ && to_seconds(now - *fed_since_) >= kPilotSeconds;
+  following_ |= fed_since_ && to_seconds(now - *fed_since_) >= (aloft ? kHoverSeconds : kPilotSeconds);
 
   Setpoint followed = asked;
   if (!following_ || asked.control != Control::flying) followed = {now, Control::pilot};

@@ -9,9 +9,10 @@ namespace dunlin::rehearsal {
 class RehearsedAutopilot {
  public:
   /// Gives what the controller is to follow. The pilot arms and hands over once poses have flowed for a
-  /// second, and until then flies `by_hand`, if there is that.
+  /// second. Until then it flies `by_hand`, if there is that; in the air it waits longer, for a sure pose.
   Setpoint step(Nanoseconds now, const Setpoint& asked, const std::optional<State>& estimate, bool on_floor,
                 const std::optional<Setpoint>& by_hand = {});
+  [[nodiscard]] bool about_to_hand_over() const { return fed_since_.has_value(); }
   [[nodiscard]] AutopilotStatus status() const;
 
  private:

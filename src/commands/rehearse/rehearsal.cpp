@@ -20,6 +20,7 @@ namespace {
 
 constexpr Nanoseconds kTick = 5'000'000;
 constexpr int kTicksPerFrame = 10, kTicksPerDepth = 20, kTicksPerVelocity = 8;
+constexpr double kStandingSeconds = 2, kPatienceSeconds = 6;  // before a pilot takes off
 
 class Loop {
  public:
@@ -79,14 +80,20 @@ class Loop {
     return vehicle_.pose() * to_transform(camera.body_T_camera);
   }
 
-  [[nodiscard]] double tour_seconds() const {
-    constexpr double kStanding = 2, kPatience = 6;
-    return seconds() - (options_.piloted ? kStanding : kPatience);
+  /// The pilot comes to a hover before handing over.
+  std::optional<Setpoint> steer_by_hand() {
+    constexpr double kEasingSeconds = 0.8;
+    if (!tour_) return std::nullopt;
+    const double change = to_seconds(kTick) / kEasingSeconds;
+    pace_ = std::clamp(pace_ + (autopilot_.about_to_hand_over() ? -change : change), 0.0, 1.0);
+    toured_s_ += pace_ * to_seconds(kTick);
+    Setpoint sticks = tour_->at(now(), toured_s_);
+    sticks.velocity = to_array(pace_ * to_vec(sticks.velocity));
+    return sticks;
   }
 
   void fly() {
-    const std::optional<Setpoint> by_hand =
-        tour_ ? std::optional(tour_->at(now(), tour_seconds())) : std::nullopt;
+    const std::optional<Setpoint> by_hand = steer_by_hand();
     const Setpoint followed = autopilot_.step(now(), setpoint_, options_.piloted ? std::nullopt : estimate_,
                                               vehicle_.on_floor(), by_hand);
     // The pilot sees where it really is.
@@ -183,10 +190,12 @@ class Loop {
                                stage_.clearance(vehicle_.pose().position, airframe_)});
   }
 
-  [[nodiscard]] bool over() const {
+  [[nodiscard]] bool over() {
+    constexpr int kLongestUnheeded = 100;  // frames for which the commander does not take over
     constexpr double kLongestStart = 15;
-    if (!ordered_ && tour_ && !autopilot_.status().following)
-      return tour_seconds() > tour_->length_s() && autopilot_.status().landed == LandedState::on_ground;
+    if (!ordered_ && tour_ && autopilot_.status().following) return ++unheeded_ > kLongestUnheeded;
+    if (!ordered_ && tour_)
+      return toured_s_ > tour_->length_s() && autopilot_.status().landed == LandedState::on_ground;
     if (!ordered_) return seconds() >= kLongestStart;
     return commander_->tasks_left() == 0 &&
            !(setpoint_.touched_down && autopilot_.status().landed != LandedState::on_ground);
@@ -207,6 +216,7 @@ class Loop {
   Multirotor vehicle_;
   RehearsedAutopilot autopilot_;
   std::optional<PilotedTour> tour_;
+  double toured_s_ = options_.piloted ? -kStandingSeconds : -kPatienceSeconds, pace_ = 1;
   std::vector<CameraCalibration> cameras_{front_camera()};
   CameraCalibration second_eye_ = second_camera();
   Calibration calibration_;
@@ -218,6 +228,7 @@ class Loop {
   std::optional<State> estimate_;
   Setpoint setpoint_;
   bool ordered_ = false;
+  int unheeded_ = 0;
   std::int64_t tick_ = 0;
   RehearsedFlight flight_;
 };
