@@ -37,6 +37,7 @@
 #include "io/ros2/frame_tree.hpp"
 #include "io/ros2/names.hpp"
 #include "io/ros2/sensor_messages.hpp"
+#include "mapping/site_tie/site_identity.hpp"
 #include "perception/target_detection/target.hpp"
 #include "sim/outdoor/files/scenario_file.hpp"
 #include "sim/sitl/ardupilot.hpp"
@@ -194,6 +195,7 @@ void require(bool holds, const char* otherwise) {
 void read_visual_map(Bytes bytes) {
   constexpr std::size_t kSizeAt = 16, kHeader = 24;
   refusable([&] { open_visual_map(saved(bytes)); });
+  site_tie::why_another_site(std::string(bytes), {.border = {{0, 0}, {1, 0}, {0, 1}}});
   if (MapPlace place; map_file::unpack_place(bytes, place)) {
     map_file::fault_of_place(place, 1);
     require(map_file::pack_place(place) == bytes, "a place is not written as it was read");
