@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "perception/place_recognition/look_alikes.hpp"
 #include "perception/place_recognition/look_budget.hpp"
 #include "perception/place_recognition/pad_watch.hpp"
 #include "perception/place_recognition/place_search.hpp"
@@ -53,12 +54,14 @@ class PointPlaces::Recogniser {
  private:
   static bool retire(const PlaceSearch& search, const PlaceLook& look, const PointView& present,
                      std::vector<PlaceId>& dropped);
+  double add_rivals(const PlaceLook& look, std::vector<PlaceMatch>& matches);
   static void drop_twins(const PlaceSearch& search, std::vector<PlaceId>& dropped);
 
   ViewMaker maker_;
   int width_, height_;
   LookBudget budget_;
   PadWatch pad_;
+  LookAlikes look_alikes_;
 };
 
 // Saved views that were in plain sight and did not match. True if one was missed, and needs another look.
@@ -101,6 +104,22 @@ void PointPlaces::Recogniser::drop_twins(const PlaceSearch& search, std::vector<
   }
 }
 
+// For the strongest matches that could place the flight. Returns the work.
+double PointPlaces::Recogniser::add_rivals(const PlaceLook& look, std::vector<PlaceMatch>& matches) {
+  constexpr std::size_t kStrongest = 2;
+  PlaceId last_saved = 0;
+  for (const PlacePrior& prior : look.priors) last_saved = prior.saved ? prior.id : last_saved;
+  double work = 0;
+  for (std::size_t i = 0, count = std::min(matches.size(), kStrongest); i < count; ++i) {
+    const PlaceMatch match = matches[i];
+    const auto prior = std::ranges::find(look.priors, match.place, &PlacePrior::id);
+    if (prior != look.priors.end() && prior->saved && !prior->expected &&
+        store.find(match.place)->view->upright)
+      work += look_alikes_.add_rivals(store, last_saved, match, matches);
+  }
+  return work;
+}
+
 PlaceFindings PointPlaces::Recogniser::look(const PlaceLook& look) {
   const Frame& picture = look.picture;
   if (const std::optional<double> wait_s = budget_.too_early(picture.time)) return {.next_look_s = *wait_s};
@@ -127,6 +146,7 @@ PlaceFindings PointPlaces::Recogniser::look(const PlaceLook& look) {
     if (would_place && (twin == nullptr || candidate.separation < twin->separation)) twin = &candidate;
   }
   std::ranges::stable_sort(findings.matches, std::greater{}, &PlaceMatch::strength);
+  const double more_work = add_rivals(look, findings.matches);
   const bool doubted = retire(search, look, present, findings.dropped);
   drop_twins(search, findings.dropped);
 
@@ -138,7 +158,8 @@ PlaceFindings PointPlaces::Recogniser::look(const PlaceLook& look) {
       doubted || search.unplaced()
           ? kQuickLookSeconds
           : std::max(kSlowLookSeconds / std::max(pace * kSlowLookSeconds, 1.0), kQuickLookSeconds);
-  findings.next_look_s = budget_.spend(picture.time, LookBudget::kViewWork + search.work(), rate, wanted_s);
+  findings.next_look_s =
+      budget_.spend(picture.time, LookBudget::kViewWork + search.work() + more_work, rate, wanted_s);
 
   // The candidates point into the store, so it changes last.
   const std::optional<PlaceId> twin_id = twin != nullptr ? std::optional(twin->held->id) : std::nullopt;

@@ -2,6 +2,7 @@
 
 #include <Eigen/LU>
 
+#include "perception/place_recognition/look_alikes.hpp"
 #include "perception/place_recognition/room.hpp"
 #include "perception/place_recognition/verification.hpp"
 #include "perception/place_recognition/view_scales.hpp"
@@ -65,6 +66,21 @@ TEST(PointPlaces, AWrongScaleInEitherViewIsReportedAndWidensTheCovariance) {
   expect_found(first.next(), {}, kBeside, 0.3);
   EXPECT_NEAR(first.next().look({}, kBeside).matches.at(0).scale, 0.7, 0.03);
   expect_found(mapped().next(), {}, {kBeside.position, kBeside.heading, 0, true, 1.5}, 0.08);
+}
+
+TEST(LookAlikes, AMatchToOneViewNamesItsTwinAndNoOther) {
+  const Flight here = mapped(), twin = mapped(kBeside), other = mapped({{0, 0, 0}, 3});
+  ViewStore store;
+  store.add(0, here.view(0));
+  store.add(1, other.view(0));
+  store.add(2, twin.view(0));
+  const Stance now{{-0.5, 0.4, 0.1}, 0.1};
+  std::vector<PlaceMatch> rivals;
+  LookAlikes().add_rivals(store, 2, {.place = 0, .offset = here.truth(0, now), .strength = 30}, rivals);
+  ASSERT_EQ(rivals.size(), 1U);
+  EXPECT_EQ(rivals[0].place, 2U);
+  EXPECT_LT((rivals[0].offset.position - twin.truth(0, now).position).norm(), 0.1);
+  EXPECT_NEAR(rivals[0].offset.turn, twin.truth(0, now).turn, 0.02);
 }
 
 TEST(ViewScales, OnlyAViewThatDisagreesWithTheMapIsRescaled) {
