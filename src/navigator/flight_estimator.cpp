@@ -42,6 +42,7 @@ FlightEstimator::FlightEstimator(const Calibration& calibration, const Settings&
       if (!site_) ground_mapper_.add(frame, front_end.picture(), front_end.points());
       ground_->offer(front_end.picture(), camera_->odometry().last_stamp());
     });
+    history_.follow(camera_->keyframes());
   } else if (gives_frames(calibration) && !site_) {
     carried_.emplace(calibration, settings_, ground_mapper_);
   }

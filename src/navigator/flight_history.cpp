@@ -1,5 +1,7 @@
 #include "navigator/flight_history.hpp"
 
+#include <fmt/core.h>
+
 #include "estimation/smoother/smoother.hpp"
 #include "navigator/local/body_view.hpp"
 #include "navigator/state_frames.hpp"
@@ -39,7 +41,42 @@ void doubt_lost_edges(std::vector<Edge>& edges, std::span<const State> states,
   }
 }
 
+/// The parts that lie among the states.
+std::vector<smoother::AdjustedSpan> spans_of(const flight_bundle::Adjustment& adjustment,
+                                             std::span<const State> states) {
+  constexpr Nanoseconds kReach = 150'000'000;  // a keyframe is at its exposure, and a state a little after
+  std::vector<smoother::AdjustedSpan> spans;
+  for (const auto& keyframes : adjustment.spans) {
+    smoother::AdjustedSpan span;
+    for (const auto& [time, pose, velocity] : keyframes) {
+      if (time > states.front().time - kReach && time <= states.back().time)
+        span.push_back({time, pose, velocity});
+    }
+    if (span.size() > 1) spans.push_back(std::move(span));
+  }
+  return spans;
+}
+
 }  // namespace
+
+const flight_bundle::Adjustment& FlightHistory::adjustment() const {
+  if (keyframes_ != nullptr && adjusted_states_ != states_.size())
+    adjustment_ = flight_bundle::adjust(*keyframes_);
+  adjusted_states_ = states_.size();
+  return adjustment_;
+}
+
+void FlightHistory::summarise(Summary& summary) const {
+  const std::vector<flight_bundle::Refusal>& refusals = adjustment_.refusals;
+  if (refusals.empty()) return;
+  double seconds = 0;
+  for (const flight_bundle::Refusal& refusal : refusals) seconds += to_seconds(refusal.to - refusal.from);
+  summary.warnings.push_back(
+      fmt::format("For {:.0f} s, first at {:.0f} s after the first state, the smoothed path has the filter's "
+                  "motion and not the bundle adjustment's: {}.",
+                  seconds, std::max(to_seconds(refusals.front().from - states_.front().time), 0.0),
+                  refusals.front().reason));
+}
 
 void FlightHistory::smooth_visual(std::vector<State>& states, const WorldEstimator& world,
                                   const GroundEvidence& evidence, std::span<const PlaceFix> places) const {
@@ -56,7 +93,7 @@ void FlightHistory::smooth_visual(std::vector<State>& states, const WorldEstimat
   doubt_lost_edges(edges, span, std::span(leaders_).subspan(first));
   const GnssCalibration receiver = world.calibration();
   const std::vector<State> better = smoother::smooth(
-      span, edges, fixes_of(world.monitor(), receiver.latency_s), receiver, world.origin(), evidence, places);
+      span, edges, fixes_of(world.monitor(), receiver.latency_s), receiver, world.origin(), evidence, places, spans_of(adjustment(), span));
   for (auto i = first; i < end; ++i) {
     if (leaders_[i] == Leader::camera) states[i] = better[i - first];
   }

@@ -86,6 +86,7 @@ Summary FlightEstimator::summary() const {
     return source.fused + source.rejected + source.unused == 0;
   });
   ground_mapper_.summarise(summary);
+  history_.summarise(summary);
   return summary;
 }
 

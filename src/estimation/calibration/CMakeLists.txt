@@ -1,5 +1,5 @@
 find_package(Ceres REQUIRED)
 
 set(JOIN_BY_FOLDER ON)
-dunlin_library(calibration dunlin_imu dunlin_target_detection)
+dunlin_library(calibration dunlin_bundle dunlin_target_detection)
 target_link_libraries(dunlin_calibration PRIVATE Ceres::ceres)

@@ -43,6 +43,10 @@ OdometryMotion OdometryMotion::of_poses(std::vector<Sample> samples) {
     const Sample &before = samples[i == 0 ? 0 : i - 1], &after = samples[std::min(i + 1, samples.size() - 1)];
     samples[i].velocity = (after.pose.position - before.pose.position) / to_seconds(after.time - before.time);
   }
+  return of_samples(std::move(samples));
+}
+
+OdometryMotion OdometryMotion::of_samples(std::vector<Sample> samples) {
   OdometryMotion motion;
   motion.samples_ = std::move(samples);
   return motion;

@@ -20,6 +20,7 @@ class OdometryMotion {
   /// Each takes at least one, in the order of time.
   static OdometryMotion of_states(std::span<const State> states);
   static OdometryMotion of_edges(std::span<const Edge> edges);
+  static OdometryMotion of_samples(std::vector<Sample> samples);
   /// Finds the velocities.
   static OdometryMotion of_poses(std::vector<Sample> samples);
 

@@ -50,21 +50,51 @@ void put_in_map(std::span<const PlaceFix> fixes, State& state) {
   state.in_map = true;
 }
 
+/// For a flight that nothing ties to the world but its start. Loops and the bundle give its shape; where it lies,
+/// and so how well that is known, stay as the causal estimate has them.
+void reshape(Track track, std::span<const LoopClosure> loops, const std::optional<WorldFrame>& earth,
+             std::vector<State>& states) {
+  ChainPlacement placement;
+  if (earth) {
+    placement.turn = fit_to_states(track, states).turn;
+    placement.position = to_vec(states.front().world_T_body.position) -
+                         yaw_rotation(placement.turn) * track.motion.at(states.front().time).pose.position;
+  }
+  Graph graph;
+  NodeChain path(graph, std::move(track), placement, NodeChain::Start::known);
+  if (earth) {
+    path.follow(*earth);
+    path.reckon_from(0);
+  }
+  add_loops(graph, path, loops);
+  if (!loops.empty()) solve_from_afar(graph, {.tolerance = 1e-3});
+  for (State& state : states) {
+    state.world_T_body = to_pose(path.pose(state.time));
+    state.velocity = to_array(path.velocity(state.time).value(graph));
+    if (earth) state.place = earth->place_of(to_vec(state.world_T_body.position));
+  }
+}
+
 }  // namespace
 
 std::vector<State> smooth(std::span<const State> states, std::span<const Edge> edges,
                           std::span<const GnssFix> fixes, const GnssCalibration& receiver,
                           const std::optional<Geodetic>& origin, const GroundEvidence& ground,
-                          std::span<const PlaceFix> places) {
+                          std::span<const PlaceFix> places, std::span<const AdjustedSpan> adjusted) {
   constexpr int kNoiseRounds = 4;
   std::vector<State> smoothed(states.begin(), states.end());
   const bool grounded = !ground.fixes.empty() || !ground.bearings.empty() || !places.empty();
-  // Chaining the edges measures no better than the states, which also take in corrections to the past.
-  if (states.empty() || (fixes.empty() && !grounded && ground.loops.empty())) return smoothed;
+  const bool loose = fixes.empty() && !grounded;
+  // Chaining the filter's edges measures no better than its states, which also take in corrections to the past.
+  if (states.empty() || (loose && ground.loops.empty() && adjusted.empty())) return smoothed;
 
   std::optional<WorldFrame> earth;
   if (origin || !fixes.empty()) earth.emplace(origin ? *origin : place_of(fixes.front()));
-  Track track = track_of_edges(OdometryMotion::of_states(states), edges);
+  Track track = adjusted_track(states, edges, adjusted);
+  if (loose && (earth || ground.loops.empty())) {
+    if (!earth || (states.front().place && states.back().place)) reshape(std::move(track), ground.loops, earth, smoothed);
+    return smoothed;
+  }
   std::vector<GraphFix> placed;
   if (earth) {
     placed = to_world(fixes, receiver.latency_s, *earth, track);

@@ -50,6 +50,12 @@ class VisualInertialOdometry {
   [[nodiscard]] bool among_traffic() const {
     return (filter_ && filter_->visual.among_traffic()) || (search_ && search_->foremost().among_traffic());
   }
+  /// Whether the point may be on something that moves. Only once tracking has started.
+  [[nodiscard]] bool doubts(const Sighting& sighting) const {
+    return filter_->visual.doubted(filter_->state, sighting);
+  }
+  [[nodiscard]] double scene_inverse_depth() const { return filter_->visual.scene_inverse_depth(); }
+  [[nodiscard]] ImuNoise noise() const { return monitor_.excess.on_top_of(imu_noise_.noise()); }
   [[nodiscard]] std::vector<SourceSummary> sources() const;
   [[nodiscard]] const Diagnosis& diagnosis() const { return monitor_.diagnosis(); }
   [[nodiscard]] const CameraSelector& selector() const { return selector_; }
@@ -66,7 +72,6 @@ class VisualInertialOdometry {
     bool scene_unmeasured;  // it began at rest, and has had no landmarks yet
   };
 
-  [[nodiscard]] ImuNoise noise() const { return monitor_.excess.on_top_of(imu_noise_.noise()); }
   void reserve();
   void apply_aiding(std::span<const Aiding> aiding, const ImuSpan& imu, OdometryOutput& out);
   /// False if every frame was frozen, and so has no clone.

@@ -24,6 +24,8 @@ class Timeline {
 
   [[nodiscard]] const VisualInertialOdometry& odometry() const { return odometry_; }
   [[nodiscard]] const SensorHistory& sensors() const { return sensors_; }
+  /// That was run. Only after `advance` has given a state.
+  [[nodiscard]] const FrameSet& last_frame() const { return frames_[next_ - 1]; }
 
  private:
   struct Checkpoint {

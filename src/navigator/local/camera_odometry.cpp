@@ -24,6 +24,7 @@ CameraOdometry::CameraOdometry(const Calibration& calibration, const Settings& s
       listener_(std::move(listener)) {
   constexpr std::size_t kFramesAtOnce = 16;  // after a stall of the IMU
   run_.emplace(*this);
+  if (settings.get("smoothing.enabled") != 0) keyframes_.emplace(body_T_imu_);
   news_.states.reserve(kFramesAtOnce);
   news_.edges.reserve(kFramesAtOnce);
   news_.innovations.reserve(32 * kFramesAtOnce);
@@ -121,7 +122,10 @@ void CameraOdometry::advance(Nanoseconds time) {
   }
   while (const std::optional<Nanoseconds> stamp = frames.waiting() ? std::nullopt : gaps_.next())
     add_missing(*stamp);
+  const std::size_t known = news_.states.size();
   timeline.advance(time, news_);
+  if (keyframes_ && news_.states.size() > known)
+    keyframes_->add(timeline, std::span(news_.states).subspan(known), news_.innovations);
   if (frames.swapped().any()) explain_swaps(frames.swapped(), news_.events);
   if (!news_.states.empty())
     std::erase_if(news_.idle, [&](Nanoseconds idle) { return idle >= news_.states.front().time; });

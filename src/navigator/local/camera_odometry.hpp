@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "dunlin/settings.hpp"
+#include "estimation/flight_bundle/keyframe_log.hpp"
 #include "estimation/imu/imu_clock.hpp"
 #include "estimation/imu/imu_screen.hpp"
 #include "estimation/visual_inertial/aiding_counts.hpp"
@@ -43,6 +44,10 @@ class CameraOdometry {
   [[nodiscard]] const FrontEnd& front_end() const { return run_->frames.front_end(0); }
   /// Of the last frame that was run, in a level frame in which the body has that attitude.
   [[nodiscard]] Scene scene(const Mat3& level_R_body) const;
+  /// Of all runs. Null unless the flight is to be smoothed.
+  [[nodiscard]] const flight_bundle::KeyframeLog* keyframes() const {
+    return keyframes_ ? &*keyframes_ : nullptr;
+  }
   /// As refined so far.
   [[nodiscard]] Transform body_T_camera() const { return body_T_imu_ * odometry().mount().imu_T_camera; }
   [[nodiscard]] Summary summary() const;
@@ -74,6 +79,7 @@ class CameraOdometry {
   double max_latency_s_;
   Listener listener_;
   std::optional<Run> run_;
+  std::optional<flight_bundle::KeyframeLog> keyframes_;
   TrackerTap tap_;
   FrameGaps gaps_;
   News news_;

@@ -2,7 +2,7 @@
 
 #include <Eigen/Cholesky>
 
-#include "estimation/calibration/rig/band_system.hpp"
+#include "estimation/bundle/band_system.hpp"
 #include "estimation/calibration/rig/lens_conversion.hpp"
 #include "estimation/calibration/rig/visual_factor.hpp"
 #include "support/jacobian.hpp"

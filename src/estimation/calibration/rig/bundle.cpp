@@ -66,27 +66,11 @@ std::optional<BandSystem::Reduced> RigBundle::reduce(BandSystem& system, const I
 
 std::optional<BandSystem::Reduced> RigBundle::reduce(BandSystem& system,
                                                      const std::vector<KeyframeLink>& links) const {
-  constexpr int kState = BandSystem::kState, kPose = BandSystem::kPose, kImu = parameter_at::kImuSize;
-  constexpr int kColumns = KeyframeLink::kColumns;
   const int end = rig.size();
   Eigen::MatrixXd& corner = system.corner();
   double log_spread = 0;
   for (int k = 0; k < std::ssize(links); ++k) {
-    KeyframeLink::Jacobian jacobian;
-    const Vec<kState> residual = links[k].residual(keyframes[k], keyframes[k + 1], rig.imu, &jacobian);
-    const Mat<kColumns> normal = jacobian.transpose().lazyProduct(jacobian);
-    const Vec<kColumns> gradient = jacobian.transpose().lazyProduct(residual);
-    for (int side = 0; side < 2; ++side) {
-      const int at = side * kState;
-      system.own(k + side) += normal.block<kState, kState>(at, at);
-      system.border(k + side).leftCols<kImu>() += normal.block<kState, kImu>(at, 2 * kState);
-      system.border(k + side).col(end) += gradient.segment<kState>(at);
-    }
-    system.poses(k, 1) += normal.block<kState, kPose>(0, kState);
-    system.next_motion(k) += normal.block<kState, BandSystem::kMotion>(0, kState + kPose);
-    corner.topLeftCorner<kImu, kImu>() += normal.bottomRightCorner<kImu, kImu>();
-    corner.col(end).head<kImu>() += gradient.tail<kImu>();
-    corner(end, end) += residual.squaredNorm();
+    links[k].linearise(k, keyframes[k], keyframes[k + 1], rig.imu, system);
     log_spread += links[k].log_spread();
   }
 

@@ -4,14 +4,13 @@
 #include <vector>
 
 #include "core/geometry/transform.hpp"
+#include "estimation/bundle/imu_parameters.hpp"
 #include "estimation/calibration/lens/lens.hpp"
 
 namespace dunlin {
 
 /// Where each parameter is in a step or a covariance: first the IMU's, then each camera's.
 namespace parameter_at {
-constexpr int kGyroScale = 0, kGyroSkew = 3, kAccelScale = 6, kAccelSkew = 9, kAccelTurn = 12;
-constexpr int kGravityTilt = 15, kGravitySize = 17, kImuSize = 18;
 constexpr int kLens = 0, kRotation = kLensNumbers, kPosition = kRotation + 3, kOffset = kPosition + 3;
 constexpr int kReadoutTime = kOffset + 1, kCameraSize = kReadoutTime + 1;
 constexpr int camera(std::size_t index) { return kImuSize + kCameraSize * static_cast<int>(index); }
@@ -31,19 +30,6 @@ inline Vec2 towards_corner(const Lens& lens) { return 0.4 * Vec2(lens.width, len
 /// How the logarithm of a pixel's distance from the centre depends on the lens, for the ray that is seen so
 /// far out, or as far that way as the odometry looks.
 std::optional<LensNumbers> radial_slopes(const Lens& lens, Vec2 outward);
-
-/// The IMU's frame is the gyro's. The truth is the matrix times the reading, less a bias.
-struct ImuParameters {
-  Vec<parameter_at::kImuSize> values = Vec<parameter_at::kImuSize>::Zero();
-
-  [[nodiscard]] Mat3 gyro_matrix() const;
-  [[nodiscard]] Mat3 accel_matrix() const;
-  /// In the world's frame, whose third axis is roughly down.
-  [[nodiscard]] Vec3 gravity(Mat3* on_values = nullptr) const;
-};
-
-/// How a matrix times `reading` depends on the matrix's scales, skews and turn.
-Mat<3, 9> on_matrix(const Vec3& reading);
 
 struct RigParameters {
   ImuParameters imu;

@@ -1,7 +1,7 @@
 // The visual half of the bundle: the frames that are used, and the points that are seen in them.
 #pragma once
 
-#include "estimation/calibration/rig/band_system.hpp"
+#include "estimation/bundle/band_system.hpp"
 #include "estimation/calibration/rig/observations.hpp"
 #include "estimation/calibration/rig/visual_factor.hpp"
 

@@ -1,9 +1,10 @@
 // From a target's detections to a first path and the bundle's observations.
 #pragma once
 
+#include "estimation/bundle/inertial_factor.hpp"
 #include "estimation/calibration/lens/lens_fit.hpp"
-#include "estimation/calibration/rig/inertial_factor.hpp"
 #include "estimation/calibration/rig/observations.hpp"
+#include "estimation/calibration/rig/parameters.hpp"
 
 namespace dunlin {
 

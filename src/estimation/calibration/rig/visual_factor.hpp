@@ -1,7 +1,8 @@
 // Where a point appears in a frame, given the keyframe nearest to it and the camera's parameters.
 #pragma once
 
-#include "estimation/calibration/rig/inertial_factor.hpp"
+#include "estimation/bundle/inertial_factor.hpp"
+#include "estimation/calibration/rig/parameters.hpp"
 
 namespace dunlin {
 

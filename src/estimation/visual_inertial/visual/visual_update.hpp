@@ -66,6 +66,11 @@ class VisualUpdate {
   [[nodiscard]] static bool inside_out(const FilterState& state);
   void beware_of_traffic(int leader) { movers_[leader].beware(); }
   [[nodiscard]] bool among_traffic() const { return std::ranges::any_of(movers_, &Movers::common); }
+  /// Among traffic, a point must first have shown that it stands.
+  [[nodiscard]] bool doubted(const FilterState& state, const Sighting& sighting) const {
+    const Movers& movers = movers_[state.further.leader(sighting.camera)];
+    return movers.common() && !movers.stands(sighting.id);
+  }
 
  private:
   struct Work {
@@ -83,11 +88,6 @@ class VisualUpdate {
     std::vector<std::pair<double, const Sighting*>> candidates;
   };
 
-  /// Among traffic, a point must first have shown that it stands.
-  [[nodiscard]] bool doubted(const FilterState& state, const Sighting& sighting) const {
-    const Movers& movers = movers_[state.further.leader(sighting.camera)];
-    return movers.common() && !movers.stands(sighting.id);
-  }
   bool worth_keeping(const FilterState& state, Nanoseconds time, const RigSightings& seen);
   bool moved_on(const FilterState& state, const Sightings& sightings, int camera);
   void drop_unseen_landmarks(FilterState& state, const RigSightings& seen);

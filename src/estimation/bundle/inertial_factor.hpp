@@ -1,7 +1,9 @@
 // The IMU's state at a keyframe, and what its samples say of the motion to the next one.
 #pragma once
 
-#include "estimation/calibration/rig/parameters.hpp"
+#include "core/geometry/transform.hpp"
+#include "estimation/bundle/band_system.hpp"
+#include "estimation/bundle/imu_parameters.hpp"
 #include "estimation/imu/preintegration.hpp"
 
 namespace dunlin {
@@ -29,10 +31,16 @@ class KeyframeLink {
   /// The matrices of `parameters` have been applied to the readings.
   KeyframeLink(const ImuSpan& imu, const KeyframeState& from, Nanoseconds to, const ImuParameters& parameters,
                const ImuNoise& noise);
+  /// From readings that were summed earlier, in the same way. `mean` is theirs.
+  KeyframeLink(Preintegration sum, const ImuReading& mean, const KeyframeState& from,
+               const ImuParameters& parameters, const ImuNoise& noise);
 
   /// Whitened.
   Vec<kSize> residual(const KeyframeState& from, const KeyframeState& to, const ImuParameters& parameters,
                       Jacobian* jacobian = nullptr) const;
+  /// Adds it to the equations, whose first parameters are the IMU's. `from` is the keyframe of that number.
+  void linearise(int keyframe, const KeyframeState& from, const KeyframeState& to,
+                 const ImuParameters& parameters, BandSystem& system) const;
   /// Half the logarithm of the covariance's determinant.
   [[nodiscard]] double log_spread() const;
 

@@ -1,4 +1,4 @@
-#include "estimation/calibration/rig/band_system.hpp"
+#include "estimation/bundle/band_system.hpp"
 
 #include <Eigen/Cholesky>
 #include <algorithm>

@@ -1,4 +1,4 @@
-#include "estimation/calibration/rig/inertial_factor.hpp"
+#include "estimation/bundle/inertial_factor.hpp"
 
 #include <Eigen/Cholesky>
 #include <Eigen/LU>
@@ -35,13 +35,16 @@ KeyframeState KeyframeState::carried_to(Nanoseconds when, const ImuSpan& imu, co
 
 KeyframeLink::KeyframeLink(const ImuSpan& imu, const KeyframeState& from, Nanoseconds to,
                            const ImuParameters& parameters, const ImuNoise& noise)
-    : sum_(preintegrate(imu, from.time, to, {from.gyro_bias, from.accel_bias}, &noise)),
-      matrices_(parameters.values.head<parameter_at::kGravityTilt>()) {
+    : KeyframeLink(preintegrate(imu, from.time, to, {from.gyro_bias, from.accel_bias}, &noise),
+                   imu.mean(from.time, to), from, parameters, noise) {}
+
+KeyframeLink::KeyframeLink(Preintegration sum, const ImuReading& mean, const KeyframeState& from,
+                           const ImuParameters& parameters, const ImuNoise& noise)
+    : sum_(std::move(sum)), matrices_(parameters.values.head<parameter_at::kGravityTilt>()) {
   bias_ << from.gyro_bias, from.accel_bias;
   walk_weights_ << Vec3::Constant(1 / noise.gyro_walk), Vec3::Constant(1 / noise.accel_walk);
   walk_weights_ /= std::sqrt(sum_.seconds);
   // Over so short a time, a change of a matrix acts as a bias that is in proportion to the mean reading.
-  const ImuReading mean = imu.mean(from.time, to);
   on_matrices_ << -sum_.on_bias.leftCols<3>() * on_matrix(mean.rate).leftCols<6>(),
       -sum_.on_bias.rightCols<3>() * on_matrix(mean.force);
   whiten_ = sum_.covariance.llt().matrixL().solve(Mat<9>::Identity());
@@ -89,6 +92,28 @@ Vec<KeyframeLink::kSize> KeyframeLink::residual(const KeyframeState& from, const
   Vec<kSize> whitened;
   whitened << whiten_ * gains.cwiseProduct(miss), walk_weights_.cwiseProduct(next_bias - bias);
   return whitened;
+}
+
+void KeyframeLink::linearise(int keyframe, const KeyframeState& from, const KeyframeState& to,
+                             const ImuParameters& parameters, BandSystem& system) const {
+  constexpr int kPose = BandSystem::kPose, kImu = parameter_at::kImuSize;
+  Jacobian jacobian;
+  const Vec<kSize> miss = residual(from, to, parameters, &jacobian);
+  const Mat<kColumns> normal = jacobian.transpose().lazyProduct(jacobian);
+  const Vec<kColumns> gradient = jacobian.transpose().lazyProduct(miss);
+  Eigen::MatrixXd& corner = system.corner();
+  const Eigen::Index end = corner.cols() - 1;
+  for (int side = 0; side < 2; ++side) {
+    const int at = side * kSize;
+    system.own(keyframe + side) += normal.block<kSize, kSize>(at, at);
+    system.border(keyframe + side).leftCols<kImu>() += normal.block<kSize, kImu>(at, 2 * kSize);
+    system.border(keyframe + side).col(end) += gradient.segment<kSize>(at);
+  }
+  system.poses(keyframe, 1) += normal.block<kSize, kPose>(0, kSize);
+  system.next_motion(keyframe) += normal.block<kSize, BandSystem::kMotion>(0, kSize + kPose);
+  corner.topLeftCorner<kImu, kImu>() += normal.bottomRightCorner<kImu, kImu>();
+  corner.col(end).head<kImu>() += gradient.tail<kImu>();
+  corner(end, end) += miss.squaredNorm();
 }
 
 double KeyframeLink::log_spread() const {

@@ -1,0 +1,1 @@
+dunlin_library(bundle dunlin_imu dunlin_math)

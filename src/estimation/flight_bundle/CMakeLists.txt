@@ -1,0 +1,1 @@
+dunlin_library(flight_bundle dunlin_bundle dunlin_visual_inertial)

@@ -1,0 +1,75 @@
+#include "estimation/smoother/adjusted_track.hpp"
+
+#include <algorithm>
+
+namespace dunlin::smoother {
+namespace {
+
+using MotionSample = OdometryMotion::Sample;
+
+MotionSample moved_by(const Transform& new_T_old, const MotionSample& sample) {
+  return {sample.time, new_T_old * sample.pose, new_T_old.rotation * sample.velocity};
+}
+
+/// The turn about the vertical and the shift that lay one pose on another.
+Transform laid_on(const Transform& from, const Transform& to) {
+  const Mat3 turn = yaw_rotation(heading_between(from.rotation, to.rotation));
+  return {turn, to.position - turn * from.position};
+}
+
+OdometryMotion adjusted_motion(const OdometryMotion& odometry, std::span<const AdjustedSpan> spans) {
+  std::vector<MotionSample> samples = odometry.samples();
+  auto next = samples.begin();
+  Transform result_T_odometry;
+  for (const AdjustedSpan& span : spans) {
+    for (; next != samples.end() && next->time < span.front().time; ++next)
+      *next = moved_by(result_T_odometry, *next);
+    std::vector<MotionSample> before, after;
+    const Transform result_T_span =
+        laid_on(span.front().pose, result_T_odometry * odometry.at(span.front().time).pose);
+    for (const MotionSample& keyframe : span) {
+      before.push_back(odometry.at(keyframe.time));
+      after.push_back(moved_by(result_T_span, keyframe));
+    }
+    result_T_odometry = laid_on(before.back().pose, after.back().pose);
+    const OdometryMotion coarse = OdometryMotion::of_samples(std::move(before)),
+                         better = OdometryMotion::of_samples(std::move(after));
+    for (; next != samples.end() && next->time <= span.back().time; ++next) {
+      const MotionSample was = coarse.at(next->time), is = better.at(next->time);
+      const Transform change = is.pose * was.pose.inverse();
+      *next = {next->time, change * next->pose,
+               is.velocity + change.rotation * (next->velocity - was.velocity)};
+    }
+  }
+  for (; next != samples.end(); ++next) *next = moved_by(result_T_odometry, *next);
+  return OdometryMotion::of_samples(std::move(samples));
+}
+
+// An edge that sticks out of the spans by a keyframe or so is theirs all the same.
+bool is_adjusted(const Edge& edge, std::span<const AdjustedSpan> spans) {
+  constexpr Nanoseconds kMostLeftOut = 600'000'000;
+  Nanoseconds covered = 0;
+  auto span = std::ranges::upper_bound(spans, edge.from.time, {},
+                                       [](const AdjustedSpan& own) { return own.back().time; });
+  for (; span != spans.end() && span->front().time < edge.to.time; ++span)
+    covered += std::min(span->back().time, edge.to.time) - std::max(span->front().time, edge.from.time);
+  return covered > 0 && edge.to.time - edge.from.time - covered < kMostLeftOut;
+}
+
+}  // namespace
+
+Track adjusted_track(std::span<const State> states, std::span<const Edge> edges,
+                     std::span<const AdjustedSpan> spans) {
+  OdometryMotion motion = adjusted_motion(OdometryMotion::of_states(states), spans);
+  std::vector<Edge> adjusted(edges.begin(), edges.end());
+  for (Edge& edge : adjusted) {
+    if (!is_adjusted(edge, spans)) continue;
+    const Transform from = motion.at(edge.from.time).pose, to = motion.at(edge.to.time).pose;
+    const double heading = heading_between(to_rotation(edge.from.keyframe_R_body), from.rotation);
+    edge.translation = to_array(yaw_rotation(-heading) * (to.position - from.position));
+    edge.turn = wrap_angle(heading_between(to_rotation(edge.to.keyframe_R_body), to.rotation) - heading);
+  }
+  return track_of_edges(std::move(motion), adjusted);
+}
+
+}  // namespace dunlin::smoother
