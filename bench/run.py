@@ -28,6 +28,7 @@ import rig_calibration
 import ros2
 import round_trip
 import scale
+import smoothing
 import speed
 import survey
 import whole_flight
@@ -38,6 +39,7 @@ Part = Callable[[Bench], str]
 NEED_DATA: dict[str, Part] = {
     "recordings": odometry.recordings,
     "reference": odometry.reference,
+    "smoothing-recorded": smoothing.recorded,
     "pair": cameras.recording,
     "pair-reference": cameras.reference,
     "scale-rendered": scale.rendered,
@@ -80,6 +82,7 @@ PARTS = NEED_DATA | {
     "depth": survey.depth,
     "traffic": survey.traffic,
     "fusion": fusion.run,
+    "smoothing": smoothing.run,
     "indoor": indoors.cases,
     "missions": indoors.missions,
     "untagged": indoors.untagged_rooms,

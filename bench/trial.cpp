@@ -130,8 +130,10 @@ void Trial::fly(const Settings& settings) {
   }
   navigator.finish();
   collect();
-  summary_ = navigator.summary();
+  const double before = thread_cpu_ms();
   smoothed_ = navigator.smoothed();
+  figures_["smoothing_cpu_ms"] = thread_cpu_ms() - before;
+  summary_ = navigator.summary();
   terrain_ = navigator.terrain(smoothed_);
   // The first part holds the start.
   figures_["late_over_early_cpu"] = cpu_ms.back() / std::max(cpu_ms[1], 1e-9);
@@ -205,11 +207,20 @@ void Trial::judge_sigmas() {
   const State& first = output_.states.front();
   const Transform start_T_world =
       level_frame(simulation_.truth(first.time).world_T_body).transform().inverse();
-  double within = 0, speed_nees = 0;
+  const auto miss_of = [&](const State& state) -> Vec3 {
+    return to_vec(state.world_T_body.position) -
+           start_T_world * simulation_.truth(state.time).world_T_body.position;
+  };
+  const auto share_within = [&](const std::vector<State>& states) {
+    const auto within = std::ranges::count_if(states, [&](const State& state) {
+      return (miss_of(state).cwiseAbs().array() <= 3 * to_vec(state.position_sigma).array() + 0.01).all();
+    });
+    return static_cast<double>(within) / static_cast<double>(states.size());
+  };
+  double speed_nees = 0;
   for (const State& state : output_.states) {
     const sim::Truth truth = simulation_.truth(state.time);
-    const Vec3 miss = to_vec(state.world_T_body.position) - start_T_world * truth.world_T_body.position;
-    within += (miss.cwiseAbs().array() <= 3 * to_vec(state.position_sigma).array() + 0.01).all() ? 1 : 0;
+    const Vec3 miss = miss_of(state);
     const double speed_miss = to_vec(state.velocity).norm() - truth.velocity.norm();
     speed_nees += square(speed_miss) / to_vec(state.velocity_sigma).squaredNorm();
     figures_["final_error_m"] = miss.norm();
@@ -217,7 +228,8 @@ void Trial::judge_sigmas() {
     figures_["final_speed_error"] = speed_miss;
     figures_["final_speed_sigma"] = to_vec(state.velocity_sigma).norm();
   }
-  figures_["within_3_sigma"] = within / static_cast<double>(output_.states.size());
+  figures_["within_3_sigma"] = share_within(output_.states);
+  if (!smoothed_.empty()) figures_["smoothed_within_3_sigma"] = share_within(smoothed_);
   figures_["speed_nees"] = speed_nees / static_cast<double>(output_.states.size());
 }
 

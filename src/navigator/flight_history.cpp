@@ -92,8 +92,9 @@ void FlightHistory::smooth_visual(std::vector<State>& states, const WorldEstimat
   });
   doubt_lost_edges(edges, span, std::span(leaders_).subspan(first));
   const GnssCalibration receiver = world.calibration();
-  const std::vector<State> better = smoother::smooth(
-      span, edges, fixes_of(world.monitor(), receiver.latency_s), receiver, world.origin(), evidence, places, spans_of(adjustment(), span));
+  const std::vector<State> better =
+      smoother::smooth(span, edges, fixes_of(world.monitor(), receiver.latency_s), receiver, world.origin(),
+                       evidence, places, spans_of(adjustment(), span));
   for (auto i = first; i < end; ++i) {
     if (leaders_[i] == Leader::camera) states[i] = better[i - first];
   }

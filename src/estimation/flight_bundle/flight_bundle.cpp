@@ -5,13 +5,15 @@
 namespace dunlin::flight_bundle {
 namespace {
 
-void adjust_stretch(std::span<const LoggedKeyframe> stretch, const Transform& imu_T_body, Adjustment& all) {
+/// The first `skipped` keyframes only lead in.
+void adjust_stretch(std::span<const LoggedKeyframe> stretch, std::size_t skipped, const Transform& imu_T_body,
+                    Adjustment& all) {
   // In keyframes. Of each window, a lead-in and a look ahead are adjusted but not kept.
   constexpr std::size_t kKept = 240, kLeadIn = 10, kAhead = 30, kFewest = 10;
-  if (stretch.size() < kFewest) return;
-  const std::size_t links = stretch.size() - 1, windows = (links + kKept - 1) / kKept;
+  if (stretch.size() < skipped + kFewest) return;
+  const std::size_t links = stretch.size() - 1 - skipped, windows = (links + kKept - 1) / kKept;
   for (std::size_t i = 0; i < windows; ++i) {
-    const std::size_t first = i * links / windows, last = (i + 1) * links / windows;
+    const std::size_t first = skipped + i * links / windows, last = skipped + (i + 1) * links / windows;
     const std::size_t begin = first - std::min(first, kLeadIn),
                       end = std::min(last + kAhead + 1, stretch.size());
     const WindowFit fit = adjust_window(stretch.subspan(begin, end - begin));
@@ -33,7 +35,10 @@ void adjust_stretch(std::span<const LoggedKeyframe> stretch, const Transform& im
 
 Adjustment adjust(const KeyframeLog& log) {
   Adjustment all;
-  for (const Stretch& stretch : log.stretches()) adjust_stretch(stretch, log.imu_T_body(), all);
+  // After a break the filter goes on mending the motion across it, which the bundle knows nothing of.
+  constexpr std::size_t kMending = 10;  // keyframes
+  for (const Stretch& stretch : log.stretches())
+    adjust_stretch(stretch, &stretch == log.stretches().data() ? 0 : kMending, log.imu_T_body(), all);
   return all;
 }
 

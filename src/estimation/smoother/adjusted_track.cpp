@@ -1,6 +1,7 @@
 #include "estimation/smoother/adjusted_track.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace dunlin::smoother {
 namespace {
@@ -45,6 +46,26 @@ OdometryMotion adjusted_motion(const OdometryMotion& odometry, std::span<const A
   return OdometryMotion::of_samples(std::move(samples));
 }
 
+OdometryMotion corrected_motion(std::span<const State> states, std::span<const AdjustedSpan> spans) {
+  std::vector<MotionSample> samples = OdometryMotion::of_states(states).samples();
+  auto span = spans.begin();
+  auto state = states.begin();
+  Vec3 gained = Vec3::Zero(), last = samples.front().pose.position;
+  for (MotionSample& sample : std::span(samples).subspan(1)) {
+    const State& before = *state;
+    while (state->time < sample.time) ++state;
+    while (span != spans.end() && span->back().time <= before.time) ++span;
+    const Vec3 step = sample.pose.position - std::exchange(last, sample.pose.position);
+    if (span == spans.end() || sample.time <= span->front().time) {
+      const Mat3 turn =
+          yaw_rotation(heading_between(to_rotation(state->world_T_body.rotation), sample.pose.rotation));
+      gained += turn * (to_vec(state->world_T_body.position) - to_vec(before.world_T_body.position)) - step;
+    }
+    sample.pose.position += gained;
+  }
+  return OdometryMotion::of_samples(std::move(samples));
+}
+
 // An edge that sticks out of the spans by a keyframe or so is theirs all the same.
 bool is_adjusted(const Edge& edge, std::span<const AdjustedSpan> spans) {
   constexpr Nanoseconds kMostLeftOut = 600'000'000;
@@ -59,11 +80,13 @@ bool is_adjusted(const Edge& edge, std::span<const AdjustedSpan> spans) {
 }  // namespace
 
 Track adjusted_track(std::span<const State> states, std::span<const Edge> edges,
-                     std::span<const AdjustedSpan> spans) {
-  OdometryMotion motion = adjusted_motion(OdometryMotion::of_states(states), spans);
+                     std::span<const AdjustedSpan> spans, Elsewhere elsewhere) {
+  const bool by_edges = elsewhere == Elsewhere::edges;
+  OdometryMotion motion =
+      adjusted_motion(by_edges ? OdometryMotion::of_states(states) : corrected_motion(states, spans), spans);
   std::vector<Edge> adjusted(edges.begin(), edges.end());
   for (Edge& edge : adjusted) {
-    if (!is_adjusted(edge, spans)) continue;
+    if (by_edges && !is_adjusted(edge, spans)) continue;
     const Transform from = motion.at(edge.from.time).pose, to = motion.at(edge.to.time).pose;
     const double heading = heading_between(to_rotation(edge.from.keyframe_R_body), from.rotation);
     edge.translation = to_array(yaw_rotation(-heading) * (to.position - from.position));

@@ -1,5 +1,6 @@
 #include "estimation/smoother/ground.hpp"
 
+#include <map>
 #include <utility>
 
 #include "core/geometry/time.hpp"
@@ -12,6 +13,44 @@
 #include "estimation/smoother/factors/prior.hpp"
 
 namespace dunlin::smoother {
+namespace {
+
+// Loops between the same two stretches of the path share most of their error, so the finest stands for them
+// all. Each also fills the graph's factor in, so the stretches grow until few enough loops are left.
+std::vector<const LoopClosure*> thinned(const NodeChain& path, std::span<const LoopClosure> loops) {
+  constexpr std::size_t kPlenty = 400;
+  std::vector<const LoopClosure*> kept;
+  for (const LoopClosure& loop : loops) {
+    const bool apart =
+        path.leg_at(loop.to.time) >= path.leg_at(loop.from.time) + 2;  // no node twice in a term
+    if (apart && path.track().covers(loop.from.time) && path.track().covers(loop.to.time))
+      kept.push_back(&loop);
+  }
+  for (std::size_t legs = 1; legs == 1 || kept.size() > kPlenty; legs += legs / 4 + 1) {
+    std::map<std::pair<std::size_t, std::size_t>, const LoopClosure*> finest;
+    for (const LoopClosure* loop : kept) {
+      const LoopClosure*& best =
+          finest[{path.leg_at(loop->to.time) / legs, path.leg_at(loop->from.time) / legs}];
+      if (best == nullptr || loop->horizontal_sigma < best->horizontal_sigma) best = loop;
+    }
+    kept.clear();
+    for (const auto& [stretches, loop] : finest) kept.push_back(loop);
+  }
+  return kept;
+}
+
+// A vehicle that stands or hovers matches the same two pictures again and again, which together count once.
+double crowding(const LoopClosure& loop, std::span<const LoopClosure* const> all) {
+  constexpr Nanoseconds kSameVisit = 15'000'000'000;
+  constexpr double kSameSpotSigmas = 10;
+  return static_cast<double>(std::ranges::count_if(all, [&](const LoopClosure* other) {
+    return other->from.time == loop.from.time && std::abs(other->to.time - loop.to.time) < kSameVisit &&
+           (other->from_T_to.position - loop.from_T_to.position).norm() <=
+               kSameSpotSigmas * loop.horizontal_sigma;
+  }));
+}
+
+}  // namespace
 
 void add_map_fixes(Graph& graph, const NodeChain& path, std::span<const MapFix> fixes,
                    const WorldFrame& earth) {
@@ -118,15 +157,17 @@ void add_place_fixes(Graph& graph, const NodeChain& path, std::span<const PlaceF
 
 void add_loops(Graph& graph, const NodeChain& path, std::span<const LoopClosure> loops) {
   const OdometryMotion& motion = path.track().motion;
-  for (const LoopClosure& loop : loops) {
+  const std::vector<const LoopClosure*> kept = thinned(path, loops);
+  for (const LoopClosure* each : kept) {
+    const LoopClosure& loop = *each;
     const Attachment first = path.position(loop.from.time, loop.from_T_to.position),
                      second = path.position(loop.to.time);
-    if (second.leg < first.leg + 2) continue;  // a term cannot have a node twice
     const double turn = heading_between(motion.at(loop.to.time).pose.rotation,
                                         motion.at(loop.from.time).pose.rotation * loop.from_T_to.rotation);
-    graph.add({std::make_unique<LoopFactor>(first.vector, second.vector, turn,
-                                            Vec<4>(loop.horizontal_sigma, loop.horizontal_sigma,
-                                                   loop.vertical_sigma, loop.turn_sigma)),
+    Vec<4> sigma = std::sqrt(crowding(loop, kept)) *
+                   Vec<4>(loop.horizontal_sigma, loop.horizontal_sigma, loop.vertical_sigma, loop.turn_sigma);
+    sigma.head<3>() = (sigma.head<3>().array().square() + square(first.sigma) + square(second.sigma)).sqrt();
+    graph.add({std::make_unique<LoopFactor>(first.vector, second.vector, turn, sigma),
                {first.nodes[0], first.nodes[1], second.nodes[0], second.nodes[1]},
                {},
                true});

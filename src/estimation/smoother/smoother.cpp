@@ -50,8 +50,8 @@ void put_in_map(std::span<const PlaceFix> fixes, State& state) {
   state.in_map = true;
 }
 
-/// For a flight that nothing ties to the world but its start. Loops and the bundle give its shape; where it lies,
-/// and so how well that is known, stay as the causal estimate has them.
+/// For a flight that nothing ties to the world but its start. Loops and the bundle give its shape; where it
+/// lies, and so how well that is known, stay as the causal estimate has them.
 void reshape(Track track, std::span<const LoopClosure> loops, const std::optional<WorldFrame>& earth,
              std::vector<State>& states) {
   ChainPlacement placement;
@@ -85,14 +85,17 @@ std::vector<State> smooth(std::span<const State> states, std::span<const Edge> e
   std::vector<State> smoothed(states.begin(), states.end());
   const bool grounded = !ground.fixes.empty() || !ground.bearings.empty() || !places.empty();
   const bool loose = fixes.empty() && !grounded;
-  // Chaining the filter's edges measures no better than its states, which also take in corrections to the past.
+  // Chaining the filter's edges measures no better than its states, which also take in corrections to the
+  // past.
   if (states.empty() || (loose && ground.loops.empty() && adjusted.empty())) return smoothed;
 
   std::optional<WorldFrame> earth;
   if (origin || !fixes.empty()) earth.emplace(origin ? *origin : place_of(fixes.front()));
-  Track track = adjusted_track(states, edges, adjusted);
+  Track track = adjusted_track(states, edges, adjusted,
+                               loose && ground.loops.empty() ? Elsewhere::states : Elsewhere::edges);
   if (loose && (earth || ground.loops.empty())) {
-    if (!earth || (states.front().place && states.back().place)) reshape(std::move(track), ground.loops, earth, smoothed);
+    if (!earth || (states.front().place && states.back().place))
+      reshape(std::move(track), ground.loops, earth, smoothed);
     return smoothed;
   }
   std::vector<GraphFix> placed;

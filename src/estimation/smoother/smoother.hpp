@@ -20,7 +20,6 @@ namespace dunlin::smoother {
 std::vector<State> smooth(std::span<const State> states, std::span<const Edge> edges,
                           std::span<const GnssFix> fixes, const GnssCalibration& receiver,
                           const std::optional<Geodetic>& origin, const GroundEvidence& ground = {},
-                          std::span<const PlaceFix> places = {},
-                          std::span<const AdjustedSpan> adjusted = {});
+                          std::span<const PlaceFix> places = {}, std::span<const AdjustedSpan> adjusted = {});
 
 }  // namespace dunlin::smoother

@@ -146,6 +146,78 @@ TEST(Smoother, SigmasHoldOnASimulatedFlightWhateverTheFixes) {
   }
 }
 
+// The states of an odometry whose distances are too long.
+Arc stretched(Arc arc, double scale) {
+  for (State& state : arc.states) {
+    state.odometry_T_body.position = to_array(scale * to_vec(state.odometry_T_body.position));
+    state.odometry_velocity = to_array(scale * to_vec(state.odometry_velocity));
+    state.world_T_body = state.odometry_T_body;
+    state.position_sigma = {3, 3, 3};
+  }
+  for (Edge& edge : arc.edges) edge.translation = to_array(scale * to_vec(edge.translation));
+  return arc;
+}
+
+AdjustedSpan true_span(const Arc& arc, double from, double to, const Transform& span_T_world) {
+  AdjustedSpan span;
+  for (int i = 0; from + 0.4 * i < to + 0.01; ++i) {
+    const Transform pose = span_T_world * arc.pose(from + 0.4 * i);
+    span.push_back({to_nanoseconds(from + 0.4 * i), pose, kSpeed * pose.rotation.col(0)});
+  }
+  return span;
+}
+
+TEST(Smoother, AdjustedSpansReplaceTheOdometryAndItStandsBetweenThem) {
+  const Arc arc = stretched({0.1, 30, 20}, 1.02);
+  const std::vector<AdjustedSpan> spans{true_span(arc, 0, 8, {yaw_rotation(1), {5, 6, 7}}),
+                                        true_span(arc, 8, 12, {yaw_rotation(-2), {-50, 0, 1}}),
+                                        true_span(arc, 20, 30, {})};
+  const Vec3 gained = 0.02 * (arc.pose(20).position - arc.pose(12).position);
+  for (const State& state : smooth(arc.states, arc.edges, {}, {}, std::nullopt, {}, {}, spans)) {
+    const double t = to_seconds(state.time);
+    if (t > 12 && t < 20) continue;
+    const Vec3 miss = to_vec(state.world_T_body.position) - arc.pose(t).position;
+    ASSERT_LT((t < 20 ? miss : miss - gained).norm(), 0.01) << t;
+    ASSERT_EQ(state.position_sigma[0], 3);
+  }
+}
+
+TEST(Smoother, AFlightPlacedOnlyByItsStartIsReshapedWhereItLies) {
+  Arc arc = stretched({0.1, 30, 20}, 1.02);
+  const Transform world_T_odometry{yaw_rotation(2), {10, 20, 0}};
+  for (State& state : arc.states) {
+    state.world_T_body = to_pose(world_T_odometry * to_transform(state.odometry_T_body));
+    state.place = WorldFrame(kHome).place_of(to_vec(state.world_T_body.position));
+  }
+  const std::vector<AdjustedSpan> spans{true_span(arc, 0, 30, {})};
+  const State last = smooth(arc.states, arc.edges, {}, {}, kHome, {}, {}, spans).back();
+  EXPECT_LT(
+      (WorldFrame(kHome).position_of(last.place.value()) - world_T_odometry * arc.pose(30).position).norm(),
+      0.1);
+}
+
+TEST(Smoother, ThousandsOfLoopsHoldEveryLapToTheFirst) {
+  constexpr int kLapSeconds = 40, kSeconds = 30 * kLapSeconds;
+  const Arc truth(2 * kPi / kLapSeconds, kSeconds, 5);
+  Arc arc = truth;
+  for (Edge& edge : arc.edges) edge.translation[2] += 0.01;  // 6 m in all
+  GroundEvidence ground;
+  // Between keyframes, and each from a place that the vehicle does not quite pass through again.
+  for (double t = kLapSeconds + 0.13; t < kSeconds; t += 0.31) {
+    const double then = std::fmod(t, kLapSeconds) * 0.99;
+    ground.loops.push_back({{to_nanoseconds(then)},
+                            {to_nanoseconds(t)},
+                            truth.pose(then).inverse() * truth.pose(t),
+                            0.02,
+                            0.02,
+                            1e-3});
+  }
+  for (const State& state : smooth(arc.states, arc.edges, {}, {}, std::nullopt, ground)) {
+    const Vec3 miss = to_vec(state.world_T_body.position) - truth.pose(to_seconds(state.time)).position;
+    ASSERT_LT(miss.norm(), 0.1) << to_seconds(state.time);
+  }
+}
+
 TEST(Motion, FollowsATurnBetweenKeyframes) {
   const Arc arc(0.2, 10, 1);
   const OdometryMotion motion = OdometryMotion::of_edges(arc.edges);

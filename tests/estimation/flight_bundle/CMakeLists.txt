@@ -1,0 +1,1 @@
+dunlin_test(flight_bundle dunlin_flight_bundle)
