@@ -41,18 +41,11 @@ void doubt_lost_edges(std::vector<Edge>& edges, std::span<const State> states,
   }
 }
 
-/// The parts that lie among the states.
-std::vector<smoother::AdjustedSpan> spans_of(const flight_bundle::Adjustment& adjustment,
-                                             std::span<const State> states) {
-  constexpr Nanoseconds kReach = 150'000'000;  // a keyframe is at its exposure, and a state a little after
+std::vector<smoother::AdjustedSpan> spans_of(const flight_bundle::Adjustment& adjustment) {
   std::vector<smoother::AdjustedSpan> spans;
   for (const auto& keyframes : adjustment.spans) {
-    smoother::AdjustedSpan span;
-    for (const auto& [time, pose, velocity] : keyframes) {
-      if (time > states.front().time - kReach && time <= states.back().time)
-        span.push_back({time, pose, velocity});
-    }
-    if (span.size() > 1) spans.push_back(std::move(span));
+    spans.emplace_back();
+    for (const auto& [time, pose, velocity] : keyframes) spans.back().push_back({time, pose, velocity});
   }
   return spans;
 }
@@ -94,7 +87,7 @@ void FlightHistory::smooth_visual(std::vector<State>& states, const WorldEstimat
   const GnssCalibration receiver = world.calibration();
   const std::vector<State> better =
       smoother::smooth(span, edges, fixes_of(world.monitor(), receiver.latency_s), receiver, world.origin(),
-                       evidence, places, spans_of(adjustment(), span));
+                       evidence, places, spans_of(adjustment()));
   for (auto i = first; i < end; ++i) {
     if (leaders_[i] == Leader::camera) states[i] = better[i - first];
   }

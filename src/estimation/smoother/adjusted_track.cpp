@@ -18,6 +18,21 @@ Transform laid_on(const Transform& from, const Transform& to) {
   return {turn, to.position - turn * from.position};
 }
 
+// A flight with no place has no states while its camera is blind, and so no motion to lay anything on.
+bool has_state_near(std::span<const State> states, Nanoseconds time) {
+  constexpr Nanoseconds kReach = 150'000'000;  // a keyframe is at its exposure, and a state a little after
+  const auto next = std::ranges::lower_bound(states, time - kReach, {}, &State::time);
+  return next != states.end() && next->time < time + kReach;
+}
+
+std::vector<AdjustedSpan> among_states(std::span<const AdjustedSpan> spans, std::span<const State> states) {
+  std::vector<AdjustedSpan> kept(spans.begin(), spans.end());
+  for (AdjustedSpan& span : kept)
+    std::erase_if(span, [&](const MotionSample& keyframe) { return !has_state_near(states, keyframe.time); });
+  std::erase_if(kept, [](const AdjustedSpan& span) { return span.size() < 2; });
+  return kept;
+}
+
 OdometryMotion adjusted_motion(const OdometryMotion& odometry, std::span<const AdjustedSpan> spans) {
   std::vector<MotionSample> samples = odometry.samples();
   auto next = samples.begin();
@@ -67,26 +82,29 @@ OdometryMotion corrected_motion(std::span<const State> states, std::span<const A
 }
 
 // An edge that sticks out of the spans by a keyframe or so is theirs all the same.
-bool is_adjusted(const Edge& edge, std::span<const AdjustedSpan> spans) {
+bool is_adjusted(const Edge& edge, std::span<const AdjustedSpan> spans, std::span<const State> states) {
   constexpr Nanoseconds kMostLeftOut = 600'000'000;
   Nanoseconds covered = 0;
   auto span = std::ranges::upper_bound(spans, edge.from.time, {},
                                        [](const AdjustedSpan& own) { return own.back().time; });
   for (; span != spans.end() && span->front().time < edge.to.time; ++span)
     covered += std::min(span->back().time, edge.to.time) - std::max(span->front().time, edge.from.time);
-  return covered > 0 && edge.to.time - edge.from.time - covered < kMostLeftOut;
+  const Nanoseconds left_out = edge.to.time - edge.from.time - covered;
+  return left_out == 0 || (covered > 0 && left_out < kMostLeftOut && has_state_near(states, edge.from.time) &&
+                           has_state_near(states, edge.to.time));
 }
 
 }  // namespace
 
 Track adjusted_track(std::span<const State> states, std::span<const Edge> edges,
-                     std::span<const AdjustedSpan> spans, Elsewhere elsewhere) {
+                     std::span<const AdjustedSpan> given, Elsewhere elsewhere) {
+  const std::vector<AdjustedSpan> spans = among_states(given, states);
   const bool by_edges = elsewhere == Elsewhere::edges;
   OdometryMotion motion =
       adjusted_motion(by_edges ? OdometryMotion::of_states(states) : corrected_motion(states, spans), spans);
   std::vector<Edge> adjusted(edges.begin(), edges.end());
   for (Edge& edge : adjusted) {
-    if (by_edges && !is_adjusted(edge, spans)) continue;
+    if (by_edges && !is_adjusted(edge, spans, states)) continue;
     const Transform from = motion.at(edge.from.time).pose, to = motion.at(edge.to.time).pose;
     const double heading = heading_between(to_rotation(edge.from.keyframe_R_body), from.rotation);
     edge.translation = to_array(yaw_rotation(-heading) * (to.position - from.position));

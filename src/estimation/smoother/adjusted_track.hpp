@@ -5,7 +5,7 @@
 
 namespace dunlin::smoother {
 
-/// Two keyframes or more, in a level frame of their own.
+/// Keyframes in a level frame of their own.
 using AdjustedSpan = std::vector<OdometryMotion::Sample>;
 
 /// What gives the motion outside the spans: the edges, or the states' world positions. Those take in the
@@ -15,6 +15,6 @@ enum class Elsewhere { edges, states };
 /// As track_of_edges. The spans are in the order of time. Each is laid on the motion before it, and between
 /// its keyframes the states give the detail. An edge keeps the filter's covariance.
 Track adjusted_track(std::span<const State> states, std::span<const Edge> edges,
-                     std::span<const AdjustedSpan> spans, Elsewhere elsewhere);
+                     std::span<const AdjustedSpan> given, Elsewhere elsewhere);
 
 }  // namespace dunlin::smoother
