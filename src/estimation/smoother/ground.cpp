@@ -157,6 +157,8 @@ void add_place_fixes(Graph& graph, const NodeChain& path, std::span<const PlaceF
 
 void add_loops(Graph& graph, const NodeChain& path, std::span<const LoopClosure> loops) {
   const OdometryMotion& motion = path.track().motion;
+  // The edges state the filter's sigmas and the bundle does about twice as well, so loops must be as modest.
+  constexpr double kLoopInflation = 2;
   const std::vector<const LoopClosure*> kept = thinned(path, loops);
   for (const LoopClosure* each : kept) {
     const LoopClosure& loop = *each;
@@ -164,7 +166,7 @@ void add_loops(Graph& graph, const NodeChain& path, std::span<const LoopClosure>
                      second = path.position(loop.to.time);
     const double turn = heading_between(motion.at(loop.to.time).pose.rotation,
                                         motion.at(loop.from.time).pose.rotation * loop.from_T_to.rotation);
-    Vec<4> sigma = std::sqrt(crowding(loop, kept)) *
+    Vec<4> sigma = kLoopInflation * std::sqrt(crowding(loop, kept)) *
                    Vec<4>(loop.horizontal_sigma, loop.horizontal_sigma, loop.vertical_sigma, loop.turn_sigma);
     sigma.head<3>() = (sigma.head<3>().array().square() + square(first.sigma) + square(second.sigma)).sqrt();
     graph.add({std::make_unique<LoopFactor>(first.vector, second.vector, turn, sigma),
