@@ -209,6 +209,7 @@ Reconstruction solve_network(Network& network, const SolverInputs& inputs, const
   tell(0.8);
   adjust_all(network, kAllPoints, 1, 4);
   drop_outliers(network);
+  doubt_level_control(network);
   tell(0.9);
 
   const ModelControl::OriginRise rise = model ? model->origin_rise(network) : ModelControl::OriginRise{};

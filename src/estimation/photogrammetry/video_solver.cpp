@@ -7,7 +7,8 @@ namespace dunlin {
 namespace {
 
 constexpr int kVideoFeatures = 400, kKeptFrameSide = 640;
-constexpr double kKeptEvery = 0.25;  // longer sides of travel
+constexpr double kKeptEvery = 0.25;                    // longer sides of travel
+constexpr Nanoseconds kKeptNoOftener = 1'000'000'000;  // which bounds the memory
 
 // The tracker needs a lens only to foresee a turn, so any will do.
 CameraCalibration nominal_pinhole(const Frame& frame) {
@@ -36,6 +37,7 @@ struct VideoSolver::VideoWork {
   std::optional<photogrammetry::VideoTracks> tracks;
   std::map<int, KeptPicture> kept;  // by frame
   double kept_at = -HUGE_VAL;
+  Nanoseconds kept_time = 0;
 };
 
 VideoSolver::VideoSolver(std::vector<Telemetry> track, Map map)
@@ -59,6 +61,8 @@ void VideoSolver::add(const Frame& frame) {
   }
   work.tracker->track(frame, yaw_rotation(spin), interval_s);
   if (!work.tracks->add(work.tracker->points()) || work.tracks->travel() < work.kept_at + kKeptEvery) return;
+  if (!work.kept.empty() && frame.time < work.kept_time + kKeptNoOftener) return;
+  work.kept_time = frame.time;
   work.kept.try_emplace(static_cast<int>(work.tracks->frames().size()) - 1, frame, kKeptFrameSide);
   work.kept_at = work.tracks->travel();
 }

@@ -26,7 +26,7 @@ TEST(Video, EveryWayOfFlyingIsSolvedWithinItsSigmas) {
     const FilmScore score = solve_film(plan);
     expect_honest(score);
     EXPECT_GT(score.solved.points.size(), 300);
-    if (name == "Sideways") continue;  // only the ground's slope hints at its pitch
+
     EXPECT_LT(score.attitude_deg, 6);
     EXPECT_LT(score.ground_rms, 15);
   }

@@ -8,6 +8,19 @@ namespace dunlin::photogrammetry {
 namespace {
 
 constexpr double kModelDatumSigma = 2;
+constexpr double kHillyShare = 0.3, kLevelShare = 0.03;  // a point's sigma from the level, over its range
+
+// Flying along its own x axis, a camera could have any pitch.
+bool flies_sideways(const Network& network, const Station& first) {
+  constexpr double kOffLine = 0.15, kWander = 3;
+  const Vec3 right = first.pose.rotation.col(0);
+  return std::ranges::all_of(network.stations, [&](const Station& other) {
+    const Vec3 way = other.pose.position - first.pose.position;
+    return other.group != first.group ||
+           (!other.stated.value[kPitch] && (skew(right) * way).norm() < kWander + kOffLine * way.norm() &&
+            (other.pose.rotation.col(0) - right).norm() < kOffLine);
+  });
+}
 
 // A longer lens stretches the scene along the camera's axis, and the scale then keeps the travel as long as
 // it was. This is how the ground's depth below the camera changes, both as logarithms.
@@ -48,19 +61,28 @@ std::vector<DepthHint> hints_by(const Network& network, const MeasuredPoints& me
 
 void add_level_control(Network& network, const MeasuredPoints& measured) {
   constexpr std::size_t kPoints = 8, kFewest = 20;
-  constexpr double kReliefShare = 0.3;  // of the range, for each point
+
   for (const Station& station : network.stations) {
     std::vector<int> points = measured.firm(station, kFewest);
     if (!station.placed() || points.size() < kFewest) continue;
     points.resize(kPoints);
+    const double share = flies_sideways(network, station) ? kLevelShare : kHillyShare;
     for (const int index : points) {
       const Vec3& position = measured[index]->position;
       network.datum[kGroundDown] += position.z() / kPoints;
-      network.points[index].controls.push_back({kDown, 0,
-                                                kReliefShare * (position - station.pose.position).norm(),
-                                                -BlockVector::Unit(kGroundDown)});
+      network.points[index].controls.push_back(
+          {kDown, 0, share * (position - station.pose.position).norm(), -BlockVector::Unit(kGroundDown)});
     }
     return;
+  }
+}
+
+void doubt_level_control(Network& network) {
+  for (TiePoint& point : network.points) {
+    for (GroundControl& control : point.controls) {
+      if (control.on_datum[kGroundDown] != 0 && point.local.z() > 0)
+        control.sigma = std::max(control.sigma, kHillyShare / point.local.z());
+    }
   }
 }
 

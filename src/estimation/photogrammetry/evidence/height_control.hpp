@@ -9,8 +9,10 @@
 
 namespace dunlin::photogrammetry {
 
-/// Takes the first ground in view to be roughly level.
+/// Takes the first ground in view to be roughly level; and quite level, if nothing else gives the pitch.
 void add_level_control(Network& network, const MeasuredPoints& measured);
+/// Level ground is the best guess, but the covariances must allow for a hillside.
+void doubt_level_control(Network& network);
 
 /// How deep the first ground that each lens sees would be, if it were level with the take-off.
 std::vector<DepthHint> take_off_hints(const Network& network, const MeasuredPoints& measured);

@@ -50,10 +50,14 @@ void tell_lenses(const Network& network, const NetworkErrors& errors, Reconstruc
           " The pictures say little of it, so the ground's depth is as doubtful; a tilt of the camera would "
           "settle both.";
     result.findings.push_back({FindingKind::focal_length, false, text});
-    if (longest - widest > kClearZoom)
-      result.findings.push_back(
-          {FindingKind::zoom, false,
-           fmt::format("The camera zooms, by up to {:.2f} times.", std::exp(longest - widest))});
+    if (longest - widest < kClearZoom) continue;
+    const bool stated =
+        std::ranges::any_of(network.stations, [](const Station& station) { return station.stated.zooming; });
+    result.findings.push_back(
+        {FindingKind::zoom, !stated,
+         fmt::format(
+             "The camera zooms, by up to {:.2f} times.{}", std::exp(longest - widest),
+             stated ? "" : " The track does not say so: if nobody zoomed, it may be another video's.")});
   }
 }
 

@@ -93,6 +93,11 @@ std::optional<SolvedView> ViewMaker::between(int before, const VideoFrame& frame
       sightings.push_back({&point, {before, found->pixel, found->flow}});
   }
 
+  // Where a hover ends, only the points that last to the next keyframe have a depth.
+  const auto ends = [&](const KnownSighting& each) { return each.point->seen.back().station == before; };
+  if (closed && sightings.size() - std::ranges::count_if(sightings, ends) >= 3 * kFewest)
+    std::erase_if(sightings, ends);
+
   const double since_s = to_seconds(frame.time) - first.time_s, span_s = last.time_s - first.time_s;
   const double share = span_s > 0 ? since_s / span_s : 0;
   Station guess{.lens = first.lens, .pose = interpolate(first.pose, last.pose, share)};
@@ -103,9 +108,12 @@ std::optional<SolvedView> ViewMaker::between(int before, const VideoFrame& frame
                        1e-4 + std::abs(last.zoom - first.zoom));
   Station own = guess;
   PoseEquations sums;
-  for (const double softness : {100, 20, 4, 1, 1}) {
+  // A tilt and a shift look much alike, so while outliers still pull, it may only turn.
+  constexpr double kRough = 10, kHeldInformation = 1e6;
+  for (const double softness : {100, 10, 5, 3, 2, 1, 1}) {
     sums = equations(own, sightings, softness);
     sums.information.diagonal() += prior;
+    if (softness >= kRough) sums.information.diagonal().head<3>().array() += kHeldInformation;
     sums.gradient.head<3>() += prior.head<3>().cwiseProduct(own.pose.position - guess.pose.position);
     sums.gradient[Station::kZoom] += prior[Station::kZoom] * (own.zoom - guess.zoom);
     const BlockVector step = -sums.information.llt().solve(sums.gradient);
