@@ -61,6 +61,16 @@ def test_a_flight_is_found_in_its_map_and_extends_it_in_place(field, own_map, tm
     assert "Remembered places" in report and "In the visual map" in report
 
 
+def test_the_stored_sample_opens_whole_and_is_still_recognised(field, tmp_path):
+    held = described(SAMPLE)
+    assert held["version"] == 1 and held["ground_views"] >= 2 and held["points"] == 400
+    dunlin("run", field, "--out", tmp_path, "--map", SAMPLE, "--no-report")
+    assert column(tmp_path, "in_map")[-1] == "1"
+    # The flight has no receiver, so its latitude is the map's word.
+    true_latitude = np.loadtxt(field / "truth/geodetic.csv", delimiter=",")[-1, 1]
+    assert float(column(tmp_path, "latitude")[-1]) == pytest.approx(true_latitude, abs=1e-4)
+
+
 def test_the_way_from_home_is_in_the_trajectory(field, first_map):
     north, east, sigma = (
         float(column(first_map.parent, f"from_home_{name}_m")[-1]) for name in ("north", "east", "sigma")
