@@ -27,7 +27,7 @@ def place_of(north: float, east: float) -> tuple[float, float]:
 
 def north_east_of(latitude: float, longitude: float) -> Array:
     bearing, _, distance = EARTH.inv(LONGITUDE, LATITUDE, longitude, latitude)
-    return np.array([np.cos(np.radians(bearing)), np.sin(np.radians(bearing))]) * float(distance)
+    return np.array([distance * np.cos(np.radians(bearing)), distance * np.sin(np.radians(bearing))])
 
 
 @dataclass(frozen=True)
