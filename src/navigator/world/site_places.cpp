@@ -16,8 +16,24 @@ double contradiction(const Vec3& apart, const Vec3& sigma, const Vec3& other_sig
 
 }  // namespace
 
+bool SiteSource::is_proven(Nanoseconds time, const ByMap& by_map) {
+  constexpr double kFirm = 0.15, kElsewhere = 0.5;  // m
+  const Vec3& position = by_map.site_T_body.position;
+  // Nobody begins outside the border, unless the site is a region of the Earth.
+  if (!frame_.on_earth() &&
+      site_map::depth_in(site_map::to_ring(site_.border), site_map::flat(position)) < 0) {
+    probation_ = {position};
+    return false;
+  }
+  if (!probation_ && by_map.match_sigma < kFirm) return true;
+  if (!probation_) probation_ = {position};
+  if (!probation_->left && (position - probation_->position).norm() > kElsewhere) probation_->left = time;
+  return probation_->left && by_map.recognised >= *probation_->left && by_map.match_sigma < kFirm;
+}
+
 void SiteSource::hear_from_map(Nanoseconds time, const std::optional<ByMap>& by_map,
                                std::vector<Event>& events) {
+  if (by_map && !found_in_map_ && !is_proven(time, *by_map)) return;
   if (by_map && !by_map_ && !placed_by_tags())
     events.push_back({time, "site_placed",
                       "the visual map puts the vehicle at " + site_map::spelt(by_map->site_T_body.position)});

@@ -19,6 +19,8 @@ class SiteSource {
     Transform site_T_body;
     Vec3 velocity, sigma;
     double heading_sigma;
+    double match_sigma;      ///< without the map's own
+    Nanoseconds recognised;  ///< when a place last was
   };
 
   /// `map` has a site. Throws InputError if its places are not tied to that.
@@ -77,6 +79,7 @@ class SiteSource {
   [[nodiscard]] std::optional<State> by_filter(State state) const;
   [[nodiscard]] static std::optional<State> joined(const State& state, const std::optional<State>& by_filter,
                                                    const std::optional<ByMap>& by_map);
+  bool is_proven(Nanoseconds time, const ByMap& by_map);
   void summarise_map(Summary& summary) const;
   void level(Nanoseconds time, Output& out);
   void carry_to(Nanoseconds time, Output& out);
@@ -100,6 +103,12 @@ class SiteSource {
   bool from_start_ = false;           // the filter carries the stated start
   bool has_map_, found_in_map_ = false;
   std::optional<ByMap> by_map_;
+  /// A vague first match, as of one far patch, is too often wrong, and staring at it proves nothing.
+  struct Probation {
+    Vec3 position;
+    std::optional<Nanoseconds> left;  ///< when the vehicle had moved away from there
+  };
+  std::optional<Probation> probation_;
   double most_from_tags_ = 0;  // that the map has been, beyond both their sigmas
 
   // While it follows.
