@@ -178,11 +178,11 @@ FittedPose search_start(const SiteSurfaces& surfaces, std::span<const FlownView>
     if (score > most) most = score, best = pose;
   };
   const auto search_height = [&] {
-    const FittedPose level = best;
+    const FittedPose level = best;  // NOLINT(performance-unnecessary-copy-initialization): `best` changes
     for (int down = -kSteps; down <= kSteps; ++down) consider(level + kStep * down * FittedPose::Unit(2));
   };
   search_height();
-  const FittedPose middle = best;
+  const FittedPose middle = best;  // NOLINT(performance-unnecessary-copy-initialization): likewise
   const int shifts = std::min(static_cast<int>(4 * sigmas[0] / kStep), kSteps),
             turns = std::min(static_cast<int>(4 * sigmas[at::kHeading] / kTurnStep), kSteps);
   for (int turn = -turns; turn <= turns; ++turn) {
