@@ -119,7 +119,7 @@ ScaleSpace::ScaleSpace(const Frame& frame) {
       add_extrema(differences, static_cast<int>(octaves_.size()) - 1, layer, extrema_);
     layers.resize(kLayersPerOctave + 1);
     const BlurredPlane& last = layers.back();
-    first.resize(last.rows() / 2, last.cols() / 2);
+    first = BlurredPlane(last.rows() / 2, last.cols() / 2);
     for (int y = 0; y < first.rows(); ++y) {
       for (int x = 0; x < first.cols(); ++x) first(y, x) = last(2 * y, 2 * x);
     }
