@@ -217,12 +217,23 @@ def test_options_for_a_log_are_refused(photos, tmp_path):
     assert "--no-gnss is for a log" in dunlin("run", photos, "--out", tmp_path, "--no-gnss", status=2).stderr
 
 
-def test_photos_of_a_logged_flight_are_placed_by_its_triggers(log, tmp_path):
-    start = int(np.loadtxt(log / "imu0/data.csv", delimiter=",", max_rows=2, dtype=str)[0, 0])
+@pytest.fixture(scope="module")
+def logged(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("logged")
+    changes = ("gnss.enabled=true", "duration_s=20", "camera.rate_hz=5")
+    dunlin("simulate", "demo", "--out", folder, *(f"--set={change}" for change in changes))
+    return folder / "mav0"
+
+
+def test_photos_of_a_logged_flight_are_placed_by_its_triggers(logged, tmp_path):
+    log = shutil.copytree(logged, tmp_path / "mav0", ignore=shutil.ignore_patterns("cam0"))
+    start = int((log / "imu0/data.csv").read_text().splitlines()[1].split(",")[0])
     seconds = [9.4, 12.7, 18.2]
     (log / "trigger0").mkdir()
     triggers = [start + round(1e9 * s) for s in (7.3, *seconds)]
-    (log / "trigger0/data.csv").write_text("#timestamp [ns]\n" + "".join(f"{stamp}\n" for stamp in triggers))
+    (log / "trigger0/data.csv").write_text(
+        "#timestamp [ns],sequence\n" + "".join(f"{stamp},{i}\n" for i, stamp in enumerate(triggers))
+    )
     (tmp_path / "photos").mkdir()
     for i, second in enumerate(seconds):
         save_photo(tmp_path / f"photos/{i}.jpg", Image.new("L", (8, 8)), View(second + 77.1, 0, 0))
@@ -240,10 +251,11 @@ def test_photos_of_a_logged_flight_are_placed_by_its_triggers(log, tmp_path):
     )
 
 
-def test_a_logs_own_frames_are_in_geo_txt(flight, result):
-    names = [line.split()[0] for line in (result / "geo.txt").read_text().splitlines()[1:]]
-    assert len(names) > 100
-    assert all((flight / "mav0/cam0/data" / name).exists() for name in names)
+def test_a_logs_own_frames_are_in_geo_txt(logged, tmp_path):
+    dunlin("run", logged, "--out", tmp_path, "--no-report")
+    names = [line.split()[0] for line in (tmp_path / "geo.txt").read_text().splitlines()[1:]]
+    assert len(names) > 50
+    assert all((logged / "cam0/data" / name).exists() for name in names)
 
 
 # The first fix in each file's text, in the order that its SOURCE.md gives.
