@@ -187,7 +187,7 @@ void GnssMonitor::vouch() {
 }
 
 void GnssMonitor::overrule(Nanoseconds now, const Vec3& offset, const std::string& reason,
-                           std::vector<Event>& events) {
+                           std::vector<Event>& events, const Vec3& rate) {
   rollbacks_.push_back(
       {"gnss", begun_ - to_nanoseconds(credit_s_), std::max(last_fused_, begun_), offset.norm()});
   standing_.clear();
@@ -197,7 +197,7 @@ void GnssMonitor::overrule(Nanoseconds now, const Vec3& offset, const std::strin
   cross_check_ = {};
   candidate_.reset();
   first_miss_.reset();
-  trust_.reject(now, reason + "; every fix was taken back", {offset, Vec3::Zero(), true}, events);
+  trust_.reject(now, reason + "; every fix was taken back", {offset, rate, true}, events);
 }
 
 void GnssMonitor::move_origin(const Vec3& by) {

@@ -46,7 +46,9 @@ class GnssMonitor {
   /// The flight is placed by more than the receiver's word.
   void vouch();
   /// Better evidence puts the fixes `offset` from the truth. All are taken back; its placing must follow.
-  void overrule(Nanoseconds now, const Vec3& offset, const std::string& reason, std::vector<Event>& events);
+  /// `rate` is that of a drag.
+  void overrule(Nanoseconds now, const Vec3& offset, const std::string& reason, std::vector<Event>& events,
+                const Vec3& rate = Vec3::Zero());
   /// Every place so far was that far short of the truth.
   void move_origin(const Vec3& by);
   /// No fix older than `settled` will come any more.

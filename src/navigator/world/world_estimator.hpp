@@ -94,7 +94,9 @@ class WorldEstimator {
   static constexpr double kHeldByFixesSeconds = 3;
 
   void hold(const WorldFilter::Prior& prior);
-  void overrule_receiver(const WorldFilter::Prior& truth, const std::string& by, Output& out);
+  /// It has been dragged from the truth since that time.
+  void overrule_receiver(const WorldFilter::Prior& truth, Nanoseconds since, const std::string& by,
+                         Output& out);
   /// After a source has been fused.
   void take_hold();
 

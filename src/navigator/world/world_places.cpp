@@ -56,18 +56,20 @@ void WorldEstimator::catch_up() {
 }
 
 void WorldEstimator::hold(const WorldFilter::Prior& prior) {
-  monitor_.hold({odometry_history_[odometry_history_.newest()].time, prior}, odometry_history_);
+  monitor_.hold({newest_step().time, prior}, odometry_history_);
   take_hold();
   held_by_places_ = true;
   catch_up();
 }
 
-void WorldEstimator::overrule_receiver(const WorldFilter::Prior& truth, const std::string& by, Output& out) {
+void WorldEstimator::overrule_receiver(const WorldFilter::Prior& truth, Nanoseconds since,
+                                       const std::string& by, Output& out) {
   const Vec3 miss = present_->part(world_at::kPosition) - truth.position;
-  monitor_.overrule(odometry_history_[odometry_history_.newest()].time, miss,
+  const Nanoseconds now = newest_step().time;
+  monitor_.overrule(now, miss,
                     fmt::format("the fixes are {:.0f} m {} of {}", miss.head<2>().norm(),
                                 compass_point({miss.x(), miss.y(), 0}), by),
-                    out.events);
+                    out.events, miss / std::max(to_seconds(now - since), 1.0));
   monitor_.take_over(WorldFrame(origin().value()), truth, std::nullopt, odometry_history_);
   take_hold();
 }
@@ -79,7 +81,7 @@ void WorldEstimator::hold_to_loops(const WorldByPlaces& places, Output& out) {
     if (const auto better = improvement(*places.best.alone, *now.alone))
       monitor_.reckon_from(*better, odometry_history_);
   }
-  const Nanoseconds time = odometry_history_[odometry_history_.newest()].time;
+  const Nanoseconds time = newest_step().time;
   if (!monitor_.believed(time, kHeldByFixesSeconds)) {
     accused_ = false;
     if (!places.best.believed || contradict(*places.best.believed, *now.believed)) return;
@@ -96,7 +98,7 @@ void WorldEstimator::hold_to_loops(const WorldByPlaces& places, Output& out) {
       gap * to_seconds(places.witness->time - *first_step_) / to_seconds(time - places.witness->time);
   truth.sigma.head<2>().setConstant(std::hypot(level_sigma(truth), before / 2));
   overrule_receiver(
-      truth,
+      truth, places.witness->time,
       fmt::format("where they put this same place {:.0f} s ago", to_seconds(time - places.witness->time)),
       out);
 }
@@ -116,9 +118,9 @@ bool WorldEstimator::hold_to_map(WorldFilter::Prior prior, const Geodetic& map_o
   if (contradicted && !conclusive) return false;
   if (contradicted || level_sigma(prior) < level_sigma(*now.alone))
     monitor_.reckon_from(prior, odometry_history_);
-  const Nanoseconds time = odometry_history_[odometry_history_.newest()].time;
+  const Nanoseconds time = newest_step().time;
   if (contradicted && monitor_.believed(time)) {
-    overrule_receiver(prior, "where the visual map puts the vehicle", out);
+    overrule_receiver(prior, *first_step_, "where the visual map puts the vehicle", out);
   } else if (!monitor_.believed(time, kHeldByFixesSeconds)) {
     if (const auto better = contradicted ? prior : improvement(prior, *now.believed, held_by_places_))
       hold(*better);

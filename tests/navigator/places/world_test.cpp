@@ -56,6 +56,15 @@ TEST(WorldByPlaces, WitnessesADragTooSlowForTheOdometry) {
   EXPECT_LT(held.error(500), 3.5 * held.at(500).position_sigma[0]);
 }
 
+TEST(WorldByPlaces, KeepsOutADragOnceThePlacesAreLeftBehind) {
+  const auto until_caught = [ground = remembering()](double t, Circuit& circuit) {
+    if (circuit.named("gnss_rejected").empty()) ground(t, circuit);
+  };
+  const Circuit circuit(700, dragged_at(0.04, 100), 1, until_caught);
+  const Nanoseconds caught = circuit.named("gnss_rejected").at(0).time;
+  EXPECT_LT(circuit.named("gnss_trusted").back().time, caught);
+}
+
 TEST(WorldByPlaces, NeverAccusesAnHonestReceiver) {
   for (unsigned seed = 1; seed <= 5; ++seed)
     EXPECT_TRUE(Circuit(600, {}, seed, remembering()).named("gnss_rejected").empty()) << seed;
