@@ -7,21 +7,14 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
+import footage
 import numpy as np
-from campaign import DATA, ROOT, TOOLS, Bench, call, rms, table
+from campaign import DATA, ROOT, Bench, call, rms, table
 from numpy.typing import NDArray
 from PIL import Image
-from round_trip import PHOTO, render
+from round_trip import render
 
 WINDOW = 128  # pixels of the source photo, 39 m
-
-
-def footage(bench: Bench, tilt: int) -> Path:
-    def make(folder: Path) -> None:
-        words = ("--gsd", 0.3048, "--footage", "--tilt", tilt, "--map", PHOTO)
-        call(TOOLS / "make_round_trip.py", PHOTO, folder, *words)
-
-    return bench.cached(f"mosaic-footage-{tilt}", make)
 
 
 def shift_between(first: NDArray[Any], second: NDArray[Any]) -> float:
@@ -108,9 +101,9 @@ def run(bench: Bench) -> str:
     ]
     taps = []
     for tilt in (90, 45):
-        flight, name = footage(bench, tilt), f"video at {tilt}"
+        flight, name = footage.render(bench, tilt), f"video at {tilt}"
         words = (flight / "DJI_0001.MP4", "--detections", flight / "detections.csv")
-        mosaics.append(mosaic_row(bench, name, flight / "ortho.tif", *words))
+        mosaics.append(mosaic_row(bench, name, footage.render(bench, 90) / "ortho.tif", *words))
         taps.append(tap_row(name, flight, bench.work / f"runs/mosaic-videoat{tilt}"))
     return "\n".join(
         [

@@ -29,7 +29,7 @@ def apart(first, second):
     return 111_200 * np.hypot(north, east * np.cos(np.radians(float(first[0]))))
 
 
-def gdal(*command):
+def tool(*command):
     if not shutil.which(command[0]):
         pytest.skip(f"{command[0]} is not there")
     return subprocess.run([*map(str, command)], capture_output=True, text=True, check=True).stdout
@@ -37,7 +37,7 @@ def gdal(*command):
 
 def value_at(raster, latitude, longitude):
     return [
-        float(v) for v in gdal("gdallocationinfo", "-valonly", "-wgs84", raster, longitude, latitude).split()
+        float(v) for v in tool("gdallocationinfo", "-valonly", "-wgs84", raster, longitude, latitude).split()
     ]
 
 
@@ -96,18 +96,18 @@ def stamp_of(field, shot):
 
 def test_both_rasters_are_cloud_optimised_and_on_the_earth(mapped):
     for name, bands in (("mosaic", ["Red", "Green", "Blue", "Alpha"]), ("coverage", ["gsd_m", "views"])):
-        info = json.loads(gdal("gdalinfo", "-json", mapped / f"{name}.tif"))
+        info = json.loads(tool("gdalinfo", "-json", mapped / f"{name}.tif"))
         assert [band.get("description", band["colorInterpretation"]) for band in info["bands"]] == bands
         assert "UTM zone" in info["coordinateSystem"]["wkt"]
         assert info["metadata"]["IMAGE_STRUCTURE"]["LAYOUT"] == "COG"
         assert ("overviews" in info["bands"][0]) == (max(info["size"]) > 256)
         validator = "osgeo_utils.samples.validate_cloud_optimized_geotiff"
-        assert "is a valid" in gdal(
+        assert "is a valid" in tool(
             "/usr/bin/python3", "-m", validator, "--full-check=yes", mapped / f"{name}.tif"
         )
 
 
-def test_things_are_in_the_mosaic_where_they_stand_and_in_their_colour(field, mapped):
+def expect_red_things(field, mapped):
     places = {row[1]: row[2:4] for row in rows_of(field / "truth/objects.csv")}
     near = {row[1] for row in rows_of(field / "mav0/detections.csv")[200:] if float(row[3]) > 300}
     assert len(near) >= 2
@@ -116,6 +116,10 @@ def test_things_are_in_the_mosaic_where_they_stand_and_in_their_colour(field, ma
         assert red > 2 * green and alpha == 255
         gsd, views = value_at(mapped / "coverage.tif", *places[number])
         assert 0.2 < gsd < 1 and views > 10
+
+
+def test_things_are_in_the_mosaic_where_they_stand_and_in_their_colour(field, mapped):
+    expect_red_things(field, mapped)
 
 
 def test_the_mosaic_is_the_same_on_one_thread_and_goes_with_a_run_that_has_none(field, mapped, tmp_path):
@@ -129,10 +133,30 @@ def test_the_mosaic_is_the_same_on_one_thread_and_goes_with_a_run_that_has_none(
 def test_a_flight_with_no_place_gets_maps_in_metres(field, chromium, tmp_path):
     told = dunlin("run", field, "--out", tmp_path, "--mosaic", "--no-gnss").stderr
     assert "no place on the Earth" in told
-    assert "coordinateSystem" not in json.loads(gdal("gdalinfo", "-json", tmp_path / "mosaic.tif"))
+    assert "coordinateSystem" not in json.loads(tool("gdalinfo", "-json", tmp_path / "mosaic.tif"))
     album = Album(chromium, tmp_path / "report.html")
     album.go(len(album.shots) // 2)
     assert "m north" in album.tap(320, 400)
+
+
+def test_a_logs_video_is_laid_in_colour(field, tmp_path):
+    frames = field / "mav0/cam0/data"
+    source = [
+        "-framerate",
+        "10",
+        "-f",
+        "image2",
+        "-c:v",
+        "mjpeg",
+        "-pattern_type",
+        "glob",
+        "-i",
+        frames / "*",
+    ]
+    tool("ffmpeg", "-v", "error", *source, "-preset", "ultrafast", "-crf", 18, "-g", 10, tmp_path / "a.mp4")
+    calibration = field / "mav0/cam0/sensor.yaml"
+    dunlin("run", field, "--video", tmp_path / "a.mp4", "--calib", calibration, "--out", tmp_path, "--mosaic")
+    expect_red_things(field, tmp_path)
 
 
 def test_what_cannot_have_a_mosaic_says_why(field, tmp_path):
@@ -188,7 +212,8 @@ def test_the_sky_and_far_ground_get_no_coordinates(album):
 def yellow_pixels(browser, pane):
     count = """const canvas = document.querySelector(arguments[0] + ' canvas');
         const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
-        return data.filter((red, i) => i % 4 === 0 && red > 240 && data[i + 1] > 190 && data[i + 2] < 90).length"""
+        const yellow = (red, i) => i % 4 === 0 && red > 240 && data[i + 1] > 190 && data[i + 2] < 90;
+        return data.filter(yellow).length"""
     browser.wait_for_drawing()
     return browser.execute_script(count, pane)
 

@@ -31,23 +31,28 @@ double CellGrid::between(const std::vector<float>& values, const Vec2& place) co
   return along(row) + (cell.x() - row) * (along(std::min(row + 1, rows - 1)) - along(row));
 }
 
-std::vector<float> distances_to(const CellGrid& grid, const std::vector<bool>& marked) {
-  std::vector<float> distances(grid.size());
-  for (int cell = 0; cell < grid.size(); ++cell) distances[cell] = marked[cell] ? 0 : INFINITY;
+void limit_slopes(const CellGrid& grid, const std::vector<float>& slopes, std::vector<float>& values) {
   const auto straight = static_cast<float>(grid.spacing), slanted = std::numbers::sqrt2_v<float> * straight;
   // A chamfer transform: one sweep down the grid, and one back.
   for (const int way : {1, -1}) {
     for (int row = way > 0 ? 0 : grid.rows - 1; grid.has(row, 0); row += way) {
       for (int column = way > 0 ? 0 : grid.columns - 1; grid.has(row, column); column += way) {
-        float& own = distances[row * grid.columns + column];
+        float& own = values[row * grid.columns + column];
+        const float slope = slopes[row * grid.columns + column];
         for (const auto& [up, back] : {std::pair(0, 1), {1, 1}, {1, 0}, {1, -1}}) {
           const int r = row - way * up, c = column - way * back;
           if (grid.has(r, c))
-            own = std::min(own, distances[r * grid.columns + c] + (up * back == 0 ? straight : slanted));
+            own = std::min(own, values[r * grid.columns + c] + slope * (up * back == 0 ? straight : slanted));
         }
       }
     }
   }
+}
+
+std::vector<float> distances_to(const CellGrid& grid, const std::vector<bool>& marked) {
+  std::vector<float> distances(grid.size());
+  for (int cell = 0; cell < grid.size(); ++cell) distances[cell] = marked[cell] ? 0 : INFINITY;
+  limit_slopes(grid, std::vector(grid.size(), 1.0F), distances);
   return distances;
 }
 

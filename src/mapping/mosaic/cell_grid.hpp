@@ -45,6 +45,9 @@ struct CellGrid {
   [[nodiscard]] CellWindow window(const Extent& extent) const;
 };
 
+/// Lowers the values until none is further above a neighbour's than its own slope allows.
+void limit_slopes(const CellGrid& grid, const std::vector<float>& slopes, std::vector<float>& values);
+
 /// From each cell to the nearest that is marked, in metres, to within 8%. Infinite if none is.
 std::vector<float> distances_to(const CellGrid& grid, const std::vector<bool>& marked);
 

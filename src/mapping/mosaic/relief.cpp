@@ -13,8 +13,10 @@ using LevelCosts = Eigen::Array<std::int16_t, kLevels, 1>;
 
 // In the units of contrast_of().
 constexpr float kWorstDifference = 48, kUnknownDifference = 28;
-constexpr std::int16_t kSlopeCost = 14, kCliffCost = 110;
-constexpr float kLevelCost = 0.08;  // for each level away from the surface
+constexpr float kCostScale = 8;  // so that whole numbers hold their means
+constexpr int kPoolings = 2;
+constexpr std::int16_t kSlopeCost = 40, kCliffCost = 400;
+constexpr float kLevelCost = 0.1;  // for each level away from the surface
 
 Eigen::ArrayXXf box_blurred(Eigen::ArrayXXf values, int rounds) {
   for (int pass = 0; pass < 2 * rounds; ++pass) {
@@ -26,14 +28,34 @@ Eigen::ArrayXXf box_blurred(Eigen::ArrayXXf values, int rounds) {
   return values;
 }
 
+/// Along each axis in turn.
+Eigen::ArrayXXf median_filtered(Eigen::ArrayXXf values) {
+  constexpr int kReach = 10;
+  for (int pass = 0; pass < 2; ++pass) {
+    Eigen::ArrayXXf turned(values.cols(), values.rows());
+    for (Eigen::Index line = 0; line < values.cols(); ++line) {
+      for (Eigen::Index at = 0; at < values.rows(); ++at) {
+        std::array<float, 2 * kReach + 1> near{};
+        for (int k = -kReach; k <= kReach; ++k)
+          near[k + kReach] = values(std::clamp<Eigen::Index>(at + k, 0, values.rows() - 1), line);
+        std::ranges::nth_element(near, near.begin() + kReach);
+        turned(line, at) = near[kReach];
+      }
+    }
+    values = std::move(turned);
+  }
+  return values;
+}
+
 /// Its texture alone, with a sigma of about 32 around 128, whatever the light.
 Bitmap contrast_of(const Bitmap& picture) {
   constexpr float kNoise = 2;
+  constexpr int kWide = 16;  // rounds of blurring
   Eigen::ArrayXXf grey(picture.width, picture.height);
   for (Eigen::Index i = 0; i < grey.size(); ++i)
     grey(i) = picture.pixels[i * picture.channels + picture.channels / 2];
-  const Eigen::ArrayXXf band = (grey + box_blurred(grey, 1)) / 2 - box_blurred(grey, 5);
-  const Eigen::ArrayXXf spread = (box_blurred(band.square(), 5) + kNoise * kNoise).sqrt();
+  const Eigen::ArrayXXf band = (grey + box_blurred(grey, 1)) / 2 - box_blurred(grey, kWide);
+  const Eigen::ArrayXXf spread = (box_blurred(band.square(), kWide) + kNoise * kNoise).sqrt();
   Bitmap contrast = Bitmap::blank(picture.width, picture.height, 1);
   for (Eigen::Index i = 0; i < grey.size(); ++i)
     contrast.pixels[i] = static_cast<std::uint8_t>(std::clamp(128 + 32 * band(i) / spread(i), 0.0F, 255.0F));
@@ -74,7 +96,8 @@ class ReliefSweep {
         }
       }
     }
-    return (sums / counts + kLevelCost * (Line::LinSpaced(0, kLevels - 1) - kGroundLevel).abs() + 0.5F)
+    return (kCostScale * sums / counts + kLevelCost * (Line::LinSpaced(0, kLevels - 1) - kGroundLevel).abs() +
+            0.5F)
         .cast<std::int16_t>();
   }
 
@@ -140,12 +163,50 @@ void add_paths(const Overlaps& overlaps, const std::vector<LevelCosts>& costs, i
   }
 }
 
+/// Each cell's costs become the mean of those around it: one pixel says too little in a canopy.
+void pool(const Overlaps& overlaps, std::vector<LevelCosts>& costs, std::vector<LevelCosts>& spare) {
+  for (const int down : {0, 1}) {
+    for (std::size_t own = 0; own < costs.size(); ++own) {
+      const int cell = overlaps.stacks()[own].cell, row = cell / overlaps.grid().columns,
+                column = cell % overlaps.grid().columns;
+      const auto beside = [&](int way) -> const LevelCosts& {
+        const int other = overlaps.index(row + way * down, column + way * (1 - down));
+        return costs[other < 0 ? own : other];
+      };
+      spare[own] = (beside(-1) + costs[own] + beside(1) + 1) / 3;
+    }
+    costs.swap(spare);
+  }
+}
+
 float best_level(const LevelCosts& totals) {
   Eigen::Index best = 0;
   totals.minCoeff(&best);
   if (best == 0 || best == kLevels - 1) return static_cast<float>(best);
   const float below = totals[best - 1] - totals[best], above = totals[best + 1] - totals[best];
   return static_cast<float>(best) + (below - above) / (2 * (below + above) + 1e-3F);
+}
+
+/// Ground that falls away as steeply as the line of sight is a smear, so the relief is worn down, toward the
+/// surface, to what each cell's best view can show.
+void wear_down(const Landscape& landscape, const Overlaps& overlaps, std::span<const LayerPicture> layers,
+               std::vector<float>& relief) {
+  constexpr double kShare = 0.65, kSteepest = 3;
+  const CellGrid& grid = overlaps.grid();
+  std::vector<float> slopes(grid.size(), kSteepest), hollows(grid.size());
+  for (const Overlaps::Stack& stack : overlaps.stacks()) {
+    const Vec3 way = landscape.surface.point_at(landscape.chart.to_world(grid.middle_of(stack.cell))) -
+                     layers[stack.views[0].layer].shot->world_T_camera.position;
+    slopes[stack.cell] = static_cast<float>(
+        std::clamp(kShare * (way.z() - relief[stack.cell]) / way.head<2>().norm(), 0.0, kSteepest));
+  }
+  for (int cell = 0; cell < grid.size(); ++cell) {
+    hollows[cell] = std::max(-relief[cell], 0.0F);
+    relief[cell] += hollows[cell];
+  }
+  limit_slopes(grid, slopes, relief);
+  limit_slopes(grid, slopes, hollows);
+  for (int cell = 0; cell < grid.size(); ++cell) relief[cell] -= hollows[cell];
 }
 
 }  // namespace
@@ -156,6 +217,8 @@ std::vector<float> find_relief(const Landscape& landscape, const Overlaps& overl
   std::vector<LevelCosts> costs, totals(overlaps.stacks().size(), LevelCosts::Zero());
   costs.reserve(totals.size());
   for (const Overlaps::Stack& stack : overlaps.stacks()) costs.push_back(sweep.costs_of(stack));
+  for (int round = 0; round < kPoolings; ++round) pool(overlaps, costs, totals);
+  std::ranges::fill(totals, LevelCosts::Zero());
   for (int way = 0; way < 9; ++way) {
     if (way != 4) add_paths(overlaps, costs, way / 3 - 1, way % 3 - 1, totals);
   }
@@ -165,9 +228,11 @@ std::vector<float> find_relief(const Landscape& landscape, const Overlaps& overl
     relief[overlaps.stacks()[i].cell] =
         static_cast<float>(sweep.step()) * (best_level(totals[i]) - kGroundLevel);
   fill_smoothly(relief, grid.rows, grid.columns);
-  // A cliff in it would tear the picture that is laid across.
+  // A speck or a cliff in it would tear the picture that is laid across.
   constexpr int kSmoothings = 2;
   Eigen::Map<Eigen::ArrayXXf> whole(relief.data(), grid.columns, grid.rows);
+  whole = median_filtered(whole);
+  wear_down(landscape, overlaps, layers, relief);
   whole = box_blurred(whole, kSmoothings);
   return relief;
 }

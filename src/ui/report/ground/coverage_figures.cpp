@@ -36,6 +36,9 @@ std::string mosaic_sentence(const MosaicFigures& figures) {
   if (figures.seam_places > 0)
     sentence +=
         fmt::format(" They meet within {} along half of the seams.", centimetres(figures.seam_median_m));
+  if (10 * figures.seams_unmatched > figures.seam_places)
+    sentence += fmt::format(" Along {:.0f}% they do not match.",
+                            100.0 * figures.seams_unmatched / figures.seam_places);
   return sentence;
 }
 
