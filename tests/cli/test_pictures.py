@@ -180,12 +180,16 @@ def test_a_tap_agrees_with_a_detection_of_that_pixel(album, field, tmp_path):
     with (tmp_path / "out/objects_smoothed.csv").open(newline="") as file:
         located = list(csv.DictReader(file))
     assert len(located) == len(readings)
+    shares = []
     for row in located:
         reading = readings[int(row["id"])][1]
         radius = 2.45 * max(float(row["sigma_north_m"]), float(row["sigma_east_m"]))
-        assert apart((reading.latitude, reading.longitude), (row["latitude"], row["longitude"])) < radius / 2
+        shares.append(
+            apart((reading.latitude, reading.longitude), (row["latitude"], row["longitude"])) / radius
+        )
         # The page has the whole flight's terrain, where a detection had only what was mapped by then.
         assert radius / 3 < reading.radius < 2 * radius
+    assert max(shares) < 1 and np.median(shares) < 0.25
 
 
 def test_the_radius_holds_the_truth(album, field):

@@ -16,7 +16,7 @@ constexpr float kWorstDifference = 48, kUnknownDifference = 28;
 constexpr float kCostScale = 8;  // so that whole numbers hold their means
 constexpr int kPoolings = 2;
 constexpr std::int16_t kSlopeCost = 40, kCliffCost = 400;
-constexpr float kLevelCost = 0.1;  // for each level away from the surface
+constexpr float kLevelCost = 0.25;  // for each level away from the surface
 
 Eigen::ArrayXXf box_blurred(Eigen::ArrayXXf values, int rounds) {
   for (int pass = 0; pass < 2 * rounds; ++pass) {
@@ -81,14 +81,19 @@ class ReliefSweep {
 
   /// How much the best view of a cell differs from the others, were the cell at each level.
   [[nodiscard]] LevelCosts costs_of(const Overlaps::Stack& stack) const {
-    constexpr float kPoorView = 2.5;
+    constexpr float kPoorView = 2.5, kLeastParallax = 0.08;
     using Line = Eigen::Array<float, kLevels, 1>;
     Line sums = Line::Constant(kUnknownDifference / 2), counts = Line::Constant(0.5), best, other;
     const Vec3 ground =
         landscape_.surface.point_at(landscape_.chart.to_world(overlaps_.grid().middle_of(stack.cell)));
+    const auto way_from = [&](int layer) -> Vec3 {
+      return (ground - cameras_[layer].position()).normalized();
+    };
     if (stack.count > 1 && stack.views[0].cost < kPoorView && sample(stack.views[0].layer, ground, best)) {
       for (const CellView& view : stack.used().subspan(1)) {
-        if (!sample(view.layer, ground, other)) continue;
+        // From one place, as in a hover, views agree at any height.
+        const double parallax = (way_from(view.layer) - way_from(stack.views[0].layer)).norm();
+        if (parallax < kLeastParallax || !sample(view.layer, ground, other)) continue;
         for (int level = 0; level < kLevels; ++level) {
           if (std::min(best[level], other[level]) < 0) continue;
           sums[level] += std::min(std::abs(best[level] - other[level]), kWorstDifference);
