@@ -11,6 +11,7 @@ target_link_libraries(dunlin PRIVATE
   dunlin_footage_command
   dunlin_gather
   dunlin_fuse
+  dunlin_import_site
   dunlin_live
   dunlin_logs
   dunlin_output

@@ -1,7 +1,7 @@
 # Every build compiles the targets, so that they keep up with the parsers. Only Clang's has libFuzzer.
 add_library(dunlin_fuzz_targets OBJECT targets.cpp)
 target_link_libraries(dunlin_fuzz_targets PUBLIC dunlin_fleet_link dunlin_fuse dunlin_planner dunlin_ros2 dunlin_sitl
-                      dunlin_footage dunlin_map_file dunlin_site_tie dunlin_target_detection)
+                      dunlin_dxf dunlin_footage dunlin_map_file dunlin_site_tie dunlin_target_detection)
 
 if(CMAKE_CXX_FLAGS_RELEASE MATCHES "fuzzer")
   # It parses nothing, and takes Clang a quarter of an hour with the sanitizers.

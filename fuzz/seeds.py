@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import bags
+import drawings
 import drone_files
 import numpy as np
 from campaign import DATA, ROOT
@@ -331,6 +332,7 @@ SEEDS: dict[str, Callable[[], list[bytes]]] = {
         b"EPSG:4326\na.jpg 8.5 47.4 480 10 5 1 0.1 0.2\n",
     ],
     "gopro": gopro,
+    "dxf": lambda: [drawings.dxf(drawings.walls() + drawings.swings(), binary=b) for b in (False, True)],
     "site": lambda: [
         b'{"version": 1, "blocked": [{"f": 1, "r": 2, "d": -3}]}',
         *(path.read_bytes() for path in ROOT.glob("scenarios/indoor/*.json")),

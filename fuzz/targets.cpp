@@ -13,6 +13,7 @@
 #include "dunlin/planner.hpp"
 #include "io/autopilot/parameter_client.hpp"
 #include "io/autopilot/report_reader.hpp"
+#include "io/dxf/dxf_file.hpp"
 #include "io/fleet_link/fleet_files.hpp"
 #include "io/fleet_link/protocol.hpp"
 #include "io/fleet_link/range_lines.hpp"
@@ -37,6 +38,7 @@
 #include "io/ros2/frame_tree.hpp"
 #include "io/ros2/names.hpp"
 #include "io/ros2/sensor_messages.hpp"
+#include "mapping/floor_plan/site_from_drawing.hpp"
 #include "mapping/site_tie/site_identity.hpp"
 #include "perception/target_detection/target.hpp"
 #include "sim/outdoor/files/scenario_file.hpp"
@@ -186,6 +188,8 @@ void read_site_map(Bytes bytes) {
   site_json(site);
   static_cast<void>(Planner(site).plan({1, 1, -1}, {9, 9, -2}));
 }
+
+void read_drawing(Bytes bytes) { site_json(floor_plan::site_from_drawing(read_dxf(saved(bytes)), {}).site); }
 
 void require(bool holds, const char* otherwise) {
   if (!holds) throw std::logic_error(otherwise);
@@ -354,6 +358,7 @@ constexpr Target kTargets[] = {{"ulog", read_log},
                                {"positions", read_positions},
                                {"gopro", read_gopro_track},
                                {"site", read_site_map},
+                               {"dxf", read_drawing},
                                {"g2o", read_graph},
                                {"edges", read_edge_file},
                                {"map", read_visual_map},

@@ -17,7 +17,8 @@ void* open_library() {
       return library;
   }
   throw InputError(
-      "reading a raster needs GDAL 3.1 or later, which could not be loaded. On Debian: apt-get install "
+      "reading a raster or a drawing needs GDAL 3.1 or later, which could not be loaded. On Debian: apt-get "
+      "install "
       "gdal-bin");
 }
 
@@ -60,6 +61,19 @@ Gdal load() {
   bind(api.transform, "OCTTransform");
   bind(api.destroy_transformation, "OCTDestroyCoordinateTransformation");
   bind(api.last_error, "CPLGetLastErrorMsg");
+  bind(api.file_from_memory, "VSIFileFromMemBuffer");
+  bind(api.close_file, "VSIFCloseL");
+  bind(api.remove_file, "VSIUnlink");
+  bind(api.layer, "GDALDatasetGetLayer");
+  bind(api.next_feature, "OGR_L_GetNextFeature");
+  bind(api.destroy_feature, "OGR_F_Destroy");
+  bind(api.field_index, "OGR_F_GetFieldIndex");
+  bind(api.field_text, "OGR_F_GetFieldAsString");
+  bind(api.geometry, "OGR_F_GetGeometryRef");
+  bind(api.part_count, "OGR_G_GetGeometryCount");
+  bind(api.part, "OGR_G_GetGeometryRef");
+  bind(api.point_count, "OGR_G_GetPointCount");
+  bind(api.point, "OGR_G_GetPoint");
 
   // Its messages go into exceptions, not to the terminal.
   using Handler = void(int, int, const char*);

@@ -18,7 +18,7 @@ struct Gdal {
     int has_window = 0;
     double window[4]{};
   };
-  static constexpr unsigned kOpenRaster = 0x02, kVerboseError = 0x40;
+  static constexpr unsigned kOpenRaster = 0x02, kOpenVector = 0x04, kVerboseError = 0x40;
   static constexpr int kRead = 0, kFloat32 = 6, kAllValid = 0x01, kLongitudeFirst = 0;
 
   Handle (*open)(const char*, unsigned, const char* const*, const char* const*, const char* const*);
@@ -52,6 +52,20 @@ struct Gdal {
   int (*transform)(Handle, int, double*, double*, double*);
   void (*destroy_transformation)(Handle);
   const char* (*last_error)();
+
+  Handle (*file_from_memory)(const char*, char*, std::uint64_t, int);
+  int (*close_file)(Handle);
+  int (*remove_file)(const char*);
+  Handle (*layer)(Handle, int);
+  Handle (*next_feature)(Handle);
+  void (*destroy_feature)(Handle);
+  int (*field_index)(Handle, const char*);
+  const char* (*field_text)(Handle, int);
+  Handle (*geometry)(Handle);
+  int (*part_count)(Handle);
+  Handle (*part)(Handle, int);
+  int (*point_count)(Handle);
+  void (*point)(Handle, int, double*, double*, double*);
 };
 
 /// Throws InputError if GDAL is not installed.
