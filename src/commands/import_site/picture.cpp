@@ -69,7 +69,7 @@ std::string import_picture_svg(const floor_plan::Drawing& drawing, const floor_p
     svg += fmt::format("<rect x='{:.0f}' y='{:.0f}' width='14' height='10' fill='{}'/>", key_x, foot + 65,
                        colour) +
            label(key_x + 18, foot + 75, words);
-    key_x += 30 + 6.4 * static_cast<double>(words.size());
+    key_x += 34 + 6.8 * static_cast<double>(words.size());
   };
   for (const auto& [part, colour, words] : kPartStyles) {
     if (std::ranges::count(imported.parts, part) == 0) continue;
