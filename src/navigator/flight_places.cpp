@@ -20,6 +20,19 @@ void adopt(State& state, const PoseByPlaces& pose) {
   state.position_sigma = to_array(whole_sigma(pose));
 }
 
+/// The odometry goes on learning its scale, which remembered poses never do. So it keeps its own pose as far
+/// as the loops' disagreement may be their noise.
+PoseByPlaces beyond_noise(PoseByPlaces pose, const State& state) {
+  constexpr double kSigmas = 3;
+  const Transform own = to_transform(state.world_T_body);
+  const Vec3 apart = own.position - pose.frame_T_body.position;
+  const double noise = square(kSigmas * pose.match_sigma), kept = noise / (noise + apart.squaredNorm());
+  pose.frame_T_body = interpolate(pose.frame_T_body, own, kept);
+  pose.velocity += kept * (to_vec(state.velocity) - pose.velocity);
+  pose.sigma = (pose.sigma.cwiseAbs2() + (kept * apart).cwiseAbs2()).cwiseSqrt();
+  return pose;
+}
+
 }  // namespace
 
 bool FlightEstimator::shares_frame_with_map() const {
@@ -61,7 +74,7 @@ void FlightEstimator::place_by_memory(Row& row) {
     return;
   }
   if (state.place || site_) return;
-  if (const std::optional<PoseByPlaces> pose = places_.by_loops()) adopt(state, *pose);
+  if (const std::optional<PoseByPlaces> pose = places_.by_loops()) adopt(state, beyond_noise(*pose, state));
 }
 
 FrameKind FlightEstimator::frame_of(const State& state) const {

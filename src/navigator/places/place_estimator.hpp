@@ -23,6 +23,7 @@ struct PoseByPlaces {
   Vec3 map_sigma = Vec3::Zero();
   double map_heading_sigma = 0;
   Nanoseconds recognised = 0;  ///< when that was
+  double match_sigma = 0;      ///< horizontally
   double evidence = 0;         ///< the sum of the strengths behind it
 };
 
@@ -103,6 +104,7 @@ class PlaceEstimator {
 
   std::vector<PlaceId> last_loops_;
   std::optional<Nanoseconds> looped_;
+  double loop_sigma_ = 0;
   std::optional<MapPlace> last_recognised_;  // with the time at which it was
   std::vector<LoopClosure> loops_;
   std::vector<PlaceFix> fixes_;

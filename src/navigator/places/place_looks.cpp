@@ -106,6 +106,7 @@ bool PlaceEstimator::close_loops(std::span<const PlaceMatch> matches, const Reme
   if (verdict.fused.empty()) return false;
 
   looped_ = time;
+  loop_sigma_ = std::sqrt(verdict.fused.front().match.offset.covariance.diagonal().head<2>().maxCoeff());
   last_loops_.clear();
   for (const auto& [match, pose, span] : verdict.fused) {
     const MapPlace& then = find_place(own_, match.place)->place;
