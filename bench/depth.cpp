@@ -28,12 +28,12 @@ class Comparison {
     const Transform camera = simulation_.true_camera_at(frame.time);
     mapper_.add(terrain::Vantage{frame.time});
     if (!mapper_.wants(camera.position)) return;
-    std::vector<terrain::PointView> views;
+    std::vector<terrain::PointSighting> views;
     for (const auto& [id, u, v] : frame.points) {
       if (const std::optional<Vec2> seen = lens_.unproject({u, v}))
         views.push_back({id, {camera.position, (camera.rotation * lift(*seen)).normalized()}});
     }
-    std::ranges::sort(views, {}, &terrain::PointView::id);
+    std::ranges::sort(views, {}, &terrain::PointSighting::id);
     mapper_.add(frame.time, camera.position, views);
     for (const terrain::Mapper::Track& track : mapper_.tracks()) {
       if (track.id % kJudgedOneIn == 0 && !track.closed && track.line.views() <= kMostViews) judge(track);
@@ -52,7 +52,7 @@ class Comparison {
       const terrain::Ray ray = line.ray();
       const auto truth =
           simulation_.world().cast({ray.origin, ray.direction}, simulation_.scenario().world.visibility);
-      const std::optional<terrain::GroundPlane> ground = terrain::GroundView(mapper_).along(ray);
+      const std::optional<terrain::GroundPlane> ground = terrain::TerrainView(mapper_).along(ray);
       const std::optional<terrain::RangeEstimate> guess = ground ? ground->range_along(ray) : std::nullopt;
       if (truth && guess) starts_[track.id] = {*truth, *guess};
       return;

@@ -41,7 +41,7 @@ void doubt_lost_edges(std::vector<Edge>& edges, std::span<const State> states,
   }
 }
 
-std::vector<smoother::AdjustedSpan> spans_of(const flight_bundle::Adjustment& adjustment) {
+std::vector<smoother::AdjustedSpan> spans_of(const flight_bundle::FlightAdjustment& adjustment) {
   std::vector<smoother::AdjustedSpan> spans;
   for (const auto& keyframes : adjustment.spans) {
     spans.emplace_back();
@@ -52,7 +52,7 @@ std::vector<smoother::AdjustedSpan> spans_of(const flight_bundle::Adjustment& ad
 
 }  // namespace
 
-const flight_bundle::Adjustment& FlightHistory::adjustment() const {
+const flight_bundle::FlightAdjustment& FlightHistory::adjustment() const {
   if (keyframes_ != nullptr && adjusted_states_ != states_.size())
     adjustment_ = flight_bundle::adjust(*keyframes_);
   adjusted_states_ = states_.size();
@@ -60,10 +60,10 @@ const flight_bundle::Adjustment& FlightHistory::adjustment() const {
 }
 
 void FlightHistory::summarise(Summary& summary) const {
-  const std::vector<flight_bundle::Refusal>& refusals = adjustment_.refusals;
+  const std::vector<flight_bundle::WindowFault>& refusals = adjustment_.refusals;
   if (refusals.empty()) return;
   double seconds = 0;
-  for (const flight_bundle::Refusal& refusal : refusals) seconds += to_seconds(refusal.to - refusal.from);
+  for (const flight_bundle::WindowFault& refusal : refusals) seconds += to_seconds(refusal.to - refusal.from);
   summary.warnings.push_back(
       fmt::format("For {:.0f} s, first at {:.0f} s after the first state, the smoothed path has the filter's "
                   "motion and not the bundle adjustment's: {}.",

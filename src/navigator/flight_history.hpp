@@ -28,7 +28,7 @@ class FlightHistory {
   void summarise(Summary& summary) const;
 
  private:
-  [[nodiscard]] const flight_bundle::Adjustment& adjustment() const;
+  [[nodiscard]] const flight_bundle::FlightAdjustment& adjustment() const;
   void smooth_visual(std::vector<State>& states, const WorldEstimator& world, const GroundEvidence& evidence,
                      std::span<const PlaceFix> places) const;
   void join_start(std::vector<State>& states, const Geodetic& origin) const;
@@ -38,7 +38,7 @@ class FlightHistory {
   std::vector<Edge> edges_;
   const flight_bundle::KeyframeLog* keyframes_ = nullptr;
   // It is costly, so it is kept until another state comes.
-  mutable flight_bundle::Adjustment adjustment_;
+  mutable flight_bundle::FlightAdjustment adjustment_;
   mutable std::size_t adjusted_states_ = 0;
 };
 

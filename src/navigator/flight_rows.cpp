@@ -285,7 +285,7 @@ void FlightEstimator::look_at_ground() {
     world_.catch_up();
     GroundMatcher::Task task;
     if (on_earth_ && !lost && ground_->wants_map()) {
-      task.viewpoint = world_.viewpoint(*state);
+      task.viewpoint = {state->time, world_.newest_step().pose};
       task.expectation = world_.expectation(to_seconds(*first_camera_state_ - *first_sample_));
     }
     if (ground_->wants_places()) task.places = places_.begin_look(world_.belief(), !lost);

@@ -11,14 +11,14 @@ namespace {
 
 constexpr double kPilotSpeed = 0.8, kPilotClimb = 0.4, kPilotTurn = radians(45), kPilotMargin = 0.25;
 
-struct Viewpoint {
+struct TourStop {
   Vec3 position;
   double room;  ///< the radius of the circle that fits
 };
 
 /// The roomiest places, such that one is near and in sight of every other.
-std::vector<Viewpoint> choose_viewpoints(const Building& building, const site_map::Solids& solids,
-                                         const occupancy::Airframe& airframe) {
+std::vector<TourStop> choose_viewpoints(const Building& building, const site_map::Solids& solids,
+                                        const occupancy::Airframe& airframe) {
   constexpr double kStep = 0.25, kApart = 3.6, kWidest = 0.8, kLeast = 0.15, kLargestFloor = 2000;
   const Site& site = building.site();
   const site_map::Box box = site_map::box_of(site_map::to_ring(site.border));
@@ -29,7 +29,7 @@ std::vector<Viewpoint> choose_viewpoints(const Building& building, const site_ma
   const double down = std::max(site.floor - 1.25, (site.floor + site.ceiling) / 2);
   // What is above or below the circle does not narrow it.
   const occupancy::Airframe tall{airframe.radius, airframe.half_height + kPilotMargin};
-  std::vector<Viewpoint> places, chosen;
+  std::vector<TourStop> places, chosen;
   for (int row = 0; row * kStep < size.x(); ++row) {
     for (int column = 0; column * kStep < size.y(); ++column) {
       const Vec3 place = site_map::raised(box.low + kStep * Vec2(row, column), down);
@@ -37,9 +37,9 @@ std::vector<Viewpoint> choose_viewpoints(const Building& building, const site_ma
         places.push_back({place, room});
     }
   }
-  std::ranges::stable_sort(places, std::greater(), &Viewpoint::room);
-  for (const Viewpoint& place : places) {
-    const auto covers = [&](const Viewpoint& other) {
+  std::ranges::stable_sort(places, std::greater(), &TourStop::room);
+  for (const TourStop& place : places) {
+    const auto covers = [&](const TourStop& other) {
       const double apart = (other.position - place.position).norm();
       return apart < kApart && (place.room < kWidest / 2 || !solids.block(other.position, place.position));
     };
@@ -57,15 +57,15 @@ PilotedTour::PilotedTour(const Building& building, const Transform& start,
                          const occupancy::Airframe& airframe) {
   constexpr double kHover = 1;
   const Site site = building.still_site();
-  std::vector<Viewpoint> left = choose_viewpoints(building, site_map::Solids(site), airframe);
+  std::vector<TourStop> left = choose_viewpoints(building, site_map::Solids(site), airframe);
   Planner planner(site, {airframe.radius + 0.2, airframe.half_height + 0.2});
   const double heading = to_euler(start.rotation).z();
   knots_.push_back({0, (Vec<4>() << start.position, heading).finished()});
   const Vec3 above = start.position - std::min(kHover, (site.floor - site.ceiling) / 2) * Vec3::UnitZ();
   go(above, heading, kPilotClimb);
 
-  for (Viewpoint here{above, 0};;) {
-    const auto distance = [&](const Viewpoint& other) { return (other.position - here.position).norm(); };
+  for (TourStop here{above, 0};;) {
+    const auto distance = [&](const TourStop& other) { return (other.position - here.position).norm(); };
     std::ranges::sort(left, {}, distance);
     Route route;
     auto next = left.end();

@@ -7,16 +7,16 @@ namespace {
 
 constexpr Nanoseconds kPhotoTick = 1'000'000'000;
 
-struct TriggerPairing {
+struct PhotoPairing {
   std::vector<std::optional<Nanoseconds>> triggers;
   std::size_t count = 0;
 };
 
 /// A photo's time is its trigger's less `shift`, cut to the second.
-TriggerPairing pair_at(std::span<const Nanoseconds> photos, std::span<const Nanoseconds> triggers,
-                       Nanoseconds shift) {
+PhotoPairing pair_at(std::span<const Nanoseconds> photos, std::span<const Nanoseconds> triggers,
+                     Nanoseconds shift) {
   constexpr Nanoseconds kSlack = 150'000'000;  // the shutter's lag varies, and the clocks drift
-  TriggerPairing pairing;
+  PhotoPairing pairing;
   auto next = triggers.begin();
   for (const Nanoseconds photo : photos) {
     while (next != triggers.end() && *next < photo + shift - kSlack) ++next;
@@ -34,12 +34,12 @@ std::vector<std::optional<Nanoseconds>> pair_with_triggers(std::span<const Nanos
   constexpr std::size_t kAnchors = 4;  // photos, of which one at least must have a trigger
   constexpr Nanoseconds kPhases = 5;
   constexpr double kLeastShare = 0.7;
-  TriggerPairing best;
+  PhotoPairing best;
   bool rivalled = false;
   for (std::size_t anchor = 0; anchor < photos.size(); anchor += photos.size() / kAnchors + 1) {
     for (const Nanoseconds trigger : triggers) {
       for (Nanoseconds phase = 0; phase <= kPhases; ++phase) {
-        TriggerPairing pairing =
+        PhotoPairing pairing =
             pair_at(photos, triggers, trigger - photos[anchor] - phase * kPhotoTick / kPhases);
         if (pairing.count > best.count) {
           best = std::move(pairing);

@@ -44,15 +44,12 @@ struct Bearing {
 /// The body when a frame was taken.
 struct Viewpoint {
   Nanoseconds time = 0;
-  Transform odometry_T_body, world_T_body;
-  double sigma = 0;      ///< of the second, horizontally
-  double travelled = 0;  ///< so far, m
-  bool placed = false;   ///< the world is the Earth's
+  Transform odometry_T_body;
 };
 
-/// The same ground, seen twice.
+/// The same place, seen twice.
 struct LoopClosure {
-  Viewpoint from, to;
+  Nanoseconds from = 0, to = 0;
   Transform from_T_to;  ///< of the body
   double horizontal_sigma = 0, vertical_sigma = 0, turn_sigma = 0;
   double strength = 0;

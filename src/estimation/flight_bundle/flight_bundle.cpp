@@ -7,7 +7,7 @@ namespace {
 
 /// The first `skipped` keyframes only lead in.
 void adjust_stretch(std::span<const LoggedKeyframe> stretch, std::size_t skipped, const Transform& imu_T_body,
-                    Adjustment& all) {
+                    FlightAdjustment& all) {
   // In keyframes. Of each window, a lead-in and a look ahead are adjusted but not kept.
   constexpr std::size_t kKept = 240, kLeadIn = 10, kAhead = 30, kFewest = 10;
   if (stretch.size() < skipped + kFewest) return;
@@ -33,8 +33,8 @@ void adjust_stretch(std::span<const LoggedKeyframe> stretch, std::size_t skipped
 
 }  // namespace
 
-Adjustment adjust(const KeyframeLog& log) {
-  Adjustment all;
+FlightAdjustment adjust(const KeyframeLog& log) {
+  FlightAdjustment all;
   // After a break the filter goes on mending the motion across it, which the bundle knows nothing of.
   constexpr std::size_t kMending = 10;  // keyframes
   for (const Stretch& stretch : log.stretches())

@@ -18,17 +18,17 @@ struct AdjustedKeyframe {
   Vec3 velocity;
 };
 
-struct Refusal {
+struct WindowFault {
   Nanoseconds from = 0, to = 0;
   std::string_view reason;
 };
 
-struct Adjustment {
+struct FlightAdjustment {
   /// In the order of time. Each has a level frame of its own, and may begin where the last one ends.
   std::vector<std::vector<AdjustedKeyframe>> spans;
-  std::vector<Refusal> refusals;
+  std::vector<WindowFault> refusals;
 };
 
-Adjustment adjust(const KeyframeLog& log);
+FlightAdjustment adjust(const KeyframeLog& log);
 
 }  // namespace dunlin::flight_bundle

@@ -11,7 +11,7 @@ ImuParameters imu_parameters(const ImuBias& bias) {
   return parameters;
 }
 
-RigEstimate::RigEstimate(const LoggedKeyframe& keyframe)
+BundleRig::BundleRig(const LoggedKeyframe& keyframe)
     : imu(imu_parameters(keyframe.rig.mean.bias)),
       cameras{{keyframe.rig.mean.mount, keyframe.rig.mean.optics}} {
   for (const LinkBelief& belief : keyframe.links) {
@@ -24,7 +24,7 @@ RigEstimate::RigEstimate(const LoggedKeyframe& keyframe)
   moved.setZero(size());
 }
 
-void RigEstimate::step(const Eigen::VectorXd& by) {
+void BundleRig::step(const Eigen::VectorXd& by) {
   using namespace camera_at;
   moved += by;
   imu.values += by.head<parameter_at::kImuSize>();
@@ -43,7 +43,7 @@ Eigen::MatrixXd rig_information(const LoggedKeyframe& keyframe) {
   using namespace camera_at;
   using namespace parameter_at;
   constexpr double kHeld = 1e-7, kSkewSigma = 3e-4;
-  const RigEstimate rig(keyframe);
+  const BundleRig rig(keyframe);
   const RigVector sigma = keyframe.rig.sigma.cwiseMax(usual_sigmas());
   Eigen::VectorXd own = Eigen::VectorXd::Constant(rig.size(), kHeld);
   own.head<kGravityTilt>() << sigma.segment<3>(rig_at::kGyroScale), Vec3::Constant(kSkewSigma),

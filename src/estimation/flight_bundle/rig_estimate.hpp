@@ -18,9 +18,9 @@ struct CameraEstimate {
 
 ImuParameters imu_parameters(const ImuBias& bias);
 
-struct RigEstimate {
+struct BundleRig {
   /// As the filter had it.
-  explicit RigEstimate(const LoggedKeyframe& keyframe);
+  explicit BundleRig(const LoggedKeyframe& keyframe);
 
   [[nodiscard]] int size() const { return camera_at::first(static_cast<int>(cameras.size())); }
   void step(const Eigen::VectorXd& by);

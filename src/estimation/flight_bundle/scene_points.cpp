@@ -42,8 +42,8 @@ Mat3 point_damping() { return Vec3(1e-3, 1e-3, 0).asDiagonal(); }
 
 }  // namespace
 
-PosedView::PosedView(const LoggedView& view, Nanoseconds frame_time, const KeyframeState& keyframe,
-                     const CameraEstimate& camera)
+BundleView::BundleView(const LoggedView& view, Nanoseconds frame_time, const KeyframeState& keyframe,
+                       const CameraEstimate& camera)
     : origin(keyframe.world_T_imu.position), optics(camera.optics) {
   const double later = to_seconds(frame_time - view.exposure) + camera.mount.time_offset_s;
   const Mat3& attitude = keyframe.world_T_imu.rotation;
@@ -229,7 +229,7 @@ void ScenePoints::gather_tracks() {
   }
 }
 
-void ScenePoints::pose_views(std::span<const KeyframeState> states, const RigEstimate& rig) {
+void ScenePoints::pose_views(std::span<const KeyframeState> states, const BundleRig& rig) {
   posed_.clear();
   for (const UsedView& view : views_)
     posed_.emplace_back(*view.logged, view.frame_time, states[view.keyframe],
@@ -252,13 +252,13 @@ template <int Columns, class Use>
 void ScenePoints::for_each_miss(TrackPoint& point, const Use& use) {
   using namespace column;
   constexpr float kUnseenMiss2 = 1e4;
-  const PosedView& anchor = posed_[point.anchor];
+  const BundleView& anchor = posed_[point.anchor];
   const double fresh = std::sqrt(1 - square(memory_));
   SightingRows<Columns> before = SightingRows<Columns>::Zero();
   bool has_before = false;
   double total = 0;
   for (TrackSighting& seen : std::span(sightings_).subspan(point.first, point.count)) {
-    const PosedView& view = posed_[seen.view];
+    const BundleView& view = posed_[seen.view];
     const std::optional<Reprojection> fit =
         reproject({anchor.pose.rotation, anchor.pose.position + anchor.origin - view.origin}, point.place,
                   view.pose, view.optics, {.ray = seen.packed->ray(), .row_phase = seen.packed->row_phase()});

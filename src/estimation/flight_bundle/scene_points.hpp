@@ -9,9 +9,9 @@
 namespace dunlin::flight_bundle {
 
 /// A view at one estimate of everything. The pose is counted from its keyframe's position.
-struct PosedView {
-  PosedView(const LoggedView& view, Nanoseconds frame_time, const KeyframeState& keyframe,
-            const CameraEstimate& camera);
+struct BundleView {
+  BundleView(const LoggedView& view, Nanoseconds frame_time, const KeyframeState& keyframe,
+             const CameraEstimate& camera);
 
   CameraPose pose;
   Vec3 origin;
@@ -24,7 +24,7 @@ class ScenePoints {
   /// The keyframes must outlive it.
   explicit ScenePoints(std::span<const LoggedKeyframe> keyframes);
 
-  void pose_views(std::span<const KeyframeState> states, const RigEstimate& rig);
+  void pose_views(std::span<const KeyframeState> states, const BundleRig& rig);
   /// One Gauss-Newton step for each point.
   void fit_points();
   /// Adds the sightings, with their points eliminated.
@@ -67,7 +67,7 @@ class ScenePoints {
 
   std::span<const LoggedKeyframe> keyframes_;
   std::vector<UsedView> views_;
-  std::vector<PosedView> posed_;
+  std::vector<BundleView> posed_;
   std::vector<TrackSighting> sightings_;
   std::vector<TrackPoint> points_;  // by their anchors
   double noise_ = 10;               // wide at first, for the filter's poses

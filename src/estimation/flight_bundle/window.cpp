@@ -149,7 +149,7 @@ class WindowBundle {
   std::span<const LoggedKeyframe> keyframes_;
   std::vector<KeyframeState> states_;
   std::vector<KeyframeLink> links_;
-  RigEstimate rig_;
+  BundleRig rig_;
   Eigen::MatrixXd rig_information_;
   ScenePoints points_;
 };

@@ -113,7 +113,7 @@ void match_lone_photos(const Network& network, const SolverInputs& inputs,
   }
 }
 
-std::vector<SolvedView> photo_views(const Network& network, const ViewMaker& maker) {
+std::vector<SolvedView> photo_views(const Network& network, const SolvedViewMaker& maker) {
   std::vector<SolvedView> views;
   for (int index = 0; index < std::ssize(network.stations); ++index) {
     const Station& station = network.stations[index];
@@ -123,7 +123,7 @@ std::vector<SolvedView> photo_views(const Network& network, const ViewMaker& mak
   return views;
 }
 
-std::vector<SolvedView> video_views(const Network& network, const ViewMaker& maker,
+std::vector<SolvedView> video_views(const Network& network, const SolvedViewMaker& maker,
                                     const SolverInputs& inputs) {
   std::vector<SolvedView> views;
   const std::vector<VideoFrame>& frames = inputs.tracks->frames();
@@ -221,7 +221,7 @@ Reconstruction solve_network(Network& network, const SolverInputs& inputs, const
     network.points.clear();
     errors = network_errors(network, measured, 0);
   }
-  const ViewMaker maker(network, *errors);
+  const SolvedViewMaker maker(network, *errors);
   result.views = network.video ? video_views(network, maker, inputs) : photo_views(network, maker);
   result.common = errors->common;
   add_points(network, measured, result);

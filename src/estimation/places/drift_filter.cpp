@@ -50,10 +50,10 @@ ViewPose pose_by_match(const ViewPose& place, const ViewOffset& offset) {
   return view;
 }
 
-Prediction predict_offset(const ViewPose& view, const ViewPose& place) {
+OffsetPrediction predict_offset(const ViewPose& view, const ViewPose& place) {
   const Mat3 into_place = yaw_rotation(-place[at::kHeading]) / (1 + place[at::kScale]);
   const Vec3 apart = view.head<3>() - place.head<3>();
-  Prediction prediction;
+  OffsetPrediction prediction;
   prediction.value << into_place * apart, wrap_angle(view[at::kHeading] - place[at::kHeading]);
   prediction.on_view.setZero();
   prediction.on_view.topLeftCorner<3, 3>() = into_place;

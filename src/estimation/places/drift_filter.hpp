@@ -28,11 +28,11 @@ PoseMatrix transport(const ViewPose& from, const Vec3& lever);
 ViewPose pose_by_match(const ViewPose& place, const ViewOffset& offset);
 
 /// Rows: the position along the place's axes, and the turn.
-struct Prediction {
+struct OffsetPrediction {
   Vec<4> value;
   Mat<4, at::kPose> on_view, on_place;
 };
-Prediction predict_offset(const ViewPose& view, const ViewPose& place);
+OffsetPrediction predict_offset(const ViewPose& view, const ViewPose& place);
 
 /// A value.
 struct DriftFilter {

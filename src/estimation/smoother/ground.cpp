@@ -21,16 +21,13 @@ std::vector<const LoopClosure*> thinned(const NodeChain& path, std::span<const L
   constexpr std::size_t kPlenty = 400;
   std::vector<const LoopClosure*> kept;
   for (const LoopClosure& loop : loops) {
-    const bool apart =
-        path.leg_at(loop.to.time) >= path.leg_at(loop.from.time) + 2;  // no node twice in a term
-    if (apart && path.track().covers(loop.from.time) && path.track().covers(loop.to.time))
-      kept.push_back(&loop);
+    const bool apart = path.leg_at(loop.to) >= path.leg_at(loop.from) + 2;  // no node twice in a term
+    if (apart && path.track().covers(loop.from) && path.track().covers(loop.to)) kept.push_back(&loop);
   }
   for (std::size_t legs = 1; legs == 1 || kept.size() > kPlenty; legs += legs / 4 + 1) {
     std::map<std::pair<std::size_t, std::size_t>, const LoopClosure*> finest;
     for (const LoopClosure* loop : kept) {
-      const LoopClosure*& best =
-          finest[{path.leg_at(loop->to.time) / legs, path.leg_at(loop->from.time) / legs}];
+      const LoopClosure*& best = finest[{path.leg_at(loop->to) / legs, path.leg_at(loop->from) / legs}];
       if (best == nullptr || loop->horizontal_sigma < best->horizontal_sigma) best = loop;
     }
     kept.clear();
@@ -44,7 +41,7 @@ double crowding(const LoopClosure& loop, std::span<const LoopClosure* const> all
   constexpr Nanoseconds kSameVisit = 15'000'000'000;
   constexpr double kSameSpotSigmas = 10;
   return static_cast<double>(std::ranges::count_if(all, [&](const LoopClosure* other) {
-    return other->from.time == loop.from.time && std::abs(other->to.time - loop.to.time) < kSameVisit &&
+    return other->from == loop.from && std::abs(other->to - loop.to) < kSameVisit &&
            (other->from_T_to.position - loop.from_T_to.position).norm() <=
                kSameSpotSigmas * loop.horizontal_sigma;
   }));
@@ -162,10 +159,10 @@ void add_loops(Graph& graph, const NodeChain& path, std::span<const LoopClosure>
   const std::vector<const LoopClosure*> kept = thinned(path, loops);
   for (const LoopClosure* each : kept) {
     const LoopClosure& loop = *each;
-    const Attachment first = path.position(loop.from.time, loop.from_T_to.position),
-                     second = path.position(loop.to.time);
-    const double turn = heading_between(motion.at(loop.to.time).pose.rotation,
-                                        motion.at(loop.from.time).pose.rotation * loop.from_T_to.rotation);
+    const Attachment first = path.position(loop.from, loop.from_T_to.position),
+                     second = path.position(loop.to);
+    const double turn = heading_between(motion.at(loop.to).pose.rotation,
+                                        motion.at(loop.from).pose.rotation * loop.from_T_to.rotation);
     Vec<4> sigma = kLoopInflation * std::sqrt(crowding(loop, kept)) *
                    Vec<4>(loop.horizontal_sigma, loop.horizontal_sigma, loop.vertical_sigma, loop.turn_sigma);
     sigma.head<3>() = (sigma.head<3>().array().square() + square(first.sigma) + square(second.sigma)).sqrt();

@@ -37,9 +37,9 @@ float shouldered(float value) {
 }
 
 /// One picture, as it lies on the ground.
-class Warp {
+class TileWarp {
  public:
-  Warp(const Landscape& landscape, const CameraShot& shot, const Bitmap& picture, const GainField& gains)
+  TileWarp(const Landscape& landscape, const CameraShot& shot, const Bitmap& picture, const GainField& gains)
       : landscape_(landscape),
         lens_(shot.lens),
         camera_(shot),
@@ -216,7 +216,7 @@ std::vector<float> MosaicComposer::weights_in(int layer, int tile_row, int tile_
 void MosaicComposer::lay(std::size_t shot, const Bitmap& picture, const TileSink& sink) {
   const auto layer = static_cast<int>(std::ranges::lower_bound(layer_shots_, shot) - layer_shots_.begin());
   const CellWindow& window = windows_.at(layer);
-  Warp warp(landscape_, shots_[shot], picture, gains_[layer]);
+  TileWarp warp(landscape_, shots_[shot], picture, gains_[layer]);
   const auto tile_of = [&](int cell, int pixels) {
     return std::clamp(cell * cell_pixels_, 0, pixels - 1) / kTilePixels;
   };

@@ -11,7 +11,7 @@ void Grounds::add(const terrain::Vantage& vantage) {
 }
 
 std::optional<Grounds::Found> Grounds::along(const terrain::Ray& ray, const terrain::Vantage& vantage,
-                                             terrain::GroundView& mapped) {
+                                             terrain::TerrainView& mapped) {
   if (const std::optional<terrain::GroundPlane> plane = mapped.along(ray))
     return Found{{*plane, true}, GroundSource::terrain};
   if (const std::optional<Ground> ground = from_model(ray, vantage))

@@ -19,7 +19,7 @@ class Grounds {
   void add(const terrain::Vantage& vantage);
   /// In the local frame.
   std::optional<Found> along(const terrain::Ray& ray, const terrain::Vantage& vantage,
-                             terrain::GroundView& mapped);
+                             terrain::TerrainView& mapped);
   std::optional<Ground> from_model(const terrain::Ray& ray, const terrain::Vantage& vantage);
 
  private:

@@ -13,7 +13,7 @@ constexpr double kLastingPx = 0.5;  // the lens's calibration, and the detector'
 
 std::variant<ObjectLocator::Placed, const char*> ObjectLocator::place(const Detection& detection,
                                                                       const Setting& setting,
-                                                                      terrain::GroundView& mapped) {
+                                                                      terrain::TerrainView& mapped) {
   const auto& [head, exposure, vantage, mapper] = setting;
   const CameraModel& lens = head.lens();
   const std::variant<Foot, const char*> standing = foot_of(detection, lens, exposure.camera.rotation);
@@ -46,7 +46,7 @@ void ObjectLocator::add(const Detections& detections, Nanoseconds time, const Se
   last_stamp_ = detections.time;
   last_time_ = std::max(last_time_, time);
 
-  terrain::GroundView mapped(setting.mapper);
+  terrain::TerrainView mapped(setting.mapper);
   std::vector<ObjectTracker::Seen> seen;
   std::vector<std::pair<const Detection*, Placed>> placed;
   for (const Detection& detection : detections.items) {

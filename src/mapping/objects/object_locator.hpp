@@ -46,7 +46,7 @@ class ObjectLocator {
 
   /// Or why not.
   std::variant<Placed, const char*> place(const Detection& detection, const Setting& setting,
-                                          terrain::GroundView& mapped);
+                                          terrain::TerrainView& mapped);
 
   Grounds grounds_;
   bool remember_;

@@ -70,7 +70,7 @@ struct WallVerdict {
 };
 
 WallVerdict judge_fit(const Site& site, const SiteSurfaces& surfaces, std::span<const FlownView> views,
-                      std::span<const FittedView> fitted) {
+                      std::span<const ViewOnWalls> fitted) {
   constexpr double kOn = 0.05, kBeyond = 0.2, kMostThrough = 0.3;
   constexpr std::size_t kFewestPoints = 10;
   Site shell = site;
@@ -118,7 +118,7 @@ std::shared_ptr<const PointView> corrected(PointView view, const Mat3& tilt, dou
 }
 
 /// `doubt` is what the fit cannot know of its own error, horizontally.
-void move_place(MapPlace& place, const FittedView& fitted, double doubt) {
+void move_place(MapPlace& place, const ViewOnWalls& fitted, double doubt) {
   // Neighbouring views share their errors, and every view of a wall shares how that was drawn.
   constexpr double kShared = 1.5, kDrawn = 0.02, kDrawnHeading = radians(0.2);
   const ViewFrame frame(fitted.pose, Vec3::Zero());
@@ -150,7 +150,7 @@ void tie(VisualMap& map, const Site& site, TiedBy by) {
   if (map.places.empty()) return;
   const SiteSurfaces surfaces(site);
   const std::vector<FlownView> views = views_of(map.places, by);
-  const std::vector<FittedView> fitted = fit_to_walls(surfaces, views);
+  const std::vector<ViewOnWalls> fitted = fit_to_walls(surfaces, views);
   const WallVerdict verdict = judge_fit(site, surfaces, views, fitted);
   // Shelves along a wall look just like the wall, unless the one opposite is seen too.
   const bool one_sided = std::ranges::min(verdict.facing) < kFewestFacing;
@@ -178,7 +178,7 @@ void tie(VisualMap& map, const Site& site, TiedBy by) {
   // Where the scale had to change, the odometry erred, or a room is not as it is drawn.
   constexpr double kAcrossARoom = 2.5;  // m
   std::vector<double> scales;
-  for (const FittedView& view : fitted) scales.push_back(view.pose[at::kScale]);
+  for (const ViewOnWalls& view : fitted) scales.push_back(view.pose[at::kScale]);
   const double usual = median(scales);
   for (std::size_t i = 0; i < views.size(); ++i)
     move_place(map.places[i], fitted[i],

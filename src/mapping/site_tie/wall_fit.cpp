@@ -100,7 +100,7 @@ void hold_to_flight(const FlownView& view, const FittedPose& pose, Normals& norm
 
 /// One step of Gauss and Newton. `before` is what earlier views say of the first.
 void improve(const SiteSurfaces& surfaces, SurfaceTrust& trust, std::span<const FlownView> views,
-             std::span<FittedView> fitted, double slack, const Normals& before) {
+             std::span<ViewOnWalls> fitted, double slack, const Normals& before) {
   constexpr double kSlipped = 4;                   // sigmas, beyond which a leg gives way
   constexpr double kReach = 3, kMostDoubt = 0.12;  // m
   const std::size_t count = views.size();
@@ -197,7 +197,7 @@ FittedPose search_start(const SiteSurfaces& surfaces, std::span<const FlownView>
 
 }  // namespace
 
-std::vector<FittedView> fit_to_walls(const SiteSurfaces& surfaces, std::span<const FlownView> views) {
+std::vector<ViewOnWalls> fit_to_walls(const SiteSurfaces& surfaces, std::span<const FlownView> views) {
   constexpr double kRigidWay = 15;  // m, over which drift is less than the search's step
   constexpr std::size_t kStride = 10, kWindow = 40;
   constexpr int kMostDropped = 12;
@@ -205,7 +205,7 @@ std::vector<FittedView> fit_to_walls(const SiteSurfaces& surfaces, std::span<con
   std::size_t end = 1;
   for (double way = 0; end < views.size() && way < kRigidWay; ++end)
     way += (views[end].pose - views[end - 1].pose).head<3>().norm();
-  std::vector<FittedView> fitted(views.size());
+  std::vector<ViewOnWalls> fitted(views.size());
   fitted[0].pose = search_start(surfaces, views.first(end));
 
   // A window moves along the flight, so that each view begins near enough to find its own walls.

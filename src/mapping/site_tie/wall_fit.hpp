@@ -6,11 +6,11 @@
 
 namespace dunlin::site_tie {
 
-struct FittedView {
+struct ViewOnWalls {
   FittedPose pose = FittedPose::Zero(), sigma = FittedPose::Zero();
 };
 
 /// The views are in order of time, and the first is `held`. It may be a metre and 15 degrees off.
-std::vector<FittedView> fit_to_walls(const SiteSurfaces& surfaces, std::span<const FlownView> views);
+std::vector<ViewOnWalls> fit_to_walls(const SiteSurfaces& surfaces, std::span<const FlownView> views);
 
 }  // namespace dunlin::site_tie

@@ -21,10 +21,10 @@ struct Pair {
   Vec3 first, second;
 };
 
-std::vector<Pair> pairs_of(std::span<const PointView> earlier, std::span<const PointView> later) {
+std::vector<Pair> pairs_of(std::span<const PointSighting> earlier, std::span<const PointSighting> later) {
   std::vector<Pair> pairs;
   for (const auto& [id, ray] : later) {
-    const auto first = std::ranges::lower_bound(earlier, id, {}, &PointView::id);
+    const auto first = std::ranges::lower_bound(earlier, id, {}, &PointSighting::id);
     if (first != earlier.end() && first->id == id) pairs.push_back({first->ray.direction, ray.direction});
   }
   return pairs;
@@ -93,12 +93,12 @@ void AttitudeSmoother::correct(const Vec<kErrors>& error) {
   attitude_ = exp_rotation(error.segment<3>(kTurn)) * attitude_;
   bias_ += error.segment<3>(kBias);
   const Mat3 turn = exp_rotation(error.segment<3>(kKept));
-  for (PointView& view : kept_) view.ray.direction = turn * view.ray.direction;
+  for (PointSighting& view : kept_) view.ray.direction = turn * view.ray.direction;
 }
 
 // An iterated update on the turns of the two frames. The baseline's own error is a turn of both.
 Vec<AttitudeSmoother::kErrors> AttitudeSmoother::compare(const Vec3& baseline,
-                                                         std::span<const PointView> views) {
+                                                         std::span<const PointSighting> views) {
   constexpr int kRounds = 5;
   constexpr double kOutlierSigmas = 2.5;
   const std::vector<Pair> pairs = pairs_of(kept_, views);
@@ -136,7 +136,7 @@ Vec<AttitudeSmoother::kErrors> AttitudeSmoother::compare(const Vec3& baseline,
   return shared * weighed;
 }
 
-Mat3 AttitudeSmoother::add(const Vec3& camera, std::span<const PointView> views) {
+Mat3 AttitudeSmoother::add(const Vec3& camera, std::span<const PointSighting> views) {
   const std::vector<Pair> pairs = pairs_of(kept_, views);
   const Vec3 baseline = camera - kept_camera_;
   const bool comparable = pairs.size() >= kFewestPairs && baseline.norm() > 0;

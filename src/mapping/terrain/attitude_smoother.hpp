@@ -25,7 +25,7 @@ class AttitudeSmoother {
   void steady(Vantage& vantage);
   /// Of a frame near the newest vantage, in the order of the ids. Gives the turn by which the attitude, and
   /// so the views, have been found to be off.
-  Mat3 add(const Vec3& camera, std::span<const PointView> views);
+  Mat3 add(const Vec3& camera, std::span<const PointSighting> views);
 
  private:
   // The errors of the attitude, the gyro's bias, the kept frame's views and the new frame's.
@@ -33,7 +33,7 @@ class AttitudeSmoother {
 
   void restart(const Vantage& vantage);
   void follow(const Vantage& vantage, double seconds);
-  Vec<kErrors> compare(const Vec3& baseline, std::span<const PointView> views);
+  Vec<kErrors> compare(const Vec3& baseline, std::span<const PointSighting> views);
   void correct(const Vec<kErrors>& error);
 
   double view_sigma_, frame_sigma_;
@@ -43,7 +43,7 @@ class AttitudeSmoother {
   Vec3 bias_ = Vec3::Zero();
   Mat<kErrors> covariance_ = Mat<kErrors>::Zero();
   Vec3 kept_camera_ = Vec3::Zero();
-  std::vector<PointView> kept_;
+  std::vector<PointSighting> kept_;
 };
 
 }  // namespace dunlin::terrain

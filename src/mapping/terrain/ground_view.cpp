@@ -47,7 +47,7 @@ std::vector<Spot> surrounding(const Vec2& place, std::span<const Spot> nearest) 
 
 }  // namespace
 
-GroundView::GroundView(const Mapper& mapper) : noise_(mapper.noise()), firm_(mapper.firm_spots()) {
+TerrainView::TerrainView(const Mapper& mapper) : noise_(mapper.noise()), firm_(mapper.firm_spots()) {
   constexpr std::size_t kLatest = 300;
   for (const Mapper::Track& track : mapper.tracks()) {
     const std::optional<RangeEstimate> range = track.closed ? std::nullopt : track.line.triangulated(noise_);
@@ -60,8 +60,8 @@ GroundView::GroundView(const Mapper& mapper) : noise_(mapper.noise()), firm_(map
   if (downs.size() >= kFewestSpots) usual_down_ = median(downs);
 }
 
-std::optional<GroundView::Patch> GroundView::fit_at(const Ray& ray, double range,
-                                                    std::span<const Spot> spots) {
+std::optional<TerrainView::Patch> TerrainView::fit_at(const Ray& ray, double range,
+                                                      std::span<const Spot> spots) {
   const Vec2 place = ray.at(range).head<2>();
   Patch patch{.spots =
                   least(spots, 4 * kPlanePoints, [&](const Spot& spot) { return remoteness(spot, place); })};
@@ -71,7 +71,7 @@ std::optional<GroundView::Patch> GroundView::fit_at(const Ray& ray, double range
 }
 
 // From the points that are seen nearest to the ray, to the plane through those nearest to where it lands.
-std::optional<GroundView::Patch> GroundView::fit_along(const Ray& ray, std::span<const Spot> spots) {
+std::optional<TerrainView::Patch> TerrainView::fit_along(const Ray& ray, std::span<const Spot> spots) {
   constexpr std::size_t kBeside = 7;
   constexpr int kPasses = 3;
   if (spots.size() < kFewestSpots) return std::nullopt;
@@ -87,14 +87,14 @@ std::optional<GroundView::Patch> GroundView::fit_along(const Ray& ray, std::span
   return patch;
 }
 
-bool GroundView::within(const std::optional<Patch>& patch, const Ray& ray, double reach) {
+bool TerrainView::within(const std::optional<Patch>& patch, const Ray& ray, double reach) {
   if (!patch) return false;
   const double range = patch->plane.meet(ray).value();
   return (patch->spots.front().position - ray.at(range)).head<2>().norm() <= reach * range;
 }
 
 // New ground comes into view before any of its points is firm, and objects come into view with it.
-std::vector<Spot> GroundView::with_young_spots(const GroundPlane* ground, const Ray& ray) const {
+std::vector<Spot> TerrainView::with_young_spots(const GroundPlane* ground, const Ray& ray) const {
   constexpr double kBeside = 0.9;  // a cosine
   std::vector<Spot> spots = firm_;
   for (const auto& [line, first, own] : young_) {
@@ -107,7 +107,7 @@ std::vector<Spot> GroundView::with_young_spots(const GroundPlane* ground, const 
   return spots;
 }
 
-std::optional<GroundPlane> GroundView::search(const Ray& ray, double reach) {
+std::optional<GroundPlane> TerrainView::search(const Ray& ray, double reach) {
   constexpr double kSettledShare = 0.005;
   std::optional<Patch> patch = fit_along(ray, firm_);
   const bool firm = within(patch, ray, reach);
@@ -119,7 +119,7 @@ std::optional<GroundPlane> GroundView::search(const Ray& ray, double reach) {
   return within(patch, ray, reach) ? std::optional(patch->plane) : std::nullopt;
 }
 
-const GroundView::Patch* GroundView::patch_under(const Ray& ray, double reach) const {
+const TerrainView::Patch* TerrainView::patch_under(const Ray& ray, double reach) const {
   constexpr double kWidestShare = 0.2;  // of the range; beyond the map, its nearest points are all far off
   const Patch* best = nullptr;
   double least_share = 1;
@@ -137,7 +137,7 @@ const GroundView::Patch* GroundView::patch_under(const Ray& ray, double reach) c
   return best;
 }
 
-std::optional<GroundPlane> GroundView::along(const Ray& ray, double reach) {
+std::optional<GroundPlane> TerrainView::along(const Ray& ray, double reach) {
   constexpr std::size_t kCrowd = 16;
   // In a crowd, a ray takes its points from a neighbour's search, and only the fit is its own.
   const Patch* near = patches_.size() < kCrowd ? nullptr : patch_under(ray, reach);

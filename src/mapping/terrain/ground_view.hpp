@@ -7,10 +7,10 @@
 
 namespace dunlin::terrain {
 
-class GroundView {
+class TerrainView {
  public:
   /// The mapper must not change while this is used.
-  explicit GroundView(const Mapper& mapper);
+  explicit TerrainView(const Mapper& mapper);
 
   /// The ground where a ray meets it. Nothing if no point is within `reach` of there, as a share of the
   /// range.

@@ -35,7 +35,7 @@ bool Mapper::wants(const Vec3& camera) const {
   return !last_camera_ || (camera - *last_camera_).norm() > kLeastStep * usual_range_;
 }
 
-void Mapper::add(Nanoseconds time, const Vec3& camera, std::span<const PointView> views) {
+void Mapper::add(Nanoseconds time, const Vec3& camera, std::span<const PointSighting> views) {
   last_camera_ = camera;
   next_tracks_.clear();
   auto old = tracks_.begin();

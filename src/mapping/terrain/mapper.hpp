@@ -29,7 +29,7 @@ class Mapper {
   /// Whether a frame from there would add to what is known.
   [[nodiscard]] bool wants(const Vec3& camera) const;
   /// One frame, in the order of the ids.
-  void add(Nanoseconds time, const Vec3& camera, std::span<const PointView> views);
+  void add(Nanoseconds time, const Vec3& camera, std::span<const PointSighting> views);
   void finish();
 
   /// The recent points, the newest last, and those of the tracks that are firm already.

@@ -13,7 +13,7 @@ struct Ray {
 };
 
 /// Of a tracked point.
-struct PointView {
+struct PointSighting {
   std::uint64_t id;
   Ray ray;
 };

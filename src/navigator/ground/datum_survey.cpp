@@ -22,7 +22,7 @@ void DatumSurvey::add(const terrain::Vantage& vantage, const terrain::Mapper& ma
   judged_ = vantage.time;
   const Vec3 here = vantage.body.position;
   judge_->add_vehicle(*vantage.origin, vantage.to_world(here));
-  terrain::GroundView seen(scout_ ? *scout_ : mapper);
+  terrain::TerrainView seen(scout_ ? *scout_ : mapper);
   const std::optional<terrain::GroundPlane> below =
       vantage.heading_sigma < kKnownHeading ? seen.along({here, Vec3::UnitZ()}, 1) : std::nullopt;
   if (const std::optional<double> down = below ? below->down(here.head<2>()) : seen.usual_down())

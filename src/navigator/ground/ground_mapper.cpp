@@ -128,7 +128,7 @@ void GroundMapper::map(const FrameInput& frame) {
   if (steadier_) {
     const Mat3 turn = steadier_->add(exposure->camera.position, views_);
     vantages_.turn(turn);
-    for (terrain::PointView& view : views_) view.ray.direction = turn * view.ray.direction;
+    for (terrain::PointSighting& view : views_) view.ray.direction = turn * view.ray.direction;
   }
   mapper.add(time, exposure->camera.position, views_);
 }

@@ -64,7 +64,7 @@ class GroundMapper {
   std::deque<FrameInput> frames_;
   std::deque<FrameTime> frame_times_;
   std::deque<Waiting> detections_;
-  std::vector<terrain::PointView> views_;
+  std::vector<terrain::PointSighting> views_;
   Output output_;
 };
 

@@ -95,7 +95,7 @@ bool PlaceEstimator::close_loops(std::span<const PlaceMatch> matches, const Reme
       time, recognitions, [](const places::ViewPose&) { return true; }, out.innovations);
   if (verdict.taken_back) {
     rollbacks_.push_back({"loops", *verdict.taken_back, *looped_, verdict.shift});
-    std::erase_if(loops_, [&](const LoopClosure& loop) { return loop.to.time >= *verdict.taken_back; });
+    std::erase_if(loops_, [&](const LoopClosure& loop) { return loop.to >= *verdict.taken_back; });
     for (RememberedPlace& each : own_) {
       if (each.place.time < *verdict.taken_back) continue;
       each.pose.slack.head<3>().array() += square(verdict.shift);
@@ -114,13 +114,8 @@ bool PlaceEstimator::close_loops(std::span<const PlaceMatch> matches, const Reme
     const Transform view_T_body{yaw_rotation(match.offset.turn) * here.place.view_R_body,
                                 match.offset.position};
     if (remember_)
-      loops_.push_back({{then.time},
-                        {time},
-                        Transform{then.view_R_body}.inverse() * view_T_body,
-                        sigma[0],
-                        sigma[2],
-                        sigma[3],
-                        match.strength});
+      loops_.push_back({then.time, time, Transform{then.view_R_body}.inverse() * view_T_body, sigma[0],
+                        sigma[2], sigma[3], match.strength});
     if (last_loops_.empty()) {
       const std::string reason = fmt::format(
           "this place was seen {:.2f} s ago from {:.2f} m away; it matches at {:.0f} sigmas over chance, and "

@@ -141,15 +141,6 @@ void WorldEstimator::add(const map_matching::MapFinding& finding, Output& out) {
   if (remember_) evidence_.fixes.push_back(*fused);
 }
 
-Viewpoint WorldEstimator::viewpoint(const State& state) const {
-  return {state.time,
-          odometry_history_[odometry_history_.newest()].pose,
-          to_transform(state.world_T_body),
-          std::max(state.position_sigma[0], state.position_sigma[1]),
-          0,
-          present_.has_value()};
-}
-
 void WorldEstimator::describe(terrain::Vantage& vantage) const {
   if (!present_) return;
   vantage.origin = present_->world().origin();

@@ -66,8 +66,6 @@ class WorldEstimator {
   [[nodiscard]] WorldBelief belief() const;
   void catch_up();
 
-  /// Of the newest step, whose state that is.
-  [[nodiscard]] Viewpoint viewpoint(const State& state) const;
   /// Fills in what a global source has taught of the newest step's scale and heading.
   void describe(terrain::Vantage& vantage) const;
   /// Once the flight has a place, its yaw is only as good as the odometry's heading in the world.

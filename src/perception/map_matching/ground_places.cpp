@@ -113,7 +113,7 @@ class GroundPlaces::Impl {
   void forget(Visit& visit);
 
   Orthorectifier rectifier_;
-  Allowance allowance_;
+  SearchAllowance allowance_;
   std::optional<Nanoseconds> saved_matched_;  // when a saved view last did, where it was expected
   double highest_ = 0;                        // that it has tried to keep a view from
   std::array<double, 2> scales_{1, 1};        // of the last match, to an own view and to a saved one
@@ -127,16 +127,19 @@ PlaceFindings GroundPlaces::Impl::look(const PlaceLook& look) {
   if (!depth) return {.next_look_s = kIdlePause};
   const double pause = pause_for(look.scene, *depth);
   const bool rung = *depth > highest_ * std::exp2(kKeptSeparation) && look.may_keep;
-  const std::optional<Footprint> footprint =
-      rung || allowance_.allows(Allowance::keeping) ? rectifier_.footprint(look.scene, *depth) : std::nullopt;
+  const std::optional<Footprint> footprint = rung || allowance_.allows(SearchAllowance::keeping)
+                                                 ? rectifier_.footprint(look.scene, *depth)
+                                                 : std::nullopt;
   if (!footprint) return {.next_look_s = std::max(pause, kIdlePause)};
 
   Visit visit{look, {rectifier_, look, *depth, *footprint}, views.site(look.priors), {.next_look_s = pause}};
-  Candidates candidates =
-      allowance_.allows(Allowance::following) ? find_candidates(visit.sited, visit.ground) : Candidates{};
-  if (!allowance_.allows(retrieved_ ? Allowance::confirming : Allowance::searching)) candidates.vague.clear();
+  Candidates candidates = allowance_.allows(SearchAllowance::following)
+                              ? find_candidates(visit.sited, visit.ground)
+                              : Candidates{};
+  if (!allowance_.allows(retrieved_ ? SearchAllowance::confirming : SearchAllowance::searching))
+    candidates.vague.clear();
   if (candidates.guided.empty() && candidates.vague.empty() && !is_new(visit)) return visit.findings;
-  allowance_.spend(Allowance::kSurvey);
+  allowance_.spend(SearchAllowance::kSurvey);
   if (!visit.ground.survey()) return {.next_look_s = kLongestPause};
   allowance_.note_depth(*depth);
 
@@ -179,10 +182,10 @@ bool GroundPlaces::Impl::is_new(const Visit& visit) const {
 
 bool GroundPlaces::Impl::describe(Visit& visit) {
   if (visit.patch) return true;
-  allowance_.spend(Allowance::kPatch);
+  allowance_.spend(SearchAllowance::kPatch);
   visit.patch = visit.ground.patch();
   if (visit.patch && visit.patch->extent() > kLeastTellingExtent) {
-    allowance_.spend(Allowance::kSignature);
+    allowance_.spend(SearchAllowance::kSignature);
     visit.signature.emplace(*visit.patch);
   }
   return visit.patch.has_value();
@@ -190,7 +193,7 @@ bool GroundPlaces::Impl::describe(Visit& visit) {
 
 bool GroundPlaces::Impl::compare(Visit& visit, const SitedView& sited, const SearchArea& area, bool vouched) {
   const auto [matches, refinements] = visit.ground.compare(sited.view(), area, vouched);
-  allowance_.spend(Allowance::kSearch + refinements * Allowance::kRefinement);
+  allowance_.spend(SearchAllowance::kSearch + refinements * SearchAllowance::kRefinement);
   for (const PlaceMatch& each : matches) visit.findings.matches.emplace_back(each).place = sited.prior->id;
   if (matches.empty()) return false;
   sited.held->misses = sited.held->sure_misses = 0;
@@ -209,7 +212,8 @@ void GroundPlaces::Impl::follow_priors(Visit& visit, std::span<const GuidedCandi
     int tries = 0;
     for (const auto& [sited, shared, cost] : candidates) {
       if (sited->prior->saved != saved || (!vouched && shared.extent < kLeastTellingExtent)) continue;
-      if (tries == kMostTries || !allowance_.allows(tries == 0 ? Allowance::following : Allowance::searching))
+      if (tries == kMostTries ||
+          !allowance_.allows(tries == 0 ? SearchAllowance::following : SearchAllowance::searching))
         break;
       ++tries;
       SearchArea area{sited->view_S_now, sited->radius + kRivalMargin * shared.extent, sited->turn_range};
@@ -239,10 +243,10 @@ void GroundPlaces::Impl::retrieve(Visit& visit, std::span<const SitedView* const
   // The estimator believes nothing before a second look, so that one should not wait.
   const bool confirming = std::exchange(retrieved_, false);
   if (candidates.empty() || span_of(visit.ground.grid()) < kLeastTellingExtent ||
-      !allowance_.allows(confirming ? Allowance::confirming : Allowance::searching) || !describe(visit) ||
-      !visit.signature)
+      !allowance_.allows(confirming ? SearchAllowance::confirming : SearchAllowance::searching) ||
+      !describe(visit) || !visit.signature)
     return;
-  allowance_.spend(Allowance::kProposal * static_cast<double>(candidates.size()));
+  allowance_.spend(SearchAllowance::kProposal * static_cast<double>(candidates.size()));
   std::vector<std::pair<Proposal, const SitedView*>> proposals;
   for (const SitedView* sited : candidates) {
     if (const auto proposal = visit.signature->propose(sited->held->signature))

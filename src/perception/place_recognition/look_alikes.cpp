@@ -9,7 +9,7 @@ namespace dunlin::place_recognition {
 namespace {
 
 // Other views of the same place are among them, which does no harm: they put the vehicle where this one does.
-std::vector<PlaceMatch> find_look_alikes(ViewStore& store, PlaceId last_saved, const HeldView& of,
+std::vector<PlaceMatch> find_look_alikes(ViewStore& store, PlaceId last_saved, const StoredView& of,
                                          double& work) {
   constexpr std::size_t kMostTried = 12;
   constexpr int kFewestVotes = 8;
@@ -18,17 +18,17 @@ std::vector<PlaceMatch> find_look_alikes(ViewStore& store, PlaceId last_saved, c
   for (const ViewPoint& point : of.view->points) descriptors.push_back(point.descriptor);
   std::vector<ViewIndex::Votes> votes = store.blank_votes();
   store.index().vote(descriptors, of.view->upright, votes);
-  std::vector<const HeldView*> others;
-  for (const HeldView& held : store.views()) {
+  std::vector<const StoredView*> others;
+  for (const StoredView& held : store.views()) {
     if (held.id != of.id && held.id <= last_saved && votes[held.slot].points >= kFewestVotes)
       others.push_back(&held);
   }
   std::ranges::stable_sort(others, std::greater(),
-                           [&](const HeldView* held) { return votes[held->slot].score; });
+                           [&](const StoredView* held) { return votes[held->slot].score; });
   others.resize(std::min(others.size(), kMostTried));
   work = LookBudget::kVoteWork + LookBudget::kVerifyWork * static_cast<double>(others.size());
   std::vector<PlaceMatch> alike;
-  for (const HeldView* other : others) {
+  for (const StoredView* other : others) {
     const std::optional<VerifiedView> verified = verify(*other->view, *of.view, descriptors);
     if (verified && verified->match.strength >= kRecognisedStrength && verified->found_share > kAlikeShare)
       alike.emplace_back(verified->match).place = other->id;

@@ -26,7 +26,7 @@ PlaceSearch::PlaceSearch(ViewStore& store, const ViewMaker& maker, const PointVi
                          std::span<const PlacePrior> priors)
     : maker_(maker), present_(present), frustum_(present) {
   candidates_.reserve(store.views().size());
-  for (HeldView& held : store.views()) candidates_.push_back({&held});
+  for (StoredView& held : store.views()) candidates_.push_back({&held});
   weigh_priors(priors);
   if (std::ranges::all_of(candidates_, &PlaceCandidate::recent)) return;
   for (const ViewPoint& point : present.points) descriptors_[present.upright].push_back(point.descriptor);

@@ -8,7 +8,7 @@
 namespace dunlin::place_recognition {
 
 struct PlaceCandidate {
-  HeldView* held = nullptr;
+  StoredView* held = nullptr;
   const PlacePrior* prior = nullptr;  ///< null if the estimator gave none
   /// From the present view, if the estimator knows it well enough to tell.
   std::optional<double> expected_separation;

@@ -71,7 +71,7 @@ bool PointPlaces::Recogniser::retire(const PlaceSearch& search, const PlaceLook&
   constexpr double kSharpRate = 0.7;  // rad/s; a faster turn may have blurred the picture
   bool doubted = false;
   for (const PlaceCandidate& candidate : search.candidates()) {
-    HeldView& held = *candidate.held;
+    StoredView& held = *candidate.held;
     held.recognised = held.recognised || as_expected(candidate);
     const bool in_plain_sight = look.may_keep && candidate.expected_separation.value_or(1) < 1 &&
                                 look.scene.rate.norm() < kSharpRate &&
@@ -185,7 +185,7 @@ void PointPlaces::restore(PlaceId id, std::shared_ptr<const PointView> view) {
 }
 
 std::shared_ptr<const PointView> PointPlaces::view(PlaceId id) const {
-  const HeldView* held = recogniser_->store.find(id);
+  const StoredView* held = recogniser_->store.find(id);
   return held != nullptr ? held->view : nullptr;
 }
 

@@ -4,12 +4,12 @@
 
 namespace dunlin::place_recognition {
 
-const HeldView* ViewStore::find(PlaceId id) const {
-  const auto found = std::ranges::lower_bound(views_, id, {}, &HeldView::id);
+const StoredView* ViewStore::find(PlaceId id) const {
+  const auto found = std::ranges::lower_bound(views_, id, {}, &StoredView::id);
   return found != views_.end() && found->id == id ? &*found : nullptr;
 }
 
-HeldView& ViewStore::add(PlaceId id, std::shared_ptr<const PointView> view) {
+StoredView& ViewStore::add(PlaceId id, std::shared_ptr<const PointView> view) {
   remove(id);
   if (views_.size() >= 2 * kMostViews) {
     std::vector<PlaceId> dropped;
@@ -23,12 +23,12 @@ HeldView& ViewStore::add(PlaceId id, std::shared_ptr<const PointView> view) {
   }
   index_.add(slot, *view);
   const ViewFrustum frustum(*view);
-  return *views_.insert(std::ranges::lower_bound(views_, id, {}, &HeldView::id),
+  return *views_.insert(std::ranges::lower_bound(views_, id, {}, &StoredView::id),
                         {id, std::move(view), frustum, slot});
 }
 
 void ViewStore::remove(PlaceId id) {
-  const HeldView* held = find(id);
+  const StoredView* held = find(id);
   if (held == nullptr) return;
   index_.remove(held->slot, *held->view);
   free_slots_.push_back(held->slot);
@@ -41,7 +41,7 @@ void ViewStore::thin(std::vector<PlaceId>& dropped) {
   // The first are of the take-off, to which the aircraft must come back.
   constexpr std::size_t kSpared = 10;
   // A view that this flight has recognised is worth more than one that may have changed.
-  const auto worth = [](const HeldView& held) { return held.recognised ? 2 * held.weight : held.weight; };
+  const auto worth = [](const StoredView& held) { return held.recognised ? 2 * held.weight : held.weight; };
   while (views_.size() > kMostViews) {
     const auto least = std::ranges::min_element(views_.begin() + kSpared, views_.end() - kSpared, {}, worth);
     std::next(least)->weight += least->weight;

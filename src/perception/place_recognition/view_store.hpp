@@ -9,7 +9,7 @@
 
 namespace dunlin::place_recognition {
 
-struct HeldView {
+struct StoredView {
   PlaceId id;
   std::shared_ptr<const PointView> view;
   ViewFrustum frustum;
@@ -29,11 +29,11 @@ class ViewStore {
   static constexpr std::size_t kMostViews = 1300;
 
   /// By rising id. Adding or removing one moves the others.
-  std::span<HeldView> views() { return views_; }
-  [[nodiscard]] const HeldView* find(PlaceId id) const;
+  std::span<StoredView> views() { return views_; }
+  [[nodiscard]] const StoredView* find(PlaceId id) const;
 
   /// In place of any with that id.
-  HeldView& add(PlaceId id, std::shared_ptr<const PointView> view);
+  StoredView& add(PlaceId id, std::shared_ptr<const PointView> view);
   void remove(PlaceId id);
   /// Down to kMostViews, evenly along the way and the oldest first. Appends those that went.
   void thin(std::vector<PlaceId>& dropped);
@@ -45,7 +45,7 @@ class ViewStore {
   [[nodiscard]] const ViewIndex& index() const { return index_; }
 
  private:
-  std::vector<HeldView> views_;
+  std::vector<StoredView> views_;
   std::vector<ViewIndex::Slot> free_slots_;
   ViewIndex index_;
   std::vector<PlaceId> unreported_;  // thinned out of a saved map that was far too large

@@ -100,7 +100,7 @@ void add_extrema(const std::vector<BlurredPlane>& differences, int octave, int l
 
 }  // namespace
 
-ScaleSpace::ScaleSpace(const Frame& frame) {
+GaussianOctaves::GaussianOctaves(const Frame& frame) {
   BlurredPlane first(frame.height, frame.width);
   for (int y = 0; y < frame.height; ++y)
     std::copy_n(frame.pixels + y * frame.stride, frame.width, &first(y, 0));

@@ -17,9 +17,9 @@ struct ScaleExtremum {
   float contrast = 0;  ///< grey levels
 };
 
-class ScaleSpace {
+class GaussianOctaves {
  public:
-  explicit ScaleSpace(const Frame& frame);
+  explicit GaussianOctaves(const Frame& frame);
 
   [[nodiscard]] const std::vector<ScaleExtremum>& extrema() const { return extrema_; }
   [[nodiscard]] const BlurredPlane& plane(const ScaleExtremum& extremum) const {

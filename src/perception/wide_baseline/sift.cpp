@@ -144,7 +144,7 @@ std::vector<ScaleExtremum> spread_out(std::vector<ScaleExtremum> extrema, const 
 
 SiftFeatures find_sift(const Frame& frame, int most, const Foreshortening& foreshortening) {
   constexpr float kDirectionFade = 2.5F, kHistogramFade = 8;
-  const ScaleSpace space(frame);
+  const GaussianOctaves space(frame);
   SiftFeatures found;
   for (const ScaleExtremum& extremum : spread_out(space.extrema(), frame, most)) {
     const auto size = static_cast<float>(1 << extremum.octave);

@@ -93,17 +93,17 @@ void scatter(LoggedView& view, test::Random& random, const Choice& chosen) {
   }
 }
 
-TEST(PosedView, HasItsJacobianOnTheMountAndTheClock) {
+TEST(BundleView, HasItsJacobianOnTheMountAndTheClock) {
   const LoggedTumble log;
   const LoggedKeyframe& keyframe = log.keyframes[7];
   const auto posed = [&](const Eigen::VectorXd& step) {
-    RigEstimate rig(keyframe);
+    BundleRig rig(keyframe);
     Eigen::VectorXd whole = Eigen::VectorXd::Zero(rig.size());
     whole.segment(camera_at::first(1), step.size()) = step;
     rig.step(whole);
-    return PosedView(keyframe.views[1], keyframe.views[1].frame.time, keyframe.state, rig.cameras[1]);
+    return BundleView(keyframe.views[1], keyframe.views[1].frame.time, keyframe.state, rig.cameras[1]);
   };
-  const PosedView view = posed({});
+  const BundleView view = posed({});
   test::expect_jacobian(
       [&](const Eigen::VectorXd& step) -> Eigen::VectorXd {
         const Transform change = posed(step).pose * view.pose.inverse();

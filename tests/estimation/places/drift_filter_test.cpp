@@ -18,7 +18,7 @@ TEST(DriftFilter, OffsetJacobiansAreRight) {
   Random random(1);
   for (int trial = 0; trial < 10; ++trial) {
     const ViewPose view = any_pose(random), place = any_pose(random);
-    const Prediction prediction = predict_offset(view, place);
+    const OffsetPrediction prediction = predict_offset(view, place);
     expect_jacobian([&](const Eigen::VectorXd& d) { return predict_offset(view + d, place).value; },
                     prediction.on_view);
     expect_jacobian([&](const Eigen::VectorXd& d) { return predict_offset(view, place + d).value; },

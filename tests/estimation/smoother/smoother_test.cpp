@@ -205,12 +205,8 @@ TEST(Smoother, ThousandsOfLoopsHoldEveryLapToTheFirst) {
   // Between keyframes, and each from a place that the vehicle does not quite pass through again.
   for (double t = kLapSeconds + 0.13; t < kSeconds; t += 0.31) {
     const double then = std::fmod(t, kLapSeconds) * 0.99;
-    ground.loops.push_back({{to_nanoseconds(then)},
-                            {to_nanoseconds(t)},
-                            truth.pose(then).inverse() * truth.pose(t),
-                            0.02,
-                            0.02,
-                            1e-3});
+    ground.loops.push_back({to_nanoseconds(then), to_nanoseconds(t),
+                            truth.pose(then).inverse() * truth.pose(t), 0.02, 0.02, 1e-3});
   }
   for (const State& state : smooth(arc.states, arc.edges, {}, {}, std::nullopt, ground)) {
     const Vec3 miss = to_vec(state.world_T_body.position) - truth.pose(to_seconds(state.time)).position;

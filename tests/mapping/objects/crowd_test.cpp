@@ -45,13 +45,13 @@ TEST(Crowd, RaysThatShareASearchStillMeetTheHills) {
   for (int frame = 0; frame < 10; ++frame) {
     const Vec3 camera(5.0 * frame, 0, 0);
     test::Random same;
-    std::vector<terrain::PointView> views;
+    std::vector<terrain::PointSighting> views;
     for (std::uint64_t id = 0; id < 600; ++id)
       views.push_back({id, {camera, (on_hills(same.normal(60), same.normal(60)) - camera).normalized()}});
     mapper.add(frame, camera, views);
   }
   mapper.finish();
-  terrain::GroundView shared(mapper);
+  terrain::TerrainView shared(mapper);
   test::Random random;
   double squares = 0;
   for (int i = 0; i < 1000; ++i) {

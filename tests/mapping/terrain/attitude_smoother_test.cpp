@@ -36,7 +36,7 @@ TEST(Steadier, FindsTheHeadingAndTheGyrosBiasInStraightFlight) {
                .tilt_sigma = 0.01,
                .heading_sigma = kUnknownHeading};
     steadier.steady(vantage);
-    std::vector<PointView> views;
+    std::vector<PointSighting> views;
     for (const Vec3& point : ground) {
       const Vec3 seen =
           truth.transpose() * (point - vantage.body.position).normalized() + random.vector(1e-3);

@@ -102,7 +102,7 @@ TEST(Loops, ToALookAlikeAreTakenBack) {
   EXPECT_EQ(wander.count("places_rejected"), 1);
   EXPECT_LT(wander.home_error(), 3.5 * wander.home_sigma());
   EXPECT_TRUE(std::ranges::all_of(wander.estimator.loops(),
-                                  [](const LoopClosure& loop) { return to_seconds(loop.to.time) > 123; }));
+                                  [](const LoopClosure& loop) { return to_seconds(loop.to) > 123; }));
 }
 
 TEST(SavedMap, PlacesAFlightOnlyOnceItsAisleCanBeTold) {

@@ -98,7 +98,7 @@ class PaintedLayer final : public MapLayer {
 
 Viewpoint viewpoint_at(double seconds, const Vec2& position) {
   const Transform pose{Mat3::Identity(), {position.x(), position.y(), 0}};
-  return {static_cast<Nanoseconds>(1e9 * seconds), pose, pose, 5, 20 * seconds};
+  return {static_cast<Nanoseconds>(1e9 * seconds), pose};
 }
 
 TEST(Locator, WaitsUntilNewGroundTellsTwinsApart) {

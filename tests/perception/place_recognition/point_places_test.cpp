@@ -256,7 +256,7 @@ TEST(ViewStore, ALongFlightIsThinnedEvenlyAndKeepsItsTakeOff) {
       if (!restored) store.thin(dropped);
     }
     store.thin(dropped);
-    const std::span<const HeldView> held = store.views();
+    const std::span<const StoredView> held = store.views();
     ASSERT_EQ(held.size(), ViewStore::kMostViews);
     EXPECT_EQ(held.size() + dropped.size(), kViews);
     EXPECT_EQ(held[5].id, 5U);

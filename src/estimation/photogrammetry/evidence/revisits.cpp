@@ -9,18 +9,18 @@
 namespace dunlin::photogrammetry {
 namespace {
 
-struct Footprint {
+struct ShotFootprint {
   int station;
   Vec2 centre;
   double radius, resolution;
   int last_tracked;  // the last station that shares a track with it
 };
 
-std::optional<Footprint> footprint_of(const Network& network, int index) {
+std::optional<ShotFootprint> footprint_of(const Network& network, int index) {
   constexpr std::size_t kFewest = 20;
   const Station& station = network.stations[index];
   if (!station.placed()) return std::nullopt;
-  Footprint footprint{index, Vec2::Zero(), 0, 1 / (station.nearness * std::exp(station.zoom)), index};
+  ShotFootprint footprint{index, Vec2::Zero(), 0, 1 / (station.nearness * std::exp(station.zoom)), index};
   std::vector<double> norths, easts, distances;
   for (const int each : station.points) {
     const TiePoint& point = network.points[each];
@@ -41,25 +41,25 @@ std::optional<Footprint> footprint_of(const Network& network, int index) {
 }
 
 // For each footprint, the nearest of each of a few other passes over it.
-std::set<StationPair> revisiting_pairs(const std::vector<Footprint>& footprints) {
+std::set<StationPair> revisiting_pairs(const std::vector<ShotFootprint>& footprints) {
   constexpr std::size_t kMostPasses = 2;
   constexpr double kMostScale = 2.5, kOverlappingRadii = 2.2;
-  const auto one_pass = [](const Footprint& a, const Footprint& b) {
+  const auto one_pass = [](const ShotFootprint& a, const ShotFootprint& b) {
     return a.station <= b.last_tracked && b.station <= a.last_tracked;
   };
   std::set<StationPair> pairs;
-  for (const Footprint& own : footprints) {
-    std::vector<std::pair<double, const Footprint*>> near;
-    for (const Footprint& other : footprints) {
+  for (const ShotFootprint& own : footprints) {
+    std::vector<std::pair<double, const ShotFootprint*>> near;
+    for (const ShotFootprint& other : footprints) {
       const double distance = (own.centre - other.centre).norm();
       if (distance < kOverlappingRadii * std::min(own.radius, other.radius) &&
           std::abs(std::log(own.resolution / other.resolution)) < std::log(kMostScale))
         near.emplace_back(distance, &other);
     }
     std::ranges::sort(near);
-    std::vector<const Footprint*> passes{&own};
+    std::vector<const ShotFootprint*> passes{&own};
     for (const auto& [distance, other] : near) {
-      const auto same = [&, other = other](const Footprint* pass) { return one_pass(*pass, *other); };
+      const auto same = [&, other = other](const ShotFootprint* pass) { return one_pass(*pass, *other); };
       if (passes.size() > kMostPasses || std::ranges::any_of(passes, same)) continue;
       passes.push_back(other);
       pairs.insert(std::minmax(own.station, other->station));
@@ -74,9 +74,9 @@ int tie_revisits(Network& network, const KeptPictures& pictures) {
   constexpr int kFeatures = 600;
   constexpr double kFeatureSigma = 0.3;  // pixels of a kept picture
   constexpr double kMostDrift = 6, kMostTurn = radians(2);
-  std::vector<Footprint> footprints;
+  std::vector<ShotFootprint> footprints;
   for (const auto& [station, picture] : pictures) {
-    if (const std::optional<Footprint> footprint = footprint_of(network, station))
+    if (const std::optional<ShotFootprint> footprint = footprint_of(network, station))
       footprints.push_back(*footprint);
   }
   FeatureTies ties;
@@ -101,7 +101,7 @@ int tie_revisits(Network& network, const KeptPictures& pictures) {
   const std::size_t before = network.points.size();
   for (TiePoint& point :
        ties.points(static_cast<float>(std::max(1.0, kFeatureSigma * reduction / network.pixel_sigma)))) {
-    const auto own = std::ranges::find(footprints, point.seen.front().station, &Footprint::station);
+    const auto own = std::ranges::find(footprints, point.seen.front().station, &ShotFootprint::station);
     if (point.seen.back().station <= own->last_tracked || !solver.triangulate(point)) continue;
     solver.settle(point);
     // Ground that repeats itself is further off than the receiver ever drifts.

@@ -11,7 +11,7 @@ namespace {
 
 constexpr double kUsualPitch = radians(-45), kUsualHeight = 50;
 
-struct RayPair {
+struct SeedPair {
   Vec3 first, second;
 };
 
@@ -36,7 +36,7 @@ double epipolar_cost(const Vec3& baseline, std::span<const Vec3> first, std::spa
 }
 
 // For two pitches, the best yaws on a grid with the first in each sector of the compass.
-std::vector<AttitudePair> best_yaws(const std::vector<RayPair>& rays, const Vec3& baseline,
+std::vector<AttitudePair> best_yaws(const std::vector<SeedPair>& rays, const Vec3& baseline,
                                     const AttitudePair& tilts) {
   constexpr int kSteps = 72, kSectors = 6;
   const auto yaw_of = [](int step) { return 2 * kPi * step / kSteps; };
@@ -44,7 +44,7 @@ std::vector<AttitudePair> best_yaws(const std::vector<RayPair>& rays, const Vec3
   for (int step = 0; step < kSteps; ++step) {
     const Vec3 turn(0, 0, yaw_of(step));
     const Mat3 a = camera_attitude(tilts.first + turn), b = camera_attitude(tilts.second + turn);
-    for (const RayPair& pair : rays) {
+    for (const SeedPair& pair : rays) {
       first[step].emplace_back(a * pair.first);
       second[step].emplace_back(b * pair.second);
     }
@@ -63,7 +63,7 @@ std::vector<AttitudePair> best_yaws(const std::vector<RayPair>& rays, const Vec3
 std::vector<AttitudePair> likely_attitudes(const Network& network, int first, int second) {
   constexpr std::size_t kRays = 24, kFromStated = 3;
   const Station &a = network.stations[first], &b = network.stations[second];
-  std::vector<RayPair> rays;
+  std::vector<SeedPair> rays;
   for (const int index : a.points) {
     const auto ray = [&](int which) -> Vec3 {
       const Station& station = network.stations[which];
@@ -86,7 +86,7 @@ std::vector<AttitudePair> likely_attitudes(const Network& network, int first, in
   }
   // Far ground has less parallax than the grid has error. Its turn is nearly that of the rays themselves.
   Mat3 outer = Mat3::Zero();
-  for (const RayPair& pair : rays) outer += pair.first * pair.second.transpose();
+  for (const SeedPair& pair : rays) outer += pair.first * pair.second.transpose();
   for (const double off_course_deg : {0, 60, 120, 180, 240, 300}) {
     const Vec3 angles(0, radians(-10), std::atan2(baseline.y(), baseline.x()) + radians(off_course_deg));
     found.push_back({angles, gimbal_angles(camera_attitude(angles) * nearest_rotation(outer))});

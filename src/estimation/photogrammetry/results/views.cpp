@@ -27,18 +27,18 @@ BlockVector pose_information(double position_sigma, double zoom_sigma) {
 
 }  // namespace
 
-ViewMaker::ViewMaker(const Network& network, const NetworkErrors& errors)
+SolvedViewMaker::SolvedViewMaker(const Network& network, const NetworkErrors& errors)
     : network_(network), errors_(errors), placed_(network.placed_stations()) {}
 
-SolvedView ViewMaker::plain_view(const Station& station) const {
+SolvedView SolvedViewMaker::plain_view(const Station& station) const {
   const FreeLens& lens = network_.lenses[station.lens];
   return {.world_T_camera = station.pose,
           .lens = lens.calibration(station.zoom, station.stretch, lens.width, lens.height)};
 }
 
-ViewMaker::PoseEquations ViewMaker::equations(const Station& station,
-                                              std::span<const KnownSighting> sightings,
-                                              double softness) const {
+SolvedViewMaker::PoseEquations SolvedViewMaker::equations(const Station& station,
+                                                          std::span<const KnownSighting> sightings,
+                                                          double softness) const {
   constexpr double kAgreeingSigmas = 8;
   const PixelLoss loss(network_, softness);
   const double focal = network_.lenses[station.lens].focal(station.zoom);
@@ -55,7 +55,7 @@ ViewMaker::PoseEquations ViewMaker::equations(const Station& station,
   return sums;
 }
 
-SolvedView ViewMaker::of_station(int index) const {
+SolvedView SolvedViewMaker::of_station(int index) const {
   constexpr double kPlaceSigma = 1;  // of the telemetry's, if all its points are far
   const Station& station = network_.stations[index];
   const StationErrors& errors = errors_.stations[index];
@@ -77,7 +77,7 @@ SolvedView ViewMaker::of_station(int index) const {
   return view;
 }
 
-std::optional<SolvedView> ViewMaker::between(int before, const VideoFrame& frame) const {
+std::optional<SolvedView> SolvedViewMaker::between(int before, const VideoFrame& frame) const {
   constexpr double kAcceleration = 2, kLeastSigma = 0.05;
   constexpr std::size_t kFewest = 8;
   const Station& first = network_.stations[before];
@@ -133,13 +133,13 @@ std::optional<SolvedView> ViewMaker::between(int before, const VideoFrame& frame
   return view;
 }
 
-std::vector<int> ViewMaker::placed_around(const Station& station) const {
+std::vector<int> SolvedViewMaker::placed_around(const Station& station) const {
   const auto after = std::ranges::lower_bound(placed_, station.picture, {},
                                               [&](int index) { return network_.stations[index].picture; });
   return {after == placed_.begin() ? after : after - 1, after == placed_.end() ? after : after + 1};
 }
 
-SolvedView ViewMaker::by_telemetry(const Station& station) const {
+SolvedView SolvedViewMaker::by_telemetry(const Station& station) const {
   constexpr double kGimbalRate = 0.5, kUnknownHeight = 50, kUsualPitch = radians(-45),
                    kUnheldRoll = radians(5);
   const TelemetryNoise& noise = network_.noise;

@@ -8,9 +8,9 @@
 
 namespace dunlin::photogrammetry {
 
-class ViewMaker {
+class SolvedViewMaker {
  public:
-  ViewMaker(const Network& network, const NetworkErrors& errors);
+  SolvedViewMaker(const Network& network, const NetworkErrors& errors);
 
   /// It must be placed.
   [[nodiscard]] SolvedView of_station(int index) const;

@@ -7,11 +7,11 @@ namespace dunlin {
 namespace {
 
 // Where a clone saw a point at the middle row's time: `direction` + inverse range * `drift`.
-struct LineOfSight {
+struct TrackRay {
   Vec3 direction, drift;
 };
 
-LineOfSight line_of_sight(const CameraPose& clone, const Optics& optics, const Sighting& sighting) {
+TrackRay line_of_sight(const CameraPose& clone, const Optics& optics, const Sighting& sighting) {
   const Vec3 ray = lift(corrected(sighting.ray, optics)).normalized();
   const double delay = optics[kReadout] * sighting.row_phase;
   return {clone.rotation * (ray + delay * clone.rate.cross(ray)), clone.rotation * (delay * clone.velocity)};
@@ -25,7 +25,7 @@ std::optional<SceneTrack> range_track(const FilterState& state, const CloneWindo
   constexpr int kStride = 3;
   constexpr double kLeastNoise = 1e-3, kMostNoise = 6e-3;  // rad; with the error of the clones' attitudes
   const CameraPose& anchor = state.clones[window[newest].slot];
-  const LineOfSight line = line_of_sight(anchor, state.optics, sighting);
+  const TrackRay line = line_of_sight(anchor, state.optics, sighting);
   const Vec3 origin = anchor.position + line.drift;
   double information = 0, longest = 0, product = 0, parallax = 0;
   int views = 0;
@@ -33,7 +33,7 @@ std::optional<SceneTrack> range_track(const FilterState& state, const CloneWindo
     const Sighting* earlier = find_sighting(window[i].sightings, sighting.id);
     if (earlier == nullptr || earlier->camera != 0) continue;
     const CameraPose& clone = state.clones[window[i].slot];
-    const LineOfSight then = line_of_sight(clone, state.optics, *earlier);
+    const TrackRay then = line_of_sight(clone, state.optics, *earlier);
     const Vec3 across = then.direction.cross(clone.position + then.drift - origin);
     const Vec3 apart = then.direction.cross(line.direction);
     information += across.squaredNorm();

@@ -10,7 +10,7 @@
 
 namespace dunlin::map_matching {
 
-class Allowance {
+class SearchAllowance {
  public:
   static constexpr double kSurvey = 0.1, kPatch = 0.15, kSignature = 0.2, kSearch = 0.3, kRefinement = 0.3,
                           kProposal = 0.001;
