@@ -10,9 +10,22 @@ constexpr double kReachInHeights = 6;  // level ground is then seen at 10 degree
 constexpr double kModelReach = 2000;   // m; a mountainside may be searched from across its valley
 constexpr double kRiseShare = 0.1;  // how far ground leaves a guess, as a share of the way from what is known
 
+/// A fit knows nothing of what lies between its points. Steep places are few, and give the large errors, so
+/// the tail of the steps from cell to cell sets it.
+double unseen_relief(const terrain::HeightMap& map) {
+  std::vector<double> steps;
+  for (std::size_t cell = map.columns; cell < map.heights.size(); ++cell) {
+    for (const float other : {map.heights[cell - 1], map.heights[cell - map.columns]}) {
+      if (const float step = std::abs(map.heights[cell] - other); !std::isnan(step)) steps.push_back(step);
+    }
+  }
+  return quantile(steps, 0.95) / 2;
+}
+
 void add_terrain(const terrain::HeightMap& map, GroundSurface& surface) {
   const CellGrid own{map.corner, map.spacing, map.rows, map.columns};
-  const double coarseness = kRiseShare * std::max(surface.grid.spacing - map.spacing, 0.0) / 2;
+  const double coarseness =
+      std::hypot(kRiseShare * std::max(surface.grid.spacing - map.spacing, 0.0) / 2, unseen_relief(map));
   for (int cell = 0; map.rows > 0 && cell < surface.grid.size(); ++cell) {
     const Eigen::Array2d at = own.cell_of(surface.grid.middle_of(cell)), first = at.floor();
     Vec3 sums = Vec3::Zero();
