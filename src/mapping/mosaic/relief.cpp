@@ -16,7 +16,8 @@ constexpr float kWorstDifference = 48, kUnknownDifference = 28;
 constexpr float kCostScale = 8;  // so that whole numbers hold their means
 constexpr int kPoolings = 2;
 constexpr std::int16_t kSlopeCost = 40, kCliffCost = 400;
-constexpr float kLevelCost = 0.25;  // for each level away from the surface
+constexpr float kLevelCost =
+    0.1;  // for each level from the surface; rounded up, so that the surface wins a tie
 
 Eigen::ArrayXXf box_blurred(Eigen::ArrayXXf values, int rounds) {
   for (int pass = 0; pass < 2 * rounds; ++pass) {
@@ -66,7 +67,7 @@ class ReliefSweep {
  public:
   ReliefSweep(const Landscape& landscape, const Overlaps& overlaps, std::span<const LayerPicture> layers)
       : landscape_(landscape), overlaps_(overlaps), layers_(layers) {
-    constexpr double kStepInCells = 1.8, kHighestShare = 0.5;  // the first moves a usual pair by under a cell
+    constexpr double kStepInCells = 2.4, kHighestShare = 0.5;  // the first moves a usual pair by about a cell
     std::vector<double> heights;
     for (const LayerPicture& layer : layers) {
       cameras_.emplace_back(*layer.shot);
@@ -101,8 +102,8 @@ class ReliefSweep {
         }
       }
     }
-    return (kCostScale * sums / counts + kLevelCost * (Line::LinSpaced(0, kLevels - 1) - kGroundLevel).abs() +
-            0.5F)
+    return (kCostScale * sums / counts +
+            (kLevelCost * (Line::LinSpaced(0, kLevels - 1).round() - kGroundLevel).abs()).ceil() + 0.5F)
         .cast<std::int16_t>();
   }
 
