@@ -76,8 +76,8 @@ def tap_row(name: str, flight: Path, out: Path) -> list[str]:
     truth = {(row[0], row[1]): row[2:4] for row in rows_of(flight / "truth/objects.csv")}
     located = {(row[0], row[1]): row[2:4] for row in rows_of(out / "objects_smoothed.csv")}
     seen = defaultdict(list)
-    for stamp, number, u, v in rows_of(flight / "detections.csv"):
-        seen[round(int(stamp) / 1e6)].append(((stamp, number), float(u), float(v)))
+    for stamp, number, *pixel in rows_of(flight / "detections.csv"):
+        seen[round(int(stamp) / 1e6)].append(((stamp, number), *map(float, pixel)))
     taps = []
     with Browser() as browser:
         album = Album(browser, out / "report.html")
