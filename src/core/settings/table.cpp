@@ -27,7 +27,7 @@ constexpr SettingSpec kTable[] = {
     {"compass.year", real, 2026, 1900, 2100, "",
      "The date of the Earth's field, if the stamps do not count from 1970"},
     {"rangefinder.enabled", on_off, 1, 0, 1, "", "Use the rangefinder"},
-    {"ground.loops", on_off, 1, 0, 1, "", "Recognise ground that has been flown over before"},
+    {"ground.loops", on_off, 1, 0, 1, "", "Remember places, and recognise them again"},
     {"ground.background", on_off, 0, 0, 1, "",
      "Match the ground on its own thread, and never wait for it; `live` always does"},
     {"tags.survey_size_m", real, 0, 0, 10, "m", "The size of tags to add to the site map; 0 adds none"},
