@@ -46,7 +46,7 @@ void TruthComparison::conclude(const RunFrame& frame, RunSummary& summary, Warni
   if (estimate_.empty()) return;
   Trajectory estimate;
   for (const auto& [stamped, place, in_map] : estimate_) {
-    if (!in_map && estimate_.back().in_map) continue;
+    if (!in_map && !place && estimate_.back().in_map) continue;
     if (const std::optional<Vector3> position = frame.position_of(stamped.pose.position, place))
       estimate.push_back({stamped.time, {*position, stamped.pose.rotation}});
   }

@@ -71,12 +71,27 @@ VisualMap with_tie(VisualMap map) {
   return map;
 }
 
-fs::path unused_name_beside(const fs::path& path) {
+fs::path unused_name_beside(const fs::path& path, const char* kind = "apart") {
   for (int number = 1;; ++number) {
     fs::path name = path.parent_path() /
-                    fmt::format("{}-apart-{}{}", path.stem().string(), number, path.extension().string());
+                    fmt::format("{}-{}-{}{}", path.stem().string(), kind, number, path.extension().string());
     if (std::error_code absent; !fs::exists(fs::symlink_status(name, absent))) return name;
   }
+}
+
+/// Whoever forgets to extend a map must not lose its flights. Returns what to tell them.
+std::string keep_if_richer(const fs::path& path, const VisualMap& map) {
+  int flights = 0;
+  try {
+    flights = open_visual_map(path.string())->flights;
+  } catch (const InputError&) {
+    return "";
+  }
+  if (flights <= map.flights) return "";
+  const fs::path kept = unused_name_beside(path, "replaced");
+  std::error_code error;
+  if (!fs::copy_file(path, kept, error)) refuse_to_write(kept, error);
+  return fmt::format(". The map of {} flights that was there is now {}", flights, kept.string());
 }
 
 }  // namespace
@@ -116,10 +131,11 @@ SavedMap MapOutput::save(const VisualMap& map, const VisualMap* given) {
     return {false, fmt::format("{} It is in {}, and {} was not written.", map.tie_report, apart_.string(),
                                path_.string())};
   }
+  const std::string kept = std::exchange(saved_, true) || extends_source_ ? "" : keep_if_richer(path_, map);
   const double megabytes = 1e-6 * static_cast<double>(write(map));
   // An earlier save of this flight put there what the map now has.
   if (std::error_code ignored; !apart_.empty()) fs::remove(std::exchange(apart_, {}), ignored);
-  return {true, fmt::format("{}, with {} in {:.1f} MB{}", path_.string(), describe(tally), megabytes,
+  return {true, fmt::format("{}, with {} in {:.1f} MB{}{}", path_.string(), describe(tally), megabytes, kept,
                             map.tie_report.empty() ? "" : ". " + map.tie_report)};
 }
 

@@ -33,7 +33,7 @@ class MapOutput {
   SavedMap save_apart(const VisualMap& map);
 
   std::filesystem::path path_, apart_;
-  bool extends_source_;
+  bool extends_source_, saved_ = false;
   std::optional<WriterLock> lock_;
 };
 

@@ -25,9 +25,15 @@ bool on_earth(FrameKind frame) {
 }  // namespace
 
 void Home::add(const Rollback& rollback) {
-  if (!in_world_ || rollback.from > in_world_->time) return;
+  // One of every fix begins only about when the first was fused.
+  constexpr Nanoseconds kAbout = 10'000'000'000;
+  if (!in_world_ || rollback.from - kAbout > in_world_->time) return;
   in_world_.reset();
   last_.sigma = std::hypot(last_.sigma, std::min(rollback.shift, level_distance(last_)));
+}
+
+bool Home::by_compass(FrameKind frame) const {
+  return frame != FrameKind::earth && frame != FrameKind::site && !magnetic_north_.isZero();
 }
 
 FromHome Home::along_world(const Reckoning& reckoning, const State& state, FrameKind frame,
@@ -35,7 +41,7 @@ FromHome Home::along_world(const Reckoning& reckoning, const State& state, Frame
   double turn = heading_between(reckoning.frame_R_body, to_rotation(state.world_T_body.rotation));
   double sigma =
       frame == FrameKind::own ? 0 : std::min(std::hypot(heading_sigma, reckoning.heading_sigma), 1.0);
-  if ((frame == FrameKind::own || frame == FrameKind::earth_without_north) && !magnetic_north_.isZero()) {
+  if (by_compass(frame)) {
     turn = -std::atan2(magnetic_north_.y(), magnetic_north_.x());
     sigma = kMagneticNorthSigma;
   }
@@ -53,13 +59,12 @@ FromHome Home::locate(const State& state, FrameKind frame, double heading_sigma,
     magnetic_north_ += (reckoning->frame_R_body * *field).head<2>().normalized();
   const bool turned = frame != last_frame_ && !(on_earth(frame) && on_earth(last_frame_));
   last_frame_ = frame;
-  if (turned) {
-    in_world_.reset();
-    last_.sigma = std::hypot(last_.sigma, level_distance(last_));
-  }
+  // A saved map moves the world by its own error, and by the receiver's.
+  if (std::exchange(in_map_, state.in_map) != state.in_map || turned) in_world_.reset();
+  if (turned) last_.sigma = std::hypot(last_.sigma, level_distance(last_));
   if (reckoning) last_ = along_world(*reckoning, state, frame, heading_sigma);
-  // A world that is the odometry's own has nothing to add.
-  if (reckoning && frame == FrameKind::own) return last_;
+  // A world that is the odometry's own has nothing to add, nor has one with other axes.
+  if (reckoning && (frame == FrameKind::own || by_compass(frame))) return last_;
 
   const FromHome take_off = less(state, last_);
   if (!in_world_ || take_off.sigma < in_world_->position.sigma / 2) {

@@ -23,6 +23,8 @@ class Home {
                   const std::optional<Reckoning>& reckoning);
 
  private:
+  /// Whether the compass knows north better than that frame does.
+  [[nodiscard]] bool by_compass(FrameKind frame) const;
   [[nodiscard]] FromHome along_world(const Reckoning& reckoning, const State& state, FrameKind frame,
                                      double heading_sigma) const;
 
@@ -34,6 +36,7 @@ class Home {
   std::optional<InWorld> in_world_;
   FromHome last_;
   FrameKind last_frame_ = FrameKind::own;
+  bool in_map_ = false;
   std::optional<Vec3> field_;
   Vec2 magnetic_north_ = Vec2::Zero();  // summed, in the frame of the loops
 };

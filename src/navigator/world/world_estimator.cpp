@@ -115,7 +115,7 @@ void WorldEstimator::add(OdometryStep step, State& state, Output& out) {
   constexpr double kUseless = 1e4;  // m
   if (const double radius = monitor_.dead_reckoning().protection(to_vec(state.world_T_body.position));
       radius < kUseless)
-    state.protection = radius;
+    state.protection = radius + map_dispute_;
 }
 
 void WorldEstimator::take_hold() {
@@ -195,6 +195,12 @@ void WorldEstimator::summarise(Summary& summary) const {
     summary.warnings.emplace_back(
         "North was never found: that takes a compass, a map, or GNSS while the vehicle moves. So the heading "
         "is a guess, and with no fix the position stays where it was, with sigmas that cover every heading.");
+  if (map_dispute_ > 0)
+    summary.warnings.push_back(fmt::format(
+        "The visual map and the receiver were {:.0f} m apart from the first fix on. The map was believed, "
+        "and the "
+        "protection radius covers both. If the map was made under a false position, make it again.",
+        map_dispute_));
   if (heightless_ && monitor_.fused() == 0)
     summary.warnings.emplace_back(
         "With no GNSS and no elevation model, heights count from where tracking began.");

@@ -113,6 +113,7 @@ class WorldEstimator {
   std::deque<GnssFix> waiting_;         // for the odometry to reach their time
   std::optional<Nanoseconds> settled_;  // a fix at or before this can no longer be used
   std::int64_t judged_ = 0;
+  double map_dispute_ = 0;  // how far the first fix is from where a saved map puts it
 
   // The steps of one witness after another make one chain.
   std::optional<Transform> odometry_, odometry_at_step_, chain_T_witness_;

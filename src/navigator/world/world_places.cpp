@@ -116,6 +116,11 @@ bool WorldEstimator::hold_to_map(WorldFilter::Prior prior, const Geodetic& map_o
   const WorldBelief now = belief();
   const bool contradicted = contradict(prior, *now.believed);
   if (contradicted && !conclusive) return false;
+  // If they disagree from the first fix on, it may be the map's receiver that lied.
+  if (monitor_.believed(newest_step().time))
+    map_dispute_ = contradicted && contradict(prior, *now.alone)
+                       ? (prior.position - now.alone->position).head<2>().norm()
+                       : 0;
   if (contradicted || level_sigma(prior) < level_sigma(*now.alone))
     monitor_.reckon_from(prior, odometry_history_);
   const Nanoseconds time = newest_step().time;

@@ -47,6 +47,16 @@ TEST_F(SavingMaps, AMapReplacesAMapThroughALinkAndLeavesNothingElse) {
   EXPECT_THAT(names(), UnorderedElementsAre("field.map", "link"));
 }
 
+TEST_F(SavingMaps, AMapOfMoreFlightsIsKept) {
+  VisualMap extended = random_map(1, 7), fresh = random_map(2, 3);
+  extended.flights = fresh.flights + extended.flights;
+  save_visual_map(extended, path);
+  EXPECT_THAT(MapOutput(path).save(fresh, nullptr).message, HasSubstr("field-replaced-1.map"));
+  MapOutput(path).save(fresh, nullptr);
+  EXPECT_EQ(places_in("field-replaced-1.map"), 7);
+  EXPECT_THAT(names(), UnorderedElementsAre("field.map", "field-replaced-1.map"));
+}
+
 TEST_F(SavingMaps, NothingButAMapIsReplaced) {
   const std::string map = encode_visual_map(random_map(1, 2), "");
   std::string later = map;

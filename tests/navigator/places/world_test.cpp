@@ -65,6 +65,17 @@ TEST(WorldByPlaces, KeepsOutADragOnceThePlacesAreLeftBehind) {
   EXPECT_LT(circuit.named("gnss_trusted").back().time, caught);
 }
 
+TEST(WorldByPlaces, ProtectionCoversAMapAndAReceiverThatNeverAgreed) {
+  const Circuit circuit(30, {}, 1, [](double t, Circuit& flown) {
+    if (t < 10) return;
+    const WorldFilter::Prior by_map{Circuit::position(t) + Vec3(400, 0, 0), Vec3::Ones(),
+                                    -Circuit::kHeadingError, 0.01};
+    flown.estimator.hold_to_map(by_map, flown.world.origin(), true, flown.out);
+  });
+  EXPECT_NEAR(circuit.error(30), 400, 3);
+  EXPECT_GT(circuit.at(30).protection.value(), 400);
+}
+
 TEST(WorldByPlaces, NeverAccusesAnHonestReceiver) {
   for (unsigned seed = 1; seed <= 5; ++seed)
     EXPECT_TRUE(Circuit(600, {}, seed, remembering()).named("gnss_rejected").empty()) << seed;
