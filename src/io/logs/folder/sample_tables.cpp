@@ -144,7 +144,7 @@ TableFormat format_of(StreamKind kind) {
     case StreamKind::landmarks:
       return {kLandmarks, 5};
     default:
-      return {kTriggers, 1};
+      return {kTriggers, 0};
   }
 }
 

@@ -29,6 +29,10 @@ std::size_t count_numbers(const std::vector<std::string>& fields) {
                        [](const auto& f) { return parse_number(f) || parse_date(f); });
 }
 
+bool stamp_suffices(const TableFormat& format) {
+  return format.stamped && !format.by_name && format.required == 0;
+}
+
 /// Counts the point too.
 std::size_t decimals(std::string_view field) {
   return field.size() - std::min(field.find_last_of(".,"), field.size());
@@ -107,7 +111,7 @@ bool TableReader::choose_delimiter() {
     const std::size_t first_number = format_.stamped ? 0 : 1;
     if (delimiter == ' ' && (fields_.size() <= first_number || !parse_number(fields_[first_number])))
       continue;
-    if (fields_.size() > 1 && numbers > most) {
+    if ((fields_.size() > 1 || stamp_suffices(format_)) && numbers > most) {
       most = numbers;
       delimiter_ = delimiter;
     }
@@ -130,12 +134,16 @@ bool TableReader::follows_header(const std::vector<Line>& preamble) {
 
 void TableReader::read_header(const std::vector<Line>& preamble) {
   const Line* chosen = nullptr;
+  split_fields(lines_.line(), delimiter_, fields_);
+  const bool one_column = fields_.size() == 1;
   for (const Line& line : preamble) {
     std::string_view text = trimmed(line.text);
     if (text.starts_with('#')) text.remove_prefix(1);
     split_header(text, delimiter_);
     // Between spaces a sentence has as many fields as a header, so only a known name marks one.
     if (fields_.size() < fewest_headings() || (delimiter_ == ' ' && !is_header(fields_))) continue;
+    // And any line at all has one field.
+    if (stamp_suffices(format_) && fields_.size() == 1 && !(one_column && is_header(fields_))) continue;
     if (delimiter_ == ' ' && is_comment(line.text) && fields_.size() > format_.width()) continue;
     if (chosen && is_header(header_)) continue;
     chosen = &line;
