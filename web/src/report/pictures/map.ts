@@ -31,7 +31,7 @@ export class GroundMap {
     const paint = () => {
       if (this.shown) this.pane.image(this.shown.image, this.shown.box, this.shown.smooth);
       this.pane.line(this.path, "#fff", 1);
-      for (const [place, number] of this.gaps) this.pane.label(place, number, "#fff");
+      for (const [place, number] of this.gaps) this.pane.label(place, `gap ${number}`, "#fff");
       paintOver();
       this.pane.ruler();
     };
