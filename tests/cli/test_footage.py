@@ -149,6 +149,13 @@ def test_a_track_that_cannot_serve_is_explained(video, tmp_path, track, words):
     assert words[0] in " ".join(inspected(tmp_path / video.name)["warnings"])
 
 
+def test_a_track_of_the_same_length_is_refused_with_what_contradicts_it(video, tmp_path):
+    track = tmp_path / "other.srt"
+    track.write_text(subtitles([replace(view, pitch_deg=-20) for view in FRAMES]))
+    message = dunlin("run", video, "--telemetry", track, "--out", tmp_path / "out", status=2).stderr
+    assert "another video. The track does not fit the pictures: it" in message
+
+
 def test_photos_are_placed_in_the_order_of_taking(photos, tmp_path):
     names = [f"DJI_{(997 + i) % 1000:04}.JPG" for i in range(6)]
     seen = detections_by_file(tmp_path / "seen.csv", PHOTOS, [f"card\\{name.lower()}" for name in names])
@@ -213,6 +220,14 @@ def test_a_damaged_photo_costs_only_itself(photos, tmp_path):
     assert len(rows_of(tmp_path / "out/trajectory.csv")) == 5
 
 
+def test_a_stray_picture_is_not_said_to_be_placed(photos, tmp_path):
+    folder = shutil.copytree(photos, tmp_path / "photos")
+    Image.new("L", (64, 48)).save(folder / "screenshot.png")
+    told = dunlin("run", folder, "--out", tmp_path / "out", "--no-report").stderr
+    assert "no position for 1 of" in told
+    assert "only the telemetry counts" not in told
+
+
 def test_options_for_a_log_are_refused(photos, tmp_path):
     assert "--no-gnss is for a log" in dunlin("run", photos, "--out", tmp_path, "--no-gnss", status=2).stderr
 
@@ -225,14 +240,24 @@ def logged(tmp_path_factory):
     return folder / "mav0"
 
 
-def test_photos_of_a_logged_flight_are_placed_by_its_triggers(logged, tmp_path):
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("#timestamp [ns],sequence\n", "{},{}\n"),
+        ("#timestamp [ns]\n", "{}\n"),
+        ("# the mapping camera\r\ntimestamp\r\n", "{}\r\n"),
+        ("", "{}\n"),
+        ("# time of each pulse\n", "{},{}\n"),
+    ],
+)
+def test_photos_of_a_logged_flight_are_placed_by_its_triggers(logged, tmp_path, header, row):
     log = shutil.copytree(logged, tmp_path / "mav0", ignore=shutil.ignore_patterns("cam0"))
     start = int((log / "imu0/data.csv").read_text().splitlines()[1].split(",")[0])
     seconds = [9.4, 12.7, 18.2]
     (log / "trigger0").mkdir()
     triggers = [start + round(1e9 * s) for s in (7.3, *seconds)]
     (log / "trigger0/data.csv").write_text(
-        "#timestamp [ns],sequence\n" + "".join(f"{stamp},{i}\n" for i, stamp in enumerate(triggers))
+        header + "".join(row.format(stamp, i) for i, stamp in enumerate(triggers))
     )
     (tmp_path / "photos").mkdir()
     for i, second in enumerate(seconds):

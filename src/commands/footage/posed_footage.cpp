@@ -88,9 +88,10 @@ PosedFootage::PosedFootage(Footage& footage, const Map& map, const std::function
         on_progress);
   }
   if (!solved_.track_fits && footage.kind == Footage::Kind::video)
-    throw InputError(
-        fmt::format("{}: the pictures do not move as it does, so it is the track of another video. {}",
-                    footage.track_name, kOwnTrackAdvice));
+    throw InputError(fmt::format(
+        "{}: it seems to be the track of another video. {} {}", footage.track_name,
+        std::ranges::find(solved_.findings, SolverFinding::Kind::misfit, &SolverFinding::kind)->text,
+        kOwnTrackAdvice));
   if (!solved_.track_fits)
     throw InputError(
         fmt::format("{}: the photos do not lie as their positions do, so those are of other photos. Copy "

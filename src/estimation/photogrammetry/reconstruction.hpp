@@ -82,6 +82,7 @@ struct Reconstruction {
   /// How far down the take-off is, if heights above it are stated.
   std::optional<double> take_off_down;
   /// False if the pictures moved in a way that the track did not, as with the track of another video.
+  /// A finding of the kind `misfit` then says how.
   bool track_fits = true;
   double reprojection_rms = 0;  ///< pixels
   std::vector<SolverFinding> findings;

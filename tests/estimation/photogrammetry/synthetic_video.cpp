@@ -169,11 +169,13 @@ double eased(double time_s, double from_s, double to_s) {
   return share * share * (3 - 2 * share);
 }
 
-FilmScore solve_film(const FilmPlan& plan) {
+FilmScore solve_film(const FilmPlan& plan) { return solve_film(plan, plan); }
+
+FilmScore solve_film(const FilmPlan& plan, const FilmPlan& other) {
   using namespace photogrammetry;
   Random random(plan.seed);
   const VideoTracks tracks = film_tracks(plan, random);
-  const std::vector<Telemetry> subtitles = film_subtitles(plan, random);
+  const std::vector<Telemetry> subtitles = film_subtitles(other, random);
   const FlightFrame frame(subtitles, true);
   const TelemetryTrack track(subtitles, frame);
   Network network = video_network(tracks, track, kFilmWidth, kFilmHeight);

@@ -36,6 +36,8 @@ struct FilmScore {
 constexpr double kFilmLagSeconds = 0.5;
 
 FilmScore solve_film(const FilmPlan& plan);
+/// With the subtitles of `other`, which must be as long.
+FilmScore solve_film(const FilmPlan& plan, const FilmPlan& other);
 
 /// From 0 to 1 between two times, smoothly.
 double eased(double time_s, double from_s, double to_s);

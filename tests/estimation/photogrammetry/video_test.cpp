@@ -14,6 +14,7 @@ std::string said(const Reconstruction& solved, SolverFinding::Kind kind) {
 void expect_honest(const FilmScore& score) {
   EXPECT_GT(score.by_pictures, 0.97);
   EXPECT_TRUE(score.solved.track_fits);
+  EXPECT_THAT(said(score.solved, SolverFinding::Kind::misfit), testing::Not(testing::HasSubstr("another")));
   EXPECT_LT(score.position_sigmas, 4.5);
   EXPECT_LT(score.attitude_sigmas, 4.5);
   EXPECT_LT(score.focal_sigmas, 3.5);
@@ -78,6 +79,50 @@ TEST(Video, TheTrackOfAnotherFlightDoesNotFit) {
   EXPECT_FALSE(solve_film({.path = straight, .receiver = circling}).solved.track_fits);
   EXPECT_FALSE(solve_film({.path = straight, .receiver = still}).solved.track_fits);
   EXPECT_FALSE(solve_film({.path = panning, .receiver = going}).solved.track_fits);
+}
+
+TEST(Video, AnotherTrackIsNotExplainedByAZoomOverAnAbyss) {
+  for (unsigned seed = 1; seed <= 4; ++seed) {
+    const FilmPlan plan{.seconds = 36,
+                        .path = [](double t) { return stopping(t, -50); },
+                        .receiver = [](double t, const Vec3&) { return Vec3(8 * t, 0, -60); },
+                        .seed = seed};
+    EXPECT_FALSE(solve_film(plan).solved.track_fits) << seed;
+  }
+}
+
+TEST(Video, TracksThatWereMixedUpDoNotFit) {
+  std::map<std::string, FilmPlan> plans = travelling_plans();
+  plans.merge(standing_plans());
+  for (const auto& [video, track] : {std::pair("Down", "StopAndPan"),
+                                     {"Down", "Climb"},
+                                     {"Ahead", "Hover"},
+                                     {"Orbit", "BareHover"},
+                                     {"Sideways", "BareClimb"},
+                                     {"Tilt", "TakeOff"},
+                                     {"BareHover", "Pan"},
+                                     {"BareClimb", "StatedZoom"}}) {
+    FilmPlan other = plans.at(track);
+    other.seconds = plans.at(video).seconds;
+    EXPECT_FALSE(solve_film(plans.at(video), other).solved.track_fits) << video << " with " << track;
+  }
+}
+
+FilmPlan stated_pitch(double pitch_deg) {
+  return {.path = [=](double t) { return heading_north(t, pitch_deg); },
+          .states_angles = true,
+          .states_focal = true};
+}
+
+// As when one route is flown twice.
+TEST(Video, ATrackWithAnotherPitchIsRefusedOrStaysWithinItsSigmas) {
+  for (const auto& [filmed, stated] : {std::pair(-90, -45), {-90, -20}, {-45, -90}, {-45, -60}})
+    EXPECT_FALSE(solve_film(stated_pitch(filmed), stated_pitch(stated)).solved.track_fits)
+        << filmed << stated;
+  for (const auto& [filmed, stated] : {std::pair(-90, -80), {-60, -45}}) {
+    const FilmScore score = solve_film(stated_pitch(filmed), stated_pitch(stated));
+    EXPECT_TRUE(!score.solved.track_fits || score.attitude_sigmas < 4.5) << filmed << stated;
+  }
 }
 
 }  // namespace

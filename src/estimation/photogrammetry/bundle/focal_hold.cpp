@@ -54,14 +54,21 @@ void hold_focal_lengths(Network& network, const std::vector<DepthHint>& hints, b
       return std::abs(value - mean) < kCredibleSigmas * std::sqrt(variance + square(sigma));
     };
     // A stated focal length may be plain wrong, as with a zoom that is not stated.
-    if (!credible(found.value, found.sigma)) variance = square(found.value - mean);
+    double least_sigma = 0;
+    if (!credible(found.value, found.sigma)) {
+      variance = square(found.value - mean);
+      // Unless the pixels decide, it is the stated pitch's word against it, and either may be the wrong one.
+      if (lens.video && lens.known != FreeLens::Known::no &&
+          coarse[index].sigma < kCoarse / 2 * fine[index].sigma)
+        least_sigma = std::abs(found.value - mean) / 2;
+    }
     fuse(found.value, found.sigma);
     for (const DepthHint& hint : hints) {
       // What no likely lens explains is a hill or a valley.
       const double value = lens.value[FreeLens::kLogFocal] + hint.change;
       if (hint.lens == index && credible(value, hint.sigma)) fuse(value, hint.sigma);
     }
-    lens.held = {mean, std::sqrt(variance)};
+    lens.held = {mean, std::max(std::sqrt(variance), least_sigma)};
   }
 }
 

@@ -175,6 +175,11 @@ double telemetry_misfit(const Network& network, const Station& station, int axis
              (network.datum[axis] + (axis == kDown ? network.bias[kHeightScale] * stated : 0));
 }
 
+double undrifted_misfit(const Network& network, const Station& station, int axis) {
+  return telemetry_misfit(network, station, axis) -
+         drift_sigma(network, station, axis) * network.drifts[station.drift].value[axis];
+}
+
 double white_sigma(const Network& network, const Station& station, int axis) {
   constexpr double kLeastShare = 0.1;  // the antenna is not at the lens, and the shutter not on the clock
   const double usual = axis == kRoll && station.stated.level && !network.video

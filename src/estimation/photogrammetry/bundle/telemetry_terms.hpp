@@ -29,7 +29,9 @@ struct ScalarTerm {
 
 /// What the telemetry should state of a station, with all its lasting errors, less what it does state.
 double telemetry_misfit(const Network& network, const Station& station, int axis);
-/// One sigma of that.
+/// The same without the slow error, which follows whatever misfit lasts.
+double undrifted_misfit(const Network& network, const Station& station, int axis);
+/// One sigma of `telemetry_misfit`.
 double white_sigma(const Network& network, const Station& station, int axis);
 /// How much of the flight's offset a station's place has: next to none with RTK.
 double lasting_share(const Station& station, int axis);

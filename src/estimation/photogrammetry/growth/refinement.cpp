@@ -9,11 +9,6 @@
 namespace dunlin::photogrammetry {
 namespace {
 
-double undrifted_misfit(const Network& network, const Station& station, int axis) {
-  return telemetry_misfit(network, station, axis) -
-         drift_sigma(network, station, axis) * network.drifts[station.drift].value[axis];
-}
-
 // Whether anything was dropped that may leave another station with too few.
 bool drop_loose_stations(Network& network) {
   constexpr std::size_t kFewestPoints = 8;

@@ -1,7 +1,6 @@
 #include "estimation/photogrammetry/growth/seed.hpp"
 
 #include <Eigen/Geometry>
-#include <Eigen/LU>
 
 #include "estimation/photogrammetry/bundle/adjustment.hpp"
 #include "estimation/photogrammetry/growth/trial.hpp"
@@ -104,17 +103,7 @@ std::vector<AttitudePair> likely_attitudes(const Network& network, int first, in
 // often level than not.
 double steepness_cost(const Network& network, int station, std::span<const int> points) {
   constexpr double kUsualSlope = radians(20), kMostCost = 6;
-  Mat3 normal = 1e-9 * Mat3::Identity();
-  Vec3 sum = Vec3::Zero();
-  for (const int index : points) {
-    const TiePoint& point = network.points[index];
-    if (point.anchor != station) continue;
-    const Vec3 ray = network.stations[station].pose.rotation * Vec3(point.local.x(), point.local.y(), 1);
-    normal += ray * ray.transpose();
-    sum += point.local.z() * ray;
-  }
-  const Vec3 plane = normal.inverse() * sum;  // inverse depth = plane . ray
-  return std::min(square(std::atan2(plane.head<2>().norm(), plane.z()) / kUsualSlope), kMostCost);
+  return std::min(square(ground_slope(network, station, points) / kUsualSlope), kMostCost);
 }
 
 void put_at_stated(Station& station, int group) {

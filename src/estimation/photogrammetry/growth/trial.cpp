@@ -1,5 +1,7 @@
 #include "estimation/photogrammetry/growth/trial.hpp"
 
+#include <Eigen/LU>
+
 #include "core/math/statistics.hpp"
 #include "estimation/photogrammetry/bundle/point_terms.hpp"
 
@@ -67,6 +69,20 @@ double growth_in_view(const Network& network, int from, int to) {
     last_to = b;
   }
   return median(growths);
+}
+
+double ground_slope(const Network& network, int station, std::span<const int> points) {
+  Mat3 normal = 1e-9 * Mat3::Identity();
+  Vec3 sum = Vec3::Zero();
+  for (const int index : points) {
+    const TiePoint& point = network.points[index];
+    if (point.anchor != station) continue;
+    const Vec3 ray = network.stations[station].pose.rotation * Vec3(point.local.x(), point.local.y(), 1);
+    normal += ray * ray.transpose();
+    sum += point.local.z() * ray;
+  }
+  const Vec3 plane = normal.inverse() * sum;  // inverse depth = plane . ray
+  return std::atan2(plane.head<2>().norm(), plane.z());
 }
 
 void learn_nearness(Network& network, int station) {

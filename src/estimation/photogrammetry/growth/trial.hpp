@@ -49,4 +49,7 @@ double growth_in_view(const Network& network, int from, int to);
 /// Takes the station's usual inverse depth from its points, if they show it.
 void learn_nearness(Network& network, int station);
 
+/// Of the plane through those of the points that the station anchors.
+double ground_slope(const Network& network, int station, std::span<const int> points);
+
 }  // namespace dunlin::photogrammetry

@@ -2,17 +2,11 @@
 
 #include <fmt/core.h>
 
-#include <Eigen/Geometry>
-
 #include "core/math/statistics.hpp"
 #include "estimation/photogrammetry/bundle/telemetry_terms.hpp"
-#include "estimation/photogrammetry/growth/growth.hpp"
-#include "estimation/photogrammetry/growth/refinement.hpp"
 
 namespace dunlin::photogrammetry {
 namespace {
-
-constexpr double kManyDropped = 0.3;
 
 using FindingKind = SolverFinding::Kind;
 
@@ -111,7 +105,7 @@ void tell_yaws(const Network& network, const NetworkErrors& errors, Reconstructi
 
 void tell_gaps(const Network& network, Reconstruction& result) {
   const std::vector<int> alone =
-      views_where(result, [](const SolvedView& view) { return view.placed_by != PlacedBy::pictures; });
+      views_where(result, [](const SolvedView& view) { return view.placed_by == PlacedBy::telemetry; });
   if (!alone.empty())
     result.findings.push_back(
         {FindingKind::unmatched, true,
@@ -128,79 +122,12 @@ void tell_gaps(const Network& network, Reconstruction& result) {
          fmt::format("The view is cut or lost {} time{}.", cuts.size(), cuts.size() == 1 ? "" : "s"), cuts});
 }
 
-// What a group's pictures and its fixes disagree about altogether; empty if nothing.
-std::string contradiction(const Network& network, const NetworkErrors& errors,
-                          const std::vector<int>& group) {
-  constexpr double kTravel = 50, kStill = 6, kHigh = 15, kSteep = radians(-20), kManyDepths = 3;
-  constexpr double kHighestPitch = radians(80), kContortedShare = 0.2;
-  double stated = 0, solved = 0;
-  bool sees = false, looks_down = true;
-  std::vector<double> heights, nearnesses;
-  std::size_t contorted = 0;
-  const Station& first = network.stations[group.front()];
-  for (const int index : group) {
-    const Station& station = network.stations[index];
-    if (station.stated.has_place() && first.stated.has_place())
-      stated = std::max(stated, (station.stated.position() - first.stated.position()).norm());
-    solved = std::max(solved, (station.pose.position - first.pose.position).norm());
-    sees = sees || errors.stations[index].has_parallax;
-    looks_down = looks_down && gimbal_angles(station.pose.rotation).y() < kSteep;
-    const double pitch = gimbal_angles(station.pose.rotation).y();
-    if (!station.stated.value[kPitch] && (pitch < kSteepestPitch || pitch > kHighestPitch)) ++contorted;
-    heights.push_back(-station.stated.position().z());
-    nearnesses.push_back(station.nearness);
-  }
-  if (stated > kTravel && !sees && (looks_down || solved < stated / 2) && median(heights) < 10 * stated)
-    return fmt::format("it travels {:.0f} m, and the pictures show no travel", stated);
-  if (first.stated.has_place() && stated < kStill + 3 * first.stated.sigma[kNorth] &&
-      median(heights) > kHigh && solved * median(nearnesses) > kManyDepths)
-    return "it stands still, and the pictures travel";
-  return network.video && contorted > kContortedShare * group.size()
-             ? "to follow it, the camera would have to turn upside down"
-             : "";
-}
-
-// A camera that only turns cannot explain travel, so most of what it sees is then dropped.
-bool stands_still_in_error(const Network& network, const TrackingOutcome& tracking) {
-  constexpr double kStill = 6, kManyViews = 1.5;
-  Eigen::AlignedBox3d box;
-  for (const Station& station : network.stations) {
-    if (station.stated.has_place()) box.extend(station.stated.position());
-  }
-  return box.diagonal().norm() < 2 * kStill && tracking.travel > kManyViews &&
-         tracking.dropped_share > kManyDropped;
-}
-
-void tell_misfit(const Network& network, const NetworkErrors& errors, const TrackingOutcome& tracking,
-                 Reconstruction& result) {
-  constexpr double kFarOff = 12, kPoor = 5;
-  std::vector<double> misses = track_misses(network), sigmas;
-  for (const Station& station : network.stations) sigmas.push_back(station.stated.sigma[kNorth]);
-  const double usual = quantile(misses, 0.7), allowed = 3 * median(sigmas);
-  std::string why =
-      usual > kFarOff + allowed ? fmt::format("it is {:.0f} m from the path that they show", usual) : "";
-  const std::vector<std::vector<int>> groups = groups_of(network);
-  if (why.empty() && !groups.empty())
-    why = contradiction(network, errors, *std::ranges::max_element(groups, {}, &std::vector<int>::size));
-  if (why.empty() && stands_still_in_error(network, tracking))
-    why = "it stands still, and the pictures travel";
-  result.track_fits = why.empty();
-  if (!why.empty()) {
-    result.findings.push_back(
-        {FindingKind::misfit, true, fmt::format("The track does not fit the pictures: {}.", why)});
-  } else if (const double worst = quantile(misses, 0.95); worst > kPoor + allowed) {
-    result.findings.push_back(
-        {FindingKind::misfit, true,
-         fmt::format("In places the track is {:.0f} m from the path that the pictures show.", worst)});
-  }
-}
-
 }  // namespace
 
 void add_findings(const Network& network, const NetworkErrors& errors, const TrackingOutcome& tracking,
                   Reconstruction& result) {
-  tell_misfit(network, errors, tracking, result);
-  if (tracking.dropped_share > kManyDropped)
+  judge_track(network, errors, tracking, result);
+  if (tracking.dropped_many())
     result.findings.push_back(
         {FindingKind::unmatched, true,
          fmt::format("{:.0f}% of the points' sightings fit no still scene, as on water, and were left out.",
