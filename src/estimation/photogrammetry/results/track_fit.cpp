@@ -138,11 +138,13 @@ struct TrackOddity {
 std::optional<TrackOddity> odd_lens(const Network& network) {
   constexpr double kClearZoom = 0.2, kManySigmas = 4;
   std::vector<double> zooms;
+  bool states_zoom = false;
   for (const Station& station : network.stations) {
+    states_zoom = states_zoom || station.stated.zooming;
     if (station.placed() && !station.stated.zooming) zooms.push_back(station.zoom - station.stated.zoom);
   }
   if (const double zoom = quantile(zooms, 1) - quantile(zooms, 0); zoom > kClearZoom)
-    return {{fmt::format("a zoom of {:.1f} times that is not as stated", std::exp(zoom)), true}};
+    return {{fmt::format("a zoom of {:.1f} times that is not as stated", std::exp(zoom)), !states_zoom}};
   const FreeLens& lens = network.lenses.front();
   const double longer = (lens.value - lens.prior)[FreeLens::kLogFocal];
   if (std::abs(longer) < kManySigmas * lens.sigma[FreeLens::kLogFocal]) return std::nullopt;
