@@ -175,6 +175,12 @@ void move_onto_model(const ModelControl::OriginRise& rise, Reconstruction& resul
 Network video_network(const VideoTracks& tracks, const TelemetryTrack& track, int width, int height) {
   Network network(true);
   network.lenses.push_back(FreeLens::stated(width, height, track.lens_reference(), true));
+  // A video that is shorter than its track was trimmed, and nothing says at which end.
+  const double trimmed_s = std::max(track.end_s() - to_seconds(tracks.frames().back().time), 0.0);
+  for (const int lag : {kPlaceLag, kAngleLag})
+    network.noise.bias[lag] = std::hypot(network.noise.bias[lag], trimmed_s / 2);
+  network.noise.usual_lag_s += trimmed_s / 2;
+  network.bias.head<2>() = network.stated_lag = Vec2::Constant(network.noise.usual_lag_s);
   bool cut = false;
   for (int picture = 0; picture < std::ssize(tracks.frames()); ++picture) {
     const VideoFrame& frame = tracks.frames()[picture];

@@ -36,7 +36,7 @@ struct FilmScore {
 constexpr double kFilmLagSeconds = 0.5;
 
 FilmScore solve_film(const FilmPlan& plan);
-/// With the subtitles of `other`, which must be as long.
+/// With the subtitles of `other`.
 FilmScore solve_film(const FilmPlan& plan, const FilmPlan& other);
 
 /// From 0 to 1 between two times, smoothly.

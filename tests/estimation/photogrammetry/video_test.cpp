@@ -108,6 +108,24 @@ TEST(Video, TracksThatWereMixedUpDoNotFit) {
   }
 }
 
+TEST(Video, AHoverThatZoomsInIsNotTakenForAnother) {
+  const auto looking = [](double t) {
+    return FilmedPose{{0, 0, -60}, -40, 30 * eased(t, 5, 25), 1 + 3 * eased(t, 10, 14)};
+  };
+  for (unsigned seed = 1; seed <= 5; ++seed)
+    EXPECT_TRUE(solve_film({.path = looking, .states_angles = true, .seed = seed}).solved.track_fits) << seed;
+}
+
+TEST(Video, OneThatWasTrimmedAtEitherEndStaysWithinItsSigmas) {
+  for (const auto path : {heading_north, stopping}) {
+    const FilmPlan whole{.seconds = 32.5, .path = [=](double t) { return path(t, -60); }};
+    for (const double start_s : {0.0, 2.5}) {
+      SCOPED_TRACE(start_s);
+      expect_honest(solve_film({.path = [=](double t) { return path(t + start_s, -60); }}, whole));
+    }
+  }
+}
+
 FilmPlan stated_pitch(double pitch_deg) {
   return {.path = [=](double t) { return heading_north(t, pitch_deg); },
           .states_angles = true,

@@ -39,6 +39,7 @@ class TelemetryTrack {
   /// Of the picture at that time, if places and angles lag by `lag_s`.
   [[nodiscard]] StatedPose at(double time_s, const Vec2& lag_s) const;
   /// What a zoom of nothing refers to.
+  [[nodiscard]] double end_s() const { return cues_.back().time_s; }
   [[nodiscard]] const Telemetry& lens_reference() const { return lens_reference_; }
 
  private:

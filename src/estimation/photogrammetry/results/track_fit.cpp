@@ -153,8 +153,9 @@ std::optional<TrackOddity> odd_lens(const Network& network) {
 }
 
 std::optional<TrackOddity> odd_points(const Network& network, const TrackingOutcome& tracking) {
-  constexpr double kBlurredPixels = 0.9;
-  if (tracking.dropped_many())
+  constexpr double kBlurredPixels = 0.9, kLostInZoom = 0.5;
+  const bool zoomed = std::ranges::any_of(network.stations, &Station::zoomed);
+  if (zoomed ? tracking.dropped_share > kLostInZoom : tracking.dropped_many())
     return {{fmt::format("{:.0f}% of the points left out", 100 * tracking.dropped_share), true}};
   if (network.pixel_sigma < kBlurredPixels) return std::nullopt;
   return {{fmt::format("points that miss by {:.1f} pixels", network.pixel_sigma)}};
@@ -170,7 +171,7 @@ std::optional<TrackOddity> odd_ground(const Network& network, const NetworkError
     const Station& station = network.stations[index];
     const double pitch = gimbal_angles(station.pose.rotation).y();
     if (pitch < kSteep) downs.push_back(station.pose.position.z() - std::sin(pitch) / station.nearness);
-    if (errors.stations[index].has_parallax) slopes.push_back(ground_slope(network, index, station.points));
+    if (errors.stations[index].sees_points) slopes.push_back(ground_slope(network, index, station.points));
   }
   if (take_off_down && median(downs) - *take_off_down > kAbyss)
     return {{fmt::format("ground {:.0f} m below the take-off", median(downs) - *take_off_down)}};
