@@ -226,7 +226,8 @@ bool FlightEstimator::localise(Row& row) {
               (pose->sigma.cwiseAbs2() + pose->map_sigma.cwiseAbs2()).cwiseSqrt(),
               std::hypot(pose->heading_sigma, pose->map_heading_sigma),
               pose->sigma.maxCoeff(),
-              pose->recognised};
+              pose->recognised,
+              pose->provisional};
   site_->hear_from_map(row.state.time, by_map, output_.events);
   const std::optional<State> located = site_->locate(row.state);
   if (located && !is_sound(*located)) {

@@ -16,6 +16,11 @@ class PlaceMonitor {
     std::optional<Nanoseconds> taken_back;
   };
 
+  /// How far off the estimate is by matches nearby that keep missing the gate, and may yet overturn it.
+  struct Doubt {
+    double distance = 0, turn = 0;
+  };
+
   /// `source` names its records, and must outlive them.
   explicit PlaceMonitor(std::string_view source) : counts_{std::string(source)}, source_(source) {}
 
@@ -27,8 +32,9 @@ class PlaceMonitor {
   PlaceFilter& filter() { return filter_; }
   [[nodiscard]] const PlaceFilter& filter() const { return filter_; }
   [[nodiscard]] const SourceSummary& counts() const { return counts_; }
-  /// How far off the estimate is by matches nearby that keep missing the gate, and may yet overturn it.
-  [[nodiscard]] double doubt() const { return doubt_; }
+  [[nodiscard]] const Doubt& doubt() const { return doubt_; }
+  /// It was placed with no prior or against one, by what may be one thing that has been moved.
+  [[nodiscard]] bool provisional() const { return placing_.has_value(); }
   /// The sum of the strengths behind the present estimate.
   [[nodiscard]] double evidence() const { return lock_ ? lock_->evidence : 0; }
 
@@ -42,6 +48,14 @@ class PlaceMonitor {
     double evidence = 0;
   };
 
+  /// One that no match with another outlook has borne out yet.
+  struct Placing {
+    Nanoseconds time = 0;
+    Outlook outlook;
+  };
+
+  void weigh(const Recognition& recognition, const PlaceFilter::Check& check);
+  void heed_dissent(Nanoseconds time, const Familiar& familiar, Verdict& verdict);
   void fuse(Nanoseconds time, const Recognition& recognition, Verdict& verdict);
   void lock_on(Nanoseconds time, const Hypotheses::Leader& leader, Verdict& verdict);
   [[nodiscard]] bool overturns(const Hypotheses::Leader& dissent) const;
@@ -51,7 +65,8 @@ class PlaceMonitor {
   PlaceFilter filter_;
   Hypotheses candidates_, dissent_;  // of the matches that pass the gate, and of those that miss it
   std::optional<Lock> lock_;
-  double doubt_ = 0;
+  std::optional<Placing> placing_;
+  Doubt doubt_;
   SourceSummary counts_;
   std::string_view source_;
 };

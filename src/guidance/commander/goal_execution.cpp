@@ -44,6 +44,17 @@ void GoalExecution::pause(Nanoseconds now) {
   braked_since_.reset();
 }
 
+bool GoalExecution::nearly_there() const {
+  constexpr double kLastStretch = 0.9;
+  return guidance_.ends_at_goal && !waiting_ &&
+         guidance_.path.length() - guidance_.path.progress(context_.generator.position(), 2) < kLastStretch;
+}
+
+void GoalExecution::face(double heading_deg) {
+  goal_.heading_deg = heading_deg;
+  faced_ = true;
+}
+
 std::string GoalExecution::label() const {
   const char* name = purpose_ == Purpose::home         ? "home at "
                      : purpose_ == Purpose::leave_zone ? "the zone's edge at "
@@ -120,8 +131,8 @@ Order GoalExecution::follow(Nanoseconds now, const Transform& pose) {
     return order;
 
   const double onward = bearing_of(path.at(progress + kGlance) - generator.position(), generator.heading());
-  if (context_.options.facing == Facing::route) order.heading = onward;
-  if (context_.options.facing == Facing::tags)
+  if (context_.options.facing == Facing::route && !faced_) order.heading = onward;
+  if (context_.options.facing == Facing::tags && !faced_)
     order.heading = tag_heading_ ? *tag_heading_ - context_.vehicle_state.heading() : onward;
   if (context_.options.routing != Routing::sensing) return order;
 

@@ -39,6 +39,10 @@ class GoalExecution {
   Order steer(Nanoseconds now, const Transform& pose, const std::optional<Vec3>& braked_for);
   /// For the time that the vehicle spends on something else.
   void pause(Nanoseconds now);
+  /// Whether little is left to do but to turn to the goal's heading.
+  [[nodiscard]] bool nearly_there() const;
+  /// From here on it faces that way in the site, whatever the goal says.
+  void face(double heading_deg);
   void give_up(Nanoseconds now, const std::string& reason);
 
   [[nodiscard]] Outcome outcome() const { return outcome_; }
@@ -68,7 +72,7 @@ class GoalExecution {
   Nanoseconds far_at_ = 0;
   std::optional<Nanoseconds> braked_since_;
   Purpose purpose_;
-  bool waiting_ = false, looked_again_ = false;
+  bool waiting_ = false, looked_again_ = false, faced_ = false;
 };
 
 }  // namespace dunlin::commander

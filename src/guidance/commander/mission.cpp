@@ -8,6 +8,7 @@
 #include "core/geometry/time.hpp"
 #include "core/sensors/checker.hpp"
 #include "core/site_map/checks.hpp"
+#include "guidance/commander/open_view.hpp"
 #include "guidance/commander/options.hpp"
 #include "guidance/commander/refuge.hpp"
 #include "guidance/commander/zones.hpp"
@@ -276,6 +277,31 @@ void Mission::leave_zones(Nanoseconds now) {
   phase_ = Phase::cruising;
 }
 
+// With no tags, to stand and stare at a bare wall is to stay lost. On the way it must look where it goes.
+void Mission::turn_from_bare_wall(Nanoseconds now, bool held) {
+  constexpr double kPassingSeconds = 0.3;
+  const VehicleState& vehicle = context_.vehicle_state;
+  if (!in_control() || !vehicle.latest().in_map || vehicle.latest().tracking == Tracking::good) {
+    degraded_since_.reset();
+    open_heading_.reset();
+    return;
+  }
+  degraded_since_ = degraded_since_.value_or(now);
+  const bool arriving = execution_ && execution_->nearly_there();
+  if (open_heading_ || halted_ || phase_ != Phase::cruising || (execution_ && !arriving && !held) ||
+      to_seconds(now - *degraded_since_) < kPassingSeconds)
+    return;
+  open_heading_ = open_heading(context_.guide.router().solids(), context_.options.cameras,
+                               vehicle.to_site(context_.generator.resting_place()),
+                               context_.generator.heading() + vehicle.heading());
+  if (!open_heading_) return;
+  station_.heading_deg = degrees(*open_heading_);
+  if (arriving) execution_->face(station_.heading_deg);
+  say(now, "turned_away",
+      fmt::format("the camera has too little to follow on what is close ahead, so it turns to {:.0f} deg",
+                  station_.heading_deg < 0 ? station_.heading_deg + 360 : station_.heading_deg));
+}
+
 std::optional<Order> Mission::give_way(Nanoseconds now, const Transform& pose) {
   constexpr double kCalmSeconds = 2, kFreshSeconds = 0.5;
   if (halted_ || phase_ != Phase::cruising || context_.options.routing != Routing::sensing ||
@@ -318,7 +344,7 @@ Order Mission::travel(Nanoseconds now, const Transform& pose) {
     execution_->give_up(now, tasks_.front().refusal);
   }
   if (execution_->outcome() == GoalExecution::Outcome::arrived) {
-    station_ = {to_array(execution_->end()), goal.heading_deg};
+    station_ = {to_array(execution_->end()), execution_->goal().heading_deg};
     at_goal_ = true;
     next_task(now + to_nanoseconds(goal.hold_s));
   } else if (execution_->outcome() == GoalExecution::Outcome::unreachable) {
@@ -364,6 +390,7 @@ Setpoint Mission::step(Nanoseconds now, bool lifting_off) {
   if (const std::optional<Transform> new_T_old = context_.vehicle_state.take_correction())
     take_correction(now, *new_T_old);
   if (!in_control()) stand_by(now, pose, waiting_for);
+  turn_from_bare_wall(now, !waiting_for.empty());
   if (in_control()) {
     take_over_ = TakeOver::no;
     if (context_.depth_sensing)
@@ -373,9 +400,11 @@ Setpoint Mission::step(Nanoseconds now, bool lifting_off) {
     left_home_ |=
         site_map::flat(context_.vehicle_state.to_site(pose.position) - to_vec(home_.value().position))
             .norm() > kHomeGround;
+    const double held_heading =
+        open_heading_ ? *open_heading_ - context_.vehicle_state.heading() : generator.heading();
     std::optional<Order> order = waiting_for.empty() && now >= stopping_until_
                                      ? give_way(now, pose)
-                                     : Order{checks_.standstill(), generator.heading()};
+                                     : Order{checks_.standstill(), held_heading};
     if (order && execution_) execution_->pause(now);
     if (!order) order = work(now, pose);
     const std::optional<Vec3> overhead = mind_the_climb(now, pose, lifting_off, *order);

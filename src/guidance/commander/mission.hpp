@@ -89,6 +89,7 @@ class Mission {
   [[nodiscard]] std::string objection_to_landing(const Vec3& from) const;
   void begin_landing(Nanoseconds now);
   void leave_zones(Nanoseconds now);
+  void turn_from_bare_wall(Nanoseconds now, bool held);
   std::optional<Order> give_way(Nanoseconds now, const Transform& pose);
   Order work(Nanoseconds now, const Transform& pose);
   [[nodiscard]] Order keep_station() const;
@@ -113,7 +114,8 @@ class Mission {
   ContactDetector contact_;
   std::optional<GoalExecution> execution_;
   std::optional<Vec3> braked_for_, refuge_;
-  std::optional<Nanoseconds> last_step_, placed_at_, lost_since_, touching_since_;
+  std::optional<Nanoseconds> last_step_, placed_at_, lost_since_, touching_since_, degraded_since_;
+  std::optional<double> open_heading_;  // in the site, until tracking is good again
   Nanoseconds busy_until_ = kLongAgo, zones_left_at_ = kLongAgo, stopping_until_ = kLongAgo,
               threatened_at_ = 0, refuge_for_ = 0;
   std::string waiting_for_;

@@ -75,15 +75,16 @@ const places::DriftFilter& PlaceEstimator::saved_now() const {
   return look_ ? look_->saved : saved_monitor_.filter().now();
 }
 
-PoseByPlaces PlaceEstimator::pose_of(const places::DriftFilter& filter, double doubt) const {
+PoseByPlaces PlaceEstimator::pose_of(const places::DriftFilter& filter,
+                                     const places::PlaceMonitor::Doubt& doubt) const {
   using namespace places::at;
   const Vec<kSize> sigma = filter.covariance.diagonal().cwiseMax(0).cwiseSqrt();
   return {
       .frame_T_body = {yaw_rotation(filter.state[kHeading]) * step_->pose.rotation, filter.state.head<3>()},
       .velocity = places::carry(filter.pose(), step_->velocity),
       .heading = filter.state[kHeading],
-      .sigma = (sigma.head<3>().array().square() + square(doubt / 2)).sqrt(),
-      .heading_sigma = sigma[kHeading]};
+      .sigma = (sigma.head<3>().array().square() + square(doubt.distance / 2)).sqrt(),
+      .heading_sigma = std::max(sigma[kHeading], std::min(doubt.turn, kLostHeading) / 2)};
 }
 
 std::optional<PoseByPlaces> PlaceEstimator::by_loops() const {
@@ -103,6 +104,7 @@ std::optional<PoseByPlaces> PlaceEstimator::in_saved_map() const {
   pose.map_heading_sigma = last_recognised_->heading_sigma;
   pose.recognised = last_recognised_->time;
   pose.evidence = saved_monitor_.evidence();
+  pose.provisional = saved_monitor_.provisional();
   return pose;
 }
 

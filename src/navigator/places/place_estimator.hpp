@@ -25,6 +25,7 @@ struct PoseByPlaces {
   Nanoseconds recognised = 0;  ///< when that was
   double match_sigma = 0;      ///< horizontally
   double evidence = 0;         ///< the sum of the strengths behind it
+  bool provisional = false;    ///< every match so far may be of one thing, which may have been moved
 };
 
 class PlaceEstimator {
@@ -79,7 +80,8 @@ class PlaceEstimator {
 
   [[nodiscard]] const places::DriftFilter& own_now() const;
   [[nodiscard]] const places::DriftFilter& saved_now() const;
-  [[nodiscard]] PoseByPlaces pose_of(const places::DriftFilter& filter, double doubt) const;
+  [[nodiscard]] PoseByPlaces pose_of(const places::DriftFilter& filter,
+                                     const places::PlaceMonitor::Doubt& doubt) const;
   void step_monitors(const OdometryStep& from, const OdometryStep& to);
   bool close_loops(std::span<const PlaceMatch> matches, const RememberedPlace& here, Output& out);
   bool find_in_map(std::span<const PlaceMatch> matches, const RecognisedPlaces& found,

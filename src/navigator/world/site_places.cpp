@@ -39,6 +39,12 @@ void SiteSource::hear_from_map(Nanoseconds time, const std::optional<ByMap>& by_
                       "the visual map puts the vehicle at " + site_map::spelt(by_map->site_T_body.position)});
   by_map_ = by_map;
   found_in_map_ |= in_map();
+  if (by_map_ && by_map_->provisional && !placed_by_tags()) {
+    // About a third of how far furniture is pushed and turned.
+    constexpr double kPushed = 0.5, kTurned = radians(8);
+    for (double& sigma : by_map_->sigma.head<2>()) sigma = std::hypot(sigma, kPushed);
+    by_map_->heading_sigma = std::hypot(by_map_->heading_sigma, kTurned);
+  }
   if (!by_map || !sees_tags()) return;
   const Vec3 by_tags = (localizer_->filter().belief().pose * imu_T_body_).position;
   const double apart =

@@ -21,6 +21,7 @@ class SiteSource {
     double heading_sigma;
     double match_sigma;      ///< without the map's own
     Nanoseconds recognised;  ///< when a place last was
+    bool provisional;        ///< every match so far may be of one piece of furniture
   };
 
   /// `map` has a site. Throws InputError if its places are not tied to that.

@@ -12,6 +12,26 @@ TEST_F(Commanding, RefusesWhatItCannotUse) {
   EXPECT_THAT(input_error_of([&] { commander.go_to({{1, NAN, -1}}); }), HasSubstr("position"));
 }
 
+TEST_F(Commanding, ByAVisualMapItTurnsFromANearWallOnWhichTrackingFails) {
+  state.in_map = true;
+  commander.take_off();
+  commander.go_to({{5, 2, -1.2}, 0});
+  pass(20);
+  state.tracking = Tracking::degraded;
+  EXPECT_THAT(pass(2), testing::Not(HasSubstr("turned_away")));
+  state.tracking = Tracking::good;
+  commander.go_to({{9.2, 2, -1.2}, 0});
+  pass(12);
+  state.tracking = Tracking::lost;
+  EXPECT_THAT(pass(2.5), HasSubstr("turned_away"));
+  EXPECT_GT(setpoint.heading, radians(60));
+  // It does not turn back to be blinded again.
+  state.tracking = Tracking::good;
+  pass(5);
+  EXPECT_GT(setpoint.heading, radians(60));
+  EXPECT_NEAR(here[0], 9.2, 0.1);
+}
+
 TEST_F(Commanding, OnlyATakeOffLeavesTheGround) {
   commander.take_off();
   EXPECT_EQ(commander.step(0).control, Control::grounded);

@@ -155,6 +155,55 @@ TEST(SavedMap, SigmaCoversMatchesNearbyThatKeepMissingTheGate) {
   EXPECT_LT(wander.map_error(), 3 * wander.estimator.in_saved_map().value().sigma.y());
 }
 
+/// It stands for 8 s, and then flies down the middle aisle.
+Vec3 off_the_floor(double t) { return {std::max(t - 8, 0.0) / 2, 3, 0}; }
+
+TEST(SavedMap, APlacingFromOneSpotIsProvisionalUntilAnotherOutlookBearsItOut) {
+  Wander wander(off_the_floor, 1, aisles(3));
+  wander.fly(12);
+  EXPECT_TRUE(wander.estimator.in_saved_map().value().provisional);
+  wander.fly(17);
+  EXPECT_FALSE(wander.estimator.in_saved_map().value().provisional);
+}
+
+TEST(SavedMap, APlacingByMovedFurnitureIsTakenBackThoughVagueMatchesPassItsGate) {
+  for (unsigned seed = 0; seed < 10; ++seed) {
+    Wander wander(off_the_floor, seed, aisles(3));
+    wander.looks_like = [](const Vec3& position) {
+      return position.x() == 0 ? std::vector{Vec3(0, 0.7, 0)} : as_other_aisles(position);
+    };
+    wander.vagueness = [](const Vec3& position) { return std::lround(2 * position.x()) % 3 == 2 ? 6 : 1; };
+    wander.fly(10.5);
+    ASSERT_GT(wander.map_error(), 0.5);
+    for (int second = 11; second < 20; ++second) {
+      wander.fly(second + 0.5);
+      EXPECT_LT(wander.map_error(), 3 * wander.estimator.in_saved_map().value().sigma.y()) << second;
+    }
+    EXPECT_LT(wander.map_error(), 0.2) << seed;
+  }
+}
+
+TEST(SavedMap, AnEstimateThatHasStrayedStartsAgainFromTheNewerMatches) {
+  // The twins of the aisle have as much support, so nothing leads by its score.
+  Wander wander([](double t) { return Vec3(30 - t, 3, 0); }, 1, aisles(3));
+  wander.looks_like = [](const Vec3& position) {
+    return position.x() > 20 ? std::vector{Vec3(0, 0.7, 0)} : as_other_aisles(position);
+  };
+  wander.fly(9.5);
+  ASSERT_GT(wander.map_error(), 0.5);
+  wander.fly(15.5);
+  EXPECT_LT(wander.map_error(), 0.2);
+}
+
+TEST(SavedMap, AStareAtMovedFurnitureDoesNotMoveAnEstimateThatWasBorneOut) {
+  Wander wander([](double t) { return Vec3(std::min(t, 20.0), 0, 0); }, 1, aisles(1));
+  wander.looks_like = [](const Vec3& position) {
+    return std::vector{Vec3(0, position.x() < 20 ? 0 : 0.8, 0)};
+  };
+  wander.fly(24.5);
+  EXPECT_LT(wander.map_error(), 0.3);
+}
+
 TEST(SavedMap, APlacingAtALookAlikeIsTakenBack) {
   Wander wander([](double t) { return Vec3(t / 2, 3, 0); }, 1, aisles(2));
   wander.reach = 1;

@@ -59,6 +59,8 @@ class Wander {
   std::function<std::vector<Vec3>(const Vec3&)> looks_like = [](const Vec3&) {
     return std::vector<Vec3>{Vec3::Zero()};
   };
+  /// How many times the usual sigma a match from there states.
+  std::function<double(const Vec3&)> vagueness = [](const Vec3&) { return 1.0; };
 
  private:
   void advance() {
@@ -92,7 +94,8 @@ class Wander {
       if (nearest == task.priors.end() || apart(*nearest) > reach) continue;
       const Transform offset =
           views_[nearest->id].inverse() * Transform{here.rotation, here.position + shift};
-      const Vec<4> sigma(kMatchSigma, kMatchSigma, kMatchSigma, kTurnSigma);
+      const Vec<4> sigma =
+          vagueness(here.position) * Vec<4>(kMatchSigma, kMatchSigma, kMatchSigma, kTurnSigma);
       found_.by_ground.matches.push_back(
           {.place = nearest->id,
            .offset = {offset.position + random_.vector(kMatchSigma / 2),

@@ -41,7 +41,7 @@ export function trustOf(pose: Pose | null): Source[] {
 export function gravityOf({ name }: FlightEvent): Health {
   if (/(tracking|gnss)_lost|reject|fail|roll|unreachable|handed_back|withheld|landing_commanded/.test(name))
     return "bad";
-  return /lost|block|refus|suspect|degrad|holding|giving_way|leaving|no_depth|contradicted|handed_over|warning|prearm/.test(
+  return /lost|block|refus|suspect|degrad|holding|giving_way|turned_away|leaving|no_depth|contradicted|handed_over|warning|prearm/.test(
     name,
   )
     ? "doubtful"
