@@ -190,7 +190,7 @@ void Mission::turn_to(double heading_deg) {
 }
 
 std::string Mission::reason_to_wait(Nanoseconds now) {
-  constexpr double kLostSeconds = 3;
+  constexpr double kLostSeconds = 3, kTurningSeconds = 5, kHeldSigma = 0.7, kFreshStateSeconds = 0.5;
   const std::string unfit = checks_.why_unfit(), lost = checks_.why_lost(now);
   if (!unfit.empty()) {
     // How such a pose is corrected says nothing of where home is.
@@ -198,10 +198,15 @@ std::string Mission::reason_to_wait(Nanoseconds now) {
     placed_at_.reset();
   }
   lost_since_ = lost.empty() || !in_control() ? std::nullopt : std::optional(lost_since_.value_or(now));
-  if (lost_since_ && (!unfit.empty() || to_seconds(now - *lost_since_) >= kLostSeconds)) {
+  // A turn from a bare wall takes most of that time, and the map's places may hold the position meanwhile.
+  const bool recovering = lost_since_ && open_heading_ &&
+                          to_seconds(now - context_.vehicle_state.latest().time) < kFreshStateSeconds &&
+                          to_vec(context_.vehicle_state.latest().position_sigma).maxCoeff() < kHeldSigma;
+  const double lost_s = to_seconds(now - lost_since_.value_or(now));
+  if (lost_since_ && (!unfit.empty() || lost_s >= (recovering ? kTurningSeconds : kLostSeconds))) {
     release();
     say(now, "handed_back",
-        unfit.empty() ? fmt::format("take control: {}, and has been for {:.0f} s", lost, kLostSeconds)
+        unfit.empty() ? fmt::format("take control: {}, and has been for {:.0f} s", lost, lost_s)
                       : "take control: " + unfit);
   }
   // The camera does not look down, so a landing need not wait for it.
@@ -279,7 +284,7 @@ void Mission::leave_zones(Nanoseconds now) {
 
 // With no tags, to stand and stare at a bare wall is to stay lost. On the way it must look where it goes.
 void Mission::turn_from_bare_wall(Nanoseconds now, bool held) {
-  constexpr double kPassingSeconds = 0.3;
+  constexpr double kPassingSeconds = 0.3, kLongestWaitSeconds = 5;
   const VehicleState& vehicle = context_.vehicle_state;
   if (!in_control() || !vehicle.latest().in_map || vehicle.latest().tracking == Tracking::good) {
     degraded_since_.reset();
@@ -288,8 +293,13 @@ void Mission::turn_from_bare_wall(Nanoseconds now, bool held) {
   }
   degraded_since_ = degraded_since_.value_or(now);
   const bool arriving = execution_ && execution_->nearly_there();
-  if (open_heading_ || halted_ || phase_ != Phase::cruising || (execution_ && !arriving && !held) ||
-      to_seconds(now - *degraded_since_) < kPassingSeconds)
+  const bool under_way = execution_ && !arriving && !held;
+  const double degraded_s = to_seconds(now - *degraded_since_);
+  if (under_way) open_heading_.reset();
+  // The turn to the next goal might sweep along the same wall.
+  if (open_heading_ && !execution_ && degraded_s < kLongestWaitSeconds)
+    busy_until_ = std::max(busy_until_, now + 1);
+  if (open_heading_ || halted_ || phase_ != Phase::cruising || under_way || degraded_s < kPassingSeconds)
     return;
   open_heading_ = open_heading(context_.guide.router().solids(), context_.options.cameras,
                                vehicle.to_site(context_.generator.resting_place()),

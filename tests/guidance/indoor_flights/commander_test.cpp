@@ -23,13 +23,18 @@ TEST_F(Commanding, ByAVisualMapItTurnsFromANearWallOnWhichTrackingFails) {
   commander.go_to({{9.2, 2, -1.2}, 0});
   pass(12);
   state.tracking = Tracking::lost;
-  EXPECT_THAT(pass(2.5), HasSubstr("turned_away"));
+  EXPECT_THAT(pass(4), testing::AllOf(HasSubstr("turned_away"), testing::Not(HasSubstr("handed_back"))));
   EXPECT_GT(setpoint.heading, radians(60));
   // It does not turn back to be blinded again.
   state.tracking = Tracking::good;
   pass(5);
   EXPECT_GT(setpoint.heading, radians(60));
   EXPECT_NEAR(here[0], 9.2, 0.1);
+  commander.turn_to(0);
+  pass(4);
+  state.tracking = Tracking::lost;
+  state.position_sigma = {0.8, 0.8, 0.8};
+  EXPECT_THAT(pass(3.2), HasSubstr("handed_back"));
 }
 
 TEST_F(Commanding, OnlyATakeOffLeavesTheGround) {
