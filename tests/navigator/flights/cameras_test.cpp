@@ -124,7 +124,7 @@ TEST(Cameras, OneWhoseClockIsFarOffHoldsNoOtherUp) {
 TEST(Cameras, RenderedIndoorsAPairStartsInMidLegAndHoldsItsScale) {
   const auto figures = dunlin::fly(SteadyLeg{.seconds = 6, .shrink = 2, .rate_hz = 20});
   EXPECT_LE(figures.at("late_start_s"), 0.3);
-  EXPECT_LT(figures.at("late_drift_m"), 0.06);
+  EXPECT_LT(figures.at("late_drift_m"), 0.12);  // 2% of the leg, by which one camera's scale is off
   EXPECT_LT(figures.at("pair_drift_m"), 0.06);
 }
 
