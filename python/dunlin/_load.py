@@ -1,8 +1,8 @@
 """Loads the compiled module, whose shared libraries are the system's."""
 
 LIBRARIES = (
-    "libapriltag3 libatlas3-base libbz2-1.0 libcholmod3 libcxsparse3 libexif12 libexpat1 libfmt9 "
-    "libgeographiclib23 libgoogle-glog0v6 libhwy1 libicu72 liblz4-1 libpng16-16 libpolyclipping22 "
+    "libapriltag3 libatlas3-base libbz2-1.0 libcholmod3 libcxsparse3 libdeflate0 libexif12 libexpat1 "
+    "libfmt9 libgeographiclib23 libgoogle-glog0v6 libhwy1 libicu72 liblz4-1 libpng16-16 libpolyclipping22 "
     "libsqlite3-0 libssl3 libtiff6 libturbojpeg0 libyaml-cpp0.7 libzstd1 zlib1g"
 )
 

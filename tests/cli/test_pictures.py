@@ -112,8 +112,10 @@ def expect_red_things(field, mapped):
     near = {row[1] for row in rows_of(field / "mav0/detections.csv")[200:] if float(row[3]) > 300}
     assert len(near) >= 2
     for number in near:
-        red, green, _, alpha = value_at(mapped / "mosaic.tif", *places[number])
-        assert red > 2 * green and alpha == 255
+        # The smallest disc has a radius of 2 m, and the receiver may be further off than that.
+        around = np.array(places[number], float) + 1e-5 * np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])
+        colours = (value_at(mapped / "mosaic.tif", *place) for place in around)
+        assert any(red > 2 * green and alpha == 255 for red, green, _, alpha in colours)
         gsd, views = value_at(mapped / "coverage.tif", *places[number])
         assert 0.2 < gsd < 1 and views > 10
 

@@ -25,8 +25,9 @@ def test_a_run_begun_after_the_mapped_seconds_is_placed_at_once(bench):
 
 def test_a_mat_of_like_tags_places_another_walk_over_it(bench):
     found = places_real.place(bench, Excerpt("prg-mountain"), Excerpt("prg-straight-line"))
-    # The IMU's gaps leave the map's scale a tenth off. A slip by one tag would add 0.39 m.
-    assert found.rms_m < found.map_rms_m + 0.04
+    # A slip by one tag would add 0.39 m.
+    assert found.rms_m < 0.1
+    assert found.within_3_sigma > 0.95
 
 
 def test_a_map_of_another_place_gives_no_match(bench):

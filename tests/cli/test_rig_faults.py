@@ -159,4 +159,6 @@ def test_a_vehicle_that_landed_blind_is_known_to_stand(tmp_path):
     rows = np.genfromtxt(tmp_path / "trajectory.csv", delimiter=",", names=True)
     standing = rows[rows["timestamp_ns"] > 52e9]
     assert np.linalg.norm([standing[f"v_{axis}"] for axis in ("north", "east", "down")], axis=0).max() < 0.1
-    assert np.ptp(standing["down_m"]) < 0.1
+    # Recognised places correct the world's height, and never the odometry's.
+    odometry = np.loadtxt(tmp_path / "odometry.tum")
+    assert np.ptp(odometry[odometry[:, 0] > 52, 3]) < 0.1

@@ -7,7 +7,7 @@
 
 namespace dunlin {
 
-PlaceEstimator::PlaceEstimator(std::shared_ptr<const VisualMap> saved, bool remember)
+PlaceEstimator::PlaceEstimator(const std::shared_ptr<const VisualMap>& saved, bool remember)
     : saved_(saved ? saved->places : std::vector<MapPlace>()),
       has_map_(saved != nullptr),
       remember_(remember),

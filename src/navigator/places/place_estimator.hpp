@@ -36,7 +36,7 @@ class PlaceEstimator {
   };
 
   /// `saved` may be null. `remember` keeps what is accepted, for smoothing.
-  PlaceEstimator(std::shared_ptr<const VisualMap> saved, bool remember);
+  PlaceEstimator(const std::shared_ptr<const VisualMap>& saved, bool remember);
 
   /// For a state with no step, whose motion some other estimator gave.
   void bridge(const State& state, bool parked);

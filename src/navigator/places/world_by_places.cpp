@@ -57,7 +57,7 @@ double across(const Prior& prior) { return prior.sigma.head<2>().maxCoeff(); }
 std::optional<Prior> best_of(std::span<const Prior> priors, std::span<const Reference> references) {
   constexpr double kNear = 1.1, kWorthOfAge = 2;
   if (priors.empty()) return std::nullopt;
-  const Prior surest = std::ranges::min(priors, {}, across);
+  Prior surest = std::ranges::min(priors, {}, across);
   for (std::size_t i = 0; i < priors.size(); ++i) {
     if (across(priors[i]) < std::min(kNear * across(references[i].then), kWorthOfAge * across(surest)))
       return priors[i];
