@@ -57,6 +57,8 @@ def spoilt(bench: Bench, flight: Path) -> Path:
     """With the IMU silent for 8 s in the turn for home."""
 
     def make(folder: Path) -> None:
+        # The tool wants the truth where a real recording has it.
+        shutil.copyfile(flight / "truth/trajectory.tum", flight / "truth.tum")
         call(TOOLS / "spoil.py", flight, folder, "imu-gap", "--at", 119, "--size", 8)
         for name in ("truth", "gnss"):
             shutil.copytree(flight / name, folder / name, dirs_exist_ok=True)

@@ -70,9 +70,8 @@ def test_report_shows_error_and_frames_and_needs_no_network(result: Path) -> Non
     whole = (result / "report.html").read_text()
     assert "default-src 'none'" in whole
     # The player and its data are watched in a browser, by test_console.py.
-    page = re.sub(
-        r"<script(?: type='application/json' id='(?:recording|album)')?>.*?</script>", "", whole, flags=re.S
-    )
+    data = "type='application/json' id='(?:recording|album)'|type='text/plain' class='plate'"
+    page = re.sub(rf"<script(?: (?:{data}))?>.*?</script>", "", whole, flags=re.S)
     assert "<h2>Error</h2>" in page
     assert page.count("data:image/jpeg") == 7  # six frames and the terrain
     assert "<script" not in page
