@@ -176,7 +176,7 @@ def make_survey(folder: Path, size: tuple[int, int], lines: int, in_line: int) -
 
 
 def cost(bench: Bench) -> str:
-    """Short footage at its full size, and long footage at the size that the solver is given."""
+    """Short video at its full size, and long video at the size that the solver is given."""
     cases: dict[str, tuple[str, Callable[[Path], None]]] = {
         "video-4k": (
             "10 s of 4K H.264, 30 Hz, 100 Mbit/s",
@@ -186,8 +186,7 @@ def cost(bench: Bench) -> str:
             "10 minutes at 960 x 540, 10 Hz",
             lambda to: make_video(to, (960, 540), 10, 600, "-preset", "ultrafast", "-crf", 30),
         ),
-        "photos-20mp": ("24 photos of 20 megapixels", lambda to: make_survey(to, (5472, 3648), 4, 6)),
-        "photos-many": ("200 photos of 1368 x 912", lambda to: make_survey(to, (1368, 912), 10, 20)),
+        "photos-200": ("200 photos of 20 megapixels", lambda to: make_survey(to, (5472, 3648), 10, 20)),
     }
     rows = []
     for name, (title, make) in cases.items():
