@@ -7,17 +7,13 @@
 namespace dunlin {
 namespace {
 
-Vec3 whole_sigma(const PoseByPlaces& pose) {
-  return (pose.sigma.cwiseAbs2() + pose.map_sigma.cwiseAbs2()).cwiseSqrt();
-}
-
 void adopt(State& state, const PoseByPlaces& pose) {
   const Mat3 turn =
       yaw_rotation(heading_between(to_rotation(state.world_T_body.rotation), pose.frame_T_body.rotation));
   move_world(state, Transform{turn});
   state.world_T_body.position = to_array(pose.frame_T_body.position);
   state.velocity = to_array(pose.velocity);
-  state.position_sigma = to_array(whole_sigma(pose));
+  state.position_sigma = to_array(pose.whole_sigma());
 }
 
 /// The odometry goes on learning its scale, which remembered poses never do. So it keeps its own pose as far
@@ -96,8 +92,8 @@ void FlightEstimator::relate_to_home(Row& row) {
   }
   frame_ = frame_of(state);
   const std::optional<PoseByPlaces> in_map = state.in_map ? places_.in_saved_map() : std::nullopt;
-  const double heading_sigma = in_map ? std::hypot(in_map->heading_sigma, in_map->map_heading_sigma)
-                                      : radians(row.estimates.sigma[StateEstimates::attitude + 2]);
+  const double heading_sigma =
+      in_map ? in_map->whole_heading_sigma() : radians(row.estimates.sigma[StateEstimates::attitude + 2]);
   state.from_home = home_.locate(state, frame_, heading_sigma, places_.reckoning());
   places_.note(state, frame_, std::isfinite(heading_sigma) ? heading_sigma : kPi);
   if (places_.on_pad() && row.leader != Leader::inertial) places_.tie_pad(world_.belief());
@@ -115,8 +111,8 @@ void FlightEstimator::hear_from_places(const RecognisedPlaces& found) {
   if (!on_earth_ || world_failed_ || !world_.witnessed()) return;
   if (news.in_map && map_.places->origin && !site_) {
     const PoseByPlaces pose = places_.in_saved_map().value();
-    const double heading_sigma = std::hypot(pose.heading_sigma, pose.map_heading_sigma);
-    map_agreed_ = world_.hold_to_map({pose.frame_T_body.position, whole_sigma(pose), pose.heading,
+    const double heading_sigma = pose.whole_heading_sigma();
+    map_agreed_ = world_.hold_to_map({pose.frame_T_body.position, pose.whole_sigma(), pose.heading,
                                       heading_sigma < kLostHeading ? heading_sigma : 0},
                                      *map_.places->origin, pose.evidence > kConclusive, output_);
   } else if (news.loop && !site_) {
@@ -158,13 +154,12 @@ void FlightEstimator::summarise_places(Summary& summary) const {
       !camera_ ? "The visual map was not used: that takes a camera that navigates."
       : !places_.in_saved_map()
           ? "The flight was never found in the visual map, so its positions are not in that map's frame. It "
-            "must "
-            "pass a place that the map has, and see it from about the same height and direction."
-      : map_.places->origin ? "The visual map was not believed: its few matches put the flight far from "
-                              "where other sources did."
-                            : "The visual map has no place on the Earth and this flight has, so its "
-                              "positions are not in the map's "
-                              "frame. Run it with --no-gnss to have them there.");
+            "must pass a place that the map has, and see it from about the same height and direction."
+      : map_.places->origin
+          ? "The visual map was not believed: its few matches put the flight far from "
+            "where other sources did."
+          : "The visual map has no place on the Earth and this flight has, so its "
+            "positions are not in the map's frame. Run it with --no-gnss to have them there.");
 }
 
 }  // namespace dunlin

@@ -221,13 +221,8 @@ bool FlightEstimator::localise(Row& row) {
   std::optional<SiteSource::ByMap> by_map;
   // It rides on the odometry's steps.
   if (const std::optional<PoseByPlaces> pose = row.step ? places_.in_saved_map() : std::nullopt)
-    by_map = {pose->frame_T_body,
-              pose->velocity,
-              (pose->sigma.cwiseAbs2() + pose->map_sigma.cwiseAbs2()).cwiseSqrt(),
-              std::hypot(pose->heading_sigma, pose->map_heading_sigma),
-              pose->sigma.maxCoeff(),
-              pose->recognised,
-              pose->provisional};
+    by_map = {pose->frame_T_body,     pose->velocity,   pose->whole_sigma(), pose->whole_heading_sigma(),
+              pose->sigma.maxCoeff(), pose->recognised, pose->provisional};
   site_->hear_from_map(row.state.time, by_map, output_.events);
   const std::optional<State> located = site_->locate(row.state);
   if (located && !is_sound(*located)) {

@@ -90,9 +90,7 @@ PoseByPlaces PlaceEstimator::pose_of(const places::DriftFilter& filter,
 std::optional<PoseByPlaces> PlaceEstimator::by_loops() const {
   if (!looped_) return std::nullopt;
   PoseByPlaces pose = pose_of(own_now(), own_monitor_.doubt());
-  pose.recognised = *looped_;
   pose.match_sigma = loop_sigma_;
-  pose.evidence = own_monitor_.evidence();
   return pose;
 }
 

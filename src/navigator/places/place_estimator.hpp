@@ -26,6 +26,10 @@ struct PoseByPlaces {
   double match_sigma = 0;      ///< horizontally
   double evidence = 0;         ///< the sum of the strengths behind it
   bool provisional = false;    ///< every match so far may be of one thing, which may have been moved
+
+  /// With the map's own errors.
+  [[nodiscard]] Vec3 whole_sigma() const { return (sigma.cwiseAbs2() + map_sigma.cwiseAbs2()).cwiseSqrt(); }
+  [[nodiscard]] double whole_heading_sigma() const { return std::hypot(heading_sigma, map_heading_sigma); }
 };
 
 class PlaceEstimator {

@@ -50,6 +50,11 @@ bool among(std::span<const MapPlace> places, const Transform& map_T_body, double
   });
 }
 
+/// The body at a look, in the frame of the view that it matched.
+Transform view_T_body(const PlaceMatch& match, const MapPlace& here) {
+  return {yaw_rotation(match.offset.turn) * here.view_R_body, match.offset.position};
+}
+
 Vec<4> smoothing_sigma(const ViewOffset& offset) {
   const Vec<4> sigma = kSharedErrors * offset.covariance.diagonal().cwiseSqrt();
   return {sigma.head<2>().maxCoeff(), sigma.head<2>().maxCoeff(), sigma[2], sigma[3]};
@@ -111,10 +116,9 @@ bool PlaceEstimator::close_loops(std::span<const PlaceMatch> matches, const Reme
   for (const auto& [match, pose, span] : verdict.fused) {
     const MapPlace& then = find_place(own_, match.place)->place;
     const Vec<4> sigma = smoothing_sigma(match.offset);
-    const Transform view_T_body{yaw_rotation(match.offset.turn) * here.place.view_R_body,
-                                match.offset.position};
     if (remember_)
-      loops_.push_back({then.time, time, Transform{then.view_R_body}.inverse() * view_T_body, sigma[0],
+      loops_.push_back({then.time, time,
+                        Transform{then.view_R_body}.inverse() * view_T_body(match, here.place), sigma[0],
                         sigma[2], sigma[3], match.strength});
     if (last_loops_.empty()) {
       const std::string reason = fmt::format(
@@ -169,11 +173,9 @@ bool PlaceEstimator::find_in_map(std::span<const PlaceMatch> matches, const Reco
 
   for (const auto& [match, pose, span] : verdict.fused) {
     const MapPlace& then = *find_place(saved_, match.place);
-    const Transform view_T_body{yaw_rotation(match.offset.turn) * here.place.view_R_body,
-                                match.offset.position};
     if (remember_)
       fixes_.push_back({time,
-                        then.map_T_view * view_T_body,
+                        then.map_T_view * view_T_body(match, here.place),
                         smoothing_sigma(match.offset),
                         {then.sigma, then.sigma, then.height_sigma}});
   }

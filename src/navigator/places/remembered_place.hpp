@@ -13,6 +13,8 @@ struct WorldBelief {
   std::optional<WorldFilter::Prior> alone;  ///< with no fix after the first
 };
 
+inline double level_sigma(const WorldFilter::Prior& prior) { return prior.sigma.head<2>().maxCoeff(); }
+
 /// The frame that a state's world is.
 enum class FrameKind { own, earth_without_north, earth, saved_map, site };
 

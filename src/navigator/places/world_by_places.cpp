@@ -50,16 +50,15 @@ std::vector<Prior> carry_all(std::span<const Reference> references, const std::o
   return priors;
 }
 
-double across(const Prior& prior) { return prior.sigma.head<2>().maxCoeff(); }
-
 // Near the pad, the pad itself is taken, though later fixes made other places surer: that is where the
 // autopilot has its home.
 std::optional<Prior> best_of(std::span<const Prior> priors, std::span<const Reference> references) {
   constexpr double kNear = 1.1, kWorthOfAge = 2;
   if (priors.empty()) return std::nullopt;
-  Prior surest = std::ranges::min(priors, {}, across);
+  Prior surest = std::ranges::min(priors, {}, level_sigma);
   for (std::size_t i = 0; i < priors.size(); ++i) {
-    if (across(priors[i]) < std::min(kNear * across(references[i].then), kWorthOfAge * across(surest)))
+    if (level_sigma(priors[i]) <
+        std::min(kNear * level_sigma(references[i].then), kWorthOfAge * level_sigma(surest)))
       return priors[i];
   }
   return surest;
@@ -88,7 +87,7 @@ WorldByPlaces world_by_places(std::span<const RememberedPlace* const> references
   std::vector<Prior> priors = carry_all(believed, now.believed);
   for (std::size_t i = 0; now.believed && i < priors.size(); ++i) {
     const double chi_square = (priors[i].position - now.believed->position).head<2>().squaredNorm() /
-                              (square(across(priors[i])) + square(across(*now.believed)));
+                              (square(level_sigma(priors[i])) + square(level_sigma(*now.believed)));
     if (!result.witness || chi_square > result.witness->chi_square)
       result.witness = {priors[i], believed[i].time, chi_square};
   }

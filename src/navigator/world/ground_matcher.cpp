@@ -9,9 +9,8 @@ constexpr Nanoseconds kLookSpacing = 970'000'000, kLockedSpacing = 1'470'000'000
 }  // namespace
 
 GroundMatcher::GroundMatcher(const CameraCalibration& camera, const Map& map, const Settings& settings)
-    : mapped_(map.orthophoto != nullptr),
-      background_(settings.get("ground.background") != 0),
-      map_due_(mapped_ ? INT64_MIN : INT64_MAX),
+    : background_(settings.get("ground.background") != 0),
+      map_due_(map.orthophoto ? INT64_MIN : INT64_MAX),
       places_due_(INT64_MAX),
       rectifier_(camera),
       locator_(map) {

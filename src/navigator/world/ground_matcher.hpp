@@ -49,7 +49,7 @@ class GroundMatcher {
   std::optional<map_matching::MapFinding> match_map(const Scene& scene, const Task& task);
   Findings examine(const Scene& scene, const Task& task);
 
-  bool mapped_, background_, holding_ = false, admitted_ = false;
+  bool background_, holding_ = false, admitted_ = false;
   std::optional<Nanoseconds> held_;
   Nanoseconds map_due_, places_due_;
 

@@ -198,8 +198,7 @@ void WorldEstimator::summarise(Summary& summary) const {
   if (map_dispute_ > 0)
     summary.warnings.push_back(fmt::format(
         "The visual map and the receiver were {:.0f} m apart from the first fix on. The map was believed, "
-        "and the "
-        "protection radius covers both. If the map was made under a false position, make it again.",
+        "and the protection radius covers both. If the map was made under a false position, make it again.",
         map_dispute_));
   if (heightless_ && monitor_.fused() == 0)
     summary.warnings.emplace_back(

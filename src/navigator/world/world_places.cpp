@@ -20,8 +20,6 @@ WorldFilter::Prior prior_of(const WorldFilter& filter) {
           filter.aligned() ? filter.state()[kHeading] : 0, filter.aligned() ? sigma[kHeading] : 0};
 }
 
-double level_sigma(const WorldFilter::Prior& prior) { return prior.sigma.head<2>().maxCoeff(); }
-
 bool contradict(const WorldFilter::Prior& one, const WorldFilter::Prior& other) {
   return (one.position - other.position).head<2>().squaredNorm() >
          kContradicting * (square(level_sigma(one)) + square(level_sigma(other)));
