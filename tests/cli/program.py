@@ -34,3 +34,15 @@ def replace_line(path: Path, number: int, text: str) -> None:
     lines = path.read_text().splitlines()
     lines[number - 1] = text
     path.write_text("\n".join(lines) + "\n")
+
+
+def simulate_fields(seconds, folder, *changes):
+    changes = (
+        f"duration_s={seconds}",
+        "camera.rate_hz=10",
+        "gnss.enabled=true",
+        "world.kind=fields",
+        *changes,
+    )
+    dunlin("simulate", "square", "--out", folder, *(word for change in changes for word in ("--set", change)))
+    return folder

@@ -3,19 +3,17 @@
 import csv
 import json
 import xml.etree.ElementTree as ET
+from functools import partial
 
 import numpy as np
 import pytest
 from PIL import Image
-from program import dunlin
+from program import dunlin, simulate_fields
 
 HEADER = "timestamp_ns,id,u,v\n"
 
 
-def simulate(folder, *changes):
-    changes = ("duration_s=16", "camera.rate_hz=10", "gnss.enabled=true", "world.kind=fields", *changes)
-    dunlin("simulate", "square", "--out", folder, *(word for change in changes for word in ("--set", change)))
-    return folder
+simulate = partial(simulate_fields, 16)
 
 
 @pytest.fixture(scope="module")

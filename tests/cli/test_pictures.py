@@ -7,13 +7,14 @@ import shutil
 import subprocess
 import xml.etree.ElementTree as ET
 from collections import defaultdict
+from functools import partial
 
 import numpy as np
 import pytest
 from album import Album, Reading
 from browser import Browser, until
 from PIL import Image, ImageDraw
-from program import dunlin
+from program import dunlin, simulate_fields
 
 NAME = """=cmd|' /C calc'!A0, "<img src=x onerror=alert(1)>" & ]]> é"""
 
@@ -41,10 +42,7 @@ def value_at(raster, latitude, longitude):
     ]
 
 
-def simulate(folder, *changes):
-    changes = ("duration_s=14", "camera.rate_hz=10", "gnss.enabled=true", "world.kind=fields", *changes)
-    dunlin("simulate", "square", "--out", folder, *(word for change in changes for word in ("--set", change)))
-    return folder
+simulate = partial(simulate_fields, 14)
 
 
 @pytest.fixture(scope="module")
